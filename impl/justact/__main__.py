@@ -1,0 +1,3 @@
+from justact.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Tools for policy authors: format, lint and test."""

@@ -1,0 +1,1 @@
+"""The Brane case study: agreements, statements and scenarios."""

@@ -1,0 +1,99 @@
+"""The `justact` command: picks a subcommand, and turns errors into messages and exit codes."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from justact import __version__
+from justact.errors import JustActError
+from justact.terminal import visible, visible_lines
+
+# Each command is a module, imported only when it runs, with `configure(parser)` and
+# `run(args) -> exit code`. Commands that share a module have `configure_NAME` and `run_NAME`.
+COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
+    "policies": {
+        "eval": ("evaluate", "print what policies make true"),
+        "check": ("check", "say whether an action is valid, and list its effects"),
+        "why": ("explain", "show the proof of a fact"),
+        "why-not": ("explain", "show what keeps a fact from being true"),
+        "justify": ("justify", "find a permitted action with an effect"),
+        "probe": ("probe", "look for a loophole in an agreement"),
+        "fmt": ("fmt", "rewrite policy files in one style"),
+        "lint": ("lint", "find likely mistakes in policy files"),
+        "test": ("policy_tests", "run policy tests"),
+    },
+    "runs and audits": {
+        "run": ("run", "play a scenario and audit it"),
+        "audit": ("audit", "recompute every verdict from traces"),
+        "inspect": ("inspect", "browse a trace in the terminal"),
+        "report": ("report", "write a trace's audit as one HTML page"),
+    },
+}
+EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 undecided"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(visible(message))
+
+
+def _overview() -> str:
+    lines = []
+    for group, commands in COMMANDS.items():
+        lines += [f"{group}:", *(f"  {name:<9} {text}" for name, (_, text) in commands.items()), ""]
+    return "\n".join([*lines, "`justact COMMAND --help` describes one command.", EXIT_CODES])
+
+
+def _dispatch(argv: Sequence[str]) -> int:
+    commands = {name: entry for group in COMMANDS.values() for name, entry in group.items()}
+    if not argv or argv[0] not in commands:
+        top = _Parser(
+            prog="justact",
+            description="Agree on rules, justify each access to data, and audit it later.",
+            epilog=_overview(),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        top.add_argument("--version", action="version", version=f"justact {__version__}")
+        top.add_argument("command", metavar="COMMAND", choices=commands, help="one of those below")
+        top.parse_args(argv[:1])
+    name = argv[0]
+    module_name, summary = commands[name]
+    module = import_module(f"justact.cli.{module_name}")
+    suffix = "" if hasattr(module, "run") else "_" + name.replace("-", "_")
+    parser = _Parser(
+        prog=f"justact {name}",
+        description=summary[0].upper() + summary[1:] + ".",
+        epilog=EXIT_CODES,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"justact {__version__}")
+    getattr(module, "configure" + suffix)(parser)
+    code: int = getattr(module, "run" + suffix)(parser.parse_intermixed_args(argv[1:]))
+    sys.stdout.flush()
+    return code
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _dispatch(sys.argv[1:] if argv is None else argv)
+    except JustActError as error:
+        print(visible_lines(str(error)), file=sys.stderr)
+        return error.exit_code
+    except BrokenPipeError:
+        # Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(visible(f"{place}{error.strerror or error}"), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130

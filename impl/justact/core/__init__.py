@@ -1,0 +1,1 @@
+"""The pure core: judge an action, apply an update."""

@@ -1,0 +1,39 @@
+"""What a payload says by itself: validity, effects and errors."""
+
+from typing import NamedTuple
+
+from justact.core.statements import Action
+from justact.slick.engine import Model, evaluate_parts
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
+
+VERBS = ("reads", "writes")
+
+
+class Assessment(NamedTuple):
+    """The static half of a verdict. `valid` is `None` where the engine gave up."""
+
+    valid: bool | None
+    effects: frozenset[Fact] = frozenset()
+    errors: frozenset[Fact] = frozenset()
+    unknowns: frozenset[Fact] = frozenset()
+    bound_exceeded: bool = False
+
+
+def payload_model(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> Model:
+    """The model of the policy that the payload carries."""
+    return evaluate_parts([message.extracted for message in action.payload], bounds)
+
+
+def assess(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> Assessment:
+    """Evaluate a payload. One with an unreadable message is invalid and has no effects."""
+    if any(message.problem is not None for message in action.payload):
+        return Assessment(valid=False)
+    model = payload_model(action, bounds)
+    nodes = [fact for fact in model.trues if type(fact) is tuple]
+    return Assessment(
+        model.valid,
+        frozenset(fact for fact in nodes if len(fact) == 3 and fact[1] in VERBS),
+        frozenset(fact for fact in nodes if len(fact) == 2 and fact[0] == "error"),
+        model.unknowns,
+        model.bound_exceeded,
+    )

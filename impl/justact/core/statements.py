@@ -1,0 +1,84 @@
+"""Messages as they are handled: with the text they came in, and read at most once."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from justact.errors import InputError
+from justact.slick.reader import parse
+from justact_spec.slick.syntax import Policy, Rule
+
+
+class Statement:
+    """A message with its text and a display name.
+
+    Two are equal when their authors and parsed rules are. A text that is no safe policy is still
+    a statement, since an auditor has to report it: `problem` then says what is wrong.
+    """
+
+    def __init__(self, author: str, text: str, name: str = "") -> None:
+        self.author = author
+        self.text = text
+        self.name = name or author
+
+    @cached_property
+    def _reading(self) -> Policy | str:
+        try:
+            return parse(self.text, self.name)
+        except InputError as error:
+            return str(error)
+
+    @property
+    def problem(self) -> str | None:
+        return self._reading if isinstance(self._reading, str) else None
+
+    @property
+    def contents(self) -> Policy:
+        """The rules. An unreadable text has none."""
+        return () if isinstance(self._reading, str) else self._reading
+
+    @cached_property
+    def extracted(self) -> Policy:
+        """Each rule, followed by its twin that concludes `Author says Head`."""
+        rules = []
+        for rule in self.contents:
+            rules += (rule, Rule((self.author, "says", rule.head), rule.body))
+        return tuple(rules)
+
+    @cached_property
+    def _identity(self) -> tuple[str, Policy | str]:
+        return (self.author, self.contents if self.problem is None else self.text)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._identity)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Statement) and self._identity == other._identity)
+
+    def __repr__(self) -> str:
+        return f"Statement({self.author!r}, {self.text!r}, {self.name!r})"
+
+
+@lru_cache(maxsize=1024)
+def actor_statement(actor: str) -> Statement:
+    """The message that every payload of this actor carries."""
+    statement = Statement(actor, f"actor {actor}.", "the actor")
+    # Set directly: a name from a trace need not be writable as a Slick constant.
+    statement.__dict__["_reading"] = (Rule(("actor", actor)),)
+    return statement
+
+
+@dataclass(frozen=True)
+class Action:
+    """An actor, the agreement that it relies on, and the statements that it adds."""
+
+    actor: str
+    basis: Statement
+    extra: tuple[Statement, ...] = ()
+
+    @property
+    def payload(self) -> tuple[Statement, ...]:
+        return (self.basis, actor_statement(self.actor), *self.extra)

@@ -1,0 +1,1 @@
+"""One agent's node, its scripts, and the simulated network."""

@@ -1,0 +1,1 @@
+"""Searching for justifications and for loopholes."""

@@ -1,0 +1,1 @@
+"""Keys, rosters, signed documents and the ledger that orders them."""

@@ -1,0 +1,1 @@
+"""Slick: reading, printing, evaluating and explaining policies."""

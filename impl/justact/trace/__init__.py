@@ -1,0 +1,1 @@
+"""Events, their file format, and the import of the authors' format."""

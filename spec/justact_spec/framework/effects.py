@@ -1,0 +1,31 @@
+"""Effects: what an action does to the world outside its policy."""
+
+from typing import TypeAlias
+
+from icontract import ensure
+
+from justact_spec.framework.ontology import Action, Agent, Config, F, Language, M, P
+
+Effect: TypeAlias = tuple[Agent, F]
+"""A fact, with the *affector* who is to carry it out: `(bob, bob reads data)`."""
+
+
+def affector_of(effect: Effect[F]) -> Agent:
+    """The agent who carries out the effect. It need not be the actor."""
+    return effect[0]
+
+
+def effect_of(language: Language[M, P, F], action: Action[M], effect: Effect[F]) -> bool:
+    """An action's effects are the truths of its payload that affect someone.
+
+    This is static, and does not ask whether the action is permitted.
+    """
+    affector, fact = effect
+    policy = language.extract(action.payload)
+    return language.truth(policy, fact) and language.affects(affector, fact)
+
+
+@ensure(lambda config, result: not result or len(config.enacted) > 0)
+def enacted_effect(language: Language[M, P, F], config: Config[M], effect: Effect[F]) -> bool:
+    """An effect is enacted once some action that has it is enacted."""
+    return any([effect_of(language, action, effect) for action in config.enacted])

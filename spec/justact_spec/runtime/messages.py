@@ -1,0 +1,89 @@
+"""Messages and actions that carry Slick, and the effects that they can have on data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from icontract import ensure
+
+from justact_spec.framework import ontology
+from justact_spec.framework.effects import Effect
+from justact_spec.slick import semantics
+from justact_spec.slick.reflection import Agent, safe_reflect_author
+from justact_spec.slick.safety import safe_fact
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Policy
+
+
+def affects(agent: ontology.Agent, fact: Fact) -> bool:
+    """`Agent reads Asset` and `Agent writes Asset` are the effects. Any fact can name an asset."""
+    return (
+        isinstance(fact, tuple)
+        and len(fact) == 3
+        and (fact[:2] in [(agent, "reads"), (agent, "writes")])
+    )
+
+
+@dataclass(frozen=True)
+class Message:
+    """An author and its rules. The same rules by another author are another message."""
+
+    author: Agent
+    contents: Policy
+
+
+@ensure(lambda message, result: all([rule in result for rule in message.contents]))
+def extract(message: Message) -> Policy:
+    """Each rule of the message, with its twin: nobody can assert a thing without being seen to."""
+    return tuple(
+        extracted
+        for rule in message.contents
+        for extracted in (rule, safe_reflect_author(rule, message.author))
+    )
+
+
+def reflect_actor(actor: Agent) -> Message:
+    """The message in which an agent says that it is the actor."""
+    return Message(actor, (safe_fact(("actor", actor)),))
+
+
+@dataclass(frozen=True)
+class Action:
+    """The actor picks its basis from the agreements, and its extra messages from the statements."""
+
+    actor: Agent
+    basis: Message
+    extra: tuple[Message, ...] = ()
+
+    @property
+    def payload(self) -> tuple[Message, ...]:
+        """The chosen messages, and one that the actor cannot leave out: its own name."""
+        return (self.basis, reflect_actor(self.actor), *self.extra)
+
+
+@dataclass(frozen=True)
+class Slick:
+    """Slick, under some bounds, as the framework's `Language`."""
+
+    bounds: Bounds = DEFAULT_BOUNDS
+
+    def truth(self, policy: Policy, fact: Fact) -> bool:
+        return semantics.truth(policy, fact, self.bounds)
+
+    def valid(self, policy: Policy) -> bool:
+        return semantics.valid(policy, self.bounds)
+
+    def author(self, message: Message) -> Agent:
+        return message.author
+
+    def extract(self, messages: Sequence[Message]) -> Policy:
+        return tuple(rule for message in messages for rule in extract(message))
+
+    def affects(self, agent: ontology.Agent, fact: Fact) -> bool:
+        return affects(agent, fact)
+
+
+def effects(language: Slick, action: Action) -> frozenset[Effect[Fact]]:
+    """All the effects of an action. A fact names its own affector, so it gives at most one."""
+    truths = semantics.eval(language.extract(action.payload), language.bounds)
+    return frozenset(
+        (fact[0], fact) for fact in truths if len(fact) == 3 and affects(fact[0], fact)
+    )

@@ -1,0 +1,55 @@
+"""Safety: which rules may stand in a policy.
+
+`X is trusted.` would make infinitely many facts true. A safe rule takes the value of each variable
+from a fact that is already true, so it can be applied by looking at those facts alone.
+"""
+
+from icontract import ensure
+
+from justact_spec.slick.syntax import Atom, Fact, Holds, Literal, Rule, Var, Wildcard
+
+
+def leaves(atom: Atom) -> list[str | Var | Wildcard]:
+    """The constants, variables and wildcards of an atom, from left to right."""
+    if isinstance(atom, tuple):
+        return [leaf for part in atom for leaf in leaves(part)]
+    return [atom]
+
+
+def has_var(variable: Var, atom: Atom) -> bool:
+    """The variable occurs somewhere in the atom."""
+    return variable in leaves(atom)
+
+
+def truth_atoms(body: tuple[Literal, ...], positive: bool) -> list[Atom]:
+    """The atoms that a body needs to be true (`positive`), or else those it needs to be false."""
+    return [cond.atom for sign, cond in body if isinstance(cond, Holds) and sign == positive]
+
+
+def check_atoms(body: tuple[Literal, ...]) -> list[Atom]:
+    """The atoms that a body compares with `same` or `diff`."""
+    return [atom for _, cond in body if not isinstance(cond, Holds) for atom in cond.atoms]
+
+
+def safe(rule: Rule) -> bool:
+    """Each variable of the head, a negated condition or a check occurs in a positive condition.
+
+    Nothing gives a wildcard a value, so none may stand in the head or a negated condition.
+    """
+    binders = truth_atoms(rule.body, True)
+    made = leaves((rule.head, *truth_atoms(rule.body, False)))
+    compared = leaves(tuple(check_atoms(rule.body)))
+    variables = [leaf for leaf in made + compared if isinstance(leaf, Var)]
+    bound = all([any([has_var(variable, atom) for atom in binders]) for variable in variables])
+    return bound and Wildcard() not in made
+
+
+def fact_rule(fact: Fact) -> Rule:
+    """The rule that makes a fact true unconditionally."""
+    return Rule(fact, ())
+
+
+@ensure(lambda result: safe(result))
+def safe_fact(fact: Fact) -> Rule:
+    """A fact's rule has no variables, so it may be added to any policy."""
+    return fact_rule(fact)

@@ -1,0 +1,113 @@
+"""What a policy means: its well-founded model, within a bound.
+
+Rules by different authors can contradict each other: `p if not p.` The well-founded model calls
+such facts *unknown* and gives all others their plain value. Unknown facts are not true.
+
+The paper leaves `eval` a parameter. This is Van Gelder's alternating fixpoint, done naively.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import cast
+
+from icontract import ensure, require
+
+from justact_spec.slick.matching import Binding, instances, substitute
+from justact_spec.slick.safety import leaves, safe, truth_atoms
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Atom, Bounds, Fact, Policy
+
+
+@dataclass(frozen=True)
+class Model:
+    """The true and the unknown facts of a policy. All others are false."""
+
+    trues: frozenset[Fact]
+    unknowns: frozenset[Fact]
+    bound_exceeded: bool
+
+
+EXCEEDED = Model(frozenset({"error"}), frozenset(), bound_exceeded=True)
+"""The meaning of a policy that derives too much: `error`, and nothing else."""
+
+
+def depth(fact: Fact) -> int:
+    """How deeply a fact is nested: 0 for `a`, 1 for `a b`, 2 for `a (b c)`."""
+    return 0 if isinstance(fact, str) else 1 + max([depth(part) for part in fact], default=0)
+
+
+def within(bounds: Bounds, facts: frozenset[Fact]) -> bool:
+    """There are not too many facts, and none is too deep or too large."""
+    return len(facts) <= bounds.facts and all(
+        [depth(fact) <= bounds.depth and len(leaves(fact)) <= bounds.leaves for fact in facts]
+    )
+
+
+def ground(atom: Atom, binding: Binding) -> Fact:
+    """The fact that a head or a negated condition becomes. Safety leaves no hole in it."""
+    return cast("Fact", substitute(atom, binding))
+
+
+def consequences(
+    policy: Policy, assumed: Callable[[Fact], bool], facts: frozenset[Fact]
+) -> frozenset[Fact]:
+    """The heads that follow from the facts in one step. `not a` holds unless `a` is assumed."""
+    return frozenset(
+        ground(rule.head, binding)
+        for rule in policy
+        for binding in instances(rule, facts)
+        if not any([assumed(ground(atom, binding)) for atom in truth_atoms(rule.body, False)])
+    )
+
+
+def gamma(
+    policy: Policy, assumed: Callable[[Fact], bool], bounds: Bounds
+) -> frozenset[Fact] | None:
+    """Γ: all that follows while negation is read against the assumed facts; `None` if too much.
+
+    Assuming too many facts gives too few, and assuming too few gives too many.
+    """
+    facts: frozenset[Fact] = frozenset()
+    while within(bounds, facts):
+        following = consequences(policy, assumed, facts)
+        if following == facts:
+            return facts
+        facts = following
+    return None
+
+
+@require(lambda policy: all([safe(rule) for rule in policy]))
+@ensure(lambda result: not result.trues & result.unknowns)
+def model(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS) -> Model:
+    """Squeeze the truth between an under-estimate and an over-estimate until neither moves.
+
+    What stays between them is unknown. The first over-estimate, Γ(Γ(⊤)), contains every other
+    set built here. So it alone decides the bound, whichever way an engine goes about its work.
+    """
+    under = gamma(policy, lambda _: True, bounds)
+    while under is not None:
+        over = gamma(policy, under.__contains__, bounds)
+        if over is None:
+            break
+        raised = gamma(policy, over.__contains__, bounds)
+        if raised == under:
+            return Model(under, over - under, bound_exceeded=False)
+        under = raised
+    return EXCEEDED
+
+
+def eval(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS) -> frozenset[Fact]:
+    """All the truths of a policy. The bound makes them finite."""
+    return model(policy, bounds).trues
+
+
+def truth(policy: Policy, fact: Fact, bounds: Bounds = DEFAULT_BOUNDS) -> bool:
+    """The fact is true in the policy."""
+    return fact in eval(policy, bounds)
+
+
+def valid(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS) -> bool:
+    """A policy is valid unless `error` is true, which is otherwise an ordinary fact.
+
+    So `error if dan reads Data.` spoils every policy that contains it and lets Dan read.
+    """
+    return not truth(policy, "error", bounds)

@@ -1,0 +1,87 @@
+"""The abstract syntax of Slick.
+
+The rule `error if Anyone reads Data and not Anyone is trusted.` is this value:
+
+    Rule("error", (
+        Literal(True, Holds((Var("Anyone"), "reads", Var("Data")))),
+        Literal(False, Holds((Var("Anyone"), "is", "trusted"))),
+    ))
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+Fact: TypeAlias = "str | tuple[Fact, ...]"
+"""A tree of constants. `bob reads (data 1)` is `("bob", "reads", ("data", "1"))`.
+
+No position is special: there are no predicate names, so facts can follow English word order.
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class Var:
+    """Stands for any fact, the same one throughout a rule."""
+
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Wildcard:
+    """`_` stands for any fact, and for another each time that it occurs."""
+
+
+Atom: TypeAlias = "str | Var | Wildcard | tuple[Atom, ...]"
+"""A fact with holes. Every fact is an atom."""
+
+
+@dataclass(frozen=True, slots=True)
+class Holds:
+    """The condition that an atom is true. The paper calls this constructor `True`."""
+
+    atom: Atom
+
+
+@dataclass(frozen=True, slots=True)
+class Same:
+    """The check that every two of the atoms are the same."""
+
+    atoms: tuple[Atom, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Diff:
+    """The check that every two of the atoms differ. With three or more, this is not `not same`."""
+
+    atoms: tuple[Atom, ...]
+
+
+Cond: TypeAlias = Holds | Same | Diff
+
+
+class Literal(NamedTuple):
+    """A condition with its sign: `positive` is false after `not`."""
+
+    positive: bool
+    cond: Cond
+
+
+class Rule(NamedTuple):
+    """The head is true wherever the whole body is. A text with several heads is several rules."""
+
+    head: Atom
+    body: tuple[Literal, ...] = ()
+
+
+Policy: TypeAlias = tuple[Rule, ...]
+"""Safe rules (see `safety`). Policies combine by concatenation."""
+
+
+class Bounds(NamedTuple):
+    """How much a policy may derive (see `semantics`). All agents of a system use the same."""
+
+    facts: int = 30_000
+    depth: int = 100
+    leaves: int = 1_000
+
+
+DEFAULT_BOUNDS = Bounds()
