@@ -1,0 +1,5 @@
+"""Hypothesis generators of the spec's values.
+
+`policies` and `messages` make Slick. `systems` makes configurations and chains of updates from
+the messages of any language. All of them shrink towards few, short rules over `a`, `b` and `c`.
+"""
