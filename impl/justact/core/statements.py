@@ -15,10 +15,15 @@ class Statement:
     a statement, since an auditor has to report it: `problem` then says what is wrong.
     """
 
-    def __init__(self, author: str, text: str, name: str = "") -> None:
+    def __init__(
+        self, author: str, text: str, name: str = "", *, rules: Policy | None = None
+    ) -> None:
+        """`rules` spares reading a text whose rules the caller already has."""
         self.author = author
         self.text = text
         self.name = name or author
+        if rules is not None:
+            self._reading = rules
 
     @cached_property
     def _reading(self) -> Policy | str:
@@ -65,10 +70,8 @@ class Statement:
 @lru_cache(maxsize=1024)
 def actor_statement(actor: str) -> Statement:
     """The message that every payload of this actor carries."""
-    statement = Statement(actor, f"actor {actor}.", "the actor")
-    # Set directly: a name from a trace need not be writable as a Slick constant.
-    statement.__dict__["_reading"] = (Rule(("actor", actor)),)
-    return statement
+    # A name from a trace need not be writable as a Slick constant.
+    return Statement(actor, f"actor {actor}.", "the actor", rules=(Rule(("actor", actor)),))
 
 
 @dataclass(frozen=True)

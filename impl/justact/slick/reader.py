@@ -1,0 +1,187 @@
+"""From text to a safe policy, or to an error that says where, what and what to do."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple, cast
+
+from justact.errors import InputError
+from justact.slick.sentences import MASKED_DOT, Fault, Leaves, Sentence, split
+from justact.slick.source import Source, clean, clipped, render
+from justact.slick.tokens import MARKS, MAX_NESTING, WORD, passages
+from justact_spec.slick.syntax import Atom, Fact, Policy, Rule
+
+MAX_COPIED_TOKENS = 1_000_000
+"""Each further head copies its rule's conditions, so a short text could mean a huge policy."""
+
+MAX_WARNINGS = 20
+_REMEMBERED_SENTENCES = 10_000
+_NOT_A_LINE_END = re.compile("[^\n]")
+_SHOUTED_KEYWORDS = ("AND", "IF", "NOT")
+
+
+class Reading(NamedTuple):
+    """A policy, the line on which each of its rules starts, and rendered warnings."""
+
+    policy: Policy
+    lines: tuple[int, ...]
+    warnings: tuple[str, ...]
+
+
+def parse(text: str, name: str = "<text>") -> Policy:
+    """The rules of a Slick text. Raises `InputError` if the text is not a safe policy."""
+    rules: list[Rule] = []
+    for _, _, sentence_rules in _Reader(text, name).sentences():
+        rules += sentence_rules
+    return tuple(rules)
+
+
+def read(text: str, name: str = "<text>") -> Reading:
+    """Like `parse`, with what people need besides."""
+    reader = _Reader(text, name)
+    rules: list[Rule] = []
+    lines: list[int] = []
+    line, counted = 1, 0
+    for offset, sentence, sentence_rules in reader.sentences():
+        start = offset + len(sentence) - len(sentence.lstrip())
+        line += reader.code.count("\n", counted, start)
+        counted = start
+        rules += sentence_rules
+        lines += [line] * len(sentence_rules)
+    warnings = [render(reader.source, *warning) for warning in sorted(reader.warnings)]
+    return Reading(tuple(rules), tuple(lines), tuple(warnings))
+
+
+def parse_pattern(text: str, name: str = "<pattern>") -> Atom:
+    """One atom, which may have variables and wildcards. A final full stop is optional."""
+    return _Reader(text, name).single_atom(ground=False)
+
+
+def parse_fact(text: str, name: str = "<fact>") -> Fact:
+    """One fact. A final full stop is optional."""
+    return cast("Fact", _Reader(text, name).single_atom(ground=True))
+
+
+class _Reader:
+    def __init__(self, text: str, name: str) -> None:
+        if not isinstance(text, str):
+            raise TypeError(f"a Slick text is a str, not {type(text).__name__}")
+        self.source: Source = clean(text, name)
+        self.warnings: list[tuple[int, int, str, str]] = []
+        self.code = self._without_comments()
+        self._leaves = Leaves()
+        self._copied = 0
+
+    def _warn(self, offset: int, length: int, message: str, hint: str) -> None:
+        if len(self.warnings) < MAX_WARNINGS:
+            self.warnings.append((offset, length, f"warning: {message}", hint))
+
+    def _error(self, offset: int, length: int, message: str, hint: str) -> InputError:
+        return InputError(render(self.source, offset, length, message, hint))
+
+    def _without_comments(self) -> str:
+        """The text with comments blanked and quoted dots masked. Every offset stays."""
+        text = self.source.text
+        if '"' not in text and "/" not in text:
+            return text
+        pieces, done = [], 0
+        for start, end, depth, left_open in passages(text):
+            pieces.append(text[done:start])
+            if text[start] == '"':
+                pieces.append(text[start:end].replace(".", MASKED_DOT))
+                done = end
+                continue
+            if depth > MAX_NESTING:
+                message = f"comments are nested more than {MAX_NESTING} deep"
+                raise self._error(start, 2, message, "Close each `/*` with `*/`.")
+            if left_open:
+                message = "this comment is never closed, so it runs to the end of the text"
+                self._warn(start, 2, message, "Close it with `*/`.")
+            elif start > done and not text[start - 1].isspace() and text[start - 1] not in "(){}.,":
+                hint = "Put a space before the comment, or quote the whole word."
+                self._warn(start, 2, "a comment starts inside this word", hint)
+            pieces.append(
+                _NOT_A_LINE_END.sub(" ", text[start:end]) if depth else " " * (end - start)
+            )
+            done = end
+        return "".join([*pieces, text[done:]])
+
+    def sentences(self) -> Iterator[tuple[int, str, Policy]]:
+        """The offset, the text and the rules of each sentence."""
+        code, start = self.code, 0
+        seen: dict[str, Policy] = {}
+        while (end := code.find(".", start)) >= 0:
+            text = code[start:end]
+            rules = seen.get(text)
+            if rules is None:
+                rules = self._rules(start, text)
+                if len(text) < 16 and len(seen) < _REMEMBERED_SENTENCES:
+                    seen[text] = rules
+            yield start, text, rules
+            start = end + 1
+        if rest := code[start:].rstrip():
+            self._rules(start, rest, finished=False)
+            message = "the last rule has no full stop"
+            raise self._error(start + len(rest), 1, message, "End every rule with `.`")
+
+    def _rules(self, offset: int, text: str, finished: bool = True) -> Policy:
+        sentence = Sentence(tokens := split(text), self._leaves)
+        try:
+            heads = sentence.heads()
+            turn = sentence.at
+            body = sentence.body()
+            if finished:
+                sentence.check_safety()
+            if body:
+                self._copied += max(0, len(heads) - 1) * (len(tokens) - turn)
+                if self._copied > MAX_COPIED_TOKENS:
+                    message = "the policy is too large once each head has its own conditions"
+                    raise Fault(0, message, "Derive one fact from them, and the heads from that.")
+        except Fault as fault:
+            place = self._place(offset, text, tokens, fault.index)
+            raise self._error(*place, fault.message, fault.hint) from None
+        if body and len(self.warnings) < MAX_WARNINGS:
+            self._look_over(offset, text, tokens, turn)
+        return tuple([Rule(head, body) for head in heads])
+
+    def _look_over(self, offset: int, text: str, tokens: list[str], turn: int) -> None:
+        """Warns of what is allowed in a rule but rarely meant."""
+        if not turn:
+            message = "this rule has no head, so it concludes nothing"
+            self._warn(*self._place(offset, text, tokens, 0), message, "To forbid: `error if ...`")
+        for word in _SHOUTED_KEYWORDS:
+            if word in tokens:
+                place = self._place(offset, text, tokens, tokens.index(word))
+                hint = f"Keywords are in lower case: `{word.lower()}`."
+                self._warn(*place, f"{word} is a variable here", hint)
+
+    def _place(self, offset: int, text: str, tokens: list[str], index: int) -> tuple[int, int]:
+        """The offset and length of a token. The parser may have taken a `!` off its front."""
+        word = next(islice(WORD.finditer(text), index, None), None)
+        end = word.end() if word else len(text) + 1
+        return offset + end - len(tokens[index]), len(tokens[index])
+
+    def single_atom(self, ground: bool) -> Atom:
+        text, _, rest = self.code.partition(".")
+        if rest.strip():
+            hint = 'Give one fact. A constant with a dot needs quotes: `"a.b"`.'
+            raise self._error(len(text), 1, "the text goes on after this full stop", hint)
+        sentence = Sentence(tokens := split(text), self._leaves)
+        try:
+            if tokens == ["."]:
+                raise Fault(0, "the text is empty", "Give a fact, such as `amy reads data`.")
+            atom = sentence.atom("a fact")
+            if (token := tokens[sentence.at]) != ".":
+                hint = (
+                    f'Give one fact. For a constant, write `"{token}"`.' if token in MARKS else ""
+                )
+                raise sentence.unexpected("the end of the fact", hint)
+            for index, token in enumerate(tokens):
+                if ground and token in self._leaves.holes:
+                    name = clipped(token)
+                    hint = f'A fact has no variables. For a constant, write `"{name}"`.'
+                    raise Fault(index, f"{name} is not a constant", hint)
+        except Fault as fault:
+            place = self._place(0, text, tokens, fault.index)
+            raise self._error(*place, fault.message, fault.hint) from None
+        return atom

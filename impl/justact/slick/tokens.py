@@ -1,0 +1,110 @@
+"""Slick's words, quotes and comments.
+
+`tokenize` accepts any text and keeps every place, for tools. The reader takes the same steps in
+bulk: `passages` to set comments aside, `WORD` to split, and `leaf_of` to classify.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from justact_spec.slick.syntax import Var, Wildcard
+
+MAX_NESTING = 200
+KEYWORDS = {
+    "if": "if",
+    ":-": "if",
+    "and": "and",
+    ",": "and",
+    "not": "not",
+    "same": "same",
+    "diff": "diff",
+    "=": "=",
+}
+MARKS = {**KEYWORDS, **{mark: mark for mark in ("(", ")", "{", "}", ".", "!=")}}
+"""The kind of every token that is not a constant, a variable or a wildcard."""
+
+CURLY_QUOTES = "“”„‟‘’‚‛"
+WORD = re.compile(r'"[^"\n]*"?|[(){}.,]|[^\s"(){}.,]+')
+"""Any token, in a text without comments."""
+
+_PASSAGE = re.compile(r'"[^"\n]*"?|//[^\n]*|/\*')
+_COMMENT_EDGE = re.compile(r"/\*|\*/")
+_WILDCARD = Wildcard()
+
+
+class Token(NamedTuple):
+    """`kind` is one of `MARKS`' values, `comment`, `constant`, `quoted`, `variable` or `wildcard`.
+
+    Other spellings share a kind: `,` is `and`, `:-` is `if`, and a leading `!` is `not`.
+    """
+
+    kind: str
+    text: str
+    offset: int
+
+
+class Passage(NamedTuple):
+    """A quoted constant or a comment. `depth` is how deeply a block comment nests, else 0."""
+
+    start: int
+    end: int
+    depth: int = 0
+    left_open: bool = False
+
+
+def passages(text: str) -> Iterator[Passage]:
+    """The stretches of a text in which no other syntax counts."""
+    end = 0
+    while found := _PASSAGE.search(text, end):
+        passage = _block(text, found.start()) if found[0] == "/*" else Passage(*found.span())
+        yield passage
+        end = passage.end
+
+
+def _block(text: str, start: int) -> Passage:
+    depth = deepest = 0
+    for edge in _COMMENT_EDGE.finditer(text, start):
+        depth += 1 if edge[0] == "/*" else -1
+        if depth > deepest:
+            deepest = depth
+        elif not depth:
+            return Passage(start, edge.end(), deepest)
+    return Passage(start, len(text), deepest, left_open=True)
+
+
+def leaf_of(word: str) -> str | Var | Wildcard:
+    """What a word stands for, if it is neither quoted nor one of `MARKS`."""
+    if word == "_":
+        return _WILDCARD
+    return Var(word) if word.lstrip("_")[:1].isupper() else word
+
+
+def tokenize(text: str) -> Iterator[Token]:
+    """Every token and comment, in order. Only white space lies between them."""
+    in_body = starts_condition = False
+    for token in _tokens(text):
+        if starts_condition and token.kind == "constant" and token.text[0] == "!":
+            yield Token("not", "!", token.offset)
+            starts_condition = False
+            if token.text == "!":
+                continue
+            token = _token(token.text[1:], token.offset + 1)
+        yield token
+        if token.kind != "comment":
+            in_body = token.kind == "if" or (in_body and token.kind != ".")
+            starts_condition = in_body and token.kind in ("if", "and", "}")
+
+
+def _tokens(text: str) -> Iterator[Token]:
+    done = 0
+    for start, end, _, _ in passages(text):
+        yield from (_token(word[0], word.start()) for word in WORD.finditer(text, done, start))
+        yield Token("quoted" if text[start] == '"' else "comment", text[start:end], start)
+        done = end
+    yield from (_token(word[0], word.start()) for word in WORD.finditer(text, done))
+
+
+def _token(word: str, offset: int) -> Token:
+    kinds = {str: "constant", Var: "variable", Wildcard: "wildcard"}
+    return Token(MARKS.get(word) or kinds[type(leaf_of(word))], word, offset)
