@@ -18,14 +18,14 @@ class Fault(Exception):
         self.index, self.message, self.hint = index, message, hint
 
 
-class Leaves(dict[str, Atom | None]):
+class Leaves(dict[str, "Atom | None"]):
     """What each token of a text stands for; `None` for marks and for malformed words."""
 
     def __init__(self) -> None:
         super().__init__(dict.fromkeys(MARKS))
         self.holes: set[str] = set()
 
-    def __missing__(self, word: str) -> Atom | None:
+    def __missing__(self, word: str) -> "Atom | None":
         leaf: Atom | None
         if "a" <= word < "{" and word.isascii():
             leaf = word
