@@ -1,0 +1,143 @@
+"""Saying why an action is invalid, and whose statement made it so."""
+
+from collections.abc import Iterator, Sequence
+
+from justact.core.payloads import payload_model
+from justact.core.statements import Action, Statement, actor_statement
+from justact.errors import InputError
+from justact.slick.engine import evaluate_parts
+from justact.slick.explain import Explainer, Origin, Part, Proof, show_origin
+from justact.slick.explain.explainer import WORK
+from justact.slick.printer import show_atom, show_rule, sorted_facts
+from justact.terminal import visible
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Holds
+
+_WORK = 200_000
+_REASONS = 3
+_SOURCES = 6
+_ABSENCES = 2
+_WIDTH = 240
+
+
+def part_of(statement: Statement) -> Part:
+    """A statement, as explanations and searches take it."""
+    written = statement is not actor_statement(statement.author) and statement.problem is None
+    text = statement.text if written else None
+    return Part(statement.name, statement.contents, statement.author, text)
+
+
+def explainer_of(action: Action, bounds: Bounds = DEFAULT_BOUNDS, work: int = WORK) -> Explainer:
+    """Explains the facts of a payload. Raises `InputError` if a message is unreadable."""
+    for message in action.payload:
+        if message.problem is not None:
+            raise InputError(message.problem)
+    parts = [part_of(message) for message in action.payload]
+    return Explainer(parts, payload_model(action, bounds), work)
+
+
+def risk(statement: Statement) -> int:
+    """A guess at how costly a statement is to evaluate: facts are cheap, and joins are not."""
+    joins = [
+        sum(sign and isinstance(cond, Holds) for sign, cond in rule.body)
+        for rule in statement.contents
+        if rule.body
+    ]
+    return len(statement.contents) // 100 + sum(1 + count**2 for count in joins)
+
+
+def blame(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> list[str]:
+    """A few lines, safe to print, on why the action is invalid; none if it is not.
+
+    It costs at most some twenty evaluations, and tries no more once one is undecided.
+    """
+    return [visible(_clipped(line)) for line in _lines(action, bounds)]
+
+
+def _clipped(line: str) -> str:
+    """Cuts the middle, since a line may end with the place."""
+    half = _WIDTH // 2
+    return line if len(line) <= _WIDTH + 5 else f"{line[:half]} ... {line[-half:]}"
+
+
+def _lines(action: Action, bounds: Bounds) -> Iterator[str]:
+    unreadable = [message for message in action.payload if message.problem is not None]
+    for message in unreadable[:_REASONS]:
+        problem = (message.problem or "").partition("\n")[0]
+        yield f"a statement by {message.author} is not a safe policy: {problem}"
+    if unreadable:
+        return
+    explainer = explainer_of(action, bounds, _WORK)
+    if explainer.model.bound_exceeded:
+        yield from _overflow(action, bounds)
+    elif explainer.model.valid is False:
+        yield from _errors(explainer, action.basis)
+
+
+def _errors(explainer: Explainer, basis: Statement) -> Iterator[str]:
+    proof = explainer.explain("error").proof
+    if proof is None:
+        yield "`error` is true, and finding its proof takes more work than is allowed"
+        return
+    reasons: list[Fact] = ["error"]
+    if len(proof.root.conditions) == 1 and any(map(_is_reason, proof.root.premises)):
+        reasons = sorted_facts(filter(_is_reason, explainer.model.trues))
+    for reason in reasons[:_REASONS]:
+        each = explainer.explain(reason).proof
+        yield from _reason(each, basis) if each else [show_atom(reason)]
+    if len(reasons) > _REASONS:
+        yield f"further errors: {len(reasons) - _REASONS:,}"
+
+
+def _is_reason(fact: Fact) -> bool:
+    return isinstance(fact, tuple) and len(fact) == 2 and fact[0] == "error"
+
+
+def _comes_from(origin: Origin, statement: Statement) -> bool:
+    return (origin.author, origin.name) == (statement.author, statement.name)
+
+
+def _reason(proof: Proof, basis: Statement) -> Iterator[str]:
+    """The error, the step nearest to it from each statement that it uses, and what it misses."""
+    root = proof.root
+    yield f"{show_atom(root.fact)}  [{show_origin(root.origin)}]"
+    nearest = {}
+    for step in proof.steps[:-1]:
+        if step.origin.line is not None and not _comes_from(step.origin, basis):
+            nearest[step.origin.author, step.origin.name] = step
+    for step in list(nearest.values())[-_SOURCES:]:
+        yield f"  because {show_atom(step.fact)}  [{show_origin(step.origin)}]"
+    if len(nearest) > _SOURCES:
+        yield f"  further statements that play a part: {len(nearest) - _SOURCES:,}"
+    absent = dict.fromkeys(fact for step in reversed(proof.steps) for fact in step.absent)
+    for fact in list(absent)[:_ABSENCES]:
+        yield f"  because not {show_atom(fact)}"
+
+
+def _overflow(action: Action, bounds: Bounds) -> Iterator[str]:
+    """Adds the rules one by one, harmless ones first, and bisects for one that breaks the bound."""
+    yield "the payload exceeds the bound, so `error` is its only truth"
+    messages = [actor_statement(action.actor), action.basis, *sorted(action.extra, key=risk)]
+    rules = [
+        (message, position)
+        for message in messages
+        for position in sorted(
+            range(len(message.contents)), key=lambda at: bool(message.contents[at].body)
+        )
+    ]
+    within, beyond = 0, len(rules)
+    while beyond - within > 1:
+        # Doubling first keeps the policies small when one statement is huge.
+        middle = min((within + beyond) // 2, max(2 * within, bounds.facts // 2 + 1))
+        exceeds = _exceeds(rules[:middle], bounds)
+        if exceeds is None:
+            return
+        within, beyond = (within, middle) if exceeds else (middle, beyond)
+    message, position = rules[within]
+    origin = part_of(message).origin(position)
+    yield f"  it does so on adding: {show_rule(origin.rule)}  [{show_origin(origin)}]"
+
+
+def _exceeds(rules: Sequence[tuple[Statement, int]], bounds: Bounds) -> bool | None:
+    policy = tuple(rule for message, at in rules for rule in message.extracted[2 * at : 2 * at + 2])
+    model = evaluate_parts([policy], bounds)
+    return None if model.valid is None else model.bound_exceeded

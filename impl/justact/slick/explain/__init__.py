@@ -1,0 +1,26 @@
+"""Why a fact is true, false or unknown.
+
+    explainer = Explainer([Part(name, policy, text=text)], evaluate(policy))
+    lines = explanation_lines(explainer.explain(fact))
+
+For an action, `justact.core.blame.explainer_of` makes the explainer.
+"""
+
+from justact.slick.explain.clauses import Origin, Part
+from justact.slick.explain.explainer import Explainer
+from justact.slick.explain.render import explanation_json, explanation_lines, show_origin
+from justact.slick.explain.results import Attempt, Explanation, Link, Proof, Step
+
+__all__ = [
+    "Attempt",
+    "Explainer",
+    "Explanation",
+    "Link",
+    "Origin",
+    "Part",
+    "Proof",
+    "Step",
+    "explanation_json",
+    "explanation_lines",
+    "show_origin",
+]

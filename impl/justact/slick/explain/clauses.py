@@ -1,0 +1,164 @@
+"""Rules, prepared for reasoning backwards, that remember who wrote them and where."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple, cast
+
+from justact.slick.explain.terms import WILD, Binding, Term, size, substitute
+from justact.slick.reader import read
+from justact_spec.slick.syntax import (
+    Atom,
+    Diff,
+    Holds,
+    Literal,
+    Policy,
+    Rule,
+    Same,
+    Var,
+    Wildcard,
+)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A rule as it was written. When `reflected`, what counts is its twin, `Author says Head`."""
+
+    rule: Rule
+    author: str | None
+    name: str
+    line: int | None
+    reflected: bool = False
+
+    @property
+    def place(self) -> str:
+        return self.name if self.line is None else f"{self.name}:{self.line}"
+
+
+class Condition(NamedTuple):
+    """A literal. The term of a check is the tuple of what it compares."""
+
+    positive: bool
+    kind: type[Holds] | type[Same] | type[Diff]
+    term: Term
+
+    def under(self, binding: Binding) -> "Condition":
+        return Condition(self.positive, self.kind, substitute(self.term, binding))
+
+    def pairs(self) -> Iterator[tuple[Term, Term]]:
+        return combinations(cast("tuple[Term, ...]", self.term), 2)
+
+    def passes(self) -> bool:
+        """Whether a check holds, if each variable stands for a constant of its own."""
+        same = self.kind is Same
+        return all(_compare(same, left, right) for left, right in self.pairs()) == self.positive
+
+
+def _compare(same: bool, left: Term, right: Term) -> bool:
+    if type(left) is tuple and type(right) is tuple and len(left) == len(right):
+        parts = (_compare(same, a, b) for a, b in zip(left, right, strict=True))
+        return all(parts) if same else any(parts)
+    return WILD in (left, right) or (left == right) == same
+
+
+class Clause(NamedTuple):
+    """One rule, or its twin. Variable `n` is written `variables[n]`."""
+
+    head: Term
+    part: "Part"
+    position: int
+    reflected: bool
+    conditions: tuple[Condition, ...] = ()
+    positives: tuple[Term, ...] = ()
+    negatives: tuple[Term, ...] = ()
+    checks: tuple[Condition, ...] = ()
+    variables: tuple[Var | Wildcard, ...] = ()
+    cost: int = 1
+    """What one use counts as: large rules and long checks take longer."""
+
+    @property
+    def origin(self) -> Origin:
+        return self.part.origin(self.position, self.reflected)
+
+    def literal(self, condition: Condition, binding: Binding) -> Literal:
+        """A condition as Slick, with the values of the binding filled in."""
+        atom = self._atom(substitute(condition.term, binding))
+        if condition.kind is Holds:
+            return Literal(condition.positive, Holds(atom))
+        return Literal(condition.positive, condition.kind(cast("tuple[Atom, ...]", atom)))
+
+    def _atom(self, term: Term) -> Atom:
+        if isinstance(term, tuple):
+            return tuple([self._atom(part) for part in term])
+        if isinstance(term, int):
+            return Wildcard() if term == WILD else self.variables[term]
+        return term
+
+
+class Part:
+    """A file or a message. The rules of one with an author come with their twins."""
+
+    def __init__(
+        self, name: str, policy: Policy, author: str | None = None, text: str | None = None
+    ) -> None:
+        """The text is read again only if someone asks for a line number."""
+        self.name = name
+        self.policy = policy
+        self.author = author
+        self._text = text
+
+    @cached_property
+    def _lines(self) -> Sequence[int]:
+        return () if self._text is None else read(self._text, self.name).lines
+
+    def origin(self, position: int, reflected: bool = False) -> Origin:
+        line = self._lines[position] if position < len(self._lines) else None
+        return Origin(self.policy[position], self.author, self.name, line, reflected)
+
+    @cached_property
+    def clauses(self) -> list[Clause]:
+        clauses = []
+        for position, rule in enumerate(self.policy):
+            clause = _compile(rule, self, position)
+            clauses.append(clause)
+            if self.author is not None:
+                twin = (self.author, "says", clause.head)
+                clauses.append(Clause(twin, self, position, True, *clause[4:]))
+        return clauses
+
+
+def _compile(rule: Rule, part: Part, position: int) -> Clause:
+    if not rule.body:
+        return Clause(cast("Term", rule.head), part, position, False)
+    variables: list[Var | Wildcard] = []
+    numbers: dict[str, int] = {}
+
+    def term_of(atom: Atom, in_check: bool = False) -> Term:
+        if isinstance(atom, str):
+            return atom
+        if isinstance(atom, tuple):
+            return tuple([term_of(inner, in_check) for inner in atom])
+        if isinstance(atom, Var):
+            if atom.name in numbers:
+                return numbers[atom.name]
+            numbers[atom.name] = len(variables)
+        elif in_check:
+            return WILD
+        variables.append(atom)
+        return len(variables) - 1
+
+    head = term_of(rule.head)
+    conditions = tuple(
+        Condition(sign, Holds, term_of(cond.atom))
+        if isinstance(cond, Holds)
+        else Condition(sign, type(cond), term_of(cond.atoms, in_check=True))
+        for sign, cond in rule.body
+    )
+    positives = tuple(term for sign, kind, term in conditions if kind is Holds and sign)
+    negatives = tuple(term for sign, kind, term in conditions if kind is Holds and not sign)
+    checks = tuple(condition for condition in conditions if condition.kind is not Holds)
+    compared = sum(size(check.term) ** 2 for check in checks)
+    cost = 1 + (size((head, positives, negatives)) + compared) // 32
+    body = (conditions, positives, negatives, checks)
+    return Clause(head, part, position, False, *body, tuple(variables), cost)
