@@ -1,0 +1,159 @@
+"""The well-founded model of ground rules, without alternation.
+
+A fact becomes true when one of its rules has no open condition left, and false when none of its
+rules can hold. That settles all but the facts on cycles. Those are taken a component at a time:
+what only a loop supports is false, and whatever then remains open is unknown.
+"""
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from justact.slick.engine import work
+from justact.slick.engine.work import Meter
+from justact_spec.slick.syntax import Fact
+
+Instance: TypeAlias = tuple[Fact, tuple[int, ...], tuple[Fact, ...]]
+"""A head, the numbers of the positive conditions (0 where certain), and the negated facts."""
+
+_OPEN, _TRUE, _FALSE = 0, 1, 2
+_BLOCKED = -1
+
+
+def solve(
+    doubtful: dict[Fact, int], instances: list[Instance], meter: Meter
+) -> tuple[list[Fact], list[Fact]]:
+    """Which of the doubtful facts are true, and which are unknown."""
+    if not any(fact in doubtful for _, _, negated in instances for fact in negated):
+        return list(doubtful), []
+    values = _Solver(doubtful, instances, meter).run()
+    trues = [fact for fact, number in doubtful.items() if values[number] == _TRUE]
+    return trues, [fact for fact, number in doubtful.items() if values[number] == _OPEN]
+
+
+class _Solver:
+    """Facts and rules are numbers, which index these lists."""
+
+    def __init__(self, doubtful: dict[Fact, int], instances: list[Instance], meter: Meter) -> None:
+        self._meter = meter
+        size = len(doubtful) + 1
+        self._values = [_TRUE] + [_OPEN] * len(doubtful)
+        self._needed_by: dict[int, list[int]] = {}
+        self._negated_in: dict[int, list[int]] = {}
+        self._live_rules = live_rules = [0] * size
+        self._heads = heads = [doubtful.get(head, 0) for head, _, _ in instances]
+        self._waiting: list[int] = []
+        """How many conditions of each rule are open, or `_BLOCKED` once one has failed."""
+        for rule, (_, positives, negated) in enumerate(instances):
+            conditions = 0
+            for number in positives:
+                if number:
+                    self._needed_by.setdefault(number, []).append(rule)
+                    conditions += 1
+            for fact in negated:
+                if number := doubtful.get(fact, 0):
+                    self._negated_in.setdefault(number, []).append(rule)
+                    conditions += 1
+            live_rules[heads[rule]] += 1
+            self._waiting.append(conditions)
+
+    def run(self) -> list[int]:
+        ready = zip(self._heads, self._waiting, strict=True)
+        self._settle({head for head, waiting in ready if head and not waiting}, _TRUE)
+        if _OPEN in self._values:
+            self._break_loops()
+        return self._values
+
+    def _settle(self, facts: set[int], value: int) -> None:
+        """Gives open facts a value, and follows the consequences."""
+        values, heads, waiting, live = self._values, self._heads, self._waiting, self._live_rules
+        needed_by, negated_in = self._needed_by.get, self._negated_in.get
+        queue = list(facts)
+        for fact in queue:
+            values[fact] = value
+        for fact in queue:
+            helped, blocked = needed_by(fact, ()), negated_in(fact, ())
+            if values[fact] == _FALSE:
+                helped, blocked = blocked, helped
+            for rule in helped:
+                if waiting[rule] != _BLOCKED:
+                    waiting[rule] -= 1
+                    if not waiting[rule] and values[head := heads[rule]] == _OPEN:
+                        values[head] = _TRUE
+                        queue.append(head)
+            for rule in blocked:
+                if waiting[rule] != _BLOCKED:
+                    waiting[rule] = _BLOCKED
+                    live[head := heads[rule]] -= 1
+                    if not live[head] and values[head] == _OPEN:
+                        values[head] = _FALSE
+                        queue.append(head)
+
+    def _break_loops(self) -> None:
+        values, heads = self._values, self._heads
+        rules_of: dict[int, list[int]] = {f: [] for f, value in enumerate(values) if value == _OPEN}
+        for rule, head in enumerate(heads):
+            if head in rules_of and self._waiting[rule] != _BLOCKED:
+                rules_of[head].append(rule)
+        depends_on: dict[int, list[int]] = {fact: [] for fact in rules_of}
+        for fact in rules_of:
+            for rule in (*self._needed_by.get(fact, ()), *self._negated_in.get(fact, ())):
+                if heads[rule] in rules_of and self._waiting[rule] != _BLOCKED:
+                    depends_on[heads[rule]].append(fact)
+        for component in _components(depends_on):
+            while unfounded := self._unfounded(component, rules_of):
+                self._settle(unfounded, _FALSE)
+
+    def _unfounded(self, component: list[int], rules_of: dict[int, list[int]]) -> set[int]:
+        """The open facts that cannot be derived, even if every open negation holds."""
+        heads, needed_by = self._heads, self._needed_by
+        facts = {fact for fact in component if self._values[fact] == _OPEN}
+        steps = sum([1 + len(rules_of[fact]) + len(needed_by.get(fact, ())) for fact in facts])
+        self._meter.charge(len(component) + work.ROW * steps)
+        missing = {
+            rule: 0 for fact in facts for rule in rules_of[fact] if self._waiting[rule] != _BLOCKED
+        }
+        for fact in facts:
+            for rule in needed_by.get(fact, ()):
+                if rule in missing:
+                    missing[rule] += 1
+        derived = [heads[rule] for rule, conditions in missing.items() if not conditions]
+        for fact in derived:
+            if fact in facts:
+                facts.remove(fact)
+                for rule in needed_by.get(fact, ()):
+                    if rule in missing:
+                        missing[rule] -= 1
+                        if not missing[rule]:
+                            derived.append(heads[rule])
+        return facts
+
+
+def _components(edges: dict[int, list[int]]) -> Iterator[list[int]]:
+    """Tarjan's strongly connected components, each after all that it reaches. No recursion."""
+    finished = len(edges)
+    low: dict[int, int] = {}
+    stack: list[int] = []
+    for root in edges:
+        if root in low:
+            continue
+        low[root] = 0
+        stack.append(root)
+        path = [(root, 0, iter(edges[root]))]
+        while path:
+            node, place, successors = path[-1]
+            for successor in successors:
+                if successor not in low:
+                    low[successor] = len(stack)
+                    path.append((successor, len(stack), iter(edges[successor])))
+                    stack.append(successor)
+                    break
+                low[node] = min(low[node], low[successor])
+            else:
+                path.pop()
+                if low[node] == place:
+                    component = stack[place:]
+                    del stack[place:]
+                    low.update(dict.fromkeys(component, finished))
+                    yield component
+                else:
+                    low[path[-1][0]] = min(low[path[-1][0]], low[node])
