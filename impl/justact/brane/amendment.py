@@ -1,0 +1,63 @@
+"""The agreement is replaced, then withdrawn in an emergency, then restored."""
+
+from justact.brane import roles
+from justact.brane.assets import NUM_PATIENTS, policy
+from justact.errors import RefusedError
+from justact.runtime.agent import Agent
+from justact.runtime.scenario import Scenario
+
+scenario = Scenario(policy("agreement"))
+scenario.agent("surf")(roles.publish_utils)
+scenario.agent("st-antonius")(roles.publish_patients)
+scenario.agent("st-antonius")(roles.count_for_amy)
+
+
+async def amended(me: Agent) -> None:
+    await me.agreements()  # the first agreement
+    await me.agreements()
+
+
+@scenario.agent("consortium")
+async def administer(me: Agent) -> None:
+    await me.asset(NUM_PATIENTS)
+    second = await me.state(policy("amended-agreement"))
+    await me.agree(second)
+    await me.action(by="amy")
+    await me.agree()  # A leak is suspected: break the glass.
+    await me.statement("amy asks for restoration", by="amy")
+    await me.agree(second)  # It was a false alarm.
+
+
+@scenario.agent("st-antonius")
+async def declare_insensitive(me: Agent) -> None:
+    await amended(me)
+    await me.state(policy("hospital-insensitive"))
+
+
+@scenario.agent("surf")
+async def release_derivative(me: Agent) -> None:
+    await amended(me)
+    await me.statement("(amy end) executed", by="amy")
+    await me.state(policy("surf-releases"))
+
+
+@scenario.agent("amy")
+async def amy(me: Agent) -> None:
+    task = await me.state(policy("amy-count"))
+    await amended(me)
+    action = await me.enact(
+        *await roles.sources(me),
+        task,
+        await me.statement("(amy count-patients) executed", by="st-antonius"),
+        await me.state(policy("amy-end")),
+        await me.statement("_ is insensitive", by="st-antonius"),
+        await me.statement("authorise read of _ for (amy end) by amy", by="surf"),
+    )
+    await me.agreements()  # none
+    try:
+        await me.read(NUM_PATIENTS, action)
+    except RefusedError:
+        await me.state("amy asks for restoration.", to="consortium")
+    await me.agreements()
+    count = await me.read(NUM_PATIENTS, action)
+    print(f"amy: the hospital has {count.decode()} patients")

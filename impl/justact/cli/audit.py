@@ -1,0 +1,31 @@
+"""`justact audit`."""
+
+import argparse
+
+from justact.audit.text import report_lines
+from justact.audit.traces import audit
+from justact.cli.arguments import add_json_argument
+from justact.cli.output import exit_code, print_json
+from justact.cli.progress import Progress
+from justact.signing.roster import read_roster
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "traces", nargs="+", metavar="TRACE", help="a trace, or several agents' traces to merge"
+    )
+    parser.add_argument(
+        "--roster", metavar="FILE", help="fail unless the traces are signed by this system's agents"
+    )
+    add_json_argument(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    roster = None if args.roster is None else read_roster(args.roster)
+    with Progress("auditing") as progress:
+        report = audit(args.traces, roster, progress=progress)
+    if args.json:
+        print_json(report.as_json())
+    else:
+        print("\n".join(report_lines(report)))
+    return exit_code(report.well_behaved)

@@ -1,0 +1,199 @@
+"""Assets. Each stays with the agent who wrote it, who judges every reader's action itself."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from justact.errors import InputError
+from justact.runtime.identity import Identity
+from justact.runtime.journal import Journal
+from justact.runtime.knowledge import KnownAction
+from justact.runtime.letters import Denial, Fetch, Letter, Offer, Piece
+from justact.runtime.ports import BlobWriter
+from justact.runtime.post import BadLetterError, Post
+from justact.runtime.tickets import Outcome, Tickets
+from justact.signing.documents import AccessRequest
+from justact.signing.encoding import as_fact
+from justact.slick.printer import show_atom
+from justact.trace.records import Accessed, Blob, Offered, Refused
+from justact_spec.slick.syntax import Fact
+
+PIECE_BYTES = 768 << 10
+
+
+@dataclass
+class _Download:
+    writer: BlobWriter
+    contents: Blob
+    received: int = 0
+
+
+class DataPlane:
+    def __init__(self, me: Identity, journal: Journal, post: Post, tickets: Tickets) -> None:
+        self._me = me
+        self._journal = journal
+        self._knows = journal.knows
+        self._post = post
+        self._tickets = tickets
+        self._reads = journal.notes("read")
+        self._downloads: dict[str, _Download] = {}
+
+    def _cited(self, attempt: str, asset: Fact, action: str) -> KnownAction:
+        try:
+            as_fact(asset)
+        except ValueError as error:
+            raise InputError(f"that cannot name an asset: {error}") from None
+        if action not in self._knows.actions:
+            self._journal.refuse(attempt, f"it knows no action named {action}")
+        return self._knows.actions[action]
+
+    def write(
+        self, asset: Fact, data: Iterable[bytes], action: str, to: Sequence[str] | None
+    ) -> Blob:
+        """Keep an asset, and tell others where it is. That shows them the action."""
+        me, attempt = self._me.name, f"write {show_atom(asset)}"
+        cited = self._cited(attempt, asset, action)
+        audience = self._post.audience(
+            () if to is None and not self._knows.is_public(cited) else to
+        )
+        if reason := self._knows.access_refusal((me, "writes", asset), cited):
+            self._journal.refuse(attempt, reason)
+        request = self._me.signed(AccessRequest(me, "writes", asset, action, me, self._me.nonce()))
+        writer = self._journal.store.new_blob()
+        try:
+            for piece in data:
+                writer.write(piece)
+            contents = writer.finish()
+        except BaseException:
+            writer.discard()
+            raise
+        self._journal.record(Accessed(request, contents))
+        texts = self._knows.texts_of(cited.opening)
+        self._post.send(audience, Offer(asset, cited.opening), texts, durable=True)
+        return contents
+
+    def read(self, asset: Fact, action: str, holder: str | None = None) -> str:
+        """Ask the holder for an asset, which shows it the action. Returns a ticket."""
+        me, attempt = self._me.name, f"read {show_atom(asset)}"
+        self._cited(attempt, asset, action)
+        if holder is None:
+            if asset not in self._knows.holders:
+                self._journal.refuse(attempt, "it has not heard of anyone who holds that asset")
+            holder = self._knows.holders[asset].holder
+        self._post.audience([holder])
+        unsigned = AccessRequest(me, "reads", asset, action, holder, self._me.nonce())
+        request = self._me.signed(unsigned)
+        if holder == me:
+            if reason := self._read_refusal(request):
+                self._journal.refuse(attempt, reason)
+            self._tickets.settle(request.nonce, Outcome(contents=self._serve(request)))
+        else:
+            self._reads.put(request.nonce, request)
+            self._fetch(request, 0)
+        return request.nonce
+
+    def pieces(self, contents: Blob) -> Iterator[bytes]:
+        """The bytes of an asset that this agent wrote or has read."""
+        for offset in range(0, contents.size, PIECE_BYTES):
+            yield self._journal.store.read_blob(contents, offset, PIECE_BYTES)
+
+    def progress(self, ticket: str) -> int:
+        """How many bytes of a read have arrived."""
+        return self._downloads[ticket].received if ticket in self._downloads else 0
+
+    def retry(self) -> None:
+        """Ask again for whatever is outstanding: these letters do not wait for a holder."""
+        for ticket in self._reads.names():
+            self._fetch(self._reads.get(ticket, AccessRequest), self.progress(ticket))
+
+    def cancel(self, ticket: str) -> None:
+        self._reads.drop(ticket)
+        if download := self._downloads.pop(ticket, None):
+            download.writer.discard()
+
+    def _fetch(self, request: AccessRequest, offset: int) -> None:
+        opening = None if offset else self._knows.actions[request.action].opening
+        texts = self._knows.texts_of(opening) if opening else ()
+        self._post.send([request.holder], Fetch(request, offset, opening), texts, durable=False)
+
+    def on_offer(self, letter: Letter, offer: Offer) -> None:
+        action = self._knows.actions[self._post.learn_action(offer.opening, letter)]
+        effect = (letter.sender, "writes", offer.asset)
+        if reason := self._knows.access_refusal(effect, action, past=True):
+            raise BadLetterError(f"it offers an asset, but {reason}")
+        if self._knows.holders.get(offer.asset) != (action.slot.position, letter.sender):
+            self._journal.record(Offered(offer.asset, letter.sender, action.name))
+
+    def on_fetch(self, letter: Letter, fetch: Fetch) -> None:
+        request, reader = fetch.request, letter.sender
+        if (request.agent, request.verb, request.holder) != (reader, "reads", self._me.name):
+            raise BadLetterError("it carries another agent's request")
+        try:
+            if fetch.opening:
+                self._post.learn_action(fetch.opening, letter)
+            reason = self._read_refusal(request)
+        except BadLetterError as error:
+            reason = str(error)
+        if reason:
+            attempt = f"read {show_atom(request.asset)}"
+            self._journal.record(Refused(reader, attempt, reason, request.nonce))
+            self._post.send([reader], Denial(request.nonce, reason), durable=False)
+            return
+        contents = self._serve(request)
+        offset = min(fetch.offset, contents.size)
+        data = self._journal.store.read_blob(contents, offset, PIECE_BYTES)
+        self._post.send([reader], Piece(request.nonce, contents, offset, data), durable=False)
+
+    def _read_refusal(self, request: AccessRequest) -> str | None:
+        """Asked for every piece, so that breaking the glass also stops a read under way."""
+        ledger = self._knows.ledger
+        claimed = request.claim(ledger.system)
+        if problem := ledger.now.signature_problem(
+            request.agent, request.signature, claimed, current=True
+        ):
+            return problem
+        if request.action not in self._knows.actions:
+            return "the cited action was not shown"
+        refusal = self._knows.access_refusal(request.effect, self._knows.actions[request.action])
+        if refusal is None and request.asset not in self._knows.assets:
+            return f"{self._me.name} does not hold that asset"
+        return refusal
+
+    def _serve(self, request: AccessRequest) -> Blob:
+        """A request is one access, however often it is repeated."""
+        if request not in self._knows.served:
+            self._journal.record(Accessed(request, self._knows.assets[request.asset]))
+        return self._knows.served[request]
+
+    def _outstanding(self, letter: Letter, ticket: str) -> AccessRequest | None:
+        request = self._reads.get(ticket, AccessRequest) if ticket in self._reads else None
+        return request if request and request.holder == letter.sender else None
+
+    def on_piece(self, letter: Letter, piece: Piece) -> None:
+        request = self._outstanding(letter, piece.request)
+        if request is None or piece.offset != self.progress(piece.request):
+            return
+        if piece.request not in self._downloads:
+            writer = self._journal.store.new_blob()
+            self._downloads[piece.request] = _Download(writer, piece.contents)
+        download = self._downloads[piece.request]
+        download.writer.write(piece.data)
+        download.received += len(piece.data)
+        if piece.data and download.received < download.contents.size:
+            self._fetch(request, download.received)
+        elif self._downloads.pop(piece.request).writer.finish() != download.contents:
+            self._fail(request, "what arrived does not match the hash that the holder gave")
+        else:
+            self._reads.drop(piece.request)
+            self._journal.record(Accessed(request, download.contents))
+            self._tickets.settle(piece.request, Outcome(contents=download.contents))
+
+    def on_denial(self, letter: Letter, denial: Denial) -> None:
+        if request := self._outstanding(letter, denial.request):
+            self._fail(request, denial.reason)
+
+    def _fail(self, request: AccessRequest, reason: str) -> None:
+        self.cancel(request.nonce)
+        attempt = f"read {show_atom(request.asset)}"
+        self._journal.record(Refused(request.agent, attempt, reason, request.nonce))
+        refused = f"{request.agent} cannot {attempt} from {request.holder}: {reason}"
+        self._tickets.settle(request.nonce, Outcome(refused=refused))

@@ -1,0 +1,118 @@
+"""A node's dealings with the ledger: adding its own entries, and following everyone's."""
+
+import hashlib
+
+import msgspec
+
+from justact.runtime.journal import Journal
+from justact.runtime.letters import Show
+from justact.runtime.ports import MAX_PACKET, Transport
+from justact.runtime.post import Post
+from justact.runtime.tickets import Outcome, Tickets
+from justact.signing.documents import AgreementsChange, Entry, Junk, Opening, Text, describe
+from justact.signing.encoding import MALFORMED, Document
+from justact.trace.records import Logged, Opened
+
+# Catching up commits now and then, so that a long absence needs no more memory than a short one.
+_LINES_PER_COMMIT = 2_000
+
+
+class Packet(Document, frozen=True):
+    """An entry as it travels. A change of agreements brings their texts."""
+
+    entry: Entry
+    texts: tuple[Text, ...] = ()
+
+
+class _Submission(Document, frozen=True):
+    """Stored before its entry leaves, so that no crash can leave an enactment unexplained."""
+
+    packet: bytes
+    opening: Opening | None
+    audience: tuple[str, ...]
+    wanted: bool = True
+
+
+class Follower:
+    def __init__(self, journal: Journal, transport: Transport, post: Post, tickets: Tickets):
+        self._journal = journal
+        self._transport = transport
+        self._post = post
+        self._tickets = tickets
+        self._submissions = journal.notes("submission")
+        self._unsent = dict.fromkeys(self._submissions.names())
+
+    def submit(
+        self, packet: Packet, opening: Opening | None = None, audience: tuple[str, ...] = ()
+    ) -> str:
+        """Queue an entry. Its ticket is settled when the ledger shows it."""
+        encoded = msgspec.msgpack.encode(packet)
+        ticket = hashlib.sha256(encoded).hexdigest()
+        self._submissions.put(ticket, _Submission(encoded, opening, audience))
+        self._unsent[ticket] = None
+        return ticket
+
+    def withdraw(self, ticket: str) -> None:
+        """Stop trying. If an earlier try did reach the ledger, the action is still recorded."""
+        if ticket in self._submissions:
+            submission = self._submissions.get(ticket, _Submission)
+            self._submissions.put(ticket, msgspec.structs.replace(submission, wanted=False))
+
+    def publish(self) -> bool:
+        """Send the queued entries, and say whether there were any. Commit the journal first."""
+        queued = [self._submissions.get(ticket, _Submission) for ticket in self._unsent]
+        packets = [submission.packet for submission in queued if submission.wanted]
+        if packets:
+            self._transport.append(packets)
+        self._unsent.clear()
+        return bool(packets)
+
+    def catch_up(self) -> None:
+        for data in self._transport.entries(self._journal.knows.ledger.position):
+            self._follow(data)
+            if self._journal.unsaved_lines >= _LINES_PER_COMMIT:
+                self._journal.commit()
+
+    def _follow(self, data: bytes) -> None:
+        ticket = hashlib.sha256(data).hexdigest()
+        packet = _decoded(data) or Packet(Junk(ticket))
+        entry, journal = packet.entry, self._journal
+        texts = {text.digest: text for text in packet.texts}
+        statements = {digest: text.statement() for digest, text in texts.items()}
+        refusal = journal.knows.ledger.refusal(entry, statements)
+        if isinstance(entry, AgreementsChange):
+            cited = [citation.message for citation in entry.agreements]
+            if not texts.keys() >= set(cited):
+                # An auditor might have the text from elsewhere, and must refuse the entry too.
+                entry = Junk(ticket)
+                refusal = journal.knows.ledger.refusal(entry, {})
+            elif refusal is None:
+                for digest in cited:
+                    journal.quote(texts[digest])
+        journal.record(Logged(entry, refusal))
+        if ticket in self._submissions:
+            self._settle(ticket, entry, refusal)
+
+    def _settle(self, ticket: str, entry: Entry, refusal: str | None) -> None:
+        submission = self._submissions.get(ticket, _Submission)
+        self._submissions.drop(ticket)
+        self._unsent.pop(ticket, None)
+        knows, opening, outcome = self._journal.knows, submission.opening, Outcome()
+        slot = opening and knows.ledger.slot_of(opening)
+        if opening and slot:
+            self._journal.record(Opened(opening))
+            if submission.audience:
+                texts = knows.texts_of(opening)
+                self._post.send(submission.audience, Show(opening), texts, durable=True)
+            outcome = Outcome(action=slot.name)
+        elif refusal is not None:
+            outcome = Outcome(refused=f"{knows.name} cannot {describe(entry)}: {refusal}")
+        if submission.wanted:
+            self._tickets.settle(ticket, outcome)
+
+
+def _decoded(data: bytes) -> Packet | None:
+    try:
+        return msgspec.msgpack.decode(data, type=Packet) if len(data) <= MAX_PACKET else None
+    except MALFORMED:
+        return None

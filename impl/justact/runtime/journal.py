@@ -1,0 +1,96 @@
+"""One agent's durable state. Changes gather here, and reach the store together on `commit`."""
+
+from typing import NoReturn, TypeVar
+
+import msgspec
+
+from justact.errors import RefusedError
+from justact.runtime.knowledge import Knowledge
+from justact.runtime.ports import Store
+from justact.signing.documents import Text
+from justact.signing.roster import Roster
+from justact.trace.records import Line, Quoted, Record, Refused
+
+T = TypeVar("T")
+# A peer's clock only orders lines, so one that lies must not be able to overflow ours.
+_MAX_CLOCK_JUMP = 1 << 24
+
+
+class Notes:
+    """Private values of one kind, which no trace shows: work in progress, and its results."""
+
+    def __init__(self, kind: str, stored: dict[str, bytes], unsaved: dict[str, bytes | None]):
+        self._prefix = kind + "/"
+        self._unsaved = unsaved
+        self._values = {
+            key.removeprefix(self._prefix): value
+            for key, value in sorted(stored.items())
+            if key.startswith(self._prefix)
+        }
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
+
+    def names(self) -> list[str]:
+        return list(self._values)
+
+    def get(self, key: str, kind: type[T]) -> T:
+        return msgspec.msgpack.decode(self._values[key], type=kind)
+
+    def put(self, key: str, value: object) -> None:
+        self._values[key] = self._unsaved[self._prefix + key] = msgspec.msgpack.encode(value)
+
+    def drop(self, key: str) -> None:
+        if self._values.pop(key, None) is not None:
+            self._unsaved[self._prefix + key] = None
+
+
+class Journal:
+    def __init__(self, name: str, founding: Roster, store: Store) -> None:
+        self.name = name
+        self.store = store
+        self.knows = Knowledge(name, founding)
+        self.clock = 0
+        for line in store.lines():
+            self.knows.learn(line.event)
+            self.clock = line.clock
+        self._stored_notes = dict(store.notes())
+        self._notes: dict[str, Notes] = {}
+        self._unsaved_lines: list[Line] = []
+        self._unsaved_notes: dict[str, bytes | None] = {}
+
+    def notes(self, kind: str) -> Notes:
+        if kind not in self._notes:
+            self._notes[kind] = Notes(kind, self._stored_notes, self._unsaved_notes)
+        return self._notes[kind]
+
+    def record(self, record: Record) -> None:
+        self.knows.learn(record)
+        self.clock += 1
+        self._unsaved_lines.append(Line(self.name, self.clock, record))
+
+    def quote(self, text: Text) -> str:
+        """Make sure that the journal has a text, and return its digest."""
+        digest = text.digest
+        if digest not in self.knows.texts:
+            self.record(Quoted(text))
+        return digest
+
+    def refuse(self, attempt: str, reason: str) -> NoReturn:
+        """Turn down something that this agent itself tried."""
+        self.record(Refused(self.name, attempt, reason))
+        raise RefusedError(f"{self.name} cannot {attempt}: {reason}")
+
+    def observe_clock(self, clock: int) -> None:
+        self.clock = max(self.clock, min(clock, self.clock + _MAX_CLOCK_JUMP))
+
+    @property
+    def unsaved_lines(self) -> int:
+        return len(self._unsaved_lines)
+
+    def commit(self) -> None:
+        """If this fails, the node is ahead of its store and must be opened again."""
+        if self._unsaved_lines or self._unsaved_notes:
+            self.store.commit(self._unsaved_lines, self._unsaved_notes)
+            self._unsaved_lines = []
+            self._unsaved_notes.clear()

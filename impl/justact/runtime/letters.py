@@ -1,0 +1,94 @@
+"""What agents send each other. Each letter has one receiver, and only that agent can read it."""
+
+import hashlib
+from typing import Any, TypeAlias
+
+import msgspec
+
+from justact.signing.documents import AccessRequest, Checkpoint, Citation, Opening, Text
+from justact.signing.encoding import Count, Document, Nonce, Signature, as_fact
+from justact.signing.keys import claim
+from justact.trace.records import Blob
+
+
+class _Content(Document, frozen=True, tag_field="kind", tag=str.lower):
+    pass
+
+
+class News(_Content, frozen=True):
+    """Gossip of a statement."""
+
+    statement: Citation
+    public: bool
+
+
+class Show(_Content, frozen=True):
+    """Gossip of an action."""
+
+    opening: Opening
+
+
+class Offer(_Content, frozen=True):
+    """The sender holds an asset. The action shows that it was entitled to write it."""
+
+    asset: Any
+    opening: Opening
+
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
+
+
+class Fetch(_Content, frozen=True):
+    """Asks for one piece of an asset. The first time, it brings the action that it cites."""
+
+    request: AccessRequest
+    offset: Count
+    opening: Opening | None = None
+
+
+class Piece(_Content, frozen=True):
+    request: Nonce
+    contents: Blob
+    offset: Count
+    data: bytes
+
+
+class Denial(_Content, frozen=True):
+    request: Nonce
+    reason: str
+
+
+class Greeting(_Content, frozen=True):
+    """Sent only for the checkpoint that every letter carries."""
+
+
+Content: TypeAlias = News | Show | Offer | Fetch | Piece | Denial | Greeting
+
+
+class Letter(Document, frozen=True):
+    """`texts` are the messages that the content cites."""
+
+    checkpoint: Checkpoint
+    receiver: str
+    clock: Count
+    content: Content
+    texts: tuple[Text, ...] = ()
+
+    @property
+    def sender(self) -> str:
+        return self.checkpoint.agent
+
+
+class Envelope(Document, frozen=True):
+    """An encoded letter with its sender's signature. This is what gets encrypted."""
+
+    letter: bytes
+    signature: Signature
+
+
+def letter_claim(system: str, encoded: bytes) -> bytes:
+    return claim(system, "letter", hashlib.sha256(encoded).hexdigest())
+
+
+def encryption_context(system: str, receiver: str) -> bytes:
+    return claim(system, "envelope", receiver)

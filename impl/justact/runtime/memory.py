@@ -1,0 +1,50 @@
+"""A store in memory. It outlives a simulated crash, as a disk would."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+
+from justact.trace.records import Blob, Line
+
+
+class MemoryStore:
+    def __init__(self) -> None:
+        self._lines: list[Line] = []
+        self._notes: dict[str, bytes] = {}
+        self._blobs: dict[Blob, bytes] = {}
+
+    def lines(self) -> Sequence[Line]:
+        return self._lines
+
+    def notes(self) -> Mapping[str, bytes]:
+        return self._notes
+
+    def commit(self, lines: Sequence[Line], notes: Mapping[str, bytes | None]) -> None:
+        self._lines += lines
+        for key, value in notes.items():
+            if value is None:
+                self._notes.pop(key, None)
+            else:
+                self._notes[key] = value
+
+    def new_blob(self) -> "_Writer":
+        return _Writer(self._blobs)
+
+    def read_blob(self, blob: Blob, offset: int, size: int) -> bytes:
+        return self._blobs[blob][offset : offset + size]
+
+
+class _Writer:
+    def __init__(self, blobs: dict[Blob, bytes]) -> None:
+        self._blobs = blobs
+        self._data = bytearray()
+
+    def write(self, data: bytes) -> None:
+        self._data += data
+
+    def finish(self) -> Blob:
+        blob = Blob(hashlib.sha256(self._data).hexdigest(), len(self._data))
+        self._blobs[blob] = bytes(self._data)
+        return blob
+
+    def discard(self) -> None:
+        self._data.clear()

@@ -1,0 +1,95 @@
+"""One agent's node. It is the same in a simulation and on a network: only its ports differ."""
+
+import secrets
+from collections.abc import Callable, Sequence
+
+from justact.runtime import letters
+from justact.runtime.control import ControlPlane
+from justact.runtime.dataplane import DataPlane
+from justact.runtime.follower import Follower
+from justact.runtime.identity import Identity
+from justact.runtime.journal import Journal
+from justact.runtime.ports import Store, Transport
+from justact.runtime.post import BadLetterError, Post
+from justact.runtime.tickets import Tickets
+from justact.signing.keys import PrivateKeys
+from justact.signing.roster import Roster
+from justact.trace.records import Refused
+
+
+def random_nonce() -> str:
+    return secrets.token_hex(16)
+
+
+class Node:
+    """Its host calls `poll`, then acts through `control` and `data`, then calls `flush`.
+
+    Nothing reaches the store or the network before `flush`, and the store comes first. So a node
+    can be killed at any moment, and a new one on the same store carries on.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        keys: Sequence[PrivateKeys],
+        founding: Roster,
+        store: Store,
+        transport: Transport,
+        nonce: Callable[[], str] = random_nonce,
+    ) -> None:
+        self.name = name
+        self.journal = Journal(name, founding, store)
+        self.knows = self.journal.knows
+        self.identity = Identity(name, keys, self.knows.ledger, nonce)
+        self.tickets = Tickets(self.journal)
+        self.post = Post(self.identity, self.journal, transport)
+        self.follower = Follower(self.journal, transport, self.post, self.tickets)
+        self.control = ControlPlane(self.identity, self.journal, self.post, self.follower)
+        self.data = DataPlane(self.identity, self.journal, self.post, self.tickets)
+        self._transport = transport
+        self._unread: list[bytes] = []
+
+    def poll(self) -> bool:
+        """Take in the ledger and the letters. Says whether there was anything new."""
+        position = self.knows.ledger.position
+        self._unread += self._transport.receive()
+        # In this order, no letter is ahead of the ledger, and no read is served from a stale one.
+        self.follower.catch_up()
+        arrived, self._unread = self._unread, []
+        for sealed in arrived:
+            self._read(sealed)
+        return bool(arrived) or self.knows.ledger.position != position
+
+    def _read(self, sealed: bytes) -> None:
+        letter = None
+        try:
+            letter = self.post.open(sealed)
+            match content := letter.content:
+                case letters.News():
+                    self.control.on_news(letter, content)
+                case letters.Show(opening):
+                    self.post.learn_action(opening, letter)
+                case letters.Offer():
+                    self.data.on_offer(letter, content)
+                case letters.Fetch():
+                    self.data.on_fetch(letter, content)
+                case letters.Piece():
+                    self.data.on_piece(letter, content)
+                case letters.Denial():
+                    self.data.on_denial(letter, content)
+        except BadLetterError as error:
+            sender = letter.sender if letter else None
+            self.journal.record(Refused(sender, f"send {self.name} a letter", str(error)))
+
+    def flush(self) -> bool:
+        """Make everything durable, then let it out. Says whether the ledger was added to."""
+        self.journal.commit()
+        if not self._unread:
+            self._transport.acknowledge()
+        published = self.follower.publish()
+        self.post.flush()
+        return published
+
+    def greet(self) -> None:
+        """Send everyone this node's checkpoint, so that two histories cannot go unnoticed."""
+        self.post.send(self.post.audience(None), letters.Greeting(), durable=False)

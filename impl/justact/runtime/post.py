@@ -1,0 +1,136 @@
+"""Sending and opening letters: signatures, encryption, checkpoints and the outbox."""
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+
+import msgspec
+
+from justact.errors import InputError
+from justact.runtime.identity import Identity
+from justact.runtime.journal import Journal
+from justact.runtime.letters import Content, Envelope, Letter, encryption_context, letter_claim
+from justact.runtime.ports import MAX_PACKET, Transport
+from justact.signing.documents import Checkpoint, Opening, Text
+from justact.signing.encoding import MALFORMED
+from justact.signing.keys import encrypt
+from justact.trace.records import Diverged, Opened, Refused
+
+# Room for the envelope, the checkpoint and the content around the texts.
+_MAX_TEXTS = MAX_PACKET - 20_000
+_CITATION_BYTES = 250
+
+
+class BadLetterError(Exception):
+    """A letter is turned away. The text is the reason."""
+
+
+def check_size(what: str, texts: Sequence[Text]) -> None:
+    size = len(msgspec.msgpack.encode(texts)) + _CITATION_BYTES * len(texts)
+    if size > _MAX_TEXTS:
+        raise InputError(f"{what} takes {size:,} bytes, and at most {_MAX_TEXTS:,} can be sent")
+
+
+class Post:
+    def __init__(self, me: Identity, journal: Journal, transport: Transport) -> None:
+        self._me = me
+        self._journal = journal
+        self._ledger = journal.knows.ledger
+        self._transport = transport
+        self._outbox = journal.notes("outbox")
+        self._passing: deque[tuple[str, bytes]] = deque()
+        self._checkpoint: Checkpoint | None = None
+
+    def audience(self, to: Sequence[str] | None) -> list[str]:
+        """The other agents among these. `None` is everyone."""
+        agents = self._ledger.now.roster.agents
+        for name in to or ():
+            if name not in agents:
+                raise InputError(f"there is no agent {name!r}; there are {', '.join(agents)}")
+        names = sorted(agents) if to is None else dict.fromkeys(to)
+        return [name for name in names if name != self._me.name]
+
+    def send(
+        self, to: Iterable[str], content: Content, texts: tuple[Text, ...] = (), *, durable: bool
+    ) -> None:
+        """Queue a letter for each receiver. Nothing leaves before the journal is committed."""
+        system, agents = self._ledger.system, self._ledger.now.roster.agents
+        for receiver in to:
+            if receiver not in agents or self._me.current is None:
+                continue
+            letter = Letter(self._own_checkpoint(), receiver, self._journal.clock, content, texts)
+            encoded = msgspec.msgpack.encode(letter)
+            envelope = Envelope(encoded, self._me.sign(letter_claim(system, encoded)))
+            context = encryption_context(system, receiver)
+            try:
+                sealed = encrypt(agents[receiver], msgspec.msgpack.encode(envelope), context)
+            except ValueError:
+                self._cannot_send(receiver, "its key on the roster is unusable")
+                continue
+            if len(sealed) > MAX_PACKET:
+                self._cannot_send(receiver, "the letter is too large")
+            elif durable:
+                key = f"{self._journal.clock:019}/{self._me.nonce()}"
+                self._outbox.put(key, (receiver, sealed))
+            else:
+                self._passing.append((receiver, sealed))
+
+    def _cannot_send(self, receiver: str, reason: str) -> None:
+        self._journal.record(Refused(self._me.name, f"write to {receiver}", reason))
+
+    def _own_checkpoint(self) -> Checkpoint:
+        position = self._ledger.position
+        if self._checkpoint is None or self._checkpoint.position != position:
+            unsigned = Checkpoint(self._me.name, position, self._ledger.heads[position])
+            self._checkpoint = self._me.signed(unsigned)
+        return self._checkpoint
+
+    def flush(self) -> None:
+        for key in self._outbox.names():
+            receiver, sealed = self._outbox.get(key, tuple[str, bytes])
+            self._transport.send(receiver, sealed, True)
+            self._outbox.drop(key)
+        while self._passing:
+            self._transport.send(*self._passing.popleft(), False)
+
+    def open(self, sealed: bytes) -> Letter:
+        """A letter that really is from its sender, to this agent, about this same history."""
+        if len(sealed) > MAX_PACKET:
+            raise BadLetterError("it is too large")
+        system = self._ledger.system
+        context = encryption_context(system, self._me.name)
+        plain = next(filter(None, (keys.decrypt(sealed, context) for keys in self._me.keys)), None)
+        if plain is None:
+            raise BadLetterError("it is malformed, or meant for another agent or system")
+        try:
+            envelope = msgspec.msgpack.decode(plain, type=Envelope)
+            letter = msgspec.msgpack.decode(envelope.letter, type=Letter)
+        except MALFORMED:
+            raise BadLetterError("it is malformed") from None
+        claimed = letter_claim(system, envelope.letter)
+        now = self._ledger.now
+        if problem := now.signature_problem(letter.sender, envelope.signature, claimed):
+            raise BadLetterError(problem)
+        if letter.sender not in now.roster.agents:
+            raise BadLetterError(f"{letter.sender} is no longer on the roster")
+        if letter.receiver != self._me.name:
+            raise BadLetterError(f"{letter.sender} wrote it to another agent")
+        self._journal.observe_clock(letter.clock)
+        if self._ledger.contradicts(letter.checkpoint):
+            if letter.sender not in self._journal.knows.diverged:
+                self._journal.record(Diverged(letter.checkpoint))
+            raise BadLetterError(f"{letter.sender} holds another history")
+        return letter
+
+    def learn_action(self, opening: Opening, letter: Letter) -> str:
+        """Take in an action that a letter shows, and return its name."""
+        slot = self._ledger.slot_of(opening)
+        if slot is None:
+            raise BadLetterError("the action is not in the ledger")
+        if slot.name not in self._journal.knows.actions:
+            texts = {text.digest: text for text in letter.texts}
+            if any(citation.message not in texts for citation in opening.citations):
+                raise BadLetterError("the text of a message is missing")
+            for citation in opening.citations:
+                self._journal.quote(texts[citation.message])
+            self._journal.record(Opened(opening))
+        return slot.name

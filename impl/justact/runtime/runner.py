@@ -1,0 +1,101 @@
+"""Running one agent's scripts on its node."""
+
+from collections import Counter
+from collections.abc import Coroutine
+from dataclasses import dataclass
+from typing import Any
+
+from justact.errors import InputError, JustActError, RefusedError
+from justact.runtime.agent import Agent
+from justact.runtime.node import Node
+from justact.runtime.scenario import Cast, Script, describe_failure
+from justact.runtime.steps import Steps, Until
+from justact.trace.records import Restarted
+
+
+@dataclass
+class _Task:
+    path: str
+    coroutine: Coroutine[Any, Any, object]
+    until: Until
+
+
+class Runner:
+    """`crash` is set once a script has crashed its agent: to whether it is to come back."""
+
+    def __init__(self, node: Node, cast: Cast) -> None:
+        self.node = node
+        self.crash: bool | None = None
+        self.failures: list[JustActError] = []
+        self._cast = cast
+        self._titles: Counter[str] = Counter()
+        self._tasks: list[_Task] = []
+        ledger = node.knows.ledger
+        if cast.agreement is not None and node.name == cast.administrator:
+            self._add(self._agreement, "agreement", Until("the start", lambda: True))
+        start = Until(
+            "the first agreement", lambda: cast.agreement is None or ledger.now.serial > 0
+        )
+        for script in cast.scripts.get(node.name, ()):
+            self._add(script, getattr(script, "__name__", "script"), start)
+
+    async def _agreement(self, me: Agent) -> None:
+        assert self._cast.agreement is not None
+        await me.agree(await me.state(self._cast.agreement, to=()))
+
+    def _add(self, script: Script, title: str, start: Until) -> None:
+        self._titles[title] += 1
+        if self._titles[title] > 1:
+            title += f"~{self._titles[title]}"
+        me = Agent(self.node, Steps(title, self.node.journal.notes("step")), self._on_crash)
+        code = getattr(script, "__code__", None)
+        path = code.co_filename if code and title != "agreement" else "the scenario's agreement"
+        self._tasks.append(_Task(path, _play(script, me), start))
+
+    def _on_crash(self, restart: bool) -> None:
+        self.crash = restart
+
+    def turn(self) -> bool:
+        """Take in what has arrived, run the scripts as far as they go, and flush.
+
+        Says whether anything happened, in which case another turn may find more to do.
+        """
+        node = self.node
+        active = node.poll()
+        if node.knows.crashed and self.crash is None:
+            node.journal.record(Restarted())
+        while self.crash is None and (task := self._next_ready()):
+            active = True
+            self._resume(task)
+        return node.flush() or active
+
+    def _next_ready(self) -> _Task | None:
+        return next((task for task in self._tasks if task.until.ready()), None)
+
+    def _resume(self, task: _Task) -> None:
+        try:
+            until = task.coroutine.send(None)
+            while not isinstance(until, Until):
+                until = task.coroutine.throw(
+                    InputError("a script can await only `me`, not asyncio")
+                )
+            task.until = until
+        except StopIteration:
+            self._tasks.remove(task)
+        except Exception as error:
+            self._tasks.remove(task)
+            kind = RefusedError if isinstance(error, RefusedError) else InputError
+            self.failures.append(kind(describe_failure(error, task.path)))
+
+    def waiting(self) -> list[str]:
+        """What the unfinished scripts wait for."""
+        return [task.until.description for task in self._tasks if not task.until.idle]
+
+    def close(self) -> None:
+        for task in self._tasks:
+            task.coroutine.close()
+
+
+async def _play(script: Script, me: Agent) -> None:
+    """Calls the script late, so that a wrong signature fails where other mistakes do."""
+    await script(me)

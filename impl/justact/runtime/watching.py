@@ -1,0 +1,100 @@
+"""The events that a script can wait for."""
+
+from collections.abc import Collection, Iterator
+from functools import cache
+from itertools import pairwise
+
+from justact.core.statements import Statement
+from justact.runtime.handles import Deed, Message, fact_text
+from justact.runtime.node import Node
+from justact.runtime.steps import Steps, Watch
+from justact.signing.documents import Text
+from justact.slick.engine import evaluate
+from justact.slick.patterns import match
+from justact.slick.printer import sorted_facts
+from justact.slick.reader import parse_pattern
+from justact_spec.slick.syntax import Atom, Fact
+
+
+def _first_match(pattern: Atom, facts: Collection[Fact]) -> dict[str, Fact] | None:
+    matching = [fact for fact in facts if match(pattern, fact) is not None]
+    return match(pattern, sorted_facts(matching)[0]) if matching else None
+
+
+class Watcher:
+    """The half of a script's agent that waits. What is known already counts as a match."""
+
+    def __init__(self, node: Node, steps: Steps) -> None:
+        self._node = node
+        self._steps = steps
+        self._changes_seen: set[str] = set()
+
+    def statement(self, pattern: str, *, by: str | None = None) -> Watch[Message]:
+        """A statement in view that, on its own, makes a matching fact true."""
+        knows, wanted = self._node.knows, parse_pattern(pattern)
+
+        @cache
+        def binding(statement: Statement) -> dict[str, Fact] | None:
+            bounds = knows.ledger.now.roster.bounds.bounds
+            return _first_match(wanted, evaluate(statement.extracted, bounds).trues)
+
+        digests: dict[Statement, str] = {}
+
+        def matches() -> Iterator[str]:
+            for held in knows.view.values():
+                statement = held.statement
+                if by in (None, statement.author) and binding(statement) is not None:
+                    if statement not in digests:
+                        digests[statement] = Text.of(statement).digest
+                    yield digests[statement]
+
+        def handle(digest: str) -> Message:
+            return Message(knows.texts[digest], binding(knows.texts[digest]))
+
+        description = f"a statement{f' by {by}' if by else ''} that `{pattern}`"
+        return Watch(self._steps, description, matches, handle)
+
+    def action(self, effect: str | None = None, *, by: str | None = None) -> Watch[Deed]:
+        """An action, permitted or not, that has a matching effect."""
+        actions = self._node.knows.actions
+        wanted = None if effect is None else parse_pattern(effect)
+
+        @cache
+        def binding(name: str) -> dict[str, Fact] | None:
+            if by not in (None, actions[name].opening.actor):
+                return None
+            if wanted is None:
+                return {}
+            return _first_match(wanted, actions[name].verdict.assessment.effects)
+
+        description = f"an action{f' by {by}' if by else ''}"
+        return Watch(
+            self._steps,
+            description + (f" with the effect `{effect}`" if effect else ""),
+            lambda: (name for name in actions if binding(name) is not None),
+            lambda name: Deed(actions[name], binding(name)),
+        )
+
+    def asset(self, pattern: str) -> Watch[str]:
+        """The name of a matching asset, once someone is known to hold it."""
+        holders, wanted = self._node.knows.holders, parse_pattern(pattern)
+        return Watch(
+            self._steps,
+            f"the asset `{pattern}`",
+            lambda: (fact_text(asset) for asset in holders if match(wanted, asset) is not None),
+            str,
+        )
+
+    def agreements(self) -> Watch[tuple[Message, ...]]:
+        """The agreements after the next change that this script has not yet waited for."""
+        epochs = self._node.knows.ledger.epochs
+
+        def changes() -> Iterator[str]:
+            for before, after in pairwise(epochs):
+                if after.roster is before.roster:
+                    yield str(after.serial)
+
+        def handle(serial: str) -> tuple[Message, ...]:
+            return tuple(map(Message, epochs[int(serial)].agreements))
+
+        return Watch(self._steps, "a change of agreements", changes, handle, self._changes_seen)

@@ -1,0 +1,62 @@
+"""An agent's keys: Ed25519 to sign, and X25519 to receive letters by HPKE."""
+
+from functools import lru_cache
+
+from cryptography.exceptions import InvalidSignature, InvalidTag
+from cryptography.hazmat.primitives import hpke
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
+
+from justact.signing.encoding import Document, Hex32, canonical
+
+SECRET_BYTES = 64
+_SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.CHACHA20_POLY1305)
+
+
+class PublicKeys(Document, frozen=True):
+    sign: Hex32
+    box: Hex32
+
+
+class PrivateKeys:
+    """Both private keys, from 64 secret bytes. Nothing here prints or encodes them."""
+
+    def __init__(self, secret: bytes) -> None:
+        self._sign = Ed25519PrivateKey.from_private_bytes(secret[:32])
+        self._box = X25519PrivateKey.from_private_bytes(secret[32:])
+        self.public = PublicKeys(
+            self._sign.public_key().public_bytes_raw().hex(),
+            self._box.public_key().public_bytes_raw().hex(),
+        )
+
+    def sign(self, claim: bytes) -> str:
+        return self._sign.sign(claim).hex()
+
+    def decrypt(self, sealed: bytes, context: bytes) -> bytes | None:
+        """The plain text, or `None` if it was not encrypted to this key in this context."""
+        try:
+            return _SUITE.decrypt(sealed, self._box, info=context)
+        except (InvalidTag, ValueError):
+            return None
+
+
+def claim(system: str, kind: str, *content: object) -> bytes:
+    """What a signature covers. The system and the kind keep it from being used anywhere else."""
+    return canonical("justact", 1, system, kind, *content)
+
+
+@lru_cache(maxsize=16_384)
+def verifies(key: str, signature: str, claimed: bytes) -> bool:
+    """Cached, since one statement's signature comes back in many actions."""
+    try:
+        Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(
+            bytes.fromhex(signature), claimed
+        )
+    except (InvalidSignature, ValueError):
+        return False
+    return True
+
+
+def encrypt(receiver: PublicKeys, plain: bytes, context: bytes) -> bytes:
+    key = X25519PublicKey.from_public_bytes(bytes.fromhex(receiver.box))
+    return _SUITE.encrypt(plain, key, info=context)

@@ -1,0 +1,125 @@
+"""The roster: who belongs to a system, with which keys, and who administers it."""
+
+import unicodedata
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from justact.core.decisions import Mode
+from justact.errors import InputError
+from justact.signing.encoding import MALFORMED, Document, Hex32, Nonce, digest
+from justact.signing.keys import PublicKeys
+from justact_spec.slick.syntax import Bounds
+
+ROSTER_VERSION = 1
+MAX_NAME = 100
+MAX_BOUNDS = Bounds(facts=1_000_000, depth=200, leaves=100_000)
+
+
+def name_problem(name: str) -> str | None:
+    """Why a text cannot name an agent. A name must be writable as a Slick constant."""
+    if not 0 < len(name) <= MAX_NAME:
+        return f"an agent's name has 1 to {MAX_NAME} characters"
+    if not name.isprintable() or '"' in name or name != name.strip():
+        return f"the name {name!r} has a quote, an invisible character or a space at its edge"
+    if not unicodedata.is_normalized("NFC", name):
+        return f"the name {name!r} is not in Unicode's normal form C"
+    return None
+
+
+class Limits(Document, frozen=True):
+    """A system's bounds, as they are stored."""
+
+    facts: int
+    depth: int
+    leaves: int
+
+    def __post_init__(self) -> None:
+        for name, value, most in zip(Bounds._fields, self.bounds, MAX_BOUNDS, strict=True):
+            if not 0 <= value <= most:
+                raise ValueError(f"the bound on {name} must be between 0 and {most:,}")
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(self.facts, self.depth, self.leaves)
+
+
+class Roster(Document, frozen=True):
+    """The founding roster has no `system`: its hash is the system's id, which later ones repeat."""
+
+    format: Literal["justact-roster"]
+    version: int
+    nonce: Nonce
+    mode: Mode
+    bounds: Limits
+    agents: dict[str, PublicKeys]
+    administrators: tuple[str, ...]
+    threshold: int
+    revoked: tuple[Hex32, ...] = ()
+    system: Hex32 | None = None
+
+    def __post_init__(self) -> None:
+        problem = next(filter(None, map(name_problem, self.agents)), None) or self._problem()
+        if problem:
+            raise ValueError(problem)
+
+    def _problem(self) -> str | None:
+        signing_keys = {keys.sign for keys in self.agents.values()}
+        strangers = [name for name in self.administrators if name not in self.agents]
+        if self.version != ROSTER_VERSION:
+            return f"this is a roster of version {self.version}; upgrade justact to read it"
+        if strangers:
+            return f"the administrator {strangers[0]!r} is not an agent"
+        if len(set(self.administrators)) != len(self.administrators):
+            return "an administrator is listed twice"
+        if not 1 <= self.threshold <= len(self.administrators):
+            return "the threshold must be between 1 and the number of administrators"
+        if len(signing_keys) != len(self.agents):
+            return "two agents have the same key"
+        if signing_keys.intersection(self.revoked):
+            return "an agent's current key is revoked"
+        return None
+
+    @property
+    def system_id(self) -> str:
+        return self.system or digest("roster", self)
+
+
+def founding_roster(
+    agents: dict[str, PublicKeys],
+    administrators: tuple[str, ...],
+    threshold: int,
+    mode: Mode,
+    bounds: Bounds,
+    nonce: str,
+) -> Roster:
+    """The nonce tells apart two systems that the same people found."""
+    try:
+        limits = Limits(*bounds)
+        return Roster(
+            "justact-roster", ROSTER_VERSION, nonce, mode, limits, agents, administrators, threshold
+        )
+    except ValueError as error:
+        raise InputError(f"cannot found the system: {error}") from None
+
+
+def roster_text(roster: Roster) -> str:
+    return msgspec.json.format(msgspec.json.encode(roster)).decode() + "\n"
+
+
+class _Versioned(msgspec.Struct):
+    version: int = ROSTER_VERSION
+
+
+def read_roster(path: str | Path) -> Roster:
+    with open(path, "rb") as file:
+        data = file.read(1 << 24)
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        version = msgspec.json.decode(text, type=_Versioned).version
+        if version > ROSTER_VERSION:
+            raise InputError(f"{path}: this file is of version {version}; upgrade justact")
+        return msgspec.json.decode(text, type=Roster)
+    except MALFORMED as error:
+        raise InputError(f"{path}: this is not a roster: {error}") from None

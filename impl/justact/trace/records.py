@@ -1,0 +1,138 @@
+"""What a node writes in its journal. A trace is one or more journals, sealed."""
+
+from typing import Any, TypeAlias
+
+import msgspec
+
+from justact.signing.documents import AccessRequest, Checkpoint, Citation, Entry, Opening, Text
+from justact.signing.encoding import Count, Document, Hex32, as_fact
+
+
+class _Record(Document, frozen=True, tag_field="kind"):
+    """One thing that the journal's owner did or learned."""
+
+
+class Quoted(_Record, frozen=True, tag="text"):
+    """A message's text, before the first record that cites it."""
+
+    message: Text
+
+
+class Stated(_Record, frozen=True, tag="state"):
+    statement: Citation
+
+
+class Sent(_Record, frozen=True, tag="send"):
+    """Gossip leaves. `to` is `None` for everyone."""
+
+    message: Hex32
+    to: tuple[str, ...] | None
+
+
+class Received(_Record, frozen=True, tag="receive"):
+    """Gossip arrives. It is `public` if it was sent to everyone."""
+
+    statement: Citation
+    sender: str
+    public: bool = False
+
+
+class Forgot(_Record, frozen=True, tag="forget"):
+    message: Hex32
+
+
+class Logged(_Record, frozen=True, tag="ledger"):
+    """The next entry of the ledger. Auditors work out `refused` again for themselves."""
+
+    entry: Entry
+    refused: str | None = None
+
+
+class Opened(_Record, frozen=True, tag="action"):
+    """The owner knows the action behind an enactment."""
+
+    opening: Opening
+
+
+class Saw(_Record, frozen=True, tag="see"):
+    """Stands for `Opened` where a merged trace already holds that opening."""
+
+    position: Count
+
+
+class Offered(_Record, frozen=True, tag="offer"):
+    """The owner learned who holds an asset, and which action wrote it."""
+
+    asset: Any
+    holder: str
+    action: str
+
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
+
+
+class Blob(Document, frozen=True):
+    """All that a journal says of an asset's contents."""
+
+    sha256: Hex32
+    size: Count
+
+
+class Accessed(_Record, frozen=True, tag="access"):
+    """A read stands in the journals of both the holder and the reader."""
+
+    request: AccessRequest
+    contents: Blob
+
+
+class Refused(_Record, frozen=True, tag="refuse"):
+    """An attempt that came to nothing. `request` is the nonce of a refused access."""
+
+    agent: str | None
+    attempt: str
+    reason: str
+    request: str = ""
+
+
+class Diverged(_Record, frozen=True, tag="diverge"):
+    """A peer signed for another history than the one that the owner was shown."""
+
+    checkpoint: Checkpoint
+
+
+class Crashed(_Record, frozen=True, tag="crash"):
+    pass
+
+
+class Restarted(_Record, frozen=True, tag="restart"):
+    pass
+
+
+Record: TypeAlias = (
+    Quoted
+    | Stated
+    | Sent
+    | Received
+    | Forgot
+    | Logged
+    | Opened
+    | Saw
+    | Offered
+    | Accessed
+    | Refused
+    | Diverged
+    | Crashed
+    | Restarted
+)
+
+
+class Line(Document, frozen=True):
+    """A record with its owner and its Lamport clock, which orders journals but decides nothing.
+
+    In a trace, `prev` is the hash of all the lines above.
+    """
+
+    by: str
+    clock: Count
+    event: Record
+    prev: str = ""
