@@ -1,0 +1,14 @@
+(** The executable part of the model, as OCaml. Numbers stay unary, so that none can overflow. *)
+
+From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString.
+From JustAct Require Import Support.Prelude Support.Trees Slick.Semantics Slick.Reflection.
+From JustAct Require Import Runtime.Configs Runtime.Messages Runtime.Updates Proofs.Decisions.
+
+Definition slick_step (system : System Agent Action Message) := step author system.
+
+Extraction Blacklist Bool List Nat String.
+
+Separate Extraction
+  Syntax.DEFAULT_BOUNDS model effects slick_step
+  decide_safe decide_valid_act decide_sourced decide_explicitly_sourced decide_based
+  decide_permitted decide_permitted_to_enact.
