@@ -172,7 +172,7 @@ class ControlPlane:
             self._journal.refuse("enact the action", "its validity cannot be decided")
         if not verdict.permitted:
             failed, details = objections(found.action, verdict, bounds)
-            self._journal.refuse("enact the action", "; ".join([f"it is {failed}", *details]))
+            self._journal.refuse("enact the action", f"it is {failed}", details)
 
     def show(self, action: str, to: Sequence[str] | None) -> None:
         """Gossip an action."""

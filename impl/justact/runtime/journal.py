@@ -1,5 +1,6 @@
 """One agent's durable state. Changes gather here, and reach the store together on `commit`."""
 
+from collections.abc import Sequence
 from typing import NoReturn, TypeVar
 
 import msgspec
@@ -76,10 +77,10 @@ class Journal:
             self.record(Quoted(text))
         return digest
 
-    def refuse(self, attempt: str, reason: str) -> NoReturn:
-        """Turn down something that this agent itself tried."""
+    def refuse(self, attempt: str, reason: str, details: Sequence[str] = ()) -> NoReturn:
+        """Turn down something that this agent itself tried. Only the error has the details."""
         self.record(Refused(self.name, attempt, reason))
-        raise RefusedError(f"{self.name} cannot {attempt}: {reason}")
+        raise RefusedError("\n  ".join([f"{self.name} cannot {attempt}: {reason}", *details]))
 
     def observe_clock(self, clock: int) -> None:
         self.clock = max(self.clock, min(clock, self.clock + _MAX_CLOCK_JUMP))
