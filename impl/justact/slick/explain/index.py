@@ -90,6 +90,13 @@ class Rules:
     def __init__(self, parts: Iterable[Part]) -> None:
         self.clauses = [clause for part in parts for clause in part.clauses]
         self._index = TermIndex([clause.head for clause in self.clauses])
+        self._counts: dict[Term, int] = {}
+
+    def count(self, pattern: Term, budget: Budget) -> int:
+        """How many clauses `concluding` would give."""
+        if pattern not in self._counts:
+            self._counts[pattern] = len(self.concluding(pattern, budget))
+        return self._counts[pattern]
 
     def concluding(self, pattern: Term, budget: Budget) -> list[Clause]:
         """All clauses whose heads unify with the pattern, and perhaps more."""

@@ -1,0 +1,212 @@
+"""Working backwards from an effect to the facts that someone would have to state.
+
+A plan has two kinds of flaw: a goal that does not hold yet, and a banned fact that does, such as
+`error`. Each step takes one flaw and tries every way to mend it. So if some payload works, one of
+the plans always leads towards it, and once no plan is left there is no such payload.
+"""
+
+import heapq
+from collections.abc import Iterator
+from itertools import count
+
+from justact.search.payloads import Payloads, achieves
+from justact.search.plans import Ban, Goal, Plan
+from justact.search.prospects import Prospects
+from justact.search.situations import Repairs, Situation, Situations
+from justact.search.tables import OverdrawnError
+from justact.slick.explain.clauses import Part
+from justact.slick.explain.terms import (
+    Budget,
+    ExhaustedError,
+    Term,
+    depth,
+    renumber,
+    size,
+    substitute,
+)
+from justact_spec.slick.syntax import Fact
+
+MAX_RECURSION = 3
+"""How often a rule may be applied within itself, where it keeps bringing in new names."""
+
+# The order of the search. Plain facts come before unknown ones, which are harder to see through.
+_FACT, _UNKNOWN_FACT, _OPEN_GOAL = 4, 16, 5
+
+
+class Abduction:
+    """A search for plans of up to `max_facts` claims: by `author`, or else by anyone."""
+
+    def __init__(
+        self, payloads: Payloads, effect: Fact, author: str | None, max_facts: int, work: int
+    ) -> None:
+        self.max_facts = max_facts
+        self.covered: int | None = None
+        """Afterwards: up to how many claims nothing was missed; `None` is no limit."""
+        self.recursion_limited = False
+        self._payloads = payloads
+        self._effect = effect
+        self._author = author
+        self._budget = Budget(work)
+        self._situations = Situations(payloads, self._budget)
+
+    def _missed(self, claims: int) -> None:
+        self.covered = claims - 1 if self.covered is None else min(self.covered, claims - 1)
+
+    def solutions(self) -> Iterator[Plan]:
+        """Plans whose payloads are valid and have the effect, small ones first as a rule."""
+        optional = self._payloads.optional
+        try:
+            while True:
+                try:
+                    yield from self._search(optional)
+                    return
+                except OverdrawnError as overdrawn:
+                    costly = [part for part in optional if part in overdrawn.parts]
+                    optional = [part for part in optional if part not in overdrawn.parts]
+                for statement in self._payloads.statements(costly):
+                    if not self._payloads.hopeless([statement], self._budget):
+                        self._missed(0)
+        except ExhaustedError:
+            self._missed(0)
+
+    def _search(self, optional: list[Part]) -> Iterator[Plan]:
+        self._prospects = Prospects(
+            self._payloads, optional, self._author, self._situations, self._budget
+        )
+        start = Plan((), (), (Goal(self._effect, True),), (), (Ban("error", False),), (), 0)
+        queue, arrivals = [(0, 0, start)], count(-1, -1)
+        while queue:
+            plan = heapq.heappop(queue)[-1]
+            try:
+                if len(plan.claims) > self.max_facts:
+                    self._missed(len(plan.claims))
+                elif achieves(self._situations.of(plan.parts, plan.claims)[0].model, self._effect):
+                    yield plan
+                else:
+                    holding, children = self._expand(plan)
+                    for child in reversed(children):
+                        heapq.heappush(queue, (_rank(child, holding), next(arrivals), child))
+            except ExhaustedError:
+                self._missed(len(plan.claims))
+                if self._budget.spent > self._budget.limit:
+                    for _, _, waiting in queue:
+                        self._missed(len(waiting.claims))
+                    return
+
+    def _expand(self, plan: Plan) -> tuple[int, list[Plan]]:
+        """How many of the goals hold already, and the plans that mend one flaw."""
+        self._budget.spend(plan.cost)
+        situation, numbers = self._situations.of(plan.parts, plan.claims)
+        if not situation.usable:
+            if situation.model.valid is None or not self._payloads.hopeless(
+                situation.extra, self._budget
+            ):
+                self._missed(len(plan.claims))
+            return 0, []
+        violations = self._violations(plan, situation, numbers)
+        if not all(repairs.options for repairs in violations):
+            return 0, []
+        # A goal that holds stays in the plan, since a later step may undo it.
+        unmet = [
+            goal
+            for goal in plan.goals
+            if not situation.holds(renumber(goal.term, dict(numbers)), goal.certain)
+        ]
+        children = self._meet_one(plan, unmet) if unmet else self._repair(plan, violations, numbers)
+        if len(children) > 1 and unmet and self._contradicts_itself(plan):
+            children = []
+        return len(plan.goals) - len(unmet), children
+
+    def _violations(
+        self, plan: Plan, situation: Situation, numbers: dict[int, int]
+    ) -> list[Repairs]:
+        bans = dict.fromkeys(Ban(renumber(term, dict(numbers)), how) for term, how in plan.bans)
+        feasible = self._prospects.feasible
+        return [situation.repairs(ban, feasible) for ban in bans if situation.violates(ban)]
+
+    def _contradicts_itself(self, plan: Plan) -> bool:
+        """Whether meeting the goals, in any way, would bring on a banned fact beyond repair."""
+        assumed = dict.fromkeys(goal.term for goal in (*plan.met, *plan.goals) if goal.certain)
+        situation, numbers = self._situations.of(plan.parts, plan.claims, list(assumed))
+        return situation.usable and not all(
+            repairs.options for repairs in self._violations(plan, situation, numbers)
+        )
+
+    def _meet_one(self, plan: Plan, unmet: list[Goal]) -> list[Plan]:
+        """Takes the goal with the fewest ways to meet it, so that dead ends show early."""
+        bounds = self._payloads.bounds
+        for goal in unmet:
+            circular = any(goal.term == above.term for above in plan.ancestors(goal))
+            too_large = depth(goal.term) > bounds.depth or size(goal.term) > bounds.leaves
+            if circular or too_large or not self._prospects.feasible(goal.term, goal.certain):
+                return []
+        goal = min(unmet, key=self._ways)
+        instances = self._prospects.instances(goal.term, goal.certain)
+        if instances == [renumber(goal.term, {})]:
+            return [*self._by_claims(plan, goal), *self._by_rules(plan, goal)]
+        return [child for each in instances for child in self._equating(plan, goal.term, each)]
+
+    def _ways(self, goal: Goal) -> int:
+        term = renumber(goal.term, {})
+        instances = self._prospects.instances(term, goal.certain)
+        if instances != [term]:
+            return len(instances)
+        claims = self._prospects.claims(term, goal.certain)
+        return 2 * len(claims) + self._prospects.rules.count(term, self._budget)
+
+    def _equating(self, plan: Plan, term: Term, new: Term) -> Iterator[Plan]:
+        self._budget.spend(plan.cost)
+        plan, new = plan.renamed(new)
+        if equated := plan.equate(term, new):
+            yield equated
+
+    def _by_claims(self, plan: Plan, goal: Goal) -> Iterator[Plan]:
+        met = plan.meeting(goal)
+        for claim in plan.claims:
+            self._budget.spend(plan.cost)
+            if claim.certain or not goal.certain:
+                yield from filter(None, (met.equate(goal.term, head) for head in claim.heads))
+        for claim, instance in self._prospects.claims(goal.term, goal.certain):
+            self._budget.spend(plan.cost)
+            if child := met.claiming(claim, instance, goal.term):
+                yield child
+
+    def _by_rules(self, plan: Plan, goal: Goal) -> Iterator[Plan]:
+        for clause in self._prospects.rules.concluding(goal.term, self._budget):
+            for child in plan.resolving(goal, clause, self._budget):
+                if plan.recursion(goal, clause) >= MAX_RECURSION:
+                    self.recursion_limited = True
+                elif clause.part in self._payloads.fixed or clause.part in plan.parts:
+                    yield child
+                else:
+                    yield child._replace(parts=(*plan.parts, clause.part))
+
+    def _repair(self, plan: Plan, violations: list[Repairs], numbers: dict[int, int]) -> list[Plan]:
+        names: dict[int, Term] = {number: variable for variable, number in numbers.items()}
+        taken = {(goal.term, goal.certain) for goal in plan.met}
+        new: list[Repairs] = []
+        partly_new: list[Repairs] = []
+        for repairs in violations:
+            goals = [goal._replace(term=substitute(goal.term, names)) for goal in repairs.goals]
+            untried = tuple(goal for goal in goals if (goal.term, goal.certain) not in taken)
+            kind = new if len(untried) == len(goals) else partly_new
+            kind.append(Repairs(untried, repairs.merges))
+        # A repair that was chosen before and has not worked waits on one of the other violations.
+        chosen = [min(new, key=_difficulty)] if new else partly_new
+        children = []
+        for repairs in chosen:
+            self._budget.spend(plan.cost * repairs.options)
+            children += [plan._replace(goals=(goal, *plan.goals)) for goal in repairs.goals]
+            for merge in repairs.merges:
+                children += plan.merging(merge, names)
+        return children
+
+
+def _difficulty(repairs: Repairs) -> tuple[bool, int]:
+    """What an unknown fact can repair comes last, since that nearly always succeeds."""
+    return any(not goal.certain for goal in repairs.goals), repairs.options
+
+
+def _rank(plan: Plan, holding: int) -> int:
+    claims = sum(_FACT if claim.certain else _UNKNOWN_FACT for claim in plan.claims)
+    return claims + _OPEN_GOAL * (len(plan.goals) - holding)

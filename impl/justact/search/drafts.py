@@ -1,0 +1,95 @@
+"""From a plan to statements as text, which the engine confirms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import cast
+
+from justact.core.statements import Action, Statement
+from justact.search.justify import justify
+from justact.search.payloads import Payloads, achieves
+from justact.search.plans import Claim, Plan
+from justact.search.situations import rule_of
+from justact.slick.explain.clauses import Part
+from justact.slick.explain.terms import Binding, Budget, Term, leaves, substitute
+from justact.slick.printer import show_policy
+from justact_spec.slick.syntax import Fact, Rule
+
+_WORK = 200_000
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Statements that nobody has made yet, one an author, and the action that they would allow.
+
+    The action's extras are the chosen statements in view, followed by the new ones.
+    """
+
+    statements: tuple[Statement, ...]
+    action: Action
+
+    @property
+    def chosen(self) -> tuple[Statement, ...]:
+        return self.action.extra[: len(self.action.extra) - len(self.statements)]
+
+
+def draft(plan: Plan, payloads: Payloads, effect: Fact) -> Draft | None:
+    """Names what the plan left open, and drops what it turns out not to need."""
+    taken = _constants([*payloads.fixed, *plan.parts], effect, plan.claims)
+    open_authors = {claim.author for claim in plan.claims if isinstance(claim.author, int)}
+    # Where it does not matter who states a fact, the actor need not ask anyone.
+    for authors in [dict.fromkeys(open_authors, payloads.actor), {}][not open_authors :]:
+        claims = _named(plan.claims, cast("Binding", authors), taken)
+        result = _confirmed(claims, plan.parts, payloads, effect)
+        if result is not None:
+            return result
+    return None
+
+
+def _constants(parts: Sequence[Part], effect: Fact, claims: Sequence[Claim]) -> set[str | int]:
+    terms: list[Term] = [effect, *(claim.heads for claim in claims)]
+    for clause in (clause for part in parts for clause in part.clauses):
+        terms += [clause.head, *(condition.term for condition in clause.conditions)]
+    return set(leaves(tuple(terms)))
+
+
+def _named(claims: Sequence[Claim], names: Binding, taken: set[str | int]) -> list[Claim]:
+    def unused(stem: str) -> Iterator[str]:
+        return (name for number in count(1) if (name := f"{stem}{number}") not in taken)
+
+    agents, things = unused("anyone"), unused("new")
+    authors = [claim.author for claim in claims]
+    for leaf in leaves((*authors, *(claim.term for claim in claims))):
+        if isinstance(leaf, int) and leaf not in names:
+            names[leaf] = next(agents if leaf in authors else things)
+    return [
+        Claim(substitute(who, names), substitute(what, names), how) for who, what, how in claims
+    ]
+
+
+def _statement(author: str, rules: Sequence[Rule]) -> Statement:
+    """Made from its text, so that what is confirmed is what is printed."""
+    return Statement(author, show_policy(tuple(rules)), f"a new statement by {author}")
+
+
+def _confirmed(
+    claims: Sequence[Claim], parts: Sequence[Part], payloads: Payloads, effect: Fact
+) -> Draft | None:
+    actor, basis, bounds = payloads.actor, payloads.basis, payloads.bounds
+    in_view = payloads.action(parts).extra
+    singles = [_statement(cast("str", claim.author), [rule_of(claim)]) for claim in claims]
+    if not achieves(payloads.model([*in_view, *singles], Budget(_WORK)), effect):
+        return None
+    smallest = justify(actor, effect, [basis], [*in_view, *singles], bounds, _WORK).action
+    kept = smallest.extra if smallest else (*in_view, *singles)
+    by_author: dict[str, list[Rule]] = {}
+    for single in kept:
+        if single not in in_view:
+            by_author.setdefault(single.author, []).extend(single.contents)
+    new = tuple(_statement(author, rules) for author, rules in by_author.items())
+    action = Action(actor, basis, (*(each for each in kept if each in in_view), *new))
+    return (
+        Draft(new, action)
+        if achieves(payloads.model(action.extra, Budget(_WORK)), effect)
+        else None
+    )

@@ -1,0 +1,198 @@
+"""Finding a permitted action that has an effect.
+
+The rules that can bear on the effect go to a solver, which proposes a minimal set of statements.
+The engine judges that payload. If it is invalid, the proof of its `error` goes to the solver too,
+and rules out all payloads that fail in the same way.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, count
+
+from justact.core.statements import Action, Statement
+from justact.search.payloads import Payloads, achieves
+from justact.search.selector import Selector
+from justact.search.tables import OverdrawnError, Tables
+from justact.slick.engine import Model
+from justact.slick.explain.clauses import Part
+from justact.slick.explain.index import Facts, Rules
+from justact.slick.explain.prover import Prover
+from justact.slick.explain.terms import Budget, ExhaustedError, Term
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
+
+WORK = 1_500_000
+"""The steps that each stage of the search may take, for each agreement."""
+
+_ALLOWANCE_SHARES = (50, 2)
+"""Work on one statement may take this share of the budget: at first, and on a second try."""
+
+_MAX_ENUMERATED = 14
+
+
+@dataclass(frozen=True)
+class Justification:
+    """`found` is `None` where the search was cut short."""
+
+    found: bool | None
+    action: Action | None = None
+
+
+def justify(
+    actor: str,
+    effect: Fact,
+    agreements: Sequence[Statement],
+    statements: Sequence[Statement],
+    bounds: Bounds = DEFAULT_BOUNDS,
+    work: int = WORK,
+) -> Justification:
+    """A valid action with the effect, from which no subset of the extras would do as well.
+
+    Its basis is the first of the agreements that will do. Statements that cannot be read are
+    passed over. The result depends on the arguments and their order alone.
+    """
+    found: bool | None = False
+    for basis in dict.fromkeys(agreements):
+        if basis.problem is None:
+            result = justify_with(Payloads(actor, basis, statements, bounds), effect, work)
+            if result.found:
+                return result
+            found = None if result.found is None else found
+    return Justification(found)
+
+
+def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Justification:
+    for share in _ALLOWANCE_SHARES:
+        search = _Search(payloads, effect, Budget(work), work // share)
+        try:
+            chosen = search.run()
+            if chosen is not None:
+                return Justification(True, payloads.action(chosen))
+            if search.was_complete():
+                return Justification(False)
+        except ExhaustedError:
+            break
+        if not search.set_aside:
+            break
+    return _try_all(payloads, effect, Budget(work))
+
+
+def _try_all(payloads: Payloads, effect: Fact, budget: Budget) -> Justification:
+    """The last resort, where the bound or the work guard is in the way: every set, by size."""
+    if len(payloads.optional) > _MAX_ENUMERATED:
+        return Justification(None)
+    found: bool | None = False
+    hopeless: list[set[Part]] = []
+    try:
+        for number in range(len(payloads.optional) + 1):
+            for chosen in combinations(payloads.optional, number):
+                if any(parts.issubset(chosen) for parts in hopeless):
+                    continue
+                extra = payloads.statements(chosen)
+                model = payloads.model(extra, budget)
+                if achieves(model, effect):
+                    return Justification(True, payloads.action(chosen))
+                if model.valid is None:
+                    found = None
+                elif model.bound_exceeded and payloads.hopeless(extra, budget):
+                    hopeless.append(set(chosen))
+    except ExhaustedError:
+        found = None
+    return Justification(found)
+
+
+class _Search:
+    """One try. It skips statements that are too costly, which can hide an answer.
+
+    It cannot spoil minimality: every subset of an answer avoids the same statements.
+    """
+
+    def __init__(self, payloads: Payloads, effect: Fact, budget: Budget, allowance: int) -> None:
+        self._payloads = payloads
+        self._effect = effect
+        self._budget = budget
+        self._allowance = allowance
+        self.set_aside: list[Part] = []
+        self._too_large: list[list[Part]] = []
+        self._undecided = False
+
+    def was_complete(self) -> bool:
+        """Whether nothing that was skipped can be part of a valid payload."""
+        skipped = [*self._too_large, *([part] for part in self.set_aside)]
+        return not self._undecided and all(
+            self._payloads.hopeless(self._payloads.statements(parts), self._budget)
+            for parts in skipped
+        )
+
+    def run(self) -> list[Part] | None:
+        optional = self._payloads.optional
+        while True:
+            try:
+                return self._among(optional)
+            except OverdrawnError as overdrawn:
+                self.set_aside += [part for part in optional if part in overdrawn.parts]
+                optional = [part for part in optional if part not in overdrawn.parts]
+
+    def _tables(self, optional: Sequence[Part], budget: Budget) -> Tables:
+        fixed, bounds = self._payloads.fixed, self._payloads.bounds
+        return Tables(fixed, optional, bounds, budget, self._allowance)
+
+    def _among(self, optional: Sequence[Part]) -> list[Part] | None:
+        tables, selector = self._tables(optional, self._budget), Selector(optional, self._budget)
+        _define([self._effect], tables, selector)
+        selector.require(self._effect, true=True)
+        for rounds in count():
+            if rounds == 25 + len(optional) // 20:
+                self._forbid_all_errors(optional, selector)
+            chosen = selector.propose()
+            if chosen is None:
+                break
+            model = self._payloads.model(self._payloads.statements(chosen), self._budget)
+            if achieves(model, self._effect):
+                return chosen
+            if model.valid is None or model.bound_exceeded:
+                selector.forbid(self._culprits(chosen, model))
+            elif model.valid:
+                selector.forbid_unknown(self._effect, chosen, model)
+            else:
+                parts, absent = self._cause_of_error(chosen, model)
+                _define(absent, tables, selector)
+                selector.forbid(parts, absent)
+        return None
+
+    def _cause_of_error(self, chosen: list[Part], model: Model) -> tuple[list[Part], list[Term]]:
+        """The statements that a proof of `error` uses, and the facts that it needs to be false."""
+        rules = Rules([*self._payloads.fixed, *chosen])
+        possible = Facts(model.trues | model.unknowns)
+        steps = Prover(rules, Facts(model.trues), possible, self._budget).derivation("error")
+        parts = dict.fromkeys(step.clause.part for step in steps)
+        return list(parts), list(dict.fromkeys(fact for step in steps for fact in step.absent))
+
+    def _forbid_all_errors(self, optional: Sequence[Part], selector: Selector) -> None:
+        """Where errors keep coming it is cheaper to work them all out, if that can be done."""
+        tables = self._tables(optional, Budget(self._budget.limit // 4))
+        try:
+            _define(["error"], tables, selector)
+        except (OverdrawnError, ExhaustedError):
+            return
+        selector.require("error", true=False)
+
+    def _culprits(self, chosen: list[Part], model: Model) -> list[Part]:
+        """What to avoid, of a payload that is too much for the engine: one statement, or all."""
+        culprits = chosen
+        for part in reversed(chosen[-3:]) if len(chosen) > 1 else ():
+            alone = self._payloads.model(self._payloads.statements([part]), self._budget)
+            if alone.valid is None or alone.bound_exceeded:
+                culprits, model = [part], alone
+                break
+        if model.valid is None:
+            self._undecided = True
+        else:
+            self._too_large.append(culprits)
+        return culprits
+
+
+def _define(facts: Sequence[Term], tables: Tables, selector: Selector) -> None:
+    for fact in facts:
+        tables.answers(fact)
+    selector.define(tables.ground_rules)
+    tables.ground_rules.clear()

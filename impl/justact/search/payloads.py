@@ -1,0 +1,80 @@
+"""Evaluating the payloads that a search tries, and counting what that costs."""
+
+from collections.abc import Iterable, Sequence
+
+from justact.core.blame import part_of, risk
+from justact.core.statements import Action, Statement, actor_statement
+from justact.slick.engine import Model, evaluate_parts
+from justact.slick.explain.clauses import Part
+from justact.slick.explain.terms import Budget
+from justact_spec.slick.syntax import Bounds, Fact, Holds, Policy
+
+_UNDECIDED_SHARE = 4
+"""An evaluation that the engine gives up on takes a quarter of the whole budget."""
+
+
+class Payloads:
+    """The payloads of one actor on one basis, and the statements that they can be made from."""
+
+    def __init__(
+        self, actor: str, basis: Statement, statements: Iterable[Statement], bounds: Bounds
+    ) -> None:
+        self.actor = actor
+        self.basis = basis
+        self.bounds = bounds
+        self._always = (basis, actor_statement(actor))
+        self.fixed = [part_of(statement) for statement in self._always]
+        usable = [each for each in dict.fromkeys(statements) if self._usable(each)]
+        self._statements = {part_of(statement): statement for statement in usable}
+        self.optional = sorted(self._statements, key=lambda part: risk(self._statements[part]))
+        """The statements, with those last that are likely to be costly."""
+
+    def _usable(self, statement: Statement) -> bool:
+        if statement.problem is not None or statement == self.basis:
+            return False
+        rules = statement.contents
+        limit = self.bounds.facts
+        return len(rules) <= limit or len({rule.head for rule in rules if not rule.body}) <= limit
+
+    def statements(self, parts: Iterable[Part]) -> list[Statement]:
+        return [self._statements[part] for part in parts]
+
+    def action(self, parts: Iterable[Part]) -> Action:
+        """The action with these statements, in the order in which they were given."""
+        chosen = set(parts)
+        extra = tuple(each for part, each in self._statements.items() if part in chosen)
+        return Action(self.actor, self.basis, extra)
+
+    def model(self, extra: Sequence[Statement], budget: Budget, assumed: Policy = ()) -> Model:
+        policies = [each.extracted for each in (*self._always, *extra)]
+        return self._evaluate([*policies, assumed] if assumed else policies, budget)
+
+    def hopeless(self, extra: Sequence[Statement], budget: Budget) -> bool:
+        """Whether the rules without negation make the payload invalid: no addition undoes that."""
+        policies = [_without_negation(each.extracted) for each in (*self._always, *extra)]
+        return self._evaluate(policies, budget).valid is False
+
+    def _evaluate(self, policies: Sequence[Policy], budget: Budget) -> Model:
+        budget.spend()
+        model = evaluate_parts(policies, self.bounds)
+        facts = len(model.trues) + len(model.unknowns)
+        cost = 10 + sum(map(len, policies)) + facts
+        if model.valid is None:
+            cost += budget.limit // _UNDECIDED_SHARE
+        elif model.bound_exceeded:
+            cost += self.bounds.facts // 8
+        # Not `spend`, which could throw away an answer in hand. The next step stops instead.
+        budget.spent += cost
+        return model
+
+
+def achieves(model: Model, effect: Fact) -> bool:
+    return model.valid is True and effect in model.trues
+
+
+def _without_negation(policy: Policy) -> Policy:
+    return tuple(
+        rule
+        for rule in policy
+        if all(sign or not isinstance(cond, Holds) for sign, cond in rule.body)
+    )

@@ -1,0 +1,130 @@
+"""Looking ahead: which facts can be stated at all, and which goals could ever be met."""
+
+from collections.abc import Sequence
+
+from justact.search.payloads import Payloads
+from justact.search.plans import Ban, Claim
+from justact.search.situations import Situations
+from justact.search.tables import Tables
+from justact.slick.explain.clauses import Part
+from justact.slick.explain.terms import (
+    Budget,
+    ExhaustedError,
+    Term,
+    match,
+    renumber,
+    shift,
+    substitute,
+    unify,
+)
+
+_REFINEMENTS = 4
+
+
+class Prospects:
+    """Errs only towards hope, so that a search may drop whatever it rules out.
+
+    With an `author`, only that agent states facts, and may forge or leave them unknown. Without,
+    anyone states them, in good faith.
+    """
+
+    def __init__(
+        self,
+        payloads: Payloads,
+        optional: Sequence[Part],
+        author: str | None,
+        situations: Situations,
+        budget: Budget,
+    ) -> None:
+        self._payloads = payloads
+        self._author = author
+        self._situations = situations
+        self._budget = budget
+        share = Budget(budget.limit // 4)
+        tables = Tables(
+            payloads.fixed, optional, payloads.bounds, share, share.limit // 4, self._statable
+        )
+        self.rules = tables.rules
+        self._tables: Tables | None = tables
+        self._instances: dict[Term, list[Term]] = {}
+        self._refined: dict[Claim, list[Claim]] = {}
+
+    def feasible(self, term: Term, certain: bool) -> bool:
+        return bool(self.instances(term, certain))
+
+    def instances(self, term: Term, certain: bool) -> list[Term]:
+        """Instances of the term, each numbered from 0, that cover all that can come to hold."""
+        term = renumber(term, {})
+        if not certain and self._author is not None:
+            return [term]
+        if term not in self._instances:
+            self._instances[term] = self._narrowed(term)
+        return self._instances[term]
+
+    def _narrowed(self, term: Term) -> list[Term]:
+        try:
+            answers = self._tables.answers(term) if self._tables else [term]
+        except ExhaustedError:
+            self._tables, answers = None, [term]
+        self._budget.spend(1 + len(answers))
+        if any(match(answer, term, {}) for answer in answers):
+            return [term]
+        numbers: dict[int, int] = {}
+        renumber(term, numbers)
+        bindings = (unify(term, shift(answer, len(numbers))) for answer in answers)
+        narrowed = (renumber(substitute(term, each), {}) for each in bindings if each is not None)
+        return list(dict.fromkeys(narrowed))
+
+    def claims(self, term: Term, certain: bool) -> list[tuple[Claim, Term]]:
+        """Claims that would give an instance of the term, each with that instance.
+
+        The variables of each pair are numbered from 0.
+        """
+        term = shift(renumber(term, {}), 2)
+        author: Term = 0 if self._author is None else self._author
+        options = [(Claim(author, term), False)]
+        if (binding := unify((author, "says", 1), term)) is not None:
+            options.insert(0, (Claim(substitute(author, binding), substitute(1, binding)), True))
+        found = [
+            (refined, refined.heads[reflected])
+            for claim, reflected in options
+            for refined in self._refine(_renumbered(claim), _REFINEMENTS)
+        ]
+        if not certain and self._author is not None:
+            for claim, reflected in options:
+                unknown = _renumbered(claim._replace(certain=False))
+                found.append((unknown, unknown.heads[reflected]))
+        return found
+
+    def _statable(self, pattern: Term) -> list[Term]:
+        return [instance for _, instance in self.claims(pattern, certain=True)]
+
+    def _refine(self, claim: Claim, rounds: int) -> list[Claim]:
+        """The instances of a claim that do not cause an error by themselves, beyond repair."""
+        if claim not in self._refined:
+            self._refined[claim] = self._refinements(claim, rounds)
+        return self._refined[claim]
+
+    def _refinements(self, claim: Claim, rounds: int) -> list[Claim]:
+        forged = isinstance(claim.term, tuple) and claim.term[1:-1] == ("says",)
+        if isinstance(claim.author, tuple) or (forged and self._author is None):
+            return []
+        situation, _ = self._situations.of((), (claim,))
+        if situation.model.bound_exceeded:
+            return [] if self._payloads.hopeless(situation.extra, self._budget) else [claim]
+        if situation.model.valid is not False:
+            return [claim]
+        repairs = situation.repairs(Ban("error", False), lambda *_: True)
+        if repairs.goals or (repairs.merges and not rounds):
+            return [claim]
+        refined = []
+        for merge in repairs.merges:
+            binding = unify(*merge) or {}
+            merged = Claim(substitute(claim.author, binding), substitute(claim.term, binding))
+            refined += self._refine(_renumbered(merged), rounds - 1)
+        return list(dict.fromkeys(refined))
+
+
+def _renumbered(claim: Claim) -> Claim:
+    numbers: dict[int, int] = {}
+    return Claim(renumber(claim.author, numbers), renumber(claim.term, numbers), claim.certain)

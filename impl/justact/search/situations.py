@@ -1,0 +1,164 @@
+"""What a plan's payload makes true so far, and what could take an unwanted fact away again."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import count
+from typing import NamedTuple, cast
+
+from justact.core.blame import part_of
+from justact.core.statements import Statement
+from justact.search.payloads import Payloads
+from justact.search.plans import Ban, Claim, Goal, equalities, wants_different
+from justact.slick.explain.clauses import Part
+from justact.slick.explain.index import Facts, Rules
+from justact.slick.explain.prover import Instance, Prover
+from justact.slick.explain.terms import Binding, Budget, Term, renumber, substitute, unify
+from justact_spec.slick.syntax import Atom, Holds, Literal, Rule
+
+_OPEN = "\0"
+"""Starts the constant that stands for an open name. No Slick text can hold one."""
+
+_FIRST_WILDCARD = 2**40
+
+
+def rule_of(claim: Claim) -> Rule:
+    head = cast("Atom", claim.term)
+    return Rule(head, () if claim.certain else (Literal(False, Holds(head)),))
+
+
+class Repairs(NamedTuple):
+    """A banned fact goes away only if one of the goals is met or one of the pairs is made equal."""
+
+    goals: tuple[Goal, ...] = ()
+    merges: tuple[tuple[Term, Term], ...] = ()
+
+    @property
+    def options(self) -> int:
+        return len(self.goals) + len(self.merges)
+
+
+class Situation:
+    """The model of some statements, claims and assumed facts, with variables numbered from 0."""
+
+    def __init__(
+        self,
+        payloads: Payloads,
+        parts: Sequence[Part],
+        claims: Sequence[Claim],
+        assumed: Sequence[Term],
+        variables: int,
+        budget: Budget,
+    ) -> None:
+        self._budget = budget
+        self._constants: Binding = {number: f"{_OPEN}{number}" for number in range(variables)}
+        self._claimed = [self._statement(claim) for claim in claims]
+        self._assumed = tuple(Rule(cast("Atom", self._closed(term))) for term in assumed)
+        self._parts = [*payloads.fixed, *parts]
+        self.extra = [*payloads.statements(parts), *self._claimed]
+        self.model = payloads.model(self.extra, budget, self._assumed)
+        self._trues = Facts(self.model.trues)
+        unknowns = self.model.unknowns
+        self._possible = Facts(self.model.trues | unknowns) if unknowns else self._trues
+        self._repairs: dict[Ban, Repairs] = {}
+
+    def _closed(self, term: Term) -> Term:
+        return substitute(term, self._constants)
+
+    def _statement(self, claim: Claim) -> Statement:
+        rule = rule_of(claim._replace(term=self._closed(claim.term)))
+        return Statement(cast("str", self._closed(claim.author)), "", rules=(rule,))
+
+    @property
+    def usable(self) -> bool:
+        return self.model.valid is not None and not self.model.bound_exceeded
+
+    def holds(self, term: Term, certain: bool) -> bool:
+        return self._closed(term) in (self._trues if certain else self._possible).all
+
+    def violates(self, ban: Ban) -> bool:
+        return self.holds(ban.term, not ban.certain)
+
+    @cached_property
+    def _own_parts(self) -> list[Part]:
+        return [*map(part_of, self._claimed), Part("", self._assumed)]
+
+    @cached_property
+    def _rules(self) -> Rules:
+        rules = Rules([*self._parts, *self._own_parts])
+        self._budget.spend(len(rules.clauses) // 2)
+        return rules
+
+    def repairs(self, ban: Ban, feasible: Callable[[Term, bool], bool]) -> Repairs:
+        """Takes the derivation that is hardest to break: each one has to be broken anyway."""
+        if ban not in self._repairs:
+
+            def of(step: Instance) -> Repairs:
+                return self._step_repairs(step, ban.certain, feasible)
+
+            preferences: list[Callable[[Instance], bool]] = [
+                lambda step: not of(step).options,
+                lambda step: not of(step).goals,
+                lambda _: True,
+            ]
+            sides = (self._possible, self._trues) if ban.certain else (self._trues, self._possible)
+            provers = (Prover(self._rules, *sides, self._budget, each) for each in preferences)
+            steps = next(
+                filter(None, (each.derivation(self._closed(ban.term)) for each in provers))
+            )
+            found = [of(step) for step in steps]
+            self._repairs[ban] = Repairs(
+                tuple(dict.fromkeys(goal for each in found for goal in each.goals)),
+                tuple(dict.fromkeys(merge for each in found for merge in each.merges)),
+            )
+        return self._repairs[ban]
+
+    def _step_repairs(
+        self, step: Instance, certain: bool, feasible: Callable[[Term, bool], bool]
+    ) -> Repairs:
+        # To make the F of `F if not F` true is as good as never to have claimed it.
+        if step.clause.part in self._own_parts:
+            return Repairs()
+        wanted = map(_opened, step.absent)
+        merges = [
+            pair
+            for check in filter(wants_different, step.clause.checks)
+            for pair in equalities(
+                check._replace(term=_opened(substitute(check.term, step.binding))),
+                count(_FIRST_WILDCARD),
+            )
+            if unify(*pair) is not None
+        ]
+        goals = [Goal(term, certain) for term in wanted if feasible(term, certain)]
+        return Repairs(tuple(goals), tuple(merges))
+
+
+def _opened(fact: Term) -> Term:
+    """The fact with its open names as variables again."""
+    if isinstance(fact, tuple):
+        return tuple([_opened(part) for part in fact])
+    return int(fact[1:]) if isinstance(fact, str) and fact.startswith(_OPEN) else fact
+
+
+class Situations:
+    """Evaluates each payload once, however its variables are numbered."""
+
+    def __init__(self, payloads: Payloads, budget: Budget) -> None:
+        self._payloads = payloads
+        self._budget = budget
+        self._known: dict[object, Situation] = {}
+
+    def of(
+        self, parts: Sequence[Part], claims: Sequence[Claim], assumed: Sequence[Term] = ()
+    ) -> tuple[Situation, dict[int, int]]:
+        """The situation, and the number that each variable has in it."""
+        numbers: dict[int, int] = {}
+        claims = tuple(
+            Claim(renumber(author, numbers), renumber(term, numbers), certain)
+            for author, term, certain in claims
+        )
+        assumed = tuple(renumber(term, numbers) for term in assumed)
+        key = (frozenset(parts), claims, assumed)
+        if key not in self._known:
+            variables, budget = len(numbers), self._budget
+            self._known[key] = Situation(self._payloads, parts, claims, assumed, variables, budget)
+        return self._known[key], numbers

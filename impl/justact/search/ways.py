@@ -1,0 +1,63 @@
+"""Ways forward when nothing in view justifies an effect: who would have to state what."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from justact.core.statements import Statement
+from justact.search.abduction import Abduction
+from justact.search.drafts import Draft, draft
+from justact.search.payloads import Payloads
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Rule
+
+WORK = 100_000
+
+_MOST_FACTS = 12
+_ALWAYS_LISTED = 3
+"""Ways of up to this many facts are listed even if there is a smaller one."""
+
+_MOST_WAYS = 10
+
+
+@dataclass(frozen=True)
+class Ways:
+    """Each way is confirmed. If `complete`, none as small was passed over."""
+
+    ways: tuple[Draft, ...]
+    complete: bool
+
+
+def ways_forward(
+    actor: str,
+    effect: Fact,
+    basis: Statement,
+    statements: Sequence[Statement],
+    bounds: Bounds = DEFAULT_BOUNDS,
+    work: int = WORK,
+) -> Ways:
+    """Sets of facts that would justify the effect, smallest first. None holds another."""
+    if basis.problem is not None:
+        return Ways((), complete=True)
+    payloads = Payloads(actor, basis, statements, bounds)
+    search = Abduction(payloads, effect, None, _MOST_FACTS, work)
+    found: dict[frozenset[tuple[str, Rule]], Draft] = {}
+    tried, stopped = set(), False
+    for plan in search.solutions():
+        if plan.claims in tried:
+            continue
+        tried.add(plan.claims)
+        if way := draft(plan, payloads, effect):
+            facts = frozenset((new.author, rule) for new in way.statements for rule in new.contents)
+            found.setdefault(facts, way)
+            search.max_facts = min(search.max_facts, max(_ALWAYS_LISTED, len(facts)))
+        if stopped := len(tried) >= 4 * _MOST_WAYS:
+            break
+    minimal = [
+        facts
+        for facts in found
+        if len(facts) <= search.max_facts and not any(other < facts for other in found)
+    ]
+    # To ask the agreement's own author for an exception is the last thing to try.
+    minimal.sort(key=lambda facts: (len(facts), any(who == basis.author for who, _ in facts)))
+    covered = search.covered is None or search.covered >= search.max_facts
+    complete = covered and not (stopped or search.recursion_limited or len(minimal) > _MOST_WAYS)
+    return Ways(tuple(found[facts] for facts in minimal[:_MOST_WAYS]), complete)
