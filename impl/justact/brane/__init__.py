@@ -14,6 +14,11 @@ SCENARIOS = {
     "delegation": "delegation:scenario",
     "amendment": "amendment:scenario",
     "rogue": "rogue:scenario",
+    "hardened-isolated": "hardened.workflows:isolated",
+    "hardened-distributed": "hardened.workflows:distributed",
+    "hardened-concurrent": "hardened.workflows:concurrent",
+    "hardened-delegation": "hardened.delegation:scenario",
+    "hardened-amendment": "hardened.amendment:scenario",
 }
 
 

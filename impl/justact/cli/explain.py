@@ -5,10 +5,13 @@ import argparse
 from justact.cli import arguments, output
 from justact.core.blame import blame, explainer_of
 from justact.core.statements import Action
-from justact.errors import InputError
+from justact.errors import InputError, UnavailableError
 from justact.slick.engine import evaluate_parts
 from justact.slick.explain import Explainer, Part, explanation_json, explanation_lines
 from justact.slick.reader import parse_fact
+from justact_spec.slick.syntax import Bounds
+
+_NAMES_SHOWN = 12
 
 
 def configure_why(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +57,7 @@ def _explain(args: argparse.Namespace) -> bool | None:
         ]
         explainer = Explainer(parts, evaluate_parts([part.policy for part in parts], bounds))
     else:
-        action = arguments.load_action(args)
+        action, bounds = _traced(args) if of_trace else (arguments.load_action(args), bounds)
         explainer = explainer_of(action, bounds)
     explanation = explainer.explain(fact)
     if args.json:
@@ -67,3 +70,29 @@ def _explain(args: argparse.Namespace) -> bool | None:
     if explanation.status == "undecided" or explanation.cut_short:
         return None
     return explanation.status == "true"
+
+
+def _traced(args: argparse.Namespace) -> tuple[Action, Bounds]:
+    from justact.audit.traces import audit
+
+    if args.trace is None or args.action is None:
+        raise InputError("an action in a trace needs both --trace FILE and --action NAME")
+    report = audit([args.trace])
+    named = [each for each in report.actions if args.action in (each.name, each.place)]
+    if not named:
+        names = list(dict.fromkeys(each.name for each in report.actions))
+        listed = ", ".join(names[:_NAMES_SHOWN]) + ", ..." * (len(names) > _NAMES_SHOWN)
+        known = f"its actions are: {listed}" if names else "it has no actions"
+        raise InputError(f"{args.trace}: no action is named {args.action!r}; {known}")
+    if len({each.action for each in named}) > 1:
+        places = ", ".join(each.place for each in named[:_NAMES_SHOWN])
+        raise InputError(
+            f"{args.trace}: several actions are named {args.action!r}; "
+            f"give --action one of their places: {places}"
+        )
+    if named[0].action is None:
+        raise UnavailableError(
+            f"{named[0].place}: the trace does not show the contents of this action; "
+            f"ask {named[0].actor} for a trace"
+        )
+    return named[0].action, report.bounds

@@ -6,6 +6,7 @@ from justact.core.payloads import payload_model
 from justact.core.statements import Action, Statement, actor_statement
 from justact.errors import InputError
 from justact.slick.engine import evaluate_parts
+from justact.slick.engine.work import MAX_WORK
 from justact.slick.explain import Explainer, Origin, Part, Proof, show_origin
 from justact.slick.explain.explainer import WORK
 from justact.slick.printer import show_atom, show_rule, sorted_facts
@@ -13,6 +14,7 @@ from justact.terminal import visible
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Holds
 
 _WORK = 200_000
+_ENGINE_WORK = MAX_WORK // 8
 _REASONS = 3
 _SOURCES = 6
 _ABSENCES = 2
@@ -48,7 +50,8 @@ def risk(statement: Statement) -> int:
 def blame(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> list[str]:
     """A few lines, safe to print, on why the action is invalid; none if it is not.
 
-    It costs at most some twenty evaluations, and tries no more once one is undecided.
+    It costs one evaluation and a counted number of steps. Where the bound is exceeded, it
+    adds a bisection whose evaluations have a small budget.
     """
     return [visible(_clipped(line)) for line in _lines(action, bounds)]
 
@@ -124,20 +127,22 @@ def _overflow(action: Action, bounds: Bounds) -> Iterator[str]:
             range(len(message.contents)), key=lambda at: bool(message.contents[at].body)
         )
     ]
-    within, beyond = 0, len(rules)
+    within, beyond, confirmed = 0, len(rules), True
     while beyond - within > 1:
         # Doubling first keeps the policies small when one statement is huge.
         middle = min((within + beyond) // 2, max(2 * within, bounds.facts // 2 + 1))
         exceeds = _exceeds(rules[:middle], bounds)
-        if exceeds is None:
-            return
-        within, beyond = (within, middle) if exceeds else (middle, beyond)
+        if exceeds is False:
+            within = middle
+        else:
+            beyond, confirmed = middle, bool(exceeds)
     message, position = rules[within]
     origin = part_of(message).origin(position)
-    yield f"  it does so on adding: {show_rule(origin.rule)}  [{show_origin(origin)}]"
+    what = "does so" if confirmed else "becomes costly"
+    yield f"  it {what} on adding: {show_rule(origin.rule)}  [{show_origin(origin)}]"
 
 
 def _exceeds(rules: Sequence[tuple[Statement, int]], bounds: Bounds) -> bool | None:
     policy = tuple(rule for message, at in rules for rule in message.extracted[2 * at : 2 * at + 2])
-    model = evaluate_parts([policy], bounds)
+    model = evaluate_parts([policy], bounds, budget=_ENGINE_WORK)
     return None if model.valid is None else model.bound_exceeded

@@ -54,18 +54,18 @@ class Abduction:
 
     def solutions(self) -> Iterator[Plan]:
         """Plans whose payloads are valid and have the effect, small ones first as a rule."""
-        optional = self._payloads.optional
+        optional, set_aside = self._payloads.optional, []
         try:
             while True:
                 try:
                     yield from self._search(optional)
-                    return
+                    break
                 except OverdrawnError as overdrawn:
                     costly = [part for part in optional if part in overdrawn.parts]
                     optional = [part for part in optional if part not in overdrawn.parts]
-                for statement in self._payloads.statements(costly):
-                    if not self._payloads.hopeless([statement], self._budget):
-                        self._missed(0)
+                set_aside += self._payloads.statements(costly)
+            if not all(self._payloads.hopeless([each], self._budget) for each in set_aside):
+                self._missed(0)
         except ExhaustedError:
             self._missed(0)
 
@@ -98,10 +98,7 @@ class Abduction:
         self._budget.spend(plan.cost)
         situation, numbers = self._situations.of(plan.parts, plan.claims)
         if not situation.usable:
-            if situation.model.valid is None or not self._payloads.hopeless(
-                situation.extra, self._budget
-            ):
-                self._missed(len(plan.claims))
+            self._give_up(plan, situation)
             return 0, []
         violations = self._violations(plan, situation, numbers)
         if not all(repairs.options for repairs in violations):
@@ -116,6 +113,15 @@ class Abduction:
         if len(children) > 1 and unmet and self._contradicts_itself(plan):
             children = []
         return len(plan.goals) - len(unmet), children
+
+    def _give_up(self, plan: Plan, situation: Situation) -> None:
+        """Drops a plan that is too much for the engine, or its newest statement if that is."""
+        newest = plan.parts[-1:]
+        if newest and not self._situations.of(newest, ())[0].usable:
+            raise OverdrawnError(newest)
+        exceeded = situation.model.bound_exceeded
+        if not (exceeded and self._payloads.hopeless(situation.extra, self._budget)):
+            self._missed(len(plan.claims))
 
     def _violations(
         self, plan: Plan, situation: Situation, numbers: dict[int, int]

@@ -23,8 +23,8 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 WORK = 1_500_000
 """The steps that each stage of the search may take, for each agreement."""
 
-_ALLOWANCE_SHARES = (50, 2)
-"""Work on one statement may take this share of the budget: at first, and on a second try."""
+_HASTY_SHARE = 50
+"""On the first try, the work on any one statement may take only this share."""
 
 _MAX_ENUMERATED = 14
 
@@ -61,8 +61,8 @@ def justify(
 
 
 def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Justification:
-    for share in _ALLOWANCE_SHARES:
-        search = _Search(payloads, effect, Budget(work), work // share)
+    for hasty in (True, False):
+        search = _Search(payloads, effect, Budget(work), hasty)
         try:
             chosen = search.run()
             if chosen is not None:
@@ -71,7 +71,7 @@ def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Justific
                 return Justification(False)
         except ExhaustedError:
             break
-        if not search.set_aside:
+        if not (search.set_aside or search.undecided):
             break
     return _try_all(payloads, effect, Budget(work))
 
@@ -106,19 +106,20 @@ class _Search:
     It cannot spoil minimality: every subset of an answer avoids the same statements.
     """
 
-    def __init__(self, payloads: Payloads, effect: Fact, budget: Budget, allowance: int) -> None:
+    def __init__(self, payloads: Payloads, effect: Fact, budget: Budget, hasty: bool) -> None:
         self._payloads = payloads
         self._effect = effect
         self._budget = budget
-        self._allowance = allowance
+        self._hasty = hasty
+        self._allowance = budget.limit // (_HASTY_SHARE if hasty else 2)
         self.set_aside: list[Part] = []
         self._too_large: list[list[Part]] = []
-        self._undecided = False
+        self.undecided = False
 
     def was_complete(self) -> bool:
         """Whether nothing that was skipped can be part of a valid payload."""
         skipped = [*self._too_large, *([part] for part in self.set_aside)]
-        return not self._undecided and all(
+        return not self.undecided and all(
             self._payloads.hopeless(self._payloads.statements(parts), self._budget)
             for parts in skipped
         )
@@ -131,6 +132,10 @@ class _Search:
             except OverdrawnError as overdrawn:
                 self.set_aside += [part for part in optional if part in overdrawn.parts]
                 optional = [part for part in optional if part not in overdrawn.parts]
+
+    def _model(self, chosen: list[Part]) -> Model:
+        extra = self._payloads.statements(chosen)
+        return self._payloads.model(extra, self._budget, hasty=self._hasty)
 
     def _tables(self, optional: Sequence[Part], budget: Budget) -> Tables:
         fixed, bounds = self._payloads.fixed, self._payloads.bounds
@@ -146,7 +151,7 @@ class _Search:
             chosen = selector.propose()
             if chosen is None:
                 break
-            model = self._payloads.model(self._payloads.statements(chosen), self._budget)
+            model = self._model(chosen)
             if achieves(model, self._effect):
                 return chosen
             if model.valid is None or model.bound_exceeded:
@@ -180,12 +185,12 @@ class _Search:
         """What to avoid, of a payload that is too much for the engine: one statement, or all."""
         culprits = chosen
         for part in reversed(chosen[-3:]) if len(chosen) > 1 else ():
-            alone = self._payloads.model(self._payloads.statements([part]), self._budget)
+            alone = self._model([part])
             if alone.valid is None or alone.bound_exceeded:
                 culprits, model = [part], alone
                 break
         if model.valid is None:
-            self._undecided = True
+            self.undecided = True
         else:
             self._too_large.append(culprits)
         return culprits

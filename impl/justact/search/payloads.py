@@ -5,12 +5,15 @@ from collections.abc import Iterable, Sequence
 from justact.core.blame import part_of, risk
 from justact.core.statements import Action, Statement, actor_statement
 from justact.slick.engine import Model, evaluate_parts
+from justact.slick.engine.work import MAX_WORK
 from justact.slick.explain.clauses import Part
 from justact.slick.explain.terms import Budget
 from justact_spec.slick.syntax import Bounds, Fact, Holds, Policy
 
 _UNDECIDED_SHARE = 4
 """An evaluation that the engine gives up on takes a quarter of the whole budget."""
+
+_HASTE = 16
 
 
 class Payloads:
@@ -45,22 +48,26 @@ class Payloads:
         extra = tuple(each for part, each in self._statements.items() if part in chosen)
         return Action(self.actor, self.basis, extra)
 
-    def model(self, extra: Sequence[Statement], budget: Budget, assumed: Policy = ()) -> Model:
+    def model(
+        self, extra: Sequence[Statement], budget: Budget, assumed: Policy = (), hasty: bool = False
+    ) -> Model:
+        """When `hasty`, the engine gives up early. What it does decide is the same."""
         policies = [each.extracted for each in (*self._always, *extra)]
-        return self._evaluate([*policies, assumed] if assumed else policies, budget)
+        return self._evaluate([*policies, assumed] if assumed else policies, budget, hasty)
 
     def hopeless(self, extra: Sequence[Statement], budget: Budget) -> bool:
         """Whether the rules without negation make the payload invalid: no addition undoes that."""
         policies = [_without_negation(each.extracted) for each in (*self._always, *extra)]
-        return self._evaluate(policies, budget).valid is False
+        return self._evaluate(policies, budget, hasty=False).valid is False
 
-    def _evaluate(self, policies: Sequence[Policy], budget: Budget) -> Model:
+    def _evaluate(self, policies: Sequence[Policy], budget: Budget, hasty: bool) -> Model:
         budget.spend()
-        model = evaluate_parts(policies, self.bounds)
+        haste = _HASTE if hasty else 1
+        model = evaluate_parts(policies, self.bounds, budget=MAX_WORK // haste)
         facts = len(model.trues) + len(model.unknowns)
         cost = 10 + sum(map(len, policies)) + facts
         if model.valid is None:
-            cost += budget.limit // _UNDECIDED_SHARE
+            cost += budget.limit // _UNDECIDED_SHARE // haste
         elif model.bound_exceeded:
             cost += self.bounds.facts // 8
         # Not `spend`, which could throw away an answer in hand. The next step stops instead.

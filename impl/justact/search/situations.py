@@ -55,7 +55,7 @@ class Situation:
         self._assumed = tuple(Rule(cast("Atom", self._closed(term))) for term in assumed)
         self._parts = [*payloads.fixed, *parts]
         self.extra = [*payloads.statements(parts), *self._claimed]
-        self.model = payloads.model(self.extra, budget, self._assumed)
+        self.model = payloads.model(self.extra, budget, self._assumed, hasty=True)
         self._trues = Facts(self.model.trues)
         unknowns = self.model.unknowns
         self._possible = Facts(self.model.trues | unknowns) if unknowns else self._trues
