@@ -1,0 +1,82 @@
+"""Parsing by `grammar.lark` itself. It is slow and plain, and the reader is held equal to it."""
+
+from functools import cache
+from importlib.resources import files
+
+from lark import Lark, Token, Transformer, UnexpectedInput
+
+from justact_spec.slick.syntax import Atom, Cond, Diff, Holds, Literal, Same, Var, Wildcard
+
+Sentence = tuple[list[Atom], tuple[Literal, ...]]
+"""Heads, and the conditions that they share."""
+
+
+class _Builder(Transformer[Token, list[Sentence]]):
+    policy = heads = list
+    body = tuple
+
+    def sentence(self, parts: list[object]) -> tuple[object, ...]:
+        return (*parts, ())[:2]
+
+    def positive(self, conds: list[Cond]) -> Literal:
+        return Literal(True, conds[0])
+
+    def negative(self, conds: list[Cond]) -> Literal:
+        return Literal(False, conds[0])
+
+    def holds(self, atoms: list[Atom]) -> Holds:
+        return Holds(atoms[0])
+
+    def same(self, atoms: list[Atom]) -> Same:
+        return Same(tuple(atoms))
+
+    def diff(self, atoms: list[Atom]) -> Diff:
+        return Diff(tuple(atoms))
+
+    def atom(self, terms: list[Atom]) -> Atom:
+        return terms[0] if len(terms) == 1 else tuple(terms)
+
+    def WORD(self, word: Token) -> Atom:
+        if word == "_":
+            return Wildcard()
+        return Var(str(word)) if word.lstrip("_")[:1].isupper() else str(word)
+
+    def BANG_WORD(self, word: Token) -> Atom:
+        return str(word)
+
+    def QUOTED(self, quoted: Token) -> Atom:
+        return quoted[1:-1]
+
+
+@cache
+def _parser() -> Lark:
+    grammar = files("justact.slick").joinpath("grammar.lark").read_text("utf-8")
+    return Lark(grammar, parser="lalr", start="policy", transformer=_Builder())
+
+
+def without_comments(text: str) -> str:
+    """Outside quotes, `//` runs to the end of the line, and `/*` to its matching `*/`."""
+    kept, at, depth, closer = [], 0, 0, ""
+    while at < len(text):
+        pair, step = text[at : at + 2], 1
+        if closer:
+            kept.append(pair[0] if '"' in closer else " ")
+            closer = "" if pair[0] in closer else closer
+        elif pair == "/*" or (depth and pair == "*/"):
+            kept.append(" ")
+            depth, step = depth + (1 if pair == "/*" else -1), 2
+        elif not depth and pair == "//":
+            closer = "\n"
+        elif not depth:
+            kept.append(pair[0])
+            closer = '"\n' if pair[0] == '"' else ""
+        at += step
+    return "".join(kept)
+
+
+def sentences(clean_text: str) -> list[Sentence] | None:
+    """The sentences of a text, safe or not; `None` if it is not Slick."""
+    try:
+        return _parser().parse(without_comments(clean_text))  # type: ignore[return-value]
+    except UnexpectedInput:
+        return None
