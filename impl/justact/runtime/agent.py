@@ -1,5 +1,6 @@
 """What a script can do. Every method is awaited. docs/scripts.md is the reference."""
 
+import re
 from collections.abc import Callable, Sequence
 from os import PathLike, fspath
 from pathlib import Path
@@ -42,6 +43,10 @@ class Agent(Watcher):
 
     def _draft(self, author: str, policy: PolicySource, name: str | None) -> Statement:
         if isinstance(policy, str):
+            if re.fullmatch(r"\S+\.slick", policy):
+                raise InputError(
+                    f"a `str` is Slick text; for a file, pass pathlib.Path({policy!r})"
+                )
             self._drafts += 1
             statement = Statement(author, policy, name or f"{self._steps.title}-{self._drafts}")
         else:

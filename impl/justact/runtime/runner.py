@@ -1,7 +1,9 @@
 """Running one agent's scripts on its node."""
 
+import warnings
 from collections import Counter
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +13,8 @@ from justact.runtime.node import Node
 from justact.runtime.scenario import Cast, Script, describe_failure
 from justact.runtime.steps import Steps, Until
 from justact.trace.records import Restarted
+
+_NEVER_AWAITED = "coroutine 'Agent."
 
 
 @dataclass
@@ -74,7 +78,8 @@ class Runner:
 
     def _resume(self, task: _Task) -> None:
         try:
-            until = task.coroutine.send(None)
+            with _awaits_checked():
+                until = task.coroutine.send(None)
             while not isinstance(until, Until):
                 until = task.coroutine.throw(
                     InputError("a script can await only `me`, not asyncio")
@@ -82,7 +87,7 @@ class Runner:
             task.until = until
         except StopIteration:
             self._tasks.remove(task)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             self._tasks.remove(task)
             kind = RefusedError if isinstance(error, RefusedError) else InputError
             self.failures.append(kind(describe_failure(error, task.path)))
@@ -94,6 +99,28 @@ class Runner:
     def close(self) -> None:
         for task in self._tasks:
             task.coroutine.close()
+
+
+@contextmanager
+def _awaits_checked() -> Iterator[None]:
+    """A call on `me` without `await` does nothing, and Python would only warn of it."""
+    forgotten: list[int] = []
+    show = warnings.showwarning
+
+    def notice(message: Any, category: Any, filename: str, lineno: int, *rest: Any) -> None:
+        if str(message).startswith(_NEVER_AWAITED):
+            forgotten.append(lineno)
+        else:
+            show(message, category, filename, lineno, *rest)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("always", _NEVER_AWAITED)
+        warnings.showwarning = notice  # type: ignore[assignment]
+        try:
+            yield
+        finally:
+            if forgotten:
+                raise InputError(f"the call on line {forgotten[0]} needs `await` in front")
 
 
 async def _play(script: Script, me: Agent) -> None:

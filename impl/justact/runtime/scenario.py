@@ -84,7 +84,7 @@ def load_scenario(path: str) -> Scenario:
     except SyntaxError as error:
         place = f"{error.filename or path}:{error.lineno or 1}:{error.offset or 1}"
         raise InputError(f"{place}: this is not valid Python: {error.msg}") from None
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise InputError(describe_failure(error, path)) from None
     found = [value for value in defined.values() if isinstance(value, Scenario)]
     chosen = found[0] if len(found) == 1 else defined.get("scenario")

@@ -92,7 +92,8 @@ def _json_values(text: TraceText) -> Iterator[tuple[int, object]]:
         except json.JSONDecodeError as error:
             at = line + buffer.count("\n", start, error.pos)
             near_end = len(buffer) - error.pos < _LONGEST_TOKEN
-            if not near_end and not error.msg.startswith("Unterminated"):
+            may_go_on = near_end or error.msg.startswith("Unterminated")
+            if not may_go_on or buffer[start : start + 1] not in ("{", ""):
                 raise InputError(f"{text.name}:{at}: this is not JSON: {error.msg}") from None
             if ended:
                 raise cut_off(text.name, at) from None

@@ -11,6 +11,7 @@ from justact.errors import InputError
 
 MAX_EVENT_CHARS = 64 << 20
 _PIECE = 1 << 18
+_PEEK = 4096
 
 
 class TraceText:
@@ -71,9 +72,9 @@ class TraceText:
         for piece in self._pieces:
             self._peeked += piece
             start = (start + piece).lstrip()
-            if len(start) > 200 or len(self._peeked) > MAX_EVENT_CHARS:
+            if len(start) > _PEEK or len(self._peeked) > MAX_EVENT_CHARS:
                 break
-        return start[:200]
+        return start[:_PEEK]
 
     def pieces(self) -> Iterator[str]:
         peeked, self._peeked = self._peeked, ""

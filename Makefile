@@ -1,0 +1,66 @@
+# Every target sets up what it needs in .venv. Only Python 3.11 or later must be there already.
+PYTHON ?= python3
+PY := .venv/bin/python
+PIP := $(PY) -m pip install --quiet --disable-pip-version-check
+JUSTACT := $(PY) -m justact
+BASE := .venv/.base-installed
+DEV := .venv/.dev-installed
+PINS := pyproject.toml requirements/constraints.txt
+
+.PHONY: demo install test prove prove-deep watch docs coq unit lint clean
+
+demo: $(BASE)  ## play the case study, and audit its traces
+	@mkdir -p build/traces
+	@for name in isolated distributed concurrent delegation amendment; do \
+	    printf '\n=== %s: build/traces/%s.jsonl\n\n' $$name $$name; \
+	    $(JUSTACT) run $$name --trace build/traces/$$name.jsonl || exit; \
+	done
+	@printf '\n=== rogue: build/traces/rogue.jsonl (here the audit must find misbehaviour)\n\n'
+	@$(JUSTACT) run rogue --trace build/traces/rogue.jsonl; test $$? = 1
+	@printf '\nNext: .venv/bin/justact inspect build/traces/rogue.jsonl\n'
+
+install: $(DEV)  ## set up .venv for development
+
+test: unit prove coq  ## all tests, theorems and proofs
+
+# Asked for by name, this needs Coq. As part of `make test` it says what it left out.
+coq: $(DEV)  ## check the Coq proofs, and test Python against their model
+	$(PY) -m justact_proofs.coq $(if $(filter coq,$(MAKECMDGOALS)),,--optional)
+	$(PY) -m pytest tests/coq
+
+prove: $(DEV)  ## check every theorem against the running code; THEOREMS="a b" picks some
+	$(PY) -m justact_proofs $(THEOREMS)
+
+prove-deep: $(DEV)  ## the same with a fresh seed and more cases; SCALE=60 runs for hours
+	$(PY) -m justact_proofs --deep $(if $(SCALE),--scale $(SCALE)) $(THEOREMS)
+
+watch: $(DEV)  ## look for counterexamples while you edit
+	.venv/bin/crosshair watch spec proofs_bridge
+
+docs: $(DEV)  ## render spec/ as pages in build/docs, and refresh the table in docs/theorems.md
+	$(PY) -m justact_proofs.manual build/docs docs/theorems.md
+
+unit: $(DEV)
+	$(PY) -m pytest -n auto --maxprocesses 4 --dist worksteal --ignore tests/coq
+
+lint: $(DEV)
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+	.venv/bin/lint-imports
+
+clean:
+	rm -rf build .hypothesis .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
+
+$(PY):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	    "justact needs Python 3.11 or later; name one with `make PYTHON=python3.12 ...`")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+$(BASE): $(PINS) | $(PY)
+	$(PIP) -c requirements/constraints.txt -e .
+	@touch $@
+
+$(DEV): $(PINS) | $(PY)
+	$(PIP) -c requirements/constraints.txt -e '.[dev]'
+	@touch $@ $(BASE)

@@ -1,0 +1,72 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+import justact
+from justact.cli.main import COMMANDS
+from tests.support import ROOT, unavailable
+
+
+def test_the_public_names():
+    assert justact.__all__ == [
+        "Bounds",
+        "InputError",
+        "JustActError",
+        "RefusedError",
+        "Scenario",
+        "evaluate",
+        "parse",
+    ]
+    assert all(getattr(justact, name).__name__ == name for name in justact.__all__)
+    assert not hasattr(justact, "Node")
+
+
+@pytest.mark.parametrize("command", [name for group in COMMANDS.values() for name in group])
+def test_every_command_has_help_and_a_version(command, cli):
+    assert f" {command} " in cli("--help").out
+    assert cli(command, "--help").out.startswith(f"usage: justact {command}")
+    assert cli(command, "--version").out == f"justact {justact.__version__}\n"
+    assert cli(command, "--no-such-flag").code == 2
+
+
+def test_no_command_is_bad_input(cli):
+    assert cli().code == cli("nonesuch").code == 2
+
+
+def wheel_from_sdist(folder):
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    (wheel,) = folder.glob("*.whl")
+    return wheel
+
+
+def git_url(_):
+    if not (ROOT / ".git").exists():
+        unavailable("this is not a git checkout")
+    return f"git+{ROOT.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel_from_sdist, git_url])
+def test_it_runs_outside_the_checkout(source, tmp_path):
+    site = tmp_path / "site"
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--target"]
+    subprocess.run([*pip, site, source(tmp_path)], check=True, capture_output=True)
+    (tmp_path / "broken.slick").write_text("a b) c.")
+
+    def run(*command):
+        environment = {**os.environ, "PYTHONPATH": str(site)}
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        return done.returncode, done.stdout + done.stderr
+
+    for package in ("justact", "justact_spec", "justact_proofs"):
+        where = run(sys.executable, "-c", f"import {package}; print({package}.__file__)")[1]
+        assert where.startswith(str(site))
+    script = site / "bin" / "justact"
+    assert "7 patients" in run(script, "run", "isolated", "--trace", "t")[1]
+    assert run(script, "report", "t", "-o", "t.html")[0] == 0
+    code, message = run(script, "eval", "broken.slick")
+    assert code == 2 and message.startswith("broken.slick:1:4: ")
