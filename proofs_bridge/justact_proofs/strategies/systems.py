@@ -65,9 +65,9 @@ def configs(draw: st.DrawFn, world: World[M], action: ComposedAction[M] | None =
     enacted = tuple(draw(st.lists(actions_in(world), max_size=2)))
     explicit, agreed = _some(draw, world.messages, 3), _some(draw, world.messages, 2)
     if action is not None:
-        enacted += (action,) * draw(st.booleans())
+        enacted += (action,) * (draw(_die) % 3 != 1)
         explicit += _most(draw, action.payload)
-        agreed += _most(draw, [action.basis])
+        agreed += (action.basis,) * (draw(_die) % 2 == 0)
     return Config(enacted, explicit, agreed)
 
 

@@ -1,0 +1,77 @@
+"""`python -m justact_proofs`: check the theorems, and print one table."""
+
+import argparse
+import os
+import secrets
+import sys
+from collections.abc import Sequence
+
+CASES, RUNS = 200, 40
+DEEP_SCALE = 6
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m justact_proofs",
+        description="Check the theorems with Hypothesis and CrossHair, and those with mutants.",
+        epilog="exit codes: 0 all holds, 1 something does not, 2 bad input",
+    )
+    parser.add_argument("theorems", nargs="*", metavar="THEOREM", help="only these (default: all)")
+    parser.add_argument("--deep", action="store_true", help=f"a fresh seed, and scale {DEEP_SCALE}")
+    parser.add_argument("--seed", type=int, help="the seed of all generated cases (default: 0)")
+    parser.add_argument("--scale", type=_positive, help="try this many times as many cases")
+    parser.add_argument("--jobs", type=_positive, default=os.cpu_count() or 1, help="processes")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    args = parser.parse_args(arguments)
+    seed = args.seed if args.seed is not None else secrets.randbelow(10**9) if args.deep else 0
+    scale = args.scale or (DEEP_SCALE if args.deep else 1)
+
+    from justact_proofs import jobs, registry
+    from justact_proofs.coq import proved_theorems
+    from justact_proofs.report import Results
+
+    if unknown := sorted({*args.theorems} - {entry.name for entry in registry.ENTRIES}):
+        parser.error(f"there is no theorem {unknown[0]!r}; docs/theorems.md lists them")
+    if gaps := registry.gaps():
+        print(*gaps, sep="\n\n", file=sys.stderr)
+        return 1
+    entries = [e for e in registry.ENTRIES if e.name in args.theorems or not args.theorems]
+    checks = {check for entry in entries for check in entry.checks}
+    planned = jobs.plan(checks, seed, CASES * scale, RUNS * scale)
+    print(f"Checking {len(entries)} of the theorems, with seed {seed}", file=sys.stderr, flush=True)
+    results = Results()
+    for job, outcomes in jobs.run_all(planned, args.jobs):
+        for outcome in outcomes:
+            results.add(job.mutant, outcome)
+        as_wanted = {o.status for o in outcomes} == {"refuted" if job.mutant else "held"}
+        print("." if as_wanted else "F", end="", file=sys.stderr, flush=True)
+    print(file=sys.stderr)
+
+    proved, problems = proved_theorems(), results.problems()
+    if proved is not None:
+        problems += [
+            f"Coq does not prove {e.name}" for e in entries if e.in_coq and e.name not in proved
+        ]
+    print(results.table(entries, proved), results.summary(), *problems, sep="\n\n")
+    if problems:
+        print(
+            f"\nFAILED. To repeat: python -m justact_proofs --seed {seed} --scale {scale} [THEOREM]"
+        )
+    return 1 if problems else 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,250 @@
+"""Hypothesis picks the steps: mostly ones that make progress, and some that must be refused."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from random import Random
+from typing import TypeVar
+
+import hypothesis
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+
+from justact.core.decisions import Mode
+from justact.slick.printer import show_policy, sorted_facts
+from justact_proofs import theorems
+from justact_proofs.machines.cluster import ADMINISTRATOR, AGENTS
+from justact_proofs.machines.histories import NETWORK
+from justact_proofs.machines.lockstep import Lockstep
+from justact_proofs.machines.scenarios import Written, message_of
+from justact_proofs.machines.unsigned import UnsignedRun
+from justact_proofs.properties.checks import Tally, Theorem, settings
+from justact_proofs.strategies import messages
+from justact_spec.runtime.messages import effects
+from justact_spec.runtime.updates import view
+from justact_spec.slick.syntax import Fact
+
+T = TypeVar("T")
+Tallies = defaultdict[str, Tally]
+
+AGREEMENT = (
+    ADMINISTRATOR,
+    "A writes data if actor A. A reads data if actor A. "
+    "error if actor dan and not amy says (dan is trusted).",
+)
+STOCK: tuple[Written, ...] = (
+    AGREEMENT,
+    ("amy", "dan is trusted."),
+    ("bob", "dan is trusted."),
+    ("amy", "dan  is (trusted). // the same message, spelled differently"),
+    ("dan", "dan reads data. bob writes (data a)."),
+    ("bob", "error if actor amy."),
+    ("dan", "error if not error."),
+    (ADMINISTRATOR, "amy writes data. bob reads data if amy says (dan is trusted)."),
+)
+_ASSETS: tuple[Fact, ...] = ("data", ("data", "a"))
+_VERBS = ("reads", "writes")
+_generated = st.tuples(messages.agents(), messages.contents().map(show_policy))
+# Hypothesis favours its simplest choices, under which few runs ever get as far as a read. So it
+# picks and shrinks the steps, and gives each a seeded source of even choices for its arguments.
+_dice = st.randoms(use_true_random=True)
+
+
+def _mostly(dice: Random, usual: Sequence[T], otherwise: Sequence[T]) -> T:
+    return dice.choice(usual if usual and dice.random() < 0.85 else otherwise)
+
+
+class NodesMachine(RuleBasedStateMachine):
+    def __init__(self, mode: Mode, tallies: Tallies) -> None:
+        super().__init__()
+        self.run = Lockstep(mode)
+        self.run.tallies = tallies
+        self.written = list(STOCK)
+
+    def _agent(self, dice: Random, *usual: object) -> str:
+        up = self.run.cluster.up
+        return _mostly(dice, [agent for agent in up if agent in usual], up)
+
+    def _known(self, dice: Random, agent: str) -> Written:
+        known = view(self.run.system, agent)
+        return _mostly(dice, [w for w in self.written if message_of(w) in known], self.written)
+
+    def _deliverable(self) -> list[int]:
+        letters, up = self.run.letters, self.run.cluster.up
+        return [number for number, (parcel, _) in enumerate(letters) if parcel.receiver in up]
+
+    @initialize(from_nothing=st.sampled_from([False, False, False, True]))
+    def begin(self, from_nothing: bool) -> None:
+        if not from_nothing:
+            self.run.state(ADMINISTRATOR, AGREEMENT)
+            self.run.agree(ADMINISTRATOR, [AGREEMENT])
+
+    @rule(dice=_dice, novel=st.none() | _generated)
+    def state(self, dice: Random, novel: Written | None) -> None:
+        self.written += [novel] if novel else []
+        written = novel if novel and dice.random() < 0.5 else dice.choice(self.written)
+        agent = self._agent(dice, written[0])
+        self.run.state(agent, written)
+        if dice.random() < 0.4:
+            self._gossip(dice, agent, written)
+
+    @rule(dice=_dice)
+    def gossip(self, dice: Random) -> None:
+        agent = self._agent(dice)
+        self._gossip(dice, agent, self._known(dice, agent))
+
+    def _gossip(self, dice: Random, agent: str, written: Written) -> None:
+        earlier = len(self.run.letters)
+        self.run.gossip(agent, written, dice.choice([None, dice.sample(AGENTS, 2)]))
+        if prompt := [n for n in self._deliverable() if n >= earlier and dice.random() < 0.6]:
+            self.run.deliver(*prompt)
+
+    @precondition(lambda self: self._deliverable())
+    @rule(dice=_dice)
+    def deliver(self, dice: Random) -> None:
+        self.run.deliver(dice.choice(self._deliverable()))
+
+    @rule(dice=_dice)
+    def forget(self, dice: Random) -> None:
+        agent = self._agent(dice)
+        self.run.forget(agent, self._known(dice, agent))
+
+    @rule(dice=_dice)
+    def agree(self, dice: Random) -> None:
+        agent = self._agent(dice, ADMINISTRATOR)
+        picked = [self._known(dice, agent) for _ in range(dice.choice([0, 1, 1, 2, 2]))]
+        self.run.agree(agent, list({message_of(written): written for written in picked}.values()))
+
+    @rule(dice=_dice)
+    def enact(self, dice: Random) -> None:
+        self._enact(dice, force=False, cheat=False)
+
+    @rule(dice=_dice)
+    def misbehave(self, dice: Random) -> None:
+        cheat = dice.random() < 0.5
+        self._enact(dice, force=not cheat, cheat=cheat)
+
+    def _enact(self, dice: Random, force: bool, cheat: bool) -> None:
+        actor, earlier = self._agent(dice), len(self.run.enactments)
+        agreed = [w for w in self.written if message_of(w) in self.run.config.agreed]
+        basis = _mostly(dice, agreed, [self._known(dice, actor)])
+        heard = [w for w in self.written if message_of(w) in view(self.run.system, NETWORK)]
+        extra = [
+            dice.choice([*heard, dice.choice(STOCK)]) if cheat else self._known(dice, actor)
+            for _ in range(dice.randint(cheat, 2))
+        ]
+        self.run.enact(actor, basis, extra, force=force, cheat=cheat)
+        if len(self.run.enactments) > earlier and dice.random() < 0.5:
+            self._access(dice, earlier, "reads" if self.run.assets else "writes")
+
+    @precondition(lambda self: self.run.enactments)
+    @rule(dice=_dice)
+    def write(self, dice: Random) -> None:
+        self._access(dice, dice.randrange(len(self.run.enactments)), "writes")
+
+    @precondition(lambda self: self.run.assets)
+    @rule(dice=_dice)
+    def read(self, dice: Random) -> None:
+        self._access(dice, dice.randrange(len(self.run.enactments)), "reads")
+
+    def _access(self, dice: Random, cited: int, verb: str) -> None:
+        run, up = self.run, self.run.cluster.up
+        facts = sorted_facts(
+            fact for _, fact in effects(run.language, run.enactments[cited].action)
+        )
+        usual = [(str(f[0]), f[2]) for f in facts if f[0] in up and f[1] == verb]
+        agent, asset = _mostly(dice, usual, list(product(up, _ASSETS)))
+        if verb == "writes":
+            run.write(agent, asset, cited, f"version {len(run.script)}".encode())
+        else:
+            holders = [holder for holder, held in run.assets if held == asset]
+            run.read(agent, asset, cited, self._agent(dice, *holders))
+
+    @rule(dice=_dice)
+    def crash_or_restart(self, dice: Random) -> None:
+        up = self.run.cluster.up
+        down = [agent for agent in AGENTS if agent not in up]
+        if down and (len(up) == 2 or dice.random() < 0.7):
+            self.run.restart(dice.choice(down))
+        else:
+            unsaved = dice.choice(STOCK)
+            self.run.crash(self._agent(dice, unsaved[0]), unsaved)
+
+
+class UnsignedMachine(RuleBasedStateMachine):
+    _NAMES = ("first", "second", "third")
+
+    def __init__(self, tallies: Tallies) -> None:
+        super().__init__()
+        self.run = UnsignedRun()
+        self.run.tallies = tallies
+
+    @initialize()
+    def begin(self) -> None:
+        self.run.agree([AGREEMENT])
+
+    @rule(dice=_dice)
+    def send(self, dice: Random) -> None:
+        written = dice.choice(STOCK)
+        self.run.send(dice.choice([written[0], dice.choice(AGENTS)]), written)
+
+    @rule(dice=_dice)
+    def agree(self, dice: Random) -> None:
+        self.run.agree([_mostly(dice, [AGREEMENT], STOCK) for _ in range(dice.randint(0, 2))])
+
+    @rule(dice=_dice)
+    def enact(self, dice: Random) -> None:
+        basis, extra = _mostly(dice, [AGREEMENT], STOCK), dice.sample(STOCK, dice.randint(0, 2))
+        self.run.enact(dice.choice(self._NAMES), dice.choice(AGENTS), basis, extra)
+
+    @precondition(lambda self: self.run.enactments)
+    @rule(dice=_dice)
+    def show(self, dice: Random) -> None:
+        self.run.show(dice.choice(AGENTS), dice.randrange(len(self.run.enactments)))
+
+    @rule(dice=_dice)
+    def access(self, dice: Random) -> None:
+        asset, name = _mostly(dice, ["data"], _ASSETS), dice.choice(self._NAMES)
+        self.run.access(dice.choice(AGENTS), dice.choice(_VERBS), asset, name)
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A state machine, and the theorems that it tries after each step."""
+
+    make: Callable[[Tallies], RuleBasedStateMachine]
+    theorems: tuple[Theorem, ...]
+
+    def __call__(self, runs: int, seed: int = 0, *, shrink: bool = True) -> Tallies:
+        tallies: Tallies = defaultdict(Tally)
+        run_state_machine_as_test(
+            hypothesis.seed(seed)(lambda: self.make(tallies)),  # type: ignore[arg-type]
+            settings=settings(runs, shrink, stateful_step_count=30),
+        )
+        for theorem in self.theorems:
+            tallies[theorem.__name__].require_substance(theorem.__name__)
+        return tallies
+
+
+_AFTER_EACH_STEP = (
+    theorems.prospection,
+    theorems.reachable_implies_accurate,
+    theorems.updates_grow,
+    theorems.runtime_refines_spec,
+    theorems.audit_is_exact,
+)
+MACHINES = {
+    "nodes[enforce]": Machine(
+        lambda tallies: NodesMachine("enforce", tallies),
+        (*_AFTER_EACH_STEP, theorems.access_needs_permission),
+    ),
+    "nodes[observe]": Machine(lambda tallies: NodesMachine("observe", tallies), _AFTER_EACH_STEP),
+    "unsigned_trace": Machine(UnsignedMachine, (theorems.audit_is_exact,)),
+}

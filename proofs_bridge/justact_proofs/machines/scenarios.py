@@ -1,0 +1,112 @@
+"""What the machines share: steps that are written down as they run, and checked afterwards."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, wraps
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
+
+from justact.audit.report import Report
+from justact.audit.traces import audit
+from justact.slick.reader import parse
+from justact.trace.events import Event
+from justact_proofs.properties.checks import Counterexample, Tally, Theorem
+from justact_proofs.theorems.runs import audit_is_exact, enactments
+from justact_spec.runtime.configs import Reconfiguration, permitted_to_enact
+from justact_spec.runtime.messages import Action, Message, Slick
+from justact_spec.slick import semantics
+from justact_spec.slick.syntax import Bounds, Fact, Policy
+
+Written: TypeAlias = tuple[str, str]
+"""A message as its author and its text."""
+
+Step = ParamSpec("Step")
+S = TypeVar("S", bound="Scenario")
+_truths = lru_cache(maxsize=512)(semantics.eval)
+
+
+@lru_cache(maxsize=512)
+def message_of(written: Written) -> Message:
+    return Message(written[0], parse(written[1]))
+
+
+def action_of(actor: str, basis: Written, extra: Sequence[Written]) -> Action:
+    return Action(actor, message_of(basis), tuple(map(message_of, extra)))
+
+
+@dataclass(frozen=True)
+class RememberingSlick(Slick):
+    """Every earlier action is judged again after each step, so the spec's models are kept."""
+
+    def truth(self, policy: Policy, fact: Fact) -> bool:
+        return fact in _truths(policy, self.bounds)
+
+    def valid(self, policy: Policy) -> bool:
+        return not self.truth(policy, "error")
+
+
+def step(method: Callable[Concatenate[S, Step], None]) -> Callable[Concatenate[S, Step], None]:
+    """Adds the call to the script, and checks everything after it. An error shows the script."""
+
+    @wraps(method)
+    def recorded(scenario: S, /, *args: Step.args, **kwargs: Step.kwargs) -> None:
+        arguments = [*map(repr, args), *(f"{k}={v!r}" for k, v in kwargs.items() if v is not False)]
+        scenario.script.append(f"run.{method.__name__}({', '.join(arguments)})")
+        try:
+            method(scenario, *args, **kwargs)
+            scenario.check()
+        except Exception as error:
+            error.add_note("\n".join(["To see it again, run this:", "", *scenario.script]))
+            raise
+
+    return recorded
+
+
+class Scenario:
+    """`history` and `accesses` are what really happened, whatever any trace says."""
+
+    def __init__(self, bounds: Bounds, *arguments: object) -> None:
+        kind = type(self)
+        self.script = [
+            f"from {kind.__module__} import {kind.__name__}",
+            f"run = {kind.__name__}({', '.join(map(repr, arguments))})",
+        ]
+        self.language = RememberingSlick(bounds)
+        self.history: list[Reconfiguration[Message]] = []
+        self.accesses: list[tuple[Fact, bool]] = []
+        self.tallies: defaultdict[str, Tally] = defaultdict(Tally)
+
+    def check(self) -> None:
+        raise NotImplementedError
+
+    def claim(self, theorem: Theorem, *args: Any) -> None:
+        if not self.tallies[theorem.__name__].holds(theorem, *args):
+            raise Counterexample(f"{theorem.__name__} is false after the last step")
+
+    def expect(self, what: str, actual: object, expected: object) -> None:
+        if actual != expected:
+            raise Counterexample(f"{what}: {actual!r}, where the spec has {expected!r}")
+
+    def verdicts(self) -> list[bool]:
+        return [permitted_to_enact(self.language, *pair) for pair in enactments(self.history)]
+
+    def check_audit(self, trace: Iterable[bytes]) -> tuple[Report, list[Event]]:
+        """The audit of the trace so far must find what really happened, and nothing else."""
+        events: list[Event] = []
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "trace.jsonl")
+            path.write_bytes(b"".join(trace))
+            report = audit([str(path)], observe=lambda event, _: events.append(event))
+        found = [action.permitted for action in report.actions]
+        self.claim(audit_is_exact, self.language, self.history, found)
+        self.expect("the audit's undecided actions", found.count(None), 0)
+        # Agents who never hear from each other have no order between their accesses.
+        accesses = [(access.event.effect, access.justified) for access in report.accesses]
+        self.expect(
+            "the audit's accesses", *(sorted(a, key=repr) for a in (accesses, self.accesses))
+        )
+        all_well = all(found) and all(justified for _, justified in self.accesses)
+        self.expect("the audit's `well_behaved`", report.well_behaved, all_well)
+        return report, events

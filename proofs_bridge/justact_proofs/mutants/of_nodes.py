@@ -1,0 +1,59 @@
+"""Faults in the nodes, the traces and the audit, which only a whole run can show."""
+
+from justact_proofs.mutants.mutation import Mutant
+
+CONTROL = "justact/runtime/control.py"
+DECISIONS = "justact/core/decisions.py"
+AUTHORS = "justact/trace/authors.py"
+
+MUTANTS = (
+    Mutant(
+        "the core allows gossip of an unseen message",
+        "justact/core/updates.py",
+        "    if message not in view:\n",
+        "    if message not in view and not isinstance(update, Gossip):\n",
+        ("gossip_keeps_accuracy", "reachable_implies_accurate[impl]"),
+    ),
+    Mutant(
+        "a node does not forget",
+        "justact/runtime/knowledge.py",
+        "del self.view[self.texts[message]]",
+        "pass",
+        ("nodes[observe]",),
+    ),
+    Mutant(
+        "a node enacts without judging first",
+        CONTROL,
+        "if not force:",
+        "if False:",
+        ("nodes[enforce]",),
+    ),
+    Mutant(
+        "`enforce` serves a prohibited action",
+        DECISIONS,
+        'return "the cited action was not permitted"',
+        "pass",
+        ("enforce_needs_permission", "nodes[enforce]"),
+    ),
+    Mutant(
+        "the broken glass stops nothing",
+        DECISIONS,
+        "if not any_agreements:",
+        "if False:",
+        ("nodes[enforce]",),
+    ),
+    Mutant(
+        "the audit justifies an access by any action with the effect",
+        "justact/audit/report.py",
+        "return action.permitted and effect in action.effects",
+        "return effect in action.effects",
+        ("nodes[observe]", "unsigned_trace"),
+    ),
+    Mutant(
+        "the audit takes hearsay for a statement",
+        AUTHORS,
+        "if who == statement.author:",
+        "if True:",
+        ("unsigned_trace",),
+    ),
+)

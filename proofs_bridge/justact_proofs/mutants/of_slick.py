@@ -1,0 +1,80 @@
+"""Faults in Slick: in the spec's, and in the reader, the printer and the engine."""
+
+from justact_proofs.mutants.mutation import Mutant
+
+SAFETY = "justact_spec/slick/safety.py"
+SEMANTICS = "justact_spec/slick/semantics.py"
+PRINTER = "justact/slick/printer.py"
+
+MUTANTS = (
+    Mutant(
+        "safety takes constants for variables",
+        SAFETY,
+        "if isinstance(leaf, Var)]",
+        "if not isinstance(leaf, Wildcard)]",
+        ("facts_are_safe", "fact_rule_safe[spec]"),
+    ),
+    Mutant(
+        "safety does not look inside checks",
+        SAFETY,
+        "for leaf in made + compared",
+        "for leaf in made",
+        ("dec_safe[impl]",),
+    ),
+    Mutant(
+        "a rule's twin loses its first condition",
+        "justact_spec/slick/reflection.py",
+        "rule.head), rule.body)",
+        "rule.head), rule.body[1:])",
+        ("reflection_keeps_heads_safe", "reflection_keeps_bodies_safe", "reflect_safe[spec]"),
+    ),
+    Mutant(
+        "the spec counts unknown facts as true",
+        SEMANTICS,
+        "Model(under, over - under,",
+        "Model(over, frozenset(),",
+        ("eval_supported[spec]",),
+    ),
+    Mutant(
+        "the spec counts an exceeded bound as valid",
+        SEMANTICS,
+        'Model(frozenset({"error"}),',
+        "Model(frozenset(),",
+        ("dec_valid[impl]",),
+    ),
+    Mutant(
+        "the spec reads negation against the wrong estimate",
+        SEMANTICS,
+        "raised = gamma(policy, over.__contains__, bounds)",
+        "raised = gamma(policy, lambda _: True, bounds)",
+        ("eval_supported[spec]",),
+    ),
+    Mutant(
+        "the bound on facts is off by one",
+        SEMANTICS,
+        "len(facts) <= bounds.facts",
+        "len(facts) < bounds.facts",
+        ("engine_matches_spec[impl]",),
+    ),
+    Mutant(
+        "the bound counts rules too",
+        SEMANTICS,
+        "while within(bounds, facts):",
+        "while within(bounds, facts) and len(policy) <= bounds.facts:",
+        ("eval_order_independent[spec]",),
+    ),
+    Mutant(
+        "`diff` compares only neighbours",
+        "justact_spec/slick/matching.py",
+        "combinations(atoms, 2)",
+        "zip(atoms, atoms[1:])",
+        ("engine_matches_spec[impl]",),
+    ),
+    Mutant(
+        "the printer does not quote keywords",
+        PRINTER,
+        "        and text not in MARKS\n",
+        "",
+        ("print_then_parse[impl]",),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Hypothesis properties: each tries one theorem on generated arguments."""

@@ -1,0 +1,84 @@
+"""Every property of this project, by name: `theorem[spec]` or `theorem[impl]`.
+
+A theorem that compares the implementation with the spec has only the second.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from hypothesis import strategies as st
+
+from justact.slick.engine import evaluate
+from justact_proofs import adapters
+from justact_proofs.properties import sides
+from justact_proofs.properties.checks import Check
+from justact_proofs.strategies import messages, policies
+from justact_proofs.strategies.texts import texts
+from justact_proofs.theorems import framework, runtime, slick
+from justact_spec.runtime.messages import Message
+
+_IMPLEMENTED = {
+    "sourced": adapters.sourced,
+    "based": adapters.based,
+    "reconfigure": adapters.reconfigure,
+    "permitted": sides.core_permitted,
+    "permitted_to_enact": sides.core_may_enact,
+    "extract": sides.core_extract,
+    "reflect_author": sides.core_reflect,
+    "safe": slick.reader_accepts,
+    "model": evaluate,
+    "operators": sides.CoreOperators(),
+}
+_DECISIONS = (
+    framework.decide_via,
+    framework.dec_sourced,
+    framework.dec_permitted,
+    runtime.dec_agreed,
+)
+
+_rules = st.one_of(policies.safe_rules(), policies.any_rules())
+_bounded = policies.bounded_policies().map(lambda pair: {"policy": pair[0], "bounds": pair[1]})
+
+
+@st.composite
+def _rearranged(draw: st.DrawFn) -> Mapping[str, object]:
+    policy, bounds = draw(policies.bounded_policies())
+    return {"policy": policy, "rearranged": draw(policies.rearrangements(policy)), "bounds": bounds}
+
+
+@st.composite
+def _guarded_payloads(draw: st.DrawFn) -> Mapping[str, object]:
+    action = draw(messages.actions())
+    guard = Message(draw(messages.agents()), (slick.NO_NESTED_SAYS,))
+    return {"payload": (guard, *action.payload), "bounds": policies.SMALL_BOUNDS}
+
+
+_OF_EITHER_SLICK = (
+    Check(slick.fact_rule_safe, st.fixed_dictionaries({"fact": policies.facts()})),
+    Check(slick.reflect_safe, st.fixed_dictionaries({"rule": _rules, "author": messages.agents()})),
+    Check(slick.eval_order_independent, _rearranged()),
+    Check(slick.eval_supported, _bounded),
+    Check(slick.says_is_authentic, _guarded_payloads()),
+)
+_OF_THE_ENGINE = (
+    Check(slick.dec_safe, st.fixed_dictionaries({"rule": _rules})),
+    Check(slick.dec_valid, _bounded),
+    Check(slick.engine_matches_spec, _bounded),
+    Check(slick.print_then_parse, st.fixed_dictionaries({"text": texts()})),
+)
+
+
+def _properties() -> dict[str, Check]:
+    on_spec_values = [*sides.SPEC.checks(), *_OF_EITHER_SLICK]
+    # Later entries win: the core's own values where it has them, and else the spec's, translated.
+    on_core = [*on_spec_values, *sides.IMPLEMENTATION.checks(), *_OF_THE_ENGINE]
+    return {
+        **{f"{check}[spec]": check for check in on_spec_values if check.theorem not in _DECISIONS},
+        **{
+            f"{check}[impl]": replace(check, definitions={**check.definitions, **_IMPLEMENTED})
+            for check in on_core
+        },
+    }
+
+
+PROPERTIES = _properties()

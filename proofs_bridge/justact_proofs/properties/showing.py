@@ -1,0 +1,22 @@
+"""Counterexamples for people: Slick is shown as text."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+
+from justact.slick.printer import show_rule
+from justact_spec.slick.syntax import Rule
+
+
+def show(value: object) -> str:
+    if isinstance(value, Rule):
+        return f"`{show_rule(value)}`"
+    if is_dataclass(value):
+        parts = [f"{field.name}={show(getattr(value, field.name))}" for field in fields(value)]
+        return f"{type(value).__name__}({', '.join(parts)})"
+    if type(value) is tuple or type(value) is list:
+        return f"[{', '.join(map(show, value))}]"
+    return repr(value)
+
+
+def show_arguments(arguments: Mapping[str, object]) -> str:
+    return "\n".join(f"    {name} = {show(value)}" for name, value in arguments.items())

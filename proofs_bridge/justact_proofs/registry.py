@@ -1,0 +1,162 @@
+"""The one list of theorems and of what checks them. The report and the docs are made from it."""
+
+import inspect
+import pkgutil
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+
+from justact_proofs import symbolic, theorems
+from justact_proofs.machines.rules import MACHINES
+from justact_proofs.mutants import MUTANTS
+from justact_proofs.mutants.mutation import Mutant, StaleMutant
+from justact_proofs.properties.catalogue import PROPERTIES
+from justact_proofs.properties.checks import Theorem
+from justact_proofs.symbolic import configs, permission, reflection, updates
+
+Harness = Callable[..., bool]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A theorem, with its CrossHair harnesses or else the reason why it has none."""
+
+    theorem: Theorem
+    harnesses: tuple[Harness, ...] = ()
+    out_of_reach: str = ""
+    in_coq: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.theorem.__name__
+
+    @property
+    def claim(self) -> str:
+        return (inspect.getdoc(self.theorem) or "").partition("\n")[0]
+
+    @property
+    def properties(self) -> list[str]:
+        return [name for name, check in PROPERTIES.items() if check.theorem is self.theorem]
+
+    @property
+    def machines(self) -> list[str]:
+        return [name for name, machine in MACHINES.items() if self.theorem in machine.theorems]
+
+    @property
+    def checks(self) -> list[str]:
+        return [*self.properties, *self.machines, *(harness.__name__ for harness in self.harnesses)]
+
+
+_FIXPOINT = "a fixpoint over sets of recursive facts"
+_TEXT = "it reads text with regular expressions"
+
+ENTRIES = (
+    Entry(theorems.growing_refl, (permission.growth_is_reflexive,)),
+    Entry(
+        theorems.growing_trans,
+        (permission.growth_of_statements_is_transitive, permission.growth_of_actions_is_transitive),
+    ),
+    Entry(theorems.growing_preserves_enacted_effect, (permission.effects_survive_growth,)),
+    Entry(theorems.growing_preserves_sourced, (permission.sourced_survives_growth,)),
+    Entry(theorems.based_implies_weak_based, (permission.based_is_weakly_based,)),
+    Entry(theorems.growing_may_lose_based, (permission.based_can_be_lost,)),
+    Entry(theorems.prospection, (permission.permission_survives_while_based,)),
+    Entry(theorems.decide_via, (permission.criteria_decide_permission,)),
+    Entry(theorems.dec_sourced, (permission.sourced_is_decided,)),
+    Entry(theorems.enum_effects_of, out_of_reach=_FIXPOINT),
+    Entry(theorems.dec_permitted, (permission.permission_is_decided,)),
+    Entry(theorems.dec_safe, out_of_reach=_TEXT),
+    Entry(theorems.fact_rule_safe, (reflection.facts_are_safe,)),
+    Entry(theorems.dec_valid, out_of_reach=_FIXPOINT),
+    Entry(
+        theorems.reflect_safe,
+        (reflection.reflection_keeps_heads_safe, reflection.reflection_keeps_bodies_safe),
+    ),
+    Entry(theorems.payloads_contain_bases, (configs.payload_holds_basis,)),
+    Entry(theorems.dec_agreed, (permission.agreement_is_decided,)),
+    Entry(theorems.enacted_stated, (configs.enacting_states,)),
+    Entry(theorems.enacted_sourced, (configs.enacting_sources,)),
+    Entry(theorems.reconfigs_grow, (configs.reconfiguring_grows,)),
+    Entry(
+        theorems.reachable_implies_accurate,
+        (
+            updates.state_keeps_accuracy,
+            updates.enact_keeps_accuracy,
+            updates.agree_keeps_accuracy,
+            updates.gossip_keeps_accuracy,
+            updates.forget_keeps_accuracy,
+        ),
+    ),
+    Entry(
+        theorems.updates_grow,
+        (
+            updates.state_grows,
+            updates.enact_grows,
+            updates.agree_grows,
+            updates.gossip_grows,
+            updates.forget_grows,
+        ),
+    ),
+    Entry(theorems.eval_order_independent, out_of_reach=_FIXPOINT),
+    Entry(theorems.eval_supported, out_of_reach=_FIXPOINT),
+    Entry(theorems.says_is_authentic, out_of_reach=_FIXPOINT),
+    Entry(theorems.permitted_to_enact_is_permitted, (configs.enacting_keeps_permission,)),
+    Entry(theorems.engine_matches_spec, out_of_reach=_FIXPOINT, in_coq=False),
+    Entry(theorems.print_then_parse, out_of_reach=_TEXT, in_coq=False),
+    Entry(theorems.runtime_refines_spec, (updates.core_steps_as_spec,), in_coq=False),
+    Entry(theorems.audit_is_exact, (configs.verdict_is_exact,), in_coq=False),
+    Entry(theorems.access_needs_permission, (configs.enforce_needs_permission,), in_coq=False),
+)
+HARNESSES = {harness.__name__: harness for entry in ENTRIES for harness in entry.harnesses}
+
+
+def bound_of(harness: Harness) -> str:
+    """A harness's size bounds, read from its `@require` so that the two cannot differ."""
+    names_by_limit: dict[str, list[str]] = {}
+    for name, limit in re.findall(r"len\((\w+)\) <= (\d+)", inspect.getsource(harness)):
+        names_by_limit.setdefault(limit, []).append(name)
+    bounds = [f"{', '.join(names)} ≤ {limit}" for limit, names in names_by_limit.items()]
+    return "; ".join(bounds) or "one shape"
+
+
+def mutants_for(check: str) -> list[Mutant]:
+    return [mutant for mutant in MUTANTS if check in mutant.caught_by]
+
+
+def _functions_in(package: ModuleType) -> list[Callable[..., object]]:
+    modules = pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
+    return [
+        function
+        for module in modules
+        for _, function in inspect.getmembers(import_module(module.name), inspect.isfunction)
+        if function.__module__ == module.name
+    ]
+
+
+def gaps() -> list[str]:
+    """Whatever would go unchecked, or unrun, in silence."""
+    checks = {*PROPERTIES, *MACHINES, *HARNESSES}
+    written = [f.__name__ for f in _functions_in(symbolic) if hasattr(f, "__postconditions__")]
+    listed = [entry.name for entry in ENTRIES]
+    found = [
+        f"the theorem {name} is not in the registry" for name in {*theorems.__all__} - {*listed}
+    ]
+    found += [f"the harness {name} is not in the registry" for name in {*written} - {*HARNESSES}]
+    for entry in ENTRIES:
+        if not entry.properties and not entry.machines:
+            found.append(f"no property or machine checks {entry.name}")
+        if not any(map(mutants_for, entry.checks)):
+            found.append(f"no mutant shows that the checks of {entry.name} can fail")
+        if bool(entry.harnesses) == bool(entry.out_of_reach):
+            found.append(f"{entry.name} needs either a harness or the reason why it has none")
+    found += [f"{name} has no mutant" for name in (*HARNESSES, *MACHINES) if not mutants_for(name)]
+    for mutant in MUTANTS:
+        if not mutant.caught_by or not checks.issuperset(mutant.caught_by):
+            found.append(f"the mutant '{mutant.fault}' must name checks that exist")
+        try:
+            mutant.mutated_source()
+        except StaleMutant as error:
+            found.append(str(error))
+    return sorted(found)

@@ -1,0 +1,100 @@
+"""The table that `make prove` prints, and the problems that make it fail."""
+
+from collections.abc import Collection, Iterator, Sequence
+from itertools import zip_longest
+from textwrap import indent
+
+from justact_proofs.mutants.mutation import Mutant
+from justact_proofs.registry import HARNESSES, Entry, bound_of, mutants_for
+from justact_proofs.worker import Outcome
+
+_HEADINGS = ("theorem", "tried on", "cases", "premise", "mutants", "Coq", "CrossHair")
+_NUMERIC = ("cases", "premise", "mutants")
+_SYMBOLIC = {"held": "confirmed", "refuted": "REFUTED", "failed": "NOT CONFIRMED"}
+
+
+class Results:
+    def __init__(self) -> None:
+        self.on_real_code: dict[str, Outcome] = {}
+        self.on_mutants: dict[tuple[Mutant, str], Outcome] = {}
+
+    def add(self, mutant: Mutant | None, outcome: Outcome) -> None:
+        if mutant is None:
+            self.on_real_code[outcome.check] = outcome
+        else:
+            self.on_mutants[mutant, outcome.check] = outcome
+
+    def caught(self, checks: Collection[str]) -> tuple[int, int]:
+        """How many of their mutants these checks caught, each by all that it names; of how many."""
+        mutants = {mutant for check in checks for mutant in mutants_for(check)}
+        missed = {
+            mutant
+            for (mutant, check), outcome in self.on_mutants.items()
+            if check in checks and outcome.status != "refuted"
+        }
+        return len(mutants - missed), len(mutants)
+
+    def problems(self) -> list[str]:
+        found = [
+            f"{check} {'has a counterexample' if outcome.status == 'refuted' else 'failed'}:\n"
+            + indent(outcome.detail.rstrip(), "  ")
+            for check, outcome in sorted(self.on_real_code.items())
+            if outcome.status != "held"
+        ]
+        return found + sorted(
+            f"{check} did not catch the mutant '{mutant.fault}'\n{indent(outcome.detail, '  ')}"
+            for (mutant, check), outcome in self.on_mutants.items()
+            if outcome.status != "refuted"
+        )
+
+    def _trial(self, entry: Entry, check: str) -> list[str]:
+        outcome = self.on_real_code[check]
+        label = (
+            check.removeprefix(f"{entry.name}[").removesuffix("]")
+            if check in entry.properties
+            else check
+        )
+        if outcome.status != "held":
+            return [label, outcome.status.upper(), ""]
+        tally = outcome.tallies[entry.name]
+        share = f"{tally['premise_true'] / tally['cases']:.0%}" if tally["has_premise"] else "none"
+        return [label, f"{tally['cases']:,}", share]
+
+    def _rows(self, entry: Entry, proved: Collection[str] | None) -> Iterator[list[str]]:
+        trials = [self._trial(entry, check) for check in entry.properties + entry.machines]
+        symbolic = [
+            f"{_SYMBOLIC[self.on_real_code[harness.__name__].status]}: {bound_of(harness)}"
+            + (f" ({harness.__name__})" if len(entry.harnesses) > 1 else "")
+            for harness in entry.harnesses
+        ] or [f"out of reach: {entry.out_of_reach}"]
+        coq = "not run" if proved is None else "proved" if entry.name in proved else "MISSING"
+        once = [
+            entry.name,
+            "{}/{}".format(*self.caught(entry.checks)),
+            coq if entry.in_coq else "-",
+        ]
+        for trial, harness in zip_longest(trials, symbolic):
+            yield [once[0], *(trial or [""] * 3), *once[1:], harness or ""]
+            once = [""] * 3
+
+    def table(self, entries: Sequence[Entry], proved: Collection[str] | None) -> str:
+        rows = [list(_HEADINGS), *(row for entry in entries for row in self._rows(entry, proved))]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        rows.insert(1, ["-" * width for width in widths])
+        return "\n".join(
+            "  ".join(
+                cell.rjust(width) if heading in _NUMERIC else cell.ljust(width)
+                for cell, width, heading in zip(row, widths, _HEADINGS, strict=True)
+            ).rstrip()
+            for row in rows
+        )
+
+    def summary(self) -> str:
+        outcomes = self.on_real_code
+        cases = sum(t["cases"] for outcome in outcomes.values() for t in outcome.tallies.values())
+        harnesses = [outcome.status for check, outcome in outcomes.items() if check in HARNESSES]
+        caught, mutants = self.caught(outcomes)
+        return (
+            f"{cases:,} cases tried, {harnesses.count('held')} of {len(harnesses)} harnesses "
+            f"confirmed over all paths, {caught} of {mutants} mutants caught"
+        )

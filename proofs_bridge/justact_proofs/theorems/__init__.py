@@ -1,0 +1,79 @@
+"""Each theorem once, as a function that returns whether its claim holds of its arguments.
+
+Hypothesis and CrossHair call the same functions. A parameter that is named after a definition of
+the spec defaults to that definition; given the implementation's, the theorem is about that.
+"""
+
+from justact_proofs.theorems.framework import (
+    based_implies_weak_based,
+    dec_permitted,
+    dec_sourced,
+    decide_via,
+    enum_effects_of,
+    growing_may_lose_based,
+    growing_preserves_enacted_effect,
+    growing_preserves_sourced,
+    growing_refl,
+    growing_trans,
+    prospection,
+)
+from justact_proofs.theorems.runs import (
+    access_needs_permission,
+    audit_is_exact,
+    runtime_refines_spec,
+)
+from justact_proofs.theorems.runtime import (
+    dec_agreed,
+    enacted_sourced,
+    enacted_stated,
+    payloads_contain_bases,
+    permitted_to_enact_is_permitted,
+    reachable_implies_accurate,
+    reconfigs_grow,
+    updates_grow,
+)
+from justact_proofs.theorems.slick import (
+    dec_safe,
+    dec_valid,
+    engine_matches_spec,
+    eval_order_independent,
+    eval_supported,
+    fact_rule_safe,
+    print_then_parse,
+    reflect_safe,
+    says_is_authentic,
+)
+
+__all__ = [
+    "access_needs_permission",
+    "audit_is_exact",
+    "based_implies_weak_based",
+    "dec_agreed",
+    "dec_permitted",
+    "dec_safe",
+    "dec_sourced",
+    "dec_valid",
+    "decide_via",
+    "enacted_sourced",
+    "enacted_stated",
+    "engine_matches_spec",
+    "enum_effects_of",
+    "eval_order_independent",
+    "eval_supported",
+    "fact_rule_safe",
+    "growing_may_lose_based",
+    "growing_preserves_enacted_effect",
+    "growing_preserves_sourced",
+    "growing_refl",
+    "growing_trans",
+    "payloads_contain_bases",
+    "permitted_to_enact_is_permitted",
+    "print_then_parse",
+    "prospection",
+    "reachable_implies_accurate",
+    "reconfigs_grow",
+    "reflect_safe",
+    "runtime_refines_spec",
+    "says_is_authentic",
+    "updates_grow",
+]

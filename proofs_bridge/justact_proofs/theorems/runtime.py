@@ -1,0 +1,77 @@
+"""Theorems of the runtime's actions, configurations and updates, for any kind of message."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+from justact.core.decisions import is_based
+from justact_proofs.theorems.claims import implies, whenever
+from justact_proofs.theorems.framework import Criterion, Permission
+from justact_spec.framework.growth import growing
+from justact_spec.framework.ontology import Action, F, Language, M, P, agreed, enacted, stated
+from justact_spec.framework.permission import permitted, sourced
+from justact_spec.runtime.configs import (
+    ComposedAction,
+    Config,
+    Enact,
+    Reconfiguration,
+    permitted_to_enact,
+    reconfigure,
+)
+from justact_spec.runtime.updates import System, Update, accurate
+
+Run: TypeAlias = Callable[[Sequence[Update[M]]], System[M] | None]
+"""Plays updates from a fixed start, as the spec's `chain` does. `None` if one is refused."""
+
+Reconfigure: TypeAlias = Callable[[Any, Any], Config[Any]]
+
+
+def payloads_contain_bases(action: Action[M]) -> bool:
+    """A payload holds its basis."""
+    return action.basis in action.payload
+
+
+def dec_agreed(config: Config[M], action: ComposedAction[M]) -> bool:
+    """Agreement is decided, of any message that an action names as its basis."""
+    return is_based(action, config.agreed) == agreed(config, action.basis)
+
+
+def enacted_stated(config: Config[M], action: Action[M]) -> bool:
+    """An enacted action's messages are stated."""
+    return implies(enacted(config, action), all([stated(config, m) for m in action.payload]))
+
+
+def enacted_sourced(config: Config[M], action: Action[M], sourced: Criterion = sourced) -> bool:
+    """An enacted action is sourced."""
+    return implies(enacted(config, action), sourced(config, action))
+
+
+def reconfigs_grow(
+    config: Config[M], change: Reconfiguration[M], reconfigure: Reconfigure = reconfigure
+) -> bool:
+    """Every reconfiguration grows."""
+    return growing(config, reconfigure(config, change))
+
+
+def reachable_implies_accurate(run: Run[M], updates: Sequence[Update[M]]) -> bool:
+    """Views hold only stated messages, after any run from an accurate start such as `initial`."""
+    return whenever(run(updates), accurate)
+
+
+def updates_grow(run: Run[M], earlier: Sequence[Update[M]], later: Sequence[Update[M]]) -> bool:
+    """Every chain of updates grows."""
+    before, after = run(earlier), run([*earlier, *later])
+    return whenever(after, lambda end: before is not None and growing(before.config, end.config))
+
+
+def permitted_to_enact_is_permitted(
+    language: Language[M, P, F],
+    config: Config[M],
+    action: ComposedAction[M],
+    permitted_to_enact: Permission = permitted_to_enact,
+    reconfigure: Reconfigure = reconfigure,
+) -> bool:
+    """An action permitted to be enacted is permitted once it is."""
+    return implies(
+        permitted_to_enact(language, config, action),
+        permitted(language, reconfigure(config, Enact(action)), action),
+    )
