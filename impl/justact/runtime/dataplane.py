@@ -35,6 +35,7 @@ class DataPlane:
         self._post = post
         self._tickets = tickets
         self._reads = journal.notes("read")
+        self._tied: dict[str, AccessRequest] = {}
         self._downloads: dict[str, _Download] = {}
 
     def _cited(self, attempt: str, asset: Fact, action: str) -> KnownAction:
@@ -50,6 +51,17 @@ class DataPlane:
         self, asset: Fact, data: Iterable[bytes], action: str, to: Sequence[str] | None
     ) -> Blob:
         """Keep an asset, and tell others where it is. That shows them the action."""
+        writer = self._journal.store.new_blob()
+        try:
+            for piece in data:
+                writer.write(piece)
+            return self.keep(asset, writer, action, to)
+        except BaseException:
+            writer.discard()
+            raise
+
+    def keep(self, asset: Fact, draft: BlobWriter, action: str, to: Sequence[str] | None) -> Blob:
+        """Like `write`, for contents that are in the store already but not finished."""
         me, attempt = self._me.name, f"write {show_atom(asset)}"
         cited = self._cited(attempt, asset, action)
         audience = self._post.audience(
@@ -58,14 +70,7 @@ class DataPlane:
         if reason := self._knows.access_refusal((me, "writes", asset), cited):
             self._journal.refuse(attempt, reason)
         request = self._me.signed(AccessRequest(me, "writes", asset, action, me, self._me.nonce()))
-        writer = self._journal.store.new_blob()
-        try:
-            for piece in data:
-                writer.write(piece)
-            contents = writer.finish()
-        except BaseException:
-            writer.discard()
-            raise
+        contents = draft.finish()
         self._journal.record(Accessed(request, contents))
         texts = self._knows.texts_of(cited.opening)
         self._post.send(audience, Offer(asset, cited.opening), texts, durable=True)
@@ -100,13 +105,24 @@ class DataPlane:
         """How many bytes of a read have arrived."""
         return self._downloads[ticket].received if ticket in self._downloads else 0
 
+    def tie(self, ticket: str) -> None:
+        """Let no later node carry on with this read, and this node with no other."""
+        if ticket in self._reads:
+            self._tied[ticket] = self._reads.get(ticket, AccessRequest)
+            self._reads.drop(ticket)
+
+    def outstanding(self) -> dict[str, AccessRequest]:
+        """The reads under way, by their tickets."""
+        return self._tied or {t: self._reads.get(t, AccessRequest) for t in self._reads.names()}
+
     def retry(self) -> None:
         """Ask again for whatever is outstanding: these letters do not wait for a holder."""
-        for ticket in self._reads.names():
-            self._fetch(self._reads.get(ticket, AccessRequest), self.progress(ticket))
+        for ticket, request in self.outstanding().items():
+            self._fetch(request, self.progress(ticket))
 
-    def cancel(self, ticket: str) -> None:
+    def _close(self, ticket: str) -> None:
         self._reads.drop(ticket)
+        self._tied.pop(ticket, None)
         if download := self._downloads.pop(ticket, None):
             download.writer.discard()
 
@@ -134,22 +150,31 @@ class DataPlane:
         except BadLetterError as error:
             reason = str(error)
         if reason:
-            attempt = f"read {show_atom(request.asset)}"
-            self._journal.record(Refused(reader, attempt, reason, request.nonce))
-            self._post.send([reader], Denial(request.nonce, reason), durable=False)
+            self._deny(request, reason)
             return
-        contents = self._serve(request)
+        contents = self._knows.served.get(request) or self._knows.assets[request.asset]
         offset = min(fetch.offset, contents.size)
-        data = self._journal.store.read_blob(contents, offset, PIECE_BYTES)
+        try:
+            data = self._journal.store.read_blob(contents, offset, PIECE_BYTES)
+        except OSError:
+            self._deny(request, f"{self._me.name} cannot read its own copy")
+            return
+        self._serve(request)
         self._post.send([reader], Piece(request.nonce, contents, offset, data), durable=False)
+
+    def _deny(self, request: AccessRequest, reason: str) -> None:
+        attempt = f"read {show_atom(request.asset)}"
+        self._journal.record(Refused(request.agent, attempt, reason, request.nonce))
+        self._post.send([request.agent], Denial(request.nonce, reason), durable=False)
+
+    def _signature_problem(self, request: AccessRequest) -> str | None:
+        now = self._knows.ledger.now
+        claimed = request.claim(now.system)
+        return now.signature_problem(request.agent, request.signature, claimed, current=True)
 
     def _read_refusal(self, request: AccessRequest) -> str | None:
         """Asked for every piece, so that breaking the glass also stops a read under way."""
-        ledger = self._knows.ledger
-        claimed = request.claim(ledger.system)
-        if problem := ledger.now.signature_problem(
-            request.agent, request.signature, claimed, current=True
-        ):
+        if problem := self._signature_problem(request):
             return problem
         if request.action not in self._knows.actions:
             return "the cited action was not shown"
@@ -164,13 +189,17 @@ class DataPlane:
             self._journal.record(Accessed(request, self._knows.assets[request.asset]))
         return self._knows.served[request]
 
-    def _outstanding(self, letter: Letter, ticket: str) -> AccessRequest | None:
-        request = self._reads.get(ticket, AccessRequest) if ticket in self._reads else None
+    def _answered(self, letter: Letter, ticket: str) -> AccessRequest | None:
+        request = self.outstanding().get(ticket)
         return request if request and request.holder == letter.sender else None
 
     def on_piece(self, letter: Letter, piece: Piece) -> None:
-        request = self._outstanding(letter, piece.request)
+        request = self._answered(letter, piece.request)
         if request is None or piece.offset != self.progress(piece.request):
+            return
+        if problem := self._signature_problem(request):
+            # An auditor would take an access that is recorded after a revocation for a forgery.
+            self._fail(request, problem)
             return
         if piece.request not in self._downloads:
             writer = self._journal.store.new_blob()
@@ -183,16 +212,16 @@ class DataPlane:
         elif self._downloads.pop(piece.request).writer.finish() != download.contents:
             self._fail(request, "what arrived does not match the hash that the holder gave")
         else:
-            self._reads.drop(piece.request)
+            self._close(piece.request)
             self._journal.record(Accessed(request, download.contents))
             self._tickets.settle(piece.request, Outcome(contents=download.contents))
 
     def on_denial(self, letter: Letter, denial: Denial) -> None:
-        if request := self._outstanding(letter, denial.request):
+        if request := self._answered(letter, denial.request):
             self._fail(request, denial.reason)
 
     def _fail(self, request: AccessRequest, reason: str) -> None:
-        self.cancel(request.nonce)
+        self._close(request.nonce)
         attempt = f"read {show_atom(request.asset)}"
         self._journal.record(Refused(request.agent, attempt, reason, request.nonce))
         refused = f"{request.agent} cannot {attempt} from {request.holder}: {reason}"

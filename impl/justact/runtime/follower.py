@@ -25,7 +25,10 @@ class Packet(Document, frozen=True):
 
 
 class _Submission(Document, frozen=True):
-    """Stored before its entry leaves, so that no crash can leave an enactment unexplained."""
+    """Stored before its entry leaves, so that no crash can leave an enactment unexplained.
+
+    While it is `wanted`, any node on this store sends it until the ledger shows it.
+    """
 
     packet: bytes
     opening: Opening | None
@@ -40,7 +43,8 @@ class Follower:
         self._post = post
         self._tickets = tickets
         self._submissions = journal.notes("submission")
-        self._unsent = dict.fromkeys(self._submissions.names())
+        self._sent: set[str] = set()
+        self._tied: set[str] = set()
 
     def submit(
         self, packet: Packet, opening: Opening | None = None, audience: tuple[str, ...] = ()
@@ -49,22 +53,22 @@ class Follower:
         encoded = msgspec.msgpack.encode(packet)
         ticket = hashlib.sha256(encoded).hexdigest()
         self._submissions.put(ticket, _Submission(encoded, opening, audience))
-        self._unsent[ticket] = None
         return ticket
 
-    def withdraw(self, ticket: str) -> None:
-        """Stop trying. If an earlier try did reach the ledger, the action is still recorded."""
-        if ticket in self._submissions:
-            submission = self._submissions.get(ticket, _Submission)
-            self._submissions.put(ticket, msgspec.structs.replace(submission, wanted=False))
+    def tie(self, ticket: str) -> None:
+        """Let no later node try this entry. If this one's try arrives, it is still recorded."""
+        submission = self._submissions.get(ticket, _Submission)
+        self._submissions.put(ticket, msgspec.structs.replace(submission, wanted=False))
+        self._tied.add(ticket)
 
     def publish(self) -> bool:
         """Send the queued entries, and say whether there were any. Commit the journal first."""
-        queued = [self._submissions.get(ticket, _Submission) for ticket in self._unsent]
-        packets = [submission.packet for submission in queued if submission.wanted]
+        unsent = [ticket for ticket in self._submissions.names() if ticket not in self._sent]
+        queued = {ticket: self._submissions.get(ticket, _Submission) for ticket in unsent}
+        packets = [s.packet for ticket, s in queued.items() if s.wanted or ticket in self._tied]
         if packets:
             self._transport.append(packets)
-        self._unsent.clear()
+        self._sent.update(unsent)
         return bool(packets)
 
     def catch_up(self) -> None:
@@ -72,6 +76,8 @@ class Follower:
             self._follow(data)
             if self._journal.unsaved_lines >= _LINES_PER_COMMIT:
                 self._journal.commit()
+        # What was acknowledged and still is not there has been lost, and must go again.
+        self._sent.clear()
 
     def _follow(self, data: bytes) -> None:
         ticket = hashlib.sha256(data).hexdigest()
@@ -96,7 +102,6 @@ class Follower:
     def _settle(self, ticket: str, entry: Entry, refusal: str | None) -> None:
         submission = self._submissions.get(ticket, _Submission)
         self._submissions.drop(ticket)
-        self._unsent.pop(ticket, None)
         knows, opening, outcome = self._journal.knows, submission.opening, Outcome()
         slot = opening and knows.ledger.slot_of(opening)
         if opening and slot:
@@ -107,7 +112,7 @@ class Follower:
             outcome = Outcome(action=slot.name)
         elif refusal is not None:
             outcome = Outcome(refused=f"{knows.name} cannot {describe(entry)}: {refusal}")
-        if submission.wanted:
+        if submission.wanted or ticket in self._tied:
             self._tickets.settle(ticket, outcome)
 
 

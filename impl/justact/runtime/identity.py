@@ -5,24 +5,24 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
-from justact.errors import RefusedError
+from justact.runtime.journal import Journal
 from justact.signing.documents import AccessRequest, Checkpoint, Citation, Enactment
 from justact.signing.keys import PrivateKeys
-from justact.signing.ledger import Ledger
 
 S = TypeVar("S", Citation, Enactment, AccessRequest, Checkpoint)
 
 
 class Identity:
-    """Older keys are kept to decrypt letters that were under way during a rotation."""
+    """The newest keys come first. Older ones are kept for letters that crossed a rotation."""
 
     def __init__(
-        self, name: str, keys: Sequence[PrivateKeys], ledger: Ledger, nonce: Callable[[], str]
+        self, journal: Journal, keys: Sequence[PrivateKeys], nonce: Callable[[], str]
     ) -> None:
-        self.name = name
+        self.name = journal.name
         self.keys = keys
         self.nonce = nonce
-        self._ledger = ledger
+        self._journal = journal
+        self._ledger = journal.knows.ledger
 
     @property
     def current(self) -> PrivateKeys | None:
@@ -33,8 +33,17 @@ class Identity:
     def sign(self, claimed: bytes) -> str:
         keys = self.current
         if keys is None:
-            raise RefusedError(f"{self.name} cannot sign: the roster lists none of its keys")
+            self._journal.refuse("sign", self.why_unlisted())
         return keys.sign(claimed)
+
+    def why_unlisted(self) -> str:
+        """Why there are no `current` keys."""
+        roster = self._ledger.now.roster
+        if any(keys.public.sign in roster.revoked for keys in self.keys[:1]):
+            return "its key is revoked"
+        if self.name not in roster.agents:
+            return "it is not on the roster"
+        return "the roster lists another key for it"
 
     def signed(self, document: S) -> S:
         return replace(document, signature=self.sign(document.claim(self._ledger.system)))

@@ -1,6 +1,6 @@
 """One agent's durable state. Changes gather here, and reach the store together on `commit`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NoReturn, TypeVar
 
 import msgspec
@@ -20,9 +20,12 @@ _MAX_CLOCK_JUMP = 1 << 24
 class Notes:
     """Private values of one kind, which no trace shows: work in progress, and its results."""
 
-    def __init__(self, kind: str, stored: dict[str, bytes], unsaved: dict[str, bytes | None]):
+    def __init__(self, kind: str, stored: Mapping[str, bytes], unsaved: dict[str, bytes | None]):
         self._prefix = kind + "/"
         self._unsaved = unsaved
+        self.load(stored)
+
+    def load(self, stored: Mapping[str, bytes]) -> None:
         self._values = {
             key.removeprefix(self._prefix): value
             for key, value in sorted(stored.items())
@@ -52,13 +55,20 @@ class Journal:
         self.store = store
         self.knows = Knowledge(name, founding)
         self.clock = 0
-        for line in store.lines():
-            self.knows.learn(line.event)
-            self.clock = line.clock
-        self._stored_notes = dict(store.notes())
         self._notes: dict[str, Notes] = {}
         self._unsaved_lines: list[Line] = []
         self._unsaved_notes: dict[str, bytes | None] = {}
+        self.load(store.lines())
+
+    def load(self, lines: Iterable[Line]) -> None:
+        """Take in the store's notes, and these lines that it holds beyond the known ones."""
+        assert not (self._unsaved_lines or self._unsaved_notes)
+        for line in lines:
+            self.knows.learn(line.event)
+            self.clock = max(self.clock, line.clock)
+        self._stored_notes = dict(self.store.notes())
+        for notes in self._notes.values():
+            notes.load(self._stored_notes)
 
     def notes(self, kind: str) -> Notes:
         if kind not in self._notes:

@@ -40,8 +40,8 @@ class Connection:
     def entries(self, after: int) -> Sequence[bytes]:
         return self._network.ledger[after:]
 
-    def send(self, receiver: str, letter: bytes, durable: bool) -> None:
-        self._network.posted.append(Parcel(receiver, letter, durable))
+    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> None:
+        self._network.posted += [Parcel(receiver, letter, durable) for receiver, letter in letters]
 
     def receive(self) -> Sequence[bytes]:
         fresh, self._received = self._inbox[self._received :], len(self._inbox)

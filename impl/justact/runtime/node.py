@@ -40,7 +40,7 @@ class Node:
         self.name = name
         self.journal = Journal(name, founding, store)
         self.knows = self.journal.knows
-        self.identity = Identity(name, keys, self.knows.ledger, nonce)
+        self.identity = Identity(self.journal, keys, nonce)
         self.tickets = Tickets(self.journal)
         self.post = Post(self.identity, self.journal, transport)
         self.follower = Follower(self.journal, transport, self.post, self.tickets)
@@ -78,7 +78,7 @@ class Node:
                 case letters.Denial():
                     self.data.on_denial(letter, content)
         except BadLetterError as error:
-            sender = letter.sender if letter else None
+            sender = letter.sender if letter else error.sender
             self.journal.record(Refused(sender, f"send {self.name} a letter", str(error)))
 
     def flush(self) -> bool:

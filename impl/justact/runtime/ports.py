@@ -42,8 +42,8 @@ class Transport(Protocol):
     def entries(self, after: int, /) -> Iterable[bytes]:
         """The ledger without its first `after` entries, up to where it ended at this call."""
 
-    def send(self, receiver: str, letter: bytes, durable: bool, /) -> None:
-        """A durable letter waits for a receiver who is down. Any other may just be lost."""
+    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool, /) -> None:
+        """Send each letter to its receiver. A durable one waits for a receiver who is down."""
 
     def receive(self) -> Sequence[bytes]:
         """Letters that have arrived, without waiting for more."""

@@ -1,6 +1,5 @@
 """Sending and opening letters: signatures, encryption, checkpoints and the outbox."""
 
-from collections import deque
 from collections.abc import Iterable, Sequence
 
 import msgspec
@@ -8,7 +7,14 @@ import msgspec
 from justact.errors import InputError
 from justact.runtime.identity import Identity
 from justact.runtime.journal import Journal
-from justact.runtime.letters import Content, Envelope, Letter, encryption_context, letter_claim
+from justact.runtime.letters import (
+    Content,
+    Envelope,
+    Greeting,
+    Letter,
+    encryption_context,
+    letter_claim,
+)
 from justact.runtime.ports import MAX_PACKET, Transport
 from justact.signing.documents import Checkpoint, Opening, Text
 from justact.signing.encoding import MALFORMED
@@ -21,7 +27,11 @@ _CITATION_BYTES = 250
 
 
 class BadLetterError(Exception):
-    """A letter is turned away. The text is the reason."""
+    """A letter is turned away. The text is the reason, and `sender` is set only once proven."""
+
+    def __init__(self, reason: str, sender: str | None = None) -> None:
+        super().__init__(reason)
+        self.sender = sender
 
 
 def check_size(what: str, texts: Sequence[Text]) -> None:
@@ -37,8 +47,9 @@ class Post:
         self._ledger = journal.knows.ledger
         self._transport = transport
         self._outbox = journal.notes("outbox")
-        self._passing: deque[tuple[str, bytes]] = deque()
+        self._passing: list[tuple[str, bytes]] = []
         self._checkpoint: Checkpoint | None = None
+        self._answered: set[str] = set()
 
     def audience(self, to: Sequence[str] | None) -> list[str]:
         """The other agents among these. `None` is everyone."""
@@ -84,13 +95,19 @@ class Post:
             self._checkpoint = self._me.signed(unsigned)
         return self._checkpoint
 
+    @property
+    def unsent(self) -> int:
+        """How many durable letters the transport has not yet taken."""
+        return len(self._outbox.names())
+
     def flush(self) -> None:
-        for key in self._outbox.names():
-            receiver, sealed = self._outbox.get(key, tuple[str, bytes])
-            self._transport.send(receiver, sealed, True)
-            self._outbox.drop(key)
-        while self._passing:
-            self._transport.send(*self._passing.popleft(), False)
+        passing, self._passing = self._passing, []
+        if keys := self._outbox.names():
+            self._transport.send([self._outbox.get(key, tuple[str, bytes]) for key in keys], True)
+            for key in keys:
+                self._outbox.drop(key)
+        if passing:
+            self._transport.send(passing, False)
 
     def open(self, sealed: bytes) -> Letter:
         """A letter that really is from its sender, to this agent, about this same history."""
@@ -115,11 +132,25 @@ class Post:
         if letter.receiver != self._me.name:
             raise BadLetterError(f"{letter.sender} wrote it to another agent")
         self._journal.observe_clock(letter.clock)
-        if self._ledger.contradicts(letter.checkpoint):
-            if letter.sender not in self._journal.knows.diverged:
-                self._journal.record(Diverged(letter.checkpoint))
-            raise BadLetterError(f"{letter.sender} holds another history")
+        self._compare_histories(letter.checkpoint)
         return letter
+
+    def _compare_histories(self, theirs: Checkpoint) -> None:
+        """Of two histories, only the longer one's holder can tell. So a doubt is answered."""
+        sender, ledger = theirs.agent, self._ledger
+        if ledger.now.signature_problem(sender, theirs.signature, theirs.claim(ledger.system)):
+            raise BadLetterError("its checkpoint is not signed", sender)
+        if theirs.position > ledger.position:
+            if sender not in self._answered:
+                self._answered.add(sender)
+                self.send([sender], Greeting(), durable=True)
+            raise BadLetterError(f"{sender} has seen more of the ledger than is shown here", sender)
+        if ledger.contradicts(theirs):
+            if sender not in self._journal.knows.diverged:
+                self._journal.record(Diverged(theirs))
+                self.send([sender], Greeting(), durable=True)
+            raise BadLetterError(f"{sender} holds another history", sender)
+        self._answered.discard(sender)
 
     def learn_action(self, opening: Opening, letter: Letter) -> str:
         """Take in an action that a letter shows, and return its name."""

@@ -1,6 +1,6 @@
 """The things that agents sign. Each knows the claim that its signature covers."""
 
-from typing import Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 import msgspec
 
@@ -17,7 +17,8 @@ class Text(Document, frozen=True):
     """A message as its author wrote it. Everything else cites it by its digest."""
 
     author: str
-    name: str
+    # A statement without a name takes its author's, and would then have another digest.
+    name: Annotated[str, msgspec.Meta(min_length=1)]
     text: str
 
     @classmethod

@@ -4,12 +4,11 @@ import unicodedata
 from pathlib import Path
 from typing import Literal
 
-import msgspec
-
 from justact.core.decisions import Mode
 from justact.errors import InputError
-from justact.signing.encoding import MALFORMED, Document, Hex32, Nonce, digest
+from justact.signing.encoding import Document, Hex32, Nonce, digest
 from justact.signing.keys import PublicKeys
+from justact.signing.stored import read_stored, stored_text
 from justact_spec.slick.syntax import Bounds
 
 ROSTER_VERSION = 1
@@ -105,21 +104,8 @@ def founding_roster(
 
 
 def roster_text(roster: Roster) -> str:
-    return msgspec.json.format(msgspec.json.encode(roster)).decode() + "\n"
-
-
-class _Versioned(msgspec.Struct):
-    version: int = ROSTER_VERSION
+    return stored_text(roster)
 
 
 def read_roster(path: str | Path) -> Roster:
-    with open(path, "rb") as file:
-        data = file.read(1 << 24)
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        version = msgspec.json.decode(text, type=_Versioned).version
-        if version > ROSTER_VERSION:
-            raise InputError(f"{path}: this file is of version {version}; upgrade justact")
-        return msgspec.json.decode(text, type=Roster)
-    except MALFORMED as error:
-        raise InputError(f"{path}: this is not a roster: {error}") from None
+    return read_stored(path, Roster, "a roster", ROSTER_VERSION)

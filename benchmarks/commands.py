@@ -1,0 +1,91 @@
+"""Whole processes: starting up, auditing, and withstanding hostile input."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from benchmarks import peer
+from benchmarks.evaluation import solve_all
+from benchmarks.hostile import ATTACKS
+from benchmarks.processes import JUSTACT, Usage, measure, withstand
+from benchmarks.timing import Samples, against, cpu_seconds, milliseconds, print_table
+from benchmarks.traces import authors_trace, signed_trace
+from benchmarks.workloads import case_study_action, payload_text
+from justact.slick.reader import parse
+
+_ACTIONS = 1000
+_SECONDS_ALLOWED = 15
+
+
+def _succeed(*command: str | Path) -> Usage:
+    usage = measure(*command)
+    if usage.code:
+        raise SystemExit(f"{command} exited with {usage.code}: {usage.errors}")
+    return usage
+
+
+def startup(folder: Path, repetitions: int) -> None:
+    policy = folder / "small.slick"
+    policy.write_text(payload_text(case_study_action(0)))
+    commands = [(sys.executable, "-c", "pass"), (*JUSTACT, "eval", str(policy))]
+    times = Samples([_succeed(*c).seconds for c in commands] for _ in range(5 * repetitions))
+    row = [*(milliseconds(times.typical(at)) for at in (0, 1)), against(times.ratio(1, 0), 10)]
+    print_table("Starting up", ["`python -c pass`", "`justact eval` on case-study", "Ratio"], [row])
+
+
+def _written(path: Path, lines: Iterable[bytes]) -> Path:
+    with path.open("wb") as file:
+        file.writelines(lines)
+    return path
+
+
+def _audit(trace: Path) -> Usage:
+    return _succeed(*JUSTACT, "audit", "--json", trace)
+
+
+def audit(folder: Path, repetitions: int) -> None:
+    actions = [case_study_action(seed) for seed in range(10 * _ACTIONS)]
+    few = actions[:_ACTIONS]
+    programs = [peer.twin(parse(payload_text(action))) for action in few]
+    speed, memory = [], []
+
+    def remember(title: str, trace: Path, usage: Usage) -> None:
+        memory.append(
+            [title, f"{trace.stat().st_size / 2**20:.0f} MB", f"{usage.megabytes:.0f} MB"]
+        )
+
+    for title, lines in [("the authors'", authors_trace), ("signed", signed_trace)]:
+        short = _written(folder / "short.jsonl", lines(few))
+        long = _written(folder / "long.jsonl", lines(actions))
+        times = Samples(
+            (_audit(short).seconds, cpu_seconds(solve_all, programs)) for _ in range(repetitions)
+        )
+        pairs = [(_audit(short), _audit(long)) for _ in range(1 + repetitions // 3)]
+        tenfold = Samples([usage.seconds for usage in pair] for pair in pairs).ratio(1, 0)
+        figures = [milliseconds(times.typical(1)), milliseconds(times.typical(0))]
+        speed.append([title, *figures, against(times.ratio(0, 1), 0.5), against(tenfold, 12)])
+        remember(f"{title}, {len(few):,} actions", short, pairs[0][0])
+        remember(f"{title}, {len(actions):,} actions", long, pairs[0][1])
+    noisy = _written(folder / "noisy.jsonl", authors_trace(few, gossip=20))
+    remember(f"the authors', {len(few):,} actions, all gossiped 20 times", noisy, _audit(noisy))
+    header = [
+        "Format",
+        "clingo",
+        "`justact audit`",
+        "Ratio",
+        "Times the time, for ten times as many",
+    ]
+    print_table(f"Auditing {_ACTIONS:,} different actions", header, speed)
+    print_table("The audit's memory", ["Trace", "File", "Peak"], memory)
+
+
+def hostile(folder: Path, repetitions: int) -> None:
+    def rows() -> Iterator[list[str]]:
+        for name, attack in ATTACKS.items():
+            outcome, usage = withstand(attack, folder)
+            if outcome not in attack.allowed:
+                raise SystemExit(f"{name}: the outcome is {outcome}\n{usage.errors}")
+            late = "" if usage.seconds <= _SECONDS_ALLOWED else " (**missed**)"
+            yield [name, outcome, f"{usage.seconds:.1f} s{late}", f"{usage.megabytes:.0f} MB"]
+
+    print_table("Hostile input", ["Policy", "Outcome", "Time", "Peak"], rows())

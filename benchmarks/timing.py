@@ -1,0 +1,43 @@
+"""Timing rivals in turn, and printing the results as Markdown."""
+
+import gc
+import time
+from collections.abc import Callable, Iterable, Sequence
+from statistics import median
+
+
+def cpu_seconds(call: Callable[..., object], *arguments: object) -> float:
+    """The collector stays on, but starts with nothing left over from earlier calls."""
+    gc.collect()
+    start = time.process_time()
+    call(*arguments)
+    return time.process_time() - start
+
+
+class Samples:
+    """One row of times for each repetition. Those in a row were taken just after each other."""
+
+    def __init__(self, rows: Iterable[Sequence[float]]) -> None:
+        self._rows = list(rows)
+
+    def typical(self, column: int) -> float:
+        return median(row[column] for row in self._rows)
+
+    def ratio(self, column: int, other: int) -> float:
+        """Taken within each row, so that a slow spell of the machine cancels out."""
+        return median(row[column] / row[other] for row in self._rows)
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{seconds * 1000:,.{2 if seconds < 0.01 else 1 if seconds < 0.1 else 0}f} ms"
+
+
+def against(figure: float, target: float) -> str:
+    """A figure beside the most that it should be."""
+    return f"{figure:.2f} (target {target:g}{'' if figure <= target else ', **missed**'})"
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
