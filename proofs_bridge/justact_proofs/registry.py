@@ -48,7 +48,13 @@ class Entry:
     def checks(self) -> list[str]:
         return [*self.properties, *self.machines, *(harness.__name__ for harness in self.harnesses)]
 
+    def label(self, check: str) -> str:
+        """`spec` or `impl` for a property, and its name for a machine."""
+        return check[len(self.name) + 1 : -1] if check in self.properties else check
 
+
+# The public functions beside the theorems that are not theorems.
+_VOCABULARY = {"implies", "whenever", "recording_premises", "enactments", "reader_accepts"}
 _FIXPOINT = "a fixpoint over sets of recursive facts"
 _TEXT = "it reads text with regular expressions"
 
@@ -139,10 +145,9 @@ def gaps() -> list[str]:
     """Whatever would go unchecked, or unrun, in silence."""
     checks = {*PROPERTIES, *MACHINES, *HARNESSES}
     written = [f.__name__ for f in _functions_in(symbolic) if hasattr(f, "__postconditions__")]
-    listed = [entry.name for entry in ENTRIES]
-    found = [
-        f"the theorem {name} is not in the registry" for name in {*theorems.__all__} - {*listed}
-    ]
+    stated = {f.__name__ for f in _functions_in(theorems) if f.__name__[0] != "_"} - _VOCABULARY
+    listed = {entry.name for entry in ENTRIES}
+    found = [f"the theorem {name} is not in the registry" for name in stated - listed]
     found += [f"the harness {name} is not in the registry" for name in {*written} - {*HARNESSES}]
     for entry in ENTRIES:
         if not entry.properties and not entry.machines:

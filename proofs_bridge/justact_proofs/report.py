@@ -49,11 +49,7 @@ class Results:
 
     def _trial(self, entry: Entry, check: str) -> list[str]:
         outcome = self.on_real_code[check]
-        label = (
-            check.removeprefix(f"{entry.name}[").removesuffix("]")
-            if check in entry.properties
-            else check
-        )
+        label = entry.label(check)
         if outcome.status != "held":
             return [label, outcome.status.upper(), ""]
         tally = outcome.tallies[entry.name]

@@ -1,4 +1,4 @@
-"""Faults in Slick: in the spec's, and in the reader, the printer and the engine."""
+"""Faults in the spec's Slick, and in the printer."""
 
 from justact_proofs.mutants.mutation import Mutant
 

@@ -50,13 +50,13 @@ class Tally:
 
 
 def settings(examples: int, shrink: bool, **more: Any) -> hypothesis.settings:
-    """Settings under which nothing depends on the clock or on an earlier run."""
+    """Settings under which nothing depends on the clock, on chance or on an earlier run."""
     return hypothesis.settings(
         max_examples=examples,
         phases=[Phase.generate, Phase.shrink] if shrink else [Phase.generate],
         deadline=None,
         database=None,
-        derandomize=False,
+        derandomize=True,
         suppress_health_check=[HealthCheck.too_slow, HealthCheck.data_too_large],
         report_multiple_bugs=False,
         verbosity=Verbosity.quiet,

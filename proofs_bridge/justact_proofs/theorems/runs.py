@@ -31,7 +31,7 @@ def _same_members(one: Sequence[object], other: Sequence[object]) -> bool:
     return all([item in other for item in one]) and all([item in one for item in other])
 
 
-def alike(one: System[M] | None, other: System[M] | None) -> bool:
+def _alike(one: System[M] | None, other: System[M] | None) -> bool:
     """Both are refused, or both are the same system but for order and repetition."""
     if one is None or other is None:
         return one is other
@@ -53,7 +53,7 @@ def runtime_refines_spec(
 
     `reached` is where the updates took the runtime, or `None` if it refused one of them.
     """
-    return alike(reached, chain(author, start or initial(), updates))
+    return _alike(reached, chain(author, start or initial(), updates))
 
 
 def audit_is_exact(

@@ -49,7 +49,7 @@ def reader_accepts(rule: Rule) -> bool:
     return _read(show_rule(rule)) is not None
 
 
-def engine_accepts(rule: Rule) -> bool:
+def _engine_accepts(rule: Rule) -> bool:
     try:
         evaluate((rule,), Bounds(facts=10, depth=5, leaves=30))
     except InputError:
@@ -75,7 +75,7 @@ def _supported_heads(rules: Iterable[Rule], meaning: Meaning) -> set[Fact]:
 
 def dec_safe(rule: Rule) -> bool:
     """Safety is decided, by the reader for a text and by the engine for a rule made in code."""
-    return reader_accepts(rule) == safe(rule) == engine_accepts(rule)
+    return reader_accepts(rule) == safe(rule) == _engine_accepts(rule)
 
 
 def fact_rule_safe(fact: Fact, safe: Callable[[Rule], bool] = safe) -> bool:
