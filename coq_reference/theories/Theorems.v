@@ -14,6 +14,7 @@ From JustAct.Proofs Require Import Lists Fixpoints Order WellFounded Authenticit
 #[local] Set Default Proof Using "Type".
 
 #[local] Notation slick := (Slick DEFAULT_BOUNDS).
+#[local] Notation SlickConfig := (Configs.Config Messages.Action Message).
 #[local] Ltac compute_with decision := apply (by_running decision); vm_compute; reflexivity.
 
 (** * The framework
@@ -95,8 +96,7 @@ Section Framework.
     Decision (sourced acted bob_acts) * Decision (based acted bob_acts) *
     Decision (valid_act slick bob_acts).
   Proof.
-    split; [split |];
-      [left; apply growing_preserves_sourced_premises | apply decide_based | apply decide_valid_act].
+    split; [split |]; [apply decide_sourced | apply decide_based | apply decide_valid_act].
   Qed.
 
   (** Deciding [stated] decides [sourced]. *)
@@ -110,7 +110,7 @@ End Framework.
 
 (** Growth can end [based]. The witness is Bob's action once its agreement is withdrawn. *)
 Theorem growing_may_lose_based :
-  exists (before after : Configs.Config Messages.Action Message) (action : Messages.Action),
+  exists (before after : SlickConfig) (action : Messages.Action),
     growing before after /\ based before action /\ ~ based after action.
 Proof.
   exists acted, withdrawn, bob_acts.
@@ -211,7 +211,8 @@ End Runtime.
     For any bounds. *)
 
 (** A payload holds its basis. *)
-Theorem payloads_contain_bases : forall action : Messages.Action, In (basis action) (payload action).
+Theorem payloads_contain_bases : forall action : Messages.Action,
+  In (basis action) (payload action).
 Proof. now left. Qed.
 
 (** Validity is decided. *)
@@ -231,19 +232,21 @@ Proof.
 Qed.
 
 (** Permission of an enacted action is decided. *)
-Theorem dec_permitted : forall bounds (config : Configs.Config Messages.Action Message) action,
+Theorem dec_permitted : forall bounds (config : SlickConfig) action,
   enacted config action -> Decision (permitted (Slick bounds) config action).
 Proof.
-  intros. apply decide_via; [left; now apply enacted_sourced | apply decide_based | apply dec_valid].
+  intros.
+  apply decide_via; [left; now apply enacted_sourced | apply decide_based | apply dec_valid].
 Defined.
 
 Example dec_permitted_premises : enacted withdrawn bob_acts.
 Proof. now left. Qed.
 
 (** So the runtime supplies the two operators that the framework asks for. *)
-Definition slick_operators (bounds : Bounds)
-    : Operators.Operators Messages.Action (Configs.Config Messages.Action Message) (Slick bounds) := {|
-  Operators.enum_effects_of action := exist _ (effects bounds action) (enum_effects_of bounds action);
+Definition slick_operators bounds
+    : Operators.Operators Messages.Action SlickConfig (Slick bounds) := {|
+  Operators.enum_effects_of action :=
+    exist _ (effects bounds action) (enum_effects_of bounds action);
   Operators.dec_permitted := dec_permitted bounds;
 |}.
 
@@ -269,7 +272,8 @@ Qed.
 Theorem eval_order_independent : forall (one other : Policy) bounds,
   (forall rule, In rule one <-> In rule other) ->
   (forall fact, In fact (eval one bounds) <-> In fact (eval other bounds)) /\
-  (forall fact, In fact (unknowns (model one bounds)) <-> In fact (unknowns (model other bounds))) /\
+  (forall fact,
+     In fact (unknowns (model one bounds)) <-> In fact (unknowns (model other bounds))) /\
   bound_exceeded (model one bounds) = bound_exceeded (model other bounds).
 Proof. exact model_alike. Qed.
 
@@ -317,11 +321,11 @@ Proof. exact eval_supported_premises. Qed.
 (** The bound is a property of the policy: it is met exactly when Γ(Γ(⊤)) is within it. *)
 Theorem bound_is_exact : forall policy bounds,
   Forall safe policy ->
-  bound_exceeded (model policy bounds) = false <->
-  exists largest,
-    NoDup largest /\
-    (forall fact, In fact largest <-> Gamma policy (Gamma policy everything) fact) /\
-    within bounds largest = true.
+  (bound_exceeded (model policy bounds) = false <->
+   exists largest,
+     NoDup largest /\
+     (forall fact, In fact largest <-> Gamma policy (Gamma policy everything) fact) /\
+     within bounds largest = true).
 Proof. exact model_bound. Qed.
 
 Example bound_is_exact_premises :
@@ -351,7 +355,8 @@ Proof.
   set (reason := Node [Word "illegal"; says sayer (says agent fact)]).
   apply (simple_rule_fires (fun _ => Some reason) (Node [Word "error"; reason]) _ reasons closed);
     [| repeat constructor ..].
-  set (binding name := Some (if name == "Sayer" then sayer else if name == "Agent" then agent else fact)).
+  set (binding name :=
+    Some (if name == "Sayer" then sayer else if name == "Agent" then agent else fact)).
   apply (simple_rule_fires binding _ _ illegal closed nested); repeat constructor.
 Qed.
 
@@ -371,7 +376,8 @@ Theorem says_is_authentic : forall bounds (action : Messages.Action),
   forall agent fact,
     In (says agent fact) (eval policy bounds) <->
     exists message rule,
-      In message (payload action) /\ Messages.author message = agent /\ In rule (contents message) /\
+      In message (payload action) /\ Messages.author message = agent /\
+      In rule (contents message) /\
       concludes (true_in meaning) (false_in meaning) rule fact.
 Proof. intros bounds action ? ? all_safe%extracted_safe. exact (authentic _ _ all_safe). Qed.
 
@@ -382,13 +388,14 @@ Example says_is_authentic_premises :
   In (says (Word "amy") trust_bob) (eval bobs_policy DEFAULT_BOUNDS).
 Proof.
   split; [| split; [| split]].
-  - compute_with (decide_all (fun message => Forall_dec safe dec_safe (contents message)) (payload bob_acts)).
+  - compute_with
+      (decide_all (fun message => Forall_dec safe dec_safe (contents message)) (payload bob_acts)).
   - apply prospection_premises.
   - apply two_rules_forbid_nested_says; apply two_rules_forbid_nested_says_premises.
   - compute_with (in_dec equal (says (Word "amy") trust_bob) (eval bobs_policy DEFAULT_BOUNDS)).
 Qed.
 
-(** Without its last premise the theorem would be false. *)
+(** Where nested [says] is allowed, a valid payload can quote someone who authored none of it. *)
 Example says_can_be_forged :
   let policy := extract slick (payload dan_forges) in
   valid_act slick dan_forges /\

@@ -18,10 +18,11 @@ Lemma extracted_safe messages :
   (forall message, In message messages -> Forall safe (contents message)) ->
   Forall safe (flat_map extract messages).
 Proof.
-  setoid_rewrite Forall_forall. intros all_safe extracted (message & rule & ? & ? & [-> | ->])%in_extracted.
+  setoid_rewrite Forall_forall.
+  intros all_safe extracted (message & rule & ? & ? & [-> | ->])%in_extracted.
   - eauto.
   - assert (is_safe : safe rule) by eauto.
-    pose proof (proj2_sig (safe_reflect_author (exist _ rule is_safe) (author message))). assumption.
+    exact (proj2_sig (safe_reflect_author (exist _ rule is_safe) (author message))).
 Qed.
 
 Lemma twin_concludes trues falses rule speaker agent fact :
@@ -49,7 +50,8 @@ Proof.
   { intros message rule fact ? ? ?. apply supported. exists (reflect_author rule (author message)).
     split; [apply in_extracted; eauto 6 | now apply twin_concludes]. }
   intros agent fact. split; [| intros (message & rule & ? & <- & ? & ?); eauto].
-  intros (extracted & (message & rule & carried & written & [-> | ->])%in_extracted & concluded)%supported.
+  intros (extracted & origin & concluded)%supported.
+  apply in_extracted in origin as (message & rule & carried & written & [-> | ->]).
   - (* A rule that concludes [says] itself has a twin that concludes a nested one. *)
     destruct is_valid. apply (forbidden (author message) agent fact (true_in meaning)); [eauto |].
     intros other follows. apply supported. revert follows. now apply follows_monotone.

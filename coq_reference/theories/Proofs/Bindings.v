@@ -57,7 +57,8 @@ Proof.
     unfold has_var; simpl; intuition congruence.
 Qed.
 
-Lemma stands_for_itself binding fact other : stands_for binding (as_atom fact) other <-> other = fact.
+Lemma stands_for_itself binding fact other :
+  stands_for binding (as_atom fact) other <-> other = fact.
 Proof.
   revert other. induction fact as [text | parts IH]; simpl.
   - split; [now inversion 1 | intros ->; constructor].
@@ -79,7 +80,8 @@ Qed.
 Lemma stands_for_is_ground binding atom fact :
   stands_for binding atom fact -> ~ In Wildcard (leaves atom) -> ground atom binding = fact.
 Proof.
-  induction 1 as [| name fact bound | | | atom atoms fact facts first rest] using stands_for_induction;
+  induction 1 as [| name fact bound | | | atom atoms fact facts first rest]
+    using stands_for_induction;
     simpl in *; rewrite ?bound, ?in_app_iff; try tauto.
   intros closed. rewrite first by tauto. injection rest as ->; tauto.
 Qed.
@@ -99,7 +101,8 @@ Lemma extension_is_idle small large atom :
   ground atom large = ground atom small /\ substitute atom large = substitute atom small.
 Proof.
   intros more.
-  induction atom as [| name | | | atom atoms first rest] using atom_by_parts; intros bound; simpl; auto.
+  induction atom as [| name | | | atom atoms first rest] using atom_by_parts;
+    intros bound; simpl; auto.
   - destruct (small name) eqn:value; [now rewrite (more _ _ value) |].
     now destruct (bound name); [left |].
   - setoid_rewrite has_var_parts in bound.
@@ -115,7 +118,8 @@ Lemma match_parts atom atoms fact facts binding :
 Proof. reflexivity. Qed.
 
 Lemma match_sound atom : forall fact binding result,
-  match_atom atom fact binding = Some result -> extends binding result /\ stands_for result atom fact.
+  match_atom atom fact binding = Some result ->
+  extends binding result /\ stands_for result atom fact.
 Proof.
   induction atom as [text | name | | | atom atoms first rest] using atom_by_parts;
     intros fact binding result.

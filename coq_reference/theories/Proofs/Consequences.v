@@ -43,7 +43,8 @@ Section Matched.
   Proof. intros. apply stands_for_ground, all_bound. auto. Qed.
 
   Lemma made_is_ground whole atom fact :
-    extends binding whole -> In atom made -> stands_for whole atom fact -> ground atom binding = fact.
+    extends binding whole -> In atom made -> stands_for whole atom fact ->
+    ground atom binding = fact.
   Proof.
     intros more place stands.
     destruct (extension_is_idle _ _ atom more (all_bound _ (or_introl place))) as [<- _].

@@ -7,7 +7,8 @@ Definition decide_safe rule : Decision (safe rule).
 Proof.
   apply decide_and; [| apply decide_not, in_dec, equal].
   set (holes := _ ++ _). set (binders := truth_atoms _ true).
-  set (bound leaf := forall name, leaf = Var name -> exists atom, In atom binders /\ has_var name atom).
+  set (bound leaf :=
+    forall name, leaf = Var name -> exists atom, In atom binders /\ has_var name atom).
   apply (decide_iff (P := forall leaf, In leaf holes -> bound leaf)).
   - apply decide_all. intros [| name | |]; try (left; discriminate).
     apply (decide_iff (decide_any (fun atom => in_dec equal (Var name) (leaves atom)) binders)).
@@ -35,7 +36,8 @@ Section Actions.
   Definition decide_explicitly_sourced : Decision (explicitly_sourced config action) :=
     decide_all (fun message => in_dec equal message _) _.
 
-  Definition decide_permitted_to_enact : Decision (permitted_to_enact (Slick bounds) config action) :=
+  Definition decide_permitted_to_enact
+      : Decision (permitted_to_enact (Slick bounds) config action) :=
     decide_and decide_valid_act (decide_and decide_explicitly_sourced decide_based).
 End Actions.
 

@@ -41,7 +41,8 @@ Proof.
     now rewrite unblocked in blocked.
 Qed.
 
-Lemma within_length bounds facts : within bounds facts = true -> length facts <= Syntax.facts bounds.
+Lemma within_length bounds facts :
+  within bounds facts = true -> length facts <= Syntax.facts bounds.
 Proof. unfold within. rewrite andb_true_iff, Nat.leb_le. tauto. Qed.
 
 Lemma within_subset bounds few many :
@@ -140,7 +141,8 @@ Section Fixpoints.
   | settled under over raised :
       estimate under -> gamma (member under) = Some over -> gamma (member over) = Some raised ->
       same_members raised under ->
-      model_outcome {| trues := under; unknowns := difference over under; bound_exceeded := false |}.
+      model_outcome
+        {| trues := under; unknowns := difference over under; bound_exceeded := false |}.
 
   Lemma model_ends start : estimate start ->
     exists result, loop (fuel bounds) (model_turn policy bounds) start = Some result /\
@@ -161,7 +163,8 @@ Section Fixpoints.
 
   Lemma model_result : model_outcome (model policy bounds).
   Proof.
-    unfold model. destruct (gamma (fun _ => true)) as [under |] eqn:first; [| eauto using overflowed].
+    unfold model.
+    destruct (gamma (fun _ => true)) as [under |] eqn:first; [| eauto using overflowed].
     now destruct (model_ends under (first_estimate _ first)) as (? & -> & ?).
   Qed.
 

@@ -91,7 +91,8 @@ Section Loops.
   Qed.
 
   (** Two loops whose turns keep in step end alike. *)
-  Lemma loops_agree turn turn' (states : State -> State -> Prop) (results : Result -> Result -> Prop) :
+  Lemma loops_agree turn turn'
+      (states : State -> State -> Prop) (results : Result -> Result -> Prop) :
     (forall state state', states state state' ->
        match turn state, turn' state' with
        | Again next, Again next' => states next next'

@@ -35,7 +35,8 @@ Section Order.
   Proof.
     intros same_assumed. unfold gamma.
     destruct (loops_agree (gamma_turn one assumed bounds) (gamma_turn other assumed' bounds)
-                alike (both alike)) with (fuel := fuel bounds) (state := @nil Fact) (state' := @nil Fact);
+                alike (both alike))
+      with (fuel := fuel bounds) (state := @nil Fact) (state' := @nil Fact);
       [| now repeat constructor | constructor | assumption].
     intros facts facts' related. unfold gamma_turn.
     pose proof (consequences_alike _ _ _ _ same_assumed (proj1 related)) as following.
@@ -47,7 +48,8 @@ Section Order.
   Lemma model_alike : same_model (model one bounds) (model other bounds).
   Proof.
     unfold model.
-    destruct (gamma_alike (fun _ => true) (fun _ => true)) as [| start start' [starts _]]; [easy .. |].
+    destruct (gamma_alike (fun _ => true) (fun _ => true)) as [| start start' [starts _]];
+      [easy .. |].
     destruct (loops_agree (model_turn one bounds) (model_turn other bounds) same_members same_model)
       with (fuel := fuel bounds) (state := start) (state' := start'); [| easy ..].
     intros under under' unders. unfold model_turn.

@@ -45,7 +45,8 @@ Section Runs.
     forall updates system after,
       chain author system updates = Some after -> invariant system -> invariant after.
   Proof.
-    intros kept. induction updates as [| update rest IH]; intros system after; simpl; [congruence |].
+    intros kept.
+    induction updates as [| update rest IH]; intros system after; simpl; [congruence |].
     destruct (step author system update) eqn:stepped; [eauto | discriminate].
   Qed.
 End Runs.

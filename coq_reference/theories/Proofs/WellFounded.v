@@ -101,7 +101,8 @@ Section WellFounded.
   Qed.
 
   Definition fits_in_bounds (set : Facts) : Prop :=
-    exists facts, NoDup facts /\ (forall fact, In fact facts <-> set fact) /\ within bounds facts = true.
+    exists facts,
+      NoDup facts /\ (forall fact, In fact facts <-> set fact) /\ within bounds facts = true.
 
   Lemma estimate_first_fits under over :
     estimate policy bounds under -> gamma (member under) = Some over ->

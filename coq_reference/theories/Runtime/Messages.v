@@ -1,7 +1,7 @@
 (** Messages and actions that carry Slick, and the effects that they can have on data. *)
 
-From JustAct Require Import Support.Prelude Framework.Effects.
-From JustAct Require Import Slick.Syntax Support.Trees Slick.Safety Slick.Semantics Slick.Reflection.
+From JustAct Require Import Support.Prelude Support.Trees Framework.Effects.
+From JustAct.Slick Require Import Syntax Safety Semantics Reflection.
 From JustAct Require Framework.Ontology Runtime.Configs.
 
 (** [Agent reads Asset] and [Agent writes Asset] are the effects. *)

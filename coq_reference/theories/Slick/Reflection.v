@@ -16,5 +16,7 @@ Proof.
   destruct rule as [rule [bound closed]]. unfold safe; simpl in *. rewrite app_nil_r.
   split; [intros variable; specialize (bound variable) |];
     rewrite !in_app_iff in *; simpl; intuition try discriminate;
-    match goal with hole : In _ (leaves (as_atom _)) |- _ => apply fact_leaves in hole as [? [=]] end.
+    match goal with
+    | hole : In _ (leaves (as_atom _)) |- _ => apply fact_leaves in hole as [? [=]]
+    end.
 Defined.

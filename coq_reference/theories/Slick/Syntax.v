@@ -9,7 +9,11 @@ Unset Elimination Schemes.
 Inductive Fact := Word (text : string) | Node (parts : list Fact).
 
 (** A fact with holes. *)
-Inductive Atom := Const (text : string) | Var (name : string) | Wildcard | Tuple (parts : list Atom).
+Inductive Atom :=
+| Const (text : string)
+| Var (name : string)
+| Wildcard
+| Tuple (parts : list Atom).
 
 Set Elimination Schemes.
 

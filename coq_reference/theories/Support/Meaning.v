@@ -33,7 +33,8 @@ Definition condition_holds (true_facts false_facts : Facts) (binding : Binding) 
 Definition concludes (true_facts false_facts : Facts) (rule : Rule) (fact : Fact) : Prop :=
   exists binding,
     stands_for binding (head rule) fact /\
-    forall literal, In literal (body rule) -> condition_holds true_facts false_facts binding literal.
+    forall literal, In literal (body rule) ->
+      condition_holds true_facts false_facts binding literal.
 
 (** Some rule of the policy concludes the fact. *)
 Definition follows (policy : Policy) (true_facts false_facts : Facts) : Facts :=
