@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader
 from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 from pygments.lexers.python import PythonLexer
-from pygments.token import Comment, Keyword, Name, Operator, String
+from pygments.token import Comment, Keyword, Name, Operator, String, is_token_subtype
 
 import justact_spec
 from justact_proofs import theorems
@@ -37,8 +37,10 @@ def _links(module: Module, modules: Mapping[str, Module]) -> dict[str, str]:
 def _code(links: Mapping[str, str], source: str) -> Markup:
     pieces, previous = [], ""
     for kind, text in PythonLexer(ensurenl=False).get_tokens(source):
-        style = next((style for family, style in _STYLES.items() if kind in family), None)
-        if kind in Name and previous != "." and "#" in links.get(text, ""):
+        style = next(
+            (style for family, style in _STYLES.items() if is_token_subtype(kind, family)), None
+        )
+        if is_token_subtype(kind, Name) and previous != "." and "#" in links.get(text, ""):
             pieces.append(Markup('<a href="{}">{}</a>').format(links[text], text))
         elif style:
             pieces.append(Markup('<span class="{}">{}</span>').format(style, text))
