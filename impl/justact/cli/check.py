@@ -2,9 +2,11 @@
 
 import argparse
 
-from justact.cli import arguments, output
-from justact.core.payloads import assess
+from justact.cli import arguments, colour, output
+from justact.core.payloads import Assessment, assess
+from justact.core.statements import Action
 from justact.slick.printer import sorted_facts
+from justact_spec.slick.syntax import Bounds
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,16 +28,26 @@ def run(args: argparse.Namespace) -> int:
                 "bound_exceeded": result.bound_exceeded,
             }
         )
-    elif result.valid is None:
-        print(output.UNDECIDED)
-    elif result.bound_exceeded:
-        print(f"invalid: {output.describe_bound(bounds)}")
     else:
-        print("valid" if result.valid else "invalid")
-        if result.errors:
-            print("errors:")
-            output.print_facts(result.errors, "  ")
-        print("effects:" if result.effects else "no effects")
-        output.print_facts(result.effects, "  ")
+        _describe(action, bounds, result)
     output.warn_of_unknowns(result.unknowns)
     return output.exit_code(result.valid)
+
+
+def _describe(action: Action, bounds: Bounds, result: Assessment) -> None:
+    if result.valid is None:
+        print(output.UNDECIDED)
+        return
+    cause = f": {output.describe_bound(bounds)}" if result.bound_exceeded else ""
+    print("valid" if result.valid else f"invalid{cause}")
+    if result.errors:
+        print("errors:")
+        output.print_facts(result.errors, "  ")
+    if not result.valid:
+        # Explanations are loaded only when there is something to explain.
+        from justact.core.blame import blame
+
+        print("why:", *blame(action, bounds), sep="\n  ")
+    title = "effects:" if result.valid else "effects, had it been valid:"
+    print(title if result.effects else "no effects")
+    output.print_facts(result.effects, "  ")

@@ -2,7 +2,7 @@
 
 import argparse
 
-from justact.cli import arguments, output
+from justact.cli import arguments, colour, output
 from justact.core.blame import blame, explainer_of
 from justact.core.statements import Action
 from justact.errors import InputError, UnavailableError
@@ -66,7 +66,7 @@ def _explain(args: argparse.Namespace) -> bool | None:
         lines = explanation_lines(explanation)
         if action and explanation.bound_exceeded:
             lines += blame(action, bounds)[1:]
-        print("\n".join(lines))
+        print("\n".join(map(colour.explanation, lines)))
     if explanation.status == "undecided" or explanation.cut_short:
         return None
     return explanation.status == "true"

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Collection
 
+from justact.cli import colour
 from justact.slick.printer import show_atom, sorted_facts
 from justact.terminal import visible
 from justact_spec.slick.syntax import Bounds, Fact
@@ -23,8 +24,9 @@ def exit_code(verdict: bool | None) -> int:
 
 
 def print_facts(facts: Collection[Fact], indent: str = "") -> None:
+    paint = colour.painter()
     for fact in sorted_facts(facts):
-        print(f"{indent}{visible(show_atom(fact))}.")
+        print(f"{indent}{paint(show_atom(fact))}.")
 
 
 def describe_bound(bounds: Bounds) -> str:

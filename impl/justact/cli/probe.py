@@ -2,10 +2,9 @@
 
 import argparse
 
-from justact.cli import arguments, output
+from justact.cli import arguments, colour, output
 from justact.cli import justify as justify_command
 from justact.search.probe import probe
-from justact.terminal import visible
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -50,5 +49,5 @@ def run(args: argparse.Namespace) -> int:
         lines += [f"  {line}" for line in own]
         if result.messages:
             lines += ["and adds:", *view.lines(result.messages)]
-    print("\n".join(map(visible, lines)))
+    print("\n".join(map(colour.explanation, lines)))
     return output.exit_code(result.found)

@@ -1,0 +1,102 @@
+"""Formatting a file without losing anything: not a rule, not a comment, not its encoding."""
+
+import codecs
+import os
+import re
+import sys
+from typing import NamedTuple
+
+from justact.authoring.layout import lay_out
+from justact.errors import InputError
+from justact.files import write_atomically
+from justact.slick.reader import parse, read
+from justact.slick.source import MAX_BYTES, Source, decode
+from justact.slick.tokens import passages
+from justact_spec.slick.syntax import Policy
+
+_MARKED = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+
+
+class Formatted(NamedTuple):
+    """A file as it is and as it should be. `text` is the latter, decoded."""
+
+    name: str
+    before: bytes
+    after: bytes
+    text: str
+    warnings: tuple[str, ...]
+
+
+def format_file(path: str) -> Formatted:
+    """Reads and formats a file, or standard input for `-`. Writes nothing."""
+    return format_bytes(_read(path), "<stdin>" if path == "-" else path)
+
+
+def format_bytes(data: bytes, name: str) -> Formatted:
+    """Raises `InputError` unless both the data and the result are the same safe policy."""
+    source = decode(data, name)
+    reading = read(source.text, name)
+    text = lay_out(source.text)
+    after = _encoded_like(data, text)
+    if text != source.text:
+        _confirm(source, reading.policy, after)
+    return Formatted(name, data, after, text, reading.warnings)
+
+
+def save(formatted: Formatted) -> None:
+    """Replaces the file atomically. One that is read-only, or has changed meanwhile, stays."""
+    path = formatted.name
+    if not os.path.isfile(path):
+        raise InputError(f"{path}: this is not a regular file\nUse `justact fmt -` in a pipe.")
+    if not os.access(path, os.W_OK):
+        raise InputError(f"{path}: the file is read-only, so it is left as it is")
+    if _read(path) != formatted.before:
+        raise InputError(f"{path}: the file changed while it was formatted, so it is left as it is")
+    try:
+        write_atomically(path, [formatted.after])
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _read(path: str) -> bytes:
+    if path == "-":
+        if sys.stdin is None:
+            raise InputError("<stdin>: standard input is closed")
+        return sys.stdin.buffer.read(MAX_BYTES + 1)
+    try:
+        with open(path, "rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+
+
+def _encoded_like(original: bytes, text: str) -> bytes:
+    """The text with the original's byte-order mark, and with CRLF if its first line ends so."""
+    mark = next((mark for mark in _MARKED if original.startswith(mark)), b"")
+    encoding = _MARKED.get(mark, "utf-8")
+    if re.match("[^\r\n]*\r\n", original.decode(encoding)):
+        text = text.replace("\n", "\r\n")
+    return mark + text.encode(encoding)
+
+
+def _confirm(source: Source, policy: Policy, after: bytes) -> None:
+    """Reads the very bytes that would be written."""
+    if len(after) > MAX_BYTES:
+        cause = f"make it larger than {MAX_BYTES >> 20} MB"
+    else:
+        try:
+            text = decode(after, source.name).text
+            if parse(text) == policy and _comments(text) == _comments(source.text):
+                return
+            cause = "change its rules or comments"
+        except InputError:
+            cause = "make it unreadable"
+    raise InputError(f"{source.name}:1:1: formatting would {cause}, so it is left as it is")
+
+
+def _comments(text: str) -> list[str]:
+    return [text[start:end].rstrip() for start, end, _, _ in passages(text) if text[start] == "/"]

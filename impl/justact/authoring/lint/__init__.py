@@ -1,0 +1,46 @@
+"""Finding likely mistakes in policies.
+
+`local` looks at one file. `flow` links the conclusions of all files to their conditions, and
+`together` looks at those links. `comments` says which findings the author has silenced.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from justact.authoring.lint.comments import Directives
+from justact.authoring.lint.findings import File, Finding
+from justact.authoring.lint.flow import Flow
+from justact.authoring.lint.local import local_findings
+from justact.authoring.lint.together import findings_together, is_complete
+from justact.slick.explain.terms import Budget, ExhaustedError
+
+WORK = 10_000_000
+
+
+class Report(NamedTuple):
+    findings: list[Finding]
+    """In the order of the files and of their texts."""
+    complete: bool
+    """The files were taken for a whole, so what none of them derives or reads was looked for."""
+    cut_short: bool
+    """Linking the rules took too much work, so findings may be missing."""
+
+
+def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) -> Report:
+    """The findings in files that are used together."""
+    directives = {file: Directives(file) for file in files}
+    findings = [finding for file in files for finding in local_findings(file)]
+    findings += [problem for each in directives.values() for problem in each.problems]
+    complete = cut_short = False
+    try:
+        given = [pattern for each in directives.values() for pattern in each.given]
+        flow = Flow(files, given, Budget(work))
+        complete = not some_missing and is_complete(files, flow)
+        for finding in findings_together(files, flow, complete):
+            findings.append(finding)
+    except ExhaustedError:
+        cut_short = True
+    order = {file: number for number, file in enumerate(files)}
+    kept = [each for each in dict.fromkeys(findings) if not directives[each.file].silence(each)]
+    kept.sort(key=lambda finding: (order[finding.file], finding.offset, finding.code))
+    return Report(kept, complete, cut_short)

@@ -1,0 +1,163 @@
+"""Which conclusions can meet which conditions, judged by unification.
+
+Lint does not know who will state a file, so any conclusion `F` can meet `Anyone says F`.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import cast
+
+from justact.authoring.lint.findings import File, Site
+from justact.authoring.outline import Outline
+from justact.core.payloads import VERBS
+from justact.slick.explain.clauses import Condition, Part
+from justact.slick.explain.index import TermIndex
+from justact.slick.explain.terms import (
+    WILD,
+    Binding,
+    Budget,
+    Term,
+    is_ground,
+    leaves,
+    match,
+    shift,
+    size,
+    substitute,
+    unify,
+)
+from justact_spec.slick.syntax import Atom, Holds, Literal, Rule, Same
+
+_APART = 2**32
+"""Added to the variables of conclusions, so that they share none with conditions."""
+
+_MAX_CASES = 16
+_UNIFYING = 4
+_RUNTIME_ADDS: list[Term] = [("actor", _APART)]
+_RUNTIME_READS: list[Term] = ["error", ("error", 0), *[(0, verb, 1) for verb in VERBS]]
+
+
+@dataclass(eq=False)
+class End:
+    """A conclusion or a condition. The runtime's, and those that are `given`, have no site."""
+
+    site: Site | None
+    terms: list[Term]
+    """The forms that it can take."""
+    rule: "Node | None" = None
+    positive: bool = True
+    partners: list["End"] = field(default_factory=list)
+    """The conditions that read this conclusion, or the conclusions that meet this condition."""
+
+
+@dataclass(eq=False)
+class Node:
+    """A sentence with conditions. Checks are not among them."""
+
+    conclusions: list[End] = field(default_factory=list)
+    conditions: list[End] = field(default_factory=list)
+
+
+class Side:
+    """All conclusions or all conditions, found by their terms."""
+
+    def __init__(self, ends: Sequence[End], budget: Budget) -> None:
+        self.ends = ends
+        self._entries = [(end, term, is_ground(term)) for end in ends for term in end.terms]
+        self._index = TermIndex([term for _, term, _ in self._entries])
+        self._budget = budget
+
+    def meeting(self, term: Term) -> Iterator[tuple[End, Binding]]:
+        """Those that unify with a term of the other side."""
+        for number in self._index.candidates(term, self._budget):
+            end, other, ground = self._entries[number]
+            self._budget.spend(1 if ground else _UNIFYING)
+            binding: Binding | None = {}
+            if not ground:
+                binding = unify(term, other)
+            elif not match(term, other, cast("Binding", binding)):
+                continue
+            if binding is not None:
+                yield end, binding
+
+
+class Flow:
+    """The links between some files. Raises `ExhaustedError` if they are too many."""
+
+    def __init__(self, files: Sequence[File], given: Sequence[Atom], budget: Budget) -> None:
+        self.rules: list[Node] = []
+        self._conclusions = [End(None, _RUNTIME_ADDS)]
+        self._conclusions += [End(None, [shift(_term_of(atom), _APART)]) for atom in given]
+        self._conditions = [End(None, _RUNTIME_READS)]
+        for file in files:
+            for sentence in file.sentences:
+                self._add(file, sentence)
+        self.conclusions = Side(self._conclusions, budget)
+        self.conditions = Side(self._conditions, budget)
+        for condition in self._conditions:
+            met = (end for term in condition.terms for end, _ in self.conclusions.meeting(term))
+            condition.partners = list(dict.fromkeys(met))
+            for conclusion in condition.partners:
+                conclusion.partners.append(condition)
+
+    def _add(self, file: File, sentence: Outline) -> None:
+        sites = [Site(file, sentence, span) for span in sentence.head_spans]
+        if not sentence.body:
+            facts = zip(sites, cast("list[Term]", sentence.heads), strict=True)
+            self._conclusions += [End(site, [fact]) for site, fact in facts]
+            return
+        clause = Part("", (Rule(tuple(sentence.heads), sentence.body),)).clauses[0]
+        cases = _cases(clause.checks)
+        node = Node()
+        for site, head in zip(sites, cast("tuple[Term, ...]", clause.head), strict=True):
+            terms = [shift(term, _APART) for term in _forms(head, cases)]
+            node.conclusions.append(End(site, terms, node))
+        for span, (positive, kind, term) in zip(
+            sentence.body_spans, clause.conditions, strict=True
+        ):
+            if kind is Holds:
+                terms = _forms(term, cases)
+                terms += [said for each in terms if (said := what_is_said(each)) is not None]
+                site = Site(file, sentence, span[not positive :])
+                node.conditions.append(End(site, terms, node, positive))
+        self.rules.append(node)
+        self._conclusions += node.conclusions
+        self._conditions += node.conditions
+
+
+def what_is_said(term: Term) -> "Term | None":
+    """The `F` of `Anyone says F`."""
+    return term[2] if isinstance(term, tuple) and len(term) == 3 and term[1] == "says" else None
+
+
+def _term_of(atom: Atom) -> Term:
+    rule = Rule("", (Literal(True, Holds(atom)),))
+    return Part("", (rule,)).clauses[0].positives[0]
+
+
+def _forms(term: Term, cases: list[Binding]) -> list[Term]:
+    return list(dict.fromkeys(substitute(term, case) for case in cases))
+
+
+def _cases(checks: Sequence[Condition]) -> list[Binding]:
+    """The values that checks leave to variables: `not diff { Verb reads writes }` leaves two.
+
+    Without this, a rule about `Agent Verb Asset` would seem to read every fact of three words.
+    """
+    cases: list[Binding] = [{}]
+    for positive, kind, compared in checks:
+        terms = cast("tuple[Term, ...]", compared)
+        if positive != (kind is Same) or len(terms) > _MAX_CASES or WILD in leaves(terms):
+            continue
+        pairs = Condition(positive, kind, terms).pairs()
+        ways = [(terms[:-1], terms[1:])] if kind is Same else list(pairs)
+        narrowed = [
+            {**{number: substitute(value, new) for number, value in case.items()}, **new}
+            for case in cases
+            for left, right in ways
+            if (new := unify(substitute(left, case), substitute(right, case))) is not None
+        ]
+        values = [value for case in narrowed for value in case.values()]
+        # Small values only: a chain of checks could double a term again and again.
+        if 0 < len(narrowed) <= _MAX_CASES and all(size(value) <= _MAX_CASES for value in values):
+            cases = narrowed
+    return cases

@@ -1,0 +1,38 @@
+"""From the files and folders on a command line to files."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+from justact.errors import InputError
+
+
+def expand(paths: Iterable[str], suffix: str) -> Iterator[str | InputError]:
+    """Each file once, and what went wrong in between, so that a command can go on.
+
+    A folder gives the files with the suffix below it, sorted. Hidden names and links to folders
+    are passed over there.
+    """
+    seen = set()
+    for path in paths:
+        for found in _below(path, suffix) if path != "-" and os.path.isdir(path) else [path]:
+            identity = os.path.realpath(found) if isinstance(found, str) and found != "-" else found
+            if identity not in seen:
+                seen.add(identity)
+                yield found
+
+
+def _below(folder: str, suffix: str) -> list[str | InputError]:
+    found: list[str | InputError] = []
+
+    def unreadable(error: OSError) -> None:
+        found.append(InputError(f"{error.filename}: cannot be read: {error.strerror}"))
+
+    for parent, folders, names in os.walk(folder, onerror=unreadable):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in sorted(names):
+            if name.lower().endswith(suffix) and not name.startswith("."):
+                path = os.path.join(parent, name)
+                # Reading a pipe would wait for ever.
+                special = os.path.exists(path) and not os.path.isfile(path)
+                found.append(InputError(f"{path}: this is not a regular file") if special else path)
+    return found or [InputError(f"{folder}: this folder has no {suffix} files")]

@@ -1,0 +1,198 @@
+"""The `.slicktest` format, version 1: a keyword and its argument on each line."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from justact.core.statements import Action, Statement
+from justact.errors import InputError
+from justact.slick.reader import Reading, parse_fact, parse_pattern, read
+from justact.slick.source import Source, clipped, read_source, render
+from justact.slick.tokens import passages
+from justact_spec.slick.syntax import Atom
+
+SUFFIX = ".slicktest"
+VERSION = "1"
+
+_SETUP = ("actor", "basis", "message", "states")
+_VERDICTS = ("valid", "invalid")
+_TRUTHS = ("has", "lacks")
+_PROBES = ("reachable", "unreachable")
+_KEYWORDS = ("version", "test", *_SETUP, *_VERDICTS, *_TRUTHS, *_PROBES)
+
+
+class Expectation(NamedTuple):
+    keyword: str
+    atom: "Atom | None"
+    line: int
+
+
+class Case(NamedTuple):
+    name: str
+    file: str
+    line: int
+    action: Action
+    expectations: tuple[Expectation, ...]
+
+
+class Policies:
+    """The policy files that tests name, each read once and under one name."""
+
+    def __init__(self) -> None:
+        self.readings: dict[str, Reading] = {}
+        self._sources: dict[str, Source] = {}
+
+    def statement(self, author: str, path: str) -> Statement:
+        identity = os.path.realpath(path)
+        if identity not in self._sources:
+            source = read_source(path)
+            self.readings[source.name] = read(source.text, source.name)
+            self._sources[identity] = source
+        name, text = self._sources[identity]
+        return Statement(author, text, name, rules=self.readings[name].policy)
+
+
+class _Line(NamedTuple):
+    source: Source
+    number: int
+    offset: int
+    text: str
+    """Without its comment. The keyword starts at `offset`."""
+
+    @property
+    def keyword(self) -> str:
+        return self.text.split()[0]
+
+    @property
+    def argument(self) -> str:
+        return self.text.removeprefix(self.keyword).lstrip()
+
+    def error(self, message: str, hint: str = "") -> InputError:
+        return InputError(render(self.source, self.offset, len(self.text), message, hint))
+
+    def in_place(self, end: str) -> str:
+        """The end of the line, padded so that the Slick reader's errors name the right place."""
+        column = self.offset - self.source.text.rfind("\n", 0, self.offset) - 1
+        return "\n" * (self.number - 1) + " " * (column + len(self.text) - len(end)) + end
+
+
+@dataclass
+class _Draft:
+    """A test so far. The lines before the first test make one that all others start from."""
+
+    title: _Line | None = None
+    actor: str | None = None
+    basis: Statement | None = None
+    messages: tuple[Statement, ...] = ()
+    expectations: tuple[Expectation, ...] = ()
+    settled: set[str] = field(default_factory=set)
+
+
+def read_suite(source: Source, policies: Policies) -> list[Case]:
+    """The tests of a file. Policy files are found from its folder."""
+    shared = draft = _Draft()
+    cases: dict[str, Case] = {}
+    for count, line in enumerate(_lines(source)):
+        if line.keyword == "version":
+            if count or line.argument != VERSION:
+                hint = f"This justact reads `version {VERSION}`, which may only come first."
+                raise line.error("this version line cannot be used", hint)
+        elif line.keyword == "test":
+            _finish(draft, cases)
+            draft = replace(shared, title=line, settled=set())
+        elif line.keyword in _SETUP:
+            _set_up(draft, line, policies)
+        elif draft.title is None:
+            raise line.error("this expectation is in no test", "Put `test NAME` before it.")
+        else:
+            draft.expectations += (_expectation(line),)
+    _finish(draft, cases)
+    if not cases:
+        raise InputError(render(source, 0, 0, "the file has no tests", "Add `test NAME`."))
+    return list(cases.values())
+
+
+def _lines(source: Source) -> Iterator[_Line]:
+    offset = 0
+    for number, whole in enumerate(source.text.split("\n"), 1):
+        comments = (at for at, *_ in passages(whole) if whole.startswith("//", at))
+        # Only after a space, so that a path may hold `//`.
+        text = whole[: next((at for at in comments if not whole[at - 1 : at].strip()), None)]
+        line = _Line(source, number, offset + len(text) - len(text.lstrip()), text.strip())
+        offset += len(whole) + 1
+        if not line.text:
+            continue
+        if line.keyword not in _KEYWORDS:
+            hint = f"A line of a {SUFFIX} file starts with one of: {', '.join(_KEYWORDS)}."
+            raise line.error(f"`{clipped(line.keyword)}` is not a keyword of tests", hint)
+        if bool(line.argument) == (line.keyword in _VERDICTS):
+            wanted = "takes nothing" if line.argument else "needs something"
+            raise line.error(f"`{line.keyword}` {wanted} after it")
+        yield line
+
+
+def _set_up(draft: _Draft, line: _Line, policies: Policies) -> None:
+    if line.keyword in ("actor", "basis"):
+        if line.keyword in draft.settled:
+            raise line.error(f"an action has one {line.keyword}", "Is a `test` line missing?")
+        draft.settled.add(line.keyword)
+    if line.keyword == "actor":
+        draft.actor = _name(line, line.argument)
+        return
+    inline = line.keyword == "states"
+    author, _, rest = (part.strip() for part in line.argument.partition(":" if inline else "="))
+    if not author or not rest:
+        form = "AUTHOR: RULES" if inline else "AUTHOR=FILE"
+        raise line.error(f"expected `{line.keyword} {form}`")
+    author = _name(line, author)
+    if inline:
+        text = line.in_place(rest)
+        reading = read(text, line.source.name)
+        statement = Statement(author, text, line.source.name, rules=reading.policy)
+    else:
+        path = os.path.join(os.path.dirname(line.source.name), rest)
+        if not os.path.isfile(path):
+            hint = "A path starts from the folder of the test file."
+            raise line.error(f"there is no policy file {path}", hint)
+        statement = policies.statement(author, os.path.join(".", path) if path == "-" else path)
+    if line.keyword == "basis":
+        draft.basis = statement
+    else:
+        draft.messages += (statement,)
+
+
+def _name(line: _Line, text: str) -> str:
+    """A mistyped name would make `lacks` and `unreachable` pass, so this is strict."""
+    if len(text) > 2 and text[0] == text[-1] == '"' and text.count('"') == 2:
+        return text[1:-1]
+    if len(text.split()) > 1 or '"' in text or text.endswith((".", ",", ":")):
+        raise line.error(f"`{clipped(text)}` is not one name", "Put it in quotes if it is.")
+    return text
+
+
+def _expectation(line: _Line) -> Expectation:
+    if line.keyword in _VERDICTS:
+        return Expectation(line.keyword, None, line.number)
+    parse = parse_pattern if line.keyword in _TRUTHS else parse_fact
+    atom = parse(line.in_place(line.argument), line.source.name)
+    return Expectation(line.keyword, atom, line.number)
+
+
+def _finish(draft: _Draft, cases: dict[str, Case]) -> None:
+    title = draft.title
+    if title is None:
+        return
+    if title.argument in cases:
+        message = f"the test on line {cases[title.argument].line} has this name too"
+        raise title.error(message, "Give each test its own name.")
+    if draft.actor is None or draft.basis is None:
+        wanted = "actor NAME" if draft.actor is None else "basis AUTHOR=FILE"
+        hint = "Add that line here, or before the first test for all of them."
+        raise title.error(f"this test has no `{wanted}`", hint)
+    if not draft.expectations:
+        hint = f"Add one of: {', '.join((*_VERDICTS, *_TRUTHS, *_PROBES))}."
+        raise title.error("this test expects nothing", hint)
+    action = Action(draft.actor, draft.basis, draft.messages)
+    place = (title.source.name, title.number)
+    cases[title.argument] = Case(title.argument, *place, action, draft.expectations)

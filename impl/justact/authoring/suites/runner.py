@@ -1,0 +1,118 @@
+"""Checking a test's expectations, and explaining those that fail."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple, TypeAlias, cast
+
+from justact.authoring.suites.reader import Case, Expectation
+from justact.core.blame import blame, explainer_of
+from justact.core.statements import Action
+from justact.search.probe import probe
+from justact.slick.explain import Explainer, explanation_lines
+from justact.slick.patterns import match
+from justact.slick.printer import show_atom, sorted_facts
+from justact.terminal import visible
+from justact_spec.slick.syntax import Atom, Bounds, Fact
+
+Status: TypeAlias = Literal["passed", "failed", "undecided"]
+
+_REASONS_SHOWN = 3
+_GAVE_UP = "the policy asks for more work than the engine allows"
+
+
+class Failure(NamedTuple):
+    """An expectation that failed or is undecided. Its texts are safe to print."""
+
+    line: int
+    status: Status
+    message: str
+    explanation: list[str]
+
+
+class Result(NamedTuple):
+    case: Case
+    failures: list[Failure]
+
+    @property
+    def status(self) -> Status:
+        statuses = {failure.status for failure in self.failures}
+        return "failed" if "failed" in statuses else "undecided" if statuses else "passed"
+
+
+def run_case(case: Case, bounds: Bounds) -> Result:
+    explainer = explainer_of(case.action, bounds)
+    failures = []
+    for expected in case.expectations:
+        if expected.keyword.endswith("reachable"):
+            holds, found, lines = _probe(case.action, expected, bounds)
+        elif explainer.model.valid is None:
+            holds, found, lines = None, _GAVE_UP, []
+        else:
+            holds, found, lines = _evaluate(case.action, expected, explainer, bounds)
+        if not holds:
+            atom = "" if expected.atom is None else f" {show_atom(expected.atom)}"
+            message = visible(f"expected `{expected.keyword}{atom}`, but {found}")
+            status: Status = "undecided" if holds is None else "failed"
+            failures.append(Failure(expected.line, status, message, list(map(visible, lines))))
+    return Result(case, failures)
+
+
+_Outcome: TypeAlias = tuple[bool | None, str, list[str]]
+_MET: _Outcome = (True, "", [])
+
+
+def _evaluate(
+    action: Action, expected: Expectation, explainer: Explainer, bounds: Bounds
+) -> _Outcome:
+    model = explainer.model
+    if expected.atom is None:
+        if model.valid == (expected.keyword == "valid"):
+            return _MET
+        if model.bound_exceeded:
+            return False, "the action is invalid", blame(action, bounds)
+        found = f"the action is {'valid' if model.valid else 'invalid'}"
+        return False, found, list(_about_validity(explainer))
+    matches = sorted_facts(fact for fact in model.trues if match(expected.atom, fact) is not None)
+    if bool(matches) == (expected.keyword == "has"):
+        return _MET
+    if matches:
+        return False, "it is true", explanation_lines(explainer.explain(matches[0]))
+    if not _is_fact(expected.atom):
+        return False, "no true fact matches", []
+    explanation = explainer.explain(cast("Fact", expected.atom))
+    return False, f"it is {explanation.status}", explanation_lines(explanation)
+
+
+def _is_fact(atom: Atom) -> bool:
+    return all(map(_is_fact, atom)) if isinstance(atom, tuple) else isinstance(atom, str)
+
+
+def _about_validity(explainer: Explainer) -> Iterator[str]:
+    """`why error` or `why-not error`, and the reasons that its one proof leaves out."""
+    explanation = explainer.explain("error")
+    yield from explanation_lines(explanation)
+    if explanation.proof:
+        shown = {step.fact for step in explanation.proof.steps}
+        reasons = [fact for fact in explainer.model.trues - shown if fact[:-1] == ("error",)]
+        for reason in sorted_facts(reasons)[:_REASONS_SHOWN]:
+            yield f"true: {show_atom(reason)}"
+
+
+def _probe(action: Action, expected: Expectation, bounds: Bounds) -> _Outcome:
+    effect = cast("Fact", expected.atom)
+    result = probe(action.actor, effect, action.basis, action.extra, bounds)
+    if result.found is None:
+        return None, "the search was cut short", [f"Searched: {result.space}."]
+    if result.found == (expected.keyword == "reachable"):
+        return _MET
+    if result.action is None:
+        why_not = explanation_lines(explainer_of(action, bounds).explain(effect))
+        lines = [f"Searched: {result.space}.", "With all the messages, and nothing more:"]
+        return False, "no probe reaches it", lines + why_not + blame(action, bounds)
+    own = (result.statement or "").splitlines()
+    lines = [
+        f"{action.actor} states" + (":" if own else " nothing"),
+        *(f"  {each}" for each in own),
+    ]
+    lines += [f"and adds {each.author}={each.name}" for each in result.messages]
+    why = explanation_lines(explainer_of(result.action, bounds).explain(effect))
+    return False, "a probe reaches it", lines + why

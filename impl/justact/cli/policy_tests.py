@@ -1,0 +1,132 @@
+"""`justact test`: run policy tests, explain failures, and list the rules that never fired."""
+
+import argparse
+import sys
+from collections import Counter
+
+from justact.authoring.paths import expand
+from justact.authoring.suites.coverage import Coverage, coverage
+from justact.authoring.suites.junit import junit_xml
+from justact.authoring.suites.reader import SUFFIX, Policies, read_suite
+from justact.authoring.suites.runner import Result, run_case
+from justact.cli import arguments, colour, output
+from justact.errors import InputError
+from justact.files import write_atomically
+from justact.slick.printer import show_atom, show_rule
+from justact.slick.source import read_source
+from justact.terminal import visible, visible_lines
+
+_FORMAT = """\
+a test file:
+  basis consortium=agreement.slick    // lines before the first test apply to all
+  test Amy reads what she owns
+      actor amy
+      message amy=amy.slick           // a policy file, from this file's folder
+      states amy: amy owns notes.     // a statement on one line
+      valid                           // or: invalid
+      has amy reads notes
+      lacks amy writes _
+      unreachable amy reads secrets   // no probe finds a way; or: reachable
+
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths",
+        nargs="+",
+        metavar="PATH",
+        help=f"a test file, or a folder of {SUFFIX} files; - is standard input",
+    )
+    parser.add_argument("--junit", metavar="FILE", help="also write the results as JUnit XML")
+    arguments.add_json_argument(parser)
+    arguments.add_bound_arguments(parser)
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = f"{_FORMAT}{parser.epilog}"
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.junit is not None and (
+        args.junit in ("", "-") or args.junit.endswith((SUFFIX, ".slick"))
+    ):
+        raise InputError(f"--junit takes a file to write, such as results.xml, not {args.junit!r}")
+    bounds, policies = arguments.load_bounds(args), Policies()
+    suites: dict[str, list[Result]] = {}
+    errors: dict[str, str] = {}
+    for path in expand(args.paths, SUFFIX):
+        try:
+            if isinstance(path, InputError):
+                raise path
+            source = read_source(path)
+            cases = read_suite(source, policies)
+        except InputError as error:
+            errors[path if isinstance(path, str) else str(error)] = str(error)
+            print(visible_lines(str(error)), file=sys.stderr)
+            continue
+        suites[source.name] = [run_case(case, bounds) for case in cases]
+        if not args.json:
+            _print_suite(source.name, suites[source.name])
+    for reading in policies.readings.values():
+        for warning in reading.warnings:
+            print(warning, file=sys.stderr)
+    results = [result for suite in suites.values() for result in suite]
+    covered = coverage(policies.readings, [result.case.action for result in results], bounds)
+    counts = Counter(result.status for result in results)
+    if args.json:
+        output.print_json(_json(results, covered, list(errors.values())))
+    elif results:
+        _print_coverage(covered)
+        unread = f"; {len(errors)} could not be read" if errors else ""
+        print(f"{_tally(results)}{unread}")
+    if args.junit is not None:
+        write_atomically(args.junit, [junit_xml(suites, errors)])
+    return 2 if errors else 1 if counts["failed"] else 3 if counts["undecided"] else 0
+
+
+def _tally(results: list[Result]) -> str:
+    counts = Counter(result.status for result in results)
+    return ", ".join(
+        colour.verdict(f"{counts[status]:,} {status}", status == "passed")
+        for status in ("passed", "failed", "undecided")
+        if counts[status]
+    )
+
+
+def _print_suite(name: str, results: list[Result]) -> None:
+    print(f"{visible(name)}: {_tally(results)}")
+    for result in results:
+        if result.failures:
+            print(f"\n{colour.verdict(result.status.upper(), False)} {visible(result.case.name)}")
+        for failure in result.failures:
+            print(f"{visible(name)}:{failure.line}: {failure.message}")
+            for line in failure.explanation:
+                print(f"    {colour.explanation(line)}".rstrip())
+    if any(result.failures for result in results):
+        print()
+    sys.stdout.flush()
+
+
+def _print_coverage(covered: Coverage) -> None:
+    silent = covered.never_fired
+    fired = f"{covered.rules - len(silent):,} of {covered.rules:,} rules fired"
+    print(f"{fired}; these never fired:" if silent else fired)
+    for file, line, rule in silent:
+        print(f"  {visible(file)}:{line}: {colour.slick(show_atom(rule.head))} if ...")
+
+
+def _json(results: list[Result], covered: Coverage, errors: list[str]) -> dict[str, object]:
+    tests = [
+        {
+            "name": result.case.name,
+            "file": result.case.file,
+            "line": result.case.line,
+            "status": result.status,
+            "failures": [failure._asdict() for failure in result.failures],
+        }
+        for result in results
+    ]
+    never_fired = [
+        {"file": file, "line": line, "rule": show_rule(rule)}
+        for file, line, rule in covered.never_fired
+    ]
+    return {"tests": tests, "rules": covered.rules, "never_fired": never_fired, "errors": errors}
