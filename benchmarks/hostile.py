@@ -80,6 +80,9 @@ ATTACKS = {
     "29,000 copies of a 1 MB constant": Attack(
         lambda: f"{_each(170, 'n c{n}.')} p A B {'x' * 10**6} if n A and n B.", _ENDS
     ),
+    "140 MB of true facts": Attack(
+        lambda: f"{_each(170, 'n c{n}.')} p A B {'x' * 4800} if n A and n B.", _ENDS, slow=True
+    ),
     "200,000 nested parentheses": Attack(lambda: f"{'(' * 200_000}a{')' * 200_000}.", (REFUSED,)),
     "200,000 nested comments": Attack(lambda: f"{'/*' * 200_000}{'*/' * 200_000}a.", (REFUSED,)),
     "a million accents on a letter": Attack(lambda: "a" + "\u0316\u0301" * 500_000, (REFUSED,)),

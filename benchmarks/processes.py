@@ -1,6 +1,7 @@
 """Running a whole command, and taking its CPU time and peak memory."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,8 @@ from benchmarks.hostile import EXCEEDED, REFUSED, UNDECIDED, VALID, Attack
 
 JUSTACT = (sys.executable, "-m", "justact")
 MEMORY_CAP = 2**30
+# Installed packages start from cached bytecode, so the measured commands may too.
+_ENVIRONMENT = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
 
 # A child's peak memory starts at its parent's, so a small process stands in between.
 _MEASURE = """
@@ -37,6 +40,7 @@ def measure(*command: str | Path, output: str | Path = "/dev/null", capped: bool
         [sys.executable, "-S", "-c", _MEASURE, str(cap), output, *command],
         capture_output=True,
         text=True,
+        env=_ENVIRONMENT,
         check=True,
     )
     code, seconds, peak = done.stdout.split()

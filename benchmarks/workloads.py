@@ -37,7 +37,8 @@ def case_study_action(seed: int) -> Action:
         {four} has input ({three} total).
         {one} executed.
         {four} executed.
-        authorise read of Data for Task by Agent if Agent says (Task executed) and Task has input Data.
+        authorise read of Data for Task by Agent
+            if Agent says (Task executed) and Task has input Data.
     """
     approval = f"""
         {three} executed.
