@@ -6,9 +6,12 @@ From JustAct Require Import Runtime.Configs Runtime.Messages Runtime.Updates Pro
 
 Definition slick_step (system : System Agent Action Message) := step author system.
 
+Definition slick_chain (updates : list (Update Agent Action Message)) :=
+  chain author initial updates.
+
 Extraction Blacklist Bool List Nat String.
 
 Separate Extraction
-  Syntax.DEFAULT_BOUNDS model effects slick_step
+  Syntax.DEFAULT_BOUNDS model effects slick_step slick_chain
   decide_safe decide_valid_act decide_sourced decide_explicitly_sourced decide_based
   decide_permitted decide_permitted_to_enact.

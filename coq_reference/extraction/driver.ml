@@ -156,6 +156,8 @@ let answer = function
              of_bool (Decisions.decide_permitted_to_enact bounds config action) ]
   | Node [ Word "step"; system; update ] ->
       of_list of_system (Option.to_list (Extract.slick_step (to_system system) (to_update update)))
+  | Node [ Word "chain"; updates ] ->
+      of_list of_system (Option.to_list (Extract.slick_chain (to_list to_update updates)))
   | _ -> malformed "a request"
 
 let () =

@@ -349,19 +349,17 @@ Proof. now left. Qed.
 
 (** So do the two rules with which the case study's agreement also gives the reason. *)
 Theorem two_rules_forbid_nested_says : forall policy,
-  In nested_says_is_illegal policy -> In reasons_are_errors policy -> forbids_nested_says policy.
+  In speak_for_yourself policy -> In reasons_are_errors policy -> forbids_nested_says policy.
 Proof.
-  intros policy illegal reasons sayer agent fact derived nested closed.
-  set (reason := Node [Word "illegal"; says sayer (says agent fact)]).
-  apply (simple_rule_fires (fun _ => Some reason) (Node [Word "error"; reason]) _ reasons closed);
-    [| repeat constructor ..].
-  set (binding name :=
-    Some (if name == "Sayer" then sayer else if name == "Agent" then agent else fact)).
-  apply (simple_rule_fires binding _ _ illegal closed nested); repeat constructor.
+  intros policy forbidding reasons sayer agent fact derived nested closed.
+  set (binding name := Some (if name == "Author" then sayer else agent)).
+  set (reason := Node [sayer; Word "speaks"; Word "for"; agent]).
+  apply (simple_rule_fires binding (Node [Word "error"; reason]) _ reasons closed);
+    [apply (simple_rule_fires binding _ _ forbidding closed nested) | ..]; repeat constructor.
 Qed.
 
 Example two_rules_forbid_nested_says_premises :
-  In nested_says_is_illegal bobs_policy /\ In reasons_are_errors bobs_policy.
+  In speak_for_yourself bobs_policy /\ In reasons_are_errors bobs_policy.
 Proof. simpl. tauto. Qed.
 
 (** In a valid payload that forbids nested [says], [A says F] is true exactly when a rule that A

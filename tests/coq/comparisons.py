@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from justact.core import judge, updates
 from justact.core.citations import spec_action, spec_message
 from justact.slick import engine
+from justact_proofs import adapters
 from justact_proofs.coq.driver import Judgement
 from justact_proofs.properties.checks import settings
 from justact_proofs.properties.sides import as_action, as_statement
@@ -127,6 +128,17 @@ def compare_step(coq, system, update):
     return expected
 
 
+def compare_chain(coq, chain):
+    expected = coq.chain(chain)
+    agree(
+        chain,
+        in_core_terms(expected),
+        spec=in_core_terms(spec_updates.chain(author_of, spec_updates.initial(), chain)),
+        implementation=adapters.chain(author_of, spec_updates.initial(), in_core_terms(chain)),
+    )
+    return expected
+
+
 def compare_run(coq, chain):
     """Goes on after a refusal, and judges each action that is enacted."""
     system, steps = spec_updates.initial(), []
@@ -136,6 +148,7 @@ def compare_run(coq, chain):
             compare_judgement(coq, system.config, update.action)
         steps.append((type(update).__name__, after is not None))
         system = after or system
+    compare_chain(coq, chain)
     return steps
 
 

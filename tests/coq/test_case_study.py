@@ -1,5 +1,8 @@
 """The three agree on the case study and the reference material, under the default bounds."""
 
+from dataclasses import replace
+from importlib.resources import files
+
 import pytest
 
 from justact import parse
@@ -7,25 +10,39 @@ from justact.audit.traces import audit
 from justact.brane import SCENARIOS
 from justact.core.statements import Action, Statement
 from justact.trace.events import Opened
+from justact_proofs.machines.histories import NETWORK, updates_of
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
-from tests.coq.comparisons import compare_verdict
+from tests.coq.comparisons import compare_chain, compare_verdict
 from tests.support import as_fact, rows
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
-def test_every_action_of_a_scenario(coq, cli, tmp_path, name):
-    trace = tmp_path / "trace.jsonl"
+def test_a_scenario(coq, cli, tmp_path, name):
+    trace, history = tmp_path / "trace.jsonl", []
     cli("run", name, "--trace", trace)
-    verdicts = []
+    report = audit([str(trace)], observe=lambda event, _: history.append(event))
 
-    def compare(event, audited):
-        if isinstance(event, Opened):
-            verdicts.append(compare_verdict(coq, *event.evidence).permitted_to_enact)
-            assert audited.permitted == verdicts[-1]
-
-    report = audit([str(trace)], observe=compare)
-    assert len(verdicts) == len(report.actions) > 0
+    evidence = {event.name: event.evidence for event in history if isinstance(event, Opened)}
+    verdicts = [compare_verdict(coq, *evidence[a.name]).permitted_to_enact for a in report.actions]
+    assert verdicts == [action.permitted for action in report.actions]
     assert all(verdicts) == (name != "rogue")
+
+    updates = updates_of(history, report.witnesses, overhearing=name == "rogue")
+    reached = compare_chain(coq, tuple(map(with_named_network, updates)))
+    assert reached.config.enacted
+
+
+def with_named_network(update):
+    """In the model every agent is a fact."""
+    ends = {end: "the network" for end, agent in vars(update).items() if agent is NETWORK}
+    return replace(update, **ends)
+
+
+@pytest.mark.parametrize("name", ["agreement", "amended-agreement"])
+def test_the_agreements_hold_the_rules_of_two_rules_forbid_nested_says(name):
+    forbidding = "error if error _. error (Author speaks for Other) if Author says (Other says _)."
+    text = (files("justact.brane") / "policies" / f"{name}.slick").read_text("utf-8")
+    assert set(parse(forbidding)) <= set(parse(text))
 
 
 def test_the_papers_actions(coq, shared):

@@ -16,14 +16,15 @@ Definition no_nested_says : Rule := {|
   body := [is_true (Tuple [Var "A"; "says"; Tuple [Var "B"; "says"; Var "F"]])];
 |}.
 
-(** [error if error Reason.] *)
+(** [error if error _.] *)
 Definition reasons_are_errors : Rule :=
-  {| head := "error"; body := [is_true (Tuple ["error"; Var "Reason"])] |}.
+  {| head := "error"; body := [is_true (Tuple ["error"; Wildcard])] |}.
 
-(** [error (illegal (Sayer says (Agent says Fact))) if Sayer says (Agent says Fact).] *)
-Definition nested_says_is_illegal : Rule :=
-  let nested := Tuple [Var "Sayer"; "says"; Tuple [Var "Agent"; "says"; Var "Fact"]] in
-  {| head := Tuple ["error"; Tuple ["illegal"; nested]]; body := [is_true nested] |}.
+(** [error (Author speaks for Other) if Author says (Other says _).] *)
+Definition speak_for_yourself : Rule := {|
+  head := Tuple ["error"; Tuple [Var "Author"; "speaks"; "for"; Var "Other"]];
+  body := [is_true (Tuple [Var "Author"; "says"; Tuple [Var "Other"; "says"; Wildcard]])];
+|}.
 
 (** [Reader reads data if actor Reader and amy says (trust Reader) and not banned Reader.] *)
 Definition the_trusted_read : Rule := {|
@@ -40,7 +41,7 @@ Definition paradox : Rule := {| head := "paradox"; body := [is_false "paradox"] 
 
 Definition agreement : Message := {|
   author := "consortium";
-  contents := [reasons_are_errors; nested_says_is_illegal; the_trusted_read; paradox];
+  contents := [reasons_are_errors; speak_for_yourself; the_trusted_read; paradox];
 |}.
 
 Definition trust_bob : Fact := Node ["trust"; "bob"].

@@ -1,7 +1,7 @@
 """Asking the model that was extracted from Coq, in the spec's terms."""
 
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO, NamedTuple
 
@@ -61,6 +61,11 @@ class Driver:
 
     def step(self, system: System[Message], update: Update[Message]) -> System[Message] | None:
         after = self._ask("step", wire.of_system(system), wire.of_update(update))
+        return wire.to_system(*after) if after else None
+
+    def chain(self, updates: Sequence[Update[Message]]) -> System[Message] | None:
+        """Starts from the initial system."""
+        after = self._ask("chain", list(map(wire.of_update, updates)))
         return wire.to_system(*after) if after else None
 
 
