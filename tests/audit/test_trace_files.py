@@ -75,6 +75,7 @@ def test_a_newer_version_says_so(sandbox_of, cli, saved):
         (b'{"a":' * 100_000, "too deep"),
         (b"".join(lines(agree(BASIS))) + b"and some more text\n", ":2: this is not JSON"),
         (b"".join(lines(agree(BASIS))) + b"oops\n", ":2: this is not JSON"),
+        (b'{"kind": "Data",}', ":1: this is not JSON"),
         (b"".join(lines(agree(BASIS), read("amy", 7, "a"))), ":2: "),
     ],
     ids=lambda value: str(value)[:20],

@@ -91,7 +91,8 @@ def _json_values(text: TraceText) -> Iterator[tuple[int, object]]:
             value, end = decode(buffer, start)
         except json.JSONDecodeError as error:
             at = line + buffer.count("\n", start, error.pos)
-            near_end = len(buffer) - error.pos < _LONGEST_TOKEN
+            rest = buffer[error.pos : error.pos + _LONGEST_TOKEN]
+            near_end = len(rest) < _LONGEST_TOKEN and "}" not in rest
             may_go_on = near_end or error.msg.startswith("Unterminated")
             if not may_go_on or buffer[start : start + 1] not in ("{", ""):
                 raise InputError(f"{text.name}:{at}: this is not JSON: {error.msg}") from None
