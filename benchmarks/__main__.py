@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import commands, evaluation
+from benchmarks import commands, evaluation, search
 
 SECTIONS = {
     "engine": evaluation.engine,
@@ -16,6 +16,8 @@ SECTIONS = {
     "startup": commands.startup,
     "audit": commands.audit,
     "hostile": commands.hostile,
+    "justify": search.justify,
+    "probe": search.probe,
 }
 
 

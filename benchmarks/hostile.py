@@ -103,8 +103,21 @@ ATTACKS = {
     "a rule with 20,000 conditions": Attack(
         lambda: f"{_each(20_000, 'c{n}.')} p if {_all(20_000, 'c{n}')}." + _holds("p"), _ENDS
     ),
+    "a rule with 1,500 conditions": Attack(
+        lambda: f"{_each(1500, 'c{n} a.')} p X if {_all(1500, 'c{n} X')}." + _holds("p a"),
+        _ENDS,
+        slow=True,
+    ),
     "20,000 rules of different shapes": Attack(
         lambda: _each(3000, "c{n} a a a a a a a a.") + _shapes(20_000), _ENDS, slow=True
+    ),
+    "3,000 idle rules through 14,000 rounds": Attack(
+        lambda: (
+            f"{_each(14_000, 'c{n} to c{m}.')} r c0. r Y if r X and X to Y. "
+            + _each(3000, "z if r X and y{n} X.")
+        ),
+        _ENDS,
+        slow=True,
     ),
     "a join of 30 conditions": Attack(
         lambda: (

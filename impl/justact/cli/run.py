@@ -3,7 +3,8 @@
 import argparse
 import sys
 import tempfile
-from contextlib import redirect_stdout
+from contextlib import ExitStack, redirect_stdout
+from functools import partial
 from pathlib import Path
 
 from justact.audit.text import report_lines
@@ -14,7 +15,7 @@ from justact.cli.output import exit_code, print_json
 from justact.errors import InputError
 from justact.files import write_atomically
 from justact.runtime.simulation import Ending, Faults, Simulation
-from justact.signing.roster import roster_text
+from justact.signing.roster import Roster, roster_text
 from justact.terminal import visible, visible_lines
 
 
@@ -38,6 +39,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--trace", metavar="FILE", help="write the signed trace here")
     parser.add_argument("--save-roster", metavar="FILE", help="write the system's roster here")
+    parser.add_argument(
+        "--cluster",
+        action="store_true",
+        help="use three NATS servers on loopback and a process for each agent; no seed applies",
+    )
     add_json_argument(parser)
     group = parser.add_argument_group("the simulated network")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="one seed gives one trace")
@@ -59,18 +65,38 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _simulate(args: argparse.Namespace, faults: Faults, trace: str) -> tuple[Ending, Roster]:
+    simulation = Simulation(find_scenario(args.scenario), args.seed, faults)
+    ending = simulation.run()
+    write_atomically(trace, simulation.sandbox.trace())
+    return ending, simulation.sandbox.roster
+
+
+def _on_cluster(args: argparse.Namespace, faults: Faults, trace: str) -> tuple[Ending, Roster]:
+    from justact.deploy.cluster import ClusterRun
+
+    if faults != Faults():
+        raise InputError("--repeat, --drop, --reboot and --crash do not go with --cluster")
+    cluster = ClusterRun(partial(find_scenario, args.scenario), Path(trace).parent)
+    ending = cluster.run()
+    write_atomically(trace, cluster.trace())
+    return ending, cluster.roster
+
+
 def run(args: argparse.Namespace) -> int:
     if args.trace == "-":
         raise InputError("--trace needs the name of a file: standard output carries the audit")
-    with tempfile.TemporaryDirectory(prefix="justact-") as scratch:
+    with ExitStack() as stack:
+        if args.cluster:
+            from justact.deploy.processes import interruptible
+
+            stack.enter_context(interruptible())
+        scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="justact-"))
         trace = str(Path(scratch, "trace"))
         # What scripts print must not end up inside the JSON.
         with redirect_stdout(sys.stderr if args.json else sys.stdout):
             faults = Faults(args.repeat, args.drop, args.reboot, dict(args.crash))
-            simulation = Simulation(find_scenario(args.scenario), args.seed, faults)
-            ending = simulation.run()
-        write_atomically(trace, simulation.sandbox.trace())
-        roster = simulation.sandbox.roster
+            ending, roster = (_on_cluster if args.cluster else _simulate)(args, faults, trace)
         if args.trace is not None:
             with open(trace, "rb") as lines:
                 write_atomically(args.trace, lines)

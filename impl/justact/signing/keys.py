@@ -7,7 +7,7 @@ from cryptography.hazmat.primitives import hpke
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
 
-from justact.signing.encoding import Document, Hex32, canonical
+from justact.signing.encoding import Document, Hex32, canonical, digest
 
 SECRET_BYTES = 64
 _SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.CHACHA20_POLY1305)
@@ -16,6 +16,11 @@ _SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.CHACHA20_PO
 class PublicKeys(Document, frozen=True):
     sign: Hex32
     box: Hex32
+
+    @property
+    def fingerprint(self) -> str:
+        """Short enough to read out, and covers both keys."""
+        return digest("keys", self)[:32]
 
 
 class PrivateKeys:
