@@ -32,6 +32,23 @@ COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
         "inspect": ("inspect", "browse a trace in the terminal"),
         "report": ("report", "write a trace's audit as one HTML page"),
     },
+    "operating a system, in a folder or over NATS": {
+        "keys": ("founding", "make an agent's keys"),
+        "found": ("founding", "found a system from its agents' public keys"),
+        "join": ("founding", "connect a folder to a system's NATS servers"),
+        "agree": ("governance", "replace the agreements, or propose to"),
+        "roster": ("governance", "show the agents; add or remove one; rotate or revoke keys"),
+        "approve": ("governance", "sign a proposal as an administrator"),
+        "state": ("statements", "sign a policy as a statement, and send it"),
+        "gossip": ("statements", "pass on statements or actions"),
+        "forget": ("statements", "drop statements from an agent's view"),
+        "enact": ("enact", "enact an action, given its messages or an effect"),
+        "write": ("assets", "keep an asset, citing an action"),
+        "read": ("assets", "get an asset from its holder, citing an action"),
+        "status": ("status", "show what an agent knows"),
+        "export": ("status", "write agents' journals as a sealed trace"),
+        "serve": ("serve", "run an agent's node as a service, with or without a script"),
+    },
 }
 EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 undecided"
 

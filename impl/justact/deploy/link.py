@@ -1,0 +1,239 @@
+"""One blocking connection to NATS, which runs an event loop only while it is called.
+
+It never reconnects by itself, so nothing is buffered for later: a failure closes it, and the
+next call tries the next server.
+"""
+
+import asyncio
+import logging
+import random
+import secrets
+import ssl
+from collections.abc import Callable, Coroutine, Mapping, Sequence
+from contextlib import suppress
+from itertools import count
+from typing import Any, NamedTuple
+
+from justact.deploy.failures import BrokerError
+from justact.deploy.settings import Settings
+from justact.errors import InputError, UnavailableError
+from justact.runtime.ports import MAX_PACKET
+
+try:
+    from nats.aio.client import Client
+    from nats.aio.msg import Msg
+    from nats.errors import Error as NatsError
+    from nats.errors import SecureConnWantedError
+except ImportError:
+    raise InputError("to use NATS, install the extra: pip install 'justact[cluster]'") from None
+
+OLDEST_SERVER = (2, 11)
+"""The first with batched direct gets and lifetimes for single messages."""
+
+ANSWER_SECONDS = 4.0
+_HEADER_ROOM = 1_000
+
+# Failures are raised here, so the client need not print them too.
+logging.getLogger("nats").addHandler(logging.NullHandler())
+
+
+class Request(NamedTuple):
+    subject: str
+    data: bytes
+    headers: dict[str, str] | None = None
+
+
+class Link:
+    """`listeners` are called with what arrives on their subjects, and `on_connect` before any."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        inbox: str,
+        listeners: Mapping[str, Callable[[Msg], None]] | None = None,
+        on_connect: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._settings = settings
+        self._tls = _tls_context(settings)
+        self._servers = random.sample(settings.servers, len(settings.servers))
+        self._inbox = f"_INBOX.{inbox}.{secrets.token_hex(12)}"
+        self._listeners = {**(listeners or {}), f"{self._inbox}.*": self._on_reply}
+        self._on_connect = on_connect
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._client = Client()
+        self._error: BaseException | None = None
+        self._stirred = asyncio.Event()
+        self._numbers = count()
+        self._reply_subject = ""
+        self._replies: list[Msg] = []
+
+    def _on_reply(self, message: Msg) -> None:
+        if message.subject == self._reply_subject:
+            self._replies.append(message)
+
+    async def _on_error(self, error: Exception) -> None:
+        self._error = self._error or error
+        self._stirred.set()
+
+    async def _on_closed(self) -> None:
+        await self._on_error(self._client.last_error or ConnectionError("it closed the connection"))
+
+    async def _sign_in(self, server: str) -> None:
+        user, secret = self._settings.user, self._settings.secret
+        await self._client.connect(
+            server,
+            error_cb=self._on_error,
+            closed_cb=self._on_closed,
+            allow_reconnect=False,
+            max_reconnect_attempts=1,
+            reconnect_time_wait=0,
+            connect_timeout=int(ANSWER_SECONDS),
+            tls=self._tls,
+            user=user,
+            password=secret if user else None,
+            token=None if user else secret,
+        )
+        version = self._client.connected_server_version
+        if (version.major, version.minor) < OLDEST_SERVER:
+            raise BrokerError("{} is older than NATS {}.{}".format(server, *OLDEST_SERVER))
+        if self._client.max_payload < MAX_PACKET + _HEADER_ROOM:
+            raise BrokerError(f"{server} needs a `max_payload` of at least 1MB, its default")
+        for subject, listener in self._listeners.items():
+            await self._client.subscribe(subject, cb=self._stirring(listener))
+
+    def _stirring(
+        self, listener: Callable[[Msg], None]
+    ) -> Callable[[Msg], Coroutine[Any, Any, None]]:
+        async def callback(message: Msg) -> None:
+            listener(message)
+            self._stirred.set()
+
+        return callback
+
+    def connect(self) -> None:
+        """Use the first server that will have us. If none does, a lasting cause is preferred."""
+        failures: list[UnavailableError] = []
+        while self._loop is None:
+            if len(failures) == len(self._servers):
+                raise max(failures, key=lambda failure: isinstance(failure, BrokerError))
+            self._loop = asyncio.new_event_loop()
+            self._loop.set_exception_handler(lambda loop, context: None)
+            self._client, self._error, self._stirred = Client(), None, asyncio.Event()
+            self._on_connect()
+            try:
+                self._run(self._sign_in(self._servers[0]), ANSWER_SECONDS)
+            except UnavailableError as failure:
+                failures.append(failure)
+
+    def _run(self, work: Coroutine[Any, Any, None], seconds: float) -> None:
+        assert self._loop is not None
+        task = self._loop.create_task(work)
+        # Unlike `wait_for`, this does not rely on the client to honour a cancellation.
+        self._loop.run_until_complete(asyncio.wait([task], timeout=seconds))
+        error = task.exception() if task.done() else TimeoutError()
+        if error is None:
+            return
+        if not isinstance(error, UnavailableError):
+            if not isinstance(error, OSError | NatsError | ValueError):
+                raise error
+            error = _explained(self._servers[0], self._error or error)
+        self.close()
+        self._servers.append(self._servers.pop(0))
+        raise error
+
+    async def _until(self, ready: Callable[[], bool]) -> None:
+        while not ready():
+            if self._error is not None:
+                raise ConnectionError
+            self._stirred.clear()
+            await self._stirred.wait()
+
+    def ask(
+        self,
+        requests: Sequence[Request],
+        is_last: Callable[[Msg], bool] | None = None,
+        seconds: float = ANSWER_SECONDS,
+    ) -> list[Msg]:
+        """One reply to each request, in any order. With `is_last`, all replies up to that one."""
+        self.connect()
+        replies: list[Msg] = []
+        self._reply_subject, self._replies = f"{self._inbox}.{next(self._numbers)}", replies
+
+        def answered() -> bool:
+            return any(map(is_last, replies[-1:])) if is_last else len(replies) >= len(requests)
+
+        async def work() -> None:
+            for subject, data, headers in requests:
+                await self._client.publish(subject, data, self._reply_subject, headers)
+            await self._until(answered)
+
+        self._run(work(), seconds)
+        return replies
+
+    def tell(self, requests: Sequence[Request]) -> None:
+        """Hand messages to the server, for whoever listens now."""
+        self.connect()
+
+        async def work() -> None:
+            for subject, data, headers in requests:
+                await self._client.publish(subject, data, headers=headers)
+            await self._client.flush()
+
+        self._run(work(), ANSWER_SECONDS)
+
+    def listen(self, seconds: float, ready: Callable[[], bool]) -> bool:
+        """Run the listeners until `ready`, or for this long. Says whether it is ready."""
+        self.connect()
+
+        async def work() -> None:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(seconds):
+                    await self._until(ready)
+
+        self._run(work(), seconds + ANSWER_SECONDS)
+        return ready()
+
+    def close(self) -> None:
+        loop, self._loop = self._loop, None
+        if loop is None:
+            return
+        loop.run_until_complete(asyncio.wait([loop.create_task(self._client.close())], timeout=0.5))
+        if tasks := asyncio.all_tasks(loop):
+            for task in tasks:
+                task.cancel()
+            loop.run_until_complete(asyncio.wait(tasks, timeout=0.5))
+        loop.close()
+
+
+def _tls_context(settings: Settings) -> ssl.SSLContext | None:
+    if not settings.wants_tls:
+        return None
+    path = settings.tls_ca
+    try:
+        context = ssl.create_default_context(cafile=path)
+        if settings.tls_cert:
+            path = " with ".join(filter(None, (settings.tls_cert, settings.tls_key)))
+            context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+    except OSError as error:
+        cause = "it is not PEM, or it is encrypted" if isinstance(error, ssl.SSLError) else None
+        raise InputError(f"{path}: cannot be used for TLS: {cause or error.strerror}") from None
+    return context
+
+
+def _explained(server: str, error: BaseException) -> UnavailableError:
+    text = str(error).removeprefix("nats: ").strip("'")
+    if isinstance(error, ssl.SSLCertVerificationError):
+        cause = error.verify_message.rstrip(".")
+        return BrokerError(f"the certificate of {server} is not trusted: {cause}; see --tls-ca")
+    if isinstance(error, SecureConnWantedError):
+        return BrokerError(f"{server} does not offer TLS")
+    if isinstance(error, ssl.SSLError) and "ALERT" in text:
+        return BrokerError(f"{server} refuses the TLS connection ({error.reason}); see --tls-cert")
+    if "authorization violation" in text.lower():
+        return BrokerError(f"{server} refuses the credentials; `justact join` sets others")
+    if "permissions violation" in text.lower():
+        return BrokerError(f"{server} reports a {text}")
+    if isinstance(error, TimeoutError):
+        return UnavailableError(f"no answer through {server}: the ledger may have lost its quorum")
+    cause = "the connection was refused" if isinstance(error, ConnectionRefusedError) else text
+    return UnavailableError(f"cannot reach {server}: {cause or 'the connection broke'}")

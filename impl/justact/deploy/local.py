@@ -1,0 +1,109 @@
+"""The broker of a system that lives in one folder: a SQLite file that all its agents open."""
+
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from justact.deploy.channel import BATCH_BYTES, BATCH_MESSAGES
+from justact.deploy.database import Database, Schema
+from justact.deploy.failures import BrokenLedgerError
+from justact.deploy.names import slug
+
+SCHEMA = Schema(
+    "a folder's ledger",
+    mark=0x4A414252,
+    version=1,
+    tables=(
+        "CREATE TABLE ledger (position INTEGER PRIMARY KEY AUTOINCREMENT, entry BLOB NOT NULL)",
+        "CREATE TABLE mail (number INTEGER PRIMARY KEY AUTOINCREMENT,"
+        " receiver TEXT NOT NULL, expires REAL, letter BLOB NOT NULL)",
+        "CREATE INDEX mailboxes ON mail (receiver, number)",
+        "CREATE INDEX expiries ON mail (expires) WHERE expires IS NOT NULL",
+    ),
+)
+# A request that nobody waits for any more should not be served, and so recorded as an access.
+_PASSING_SECONDS = 10
+_POLL_SECONDS = 0.005
+
+
+class LocalChannel:
+    def __init__(self, path: Path, name: str) -> None:
+        self.backlog = False
+        self._path = path
+        self._mailbox = slug(name)
+        self._opened: Database | None = None
+        self._received = self._acknowledged = 0
+        self._seen: int | None = None
+
+    @property
+    def _database(self) -> Database:
+        if self._opened is None:
+            self._opened = Database(self._path, SCHEMA)
+        return self._opened
+
+    def _changes_by_others(self) -> int:
+        return int(self._database.value("PRAGMA data_version"))
+
+    def append(self, entries: Sequence[bytes]) -> None:
+        with self._database.transaction() as sql:
+            sql.executemany("INSERT INTO ledger (entry) VALUES (?)", [(e,) for e in entries])
+        self.look_again()
+
+    def entries(self, after: int) -> Iterator[bytes]:
+        end = self._database.value("SELECT seq FROM sqlite_sequence WHERE name = 'ledger'") or 0
+        if end < after:
+            raise BrokenLedgerError.shortened(end, after)
+        for position in range(after + 1, end + 1):
+            query = "SELECT CAST(entry AS BLOB) FROM ledger WHERE position = ?"
+            if (entry := self._database.value(query, [position])) is None:
+                raise BrokenLedgerError.gap(position)
+            yield entry
+
+    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> None:
+        now = time.time()
+        expires = None if durable else now + _PASSING_SECONDS
+        rows = [(slug(receiver), expires, letter) for receiver, letter in letters]
+        with self._database.transaction(durable=durable) as sql:
+            sql.execute("DELETE FROM mail WHERE expires < ?", [now])
+            sql.executemany("INSERT INTO mail (receiver, expires, letter) VALUES (?, ?, ?)", rows)
+
+    def receive(self) -> Sequence[bytes]:
+        self._seen, self.backlog = self._changes_by_others(), False
+        query = (
+            "SELECT number, CAST(letter AS BLOB) FROM mail WHERE receiver = ? AND number > ?"
+            " AND (expires IS NULL OR expires >= ?) ORDER BY number"
+        )
+        letters, size = [], 0
+        for number, letter in self._database.rows(
+            query, [self._mailbox, self._received, time.time()]
+        ):
+            letters.append(letter)
+            self._received, size = number, size + len(letter)
+            if len(letters) >= BATCH_MESSAGES or size >= BATCH_BYTES:
+                self.backlog = True
+                break
+        return letters
+
+    def acknowledge(self) -> None:
+        if self._received > self._acknowledged:
+            with self._database.transaction(durable=False) as sql:
+                query = "DELETE FROM mail WHERE receiver = ? AND number <= ?"
+                sql.execute(query, [self._mailbox, self._received])
+            self._acknowledged = self._received
+
+    def wait(self, seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not self.backlog and self._changes_by_others() == self._seen:
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(_POLL_SECONDS)
+        return True
+
+    def look_again(self) -> None:
+        self._seen = None
+
+    def close(self) -> None:
+        if self._opened is not None:
+            self._opened.close()
+        self._opened, self._seen = None, None
+        self._received = self._acknowledged = 0

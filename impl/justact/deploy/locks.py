@@ -1,0 +1,77 @@
+"""Taking turns at an agent's node. The kernel frees a lock when its holder dies."""
+
+import os
+import time
+from pathlib import Path
+
+from justact.errors import InputError
+
+try:
+    import fcntl
+except ImportError:
+    raise InputError("running a node needs Linux, macOS or another POSIX system") from None
+
+_POLL_SECONDS = 0.005
+
+
+def try_lock(descriptor: int, *, shared: bool = False) -> bool:
+    try:
+        fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+class FileLock:
+    def __init__(self, path: Path) -> None:
+        self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+
+    def acquire(self, seconds: float) -> bool:
+        """Says whether it got the lock in time."""
+        deadline = time.monotonic() + seconds
+        while not try_lock(self._descriptor):
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(_POLL_SECONDS)
+        return True
+
+    def release(self) -> None:
+        fcntl.flock(self._descriptor, fcntl.LOCK_UN)
+
+    def held_by_another(self) -> bool:
+        """Only for a process that does not hold it itself."""
+        if not try_lock(self._descriptor, shared=True):
+            return True
+        self.release()
+        return False
+
+    def close(self) -> None:
+        os.close(self._descriptor)
+
+
+class NodeLock:
+    """Whoever waits for the node holds the queue, which is how its holder can tell."""
+
+    def __init__(self, home: Path) -> None:
+        self._queue = FileLock(home / "queue.lock")
+        self._node = FileLock(home / "node.lock")
+
+    def acquire(self, seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        if not self._queue.acquire(seconds):
+            return False
+        try:
+            return self._node.acquire(deadline - time.monotonic())
+        finally:
+            self._queue.release()
+
+    @property
+    def wanted(self) -> bool:
+        return self._queue.held_by_another()
+
+    def release(self) -> None:
+        self._node.release()
+
+    def close(self) -> None:
+        self._queue.close()
+        self._node.close()

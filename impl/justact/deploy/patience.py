@@ -1,0 +1,28 @@
+"""Trying again while the broker is away."""
+
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from justact.deploy.failures import BrokerError
+from justact.errors import UnavailableError
+
+T = TypeVar("T")
+PATIENCE = 20.0
+"""The default number of seconds to keep trying. NATS takes up to about ten to elect a leader."""
+
+PAUSE_SECONDS = 0.2
+
+
+def persist(attempt: Callable[[], T], seconds: float) -> T:
+    """Repeat an attempt until it succeeds, fails for a lasting reason, or time is up."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            return attempt()
+        except BrokerError:
+            raise
+        except UnavailableError:
+            if time.monotonic() >= deadline:
+                raise
+        time.sleep(PAUSE_SECONDS)

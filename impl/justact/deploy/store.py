@@ -1,0 +1,111 @@
+"""One agent's store on disk: a hash-chained journal in SQLite, and files for assets."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+
+import msgspec
+
+from justact.deploy.blobs import Blobs, Draft
+from justact.deploy.database import Database, Schema, create_database
+from justact.deploy.failures import StorageError
+from justact.signing.encoding import canonical
+from justact.trace.records import Blob, Line
+
+SCHEMA = Schema(
+    "an agent's journal",
+    mark=0x4A414A4F,
+    version=1,
+    tables=(
+        "CREATE TABLE lines (number INTEGER PRIMARY KEY, line BLOB NOT NULL, hash BLOB NOT NULL)",
+        "CREATE TABLE notes (key TEXT PRIMARY KEY, value BLOB NOT NULL)",
+        # `length` repeats the last line's number, so that a lost end shows too.
+        "CREATE TABLE progress (length INTEGER NOT NULL, mail INTEGER NOT NULL)",
+        "INSERT INTO progress VALUES (0, 0)",
+    ),
+)
+_LINE = msgspec.json.Decoder(Line)
+
+
+class SqliteStore:
+    """Anyone may read it, but only the holder of the node's lock may commit."""
+
+    def __init__(self, home: Path, system: str, name: str) -> None:
+        path = home / "journal.db"
+        if not path.exists():
+            create_database(path, SCHEMA, mode=0o600)
+        self.blobs = Blobs(home / "assets")
+        self.on_commit: Callable[[Sequence[Line]], None] = lambda lines: None
+        self._database = Database(path, SCHEMA)
+        self._origin = hashlib.sha256(canonical("journal", system, name)).digest()
+        self._length, self._head = 0, self._origin
+
+    def lines(self) -> Iterator[Line]:
+        return self._checked(0, self._origin)
+
+    def new_lines(self) -> Iterator[Line]:
+        """Those that other processes have added since this object last read or wrote."""
+        return self._checked(self._length, self._head)
+
+    def known_lines(self) -> Iterator[Line]:
+        """All up to the last that this object has read or written, whatever others add."""
+        return islice(self.lines(), self._length)
+
+    def _checked(self, length: int, head: bytes) -> Iterator[Line]:
+        at_least = self._database.value("SELECT length FROM progress")
+        query = "SELECT CAST(line AS BLOB), hash FROM lines WHERE number > ? ORDER BY number"
+        for line, recorded in self._database.rows(query, [length]):
+            length, head = length + 1, hashlib.sha256(head + line).digest()
+            if head != recorded:
+                raise self._damaged(length)
+            yield _LINE.decode(line)
+        if at_least is None or length < at_least:
+            raise self._damaged(length + 1)
+        self._length, self._head = length, head
+
+    def _damaged(self, number: int) -> StorageError:
+        other = ", or this is the journal of another agent or system" if number == 1 else ""
+        return StorageError(
+            f"{self._database.path}: line {number} is altered or missing{other}; restore a backup"
+        )
+
+    def notes(self) -> Mapping[str, bytes]:
+        return dict(self._database.rows("SELECT key, value FROM notes"))
+
+    def commit(self, lines: Sequence[Line], notes: Mapping[str, bytes | None]) -> None:
+        length, head, rows = self._length, self._head, []
+        for line in map(msgspec.json.encode, lines):
+            length, head = length + 1, hashlib.sha256(head + line).digest()
+            rows.append((length, line, head))
+        kept = [(key, value) for key, value in notes.items() if value is not None]
+        dropped = [(key,) for key, value in notes.items() if value is None]
+        with self._database.transaction() as sql:
+            sql.executemany("INSERT INTO lines VALUES (?, ?, ?)", rows)
+            sql.executemany("INSERT OR REPLACE INTO notes VALUES (?, ?)", kept)
+            sql.executemany("DELETE FROM notes WHERE key = ?", dropped)
+            if rows:
+                sql.execute("UPDATE progress SET length = ?", [length])
+        self._length, self._head = length, head
+        self.on_commit(lines)
+
+    def mail_position(self) -> int:
+        """How far the broker's mail has been read."""
+        return int(self._database.value("SELECT mail FROM progress"))
+
+    def save_mail_position(self, position: int) -> None:
+        """If a power cut undoes this, letters only come again."""
+        with self._database.transaction(durable=False) as sql:
+            sql.execute("UPDATE progress SET mail = ?", [position])
+
+    def new_blob(self) -> Draft:
+        return Draft(self.blobs)
+
+    def read_blob(self, blob: Blob, offset: int, size: int) -> bytes:
+        with open(self.blobs.path(blob), "rb") as file:
+            file.seek(offset)
+            return file.read(size)
+
+    def close(self) -> None:
+        self.blobs.close()
+        self._database.close()
