@@ -7,7 +7,7 @@ BASE := .venv/.base-installed
 DEV := .venv/.dev-installed
 PINS := pyproject.toml requirements/constraints.txt
 
-.PHONY: demo install test prove prove-deep watch docs coq unit lint clean
+.PHONY: bench fuzz demo install test prove prove-deep watch docs coq unit lint clean images
 
 demo: $(BASE)  ## play the case study, and audit its traces
 	@mkdir -p build/traces
@@ -40,8 +40,20 @@ watch: $(DEV)  ## look for counterexamples while you edit
 docs: $(DEV)  ## render spec/ as pages in build/docs, and refresh the table in docs/theorems.md
 	$(PY) -m justact_proofs.manual build/docs docs/theorems.md
 
+images: $(DEV)  ## make the pictures in docs/images again; needs Chromium
+	$(PY) docs/images/draw.py
+
 unit: $(DEV)
 	$(PY) -m pytest -n auto --maxprocesses 4 --dist worksteal --ignore tests/coq
+
+bench: $(DEV)  ## print the tables of docs/performance.md; SECTIONS="engine audit" picks some
+	@$(PY) -m benchmarks $(SECTIONS)
+
+FUZZ_SECONDS ?= 900
+fuzz: $(DEV)  ## fuzz the three readers, for FUZZ_SECONDS each
+	$(PIP) 'pip>=25.1'
+	$(PIP) --group fuzz
+	for target in slick authors signed; do $(PY) -m fuzz $$target $(FUZZ_SECONDS) || exit; done
 
 lint: $(DEV)
 	$(PY) -m ruff check .
