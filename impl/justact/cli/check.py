@@ -39,7 +39,7 @@ def _describe(action: Action, bounds: Bounds, result: Assessment) -> None:
         print(output.UNDECIDED)
         return
     cause = f": {output.describe_bound(bounds)}" if result.bound_exceeded else ""
-    print("valid" if result.valid else f"invalid{cause}")
+    print(colour.verdict("valid" if result.valid else f"invalid{cause}", result.valid))
     if result.errors:
         print("errors:")
         output.print_facts(result.errors, "  ")

@@ -66,9 +66,8 @@ def run(args: argparse.Namespace) -> int:
         suites[source.name] = [run_case(case, bounds) for case in cases]
         if not args.json:
             _print_suite(source.name, suites[source.name])
-    for reading in policies.readings.values():
-        for warning in reading.warnings:
-            print(warning, file=sys.stderr)
+    for warning in policies.warnings:
+        print(warning, file=sys.stderr)
     results = [result for suite in suites.values() for result in suite]
     covered = coverage(policies.readings, [result.case.action for result in results], bounds)
     counts = Counter(result.status for result in results)

@@ -1,6 +1,6 @@
 """Finding likely mistakes in policies.
 
-`local` looks at one file. `flow` links the conclusions of all files to their conditions, and
+`local` looks at one rule. `flow` links the conclusions of all files to their conditions, and
 `together` looks at those links. `comments` says which findings the author has silenced.
 """
 
@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from justact.authoring.lint.comments import Directives
+from justact.authoring.lint.duplicates import duplicates
 from justact.authoring.lint.findings import File, Finding
-from justact.authoring.lint.flow import Flow
+from justact.authoring.lint.flow import Flow, what_is_said
 from justact.authoring.lint.local import local_findings
 from justact.authoring.lint.together import findings_together, is_complete
 from justact.slick.explain.terms import Budget, ExhaustedError
@@ -31,15 +32,18 @@ def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) ->
     directives = {file: Directives(file) for file in files}
     findings = [finding for file in files for finding in local_findings(file)]
     findings += [problem for each in directives.values() for problem in each.problems]
-    complete = cut_short = False
+    complete = cut_short = anonymous = False
     try:
         given = [pattern for each in directives.values() for pattern in each.given]
         flow = Flow(files, given, Budget(work))
         complete = not some_missing and is_complete(files, flow)
+        # Where it matters who says a thing, two files may well say the same.
+        anonymous = all(what_is_said(end.terms[0]) is None for end in flow.conditions.ends)
         for finding in findings_together(files, flow, complete):
             findings.append(finding)
     except ExhaustedError:
         cut_short = True
+    findings += duplicates(files, across_files=complete and anonymous)
     order = {file: number for number, file in enumerate(files)}
     kept = [each for each in dict.fromkeys(findings) if not directives[each.file].silence(each)]
     kept.sort(key=lambda finding: (order[finding.file], finding.offset, finding.code))

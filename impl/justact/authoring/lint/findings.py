@@ -13,7 +13,7 @@ from justact.slick.tokens import Token
 CODES = {
     "variable-case": "a constant that differs from a variable of its rule only by case",
     "single-use": "a variable that occurs once",
-    "duplicate": "a rule that its file already has",
+    "duplicate": "a rule that repeats another",
     "underivable": "a condition that nothing can derive",
     "unread": "a conclusion that nothing reads",
     "near-miss": "a word that is almost another",

@@ -66,18 +66,21 @@ class Side:
         self._index = TermIndex([term for _, term, _ in self._entries])
         self._budget = budget
 
-    def meeting(self, term: Term) -> Iterator[tuple[End, Binding]]:
-        """Those that unify with a term of the other side."""
-        for number in self._index.candidates(term, self._budget):
+    def meeting(
+        self, term: Term, budget: Budget | None = None
+    ) -> Iterator[tuple[End, Term, Binding]]:
+        """Those that unify with a term of the other side, and in which form."""
+        budget = budget or self._budget
+        for number in self._index.candidates(term, budget):
             end, other, ground = self._entries[number]
-            self._budget.spend(1 if ground else _UNIFYING)
+            budget.spend(1 if ground else _UNIFYING)
             binding: Binding | None = {}
             if not ground:
                 binding = unify(term, other)
             elif not match(term, other, cast("Binding", binding)):
                 continue
             if binding is not None:
-                yield end, binding
+                yield end, other, binding
 
 
 class Flow:
@@ -93,11 +96,27 @@ class Flow:
                 self._add(file, sentence)
         self.conclusions = Side(self._conclusions, budget)
         self.conditions = Side(self._conditions, budget)
+        for condition, conclusion in dict.fromkeys(self._links()):
+            condition.partners.append(conclusion)
+            conclusion.partners.append(condition)
+
+    def _links(self) -> Iterator[tuple[End, End]]:
+        """`ok X` unifies with `Y banned`, but that counts only if a variable can hold `banned`."""
+        values: set[str | int] = set()
+        waiting = []
         for condition in self._conditions:
-            met = (end for term in condition.terms for end, _ in self.conclusions.meeting(term))
-            condition.partners = list(dict.fromkeys(met))
-            for conclusion in condition.partners:
-                conclusion.partners.append(condition)
+            heads = [end.terms for end in condition.rule.conclusions] if condition.rule else []
+            passed_on = {leaf for terms in heads for leaf in leaves(tuple(terms))}
+            for term in condition.terms:
+                for conclusion, other, binding in self.conclusions.meeting(term):
+                    for variable, value in binding.items():
+                        if variable + _APART in passed_on:
+                            values.update(leaves(value))
+                    if words := _crossing_words(term, other):
+                        waiting.append((condition, conclusion, words))
+                    else:
+                        yield condition, conclusion
+        yield from ((one, other) for one, other, words in waiting if words <= values)
 
     def _add(self, file: File, sentence: Outline) -> None:
         sites = [Site(file, sentence, span) for span in sentence.head_spans]
@@ -122,6 +141,16 @@ class Flow:
         self.rules.append(node)
         self._conclusions += node.conclusions
         self._conditions += node.conditions
+
+
+def _crossing_words(condition: Term, conclusion: Term) -> set[str]:
+    """The words of a condition that meets a conclusion without having any wording in common."""
+    if not (isinstance(condition, tuple) and isinstance(conclusion, tuple)):
+        return set()
+    for one, other in zip(condition, conclusion, strict=True):
+        if not isinstance(one, int) and not isinstance(other, int):
+            return set()
+    return {leaf for leaf in leaves(condition) if isinstance(leaf, str)}
 
 
 def what_is_said(term: Term) -> "Term | None":

@@ -1,14 +1,13 @@
-"""Mistakes that show in one rule or one file, whatever it is used with."""
+"""Mistakes that show in one rule, whatever it is used with."""
 
 from collections import Counter
 from collections.abc import Iterator
 
+from justact.authoring.diagnostics import taken_apart
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.spelling import slip
 from justact.authoring.outline import WORD_KINDS
 from justact.slick.source import clipped
-from justact.slick.tokens import WORD
-from justact.terminal import visible
 from justact_spec.slick.syntax import Atom, Holds, Literal, Var
 
 _ARTICLES = ("a", "an", "the")
@@ -17,7 +16,6 @@ _RIVALS = 50
 
 def local_findings(file: File) -> Iterator[Finding]:
     yield from _warnings(file)
-    yield from _duplicates(file)
     for sentence in file.sentences:
         if sentence.body:
             site = Site(file, sentence, range(len(sentence.code)))
@@ -27,12 +25,9 @@ def local_findings(file: File) -> Iterator[Finding]:
 
 def _warnings(file: File) -> Iterator[Finding]:
     for warning in file.warnings:
-        first, *_, fix = warning.removeprefix(visible(f"{file.source.name}:")).split("\n")
-        line, column, message = first.split(":", 2)
-        offset = file.line_starts[int(line) - 1] + int(column) - 1
-        word = WORD.match(file.source.text, offset)
-        length = len(word[0]) if word else 1
-        yield Finding(file, offset, length, "suspicious", message.removeprefix(" warning: "), fix)
+        line, column, length, message, fix = taken_apart(warning, file.source.name)
+        offset = file.line_starts[line - 1] + column - 1
+        yield Finding(file, offset, length, "suspicious", message.removeprefix("warning: "), fix)
 
 
 def _single_use(site: Site) -> Iterator[Finding]:
@@ -54,7 +49,7 @@ def _variable_case(site: Site) -> Iterator[Finding]:
         for token in sentence.code
         if token.kind == "variable"
     }
-    atoms = [*sentence.heads, *(_atom_of(literal) for literal in sentence.body)]
+    atoms = [*sentence.heads, *(atom_of(literal) for literal in sentence.body)]
     uses = [use for atom in atoms for use in _uses(atom)]
     words = [at for at, token in enumerate(sentence.code) if token.kind in WORD_KINDS]
     suspects = [
@@ -76,7 +71,7 @@ def _variable_case(site: Site) -> Iterator[Finding]:
             yield site.at(at).finding("variable-case", message, fix)
 
 
-def _atom_of(literal: Literal) -> Atom:
+def atom_of(literal: Literal) -> Atom:
     """What a check compares is wrapped, so that its terms are not each other's neighbours."""
     cond = literal.cond
     return cond.atom if isinstance(cond, Holds) else tuple((atom,) for atom in cond.atoms)
@@ -104,36 +99,3 @@ def _is_label(variable: Var, around: tuple[Atom, ...], index: int) -> bool:
         or (index > 1 and around[index - 1] in _ARTICLES)
         or (index == 0 and len(around) == 2 and around[0] in ("actor", "error"))
     )
-
-
-def _duplicates(file: File) -> Iterator[Finding]:
-    seen: dict[object, Site] = {}
-    for sentence in file.sentences:
-        for head, span in zip(sentence.heads, sentence.head_spans, strict=True):
-            site = Site(file, sentence, span)
-            first = seen.setdefault(_signature(head, sentence.body), site)
-            if first is not site:
-                line, _ = file.position(first.sentence.place(first.span)[0])
-                message = f"this {'rule' if sentence.body else 'fact'} is already on line {line}"
-                yield site.finding("duplicate", message, "Remove one of the two.")
-
-
-def _signature(head: Atom, body: tuple[Literal, ...]) -> object:
-    """Equal only for rules that differ in the names of variables and the order of conditions."""
-    if not body:
-        return head
-    numbers: dict[Var, int] = {}
-
-    def numbered(atom: Atom, new: bool = True) -> object:
-        if isinstance(atom, tuple):
-            return tuple([numbered(part, new) for part in atom])
-        if not isinstance(atom, Var):
-            return atom
-        return numbers.setdefault(atom, len(numbers)) if new else numbers.get(atom, -1)
-
-    def condition(literal: Literal, new: bool = True) -> object:
-        return literal.positive, type(literal.cond).__name__, numbered(_atom_of(literal), new)
-
-    start = numbered(head)
-    ordered = sorted(body, key=lambda literal: repr(condition(literal, new=False)))
-    return start, frozenset([condition(literal) for literal in ordered])

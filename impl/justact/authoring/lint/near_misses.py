@@ -2,18 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.flow import End, Flow, Side
 from justact.authoring.lint.spelling import alike, misspellings, slip
-from justact.slick.explain.terms import Term
+from justact.slick.explain.terms import Budget, ExhaustedError, Term
 from justact.slick.printer import show_atom
 from justact_spec.slick.syntax import Atom
 
 _HOLE = 2**40
 _WORDS_TRIED = 24
+_WORK = 1_000_000
 
 
 class _Miss(NamedTuple):
@@ -35,33 +37,35 @@ class NearMisses:
             self._first.setdefault(word, site)
         close = alike if complete else lambda one, other: slip(one, other) is not None
         misses = [
-            *_misses(flow.conditions, flow.conclusions, close),
             *_misses(flow.conclusions, flow.conditions, close),
+            *_misses(flow.conditions, flow.conclusions, close),
+            *_misspelt_says(flow),
         ]
-        misses += _misspelt_says(flow)
         self.explained = {miss.end for miss in misses}
-        # Where each of two words misses the other, the rarer is blamed, or else the condition's.
+        # Where each of two words misses the other, the rarer is blamed, or else the conclusion's.
         blamed: dict[frozenset[str], str] = {}
         for miss in sorted(misses, key=lambda miss: self._counts[miss.word]):
             blamed.setdefault(frozenset((miss.word, miss.meant)), miss.word)
         self.findings = [
-            _finding(miss.site.constant(miss.word), miss.word, miss.meant, miss.partner.site)
+            self._finding(miss.site.constant(miss.word), miss.word, miss.meant, miss.partner.site)
             for miss in misses
             if blamed[frozenset((miss.word, miss.meant))] == miss.word
         ]
         settled = {word for pair in blamed for word in pair}
         self.findings += [
-            _finding(self._first[word], word, meant, self._first[meant])
+            self._finding(self._first[word], word, meant, self._first[meant])
             for word, meant in misspellings(self._counts)
             if word not in settled
         ]
 
-
-def _finding(site: Site, word: str, meant: str, other: Site | None) -> Finding:
-    shown = show_atom(meant)
-    where = f" at {other.place}" if other else ""
-    message = f"`{show_atom(word)}` is almost `{shown}`{where}"
-    return site.finding("near-miss", message, f"Write `{shown}`, or spell both the same way.")
+    def _finding(self, site: Site, word: str, meant: str, other: Site | None) -> Finding:
+        shown = show_atom(meant)
+        message = f"`{show_atom(word)}` is almost `{shown}`" + (
+            f" at {other.place}" if other else ""
+        )
+        sure = other is None or self._counts[meant] > self._counts[word]
+        fix = f"Write `{shown}`." if sure else "Spell both the same way."
+        return site.finding("near-miss", message, fix)
 
 
 def _constants(files: Sequence[File]) -> Iterator[tuple[str, Site]]:
@@ -81,17 +85,22 @@ def is_error(term: "Atom | Term") -> bool:
 
 
 def _misses(side: Side, other_side: Side, close: Callable[[str, str], bool]) -> Iterator[_Miss]:
-    """For each end without a partner, a word whose respelling would give it one."""
-    for end in side.ends:
-        if end.site and not end.partners:
-            respellings = (
-                _Miss(end, end.site, word, meant, partner)
-                for term in end.terms
-                for word, holed in islice(_with_holes(term), _WORDS_TRIED)
-                for partner, binding in other_side.meeting(holed)
-                if isinstance(meant := binding.get(_HOLE), str) and close(word, meant)
-            )
-            yield from islice(respellings, 1)
+    """For each end without a partner, a word whose respelling would give it one.
+
+    Where thousands lack a partner, only the first are tried.
+    """
+    budget = Budget(_WORK)
+    with suppress(ExhaustedError):
+        for end in side.ends:
+            if end.site and not end.partners:
+                respellings = (
+                    _Miss(end, end.site, word, meant, partner)
+                    for term in end.terms
+                    for word, holed in islice(_with_holes(term), _WORDS_TRIED)
+                    for partner, _, binding in other_side.meeting(holed, budget)
+                    if isinstance(meant := binding.get(_HOLE), str) and close(word, meant)
+                )
+                yield from islice(respellings, 1)
 
 
 def _misspelt_says(flow: Flow) -> Iterator[_Miss]:

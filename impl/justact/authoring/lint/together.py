@@ -70,7 +70,7 @@ def _shorter_conclusion(flow: Flow, condition: End) -> Site | None:
         for dropped in range(1, _WORDS_ADDED + 1):
             start = term[:-dropped] if isinstance(term, tuple) else ()
             if sum(isinstance(part, str) for part in start) >= _TELLING_WORDS:
-                for end, _ in flow.conclusions.meeting(start):
+                for end, *_ in flow.conclusions.meeting(start):
                     if end.site and end.rule and not end.partners:
                         return end.site
     return None

@@ -1,15 +1,16 @@
 """The `.slicktest` format, version 1: a keyword and its argument on each line."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from justact.authoring.diagnostics import taken_apart
 from justact.core.statements import Action, Statement
 from justact.errors import InputError
 from justact.slick.reader import Reading, parse_fact, parse_pattern, read
 from justact.slick.source import Source, clipped, read_source, render
-from justact.slick.tokens import passages
+from justact.slick.tokens import passages, tokenize
 from justact_spec.slick.syntax import Atom
 
 SUFFIX = ".slicktest"
@@ -20,6 +21,7 @@ _VERDICTS = ("valid", "invalid")
 _TRUTHS = ("has", "lacks")
 _PROBES = ("reachable", "unreachable")
 _KEYWORDS = ("version", "test", *_SETUP, *_VERDICTS, *_TRUTHS, *_PROBES)
+_T = TypeVar("_T")
 
 
 class Expectation(NamedTuple):
@@ -41,6 +43,7 @@ class Policies:
 
     def __init__(self) -> None:
         self.readings: dict[str, Reading] = {}
+        self.warnings: list[str] = []
         self._sources: dict[str, Source] = {}
 
     def statement(self, author: str, path: str) -> Statement:
@@ -48,6 +51,7 @@ class Policies:
         if identity not in self._sources:
             source = read_source(path)
             self.readings[source.name] = read(source.text, source.name)
+            self.warnings += self.readings[source.name].warnings
             self._sources[identity] = source
         name, text = self._sources[identity]
         return Statement(author, text, name, rules=self.readings[name].policy)
@@ -71,10 +75,17 @@ class _Line(NamedTuple):
     def error(self, message: str, hint: str = "") -> InputError:
         return InputError(render(self.source, self.offset, len(self.text), message, hint))
 
-    def in_place(self, end: str) -> str:
-        """The end of the line, padded so that the Slick reader's errors name the right place."""
-        column = self.offset - self.source.text.rfind("\n", 0, self.offset) - 1
-        return "\n" * (self.number - 1) + " " * (column + len(self.text) - len(end)) + end
+    def read(self, reader: Callable[[str, str], _T], end: str) -> _T:
+        """Gives the end of the line to a Slick reader, whose errors then cite this whole line."""
+        try:
+            return reader(end, "")
+        except InputError as error:
+            raise InputError(self.moved(str(error), end)) from None
+
+    def moved(self, rendered: str, end: str) -> str:
+        diagnostic = taken_apart(rendered, "")
+        offset = self.offset + len(self.text) - len(end) + diagnostic.column - 1
+        return render(self.source, offset, diagnostic.length, diagnostic.message, diagnostic.hint)
 
 
 @dataclass
@@ -147,8 +158,10 @@ def _set_up(draft: _Draft, line: _Line, policies: Policies) -> None:
         raise line.error(f"expected `{line.keyword} {form}`")
     author = _name(line, author)
     if inline:
-        text = line.in_place(rest)
-        reading = read(text, line.source.name)
+        reading = line.read(read, rest)
+        policies.warnings += [line.moved(warning, rest) for warning in reading.warnings]
+        # Explanations count the lines of a statement's text.
+        text = "\n" * (line.number - 1) + rest
         statement = Statement(author, text, line.source.name, rules=reading.policy)
     else:
         path = os.path.join(os.path.dirname(line.source.name), rest)
@@ -174,8 +187,11 @@ def _name(line: _Line, text: str) -> str:
 def _expectation(line: _Line) -> Expectation:
     if line.keyword in _VERDICTS:
         return Expectation(line.keyword, None, line.number)
-    parse = parse_pattern if line.keyword in _TRUTHS else parse_fact
-    atom = parse(line.in_place(line.argument), line.source.name)
+    atom = line.read(parse_pattern if line.keyword in _TRUTHS else parse_fact, line.argument)
+    # `has Amy reads x` would pass whoever reads it.
+    if variables := [each.text for each in tokenize(line.argument) if each.kind == "variable"]:
+        name = clipped(variables[0])
+        raise line.error(f"{name} is a variable", f'Write `_` for anything, or `"{name}"`.')
     return Expectation(line.keyword, atom, line.number)
 
 

@@ -1,0 +1,40 @@
+"""The policies that ship are formatted, lint clean, and pass their tests."""
+
+import shutil
+
+import pytest
+
+from tests.support import ROOT
+
+BRANE = ROOT / "impl" / "justact" / "brane"
+POLICIES = sorted(BRANE.rglob("*.slick"))
+FOLDERS = sorted({policy.parent for policy in POLICIES})
+
+
+def test_formatted(cli):
+    assert cli("fmt", "--check", BRANE) == (0, "", "")
+
+
+def test_lint_clean_alone_and_together(cli):
+    assert len(FOLDERS) >= 2
+    for path in (*POLICIES, *FOLDERS, BRANE):
+        outcome = cli("lint", path)
+        assert outcome.code == 0, outcome.out
+
+
+def test_each_agreement_has_tests_that_pass_and_fire_every_rule(cli):
+    outcome = cli("test", "--json", BRANE)
+    assert [test for test in outcome.json["tests"] if test["failures"]] == []
+    assert outcome.code == 0 and outcome.json["never_fired"] == []
+    assert {test["file"] for test in outcome.json["tests"]} == {
+        f"{policy}test" for policy in POLICIES if policy.stem.endswith("agreement")
+    }
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.parent.name)
+def test_the_tests_notice_a_weaker_agreement(cli, tmp_path, folder):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    agreement = tmp_path / "agreement.slick"
+    check = "and not Checker says (authorise read of Variable for Task by Worker)"
+    agreement.write_text(agreement.read_text().replace(check, "and never"))
+    assert cli("test", tmp_path / "agreement.slicktest").code == 1
