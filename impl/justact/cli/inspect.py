@@ -1,0 +1,49 @@
+"""`justact inspect`, and the input that `report` shares with it."""
+
+import argparse
+import gc
+import os
+import sys
+
+from justact.cli.progress import Progress
+from justact.errors import InputError
+from justact.signing.roster import read_roster
+from justact.ui.history import History, load
+
+
+def add_trace_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "traces", nargs="+", metavar="TRACE", help="a trace, or several agents' traces to merge"
+    )
+    parser.add_argument(
+        "--roster", metavar="FILE", help="fail unless the traces are signed by this system's agents"
+    )
+
+
+def load_history(args: argparse.Namespace) -> History:
+    roster = None if args.roster is None else read_roster(args.roster)
+    with Progress("auditing") as progress:
+        return load(args.traces, roster, progress)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_trace_arguments(parser)
+    parser.epilog = "Press ? in the inspector for its keys. exit codes: 0 closed, 2 bad input"
+
+
+def run(args: argparse.Namespace) -> int:
+    if "-" in args.traces:
+        raise InputError("inspect reads its keys from standard input, so give the trace as a file")
+    history = load_history(args)
+    if not (sys.stdin.isatty() and sys.stdout.isatty()) or os.environ.get("TERM") == "dumb":
+        raise InputError(
+            "inspect needs a terminal; without one, use `justact audit` or `justact report`"
+        )
+    # Textual takes a while to import, and bad input should not wait for that.
+    from justact.ui.inspector.app import Inspector
+
+    # Otherwise the collector walks every event now and then, and keys lag while it does.
+    gc.freeze()
+    inspector = Inspector(history)
+    inspector.run()
+    return inspector.return_code or 0

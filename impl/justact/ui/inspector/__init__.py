@@ -1,0 +1,1 @@
+"""The trace inspector, a Textual application."""

@@ -1,0 +1,198 @@
+"""What the inspector says of one event, of one agent's knowledge, and of the whole audit."""
+
+from collections.abc import Iterable, Iterator
+
+from rich.text import Text
+
+from justact.audit.report import AuditedAccess, AuditedAction
+from justact.audit.text import counted, summary
+from justact.core.statements import Statement
+from justact.slick.printer import show_atom, sorted_facts
+from justact.trace import events
+from justact.ui import wording
+from justact.ui.history import STATUS_OF, Entry, History, statements_of
+from justact.ui.inspector.lines import (
+    FAINT,
+    STATUS_STYLES,
+    Line,
+    Question,
+    event_link,
+    heading,
+    item,
+    mark,
+    plain,
+    say,
+    slick,
+    source,
+)
+from justact.ui.knowledge import knowledge_of
+from justact_spec.slick.syntax import Fact
+
+
+def errors_of(audited: AuditedAction) -> list[Fact]:
+    """The reasons why an action is invalid, or bare `error` if its rules give none."""
+    if audited.verdict is None or audited.action is None:
+        return []
+    if any(message.problem for message in audited.action.payload):
+        return []
+    errors = sorted_facts(audited.verdict.assessment.errors)
+    return errors or ["error"] * (audited.verdict.valid is False)
+
+
+def _section(title: str, lines: Iterable[Line], hint: str = "", empty: str = "") -> Iterator[Line]:
+    """Nothing at all if there are no lines, unless `empty` is there to say so."""
+    rest = iter(lines)
+    first = next(rest, None)
+    if first or empty:
+        yield from heading(title, hint if first else "")
+        yield first or say(empty, FAINT, 2)
+        yield from rest
+
+
+def _field(name: str, value: str, longest: int = 80) -> Line:
+    return Line(plain(wording.clipped(value, longest)), plain(f"{name:<8}", FAINT))
+
+
+def _verdict(title: str, holds: bool | None, word: str) -> Line:
+    status = STATUS_OF[holds]
+    return Line(plain(f"{title}: ", "bold") + plain(word, STATUS_STYLES[status]), mark(status))
+
+
+def entry_lines(history: History, entry: Entry) -> Iterator[Line]:
+    event, subject = entry.event, entry.subject
+    if isinstance(subject, AuditedAccess):
+        yield from _access(history, subject)
+    elif subject and isinstance(event, events.Enacted):
+        yield from _action(history, subject)
+    else:
+        yield from _other(history, entry)
+
+
+def _action(history: History, audited: AuditedAction) -> Iterator[Line]:
+    word = wording.PERMISSION[audited.permitted]
+    yield _verdict(f"Action {wording.clipped(audited.name)}", audited.permitted, word)
+    yield Line(plain(wording.clipped(audited.actor, 80)), plain("  Actor    ", FAINT))
+    if audited.action is None or audited.verdict is None:
+        yield say("")
+        yield say("No trace shows its contents, so nothing can be said of the three criteria.")
+        yield say(f"Ask {wording.clipped(audited.actor)} for a trace.")
+    else:
+        yield say("")
+        for name, holds, reason in wording.criteria(audited):
+            label = mark(STATUS_OF[holds]) + plain(f"{name:<9}", "bold")
+            answer = {True: "yes", False: f"no. {reason}", None: f"undecided. {reason}"}[holds]
+            yield Line(plain(answer, "" if holds else STATUS_STYLES[STATUS_OF[holds]]), label)
+        yield from _section("Errors", _facts(audited, errors_of(audited)), "p: proof")
+        effects = _facts(audited, sorted_facts(audited.effects))
+        none = "not known" if audited.verdict.valid is None else "none"
+        yield from _section("Effects", effects, "p: proof", none)
+        yield from _section("Payload", _payload(audited))
+    yield from _section("Accesses that cite it", map(event_link, history.accesses_citing(audited)))
+    if finding := history.entry_of(audited).finding:
+        yield from _section("Why it is prohibited", (say(f"  {line}") for line in finding.details))
+    if audited.action and audited.verdict:
+        unknowns = sorted_facts(audited.verdict.assessment.unknowns)
+        yield from _section("Unknown, so not true", _facts(audited, unknowns))
+        yield from _texts((*audited.action.extra, audited.action.basis))
+
+
+def _facts(audited: AuditedAction, facts: Iterable[Fact]) -> Iterator[Line]:
+    return (item(slick(show_atom(fact)), Question(audited, fact)) for fact in facts)
+
+
+def _payload(audited: AuditedAction) -> Iterator[Line]:
+    assert audited.action and audited.verdict
+    unstated = set(audited.verdict.unstated)
+    for index, statement in enumerate((audited.action.basis, *audited.action.extra)):
+        text = _titled(statement) + plain("" if index else " (basis)", FAINT)
+        if statement in unstated:
+            text += plain(" ✗ not stated", STATUS_STYLES["violation"])
+        yield item(text, statement)
+    yield Line(slick(show_atom(("actor", audited.actor)) + "."), plain("  "))
+
+
+def _titled(statement: Statement) -> Text:
+    author = plain(f" by {wording.clipped(statement.author)}", FAINT)
+    return plain(wording.clipped(statement.name)) + author
+
+
+def _texts(statements: Iterable[Statement]) -> Iterator[Line]:
+    for statement in statements:
+        yield from heading(wording.titled(statement))
+        yield from source(statement)
+
+
+def _access(history: History, access: AuditedAccess) -> Iterator[Line]:
+    event = access.event
+    kind = "Read" if event.verb == "reads" else "Write"
+    yield _verdict(kind, access.justified, wording.JUSTIFICATION[access.justified])
+    yield _field("Agent", event.agent)
+    yield Line(slick(show_atom(event.asset)), plain("Asset   ", FAINT))
+    if event.holder is not None:
+        yield _field("Holder", event.holder)
+    yield _field("Size", wording.contents(event))
+    if event.sha256 is not None:
+        yield _field("SHA-256", event.sha256)
+    yield from heading("Justification", "c: go to the action" if access.cited else "")
+    yield say(f"It cites {wording.clipped(event.action)}, {wording.grounds(access)}.", indent=2)
+    if access.cited:
+        yield event_link(history.entry_of(access.cited))
+    if access.cited and access.cited.verdict:
+        hint = "p: proof" if event.effect in access.cited.effects else "p: why it is missing"
+        yield from _section("The effect that it needs", _facts(access.cited, [event.effect]), hint)
+
+
+def _other(history: History, entry: Entry) -> Iterator[Line]:
+    event = entry.event
+    title = plain(wording.sentence(event), STATUS_STYLES[entry.status] or "bold")
+    yield Line(title) if entry.status == "neutral" else Line(title, mark(entry.status))
+    if isinstance(event, events.Refused):
+        yield _field("By", event.by)
+    elif isinstance(event, events.RosterChanged):
+        yield _field("Agents", ", ".join(sorted(event.roster.agents)), 2_000)
+        admins = ", ".join(event.roster.administrators)
+        yield _field("Admins", f"{admins}, of whom {event.roster.threshold} must sign", 2_000)
+        yield _field("Revoked", counted(len(event.roster.revoked), "key"))
+    elif entry.finding:
+        yield from _section("Cause", map(say, entry.finding.details))
+    if entry.action:
+        yield from _section("Action", [event_link(history.entry_of(entry.action))], "c: go to it")
+    else:
+        yield from _texts(statements_of(event))
+
+
+def knowledge_lines(history: History, agent: str, moment: Entry) -> Iterator[Line]:
+    known, report = knowledge_of(history, agent, moment), history.report
+    yield say(f"What {wording.clipped(agent)} knew", "bold")
+    if report.system is not None and agent not in report.witnesses:
+        warning = "No sealed journal of this agent was seen, so it may have known more."
+        yield say(warning, STATUS_STYLES["undecided"])
+    if known.down:
+        yield say("It had crashed, and had not returned.", STATUS_STYLES["undecided"])
+    agreements = (item(_titled(statement), statement) for statement in known.agreements)
+    yield from _section("Agreements in force", agreements, empty="none")
+    # The latest come first, since a long trace has more than anyone will scroll through.
+    statements = (
+        item(_titled(statement) + plain(f"  since #{entry.number}", FAINT), statement)
+        for statement, entry in reversed(known.statements.items())
+    )
+    yield from _section(f"Statements ({len(known.statements):,})", statements, "latest first")
+    actions = (event_link(history.entries[number - 1]) for number in reversed(known.actions))
+    yield from _section(f"Actions ({len(known.actions):,})", actions, "latest first")
+    assets = map(event_link, reversed(known.assets.values()))
+    yield from _section(f"Assets ({len(known.assets):,})", assets, "latest first")
+
+
+def summary_lines(history: History) -> Iterator[Line]:
+    report = history.report
+    status = STATUS_OF[report.well_behaved]
+    yield Line(plain(summary(report), STATUS_STYLES[status]), mark(status))
+    yield say(wording.provenance(history), indent=2)
+    if report.system:
+        yield say(f"System {report.system}", FAINT, 2)
+    violations = (event_link(e, e.finding.message) for e in history.violations if e.finding)
+    yield from _section("Violations", violations)
+    for title, wanted in (("Undecided", "undecided"), ("Refused", "refused")):
+        entries = [entry for entry in history.entries if entry.status == wanted]
+        yield from _section(title, map(event_link, entries))
+    yield from _section("Not seen", (Line(plain(gap), plain("• ")) for gap in report.gaps))
