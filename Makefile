@@ -35,7 +35,7 @@ prove-deep: $(DEV)  ## the same with a fresh seed and more cases; SCALE=60 runs 
 	$(PY) -m justact_proofs --deep $(if $(SCALE),--scale $(SCALE)) $(THEOREMS)
 
 watch: $(DEV)  ## look for counterexamples while you edit
-	.venv/bin/crosshair watch spec proofs_bridge
+	.venv/bin/crosshair watch spec proofs_bridge --extra_plugin proofs_bridge/watch_plugin.py
 
 docs: $(DEV)  ## render spec/ as pages in build/docs, and refresh the table in docs/theorems.md
 	$(PY) -m justact_proofs.manual build/docs docs/theorems.md
