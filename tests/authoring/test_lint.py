@@ -25,16 +25,18 @@ def found(*texts):
 
 
 READS = "W reads D if actor W and O says (W may read D) and O owns D."
+Q = "// lint: given q _\n// lint: given q _ _\n// lint: given r _\n"
 MAY, OWNS = "amy may read notes.", "bob owns notes."
 FINDINGS = [
     (["p Checker if q Checker and not checker says (r Checker)."], ["variable-case checker"]),
-    (["p X if q X and diff { X x }."], ["variable-case x"]),
+    ([Q + "p X if q X and diff { X x }."], ["variable-case x"]),
     (["p Actor if actor Actor and actor says (q Actor)."], ["variable-case actor"]),
-    (["p if q X."], ["single-use X"]),
-    (["p X if q X Y and r Y. p A if r B, q A B."], ["duplicate p A"]),
+    ([Q + "p if q X."], ["single-use X"]),
+    ([Q + "p X if q X Y and r Y. p A if r B, q A B."], ["duplicate p A"]),
     (['a b. (a "b").'], ['duplicate (a "b")']),
-    (["a and b if c. b if c."], ["duplicate b"]),
+    (["a and b if c. b if c. c."], ["duplicate b"]),
     (["a. error if a.", "error if a."], ["duplicate error"]),
+    (["error if c."], ["underivable c"]),
     (["a. b if a and c."], ["underivable c"]),
     (["a. b if a and not c."], ["underivable c"]),
     (["a. b if c. d if b."], ["underivable c"]),
@@ -53,11 +55,11 @@ FINDINGS = [
     ([READS.replace("says", "say"), MAY + OWNS], ["near-miss say", "unread amy may read notes"]),
     ([READS.replace("actor", "actr")], ["near-miss actr"]),
     ([READS.replace("reads", "raeds")], ["near-miss raeds"]),
-    (["eror if a."], ["near-miss eror"]),
+    (["a. eror if a."], ["near-miss eror"]),
     (["amy is trust. ok X if X is trusted."], ["near-miss trust"]),
     (["hospital a. hospital b. hosptial c."], ["near-miss hosptial"]),
     (["st-antonius a. st-antonius b. st_antonius c."], ["near-miss st_antonius"]),
-    (["X wins if X moves Y and not Y wins."], ["negation-cycle Y wins"]),
+    (["a moves b. X wins if X moves Y and not Y wins."], ["negation-cycle Y wins"]),
     (["a if not amy says b.", "b if c. c if a."], ["negation-cycle amy says b"]),
     (["t 1. error if t X and X executed."], ["underivable X executed"]),
     (["t 1. X exists if t X. error if t 2."], ["unread X exists", "underivable t 2"]),
@@ -91,15 +93,14 @@ def test_every_code_has_an_example():
         [READS + MAY + OWNS],
         [READS + " // lint: given _ owns _", MAY],
         ["error if error _. error (A lies) if A says (_ says _).", "amy reads notes."],
-        ["error if X reads _ and not X is trusted."],
         ["amy likes bob. X is liked if _ likes X."],
-        ["p Patient if Patient is a patient and Other is a patient and q Other."],
-        ["p Input if _ has input Input. error (task (Task 1)) if q Task."],
+        [Q + "x is a patient. p Patient if Patient is a patient, Other is a patient, q Other."],
+        [Q + "x has input y. r Input if _ has input Input. error (task (Task 1)) if r Task."],
         ["p A if q X A and X is a thing. r Actor if actor X and X knows Actor."],
-        ['p Checker if q Checker and r "checker".'],
-        ["p if q _Unused."],
-        ["p X and r Y if q X Y."],
-        ["p X if q X Y and r Y. p X if q Y X and r Y. p X if q X Y and r Y and not s."],
+        [Q + 'p Checker if q Checker and r "checker".'],
+        [Q + "p if q _Unused."],
+        [Q + "p X and r Y if q X Y."],
+        [Q + "p X if q X Y and r Y. p X if q Y X and r Y. p X if q X Y and not r Y."],
         ["maria a. maria b. marta c. patients a. patients b. patient c."],
         ["filter-1 a. filter-1 b. filter-2 c. hospital-a a. hospital-a b. hospital-b c."],
         ["X is untrusted if amy says (X is trusted) and X leads Y and not Y has output X."],
@@ -123,6 +124,7 @@ def test_no_false_alarm(texts):
     ],
 )
 def test_silencing_survives_formatting(text, left):
+    text = f"q 1.\n{text}"
     assert found(text) == found(lay_out(text)) == [f"single-use {name}" for name in left]
 
 

@@ -16,13 +16,12 @@ _WORDS_ADDED = 3
 def is_complete(files: Sequence[File], flow: Flow) -> bool:
     """Whether the files may be taken for all there is, so that what they lack is a mistake.
 
-    Facts alone, or one file of rules alone, wait for others. So does one file that asks who says
-    something or who acts: that is an agreement or a statement.
+    Facts alone wait for rules. One file that asks who says something or who acts waits for others
+    too: it is an agreement or a statement.
     """
     if len(files) > 1 or not flow.rules:
         return bool(flow.rules)
-    has_facts = any(end.site and not end.rule for end in flow.conclusions.ends)
-    return has_facts and not any(_asks_runtime(end) for end in flow.conditions.ends if end.site)
+    return not any(_asks_runtime(end) for end in flow.conditions.ends if end.site)
 
 
 def _asks_runtime(condition: End) -> bool:
@@ -79,7 +78,7 @@ def _shorter_conclusion(flow: Flow, condition: End) -> Site | None:
 def _underivable(condition: End, shorter: Site | None) -> Finding:
     site = cast("Site", condition.site)
     outcome = "this rule never applies" if condition.positive else "its negation always holds"
-    fix = "Derive it, or mend the wording. If others will state it, add `// lint: given PATTERN`."
+    fix = "Mend the wording, name the file that derives it, or add `// lint: given PATTERN`."
     if shorter:
         fix = f"Word it as `{shorter.text}` at {shorter.place}, or derive it."
     return site.finding("underivable", f"nothing derives `{site.text}`, so {outcome}", fix)

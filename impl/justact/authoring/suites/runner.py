@@ -110,7 +110,7 @@ def _probe(action: Action, expected: Expectation, bounds: Bounds) -> _Outcome:
         return False, "no probe reaches it", lines + why_not + blame(action, bounds)
     own = (result.statement or "").splitlines()
     lines = [
-        f"{action.actor} states" + (":" if own else " nothing"),
+        f"{action.actor} states" + (":" if own else " nothing more"),
         *(f"  {each}" for each in own),
     ]
     lines += [f"and adds {each.author}={each.name}" for each in result.messages]
