@@ -7,7 +7,7 @@ the plans always leads towards it, and once no plan is left there is no such pay
 
 import heapq
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, filterfalse
 
 from justact.search.payloads import Payloads, achieves
 from justact.search.plans import Ban, Goal, Plan
@@ -16,6 +16,7 @@ from justact.search.situations import Repairs, Situation, Situations
 from justact.search.tables import OverdrawnError
 from justact.slick.explain.clauses import Part
 from justact.slick.explain.terms import (
+    Binding,
     Budget,
     ExhaustedError,
     Term,
@@ -54,7 +55,7 @@ class Abduction:
 
     def solutions(self) -> Iterator[Plan]:
         """Plans whose payloads are valid and have the effect, small ones first as a rule."""
-        optional, set_aside = self._payloads.optional, []
+        optional, set_aside = self._payloads.candidates(), []
         try:
             while True:
                 try:
@@ -119,32 +120,39 @@ class Abduction:
         newest = plan.parts[-1:]
         if newest and not self._situations.of(newest, ())[0].usable:
             raise OverdrawnError(newest)
-        exceeded = situation.model.bound_exceeded
-        if not (exceeded and self._payloads.hopeless(situation.extra, self._budget)):
+        if not situation.overflows:
             self._missed(len(plan.claims))
 
     def _violations(
         self, plan: Plan, situation: Situation, numbers: dict[int, int]
     ) -> list[Repairs]:
-        bans = dict.fromkeys(Ban(renumber(term, dict(numbers)), how) for term, how in plan.bans)
-        feasible = self._prospects.feasible
-        return [situation.repairs(ban, feasible) for ban in bans if situation.violates(ban)]
+        """For each ban that is broken, the repairs that the plan leaves open."""
+        names: Binding = {number: variable for variable, number in numbers.items()}
+        violations = []
+        for term, certain, parent in plan.bans:
+            ban = Ban(renumber(term, dict(numbers)), certain)
+            if situation.violates(ban):
+                goals, merges = situation.repairs(ban, self._prospects.feasible)
+                # A truth cannot rest on itself through two negations, though an unknown can.
+                parent = parent if certain else None
+                goals = tuple(Goal(substitute(each.term, names), certain, parent) for each in goals)
+                violations.append(Repairs(tuple(filterfalse(plan.excludes, goals)), merges))
+        return violations
 
     def _contradicts_itself(self, plan: Plan) -> bool:
         """Whether meeting the goals, in any way, would bring on a banned fact beyond repair."""
         assumed = dict.fromkeys(goal.term for goal in (*plan.met, *plan.goals) if goal.certain)
         situation, numbers = self._situations.of(plan.parts, plan.claims, list(assumed))
-        return situation.usable and not all(
-            repairs.options for repairs in self._violations(plan, situation, numbers)
-        )
+        if not situation.usable:
+            return situation.overflows
+        return not all(each.options for each in self._violations(plan, situation, numbers))
 
     def _meet_one(self, plan: Plan, unmet: list[Goal]) -> list[Plan]:
         """Takes the goal with the fewest ways to meet it, so that dead ends show early."""
         bounds = self._payloads.bounds
         for goal in unmet:
-            circular = any(goal.term == above.term for above in plan.ancestors(goal))
             too_large = depth(goal.term) > bounds.depth or size(goal.term) > bounds.leaves
-            if circular or too_large or not self._prospects.feasible(goal.term, goal.certain):
+            if too_large or plan.excludes(goal) or not self._prospects.feasible(*goal[:2]):
                 return []
         goal = min(unmet, key=self._ways)
         instances = self._prospects.instances(goal.term, goal.certain)
@@ -189,13 +197,12 @@ class Abduction:
 
     def _repair(self, plan: Plan, violations: list[Repairs], numbers: dict[int, int]) -> list[Plan]:
         names: dict[int, Term] = {number: variable for variable, number in numbers.items()}
-        taken = {(goal.term, goal.certain) for goal in plan.met}
+        taken = {goal[:2] for goal in plan.met}
         new: list[Repairs] = []
         partly_new: list[Repairs] = []
         for repairs in violations:
-            goals = [goal._replace(term=substitute(goal.term, names)) for goal in repairs.goals]
-            untried = tuple(goal for goal in goals if (goal.term, goal.certain) not in taken)
-            kind = new if len(untried) == len(goals) else partly_new
+            untried = tuple(goal for goal in repairs.goals if goal[:2] not in taken)
+            kind = new if untried == repairs.goals else partly_new
             kind.append(Repairs(untried, repairs.merges))
         # A repair that was chosen before and has not worked waits on one of the other violations.
         chosen = [min(new, key=_difficulty)] if new else partly_new

@@ -33,14 +33,14 @@ class Draft:
         return self.action.extra[: len(self.action.extra) - len(self.statements)]
 
 
-def draft(plan: Plan, payloads: Payloads, effect: Fact) -> Draft | None:
-    """Names what the plan left open, and drops what it turns out not to need."""
+def draft(plan: Plan, payloads: Payloads, effect: Fact, trim: bool = True) -> Draft | None:
+    """Names what the plan left open. With `trim`, drops what it turns out not to need."""
     taken = _constants([*payloads.fixed, *plan.parts], effect, plan.claims)
     open_authors = {claim.author for claim in plan.claims if isinstance(claim.author, int)}
     # Where it does not matter who states a fact, the actor need not ask anyone.
     for authors in [dict.fromkeys(open_authors, payloads.actor), {}][not open_authors :]:
         claims = _named(plan.claims, cast("Binding", authors), taken)
-        result = _confirmed(claims, plan.parts, payloads, effect)
+        result = _confirmed(claims, plan.parts, payloads, effect, trim)
         if result is not None:
             return result
     return None
@@ -73,15 +73,16 @@ def _statement(author: str, rules: Sequence[Rule]) -> Statement:
 
 
 def _confirmed(
-    claims: Sequence[Claim], parts: Sequence[Part], payloads: Payloads, effect: Fact
+    claims: Sequence[Claim], parts: Sequence[Part], payloads: Payloads, effect: Fact, trim: bool
 ) -> Draft | None:
     actor, basis, bounds = payloads.actor, payloads.basis, payloads.bounds
     in_view = payloads.action(parts).extra
     singles = [_statement(cast("str", claim.author), [rule_of(claim)]) for claim in claims]
     if not achieves(payloads.model([*in_view, *singles], Budget(_WORK)), effect):
         return None
-    smallest = justify(actor, effect, [basis], [*in_view, *singles], bounds, _WORK).action
-    kept = smallest.extra if smallest else (*in_view, *singles)
+    kept = (*in_view, *singles)
+    if trim and (smallest := justify(actor, effect, [basis], kept, bounds, _WORK).action):
+        kept = smallest.extra
     by_author: dict[str, list[Rule]] = {}
     for single in kept:
         if single not in in_view:

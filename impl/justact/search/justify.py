@@ -23,8 +23,9 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 WORK = 1_500_000
 """The steps that each stage of the search may take, for each agreement."""
 
-_HASTY_SHARE = 50
-"""On the first try, the work on any one statement may take only this share."""
+_HASTY_SHARE = 4
+_STATEMENT_SHARES = {True: 25, False: 3}
+"""The share of a search's work that any one statement may cause, when in haste and when not."""
 
 _MAX_ENUMERATED = 14
 
@@ -61,30 +62,27 @@ def justify(
 
 
 def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Justification:
-    for hasty in (True, False):
-        search = _Search(payloads, effect, Budget(work), hasty)
-        try:
-            chosen = search.run()
-            if chosen is not None:
-                return Justification(True, payloads.action(chosen))
-            if search.was_complete():
-                return Justification(False)
-        except ExhaustedError:
-            break
-        if not (search.set_aside or search.undecided):
-            break
-    return _try_all(payloads, effect, Budget(work))
+    """Tries the cheapest method first. Each is exact where it decides."""
+    if payloads.hopeless([], Budget(work)):
+        return Justification(False)
+    result = _Search(payloads, effect, Budget(work // _HASTY_SHARE), hasty=True).result()
+    if result.found is None:
+        result = _try_all(payloads, effect, Budget(work))
+    if result.found is None:
+        result = _Search(payloads, effect, Budget(work), hasty=False).result()
+    return result
 
 
 def _try_all(payloads: Payloads, effect: Fact, budget: Budget) -> Justification:
-    """The last resort, where the bound or the work guard is in the way: every set, by size."""
-    if len(payloads.optional) > _MAX_ENUMERATED:
+    """Where the bound or the work guard is in the way: every set, by size."""
+    optional = payloads.candidates()
+    if len(optional) > _MAX_ENUMERATED:
         return Justification(None)
     found: bool | None = False
     hopeless: list[set[Part]] = []
     try:
-        for number in range(len(payloads.optional) + 1):
-            for chosen in combinations(payloads.optional, number):
+        for number in range(len(optional) + 1):
+            for chosen in combinations(optional, number):
                 if any(parts.issubset(chosen) for parts in hopeless):
                     continue
                 extra = payloads.statements(chosen)
@@ -111,26 +109,37 @@ class _Search:
         self._effect = effect
         self._budget = budget
         self._hasty = hasty
-        self._allowance = budget.limit // (_HASTY_SHARE if hasty else 2)
-        self.set_aside: list[Part] = []
+        self._allowance = budget.limit // _STATEMENT_SHARES[hasty]
+        self._set_aside: list[Part] = []
         self._too_large: list[list[Part]] = []
-        self.undecided = False
+        self._undecided = False
 
-    def was_complete(self) -> bool:
+    def result(self) -> Justification:
+        try:
+            chosen = self._run()
+            if chosen is not None:
+                return Justification(True, self._payloads.action(chosen))
+            return Justification(False if self._was_complete() else None)
+        except ExhaustedError:
+            return Justification(None)
+
+    def _was_complete(self) -> bool:
         """Whether nothing that was skipped can be part of a valid payload."""
-        skipped = [*self._too_large, *([part] for part in self.set_aside)]
-        return not self.undecided and all(
+        skipped = [*self._too_large, *([part] for part in self._set_aside)]
+        # A list, since each that is hopeless need not be tried by the next search.
+        hopeless = [
             self._payloads.hopeless(self._payloads.statements(parts), self._budget)
             for parts in skipped
-        )
+        ]
+        return all(hopeless) and not self._undecided
 
-    def run(self) -> list[Part] | None:
-        optional = self._payloads.optional
+    def _run(self) -> list[Part] | None:
+        optional = self._payloads.candidates()
         while True:
             try:
                 return self._among(optional)
             except OverdrawnError as overdrawn:
-                self.set_aside += [part for part in optional if part in overdrawn.parts]
+                self._set_aside += [part for part in optional if part in overdrawn.parts]
                 optional = [part for part in optional if part not in overdrawn.parts]
 
     def _model(self, chosen: list[Part]) -> Model:
@@ -190,7 +199,7 @@ class _Search:
                 culprits, model = [part], alone
                 break
         if model.valid is None:
-            self.undecided = True
+            self._undecided = True
         else:
             self._too_large.append(culprits)
         return culprits

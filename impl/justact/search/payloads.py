@@ -29,8 +29,8 @@ class Payloads:
         self.fixed = [part_of(statement) for statement in self._always]
         usable = [each for each in dict.fromkeys(statements) if self._usable(each)]
         self._statements = {part_of(statement): statement for statement in usable}
-        self.optional = sorted(self._statements, key=lambda part: risk(self._statements[part]))
-        """The statements, with those last that are likely to be costly."""
+        self._hopeless: dict[tuple[tuple[Statement, ...], Policy], bool] = {}
+        self._optional = sorted(self._statements, key=lambda part: risk(self._statements[part]))
 
     def _usable(self, statement: Statement) -> bool:
         if statement.problem is not None or statement == self.basis:
@@ -55,10 +55,22 @@ class Payloads:
         policies = [each.extracted for each in (*self._always, *extra)]
         return self._evaluate([*policies, assumed] if assumed else policies, budget, hasty)
 
-    def hopeless(self, extra: Sequence[Statement], budget: Budget) -> bool:
+    def hopeless(self, extra: Sequence[Statement], budget: Budget, assumed: Policy = ()) -> bool:
         """Whether the rules without negation make the payload invalid: no addition undoes that."""
-        policies = [_without_negation(each.extracted) for each in (*self._always, *extra)]
-        return self._evaluate(policies, budget, hasty=False).valid is False
+        key = (tuple(extra), assumed)
+        if key not in self._hopeless:
+            policies = [_without_negation(each.extracted) for each in (*self._always, *extra)]
+            model = self._evaluate([*policies, assumed], budget, hasty=False)
+            self._hopeless[key] = model.valid is False
+        return self._hopeless[key]
+
+    def candidates(self) -> list[Part]:
+        """The statements not yet found hopeless, with those last that are likely to be costly."""
+        return [
+            part
+            for part in self._optional
+            if not self._hopeless.get(((self._statements[part],), ()))
+        ]
 
     def _evaluate(self, policies: Sequence[Policy], budget: Budget, hasty: bool) -> Model:
         budget.spend()

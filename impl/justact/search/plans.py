@@ -51,6 +51,7 @@ class Ban(NamedTuple):
 
     term: Term
     certain: bool
+    parent: int | None = None
 
 
 class Plan(NamedTuple):
@@ -72,6 +73,11 @@ class Plan(NamedTuple):
         while goal.parent is not None:
             goal = self.met[goal.parent]
             yield goal
+
+    def excludes(self, goal: Goal) -> bool:
+        """Whether the goal is banned, or is needed for its own sake."""
+        banned = any(ban.term == goal.term and (ban.certain or goal.certain) for ban in self.bans)
+        return banned or any(above.term == goal.term for above in self.ancestors(goal))
 
     def recursion(self, goal: Goal, clause: Clause) -> int:
         """How often the clause already stands above the goal, where that could go on for ever."""
@@ -100,7 +106,7 @@ class Plan(NamedTuple):
             tuple([Claim(fill(who), fill(term), certain) for who, term, certain in self.claims]),
             tuple([Goal(fill(goal.term), *goal[1:]) for goal in self.goals]),
             tuple([Goal(fill(goal.term), *goal[1:]) for goal in self.met]),
-            tuple([Ban(fill(term), certain) for term, certain in self.bans]),
+            tuple([Ban(fill(ban.term), *ban[1:]) for ban in self.bans]),
             tuple([check.under(binding) for check in self.distinct]),
             self.variables,
         )
@@ -140,9 +146,10 @@ class Plan(NamedTuple):
         checks = [check._replace(term=shift(check.term, offset)) for check in clause.checks]
         plan = self.meeting(goal, clause)
         new_goals = [Goal(shift(term, offset), certain, parent) for term in clause.positives]
+        new_bans = [Ban(shift(term, offset), certain, parent) for term in clause.negatives]
         plan = plan._replace(
             goals=(*new_goals, *plan.goals),
-            bans=(*plan.bans, *(Ban(shift(term, offset), certain) for term in clause.negatives)),
+            bans=(*plan.bans, *new_bans),
             distinct=(*plan.distinct, *filter(wants_different, checks)),
             variables=offset + len(clause.variables),
         )

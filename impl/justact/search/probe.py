@@ -10,7 +10,7 @@ from justact.search.justify import justify_with
 from justact.search.payloads import Payloads
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
-WORK = 2_000_000
+WORK = 1_200_000
 
 _USUAL_FACTS = 24
 _FEWEST_FACTS = 4

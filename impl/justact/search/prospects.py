@@ -36,7 +36,6 @@ class Prospects:
         situations: Situations,
         budget: Budget,
     ) -> None:
-        self._payloads = payloads
         self._author = author
         self._situations = situations
         self._budget = budget
@@ -111,7 +110,7 @@ class Prospects:
             return []
         situation, _ = self._situations.of((), (claim,))
         if situation.model.bound_exceeded:
-            return [] if self._payloads.hopeless(situation.extra, self._budget) else [claim]
+            return [] if situation.overflows else [claim]
         if situation.model.valid is not False:
             return [claim]
         repairs = situation.repairs(Ban("error", False), lambda *_: True)

@@ -49,13 +49,14 @@ class Situation:
         variables: int,
         budget: Budget,
     ) -> None:
+        self._payloads = payloads
         self._budget = budget
         self._constants: Binding = {number: f"{_OPEN}{number}" for number in range(variables)}
         self._claimed = [self._statement(claim) for claim in claims]
         self._assumed = tuple(Rule(cast("Atom", self._closed(term))) for term in assumed)
         self._parts = [*payloads.fixed, *parts]
-        self.extra = [*payloads.statements(parts), *self._claimed]
-        self.model = payloads.model(self.extra, budget, self._assumed, hasty=True)
+        self._extra = [*payloads.statements(parts), *self._claimed]
+        self.model = payloads.model(self._extra, budget, self._assumed, hasty=True)
         self._trues = Facts(self.model.trues)
         unknowns = self.model.unknowns
         self._possible = Facts(self.model.trues | unknowns) if unknowns else self._trues
@@ -71,6 +72,13 @@ class Situation:
     @property
     def usable(self) -> bool:
         return self.model.valid is not None and not self.model.bound_exceeded
+
+    @cached_property
+    def overflows(self) -> bool:
+        """Whether the payload exceeds the bound, whatever is added to it."""
+        return self.model.bound_exceeded and self._payloads.hopeless(
+            self._extra, self._budget, self._assumed
+        )
 
     def holds(self, term: Term, certain: bool) -> bool:
         return self._closed(term) in (self._trues if certain else self._possible).all

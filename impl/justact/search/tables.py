@@ -5,7 +5,7 @@ pattern has one table of answers, which makes recursion end.
 """
 
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sized
 from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
@@ -48,8 +48,9 @@ class GroundRule(NamedTuple):
 
 @dataclass(slots=True)
 class _Table:
-    answers: dict[Term, Part | None] = field(default_factory=dict)
-    """Each with the part that pays for the work it causes."""
+    answers: dict[Term, None] = field(default_factory=dict)
+    sourced: list[tuple[Term, Part | None]] = field(default_factory=list)
+    """The answers again, each with the part that pays for the work it causes."""
     general: list[Term] = field(default_factory=list)
     readers: list[tuple["_Task", Term]] = field(default_factory=list)
 
@@ -89,7 +90,8 @@ class Tables:
         self._statable = statable
         self._tables: dict[Term, _Table] = {}
         self._unopened: deque[tuple[Term, _Table, Part | None]] = deque()
-        self._deliveries: deque[tuple[_Task, Term, Term, Part | None]] = deque()
+        self._deliveries: deque[tuple[_Table, range, range]] = deque()
+        """Which readers of a table have yet to see which of its answers."""
         self._bills: Counter[Part | None] = Counter()
         self._overdrawn: set[Part] = set()
 
@@ -103,13 +105,14 @@ class Tables:
             if self._unopened:
                 self._open(*self._unopened.popleft())
             else:
-                self._deliver(*self._deliveries.popleft())
+                self._deliver_all(*self._deliveries.popleft())
         if self._overdrawn:
             raise OverdrawnError(self._overdrawn)
         return table.answers
 
     def _pays(self, payer: Part | None, amount: int) -> bool:
         if payer in self._overdrawn:
+            self._budget.spend()
             return False
         self._bills[payer] += amount
         if payer is not None and self._bills[payer] > self._allowance:
@@ -161,6 +164,17 @@ class Tables:
                 values = tuple([binding.get(number, number) for number in range(count)])
                 self._advance(_Task(table, clause, values, clause.positives, payer))
 
+    def _deliver_all(self, table: _Table, readers: range, answers: range) -> None:
+        if len(readers) == 1:
+            common = table.readers[readers[0]][0].payer
+        else:
+            common = table.sourced[answers[0]][1]
+        for reader in readers:
+            for answer in answers:
+                if common in self._overdrawn:
+                    return
+                self._deliver(*table.readers[reader], *table.sourced[answer])
+
     def _deliver(self, task: _Task, pattern: Term, answer: Term, source: Part | None) -> None:
         payer = self._payer(task.payer, source)
         if not self._pays(payer, task.clause.cost):
@@ -190,7 +204,8 @@ class Tables:
         reader = _Task(table, clause, values, rest[:at] + rest[at + 1 :], payer), patterns[at]
         asked = self._table(patterns[at], payer)
         asked.readers.append(reader)
-        self._deliveries += [(*reader, *answer) for answer in asked.answers.items()]
+        if asked.sourced:
+            self._deliveries.append((asked, _last(asked.readers), range(len(asked.sourced))))
 
     def _most_selective(self, patterns: list[Term]) -> int:
         """The pattern with the fewest variables, and then with the fewest rules."""
@@ -233,8 +248,14 @@ class Tables:
             if not is_ground(answer):
                 table.general.append(answer)
         if answer not in table.answers:
-            table.answers[answer] = payer
-            self._deliveries += [(*reader, answer, payer) for reader in table.readers]
+            table.answers[answer] = None
+            table.sourced.append((answer, payer))
+            if table.readers:
+                self._deliveries.append((table, range(len(table.readers)), _last(table.sourced)))
+
+
+def _last(items: Sized) -> range:
+    return range(len(items) - 1, len(items))
 
 
 def _generalised(pattern: Term) -> Term:

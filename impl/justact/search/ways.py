@@ -1,5 +1,6 @@
 """Ways forward when nothing in view justifies an effect: who would have to state what."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -45,7 +46,7 @@ def ways_forward(
         if plan.claims in tried:
             continue
         tried.add(plan.claims)
-        if way := draft(plan, payloads, effect):
+        if way := draft(plan, payloads, effect, trim=len(plan.claims) > 1):
             facts = frozenset((new.author, rule) for new in way.statements for rule in new.contents)
             found.setdefault(facts, way)
             search.max_facts = min(search.max_facts, max(_ALWAYS_LISTED, len(facts)))
@@ -56,8 +57,22 @@ def ways_forward(
         for facts in found
         if len(facts) <= search.max_facts and not any(other < facts for other in found)
     ]
-    # To ask the agreement's own author for an exception is the last thing to try.
-    minimal.sort(key=lambda facts: (len(facts), any(who == basis.author for who, _ in facts)))
     covered = search.covered is None or search.covered >= search.max_facts
     complete = covered and not (stopped or search.recursion_limited or len(minimal) > _MOST_WAYS)
-    return Ways(tuple(found[facts] for facts in minimal[:_MOST_WAYS]), complete)
+    ways = _in_order([found[facts] for facts in minimal], actor, basis.author)
+    return Ways(tuple(ways[:_MOST_WAYS]), complete)
+
+
+def _in_order(ways: list[Draft], actor: str, administrator: str) -> list[Draft]:
+    """Smallest first. Authors take turns, so that one with many ways does not crowd out the rest.
+
+    Within a turn, to ask another agent comes first, and to ask for an exception comes last.
+    """
+    turns: Counter[tuple[int, frozenset[str]]] = Counter()
+    ranks = []
+    for way in ways:
+        size = sum(len(new.contents) for new in way.statements)
+        authors = frozenset(new.author for new in way.statements)
+        turns[size, authors] += 1
+        ranks.append((size, turns[size, authors], administrator in authors, authors == {actor}))
+    return [ways[at] for at in sorted(range(len(ways)), key=ranks.__getitem__)]
