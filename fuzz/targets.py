@@ -81,7 +81,7 @@ def _slick_seeds() -> Iterator[bytes]:
 
 def _small_actions() -> list[Action]:
     basis = Statement("consortium", "error if X says error. A reads d if actor A and ok.", "deal")
-    texts = ("ok.", "error.", "p X.", "f X if X.")
+    texts = ("ok.", "error.", "p X.", "p x. p (X X) if p X.")
     return [Action("bob", basis, (Statement("surf", text, "note"),)) for text in texts]
 
 
