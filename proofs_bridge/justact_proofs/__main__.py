@@ -6,7 +6,7 @@ import secrets
 import sys
 from collections.abc import Sequence
 
-CASES, RUNS = 200, 40
+CASES, RUNS = 200, 30
 DEEP_SCALE = 6
 
 

@@ -48,6 +48,11 @@ class Entry:
     def checks(self) -> list[str]:
         return [*self.properties, *self.machines, *(harness.__name__ for harness in self.harnesses)]
 
+    @property
+    def mutants(self) -> list[Mutant]:
+        own = {*self.checks} - {*self.machines}
+        return [m for m in MUTANTS if own & {*m.caught_by} or m.counts_for == self.name]
+
     def label(self, check: str) -> str:
         """`spec` or `impl` for a property, and its name for a machine."""
         return check[len(self.name) + 1 : -1] if check in self.properties else check
@@ -152,7 +157,7 @@ def gaps() -> list[str]:
     for entry in ENTRIES:
         if not entry.properties and not entry.machines:
             found.append(f"no property or machine checks {entry.name}")
-        if not any(map(mutants_for, entry.checks)):
+        if not entry.mutants:
             found.append(f"no mutant shows that the checks of {entry.name} can fail")
         if bool(entry.harnesses) == bool(entry.out_of_reach):
             found.append(f"{entry.name} needs either a harness or the reason why it has none")

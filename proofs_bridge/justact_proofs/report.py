@@ -5,7 +5,7 @@ from itertools import zip_longest
 from textwrap import indent
 
 from justact_proofs.mutants.mutation import Mutant
-from justact_proofs.registry import HARNESSES, Entry, bound_of, mutants_for
+from justact_proofs.registry import HARNESSES, Entry, bound_of
 from justact_proofs.worker import Outcome
 
 _HEADINGS = ("theorem", "tried on", "cases", "premise", "mutants", "Coq", "CrossHair")
@@ -24,15 +24,10 @@ class Results:
         else:
             self.on_mutants[mutant, outcome.check] = outcome
 
-    def caught(self, checks: Collection[str]) -> tuple[int, int]:
-        """How many of their mutants these checks caught, each by all that it names; of how many."""
-        mutants = {mutant for check in checks for mutant in mutants_for(check)}
-        missed = {
-            mutant
-            for (mutant, check), outcome in self.on_mutants.items()
-            if check in checks and outcome.status != "refuted"
-        }
-        return len(mutants - missed), len(mutants)
+    def caught(self, mutants: Collection[Mutant]) -> int:
+        """How many of these were run, and caught by each check that ran on them."""
+        missed = {m for (m, _), outcome in self.on_mutants.items() if outcome.status != "refuted"}
+        return len({m for m, _ in self.on_mutants if m in mutants} - missed)
 
     def problems(self) -> list[str]:
         found = [
@@ -66,7 +61,7 @@ class Results:
         coq = "not run" if proved is None else "proved" if entry.name in proved else "MISSING"
         once = [
             entry.name,
-            "{}/{}".format(*self.caught(entry.checks)),
+            f"{self.caught(entry.mutants)}/{len(entry.mutants)}",
             coq if entry.in_coq else "-",
         ]
         for trial, harness in zip_longest(trials, symbolic):
@@ -89,8 +84,8 @@ class Results:
         outcomes = self.on_real_code
         cases = sum(t["cases"] for outcome in outcomes.values() for t in outcome.tallies.values())
         harnesses = [outcome.status for check, outcome in outcomes.items() if check in HARNESSES]
-        caught, mutants = self.caught(outcomes)
+        mutants = {mutant for mutant, _ in self.on_mutants}
         return (
             f"{cases:,} cases tried, {harnesses.count('held')} of {len(harnesses)} harnesses "
-            f"confirmed over all paths, {caught} of {mutants} mutants caught"
+            f"confirmed over all paths, {self.caught(mutants)} of {len(mutants)} mutants caught"
         )

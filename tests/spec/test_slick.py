@@ -4,7 +4,7 @@ import pytest
 from icontract import ViolationError
 
 from justact import parse
-from justact_spec.runtime.messages import Action, Message, Slick, effects
+from justact_spec.runtime.messages import Action, Message, Slick, effects, extract
 from justact_spec.slick.reflection import safe_reflect_author
 from justact_spec.slick.semantics import EXCEEDED, model, valid
 from justact_spec.slick.syntax import Bounds, Rule, Var
@@ -51,6 +51,8 @@ def test_contracts_turn_away_an_unsafe_rule():
         model((Rule(Var("X")),))
     with pytest.raises(ViolationError):
         safe_reflect_author(Rule(Var("X")), "amy")
+    with pytest.raises(ViolationError, match=r"message\.contents"):
+        extract(Message("amy", (Rule(Var("X")),)))
 
 
 def test_a_policy_sees_who_acts_and_who_speaks():

@@ -80,11 +80,16 @@ class NodesMachine(RuleBasedStateMachine):
         letters, up = self.run.letters, self.run.cluster.up
         return [number for number, (parcel, _) in enumerate(letters) if parcel.receiver in up]
 
-    @initialize(from_nothing=st.sampled_from([False, False, False, True]))
-    def begin(self, from_nothing: bool) -> None:
-        if not from_nothing:
+    @initialize(dice=_dice)
+    def begin(self, dice: Random) -> None:
+        """Most runs get a head start, up to an asset that is there to be read."""
+        if dice.random() < 0.9:
             self.run.state(ADMINISTRATOR, AGREEMENT)
             self.run.agree(ADMINISTRATOR, [AGREEMENT])
+            if dice.random() < 0.7:
+                writer = dice.choice(["amy", "bob"])
+                self.run.enact(writer, AGREEMENT, [])
+                self.run.write(writer, "data", 0, b"the first version")
 
     @rule(dice=_dice, novel=st.none() | _generated)
     def state(self, dice: Random, novel: Written | None) -> None:
@@ -119,7 +124,8 @@ class NodesMachine(RuleBasedStateMachine):
     @rule(dice=_dice)
     def agree(self, dice: Random) -> None:
         agent = self._agent(dice, ADMINISTRATOR)
-        picked = [self._known(dice, agent) for _ in range(dice.choice([0, 1, 1, 2, 2]))]
+        picked = [AGREEMENT] * (dice.random() < 0.5)
+        picked += [self._known(dice, agent) for _ in range(dice.randint(0, 1))]
         self.run.agree(agent, list({message_of(written): written for written in picked}.values()))
 
     @rule(dice=_dice)
@@ -186,9 +192,11 @@ class UnsignedMachine(RuleBasedStateMachine):
         self.run = UnsignedRun()
         self.run.tallies = tallies
 
-    @initialize()
-    def begin(self) -> None:
+    @initialize(dice=_dice)
+    def begin(self, dice: Random) -> None:
         self.run.agree([AGREEMENT])
+        if dice.random() < 0.7:
+            self.enact(dice)
 
     @rule(dice=_dice)
     def send(self, dice: Random) -> None:

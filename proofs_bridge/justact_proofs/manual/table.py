@@ -1,6 +1,6 @@
 """The table of theorems in docs/theorems.md, made from the registry."""
 
-from justact_proofs.registry import ENTRIES, Entry, bound_of, mutants_for
+from justact_proofs.registry import ENTRIES, Entry, bound_of
 
 START, END = "<!-- Written by `make docs` from the registry. -->", "<!-- End of the table. -->"
 
@@ -12,7 +12,7 @@ def _row(entry: Entry) -> list[str]:
         entry.claim,
         ", ".join(map(entry.label, entry.properties + entry.machines)),
         "<br>".join(symbolic) or f"Out of reach: {entry.out_of_reach}",
-        str(len({mutant for check in entry.checks for mutant in mutants_for(check)})),
+        str(len(entry.mutants)),
         "proved" if entry.in_coq else "no",
     ]
 

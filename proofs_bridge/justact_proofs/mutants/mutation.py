@@ -26,6 +26,8 @@ class Mutant:
     old: str
     new: str
     caught_by: tuple[str, ...]
+    counts_for: str = ""
+    """A machine tries several theorems. This names the one to credit with the catch."""
 
     def mutated_source(self) -> str:
         package, _, path = self.file.partition("/")

@@ -19,7 +19,7 @@ MUTANTS = (
         DECISIONS,
         " and not missing_from(stated, action.extra)",
         "",
-        ("sourced_is_decided", "permitted_to_enact_is_permitted[impl]"),
+        ("sourced_is_decided", "dec_sourced[impl]"),
     ),
     Mutant(
         "the core does not check `based`",
@@ -76,6 +76,13 @@ MUTANTS = (
         "missing_from(view, (update.action.basis, *update.action.extra))",
         "missing_from(update.action.payload, view)",
         ("core_steps_as_spec",),
+    ),
+    Mutant(
+        "the core allows gossip of an unseen message",
+        UPDATES,
+        "    if message not in view:\n",
+        "    if message not in view and not isinstance(update, Gossip):\n",
+        ("gossip_keeps_accuracy", "reachable_implies_accurate[impl]"),
     ),
     Mutant(
         "an agent can state another's words",

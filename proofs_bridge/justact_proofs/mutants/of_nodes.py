@@ -8,18 +8,12 @@ AUTHORS = "justact/trace/authors.py"
 
 MUTANTS = (
     Mutant(
-        "the core allows gossip of an unseen message",
-        "justact/core/updates.py",
-        "    if message not in view:\n",
-        "    if message not in view and not isinstance(update, Gossip):\n",
-        ("gossip_keeps_accuracy", "reachable_implies_accurate[impl]"),
-    ),
-    Mutant(
         "a node does not forget",
         "justact/runtime/knowledge.py",
         "del self.view[self.texts[message]]",
         "pass",
         ("nodes[observe]",),
+        counts_for="runtime_refines_spec",
     ),
     Mutant(
         "a node enacts without judging first",
@@ -27,6 +21,7 @@ MUTANTS = (
         "if not force:",
         "if False:",
         ("nodes[enforce]",),
+        counts_for="runtime_refines_spec",
     ),
     Mutant(
         "`enforce` serves a prohibited action",
@@ -34,6 +29,7 @@ MUTANTS = (
         'return "the cited action was not permitted"',
         "pass",
         ("enforce_needs_permission", "nodes[enforce]"),
+        counts_for="access_needs_permission",
     ),
     Mutant(
         "the broken glass stops nothing",
@@ -41,6 +37,7 @@ MUTANTS = (
         "if not any_agreements:",
         "if False:",
         ("nodes[enforce]",),
+        counts_for="access_needs_permission",
     ),
     Mutant(
         "the audit justifies an access by any action with the effect",
@@ -48,6 +45,15 @@ MUTANTS = (
         "return action.permitted and effect in action.effects",
         "return effect in action.effects",
         ("nodes[observe]", "unsigned_trace"),
+        counts_for="audit_is_exact",
+    ),
+    Mutant(
+        "a forged signature sources an action",
+        "justact/signing/ledger.py",
+        "if not epoch.statement_problem(citation, statement)",
+        "if True",
+        ("nodes[observe]",),
+        counts_for="audit_is_exact",
     ),
     Mutant(
         "the audit takes hearsay for a statement",
@@ -55,5 +61,6 @@ MUTANTS = (
         "if who == statement.author:",
         "if True:",
         ("unsigned_trace",),
+        counts_for="audit_is_exact",
     ),
 )

@@ -6,6 +6,7 @@ from icontract import ensure, require
 
 from justact_proofs.symbolic.terms import Ints, holds
 from justact_proofs.theorems.slick import fact_rule_safe, reflect_safe
+from justact_spec.slick.reflection import safe_reflect_author
 from justact_spec.slick.syntax import Atom, Diff, Holds, Literal, Rule, Var, Wildcard
 
 
@@ -22,7 +23,7 @@ def reflection_keeps_heads_safe(head: Ints, positive: Ints) -> bool:
     """The rule is `Head if Positive.`"""
     condition = Literal(True, Holds(tuple([_leaf(number) for number in positive])))
     rule = Rule(tuple([_leaf(number) for number in head]), (condition,))
-    return holds(reflect_safe, rule, "amy")
+    return holds(reflect_safe, rule, "amy", safe_reflect_author)
 
 
 @ensure(lambda result: result)
@@ -33,7 +34,7 @@ def reflection_keeps_bodies_safe(head: int, positive: int, negated: int, compare
         Literal(False, Holds(_leaf(negated))),
         Literal(True, Diff((_leaf(compared), "a"))),
     )
-    return holds(reflect_safe, Rule(_leaf(head), body), "amy")
+    return holds(reflect_safe, Rule(_leaf(head), body), "amy", safe_reflect_author)
 
 
 @require(lambda outer, inner: len(outer) <= 3 and len(inner) <= 3)

@@ -1,3 +1,4 @@
 """The data exchange runtime. Read `messages`, `configs`, `updates`, `accesses`."""
 
-# crosshair: analysis_kind=icontract per_condition_timeout=30
+# CrossHair cannot make up rules or actions. Its harnesses build them, and check these contracts.
+# crosshair: off

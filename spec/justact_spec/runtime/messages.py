@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from icontract import ensure
+from icontract import ensure, require
 
 from justact_spec.framework import ontology
 from justact_spec.framework.effects import Effect
 from justact_spec.slick import semantics
 from justact_spec.slick.reflection import Agent, safe_reflect_author
-from justact_spec.slick.safety import safe_fact
+from justact_spec.slick.safety import safe, safe_fact
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Policy
 
 
@@ -30,6 +30,7 @@ class Message:
     contents: Policy
 
 
+@require(lambda message: all([safe(rule) for rule in message.contents]))
 @ensure(lambda message, result: all([rule in result for rule in message.contents]))
 def extract(message: Message) -> Policy:
     """Each rule of the message, with its twin: nobody can assert a thing without being seen to."""

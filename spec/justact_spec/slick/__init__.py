@@ -3,4 +3,5 @@
 Read `syntax`, `safety`, `matching`, `semantics`, then `reflection`.
 """
 
-# crosshair: analysis_kind=icontract per_condition_timeout=30
+# CrossHair cannot make up recursive values. Its harnesses build them, and check these contracts.
+# crosshair: off
