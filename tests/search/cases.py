@@ -108,6 +108,14 @@ def tangled_case(seed, size=10):
     return Statement("consortium", _text(sentences), "agreement"), statements
 
 
+def sentences(rng):
+    """Much of what one might try to state: each fact, true and unknown, and some rules."""
+    facts = [*_GROUND, "e a a", "f c", "g c", "t q", "t s"]
+    forged = [f"{author} says ({fact})" for author in ("bob", "dan") for fact in _GROUND]
+    unknown = [f"{fact} if not {fact}" for fact in [*facts, *forged]]
+    return [f"{each}." for each in [*facts, *unknown, *rng.sample(_RULES, 4)]]
+
+
 def works(basis, extra, effect=EFFECT, actor="amy", bounds=BOUNDS):
     result = assess(Action(actor, basis, tuple(extra)), bounds)
     return result.valid is True and effect in result.effects

@@ -166,7 +166,7 @@ class _Search:
             if model.valid is None or model.bound_exceeded:
                 selector.forbid(self._culprits(chosen, model))
             elif model.valid:
-                selector.forbid_unknown(self._effect, chosen, model)
+                selector.keep_unknown(self._effect, chosen, model)
             else:
                 parts, absent = self._cause_of_error(chosen, model)
                 _define(absent, tables, selector)

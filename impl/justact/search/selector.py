@@ -15,7 +15,7 @@ from justact.slick.engine import Model
 from justact.slick.explain.clauses import Part
 from justact.slick.explain.terms import Budget, ExhaustedError, Term
 
-_CONFLICTS_PER_STEP = 4
+_STEPS_PER_CONFLICT = 5
 _MAX_LEVEL = 2**15 - 1
 
 
@@ -81,17 +81,26 @@ class Selector:
             body = [literal for part in parts for literal in self._choice(part)]
             backend.add_rule([], body + [-self._pair(fact)[1] for fact in unless_possible])
 
-    def forbid_unknown(self, goal: Term, chosen: Collection[Part], model: Model) -> None:
-        """Rules out every choice that leaves the goal unknown in the way that this one does."""
+    def keep_unknown(self, goal: Term, chosen: Collection[Part], model: Model) -> None:
+        """Tells it that the goal is unknown in every choice that is like this one where it matters.
+
+        What is furthest from the goal is told apart, since that lesson holds for more choices.
+        """
+        reached = self._keep_unknown(goal, chosen, model)
+        if len(reached) > 1:
+            self._keep_unknown(reached[-1], chosen, model)
+
+    def _keep_unknown(self, start: Term, chosen: Collection[Part], model: Model) -> list[Term]:
+        """Unknown facts stay so while the same rules are left for them, on the same unknowns."""
         unchanged: list[int] = []
-        pending, seen = [goal], {goal}
-        while pending:
-            for rule in self._definitions[pending.pop()]:
+        reached, seen = [start], {start}
+        for head in reached:
+            for rule in self._definitions[head]:
                 if rule.part in self._levels and rule.part not in chosen:
                     unchanged.append(-self._chosen[rule.part])
                     continue
                 facts = [*rule.premises, *rule.absent]
-                unknown = [fact for fact in facts if fact in model.unknowns]
+                unknown = dict.fromkeys(fact for fact in facts if fact in model.unknowns)
                 failed = [f for f in rule.premises if f not in model.trues and f not in unknown]
                 failed += [fact for fact in rule.absent if fact in model.trues]
                 for fact in failed[:1] or [fact for fact in facts if fact not in unknown]:
@@ -99,15 +108,20 @@ class Selector:
                     unchanged.append(true if fact in model.trues else -possible)
                 if not failed:
                     unchanged += self._choice(rule.part)
-                    pending += [fact for fact in dict.fromkeys(unknown) if fact not in seen]
+                    reached += [fact for fact in unknown if fact not in seen]
                     seen.update(unknown)
-        self._budget.spend(len(unchanged))
+        self._budget.spend(len(unchanged) + len(reached))
         with self._adding() as backend:
-            backend.add_rule([], unchanged)
+            alike = backend.add_atom()
+            backend.add_rule([alike], unchanged)
+            for true, possible in map(self._atoms.__getitem__, reached):
+                backend.add_rule([], [alike, true])
+                backend.add_rule([], [alike, -possible])
+        return reached
 
     def propose(self) -> list[Part] | None:
         """`None` if no choice is left."""
-        conflicts = (self._budget.limit - self._budget.spent + 1) * _CONFLICTS_PER_STEP
+        conflicts = 1 + max(0, self._budget.limit - self._budget.spent) // _STEPS_PER_CONFLICT
         self._control.configuration.solve.solve_limit = str(conflicts)  # type: ignore[union-attr]
         proposal = None
         with self._control.solve(yield_=True) as answers:
@@ -117,6 +131,6 @@ class Selector:
                 raise ExhaustedError
         if proposal is not None:
             used = int(self._control.statistics["solving"]["solvers"]["conflicts"])
-            self._budget.spend(used // _CONFLICTS_PER_STEP + len(self._atoms) // 16)
+            self._budget.spend(used * _STEPS_PER_CONFLICT + len(self._atoms) // 16)
             proposal.sort(key=self._levels.__getitem__)
         return proposal
