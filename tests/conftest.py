@@ -2,7 +2,9 @@ from pathlib import Path
 
 import pytest
 
+from justact.brane import find_scenario
 from justact.cli.main import main
+from justact.runtime.simulation import Simulation
 from tests.support import Outcome, unavailable
 
 
@@ -13,6 +15,20 @@ def shared():
     if not folder.is_dir():
         unavailable("the reference material is not at ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def sandbox_of():
+    """Plays a built-in scenario, once for all tests."""
+    played = {}
+
+    def sandbox(name, seed=0):
+        if (name, seed) not in played:
+            played[name, seed] = Simulation(find_scenario(name), seed)
+            played[name, seed].run()
+        return played[name, seed].sandbox
+
+    return sandbox
 
 
 @pytest.fixture

@@ -3,8 +3,6 @@ import shutil
 
 import pytest
 
-from justact.brane import find_scenario
-from justact.runtime.simulation import Simulation
 from justact.trace.writer import trace_lines
 from tests.support import unavailable
 from tests.ui import samples
@@ -22,19 +20,6 @@ def saved(tmp_path_factory):
         return str(path)
 
     return save
-
-
-@pytest.fixture(scope="session")
-def sandbox_of():
-    played = {}
-
-    def sandbox(name):
-        if name not in played:
-            played[name] = Simulation(find_scenario(name), 0)
-            played[name].run()
-        return played[name].sandbox
-
-    return sandbox
 
 
 @pytest.fixture(scope="session")

@@ -10,13 +10,17 @@ from justact.cli.progress import Progress
 from justact.signing.roster import read_roster
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
+def add_trace_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "traces", nargs="+", metavar="TRACE", help="a trace, or several agents' traces to merge"
     )
     parser.add_argument(
         "--roster", metavar="FILE", help="fail unless the traces are signed by this system's agents"
     )
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_trace_arguments(parser)
     add_json_argument(parser)
 
 

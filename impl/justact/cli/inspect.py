@@ -5,19 +5,11 @@ import gc
 import os
 import sys
 
+from justact.cli.audit import add_trace_arguments
 from justact.cli.progress import Progress
 from justact.errors import InputError
 from justact.signing.roster import read_roster
 from justact.ui.history import History, load
-
-
-def add_trace_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "traces", nargs="+", metavar="TRACE", help="a trace, or several agents' traces to merge"
-    )
-    parser.add_argument(
-        "--roster", metavar="FILE", help="fail unless the traces are signed by this system's agents"
-    )
 
 
 def load_history(args: argparse.Namespace) -> History:

@@ -6,7 +6,8 @@ import sys
 from contextlib import suppress
 
 from justact.audit.text import summary
-from justact.cli.inspect import add_trace_arguments, load_history
+from justact.cli.audit import add_trace_arguments
+from justact.cli.inspect import load_history
 from justact.cli.output import exit_code
 from justact.errors import InputError
 from justact.files import write_atomically
