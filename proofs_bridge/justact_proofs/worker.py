@@ -54,7 +54,7 @@ def _analyse(check: str, module: str) -> Outcome:
 
 def run_check(check: str, order: Order) -> Outcome:
     from justact_proofs.machines.rules import MACHINES
-    from justact_proofs.properties.catalogue import PROPERTIES
+    from justact_proofs.properties.catalogue import PROPERTIES, WEIGHTS
     from justact_proofs.registry import HARNESSES
 
     if check in HARNESSES:
@@ -64,8 +64,8 @@ def run_check(check: str, order: Order) -> Outcome:
         if check in MACHINES:
             tallies = dict(MACHINES[check](order.runs, order.seed, shrink=shrink))
         else:
-            tried = PROPERTIES[check]
-            tallies = {str(tried): tried(order.cases, order.seed, shrink=shrink)}
+            tried, cases = PROPERTIES[check], order.cases * WEIGHTS.get(check, 1)
+            tallies = {str(tried): tried(cases, order.seed, shrink=shrink)}
     except AssertionError as error:
         return Outcome(check, "refuted", "".join(traceback.format_exception_only(error)))
     except Exception:

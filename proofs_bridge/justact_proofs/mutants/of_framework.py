@@ -44,7 +44,7 @@ MUTANTS = (
         GROWTH,
         "for action in before.enacted]",
         "for action in [*before.enacted][:1]]",
-        ("growth_of_actions_is_transitive", "growing_trans[spec]"),
+        ("growth_of_actions_is_transitive",),
     ),
     Mutant(
         "only the earliest action has enacted effects",

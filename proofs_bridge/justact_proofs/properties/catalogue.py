@@ -82,3 +82,5 @@ def _properties() -> dict[str, Check]:
 
 
 PROPERTIES = _properties()
+WEIGHTS = {"engine_matches_spec[impl]": 8, "dec_permitted[impl]": 3}
+"""These get several times the usual number of cases: most real faults show in them."""

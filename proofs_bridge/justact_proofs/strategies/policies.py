@@ -159,7 +159,7 @@ def policies(draw: st.DrawFn, topics: Sequence[Fact] | None = None, max_rules: i
 
 
 def _next_rules(draw: st.DrawFn, topics: Sequence[Fact], derived: list[Fact]) -> Policy:
-    """No rule, one or a pair, so that the shrinker can drop any rule. Adds to `derived`."""
+    """Often none, so that the shrinker can drop any rule. Adds to `derived`."""
     if draw(_die) < 2:
         return ()
     maker = _RuleMaker(draw, topics, derived)
@@ -167,13 +167,16 @@ def _next_rules(draw: st.DrawFn, topics: Sequence[Fact], derived: list[Fact]) ->
     likely_head = ground(rule.head, maker.cut_from)
     if within(SMALL_BOUNDS, frozenset([likely_head])):
         derived.append(likely_head)
-    if draw(st.integers(0, 11)) == 11:
-        # A rival that holds unless this rule's head does, and the other way round.
-        rival = ("b", rule.head)
-        return tuple(
-            Rule(head, (*rule.body, Literal(False, Holds(other))))
-            for head, other in [(rule.head, rival), (rival, rule.head)]
-        )
+    head, rival, roll = rule.head, ("b", rule.head), draw(st.integers(0, 15))
+
+    def unless(concluded: Atom, negated: Atom) -> Rule:
+        return Rule(concluded, (*rule.body, Literal(False, Holds(negated))))
+
+    if roll in (13, 14):  # each holds unless the other does, which leaves both unknown
+        return unless(head, rival), unless(rival, head)
+    if roll == 15:  # the rival wins, which leaves the head only a loop for support
+        loop = Rule(head, (Literal(True, Holds(head)),))
+        return unless(head, rival), unless(rival, "c"), loop
     return (rule,)
 
 

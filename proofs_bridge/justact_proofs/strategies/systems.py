@@ -46,7 +46,8 @@ def worlds(
 
 
 def _some(draw: st.DrawFn, values: Sequence[M], most: int) -> tuple[M, ...]:
-    return tuple(draw(st.sampled_from(values)) for _ in range(draw(st.integers(0, most))))
+    count = draw(st.integers(0, most)) if values else 0
+    return tuple(draw(st.sampled_from(values)) for _ in range(count))
 
 
 def _most(draw: st.DrawFn, values: Sequence[M]) -> tuple[M, ...]:
@@ -76,8 +77,8 @@ def successors(draw: st.DrawFn, world: World[M], config: Config[M]) -> Config[M]
     """A configuration that usually grows from this one, and sometimes loses a part of it."""
     more = draw(configs(world))
     enacted, explicit = config.enacted, config.explicit
-    if draw(_die) == 5:
-        enacted, explicit = _most(draw, enacted[1:]), _most(draw, explicit[1:])
+    if draw(_die) >= 4:
+        enacted, explicit = _some(draw, enacted, 2), _some(draw, explicit, 3)
     agreed = more.agreed + (config.agreed if draw(_die) < 4 else ())
     return Config(more.enacted + enacted, more.explicit + explicit, agreed)
 
