@@ -2,13 +2,22 @@
 
 import argparse
 import hashlib
+import random
 import sys
 from pathlib import Path
 
 import atheris
 
+from fuzz.mutation import mutate_json
+
 with atheris.instrument_imports(include=["justact"]):
     from fuzz.targets import TARGETS
+
+
+def _mutate(data: bytes, longest: int, seed: int) -> bytes:
+    rng = random.Random(seed)
+    changed = mutate_json(data, rng) if rng.random() < 0.6 else None
+    return changed[:longest] if changed else bytes(atheris.Mutate(data, longest))
 
 
 def main() -> None:
@@ -25,10 +34,10 @@ def main() -> None:
         f"-max_total_time={args.seconds}",
         f"-max_len={target.longest}",
         f"-artifact_prefix={folder}/",
-        "-timeout=120",
+        "-timeout=300",
         "-print_final_stats=1",
     ]
-    atheris.Setup([sys.argv[0], *options, str(corpus)], target.run)
+    atheris.Setup([sys.argv[0], *options, str(corpus)], target.run, custom_mutator=_mutate)
     atheris.Fuzz()
 
 

@@ -3,8 +3,10 @@
 from justact.audit.report import AuditedAccess, AuditedAction, Finding
 from justact.core.judge import Verdict
 from justact.core.statements import Action, Statement
-from justact.slick.printer import show_atom
+from justact.slick.printer import show_atom, sorted_facts
 from justact_spec.slick.syntax import Bounds
+
+_CAUSES = 3
 
 
 def unreadable_statement(place: str, statement: Statement) -> Finding:
@@ -12,7 +14,23 @@ def unreadable_statement(place: str, statement: Statement) -> Finding:
     return Finding("unreadable-message", place, message, tuple(str(statement.problem).split("\n")))
 
 
-def objections(action: Action, verdict: Verdict, bounds: Bounds) -> tuple[str, tuple[str, ...]]:
+def _causes_in_brief(action: Action, verdict: Verdict) -> list[str]:
+    """What is known of an invalid action without evaluating it again."""
+    if verdict.assessment.bound_exceeded:
+        return ["the payload exceeds the bound, so `error` is its only truth"]
+    unreadable = [message.name for message in action.payload if message.problem is not None]
+    if unreadable:
+        return [f"the message {name} is not a safe policy" for name in unreadable[:_CAUSES]]
+    errors = sorted_facts(verdict.assessment.errors)
+    causes = [show_atom(error) for error in errors[:_CAUSES]] or ["error"]
+    if len(errors) > _CAUSES:
+        causes.append(f"further errors: {len(errors) - _CAUSES:,}")
+    return [*causes, "`justact why error` on this action shows the statements behind it"]
+
+
+def objections(
+    action: Action, verdict: Verdict, bounds: Bounds, in_full: bool = True
+) -> tuple[str, tuple[str, ...]]:
     """The criteria that a prohibited action fails, as a phrase, and the causes."""
     failed, details = [], []
     if verdict.valid is False:
@@ -20,7 +38,7 @@ def objections(action: Action, verdict: Verdict, bounds: Bounds) -> tuple[str, t
         from justact.core.blame import blame
 
         failed.append("not valid")
-        details += blame(action, bounds)
+        details += blame(action, bounds) if in_full else _causes_in_brief(action, verdict)
     if not verdict.sourced:
         failed.append("not sourced")
         details += [
@@ -33,9 +51,9 @@ def objections(action: Action, verdict: Verdict, bounds: Bounds) -> tuple[str, t
     return " and ".join(failed), tuple(details)
 
 
-def prohibited_action(audited: AuditedAction, bounds: Bounds) -> Finding:
+def prohibited_action(audited: AuditedAction, bounds: Bounds, in_full: bool) -> Finding:
     assert audited.action is not None and audited.verdict is not None
-    failed, details = objections(audited.action, audited.verdict, bounds)
+    failed, details = objections(audited.action, audited.verdict, bounds, in_full)
     message = f"{audited.actor} enacted {audited.name}, which was {failed}"
     return Finding("prohibited-action", audited.place, message, details, audited)
 

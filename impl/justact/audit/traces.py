@@ -8,6 +8,7 @@ from justact.audit.auditor import Auditor
 from justact.audit.report import AuditedAccess, AuditedAction, Report
 from justact.errors import InputError
 from justact.signing.roster import Roster
+from justact.slick.collector import collecting_rarely
 from justact.trace.authors import AuthorsTrace
 from justact.trace.events import Event, Flaw
 from justact.trace.format import TraceReader, is_ours
@@ -32,7 +33,7 @@ def audit(
 
     `observe` sees each event, and `label` stands for the file's name in what is reported.
     """
-    with ExitStack() as stack:
+    with collecting_rarely(), ExitStack() as stack:
         texts = [stack.enter_context(closing(TraceText(path, label))) for path in paths]
         source = _source(texts)
         signed = source if isinstance(source, SignedTraces) else None

@@ -1,6 +1,8 @@
-"""Keeping Python's cycle collector out of work that makes many objects and no cycles."""
+"""Keeping Python's cycle collector out of work that makes many objects and few cycles."""
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class CollectorPaused:
@@ -13,3 +15,14 @@ class CollectorPaused:
     def __exit__(self, *exception: object) -> None:
         if self._was_on:
             gc.enable()
+
+
+@contextmanager
+def collecting_rarely() -> Iterator[None]:
+    """For long work that keeps most of what it makes, but may make some cycles."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
