@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NoReturn
 
 from justact.cli.arguments import add_json_argument, load_policies
 from justact.cli.output import print_json
@@ -60,7 +61,13 @@ def add_folder_arguments(parser: argparse.ArgumentParser, *, waits: bool = True)
     add_json_argument(parser)
 
 
+def _misplaced_url(text: str) -> NoReturn:
+    raise argparse.ArgumentTypeError("the folder knows its servers; `justact join` sets them")
+
+
 def add_agent_arguments(parser: argparse.ArgumentParser) -> None:
+    # As an unknown argument, the URL would be printed with its password.
+    parser.add_argument("--nats", type=_misplaced_url, help=argparse.SUPPRESS)
     parser.add_argument(
         "--as",
         dest="agent",

@@ -12,6 +12,7 @@ import ssl
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from justact.deploy.failures import BrokerError
@@ -57,18 +58,18 @@ class Link:
         self._tls = _tls_context(settings)
         self._servers = random.sample(settings.servers, len(settings.servers))
         self._inbox = f"_INBOX.{inbox}.{secrets.token_hex(12)}"
-        self._listeners = {**(listeners or {}), f"{self._inbox}.*": self._on_reply}
+        self._listeners = {**(listeners or {}), f"{self._inbox}.>": self._on_reply}
         self._on_connect = on_connect
         self._loop: asyncio.AbstractEventLoop | None = None
         self._client = Client()
         self._error: BaseException | None = None
         self._stirred = asyncio.Event()
         self._numbers = count()
-        self._reply_subject = ""
+        self._reply_prefix = ""
         self._replies: list[Msg] = []
 
     def _on_reply(self, message: Msg) -> None:
-        if message.subject == self._reply_subject:
+        if message.subject.startswith(self._reply_prefix):
             self._replies.append(message)
 
     async def _on_error(self, error: Exception) -> None:
@@ -154,20 +155,25 @@ class Link:
         is_last: Callable[[Msg], bool] | None = None,
         seconds: float = ANSWER_SECONDS,
     ) -> list[Msg]:
-        """One reply to each request, in any order. With `is_last`, all replies up to that one."""
+        """One reply to each request, in order. With `is_last`, all replies up to that one."""
         self.connect()
         replies: list[Msg] = []
-        self._reply_subject, self._replies = f"{self._inbox}.{next(self._numbers)}", replies
+        self._reply_prefix, self._replies = f"{self._inbox}.{next(self._numbers)}.", replies
 
         def answered() -> bool:
             return any(map(is_last, replies[-1:])) if is_last else len(replies) >= len(requests)
 
         async def work() -> None:
-            for subject, data, headers in requests:
-                await self._client.publish(subject, data, self._reply_subject, headers)
+            for index, (subject, data, headers) in enumerate(requests):
+                await self._client.publish(
+                    subject, data, f"{self._reply_prefix}{index:06}", headers
+                )
             await self._until(answered)
 
         self._run(work(), seconds)
+        replies.sort(key=attrgetter("subject"))
+        if is_last is None and len({reply.subject for reply in replies}) != len(replies):
+            raise UnavailableError("a request was answered twice")
         return replies
 
     def tell(self, requests: Sequence[Request]) -> None:

@@ -18,20 +18,20 @@ from justact.errors import UnavailableError
 if TYPE_CHECKING:
     from nats.aio.msg import Msg
 
-# Others' entries alone wake a node at most this often, so that it follows them in batches.
-_FOLLOW_SECONDS = 0.1
+# An idle node peeks at the ledger this often. Announcing each entry to all would cost as much as
+# reading it, and a letter has the node catch up at once anyway.
+_PEEK_SECONDS = 0.2
 _MAX_PASSING_BYTES = 4 * BATCH_BYTES
 
 
 class NatsChannel:
-    """Announcements only say when to look. All that counts is then asked of the streams."""
+    """An announcement only says when to look. All that counts is then asked of the streams."""
 
     def __init__(self, settings: Settings, system: str, name: str, store: SqliteStore) -> None:
         self.backlog = False
         self._root, me = subject_root(system), slug(name)
         listeners = {
-            f"{self._root}.new.ledger.entry": self._on_entry_announced,
-            f"{self._root}.new.mail.to.{me}": lambda message: self.look_again(),
+            f"{self._root}.new.to.{me}": lambda message: self.look_again(),
             f"{self._root}.now.{me}": self._on_passing_letter,
         }
         self._link = Link(settings, me, listeners, on_connect=self.look_again)
@@ -47,16 +47,11 @@ class NatsChannel:
         self._mail_acknowledged = 0
         self._passing: list[bytes] = []
         self._passing_bytes = 0
-        self._announced = self._followed = 0
-        self._next_follow = 0.0
+        self._followed = 0
+        self._peek_at = 0.0
         # What has been learned since the last letter was taken, and spares asking again.
         self._quorum_confirmed = False
-        self._appended_at: int | None = None
-
-    def _on_entry_announced(self, message: "Msg") -> None:
-        number = (message.headers or {}).get("Nats-Sequence", "")
-        if number.isdecimal() and len(number) < 20:
-            self._announced = max(self._announced, int(number))
+        self._appended: dict[int, bytes] = {}
 
     def _on_passing_letter(self, message: "Msg") -> None:
         if self._passing_bytes < _MAX_PASSING_BYTES and len(self._passing) < 16 * BATCH_MESSAGES:
@@ -73,31 +68,31 @@ class NatsChannel:
 
     def append(self, entries: Sequence[bytes]) -> None:
         """JetStream drops a repeat within two minutes. The ledger's own rules skip a later one."""
-        self._appended_at = None
+        self._appended = {}
         requests = [
             Request(self._entry_subject, entry, {"Nats-Msg-Id": self._message_id(entry)})
             for entry in entries
         ]
         receipts = self._ledger.publish(requests)
-        fresh = [receipt["seq"] for receipt in receipts if not receipt.get("duplicate")]
-        if len(fresh) == len(entries):
-            self._appended_at = max(fresh)
-        else:
+        if any(receipt.get("duplicate") for receipt in receipts):
             self.look_again()
+        else:
+            self._appended = {r["seq"]: entry for r, entry in zip(receipts, entries, strict=True)}
 
     def _message_id(self, entry: bytes) -> str:
         return hashlib.sha256(self._salt + entry).hexdigest()[:32]
 
     def entries(self, after: int) -> Iterator[bytes]:
-        end, self._appended_at = self._appended_at, None
+        own, self._appended = self._appended, {}
         confirmed, self._quorum_confirmed = self._quorum_confirmed, False
-        self._announced = 0
-        if end is None:
-            if not confirmed:
-                self._confirm_quorum()
-            end = self._ledger.end()
+        if not (own or confirmed):
+            self._confirm_quorum()
+        end = max(own) if own else self._ledger.end()
         if end < after:
             raise BrokenLedgerError.shortened(end, after)
+        while after + 1 in own:
+            after += 1
+            yield own[after]
         for number, entry in self._ledger.read(self._entry_subject, after, end):
             if number != after + 1:
                 break
@@ -105,7 +100,7 @@ class NatsChannel:
             yield entry
         if after < end:
             raise BrokenLedgerError.gap(after + 1)
-        self._followed, self._next_follow = after, time.monotonic() + _FOLLOW_SECONDS
+        self._followed, self._peek_at = after, time.monotonic() + _PEEK_SECONDS
 
     def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> None:
         prefix = f"{self._mail.prefix}.to" if durable else f"{self._root}.now"
@@ -120,7 +115,7 @@ class NatsChannel:
         passing, self._passing, self._passing_bytes = self._passing, [], 0
         self._quorum_confirmed = False
         if passing or self._mail_due:
-            self._appended_at = None
+            self._appended = {}
         if not self._mail_due:
             return passing
         self._mail_due = False
@@ -161,17 +156,21 @@ class NatsChannel:
             self._mail_acknowledged = self._mail_received
 
     def _has_news(self) -> bool:
-        behind = self._announced > self._followed and time.monotonic() >= self._next_follow
-        return behind or self._mail_due or bool(self._passing) or self._appended_at is not None
+        return bool(self._mail_due or self._passing or self._appended)
 
     def wait(self, seconds: float) -> bool:
-        return self._has_news() or self._link.listen(seconds, self._has_news)
+        if self._has_news() or self._link.listen(seconds, self._has_news):
+            return True
+        if time.monotonic() < self._peek_at:
+            return False
+        self._peek_at = time.monotonic() + _PEEK_SECONDS
+        return bool(self._ledger.peek(self._entry_subject, self._followed, 1))
 
     def look_again(self) -> None:
         self._mail_due = True
 
     def close(self) -> None:
         self._link.close()
-        self._mail_received, self._appended_at = None, None
+        self._mail_received, self._appended = None, {}
         self._passing, self._passing_bytes = [], 0
         self.look_again()

@@ -10,6 +10,7 @@ import socket
 import subprocess
 import sysconfig
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -23,6 +24,7 @@ from justact.errors import InputError, UnavailableError
 # Below the range from which outgoing connections take theirs, so a restart finds its port free.
 _PORTS = range(20_000, 32_000)
 _START_SECONDS = 60
+_ELECTION_SECONDS = 10
 _ATTEMPTS = 5
 
 
@@ -102,8 +104,11 @@ class Servers:
             with open(self._folder / f"{number}.log", "wb") as log:
                 command = [find_server(), "--config", str(self._folder / f"{number}.conf")]
                 self.processes[number] = spawn(command, stdout=log, stderr=log)
-        deadline = time.monotonic() + _START_SECONDS
-        while not all("Server is ready" in self._log(number) for number in numbers):
+        return self._all_say("Server is ready", numbers, _START_SECONDS)
+
+    def _all_say(self, words: str, numbers: Sequence[int], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not all(words in self._log(number) for number in numbers):
             if time.monotonic() > deadline or any(self.processes[n].poll() for n in numbers):
                 return False
             time.sleep(0.02)
@@ -119,6 +124,9 @@ class Servers:
             for _ in range(_ATTEMPTS):
                 self._configure()
                 if self.start(*range(self._count)):
+                    # This only saves time: a request before the first election goes unanswered.
+                    if self._count > 1:
+                        self._all_say("metadata leader", range(self._count), _ELECTION_SECONDS)
                     return self
                 self.kill(*self.processes)
             last_words = " ".join(self._log(0).splitlines()[-1:])

@@ -56,19 +56,19 @@ def subject_root(system: str) -> str:
 
 
 class Stream:
-    """Holds the subjects `ROOT.KIND.*`, and announces each new message under `ROOT.new.KIND`."""
+    """Holds the subjects `ROOT.KIND.>`."""
 
     def __init__(self, link: Link, system: str, kind: str) -> None:
         self.name = f"justact-{system[:32]}-{kind}"
         self.prefix = f"{subject_root(system)}.{kind}"
-        self._announcements = f"{subject_root(system)}.new.{kind}"
         self._link = link
 
     def call(self, operation: str, **fields: object) -> dict[str, Any]:
-        request = Request(f"$JS.API.STREAM.{operation}.{self.name}", json.dumps(fields).encode())
+        body = json.dumps(fields).encode() if fields else b""
+        request = Request(f"$JS.API.STREAM.{operation}.{self.name}", body)
         return _answer(self._link.ask([request])[0])
 
-    def create(self, **limits: object) -> int:
+    def create(self, **options: object) -> int:
         """Returns the number of replicas, which is one on a lone server. A repeat does no harm."""
         config = {
             "name": self.name,
@@ -78,13 +78,8 @@ class Stream:
             "deny_delete": True,
             "deny_purge": True,
             "allow_direct": True,
-            "republish": {
-                "src": f"{self.prefix}.>",
-                "dest": f"{self._announcements}.>",
-                "headers_only": True,
-            },
             "metadata": {"justact": str(LAYOUT_VERSION)},
-            **limits,
+            **options,
         }
         try:
             self.call("CREATE", **config, num_replicas=REPLICAS)
@@ -96,7 +91,7 @@ class Stream:
         return REPLICAS
 
     def publish(self, requests: Sequence[Request]) -> list[dict[str, Any]]:
-        """Returns once a quorum has stored them all, with the acknowledgements."""
+        """Returns once a quorum has stored them all, with their acknowledgements in order."""
         return [_answer(reply) for batch in _batches(requests) for reply in self._link.ask(batch)]
 
     def end(self) -> int:
@@ -113,8 +108,7 @@ class Stream:
         """The subject's messages with their sequence numbers, until `end` is reached."""
         while after < end:
             count = min(end - after, BATCH_MESSAGES)
-            found = self._from_any_replica(subject, after, count)
-            found = found or self._from_leader(subject, after)
+            found = self.peek(subject, after, count) or self._from_leader(subject, after)
             if not found:
                 return
             if found[-1][0] <= after:
@@ -122,8 +116,8 @@ class Stream:
             yield from found
             after = found[-1][0]
 
-    def _from_any_replica(self, subject: str, after: int, count: int) -> list[tuple[int, bytes]]:
-        """Fast, and never wrong, since replicas show only what is committed. But it may lag."""
+    def peek(self, subject: str, after: int, count: int) -> list[tuple[int, bytes]]:
+        """Ask any replica. It shows only what is committed, but may lag or not answer."""
         body = {"seq": after + 1, "next_by_subj": subject, "batch": count, "max_bytes": BATCH_BYTES}
         request = Request(f"$JS.API.DIRECT.GET.{self.name}", json.dumps(body).encode())
         try:
@@ -160,5 +154,11 @@ def _batches(requests: Sequence[Request]) -> Iterator[list[Request]]:
 
 def create_streams(link: Link, system: str) -> int:
     """Returns the ledger's number of replicas."""
-    Stream(link, system, "mail").create(max_age=MAIL_DAYS * 86_400 * _SECOND, allow_msg_ttl=True)
+    mail = Stream(link, system, "mail")
+    announcements = {"src": f"{mail.prefix}.to.>", "dest": f"{subject_root(system)}.new.to.>"}
+    mail.create(
+        max_age=MAIL_DAYS * 86_400 * _SECOND,
+        allow_msg_ttl=True,
+        republish={**announcements, "headers_only": True},
+    )
     return Stream(link, system, "ledger").create()

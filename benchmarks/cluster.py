@@ -1,0 +1,228 @@
+"""Enactments beside bare synced publishes, on three NATS servers on loopback. Prints Markdown."""
+
+import argparse
+import asyncio
+import multiprocessing
+import os
+import platform
+import secrets
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
+from pathlib import Path
+from threading import Barrier
+from typing import NamedTuple
+
+import nats
+
+from justact.core.statements import Statement
+from justact.deploy.folder import Folder
+from justact.deploy.host import Host
+from justact.deploy.patience import persist
+from justact.deploy.processes import interruptible, spawn
+from justact.deploy.servers import Servers
+from justact.deploy.settings import Settings
+from justact.deploy.streams import subject_root
+from justact.signing.roster import founding_roster
+from justact_spec.slick.syntax import DEFAULT_BOUNDS
+
+# How many agents there are, and how many entries each has under way.
+LOADS = [(1, 1), (5, 1), (10, 1), (20, 1), (1, 64), (5, 64)]
+PATIENCE = 120.0
+ENTRY_BYTES = 240
+AGREEMENT = """
+Agent writes Asset if Agent says (Agent owns Asset) and actor Agent.
+Reader reads Asset if Owner says (Owner owns Asset) and actor Reader.
+error if Author says (_ reads _) and diff {Author agent-0}.
+error if Author says (_ writes _) and diff {Author agent-0}.
+"""
+
+# A load is called with a process's number. It gives the function that runs it for some seconds.
+Run = Callable[[float], list[float]]
+Load = Callable[[int], AbstractContextManager[Run]]
+
+
+class Result(NamedTuple):
+    rate: float
+    latencies: list[float]
+
+    def cells(self) -> list[str]:
+        p99 = statistics.quantiles(self.latencies, n=100, method="inclusive")[-1]
+        return [
+            f"{self.rate:,.0f}",
+            f"{statistics.median(self.latencies) * 1e3:.1f} / {p99 * 1e3:.0f}",
+        ]
+
+
+def found(path: Path, agents: int, settings: Settings) -> Folder:
+    """A system with an agreement."""
+    folder, names = Folder(path), [f"agent-{number}" for number in range(agents)]
+    keys = {name: folder.make_keys(name)[0] for name in names}
+    roster = founding_roster(keys, (names[0],), 1, "enforce", DEFAULT_BOUNDS, secrets.token_hex(16))
+    folder.found(roster, settings, PATIENCE)
+    with Host(folder, names[0], PATIENCE) as host:
+        host.catch_up()
+        control, agreement = host.node.control, Statement(host.name, AGREEMENT)
+        control.state(agreement)
+        host.settle(control.submit(control.approved(control.propose_agreements([agreement]))))
+    return folder
+
+
+@contextmanager
+def enactor(path: Path, in_flight: int, shown: bool, number: int) -> Iterator[Run]:
+    with Host(Folder(path), f"agent-{number}", PATIENCE) as host:
+        yield _enacting(host, in_flight, shown)
+
+
+def _enacting(host: Host, in_flight: int, shown: bool) -> Run:
+    """Each action is judged, signed, stored, ordered and recorded, as by `enact`."""
+    host.catch_up()
+    node, claim = host.node, Statement(host.name, f"{host.name} owns data.")
+    node.control.state(claim)
+    (basis,) = node.knows.ledger.now.agreements
+    audience = list(node.knows.ledger.now.roster.agents) if shown else []
+
+    def run(seconds: float) -> list[float]:
+        latencies, end = [], time.monotonic() + seconds
+        while (start := time.monotonic()) < end:
+            tickets = [node.control.enact(basis, [claim], audience) for _ in range(in_flight)]
+            while not all(map(node.tickets.is_settled, tickets)):
+                persist(node.flush, PATIENCE)
+                persist(node.poll, PATIENCE)
+            for ticket in tickets:
+                node.tickets.take(ticket)
+            latencies += [time.monotonic() - start] * in_flight
+        # Nothing counts until this node has also read what it was sent, and stored all.
+        host.catch_up()
+        return latencies
+
+    return run
+
+
+@contextmanager
+def publisher(settings: Settings, subject: str, in_flight: int, number: int) -> Iterator[Run]:
+    """Nothing but nats-py's publish, to a stream just like the ledger."""
+    loop, payload = asyncio.new_event_loop(), os.urandom(ENTRY_BYTES)
+    client = loop.run_until_complete(nats.connect(list(settings.servers), token=settings.secret))
+    stream = client.jetstream(timeout=PATIENCE)
+
+    async def publish(seconds: float) -> list[float]:
+        latencies, end = [], time.monotonic() + seconds
+        while (start := time.monotonic()) < end:
+            if in_flight == 1:
+                await stream.publish(subject, payload)
+            else:
+                await asyncio.gather(*(stream.publish(subject, payload) for _ in range(in_flight)))
+            latencies += [time.monotonic() - start] * in_flight
+        return latencies
+
+    yield lambda seconds: loop.run_until_complete(publish(seconds))
+    loop.run_until_complete(client.close())
+
+
+def _child(load: Load, ready: Barrier, seconds: float, number: int) -> tuple[float, list[float]]:
+    with load(number) as run:
+        ready.wait(PATIENCE)
+        start = time.monotonic()
+        latencies = run(seconds)
+        return time.monotonic() - start, latencies
+
+
+def measure(load: Load, processes: int, seconds: float) -> Result:
+    context = multiprocessing.get_context("fork")
+    with context.Manager() as manager, ProcessPoolExecutor(processes, context) as pool:
+        child = partial(_child, load, manager.Barrier(processes), seconds)
+        results = list(pool.map(child, range(processes)))
+    latencies = [latency for _, some in results for latency in some]
+    return Result(len(latencies) / max(elapsed for elapsed, _ in results), latencies)
+
+
+def print_row(cells: Sequence[object]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_heading(cells: Sequence[str]) -> None:
+    print()
+    print_row(cells)
+    print_row(["---:"] * len(cells))
+
+
+def throughput(scratch: Path, settings: Settings, seconds: float) -> None:
+    heading = ["Agents", "In flight each", "Bare /s", "ms", "Private /s", "ms", "Of bare"]
+    print_heading([*heading, "Shown to all /s", "ms", "Of bare"])
+    for agents, in_flight in LOADS:
+        path = scratch / f"{agents}-{in_flight}"
+        system = found(path / "bare", 1, settings).founding.system_id
+        subject = f"{subject_root(system)}.ledger.entry"
+        bare = measure(partial(publisher, settings, subject, in_flight), agents, seconds)
+        cells = [agents, in_flight, *bare.cells()]
+        for shown in (False, True):
+            if shown and agents == 1:
+                cells += ["", "", ""]
+                continue
+            folder = found(path / str(shown), agents, settings)
+            result = measure(partial(enactor, folder.path, in_flight, shown), agents, seconds)
+            cells += [*result.cells(), f"{result.rate / bare.rate:.0%}"]
+        print_row(cells)
+
+
+def large_asset(scratch: Path, settings: Settings, megabytes: int) -> None:
+    """Through the commands, each of which is its own process."""
+    folder = found(scratch / "asset", 2, settings)
+    (folder.path / "own.slick").write_text("agent-0 owns scans.")
+    with open(folder.path / "scans", "wb") as file:
+        file.writelines(os.urandom(10**6) for _ in range(megabytes))
+
+    def start(command: str) -> "subprocess.Popen[bytes]":
+        arguments = [sys.executable, "-m", "justact", *command.split(), f"--timeout={PATIENCE}"]
+        return spawn(arguments, cwd=folder.path, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+
+    def peak_megabytes(process: "subprocess.Popen[bytes]") -> str:
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit(f"{process.args!r} failed")
+        return f"{usage.ru_maxrss / (1e6 if sys.platform == 'darwin' else 1e3):.0f}"
+
+    def timed(title: str, command: str) -> None:
+        began = time.monotonic()
+        peak, elapsed = peak_megabytes(start(command)), time.monotonic() - began
+        print_row([title, f"{elapsed:.1f}", f"{megabytes / elapsed:.0f}", peak])
+
+    for command in [
+        "state own.slick --as agent-0",
+        *(f"enact own.slick --as agent-{n}" for n in "01"),
+    ]:
+        peak_megabytes(start(command))
+    print_heading([f"An asset of {megabytes:,} MB", "Seconds", "MB/s", "Peak memory, MB"])
+    timed("`write`", "write scans scans --as agent-0")
+    holder = start("serve --as agent-0")
+    assert holder.stdout is not None
+    holder.stdout.readline()
+    time.sleep(1)
+    timed("`read` over NATS", "read scans -o copy --as agent-1")
+    holder.terminate()
+    print_row(["`serve`, meanwhile", "", "", peak_megabytes(holder)])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=3.0, help="for each measurement")
+    parser.add_argument("--megabytes", type=int, default=1000, help="the size of the asset")
+    args = parser.parse_args()
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
+    print("`ms` is the median and the 99th percentile of the latency.")
+    with interruptible(), tempfile.TemporaryDirectory(prefix="justact-") as scratch:
+        # The asset goes first: a child's peak memory starts at its parent's, which then is small.
+        for part, size in [(large_asset, args.megabytes), (throughput, args.seconds)]:
+            with Servers(Path(scratch, part.__name__)) as servers:
+                part(Path(scratch), servers.settings, size)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,174 @@
+"""A system that the tests operate through its commands."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager
+
+from justact.deploy.folder import Folder
+from justact.deploy.host import Host
+from justact.deploy.patience import persist
+from justact.deploy.processes import kill, spawn
+from tests.support import Outcome
+
+# Only a failing test waits this long.
+PATIENCE = 180
+AGENTS = ("amy", "bob", "consortium", "surf")
+AGREEMENT = """
+Agent writes Asset if Agent says (Agent owns Asset) and actor Agent.
+Reader reads Asset if Owner says (Owner owns Asset) and Owner says (Reader may read Asset)
+    and actor Reader.
+error if Author says (_ reads _) and diff { Author consortium }.
+error if Author says (_ writes _) and diff { Author consortium }.
+"""
+
+
+def eventually(condition, what="the condition"):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.02)
+    return result
+
+
+def start(*arguments, **options):
+    """A command as a process of its own."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+    return spawn([sys.executable, "-m", "justact", *map(str, arguments)], **options)
+
+
+def finish(process):
+    out, err = process.communicate(timeout=PATIENCE * 2)
+    return Outcome(process.returncode, out.decode(), err.decode())
+
+
+def nats_flags(servers):
+    return [f"--nats={url.replace('//', f'//{servers.token}@')}" for url in servers.urls]
+
+
+@contextmanager
+def stream_of(path, kind="ledger"):
+    """One of the streams of the system in a folder, as any client of its broker gets it."""
+    from justact.deploy.link import Link
+    from justact.deploy.streams import Stream
+
+    folder = Folder(path)
+    with closing(Link(folder.settings, "test")) as link:
+        yield Stream(link, folder.founding.system_id, kind)
+
+
+def leader_of(path):
+    """The number of the server that leads the ledger."""
+    with stream_of(path) as ledger:
+        return int(
+            eventually(
+                lambda: persist(lambda: ledger.call("INFO"), PATIENCE)["cluster"].get("leader")
+            )
+        )
+
+
+class System:
+    """Calling it runs a command in this process, and `ok` also insists that it succeeds."""
+
+    def __init__(self, cli, path):
+        self.cli, self.path = cli, path
+        self.services = []
+        path.mkdir(exist_ok=True)
+
+    def _arguments(self, command, arguments):
+        patience = [] if command == "keys" else ["--timeout", PATIENCE]
+        return [command, "--dir", self.path, *patience, *arguments]
+
+    def __call__(self, command, *arguments):
+        return self.cli(*self._arguments(command, arguments))
+
+    def ok(self, command, *arguments):
+        outcome = self(command, *arguments, "--json")
+        assert outcome.code == 0, outcome
+        return outcome.json
+
+    def start(self, command, *arguments, **options):
+        return start(*self._arguments(command, arguments), **options)
+
+    def file(self, name, contents):
+        path = self.path / name
+        path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
+        return path
+
+    def found(self, *flags, agents=AGENTS, administrators=("consortium",)):
+        files = [row["file"] for row in self.ok("keys", *agents)["keys"]]
+        self.ok("found", *files, *(f"--admin={name}" for name in administrators), *flags)
+        return self
+
+    def agree(self):
+        self.ok("agree", "--as=consortium", self.file("agreement.slick", AGREEMENT))
+        return self
+
+    def state(self, agent, name, text, *flags):
+        return self.ok("state", "--as", agent, self.file(name, text), *flags)
+
+    def publish(self, contents=b"scans of berty"):
+        """SURF holds the asset `scans`, and Amy has an action that lets her read it."""
+        self.state("surf", "own.slick", "surf owns scans. amy may read scans.")
+        self.ok("enact", "--as=surf", "own.slick")
+        file = contents if isinstance(contents, os.PathLike) else self.file("scans", contents)
+        self.ok("write", "--as=surf", "scans", file)
+        self.ok("enact", "--as=amy", "--effect", "amy reads scans")
+        return self
+
+    def read(self, agent="amy", *flags):
+        self.ok("read", "--as", agent, "scans", "-o", self.path / "copy", *flags)
+        return (self.path / "copy").read_bytes()
+
+    def move(self, agent, path):
+        """Give an agent a folder of its own, as on another machine."""
+        other = System(self.cli, path)
+        other.services = self.services
+        (path / "agents").mkdir()
+        for name in ("roster.json", "broker.json"):
+            (path / name).touch(0o600)
+            (path / name).write_bytes((self.path / name).read_bytes())
+        Folder(self.path).home(agent).rename(Folder(path).home(agent))
+        return other
+
+    def serve(self, agent, *arguments):
+        with open(self.path / f"{agent}.log", "ab") as log:
+            process = self.start("serve", "--as", agent, *arguments, "--json", stderr=log)
+        self.services.append(process)
+        assert json.loads(process.stdout.readline() or "{}").get("agent") == agent, self.log(agent)
+        return process
+
+    def log(self, agent):
+        return (self.path / f"{agent}.log").read_text()
+
+    def stop(self):
+        for process in self.services:
+            kill(process)
+            process.stdout.close()
+
+    @contextmanager
+    def host(self, agent):
+        with Host(Folder(self.path), agent, PATIENCE) as host:
+            host.catch_up()
+            yield host
+
+    def refusals(self, agent):
+        return [
+            refusal["reason"]
+            for refusal in self("status", "--as", agent, "--json").json["refusals"]
+        ]
+
+    def export(self, *agents):
+        trace = self.path / f"{'-'.join(agents) or 'all'}.jsonl"
+        self.ok("export", "-o", trace, *(f"--as={agent}" for agent in agents))
+        return trace
+
+    def audit(self, *traces):
+        traces = traces or [self.export()]
+        return self.cli("audit", *traces, "--roster", self.path / "roster.json", "--json").json
+
+
+def verdicts(report):
+    return {action["name"]: action["permitted"] for action in report["actions"]}
