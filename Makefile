@@ -7,7 +7,7 @@ BASE := .venv/.base-installed
 DEV := .venv/.dev-installed
 PINS := pyproject.toml requirements/constraints.txt
 
-.PHONY: bench fuzz demo install test prove prove-deep watch docs coq unit lint clean images
+.PHONY: bench bench-cluster fault-run fuzz demo install test prove prove-deep watch docs coq unit lint clean images
 
 demo: $(BASE)  ## play the case study, and audit its traces
 	@mkdir -p build/traces
@@ -48,6 +48,12 @@ unit: $(DEV)
 
 bench: $(DEV)  ## print the tables of docs/performance.md; SECTIONS="engine audit" picks some
 	@$(PY) -m benchmarks $(SECTIONS)
+
+bench-cluster: $(DEV)  ## print the tables of docs/operations.md
+	@$(PY) -m benchmarks.cluster
+
+fault-run: $(DEV)  ## 2,000 enactments under 32 faults, checked against the spec
+	$(PY) -O -m tests.deploy.fault_run
 
 FUZZ_SECONDS ?= 900
 fuzz: $(DEV)  ## fuzz the three readers, for FUZZ_SECONDS each

@@ -64,7 +64,9 @@ def leader_of(path):
     with stream_of(path) as ledger:
         return int(
             eventually(
-                lambda: persist(lambda: ledger.call("INFO"), PATIENCE)["cluster"].get("leader")
+                lambda: persist(lambda: ledger.call("INFO", dict), PATIENCE)["cluster"].get(
+                    "leader"
+                )
             )
         )
 

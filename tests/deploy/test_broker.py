@@ -2,13 +2,17 @@
 
 import hashlib
 import os
+import shutil
 import sys
 from contextlib import closing
 from pathlib import Path
 
+import msgspec
 import pytest
 
 from justact.deploy.folder import Folder
+from justact.runtime.follower import Packet
+from justact.signing.documents import AgreementsChange, Citation, Text
 from tests.deploy.operating import PATIENCE, nats_flags, stream_of, verdicts
 
 
@@ -30,7 +34,7 @@ def rewrite(system, edit):
     with stream_of(system.path) as ledger:
         subject = f"{ledger.prefix}.entry"
         entries = [entry for _, entry in ledger.read(subject, 0, ledger.end())]
-        ledger.call("DELETE")
+        ledger.call("DELETE", dict)
         ledger.create(deny_delete=False)
         ledger.publish([Request(subject, entry) for entry in edit(entries)])
     return entries
@@ -65,11 +69,62 @@ def test_a_ledger_that_is_cut_short_stops_the_node(lone):
 def test_a_deleted_entry_stops_the_node(lone, position):
     with stream_of(lone.publish().path) as ledger:
         with pytest.raises(Exception, match="not permitted"):
-            ledger.call("MSG.DELETE", seq=position)
+            ledger.call("MSG.DELETE", dict, seq=position)
         rewrite(lone, list)
-        ledger.call("MSG.DELETE", seq=position)
+        ledger.call("MSG.DELETE", dict, seq=position)
     outcome = lone("enact", "--as=bob")
     assert outcome.code == 1 and f"lacks entry {position}" in outcome.err
+
+
+def test_a_lost_ledger_is_restored_from_a_journal(lone, servers):
+    from justact.deploy.link import Request
+
+    private = lone.publish().state("amy", "secret.slick", "wally consents.", "--to-nobody")
+    with lone.host("consortium") as host:
+        bait = AgreementsChange(1, (Citation(private["id"]),))
+        unsafe = Text("consortium", "unsafe", "X.")
+        change = AgreementsChange(1, (host.node.identity.signed(Citation(unsafe.digest)),))
+        approved = host.node.control.approved(Packet(change, (unsafe,)))
+        refused = [b"junk", b"junk", *map(msgspec.msgpack.encode, [Packet(bait), approved])]
+    with stream_of(lone.path) as ledger:
+        ledger.publish([Request(f"{ledger.prefix}.entry", entry) for entry in refused])
+    head = lone.ok("status", "--as=amy")["head"]
+    join = ["join", lone.path / "roster.json", *nats_flags(servers)]
+    assert lone(*join).code == 2
+    assert "Restored 7 entries" in lone(*join, "--restore-from=amy").err
+    assert "Restored 0 entries" in lone(*join, "--restore-from=surf").err
+    assert lone.ok("status", "--as=bob")["head"] == head
+    with stream_of(lone.path) as ledger:
+        assert not any(b"wally" in e for _, e in ledger.read(f"{ledger.prefix}.entry", 0, 7))
+    lone.state("amy", "after.slick", "p.")
+    assert lone.ok("enact", "--as=surf", "after.slick")["permitted"]
+    assert lone.read() == b"scans of berty"
+
+
+def test_a_system_moves_from_its_folder_to_servers(folder, servers, tmp_path):
+    join = ["join", folder.publish().path / "roster.json", *nats_flags(servers)]
+    folder.ok("status", "--as=surf")
+    assert folder.ok(*join, "--restore-from=bob")["servers"] == servers.urls
+    (folder.path / "broker.db").unlink()
+    assert folder.read() == b"scans of berty" and folder.audit()["well_behaved"]
+
+
+def test_restoring_never_adds_to_another_history(lone, lone_server):
+    rewrite(lone.publish(), lambda entries: [b"something else"])
+    join = ["join", lone.path / "roster.json", *nats_flags(lone_server), "--restore-from=amy"]
+    assert "another history" in lone(*join).err
+    with stream_of(lone.path) as ledger:
+        assert ledger.end() == 1
+
+
+def test_an_agent_restored_from_a_backup_catches_up(system, tmp_path):
+    home = Folder(system.publish().path).home("surf")
+    shutil.copytree(home, tmp_path / "backup")
+    system.ok("enact", "--as=surf")
+    shutil.rmtree(home)
+    shutil.copytree(tmp_path / "backup", home)
+    assert system.ok("enact", "--as=surf")["name"] == "surf 3"
+    assert system.read() == b"scans of berty" and system.audit()["well_behaved"]
 
 
 def test_repeats_and_misleading_headers_do_no_harm(remote):

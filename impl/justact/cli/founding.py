@@ -3,12 +3,14 @@
 import argparse
 import ipaddress
 import secrets
+import sys
 from urllib.parse import urlsplit
 
 from justact.cli.arguments import add_bound_arguments, load_bounds
 from justact.cli.system import add_folder_arguments, answer, plain_text, warn
 from justact.deploy.folder import read_founding
 from justact.deploy.keyfiles import read_public
+from justact.deploy.restoring import restore
 from justact.deploy.settings import Settings, make_settings
 from justact.errors import InputError
 from justact.signing.keys import PublicKeys
@@ -125,12 +127,22 @@ def run_found(args: argparse.Namespace) -> int:
 
 def configure_join(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("roster", metavar="ROSTER", help="the roster.json that `found` wrote")
+    parser.add_argument(
+        "--restore-from",
+        type=plain_text,
+        metavar="AGENT",
+        help="first put the ledger on the servers, from this agent's journal; stop all services",
+    )
     add_folder_arguments(parser)
     _add_broker_arguments(parser, required=True)
 
 
 def run_join(args: argparse.Namespace) -> int:
-    roster = read_founding(args.roster)
-    args.folder.join(roster, _settings(args), args.timeout)
+    roster, settings = read_founding(args.roster), _settings(args)
+    if args.restore_from is not None:
+        args.folder.check_same_system(roster)
+        count = restore(args.folder, settings, args.restore_from, args.timeout)
+        print(f"Restored {count:,} entries of the ledger.", file=sys.stderr)
+    args.folder.join(roster, settings, args.timeout)
     _describe(args, "Joined", roster)
     return 0

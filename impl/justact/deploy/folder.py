@@ -116,15 +116,16 @@ class Folder:
             if self.roster_file.exists():
                 raise InputError(f"{self.roster_file}: this folder holds a system already")
             if settings is None:
+                self._settings_file.unlink(missing_ok=True)
                 create_database(self._local_broker, local.SCHEMA, mode=0o666)
                 return 1
-            from justact.deploy.link import Link
-            from justact.deploy.streams import create_streams
-
-            with closing(Link(settings, "setup")) as link:
-                replicas = persist(lambda: create_streams(link, roster.system_id), patience)
+            replicas = create_streams(roster, settings, patience)
             keyfiles.save_private(self._settings_file, settings)
             return replicas
+
+    def check_same_system(self, roster: Roster) -> None:
+        if self.roster_file.exists() and self.founding != roster:
+            raise InputError(f"{self.roster_file}: this folder holds another system")
 
     def join(self, roster: Roster, settings: Settings, patience: float) -> None:
         """Connect to a system's servers, or change how that is done."""
@@ -132,10 +133,7 @@ class Folder:
         from justact.deploy.streams import Stream
 
         with self._setting_up(roster):
-            if self.roster_file.exists() and self.founding != roster:
-                raise InputError(f"{self.roster_file}: this folder holds another system")
-            if self._local_broker.exists():
-                raise InputError(f"{self._local_broker}: a system cannot move to servers")
+            self.check_same_system(roster)
             with closing(Link(settings, "setup")) as link:
                 persist(Stream(link, roster.system_id, "ledger").end, patience)
             keyfiles.save_private(self._settings_file, settings)
@@ -150,6 +148,14 @@ class Folder:
             yield
             write_atomically(str(self.roster_file), [roster_text(roster).encode()])
             sync_folder(self.path)
+
+
+def create_streams(roster: Roster, settings: Settings, patience: float) -> int:
+    from justact.deploy import streams
+    from justact.deploy.link import Link
+
+    with closing(Link(settings, "setup")) as link:
+        return persist(lambda: streams.create_streams(link, roster.system_id), patience)
 
 
 def read_founding(path: str | Path) -> Roster:

@@ -11,8 +11,7 @@ import secrets
 import ssl
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from contextlib import suppress
-from itertools import count
-from operator import attrgetter
+from functools import partial
 from typing import Any, NamedTuple
 
 from justact.deploy.failures import BrokerError
@@ -57,20 +56,18 @@ class Link:
         self._settings = settings
         self._tls = _tls_context(settings)
         self._servers = random.sample(settings.servers, len(settings.servers))
-        self._inbox = f"_INBOX.{inbox}.{secrets.token_hex(12)}"
-        self._listeners = {**(listeners or {}), f"{self._inbox}.>": self._on_reply}
+        self._inbox = f"_INBOX.{inbox}.{secrets.token_hex(8)}"
+        self._listeners = {**(listeners or {}), f"{self._inbox}.*": self._on_reply}
         self._on_connect = on_connect
         self._loop: asyncio.AbstractEventLoop | None = None
         self._client = Client()
         self._error: BaseException | None = None
         self._stirred = asyncio.Event()
-        self._numbers = count()
-        self._reply_prefix = ""
-        self._replies: list[Msg] = []
+        self._replies: dict[str, list[Msg]] = {}
 
     def _on_reply(self, message: Msg) -> None:
-        if message.subject.startswith(self._reply_prefix):
-            self._replies.append(message)
+        if message.subject in self._replies:
+            self._replies[message.subject].append(message)
 
     async def _on_error(self, error: Exception) -> None:
         self._error = self._error or error
@@ -149,32 +146,32 @@ class Link:
             self._stirred.clear()
             await self._stirred.wait()
 
-    def ask(
-        self,
-        requests: Sequence[Request],
-        is_last: Callable[[Msg], bool] | None = None,
-        seconds: float = ANSWER_SECONDS,
-    ) -> list[Msg]:
-        """One reply to each request, in order. With `is_last`, all replies up to that one."""
-        self.connect()
-        replies: list[Msg] = []
-        self._reply_prefix, self._replies = f"{self._inbox}.{next(self._numbers)}.", replies
+    def ask(self, requests: Sequence[Request]) -> list[Msg]:
+        """The reply to each request, in order."""
+        return [replies[0] for replies in self._exchange(requests, bool, ANSWER_SECONDS)]
 
-        def answered() -> bool:
-            return any(map(is_last, replies[-1:])) if is_last else len(replies) >= len(requests)
+    def ask_for_many(
+        self, request: Request, is_last: Callable[[Msg], bool], seconds: float
+    ) -> list[Msg]:
+        """All replies up to the last."""
+        return self._exchange([request], lambda some: any(map(is_last, some[-1:])), seconds)[0]
+
+    def _exchange(
+        self, requests: Sequence[Request], complete: Callable[[list[Msg]], bool], seconds: float
+    ) -> list[list[Msg]]:
+        self.connect()
+        # Whoever could guess a reply's subject could have the server send another answer there.
+        self._replies = {f"{self._inbox}.{secrets.token_hex(8)}": [] for _ in requests}
 
         async def work() -> None:
-            for index, (subject, data, headers) in enumerate(requests):
-                await self._client.publish(
-                    subject, data, f"{self._reply_prefix}{index:06}", headers
-                )
-            await self._until(answered)
+            for (subject, data, headers), inbox in zip(requests, self._replies, strict=True):
+                await self._client.publish(subject, data, inbox, headers)
+            for replies in self._replies.values():
+                await self._until(partial(complete, replies))
 
         self._run(work(), seconds)
-        replies.sort(key=attrgetter("subject"))
-        if is_last is None and len({reply.subject for reply in replies}) != len(replies):
-            raise UnavailableError("a request was answered twice")
-        return replies
+        answered, self._replies = self._replies, {}
+        return list(answered.values())
 
     def tell(self, requests: Sequence[Request]) -> None:
         """Hand messages to the server, for whoever listens now."""

@@ -64,7 +64,7 @@ class NatsChannel:
         A leader that has lost its quorum goes on answering reads for some seconds.
         """
         probe = Request(f"{self._mail.prefix}.probe", b"", {"Nats-TTL": "10s"})
-        return int(self._mail.publish([probe])[0]["seq"])
+        return self._mail.publish([probe])[0].seq
 
     def append(self, entries: Sequence[bytes]) -> None:
         """JetStream drops a repeat within two minutes. The ledger's own rules skip a later one."""
@@ -74,10 +74,10 @@ class NatsChannel:
             for entry in entries
         ]
         receipts = self._ledger.publish(requests)
-        if any(receipt.get("duplicate") for receipt in receipts):
+        if any(receipt.duplicate for receipt in receipts):
             self.look_again()
         else:
-            self._appended = {r["seq"]: entry for r, entry in zip(receipts, entries, strict=True)}
+            self._appended = {r.seq: entry for r, entry in zip(receipts, entries, strict=True)}
 
     def _message_id(self, entry: bytes) -> str:
         return hashlib.sha256(self._salt + entry).hexdigest()[:32]
@@ -136,7 +136,7 @@ class NatsChannel:
         except NobodyListensError:
             self._ledger.end()  # If there is no such stream at all, this says so.
             raise
-        # A stream that has been restored from a backup numbers its letters anew.
+        # A stream from a backup of the servers may end before what has been read.
         position = self._mail_received if self._mail_received < end else 0
         letters, size, self.backlog = [], 0, False
         for number, letter in self._mail.read(self._mailbox, position, end):
@@ -171,6 +171,7 @@ class NatsChannel:
 
     def close(self) -> None:
         self._link.close()
+        self._salt = secrets.token_bytes(16)
         self._mail_received, self._appended = None, {}
         self._passing, self._passing_bytes = [], 0
         self.look_again()

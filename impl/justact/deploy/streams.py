@@ -4,25 +4,32 @@ Nodes only publish and get. They make no consumers and delete nothing, so they n
 that could harm a stream, and a failover leaves no state to repair.
 """
 
-import base64
 import json
+import re
+import time
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
+
+import msgspec
 
 from justact.deploy.channel import BATCH_BYTES, BATCH_MESSAGES
 from justact.deploy.failures import BrokerError
 from justact.deploy.link import Link, Request
 from justact.errors import UnavailableError
+from justact.signing.encoding import MALFORMED
 
 if TYPE_CHECKING:
     from nats.aio.msg import Msg
 
+T = TypeVar("T")
 LAYOUT_VERSION = 1
 MAIL_DAYS = 30
 REPLICAS = 3
 
 _NO_QUORUM = "the ledger has no leader: it may have lost its quorum"
-_NOT_CLUSTERED, _NO_MESSAGE, _NO_STREAM = 10074, 10037, 10059
+_NO_MESSAGE, _NAME_IN_USE, _NO_STREAM, _NOT_CLUSTERED = 10037, 10058, 10059, 10074
+_MALFORMED = "the broker's answer is malformed"
+_NUMBER = re.compile(r"[0-9]{1,20}")
 _SECOND = 10**9
 _REPLICA_SECONDS = 1.0
 
@@ -31,24 +38,65 @@ class NobodyListensError(UnavailableError):
     """No server took the request."""
 
 
-class _ApiError(UnavailableError):
-    def __init__(self, code: object, description: object) -> None:
+class ApiError(UnavailableError):
+    def __init__(self, code: int, description: str) -> None:
         super().__init__(f"JetStream reports: {description}")
         self.code = code
 
 
-def _answer(reply: "Msg") -> dict[str, Any]:
+class Receipt(msgspec.Struct):
+    seq: int
+    duplicate: bool = False
+
+
+class _Config(msgspec.Struct):
+    num_replicas: int
+    metadata: dict[str, str] = {}
+
+
+class _State(msgspec.Struct):
+    last_seq: int
+
+
+class _Cluster(msgspec.Struct):
+    leader: str = ""
+
+
+class Info(msgspec.Struct):
+    config: _Config
+    state: _State
+    cluster: _Cluster | None = None
+
+
+class _Stored(msgspec.Struct):
+    seq: int
+    data: bytes = b""
+
+
+class _Found(msgspec.Struct):
+    message: _Stored
+
+
+class _Error(msgspec.Struct):
+    err_code: int = 0
+    description: str = ""
+
+
+class _Answer(msgspec.Struct):
+    error: _Error | None = None
+
+
+def _answer(reply: "Msg", kind: type[T]) -> T:
     if not reply.data:
         raise NobodyListensError(f"{_NO_QUORUM}, or JetStream is off")
     try:
-        answer = dict(json.loads(reply.data))
-    except (ValueError, TypeError):
-        raise UnavailableError("the broker's answer is malformed") from None
-    if error := answer.get("error"):
-        if error.get("err_code") == _NO_STREAM:
-            raise BrokerError("these servers hold no ledger of this system")
-        raise _ApiError(error.get("err_code"), error.get("description"))
-    return answer
+        if (error := msgspec.json.decode(reply.data, type=_Answer).error) is None:
+            return msgspec.json.decode(reply.data, type=kind)
+    except MALFORMED:
+        raise UnavailableError(_MALFORMED) from None
+    if error.err_code == _NO_STREAM:
+        raise BrokerError("these servers hold no ledger of this system")
+    raise ApiError(error.err_code, error.description)
 
 
 def subject_root(system: str) -> str:
@@ -63,10 +111,10 @@ class Stream:
         self.prefix = f"{subject_root(system)}.{kind}"
         self._link = link
 
-    def call(self, operation: str, **fields: object) -> dict[str, Any]:
+    def call(self, operation: str, kind: type[T], /, **fields: object) -> T:
         body = json.dumps(fields).encode() if fields else b""
         request = Request(f"$JS.API.STREAM.{operation}.{self.name}", body)
-        return _answer(self._link.ask([request])[0])
+        return _answer(self._link.ask([request])[0], kind)
 
     def create(self, **options: object) -> int:
         """Returns the number of replicas, which is one on a lone server. A repeat does no harm."""
@@ -81,28 +129,31 @@ class Stream:
             "metadata": {"justact": str(LAYOUT_VERSION)},
             **options,
         }
-        try:
-            self.call("CREATE", **config, num_replicas=REPLICAS)
-        except _ApiError as error:
-            if error.code != _NOT_CLUSTERED:
-                raise
-            self.call("CREATE", **config, num_replicas=1)
-            return 1
-        return REPLICAS
+        for replicas in (REPLICAS, 1):
+            try:
+                self.call("CREATE", Info, **config, num_replicas=replicas)
+            except ApiError as error:
+                if error.code == _NOT_CLUSTERED:
+                    continue
+                if error.code != _NAME_IN_USE:
+                    raise
+            break
+        return self.call("INFO", Info).config.num_replicas
 
-    def publish(self, requests: Sequence[Request]) -> list[dict[str, Any]]:
+    def publish(self, requests: Sequence[Request]) -> list[Receipt]:
         """Returns once a quorum has stored them all, with their acknowledgements in order."""
-        return [_answer(reply) for batch in _batches(requests) for reply in self._link.ask(batch)]
+        replies = (reply for batch in _batches(requests) for reply in self._link.ask(batch))
+        return [_answer(reply, Receipt) for reply in replies]
 
     def end(self) -> int:
         """The last sequence number, on the word of the stream's leader."""
-        info = self.call("INFO")
-        if info["config"].get("metadata", {}).get("justact") != str(LAYOUT_VERSION):
+        info = self.call("INFO", Info)
+        if info.config.metadata.get("justact") != str(LAYOUT_VERSION):
             raise BrokerError(f"the stream {self.name} is of another version; upgrade justact")
         # While there is no leader, any replica answers, however far behind it is.
-        if "cluster" in info and not info["cluster"].get("leader"):
+        if info.cluster and not info.cluster.leader:
             raise UnavailableError(_NO_QUORUM)
-        return int(info["state"]["last_seq"])
+        return info.state.last_seq
 
     def read(self, subject: str, after: int, end: int) -> Iterator[tuple[int, bytes]]:
         """The subject's messages with their sequence numbers, until `end` is reached."""
@@ -112,7 +163,7 @@ class Stream:
             if not found:
                 return
             if found[-1][0] <= after:
-                raise UnavailableError("the broker's answer is malformed")
+                raise UnavailableError(_MALFORMED)
             yield from found
             after = found[-1][0]
 
@@ -121,10 +172,17 @@ class Stream:
         body = {"seq": after + 1, "next_by_subj": subject, "batch": count, "max_bytes": BATCH_BYTES}
         request = Request(f"$JS.API.DIRECT.GET.{self.name}", json.dumps(body).encode())
         try:
-            replies = self._link.ask([request], self._ends_batch, _REPLICA_SECONDS)
+            replies = self._link.ask_for_many(request, self._ends_batch, _REPLICA_SECONDS)
         except UnavailableError:
             return []
-        return [(int((m.headers or {})["Nats-Sequence"]), m.data) for m in replies[:-1]]
+        found = []
+        for reply in replies:
+            headers = reply.headers or {}
+            number = headers.get("Nats-Sequence", "")
+            if headers.get("Nats-Subject") != subject or not _NUMBER.fullmatch(number):
+                break
+            found.append((int(number), reply.data))
+        return found
 
     def _ends_batch(self, reply: "Msg") -> bool:
         # Not by its `Status` header, which the publisher of a stored message could have set.
@@ -132,12 +190,12 @@ class Stream:
 
     def _from_leader(self, subject: str, after: int) -> list[tuple[int, bytes]]:
         try:
-            message = self.call("MSG.GET", seq=after + 1, next_by_subj=subject)["message"]
-        except _ApiError as error:
+            message = self.call("MSG.GET", _Found, seq=after + 1, next_by_subj=subject).message
+        except ApiError as error:
             if error.code == _NO_MESSAGE:
                 return []
             raise
-        return [(message["seq"], base64.b64decode(message.get("data", "")))]
+        return [(message.seq, message.data)]
 
 
 def _batches(requests: Sequence[Request]) -> Iterator[list[Request]]:
@@ -158,6 +216,8 @@ def create_streams(link: Link, system: str) -> int:
     announcements = {"src": f"{mail.prefix}.to.>", "dest": f"{subject_root(system)}.new.to.>"}
     mail.create(
         max_age=MAIL_DAYS * 86_400 * _SECOND,
+        # Nodes remember how far they have read, so a stream that is made again must start higher.
+        first_seq=time.time_ns() // 1000,
         allow_msg_ttl=True,
         republish={**announcements, "headers_only": True},
     )

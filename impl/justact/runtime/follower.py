@@ -84,17 +84,17 @@ class Follower:
         packet = _decoded(data) or Packet(Junk(ticket))
         entry, journal = packet.entry, self._journal
         texts = {text.digest: text for text in packet.texts}
-        statements = {digest: text.statement() for digest, text in texts.items()}
-        refusal = journal.knows.ledger.refusal(entry, statements)
-        if isinstance(entry, AgreementsChange):
+        ledger = journal.knows.ledger
+        # The journal gets every text that bears on an entry, so the ledger can be rebuilt from it.
+        if isinstance(entry, AgreementsChange) and not ledger.approval_problem(entry):
             cited = [citation.message for citation in entry.agreements]
-            if not texts.keys() >= set(cited):
-                # An auditor might have the text from elsewhere, and must refuse the entry too.
-                entry = Junk(ticket)
-                refusal = journal.knows.ledger.refusal(entry, {})
-            elif refusal is None:
+            if texts.keys() >= set(cited):
                 for digest in cited:
                     journal.quote(texts[digest])
+            else:
+                # An auditor might have the text from elsewhere, and must refuse the entry too.
+                entry = Junk(ticket)
+        refusal = ledger.refusal(entry, journal.knows.texts)
         journal.record(Logged(entry, refusal))
         if ticket in self._submissions:
             self._settle(ticket, entry, refusal)

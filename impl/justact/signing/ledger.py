@@ -87,13 +87,20 @@ class Ledger:
         claimed = entry.claim(self.system)
         return self.now.signature_problem(entry.actor, entry.signature, claimed, current=True)
 
-    def _change_refusal(self, change: Change, texts: Texts) -> str | None:
+    def approval_problem(self, change: Change) -> str | None:
+        """Why the administrators have not decided on this change for now, whatever it holds."""
         now = self.now
         if change.serial != now.serial:
             return f"it was made to follow change {change.serial}, but the last is {now.serial}"
         count, needed = len(now.approvers(change)), now.roster.threshold
         if count < needed:
             return f"it has {count} of the {needed} administrators' signatures that it needs"
+        return None
+
+    def _change_refusal(self, change: Change, texts: Texts) -> str | None:
+        now = self.now
+        if problem := self.approval_problem(change):
+            return problem
         if isinstance(change, RosterChange):
             return self._roster_refusal(change.roster)
         for citation in change.agreements:

@@ -1,0 +1,73 @@
+"""Putting a ledger back into a broker that has lost it, from one agent's journal."""
+
+from collections.abc import Iterator, Sequence
+
+import msgspec
+
+from justact.deploy.channel import BATCH_MESSAGES
+from justact.deploy.folder import Folder, busy, create_streams
+from justact.deploy.host import Host
+from justact.deploy.patience import persist
+from justact.deploy.settings import Settings
+from justact.errors import RefusedError
+from justact.runtime.follower import Packet
+from justact.runtime.memory import MemoryStore
+from justact.runtime.node import Node
+from justact.signing.documents import AgreementsChange, Text
+from justact.signing.ledger import Ledger
+from justact.trace.records import Logged
+
+
+def restore(folder: Folder, settings: Settings, name: str, patience: float) -> int:
+    """Add what the broker lacks, and return how many entries that was. A repeat does no harm."""
+    folder.keys(name)  # A mistyped name should leave no streams behind.
+    if folder.settings is None:
+        with Host(folder, name, patience) as host:
+            host.catch_up()
+    create_streams(folder.founding, settings, patience)
+    folder.settings = settings
+    with Host(folder, name, patience) as host:
+        if not host.acquire(patience):
+            raise busy(name)
+        ours, packets = host.node.knows.ledger, list(_packets(host))
+        # A node that knows nothing yet works out what the broker holds.
+        newcomer = Node(name, [], folder.founding, MemoryStore(), host.channel)
+        theirs = newcomer.knows.ledger
+
+        def add_some() -> int:
+            newcomer.follower.catch_up()
+            shared = min(ours.position, theirs.position)
+            if ours.heads[shared] != theirs.heads[shared]:
+                raise RefusedError(
+                    f"the broker holds another history than {name}; stop all services, "
+                    "delete its ledger stream, and restore again"
+                )
+            if batch := _until_a_repeat(packets[shared : shared + BATCH_MESSAGES]):
+                host.channel.close()
+                host.channel.append(batch)
+            return len(batch)
+
+        return sum(iter(lambda: persist(add_some, patience), 0))
+
+
+def _packets(host: Host) -> Iterator[bytes]:
+    known, replay = host.node.knows.texts, Ledger(host.folder.founding)
+    for line in host.store.known_lines():
+        if isinstance(line.event, Logged):
+            entry = line.event.entry
+            texts: dict[Text, None] = {}
+            # Without approval, a change could cite any private statement that this agent knows.
+            if isinstance(entry, AgreementsChange) and not replay.approval_problem(entry):
+                texts = {Text.of(known[citation.message]): None for citation in entry.agreements}
+            replay.append(entry, known, accepted=line.event.refused is None)
+            yield msgspec.msgpack.encode(Packet(entry, tuple(texts)))
+
+
+def _until_a_repeat(packets: Sequence[bytes]) -> list[bytes]:
+    """The ledger may hold an entry twice, but a broker drops a repeat on the same connection."""
+    batch: list[bytes] = []
+    for packet in packets:
+        if packet in batch:
+            break
+        batch.append(packet)
+    return batch
