@@ -31,7 +31,7 @@ coq: $(DEV)  ## check the Coq proofs, and test Python against their model
 prove: $(DEV)  ## check every theorem against the running code; THEOREMS="a b" picks some
 	$(PY) -m justact_proofs $(THEOREMS)
 
-prove-deep: $(DEV)  ## the same with a fresh seed and more cases; SCALE=60 is ten times longer
+prove-deep: $(DEV)  ## the same with a fresh seed and more cases; SCALE=100 runs for hours
 	$(PY) -m justact_proofs --deep $(if $(SCALE),--scale $(SCALE)) $(THEOREMS)
 
 watch: $(DEV)  ## look for counterexamples while you edit

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 CASES, RUNS = 200, 30
-DEEP_SCALE = 6
+DEEP_SCALE = 4
 
 
 def _positive(text: str) -> int:

@@ -62,7 +62,9 @@ def run_check(check: str, order: Order) -> Outcome:
     shrink = order.root is None
     try:
         if check in MACHINES:
-            tallies = dict(MACHINES[check](order.runs, order.seed, shrink=shrink))
+            # Under one seed, the machines for the two modes would take the same steps.
+            seed = order.seed + list(MACHINES).index(check)
+            tallies = dict(MACHINES[check](order.runs, seed, shrink=shrink))
         else:
             tried, cases = PROPERTIES[check], order.cases * WEIGHTS.get(check, 1)
             tallies = {str(tried): tried(cases, order.seed, shrink=shrink)}
