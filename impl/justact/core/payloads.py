@@ -1,6 +1,7 @@
 """What a payload says by itself: validity, effects and errors."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from justact.core.statements import Action
 from justact.slick.engine import Model, evaluate_parts
@@ -19,6 +20,10 @@ class Assessment(NamedTuple):
     bound_exceeded: bool = False
 
 
+# An action may be enacted many times. Its entry goes when the action does.
+_ASSESSED: WeakKeyDictionary[Action, tuple[Bounds, Assessment]] = WeakKeyDictionary()
+
+
 def payload_model(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> Model:
     """The model of the policy that the payload carries."""
     return evaluate_parts([message.extracted for message in action.payload], bounds)
@@ -26,6 +31,13 @@ def payload_model(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> Model:
 
 def assess(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> Assessment:
     """Evaluate a payload. One with an unreadable message is invalid and has no effects."""
+    known = _ASSESSED.get(action)
+    if known is None or known[0] != bounds:
+        known = _ASSESSED[action] = bounds, _assess(action, bounds)
+    return known[1]
+
+
+def _assess(action: Action, bounds: Bounds) -> Assessment:
     if any(message.problem is not None for message in action.payload):
         return Assessment(valid=False)
     model = payload_model(action, bounds)

@@ -6,17 +6,19 @@ from itertools import islice
 from typing import NamedTuple, cast
 
 from justact.errors import InputError
-from justact.slick.sentences import MASKED_DOT, Fault, Leaves, Sentence, split
+from justact.slick.collector import CollectorPaused
+from justact.slick.sentences import MASKED_DOT, Fault, Leaves, Sentence, split, terms_at
 from justact.slick.source import Source, clean, clipped, render
 from justact.slick.tokens import MARKS, MAX_NESTING, WORD, passages
 from justact_spec.slick.syntax import Atom, Fact, Policy, Rule
 
-MAX_COPIED_TOKENS = 1_000_000
-"""Each further head copies its rule's conditions, so a short text could mean a huge policy."""
+MAX_RULE_TOKENS = 2_000_000
+"""In all rules with conditions. Each head counts with its own copy of them."""
 
 MAX_WARNINGS = 20
-_REMEMBERED_SENTENCES = 10_000
+_SHORT_SENTENCE = 4
 _NOT_A_LINE_END = re.compile("[^\n]")
+_IN_A_WORD = re.compile(r'[^\s"(){}.,]')
 _SHOUTED_KEYWORDS = ("AND", "IF", "NOT")
 
 
@@ -31,8 +33,9 @@ class Reading(NamedTuple):
 def parse(text: str, name: str = "<text>") -> Policy:
     """The rules of a Slick text. Raises `InputError` if the text is not a safe policy."""
     rules: list[Rule] = []
-    for _, _, sentence_rules in _Reader(text, name).sentences():
-        rules += sentence_rules
+    with CollectorPaused():
+        for _, _, sentence_rules in _Reader(text, name).sentences():
+            rules += sentence_rules
     return tuple(rules)
 
 
@@ -42,12 +45,13 @@ def read(text: str, name: str = "<text>") -> Reading:
     rules: list[Rule] = []
     lines: list[int] = []
     line, counted = 1, 0
-    for offset, sentence, sentence_rules in reader.sentences():
-        start = offset + len(sentence) - len(sentence.lstrip())
-        line += reader.code.count("\n", counted, start)
-        counted = start
-        rules += sentence_rules
-        lines += [line] * len(sentence_rules)
+    with CollectorPaused():
+        for offset, sentence, sentence_rules in reader.sentences():
+            start = offset + len(sentence) - len(sentence.lstrip())
+            line += reader.code.count("\n", counted, start)
+            counted = start
+            rules += sentence_rules
+            lines += [line] * len(sentence_rules)
     warnings = [render(reader.source, *warning) for warning in sorted(reader.warnings)]
     return Reading(tuple(rules), tuple(lines), tuple(warnings))
 
@@ -62,6 +66,11 @@ def parse_fact(text: str, name: str = "<fact>") -> Fact:
     return cast("Fact", _Reader(text, name).single_atom(ground=True))
 
 
+def _too_large() -> Fault:
+    message = f"the policy is too large: its rules may have {MAX_RULE_TOKENS:,} tokens in all"
+    return Fault(0, message, "Conditions count once for each of their heads.")
+
+
 class _Reader:
     def __init__(self, text: str, name: str) -> None:
         if not isinstance(text, str):
@@ -70,7 +79,7 @@ class _Reader:
         self.warnings: list[tuple[int, int, str, str]] = []
         self.code = self._without_comments()
         self._leaves = Leaves()
-        self._copied = 0
+        self._rule_tokens = 0
 
     def _warn(self, offset: int, length: int, message: str, hint: str) -> None:
         if len(self.warnings) < MAX_WARNINGS:
@@ -84,39 +93,45 @@ class _Reader:
         text = self.source.text
         if '"' not in text and "/" not in text:
             return text
-        pieces, done = [], 0
+        pieces: list[str] = []
+        done = 0
         for start, end, depth, left_open in passages(text):
-            pieces.append(text[done:start])
-            if text[start] == '"':
-                pieces.append(text[start:end].replace(".", MASKED_DOT))
-                done = end
+            passage = text[start:end]
+            if passage[0] != '"':
+                self._check_comment(start, done, depth, left_open)
+                passage = (
+                    _NOT_A_LINE_END.sub(" ", passage) if "\n" in passage else " " * len(passage)
+                )
+            elif "." in passage:
+                passage = passage.replace(".", MASKED_DOT)
+            else:
                 continue
-            if depth > MAX_NESTING:
-                message = f"comments are nested more than {MAX_NESTING} deep"
-                raise self._error(start, 2, message, "Close each `/*` with `*/`.")
-            if left_open:
-                message = "this comment is never closed, so it runs to the end of the text"
-                self._warn(start, 2, message, "Close it with `*/`.")
-            elif start > done and not text[start - 1].isspace() and text[start - 1] not in "(){}.,":
-                hint = "Put a space before the comment, or quote the whole word."
-                self._warn(start, 2, "a comment starts inside this word", hint)
-            pieces.append(
-                _NOT_A_LINE_END.sub(" ", text[start:end]) if depth else " " * (end - start)
-            )
+            pieces += (text[done:start], passage)
             done = end
         return "".join([*pieces, text[done:]])
+
+    def _check_comment(self, start: int, previous_end: int, depth: int, left_open: bool) -> None:
+        if depth > MAX_NESTING:
+            message = f"comments are nested more than {MAX_NESTING} deep"
+            raise self._error(start, 2, message, "Close each `/*` with `*/`.")
+        if left_open:
+            message = "this comment is never closed, so it runs to the end of the text"
+            self._warn(start, 2, message, "Close it with `*/`.")
+        elif start > previous_end and _IN_A_WORD.match(self.source.text, start - 1):
+            hint = "Put a space before the comment, or quote the whole word."
+            self._warn(start, 2, "a comment starts inside this word", hint)
 
     def sentences(self) -> Iterator[tuple[int, str, Policy]]:
         """The offset, the text and the rules of each sentence."""
         code, start = self.code, 0
-        seen: dict[str, Policy] = {}
+        # Millions of sentences fit in a file only if they are very short, and so often the same.
+        short: dict[str, Policy] = {}
         while (end := code.find(".", start)) >= 0:
             text = code[start:end]
-            rules = seen.get(text)
-            if rules is None:
+            if (rules := short.get(text)) is None:
                 rules = self._rules(start, text)
-                if len(text) < 16 and len(seen) < _REMEMBERED_SENTENCES:
-                    seen[text] = rules
+                if end - start < _SHORT_SENTENCE:
+                    short[text] = rules
             yield start, text, rules
             start = end + 1
         if rest := code[start:].rstrip():
@@ -125,18 +140,29 @@ class _Reader:
             raise self._error(start + len(rest), 1, message, "End every rule with `.`")
 
     def _rules(self, offset: int, text: str, finished: bool = True) -> Policy:
-        sentence = Sentence(tokens := split(text), self._leaves)
+        tokens, leaves = split(text), self._leaves
         try:
+            # Most sentences are one fact, which needs none of the rest.
+            terms, stop, unclosed = terms_at(tokens, 0, leaves)
+            if (
+                terms
+                and tokens[stop] == "."
+                and unclosed is None
+                and leaves.holes.isdisjoint(tokens)
+            ):
+                return (Rule(tuple(terms) if len(terms) > 1 else terms[0]),)
+            if len(tokens) > MAX_RULE_TOKENS:
+                raise _too_large()
+            sentence = Sentence(tokens, leaves)
             heads = sentence.heads()
             turn = sentence.at
             body = sentence.body()
             if finished:
                 sentence.check_safety()
             if body:
-                self._copied += max(0, len(heads) - 1) * (len(tokens) - turn)
-                if self._copied > MAX_COPIED_TOKENS:
-                    message = "the policy is too large once each head has its own conditions"
-                    raise Fault(0, message, "Derive one fact from them, and the heads from that.")
+                self._rule_tokens += turn + max(1, len(heads)) * (len(tokens) - turn)
+                if self._rule_tokens > MAX_RULE_TOKENS:
+                    raise _too_large()
         except Fault as fault:
             place = self._place(offset, text, tokens, fault.index)
             raise self._error(*place, fault.message, fault.hint) from None

@@ -7,6 +7,7 @@ from justact_spec.slick.syntax import Atom, Cond, Diff, Holds, Literal, Same
 MASKED_DOT = "\0"
 """Stands for a dot inside quotes, so that every remaining dot ends a sentence."""
 
+_REMEMBERED_WORDS = 100_000
 _CONDITION = "A condition is an atom, `A = B`, `same { ... }` or `diff { ... }`, after one `not`."
 
 
@@ -27,7 +28,7 @@ class Leaves(dict[str, "Atom | None"]):
 
     def __missing__(self, word: str) -> "Atom | None":
         leaf: Atom | None
-        if "a" <= word < "{" and word.isascii():
+        if ("a" <= word < "{" or "0" <= word < ":") and word.isascii():
             leaf = word
         elif word[0] == '"':
             leaf = word[1:-1].replace(MASKED_DOT, ".") if word.endswith('"', 1) else None
@@ -35,7 +36,8 @@ class Leaves(dict[str, "Atom | None"]):
             leaf = None
         elif (leaf := leaf_of(word)) is not word:
             self.holes.add(word)
-        self[word] = leaf
+        if len(self) < _REMEMBERED_WORDS:
+            self[word] = leaf
         return leaf
 
 
@@ -44,6 +46,29 @@ def split(text: str) -> list[str]:
     if '"' in text or "{" in text or "}" in text or "," in text:
         return [*WORD.findall(text), "."]
     return f"{text} .".replace("(", " ( ").replace(")", " ) ").split()
+
+
+def terms_at(tokens: list[str], start: int, leaves: Leaves) -> tuple[list[Atom], int, int | None]:
+    """Words and parenthesised atoms, the index of what stops them, and of a `(` still open."""
+    terms: list[Atom] = []
+    outer: list[tuple[int, list[Atom]]] = []
+    for at in range(start, len(tokens)):
+        token = tokens[at]
+        if token == "(":
+            if len(outer) == MAX_NESTING:
+                message = f"parentheses are nested more than {MAX_NESTING} deep"
+                raise Fault(at, message, "Split the fact into several smaller ones.")
+            outer.append((at, terms))
+            terms = []
+        elif token == ")" and outer and terms:
+            inner = tuple(terms) if len(terms) > 1 else terms[0]
+            terms = outer.pop()[1]
+            terms.append(inner)
+        elif (leaf := leaves[token]) is not None:
+            terms.append(leaf)
+        else:
+            break
+    return terms, at, outer[-1][0] if outer else None
 
 
 class Sentence:
@@ -123,33 +148,15 @@ class Sentence:
         return tuple(terms) if len(terms) > 1 else terms[0]
 
     def _terms(self) -> list[Atom]:
-        """Words and parenthesised atoms, up to the next mark."""
-        tokens, leaves = self.tokens, self.leaves
-        terms: list[Atom] = []
-        outer: list[tuple[int, list[Atom]]] = []
-        for at in range(self.at, len(tokens)):
-            token = tokens[at]
-            if (leaf := leaves[token]) is not None:
-                terms.append(leaf)
-            elif token == "(":
-                if len(outer) == MAX_NESTING:
-                    message = f"parentheses are nested more than {MAX_NESTING} deep"
-                    raise Fault(at, message, "Split the fact into several smaller ones.")
-                outer.append((at, terms))
-                terms = []
-            elif token == ")" and outer and terms:
-                inner = tuple(terms) if len(terms) > 1 else terms[0]
-                terms = outer.pop()[1]
-                terms.append(inner)
-            else:
-                break
-        self.at = at
-        if not outer:
+        terms, self.at, unclosed = terms_at(self.tokens, self.at, self.leaves)
+        if unclosed is None:
             return terms
-        if token == ")":
-            raise Fault(at - 1, "the parentheses are empty", "Put a fact in them, or remove them.")
-        if token == ".":
-            raise Fault(outer[-1][0], "this `(` is never closed", "Add `)` before the full stop.")
+        if self.tokens[self.at] == ")":
+            raise Fault(
+                unclosed, "the parentheses are empty", "Put a fact in them, or remove them."
+            )
+        if self.tokens[self.at] == ".":
+            raise Fault(unclosed, "this `(` is never closed", "Add `)` before the full stop.")
         raise self.unexpected("`)`")
 
     def check_safety(self) -> None:

@@ -18,7 +18,7 @@ _LINE_END = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
 _ASCII_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
 # Unicode calls these letters, marks or symbols, but they show as nothing. The selector that asks
 # for an emoji's coloured form is let through after anything but ASCII.
-_BLANK_GLYPH = re.compile(
+_BLANK_GLYPH = (
     "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2065\u2800\u3164\ufe00-\ufe0e\uffa0"
     "\ufff0-\ufff8\U000e0000-\U000e0fff]|(?<![^\x00-\x7f\ufe0f])\ufe0f"
 )
@@ -137,7 +137,7 @@ def _check_unicode(source: Source) -> None:
     hidden = {char for char, category in categories.items() if category in ("Cc", "Cf", "Cs")}
     if hidden:
         raise _hidden_character(source, next(i for i, c in enumerate(source.text) if c in hidden))
-    if blank := _BLANK_GLYPH.search(source.text):
+    if blank := re.search(_BLANK_GLYPH, source.text):
         raise _hidden_character(source, blank.start())
     accents = "".join(sorted(char for char, category in categories.items() if category[0] == "M"))
     if accents and (run := re.search(f"[{accents}]{{{MAX_ACCENTS + 1}}}", source.text)):

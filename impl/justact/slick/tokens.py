@@ -6,7 +6,7 @@ bulk: `passages` to set comments aside, `WORD` to split, and `leaf_of` to classi
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from justact_spec.slick.syntax import Var, Wildcard
 
@@ -44,22 +44,17 @@ class Token(NamedTuple):
     offset: int
 
 
-class Passage(NamedTuple):
-    """A quoted constant or a comment. `depth` is how deeply a block comment nests, else 0."""
-
-    start: int
-    end: int
-    depth: int = 0
-    left_open: bool = False
+Passage: TypeAlias = tuple[int, int, int, bool]
+"""A quoted constant or a comment: its start, its end, how deeply `/*` nests, and if that is open."""
 
 
 def passages(text: str) -> Iterator[Passage]:
     """The stretches of a text in which no other syntax counts."""
     end = 0
     while found := _PASSAGE.search(text, end):
-        passage = _block(text, found.start()) if found[0] == "/*" else Passage(*found.span())
+        passage = _block(text, found.start()) if found[0] == "/*" else (*found.span(), 0, False)
         yield passage
-        end = passage.end
+        end = passage[1]
 
 
 def _block(text: str, start: int) -> Passage:
@@ -69,8 +64,8 @@ def _block(text: str, start: int) -> Passage:
         if depth > deepest:
             deepest = depth
         elif not depth:
-            return Passage(start, edge.end(), deepest)
-    return Passage(start, len(text), deepest, left_open=True)
+            return start, edge.end(), deepest, False
+    return start, len(text), deepest, True
 
 
 def leaf_of(word: str) -> str | Var | Wildcard:

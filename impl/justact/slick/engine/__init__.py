@@ -1,12 +1,13 @@
 """Evaluating a policy to its well-founded model.
 
-`parts` and `clauses` put the rules in normal form. `grounding` derives the first over-estimate,
-with the code that `relations` and `joins` generate. `solver` decides what negation left in doubt.
+`parts`, `clauses` and `network` prepare the rules. `grounding` derives the first over-estimate, with
+code from `relations`, `planner` and `joins`. `solver` decides what negation left in doubt.
 """
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from justact.slick.collector import CollectorPaused
 from justact.slick.engine.grounding import Grounder
 from justact.slick.engine.parts import Part, Program, combine, prepare, prepare_once
 from justact.slick.engine.solver import solve
@@ -33,7 +34,8 @@ def evaluate(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS) -> Model:
     """The well-founded model of a policy. Raises `InputError` if a rule is not safe."""
     if isinstance(policy, str | bytes):
         raise TypeError("evaluate takes a policy, not a text: use evaluate(parse(text))")
-    return _decide([prepare(tuple(policy), bounds)], bounds, MAX_WORK)
+    with CollectorPaused():
+        return _decide([prepare(tuple(policy), bounds)], bounds, MAX_WORK)
 
 
 def evaluate_parts(
@@ -43,7 +45,9 @@ def evaluate_parts(
 
     A smaller `budget` gives up sooner. Verdicts that others must agree with use the default.
     """
-    return _decide([prepare_once(part, bounds) for part in parts], bounds, min(budget, MAX_WORK))
+    with CollectorPaused():
+        prepared = [prepare_once(part, bounds) for part in parts]
+        return _decide(prepared, bounds, min(budget, MAX_WORK))
 
 
 def _decide(parts: list[Part], bounds: Bounds, budget: int) -> Model:

@@ -1,4 +1,4 @@
-"""Choosing the order of a clause's conditions, and writing the nested loops that join them.
+"""Writing the nested loops that join a clause's conditions.
 
 For `X reaches Z if X reaches Y and Y trusts Z`, the heart of the code is:
 
@@ -13,7 +13,7 @@ For `X reaches Z if X reaches Y and Y trusts Z`, the heart of the code is:
 A loop is paid for before it runs and never ends early, so the order of rows cannot affect the cost.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TypeAlias
 
 from justact.slick.engine import work
@@ -25,25 +25,6 @@ Step: TypeAlias = tuple[int, tuple[int, ...]]
 
 _LOOPS_PER_FUNCTION = 16
 """Python allows 20 nested blocks. A longer join is a chain of generators."""
-
-
-def choose_steps(
-    shape: Shape, first: int, fan_out: Callable[[int, tuple[int, ...]], float]
-) -> tuple[Step, ...]:
-    """The conditions after `first`: each time, the one that should give the fewest rows."""
-    known = set(shape.columns[first])
-    waiting = [position for position in range(len(shape.columns)) if position != first]
-    steps = []
-    while waiting:
-        options = [
-            (position, tuple([at for at, v in enumerate(shape.columns[position], 1) if v in known]))
-            for position in waiting
-        ]
-        step = min(options, key=lambda option: fan_out(*option)) if waiting[1:] else options[0]
-        steps.append(step)
-        waiting.remove(step[0])
-        known.update(shape.columns[step[0]])
-    return tuple(steps)
 
 
 def join_source(shape: Shape, first: int, steps: tuple[Step, ...], recording: bool) -> str:

@@ -46,7 +46,7 @@ def _group(body: Body, heads: frozenset[Atom]) -> Group:
         return group
     meter, clauses = Meter(work.MAX_WORK), []
     for clause in clauses_of(body, heads):
-        meter.charge(work.RULE_TOKEN * (clause.tokens + 10))
+        meter.charge(work.CLAUSE + work.RULE_TOKEN * clause.tokens)
         clauses.append(clause)
     name = ascii(body)
     weight = len(name) // 16 + sum(c.tokens + c.head_size * len(c.shape.heads) for c in clauses)
@@ -62,6 +62,8 @@ def _groups(rules: Policy) -> list[Group] | None:
         # The heads of one sentence, and their reflections, share a body. Hashing it is slow.
         if body is not last:
             last, heads = body, heads_of.setdefault(body, [])
+            if len(heads_of) * work.CLAUSE > work.MAX_WORK:
+                return None
         heads.append(head)
     meter, groups = Meter(work.MAX_WORK), []
     try:

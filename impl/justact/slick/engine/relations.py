@@ -18,10 +18,9 @@ Index: TypeAlias = dict[Any, list[Row]]
 
 
 class Relation:
-    __slots__ = ("_indexes", "fresh", "name", "rows", "width")
+    __slots__ = ("_indexes", "fresh", "rows", "width")
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self) -> None:
         self.rows: list[Row] = []
         self.fresh: list[Row] = []
         """Rows that no join has seen yet."""
@@ -56,7 +55,7 @@ def matcher_source(skeleton: Term) -> str:
             if type(p3) is not tuple or len(p3) != 2: continue
             (p4, p5, ) = p3
             ...
-            relation = relation_for((p2, p5, ))
+            number = number_for((p2, p5, ))
     """
     lines: list[str] = []
     found: dict[str, list[str]] = {"c": [], "v": [], "_": []}
@@ -76,17 +75,18 @@ def matcher_source(skeleton: Term) -> str:
             take_apart(part_name, part)
 
     take_apart("fact", skeleton)
-    sizes = [f"sizes[{name}]" for name in found["v"]]
+    sizes = [f"(recall({name}) or measure({name}))" for name in found["v"]] or ["0"]
     lines += [
         *(f"if type({name}) is not str: continue" for name in found["c"]),
-        f"relation = relation_for({lookup_key(found['c'])})",
-        "if relation is None: continue",
-        "width = 0",
+        f"number = number_for({lookup_key(found['c'])})",
+        "if number is None: continue",
+        "relation = relations[number]",
+        f"width = {' + '.join(sizes[:8])}",
         # A sum of thousands of terms would nest too deeply for Python's compiler.
-        *(f"width += {' + '.join(sizes[at : at + 8])}" for at in range(0, len(sizes), 8)),
+        *(f"width += {' + '.join(sizes[at : at + 8])}" for at in range(8, len(sizes), 8)),
         "if width > relation.width: relation.width = width",
-        "if not relation.fresh: touched.append(relation)",
-        f"relation.fresh.append({listed(['numbers[fact] if numbers else 0', *found['v']])})",
+        "if not relation.fresh: touched.append(number)",
+        f"relation.fresh.append({listed(['doubtful[fact] if doubtful else 0', *found['v']])})",
     ]
-    start = "def run(facts, relation_for, numbers, sizes, touched):\n for fact in facts:"
-    return "\n  ".join([start, *lines])
+    start = "def run(facts, number_for, relations, doubtful, recall, measure, touched):"
+    return "\n  ".join([f"{start}\n for fact in facts:", *lines])

@@ -45,19 +45,28 @@ def extent_of(fact: Fact) -> Extent:
         depth, size, level = depth + 1, size + nodes, below
 
 
-class Sizes(dict[Fact, int]):
+def _tree_size(node: tuple[Fact, ...]) -> int:
+    size = 1
+    for part in node:
+        size += text_size(part) if isinstance(part, str) else _tree_size(part)
+    return size
+
+
+class Sizes:
     """The size of each value that a variable has taken."""
 
     def __init__(self, meter: Meter) -> None:
         self._meter = meter
+        self._sizes: dict[Fact, int] = {}
+        self.recall = self._sizes.get
 
-    def __missing__(self, value: Fact) -> int:
-        if type(value) is str:
+    def measure(self, value: Fact) -> int:
+        if isinstance(value, str):
             size = text_size(value)
         else:
-            size = extent_of(value).size
+            size = _tree_size(value)
             self._meter.charge(2 * size)
-        self[value] = size
+        self._sizes[value] = size
         return size
 
 
@@ -71,13 +80,14 @@ def survey(facts: Collection[Fact], bounds: Bounds) -> tuple[bool, int]:
     level: Collection[Any] = facts
     while depth <= bounds.depth and most_leaves <= bounds.leaves:
         nodes = [part for part in level if type(part) is not str]
-        for stranger in set(map(type, nodes)) - {tuple}:
-            raise not_a_fact(next(part for part in nodes if type(part) is stranger))
+        try:
+            most_leaves *= max(map(tuple.__len__, nodes), default=1) or 1
+        except TypeError:
+            raise not_a_fact(next(part for part in nodes if type(part) is not tuple)) from None
         volume += len(level) + sum(map(len, level)) // 8
         if not nodes:
             return True, volume
         depth += 1
-        most_leaves *= max(1, max(map(len, nodes)))
         level = set(chain.from_iterable(nodes))
     extents = [extent_of(fact) for fact in facts]
     return all(extent.within(bounds) for extent in extents), sum(e.size for e in extents)

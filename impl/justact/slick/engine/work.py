@@ -5,14 +5,18 @@ rules and facts, and is made whether or not a cache spared the effort. Changing 
 which policies are undecided, so all parties of a system must run the same prices.
 """
 
-MAX_WORK = 40_000_000
+MAX_WORK = 60_000_000
 
 RULE_TOKEN = 12
 """Putting one token of a rule in normal form."""
+CLAUSE = 400
+"""Putting a clause in normal form, apart from its tokens."""
 SOURCE_CHARACTER = 20
 """Generating and compiling one character of Python."""
 CALL = 30
 """Starting a round, a matcher or a join."""
+ORDERING = 10
+"""Weighing one condition against another, when choosing their order."""
 ROW = 5
 """Keeping a row, in a relation, an index or a set of partial results."""
 INSTANCE = 30
