@@ -10,7 +10,7 @@ from justact.runtime.follower import Packet
 from justact.runtime.letters import News
 from justact.runtime.sandbox import Sandbox
 from justact.signing.documents import Citation, RosterChange, Text
-from justact.signing.keys import PrivateKeys
+from justact.signing.keys import PrivateKeys, verifies
 from justact.signing.roster import Limits
 from justact.trace.records import Accessed, Refused
 
@@ -156,3 +156,12 @@ def test_an_administrators_retired_key_approves_nothing(world):
     signature = world.sandbox.keys["consortium"].sign(change.claim(world.amy.knows.ledger.system))
     change = replace(change, approvals={"consortium": signature})
     assert "0 of the 1" in world.amy.knows.ledger.refusal(change, {})
+
+
+def test_a_remembered_signature_vouches_for_nothing_else():
+    keys, other = PrivateKeys(bytes(64)), PrivateKeys(bytes([1] * 64))
+    signature = keys.sign(b"claim")
+    assert verifies(keys.public.sign, signature, b"claim")
+    assert not verifies(keys.public.sign, signature, b"another claim")
+    assert not verifies(other.public.sign, signature, b"claim")
+    assert not verifies(keys.public.sign, other.sign(b"claim"), b"claim")

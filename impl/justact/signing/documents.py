@@ -1,5 +1,6 @@
 """The things that agents sign. Each knows the claim that its signature covers."""
 
+from functools import cached_property
 from typing import Annotated, Any, Literal, TypeAlias
 
 import msgspec
@@ -43,7 +44,7 @@ class Citation(Document, frozen=True):
         return claim(system, "statement", self.message)
 
 
-class Opening(Document, frozen=True):
+class Opening(Document, frozen=True, dict=True):
     """An action in full. The ledger holds only its hash, which the nonce keeps unguessable."""
 
     actor: str
@@ -55,7 +56,7 @@ class Opening(Document, frozen=True):
     def citations(self) -> tuple[Citation, ...]:
         return (self.basis, *self.extra)
 
-    @property
+    @cached_property
     def commitment(self) -> str:
         return digest("action", self)
 

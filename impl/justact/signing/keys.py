@@ -1,6 +1,6 @@
 """An agent's keys: Ed25519 to sign, and X25519 to receive letters by HPKE."""
 
-from functools import lru_cache
+import hashlib
 
 from cryptography.exceptions import InvalidSignature, InvalidTag
 from cryptography.hazmat.primitives import hpke
@@ -11,6 +11,11 @@ from justact.signing.encoding import Document, Hex32, canonical, digest
 
 SECRET_BYTES = 64
 _SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.CHACHA20_POLY1305)
+
+# Signatures that were verified or made here. A statement's comes back in many actions, and a node
+# reads each of its own entries back from the ledger.
+_GENUINE: set[tuple[str, str, bytes]] = set()
+_MAX_GENUINE = 16_384
 
 
 class PublicKeys(Document, frozen=True):
@@ -35,7 +40,9 @@ class PrivateKeys:
         )
 
     def sign(self, claim: bytes) -> str:
-        return self._sign.sign(claim).hex()
+        signature = self._sign.sign(claim).hex()
+        _remember(_token(self.public.sign, signature, claim))
+        return signature
 
     def decrypt(self, sealed: bytes, context: bytes) -> bytes | None:
         """The plain text, or `None` if it was not encrypted to this key in this context."""
@@ -50,15 +57,27 @@ def claim(system: str, kind: str, *content: object) -> bytes:
     return canonical("justact", 1, system, kind, *content)
 
 
-@lru_cache(maxsize=16_384)
+def _token(key: str, signature: str, claimed: bytes) -> tuple[str, str, bytes]:
+    """Others choose the size of a claim, so only its hash is kept."""
+    return (key, signature, hashlib.sha256(claimed).digest())
+
+
+def _remember(token: tuple[str, str, bytes]) -> None:
+    if len(_GENUINE) >= _MAX_GENUINE:
+        _GENUINE.clear()
+    _GENUINE.add(token)
+
+
 def verifies(key: str, signature: str, claimed: bytes) -> bool:
-    """Cached, since one statement's signature comes back in many actions."""
+    if (token := _token(key, signature, claimed)) in _GENUINE:
+        return True
     try:
         Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(
             bytes.fromhex(signature), claimed
         )
     except (InvalidSignature, ValueError):
         return False
+    _remember(token)
     return True
 
 
