@@ -50,7 +50,11 @@ def slick(data: bytes) -> None:
 
 def trace(data: bytes) -> None:
     """An audit ends in a refusal or in a report that is safe to print."""
-    with patch("sys.stdin", io.TextIOWrapper(io.BytesIO(data))):
+    # Under the default bound, a few mutants would take most of the time.
+    with (
+        patch("sys.stdin", io.TextIOWrapper(io.BytesIO(data))),
+        patch("justact.audit.traces.DEFAULT_BOUNDS", Bounds(facts=50, leaves=50)),
+    ):
         try:
             report = audit(["-"])
         except InputError:

@@ -37,7 +37,10 @@ def test_a_rule_has_the_specs_form():
     ("text", "plain"),
     [
         ("p :- q, !r, ! s, !(t u).", "p if q and not r and not s and not t u."),
-        (", p if and q not r same { } s diff{}!t.", "p if q and not r and same { } and s and diff { } and not t."),
+        (
+            ", p if and q not r same { } s diff{}!t.",
+            "p if q and not r and same { } and s and diff { } and not t.",
+        ),
         ("p if X Y and X = Y z and !X = a.", "p if X Y and same { X (Y z) } and not same { X a }."),
         ("((p) ((q))). . r if .", "p q.\nr."),
         ("!p a=b x:-y _z __ nice! !.", '"!p" a=b x:-y _z __ nice! "!".'),
@@ -45,7 +48,7 @@ def test_a_rule_has_the_specs_form():
         ('a /* " /* . */ // */ b // /* "\nc.', "a b c."),
         ("cafe\u0301\u00a0b\u3000c. // the patient’s ⚠️\u2028d.", "café b c.\nd."),
     ],
-)  # fmt: skip
+)
 def test_spellings(text, plain):
     assert show_policy(parse(text)) == plain + "\n"
 

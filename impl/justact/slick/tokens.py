@@ -45,7 +45,7 @@ class Token(NamedTuple):
 
 
 Passage: TypeAlias = tuple[int, int, int, bool]
-"""A quoted constant or a comment: its start, its end, how deeply `/*` nests, and if that is open."""
+"""A quoted constant or a comment: start, end, how deeply `/*` nests, and whether that is open."""
 
 
 def passages(text: str) -> Iterator[Passage]:

@@ -1,7 +1,7 @@
 """Evaluating a policy to its well-founded model.
 
-`parts`, `clauses` and `network` prepare the rules. `grounding` derives the first over-estimate, with
-code from `relations`, `planner` and `joins`. `solver` decides what negation left in doubt.
+`parts`, `clauses` and `network` prepare the rules. `grounding` derives the first over-estimate,
+with code from `relations`, `planner` and `joins`. `solver` decides what negation left in doubt.
 """
 
 from collections.abc import Sequence
