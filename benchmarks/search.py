@@ -120,7 +120,7 @@ def justify(folder: Path, repetitions: int) -> None:
         expected = [str(folder / each.name) for each in needed()] if view.authorised else []
         if (answer["found"], answer["messages"]) != (view.authorised, expected):
             raise SystemExit(f"justify gave a wrong answer for: {title}")
-        alone = "does not end"
+        alone = "not run: it has no finite grounding"
         if view.other is not _hostile:
             alone = f"{cpu_seconds(peer.solve, _whole_view(statements)):.2f}"
         return [title, "found" if view.authorised else "none", against(seconds, 2), alone]

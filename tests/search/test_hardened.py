@@ -10,6 +10,8 @@ from justact.search.justify import justify
 from justact.search.probe import Space, probe
 from justact.slick.printer import show_atom
 from justact.slick.reader import parse_fact
+from justact_spec.slick.syntax import DEFAULT_BOUNDS
+from tests.search.cases import works
 from tests.support import as_fact
 
 AGREEMENTS = ["agreement", "amended-agreement"]
@@ -73,6 +75,15 @@ def test_no_statement_gets_at_another_agents_data(agreement, actor):
 def test_the_same_probes_get_through_the_faithful_agreement(actor, verb, asset):
     wanted, basis = effect(actor, verb, asset, faithful), statement("agreement", faithful)
     assert probe(actor, wanted, basis, view(RELEASES, faithful)).found
+
+
+@pytest.mark.parametrize(("case", "gets_through"), [(faithful, True), (assets, False)])
+def test_making_the_authorisation_unknown(case, gets_through):
+    leave = f"st-antonius says (authorise read of ({case.PATIENTS}) for (dan grab) by dan)"
+    text = f"(dan grab) executed. (dan grab) has input ({case.PATIENTS}). {leave} if not {leave}."
+    extra = [statement("hospital-patients", case), Statement("dan", text)]
+    wanted = effect("dan", "reads", "PATIENTS", case)
+    assert works(statement("agreement", case), extra, wanted, "dan", DEFAULT_BOUNDS) == gets_through
 
 
 def test_nobody_acts_for_another_and_the_old_names_are_no_assets():

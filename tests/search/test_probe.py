@@ -132,3 +132,20 @@ def test_a_divergent_statement_in_view_hides_nothing(hostile):
     view = [Statement("dan", hostile)]
     assert probed(agreement, view=view, bounds=BOUNDS).found is False
     assert probed(agreement, view=[*view, Statement("bob", "key.")], bounds=BOUNDS).found
+
+
+def test_a_long_chain_of_others_statements_is_followed():
+    agreement = f"""{GUARD} error if _ says (_ says _).
+        error if Who says (_ can) and diff {{ Who consortium }}.
+        amy reads data if amy can and amy says please.
+        u0 can. B can if A can and A says (pass to B)."""
+    chain = [Statement(f"u{n}", f"pass to u{n + 1}. pass to u0.") for n in range(25)]
+    assert probed(agreement, view=chain).found is False
+    assert probed(agreement, view=[*chain, Statement("u25", "pass to amy.")]).found
+
+
+def test_plain_facts_are_preferred_to_an_unknown():
+    agreement = """amy reads data. error if not ok. error if amy says ok.
+        ok if a and b and c and d and e."""
+    assert probed(agreement).statement == "a.\nb.\nc.\nd.\ne.\n"
+    assert probed(agreement + "error if a.").statement.endswith(" if not ok.\n")

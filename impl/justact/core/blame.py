@@ -15,6 +15,7 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Holds
 
 _WORK = 200_000
 _ENGINE_WORK = MAX_WORK // 8
+_BISECTED_RULES = 20_000
 _REASONS = 3
 _SOURCES = 6
 _ABSENCES = 2
@@ -128,10 +129,14 @@ def _overflow(action: Action, bounds: Bounds) -> Iterator[str]:
         )
     ]
     within, beyond, confirmed = 0, len(rules), True
+    evaluated = 0
     while beyond - within > 1:
+        if evaluated > _BISECTED_RULES and rules[within][0] is rules[beyond - 1][0]:
+            break
         # Doubling first keeps the policies small when one statement is huge.
         middle = min((within + beyond) // 2, max(2 * within, bounds.facts // 2 + 1))
         exceeds = _exceeds(rules[:middle], bounds)
+        evaluated += middle
         if exceeds is False:
             within = middle
         else:
@@ -139,7 +144,8 @@ def _overflow(action: Action, bounds: Bounds) -> Iterator[str]:
     message, position = rules[within]
     origin = part_of(message).origin(position)
     what = "does so" if confirmed else "becomes costly"
-    yield f"  it {what} on adding: {show_rule(origin.rule)}  [{show_origin(origin)}]"
+    added = show_rule(origin.rule) if beyond - within == 1 else "the rules from here on"
+    yield f"  it {what} on adding: {added}  [{show_origin(origin)}]"
 
 
 def _exceeds(rules: Sequence[tuple[Statement, int]], bounds: Bounds) -> bool | None:

@@ -11,7 +11,7 @@ from itertools import count, filterfalse
 
 from justact.search.payloads import Payloads, achieves
 from justact.search.plans import Ban, Goal, Plan
-from justact.search.prospects import Prospects
+from justact.search.prospects import Prospects, Voice
 from justact.search.situations import Repairs, Situation, Situations
 from justact.search.tables import OverdrawnError
 from justact.slick.explain.clauses import Part
@@ -21,6 +21,8 @@ from justact.slick.explain.terms import (
     ExhaustedError,
     Term,
     depth,
+    is_ground,
+    match,
     renumber,
     size,
     substitute,
@@ -35,10 +37,10 @@ _FACT, _UNKNOWN_FACT, _OPEN_GOAL = 4, 16, 5
 
 
 class Abduction:
-    """A search for plans of up to `max_facts` claims: by `author`, or else by anyone."""
+    """A search for plans of up to `max_facts` claims."""
 
     def __init__(
-        self, payloads: Payloads, effect: Fact, author: str | None, max_facts: int, work: int
+        self, payloads: Payloads, effect: Fact, voice: Voice, max_facts: int, work: int
     ) -> None:
         self.max_facts = max_facts
         self.covered: int | None = None
@@ -46,7 +48,7 @@ class Abduction:
         self.recursion_limited = False
         self._payloads = payloads
         self._effect = effect
-        self._author = author
+        self._voice = voice
         self._budget = Budget(work)
         self._situations = Situations(payloads, self._budget)
 
@@ -72,7 +74,7 @@ class Abduction:
 
     def _search(self, optional: list[Part]) -> Iterator[Plan]:
         self._prospects = Prospects(
-            self._payloads, optional, self._author, self._situations, self._budget
+            self._payloads, optional, self._voice, self._situations, self._budget
         )
         start = Plan((), (), (Goal(self._effect, True),), (), (Ban("error", False),), (), 0)
         queue, arrivals = [(0, 0, start)], count(-1, -1)
@@ -141,7 +143,8 @@ class Abduction:
 
     def _contradicts_itself(self, plan: Plan) -> bool:
         """Whether meeting the goals, in any way, would bring on a banned fact beyond repair."""
-        assumed = dict.fromkeys(goal.term for goal in (*plan.met, *plan.goals) if goal.certain)
+        certain = [goal for goal in (*plan.met, *plan.goals) if goal.certain]
+        assumed = dict.fromkeys(term for goal in certain for term in goal.implied)
         situation, numbers = self._situations.of(plan.parts, plan.claims, list(assumed))
         if not situation.usable:
             return situation.overflows
@@ -154,19 +157,22 @@ class Abduction:
             too_large = depth(goal.term) > bounds.depth or size(goal.term) > bounds.leaves
             if too_large or plan.excludes(goal) or not self._prospects.feasible(*goal[:2]):
                 return []
-        goal = min(unmet, key=self._ways)
+        goal = min(unmet, key=lambda goal: self._ways(plan, goal))
         instances = self._prospects.instances(goal.term, goal.certain)
         if instances == [renumber(goal.term, {})]:
             return [*self._by_claims(plan, goal), *self._by_rules(plan, goal)]
         return [child for each in instances for child in self._equating(plan, goal.term, each)]
 
-    def _ways(self, goal: Goal) -> int:
+    def _ways(self, plan: Plan, goal: Goal) -> int:
+        """Roughly how many ways there are. Recursion on open names waits for them to be filled."""
         term = renumber(goal.term, {})
         instances = self._prospects.instances(term, goal.certain)
         if instances != [term]:
             return len(instances)
         claims = self._prospects.claims(term, goal.certain)
-        return 2 * len(claims) + self._prospects.rules.count(term, self._budget)
+        above = [] if is_ground(term) else [each.by for each in plan.ancestors(goal) if each.by]
+        recursive = any(match(each.head, term, {}) for each in above)
+        return 2 * len(claims) + self._prospects.rules.count(term, self._budget) + 100 * recursive
 
     def _equating(self, plan: Plan, term: Term, new: Term) -> Iterator[Plan]:
         self._budget.spend(plan.cost)

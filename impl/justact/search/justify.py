@@ -65,7 +65,9 @@ def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Justific
     """Tries the cheapest method first. Each is exact where it decides."""
     if payloads.hopeless([], Budget(work)):
         return Justification(False)
-    result = _Search(payloads, effect, Budget(work // _HASTY_SHARE), hasty=True).result()
+    # Among few statements, it is not worth more than trying every set would cost.
+    worth = 20_000 + 100 * 2 ** len(payloads.candidates())
+    result = _Search(payloads, effect, Budget(min(worth, work // _HASTY_SHARE)), True).result()
     if result.found is None:
         result = _try_all(payloads, effect, Budget(work))
     if result.found is None:

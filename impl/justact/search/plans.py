@@ -6,7 +6,7 @@ needs it to be a particular thing.
 
 from collections.abc import Iterator
 from itertools import count, product
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from justact.slick.explain.clauses import Clause, Condition, Part
 from justact.slick.explain.terms import (
@@ -44,6 +44,15 @@ class Goal(NamedTuple):
     parent: int | None = None
     """The place in `Plan.met` of the goal whose rule has this as a condition."""
     by: Clause | None = None
+
+    @property
+    def implied(self) -> list[Term]:
+        """What holds once the goal is met: a rule and its twin fire together."""
+        if self.by is None or self.by.part.author is None:
+            return [self.term]
+        if self.by.reflected:
+            return [self.term, cast("tuple[Term, ...]", self.term)[2]]
+        return [self.term, (self.by.part.author, "says", self.term)]
 
 
 class Ban(NamedTuple):
@@ -84,7 +93,7 @@ class Plan(NamedTuple):
         above = [each for each in self.ancestors(goal) if each.by is clause]
         if is_ground(goal.term):
             return sum(size(each.term) < size(goal.term) for each in above)
-        return len(above)
+        return sum(not is_ground(each.term) for each in above)
 
     def equate(self, left: Term, right: Term) -> "Plan | None":
         """The plan in which two terms are one, if there is such a plan."""

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from justact.core.statements import Action, Statement
 from justact.search.abduction import MAX_RECURSION, Abduction
 from justact.search.drafts import draft
 from justact.search.justify import justify_with
 from justact.search.payloads import Payloads
+from justact.search.prospects import Voice
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
 WORK = 1_200_000
@@ -70,13 +72,16 @@ def probe(
     unaided = justify_with(payloads, effect, work // 4)
     if unaided.action is not None:
         return Probe(True, unaided.action, unaided.action.extra, "")
-    search = Abduction(
-        payloads, effect, actor, _USUAL_FACTS if max_facts is None else max_facts, work
-    )
+    most = _USUAL_FACTS if max_facts is None else max_facts
+    search = Abduction(payloads, effect, Voice(actor, unknowns=True), most, work)
     unconfirmed = False
     for plan in search.solutions():
-        found = draft(plan, payloads, effect)
-        if found is not None:
+        plans = [plan]
+        if not all(claim.certain for claim in plan.claims):
+            # A hole that plain facts get through is the one to hear of first.
+            plain = Abduction(payloads, effect, Voice(actor), most, work // 8)
+            plans[:0] = islice(plain.solutions(), 1)
+        for found in filter(None, (draft(each, payloads, effect) for each in plans)):
             text = "".join(statement.text for statement in found.statements)
             return Probe(True, found.action, found.chosen, text)
         unconfirmed = True

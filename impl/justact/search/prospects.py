@@ -1,6 +1,7 @@
 """Looking ahead: which facts can be stated at all, and which goals could ever be met."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from justact.search.payloads import Payloads
 from justact.search.plans import Ban, Claim
@@ -21,22 +22,26 @@ from justact.slick.explain.terms import (
 _REFINEMENTS = 4
 
 
-class Prospects:
-    """Errs only towards hope, so that a search may drop whatever it rules out.
+class Voice(NamedTuple):
+    """Who makes the claims: an `author`, who may also forge, or else anyone in good faith."""
 
-    With an `author`, only that agent states facts, and may forge or leave them unknown. Without,
-    anyone states them, in good faith.
-    """
+    author: str | None = None
+    unknowns: bool = False
+    """Whether a claim may leave its fact unknown."""
+
+
+class Prospects:
+    """Errs only towards hope, so that a search may drop whatever it rules out."""
 
     def __init__(
         self,
         payloads: Payloads,
         optional: Sequence[Part],
-        author: str | None,
+        voice: Voice,
         situations: Situations,
         budget: Budget,
     ) -> None:
-        self._author = author
+        self._author, self._unknowns = voice
         self._situations = situations
         self._budget = budget
         share = Budget(budget.limit // 4)
@@ -54,7 +59,7 @@ class Prospects:
     def instances(self, term: Term, certain: bool) -> list[Term]:
         """Instances of the term, each numbered from 0, that cover all that can come to hold."""
         term = renumber(term, {})
-        if not certain and self._author is not None:
+        if not certain and self._unknowns:
             return [term]
         if term not in self._instances:
             self._instances[term] = self._narrowed(term)
@@ -89,7 +94,7 @@ class Prospects:
             for claim, reflected in options
             for refined in self._refine(_renumbered(claim), _REFINEMENTS)
         ]
-        if not certain and self._author is not None:
+        if not certain and self._unknowns:
             for claim, reflected in options:
                 unknown = _renumbered(claim._replace(certain=False))
                 found.append((unknown, unknown.heads[reflected]))

@@ -8,6 +8,7 @@ from justact.core.statements import Statement
 from justact.search.abduction import Abduction
 from justact.search.drafts import Draft, draft
 from justact.search.payloads import Payloads
+from justact.search.prospects import Voice
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Rule
 
 WORK = 100_000
@@ -39,7 +40,7 @@ def ways_forward(
     if basis.problem is not None:
         return Ways((), complete=True)
     payloads = Payloads(actor, basis, statements, bounds)
-    search = Abduction(payloads, effect, None, _MOST_FACTS, work)
+    search = Abduction(payloads, effect, Voice(), _MOST_FACTS, work)
     found: dict[frozenset[tuple[str, Rule]], Draft] = {}
     tried, stopped = set(), False
     for plan in search.solutions():
