@@ -44,7 +44,7 @@ class Statement:
     @cached_property
     def extracted(self) -> Policy:
         """Each rule, followed by its twin that concludes `Author says Head`."""
-        rules = []
+        rules: list[Rule] = []
         for rule in self.contents:
             rules += (rule, Rule((self.author, "says", rule.head), rule.body))
         return tuple(rules)
