@@ -13,7 +13,10 @@ def make_servers():
         find_server()
     except InputError as error:
         unavailable(str(error))
-    return Servers
+    # Tests also call the broker directly, without retries, and a busy machine must not fail them.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("justact.deploy.link.ANSWER_SECONDS", 60)
+        yield Servers
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +27,9 @@ def servers(make_servers, tmp_path_factory):
 
 
 @pytest.fixture
-def own_servers(make_servers, tmp_path):
+def own_servers(make_servers, tmp_path, monkeypatch):
+    """Three servers to kill, after which calls do time out."""
+    monkeypatch.setattr("justact.deploy.link.ANSWER_SECONDS", 4)
     with make_servers(tmp_path / "servers") as started:
         yield started
 

@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from justact.deploy.settings import make_settings
 from justact.errors import InputError
-from tests.deploy.operating import System, stream_of
+from tests.deploy.operating import System, finish, stream_of
 from tests.support import ROOT
 
 PASSWORD = "s3cret/@word"
@@ -95,7 +95,9 @@ def test_two_organisations_over_tls_with_the_least_rights(empty, secure, tmp_pat
     assert hospital.audit(hospital.export(), empty.export())["well_behaved"]
     with stream_of(hospital.path) as ledger, pytest.raises(Exception, match="permissions"):
         ledger.call("DELETE", dict)
-    shown = hospital("status").out + hospital("status", "--json").out + empty.log("surf")
+    status = finish(hospital.start("status"))
+    assert (status.code, status.err) == (0, "")
+    shown = status.out + hospital("status", "--json").out + empty.log("surf")
     assert "s3cret" not in shown + hospital.export().read_text()
     assert (hospital.path / "broker.json").stat().st_mode & 0o777 == 0o600
 

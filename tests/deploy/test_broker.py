@@ -13,7 +13,7 @@ import pytest
 from justact.deploy.folder import Folder
 from justact.runtime.follower import Packet
 from justact.signing.documents import AgreementsChange, Citation, Text
-from tests.deploy.operating import PATIENCE, nats_flags, stream_of, verdicts
+from tests.deploy.operating import PATIENCE, eventually, nats_flags, stream_of, verdicts
 
 
 @pytest.fixture
@@ -57,6 +57,14 @@ def test_two_histories_are_detected_by_both_nodes_and_by_the_audit(lone):
     assert lone("status", "--as=amy", "--json").json["diverged"] == ["bob"]
     for traces in ([bobs_trace], [lone.export("amy")], [bobs_trace, lone.export("surf")]):
         assert "fork" in [finding["kind"] for finding in lone.audit(*traces)["findings"]]
+
+
+def test_services_notice_two_histories_with_no_command_to_prompt_them(lone):
+    lone.ok("enact", "--as=amy", "--to-nobody")
+    rewrite(lone, lambda entries: [*entries[:-1], b"something else"])
+    for agent in ("amy", "bob"):
+        lone.serve(agent)
+    eventually(lambda: all("another history" in lone.log(agent) for agent in ("amy", "bob")))
 
 
 def test_a_ledger_that_is_cut_short_stops_the_node(lone):

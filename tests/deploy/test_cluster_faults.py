@@ -28,10 +28,11 @@ def test_a_short_fault_run():
 def test_without_a_quorum_nothing_is_done_and_then_all_recovers(empty, own_servers):
     system = empty.found(*nats_flags(own_servers)).agree().publish()
     service = system.serve("surf")
+    leader = leader_of(system.path)
+    system.ok("join", system.path / "roster.json", nats_flags(own_servers)[leader])
     with system.host("bob") as bob, system.host("amy") as amy:
-        followers = {0, 1, 2} - {leader_of(system.path)}
-        own_servers.kill(*followers)
-        # The leader is still there, and does not know yet that it is alone.
+        own_servers.kill(*(followers := {0, 1, 2} - {leader}))
+        # Amy's server still leads, and does not know yet that it is alone.
         with pytest.raises(UnavailableError):
             amy.node.poll()
         bob.patience = 0.1

@@ -3,6 +3,7 @@
 import json
 import random
 import resource
+import signal
 import subprocess
 import sys
 import time
@@ -36,6 +37,7 @@ def test_killing_two_commands_at_once_loses_and_repeats_nothing(system):
         for process in running:
             with process:
                 told += process.stdout.readlines()
+            assert process.returncode == -signal.SIGKILL, "no command failed by itself"
             kills += 1
     acknowledged = [json.loads(line)["name"] for line in told if line.endswith(b"\n")]
     # Each node catches up, and shows the others any action that it was killed in the middle of.

@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 from justact.core.statements import Statement
-from justact.errors import RefusedError
+from justact.errors import InputError, RefusedError
 from justact.runtime.follower import Packet
 from justact.runtime.letters import News
 from justact.runtime.sandbox import Sandbox
@@ -147,6 +147,12 @@ def test_even_the_administrators_cannot_make_these_changes(world, fields, reason
     world.network.ledger.append(msgspec.msgpack.encode(packet))
     world.settle()
     assert world.amy.knows.ledger.now.serial == 2
+
+
+def test_a_roster_that_is_too_large_to_send_is_refused(world):
+    revoked = tuple(f"{number:064x}" for number in range(16_000))
+    with pytest.raises(InputError, match="at most"):
+        world.change(world.roster_change(revoked=revoked))
 
 
 def test_an_administrators_retired_key_approves_nothing(world):

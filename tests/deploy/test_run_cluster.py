@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 
@@ -59,7 +60,8 @@ def test_a_users_file_restarts_stalls_and_fails(cli, tmp_path):
     (tmp_path / "own.py").write_text(OWN)
     outcome = cli("run", tmp_path / "own.py", "--cluster")
     assert outcome.code == 2 and outcome.out.count("loaded") == 1
-    assert len({line for line in outcome.out.splitlines() if line.startswith("amy in")}) == 2
+    processes = {int(pid) for pid in re.findall(r"amy in (\d+)", outcome.out)}
+    assert len(processes) == 2 and not processes & running().keys()
     assert "own.py:17: ValueError: oops" in outcome.err and "amy is waiting for" in outcome.err
 
 

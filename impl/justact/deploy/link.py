@@ -35,6 +35,8 @@ _HEADER_ROOM = 1_000
 
 # Failures are raised here, so the client need not print them too.
 logging.getLogger("nats").addHandler(logging.NullHandler())
+# asyncio complains of its own streams whenever a connection that was upgraded to TLS closes.
+logging.getLogger("asyncio").addFilter(lambda record: "eof_received" not in str(record.msg))
 
 
 class Request(NamedTuple):

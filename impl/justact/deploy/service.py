@@ -1,6 +1,7 @@
 """A node that keeps running: it follows the ledger, serves reads, and plays any scripts."""
 
 import math
+import random
 import time
 
 from justact.deploy.host import Host
@@ -13,6 +14,7 @@ _WAIT_SECONDS = 0.05
 # An announcement can be lost when a leader fails, so the broker is also asked unprompted.
 _LOOK_SECONDS = 5.0
 _GREET_SECONDS = 60.0
+_GREETED_AT_ONCE = 20
 
 
 class Service:
@@ -53,5 +55,7 @@ class Service:
         self.activity += self.runner.turn()
         if time.monotonic() >= self._greet_at:
             self._greet_at = time.monotonic() + _GREET_SECONDS
-            self.host.node.greet()
-            self.host.node.flush()
+            node = self.host.node
+            others = node.post.audience(None)
+            node.greet(random.sample(others, min(len(others), _GREETED_AT_ONCE)))
+            node.flush()

@@ -4,6 +4,7 @@ import hashlib
 
 import msgspec
 
+from justact.errors import InputError
 from justact.runtime.journal import Journal
 from justact.runtime.letters import Show
 from justact.runtime.ports import MAX_PACKET, Transport
@@ -51,6 +52,8 @@ class Follower:
     ) -> str:
         """Queue an entry. Its ticket is settled when the ledger shows it."""
         encoded = msgspec.msgpack.encode(packet)
+        if len(encoded) > MAX_PACKET:
+            raise InputError(f"an entry takes at most {MAX_PACKET:,} bytes, not {len(encoded):,}")
         ticket = hashlib.sha256(encoded).hexdigest()
         self._submissions.put(ticket, _Submission(encoded, opening, audience))
         return ticket

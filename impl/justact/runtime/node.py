@@ -90,6 +90,6 @@ class Node:
         self.post.flush()
         return published
 
-    def greet(self) -> None:
-        """Send everyone this node's checkpoint, so that two histories cannot go unnoticed."""
-        self.post.send(self.post.audience(None), letters.Greeting(), durable=False)
+    def greet(self, to: Sequence[str] | None = None) -> None:
+        """Send others this node's checkpoint, so that two histories cannot go unnoticed."""
+        self.post.send(self.post.audience(to), letters.Greeting(), durable=False)
