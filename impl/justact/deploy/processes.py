@@ -5,12 +5,13 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+import time
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 _PR_SET_PDEATHSIG = 1
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_CLEANUP_SECONDS = 5
 
 
 def spawn(command: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":
@@ -27,29 +28,23 @@ def kill(process: "subprocess.Popen[bytes]") -> None:
 
 
 @contextmanager
-def _handling(handler: Callable[[int, object], None]) -> Iterator[None]:
+def interruptible() -> Iterator[None]:
+    """SIGTERM and SIGHUP act as Ctrl-C does. A repeat is ignored while cleaning up should last."""
+    deaf_until = 0.0
+
+    def interrupt(number: int, frame: object) -> None:
+        nonlocal deaf_until
+        if time.monotonic() >= deaf_until:
+            deaf_until = time.monotonic() + _CLEANUP_SECONDS
+            raise KeyboardInterrupt
+
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under `nohup`
+        numbers.append(signal.SIGHUP)
     in_main = threading.current_thread() is threading.main_thread()
-    # Under `nohup`, a hang-up stays ignored.
-    wanted = [
-        s for s in _STOP_SIGNALS if s != signal.SIGHUP or signal.getsignal(s) != signal.SIG_IGN
-    ]
-    previous = {number: signal.signal(number, handler) for number in wanted if in_main}
+    previous = {number: signal.signal(number, interrupt) for number in numbers if in_main}
     try:
         yield
     finally:
         for number, old in previous.items():
             signal.signal(number, old)
-
-
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """SIGTERM and SIGHUP act as Ctrl-C does. Only the first counts, so that cleaning up ends."""
-    received: list[int] = []
-
-    def interrupt(number: int, frame: object) -> None:
-        received.append(number)
-        if len(received) == 1:
-            raise KeyboardInterrupt
-
-    with _handling(interrupt):
-        yield
