@@ -69,6 +69,7 @@ lint: $(DEV)
 
 clean:
 	rm -rf build .hypothesis .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
+	$(MAKE) -C coq_reference clean
 
 $(PY):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
@@ -79,6 +80,7 @@ $(BASE): $(PINS) | $(PY)
 	$(PIP) -c requirements/constraints.txt -e .
 	@touch $@
 
-$(DEV): $(PINS) | $(PY)
+$(DEV): $(PINS) requirements/nats-server.txt | $(PY)
+	$(PIP) --require-hashes --no-deps -r requirements/nats-server.txt
 	$(PIP) -c requirements/constraints.txt -e '.[dev]'
 	@touch $@ $(BASE)

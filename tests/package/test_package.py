@@ -35,6 +35,11 @@ def test_no_command_is_bad_input(cli):
     assert cli().code == cli("nonesuch").code == 2
 
 
+def test_a_misplaced_url_does_not_show_its_password(cli):
+    outcome = cli("run", "isolated", "nats://amy:hunter2@127.0.0.1")
+    assert outcome.code == 2 and "127.0.0.1" in outcome.err and "hunter2" not in outcome.err
+
+
 def wheel_from_sdist(folder):
     build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
     subprocess.run(build, check=True, capture_output=True)

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -55,7 +56,8 @@ EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 undecided"
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        super().error(visible(message))
+        # A misplaced argument is echoed, and may be a URL with a password.
+        super().error(visible(re.sub(r"://\S*@", "://...@", message)))
 
 
 def _overview() -> str:
@@ -111,6 +113,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         place = f"{error.filename}: " if error.filename else ""
         print(visible(f"{place}{error.strerror or error}"), file=sys.stderr)
         return 2
+    except MemoryError:
+        print("undecided: out of memory", file=sys.stderr)
+        return 3
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130

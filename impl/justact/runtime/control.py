@@ -125,7 +125,8 @@ class ControlPlane:
         if reason := self._knows.ledger.refusal(change, texts):
             self._journal.refuse(describe(change), reason)
         for citation in change.agreements if isinstance(change, AgreementsChange) else ():
-            if held := self._knows.view.get(texts[citation.message]):
+            held = self._knows.view.get(texts[citation.message])
+            if held and not held.public:
                 self._journal.record(records.Sent(held.citation.message, None))
         return self._follower.submit(proposal)
 

@@ -2,7 +2,6 @@
 
 from justact.core.statements import Action, Statement
 from justact.runtime.knowledge import Knowledge
-from justact.search.justify import justify
 from justact_spec.slick.syntax import Fact
 
 
@@ -27,6 +26,9 @@ class Justifier:
         """A permitted action with the effect, if the search finds one."""
         available = usable_statements(self._knows)
         if available != self._searched:
+            # The solver is slow to load, and most scripts never search.
+            from justact.search.justify import justify
+
             bounds = self._knows.ledger.now.roster.bounds.bounds
             self._action = justify(self._knows.name, self._effect, *available, bounds).action
             self._searched = available
