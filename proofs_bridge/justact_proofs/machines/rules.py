@@ -209,8 +209,14 @@ class UnsignedMachine(RuleBasedStateMachine):
 
     @rule(dice=_dice)
     def enact(self, dice: Random) -> None:
+        """Hypothesis turns whole rules off for a run, so this one brings its own context."""
         basis, extra = _mostly(dice, [AGREEMENT], STOCK), dice.sample(STOCK, dice.randint(0, 2))
-        self.run.enact(dice.choice(self._NAMES), dice.choice(AGENTS), basis, extra)
+        name, actor = dice.choice(self._NAMES), dice.choice(AGENTS)
+        if extra and dice.random() < 0.5:
+            self.run.send(dice.choice([extra[0][0], actor]), extra[0])
+        self.run.enact(name, actor, basis, extra)
+        if dice.random() < 0.4:
+            self.run.access(dice.choice([actor, dice.choice(AGENTS)]), "reads", "data", name)
 
     @precondition(lambda self: self.run.enactments)
     @rule(dice=_dice)

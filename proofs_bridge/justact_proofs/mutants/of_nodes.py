@@ -48,6 +48,14 @@ MUTANTS = (
         counts_for="audit_is_exact",
     ),
     Mutant(
+        "the audit justifies an access by any permitted action",
+        "justact/audit/report.py",
+        "return action.permitted and effect in action.effects",
+        "return action.permitted",
+        ("unsigned_trace",),
+        counts_for="audit_is_exact",
+    ),
+    Mutant(
         "a forged signature sources an action",
         "justact/signing/ledger.py",
         "if not epoch.statement_problem(citation, statement)",

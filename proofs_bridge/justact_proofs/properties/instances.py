@@ -137,10 +137,12 @@ class _Case(Generic[M, P, F]):
 
     @property
     def effect(self) -> Effect[F]:
-        action = self._draw(st.sampled_from(self.config.enacted or [self.action]))
-        candidates = self._instance.candidate_effects(action)
-        real = [e for e in candidates if effect_of(self._instance.language, action, e)]
-        return self._draw(st.sampled_from(real or candidates))
+        """An effect of an enacted action, if there is one."""
+        for action in self._draw(st.permutations(self.config.enacted)):
+            candidates = self._instance.candidate_effects(action)
+            if real := [e for e in candidates if effect_of(self._instance.language, action, e)]:
+                return self._draw(st.sampled_from(real))
+        return self._draw(st.sampled_from(self.candidates))
 
     @cached_property
     def updates(self) -> Sequence[Update[M]]:

@@ -31,8 +31,8 @@ def _when(head: Fact, positive: bool, condition: Fact) -> Rule:
 
 # Few enough that two authors often state the very same rules.
 _STOCK: tuple[Policy, ...] = (
-    (Rule("a"),),
     (Rule(EFFECTS[0]),),
+    (Rule("a"),),
     (Rule(EFFECTS[1]), _when(EFFECTS[0], True, ("amy", "says", "a"))),
     (Rule((Var("X"), "reads", "data"), (Literal(True, Holds(("actor", Var("X")))),)),),
     (_when("error", True, ("actor", "dan")),),
