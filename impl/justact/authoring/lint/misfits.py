@@ -62,7 +62,7 @@ def _values(flow: Flow, rule: Node) -> dict[int, list[_Values]]:
         bindings = [binding for end, binding in met if end.site] if condition.positive else []
         for variable in variables:
             values = dict.fromkeys(binding.get(variable, variable) for binding in bindings)
-            wholes = {
+            wholes: dict[Term, Term] = {
                 part: value
                 for value in values
                 if isinstance(value, tuple)
