@@ -241,3 +241,20 @@ def test_a_failing_script_is_reported_and_stops_nobody_else(script, cause, tmp_p
 def test_bad_names_are_refused(name):
     with pytest.raises(InputError, match="name"):
         Scenario().agent(name)
+
+
+def test_a_message_is_not_forgotten_while_an_enactment_that_carries_it_is_under_way(tmp_path):
+    scenario = Scenario(OPEN)
+
+    @scenario.agent("amy")
+    async def enacts(me):
+        await me.enact(await me.state("wants table."))
+
+    @scenario.agent("amy")
+    async def forgets(me):
+        await me.forget(await me.statement("wants table"))
+
+    played = play(scenario, tmp_path)
+    assert (played.ending.failures, played.ending.waiting) == ([], {})
+    order = [type(event) for event in played.of_kind((events.Enacted, events.Forgot))]
+    assert order == [events.Enacted, events.Forgot]

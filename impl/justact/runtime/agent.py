@@ -87,7 +87,9 @@ class Agent(Watcher):
             await self._steps.take("gossip", lambda: control.gossip(statement_of(what), _names(to)))
 
     async def forget(self, message: Message) -> None:
-        await self._steps.take("forget", lambda: self._node.control.forget(statement_of(message)))
+        node, statement = self._node, statement_of(message)
+        free = Until("the ledger", lambda: not node.follower.is_enacting(statement))
+        await self._steps.take("forget", lambda: node.control.forget(statement), free)
 
     async def agree(self, *agreements: Message) -> None:
         """Replace the agreements. This agent's signature alone must be enough for that."""

@@ -97,6 +97,9 @@ class ControlPlane:
 
     def forget(self, statement: Statement) -> None:
         self._require(f"forget {statement.name}", Forget(self._me.name, statement))
+        # An action is enacted at its place in the ledger, and needs its messages in view till then.
+        if self._follower.is_enacting(statement):
+            self._journal.refuse(f"forget {statement.name}", "an enactment of it is under way")
         self._journal.record(records.Forgot(self._knows.view[statement].citation.message))
 
     def propose_agreements(self, agreements: Sequence[Statement]) -> Packet:

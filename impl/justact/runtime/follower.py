@@ -1,9 +1,11 @@
 """A node's dealings with the ledger: adding its own entries, and following everyone's."""
 
 import hashlib
+from collections.abc import Iterable, Iterator
 
 import msgspec
 
+from justact.core.statements import Statement
 from justact.errors import InputError
 from justact.runtime.journal import Journal
 from justact.runtime.letters import Show
@@ -64,11 +66,25 @@ class Follower:
         self._submissions.put(ticket, msgspec.structs.replace(submission, wanted=False))
         self._tied.add(ticket)
 
+    def _under_way(self, tickets: Iterable[str]) -> Iterator[_Submission]:
+        for ticket in tickets:
+            submission = self._submissions.get(ticket, _Submission)
+            if submission.wanted or ticket in self._tied:
+                yield submission
+
+    def is_enacting(self, statement: Statement) -> bool:
+        """Whether an action that carries the statement is on its way to the ledger."""
+        return any(
+            self._journal.knows.texts[citation.message] == statement
+            for submission in self._under_way(self._submissions.names())
+            if submission.opening
+            for citation in submission.opening.citations
+        )
+
     def publish(self) -> bool:
         """Send the queued entries, and say whether there were any. Commit the journal first."""
         unsent = [ticket for ticket in self._submissions.names() if ticket not in self._sent]
-        queued = {ticket: self._submissions.get(ticket, _Submission) for ticket in unsent}
-        packets = [s.packet for ticket, s in queued.items() if s.wanted or ticket in self._tied]
+        packets = [submission.packet for submission in self._under_way(unsent)]
         if packets:
             self._transport.append(packets)
         self._sent.update(unsent)
