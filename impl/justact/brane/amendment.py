@@ -1,9 +1,13 @@
 """The agreement is replaced, then withdrawn in an emergency, then restored."""
 
+from collections.abc import Callable
+from pathlib import Path
+
 from justact.brane import roles
 from justact.brane.assets import NUM_PATIENTS, policy
 from justact.errors import RefusedError
 from justact.runtime.agent import Agent
+from justact.runtime.handles import Deed
 from justact.runtime.scenario import Scenario
 
 scenario = Scenario(policy("agreement"))
@@ -17,28 +21,43 @@ async def amended(me: Agent) -> None:
     await me.agreements()
 
 
-@scenario.agent("consortium")
-async def administer(me: Agent) -> None:
-    await me.asset(NUM_PATIENTS)
-    second = await me.state(policy("amended-agreement"))
-    await me.agree(second)
-    await me.action(by="amy")
-    await me.agree()  # A leak is suspected: break the glass.
-    await me.statement("amy asks for restoration", by="amy")
-    await me.agree(second)  # It was a false alarm.
+def add_amenders(scenario: Scenario, policy: Callable[[str], Path], count: str) -> None:
+    """The scripts that change the rules, given where the policies are and the count's name."""
+
+    @scenario.agent("consortium")
+    async def administer(me: Agent) -> None:
+        await me.asset(count)
+        second = await me.state(policy("amended-agreement"))
+        await me.agree(second)
+        await me.action(by="amy")
+        await me.agree()  # A leak is suspected: break the glass.
+        await me.statement("amy asks for restoration", by="amy")
+        await me.agree(second)  # It was a false alarm.
+
+    @scenario.agent("st-antonius")
+    async def declare_insensitive(me: Agent) -> None:
+        await amended(me)
+        await me.state(policy("hospital-insensitive"))
+
+    @scenario.agent("surf")
+    async def release_derivative(me: Agent) -> None:
+        await amended(me)
+        await me.statement("(amy end) executed", by="amy")
+        await me.state(policy("surf-releases"))
 
 
-@scenario.agent("st-antonius")
-async def declare_insensitive(me: Agent) -> None:
-    await amended(me)
-    await me.state(policy("hospital-insensitive"))
+async def read_after_emergency(me: Agent, count: str, action: Deed) -> None:
+    await me.agreements()  # none
+    try:
+        await me.read(count, action)
+    except RefusedError:
+        await me.state("amy asks for restoration.", to="consortium")
+    await me.agreements()
+    answer = await me.read(count, action)
+    print(f"amy: the hospital has {answer.decode()} patients")
 
 
-@scenario.agent("surf")
-async def release_derivative(me: Agent) -> None:
-    await amended(me)
-    await me.statement("(amy end) executed", by="amy")
-    await me.state(policy("surf-releases"))
+add_amenders(scenario, policy, NUM_PATIENTS)
 
 
 @scenario.agent("amy")
@@ -53,11 +72,4 @@ async def amy(me: Agent) -> None:
         await me.statement("_ is insensitive", by="st-antonius"),
         await me.statement("authorise read of _ for (amy end) by amy", by="surf"),
     )
-    await me.agreements()  # none
-    try:
-        await me.read(NUM_PATIENTS, action)
-    except RefusedError:
-        await me.state("amy asks for restoration.", to="consortium")
-    await me.agreements()
-    count = await me.read(NUM_PATIENTS, action)
-    print(f"amy: the hospital has {count.decode()} patients")
+    await read_after_emergency(me, NUM_PATIENTS, action)
