@@ -8,7 +8,6 @@ from justact.core.statements import Statement
 from justact.runtime.handles import Deed, Message, fact_text
 from justact.runtime.node import Node
 from justact.runtime.steps import Steps, Watch
-from justact.signing.documents import Text
 from justact.slick.engine import evaluate
 from justact.slick.patterns import match
 from justact.slick.printer import sorted_facts
@@ -38,15 +37,14 @@ class Watcher:
             bounds = knows.ledger.now.roster.bounds.bounds
             return _first_match(wanted, evaluate(statement.extracted, bounds).trues)
 
+        # The first digest stays the key, since an equal message may come again in other words.
         digests: dict[Statement, str] = {}
 
         def matches() -> Iterator[str]:
             for held in knows.view.values():
                 statement = held.statement
                 if by in (None, statement.author) and binding(statement) is not None:
-                    if statement not in digests:
-                        digests[statement] = Text.of(statement).digest
-                    yield digests[statement]
+                    yield digests.setdefault(statement, held.citation.message)
 
         def handle(digest: str) -> Message:
             return Message(knows.texts[digest], binding(knows.texts[digest]))
