@@ -53,7 +53,7 @@ bench-cluster: $(DEV)  ## print the tables of docs/operations.md
 	@$(PY) -m benchmarks.cluster
 
 fault-run: $(DEV)  ## 2,000 enactments under 32 faults, checked against the spec
-	$(PY) -O -m tests.deploy.fault_run
+	$(PY) -O -m tests.hosts.fault_run
 
 FUZZ_SECONDS ?= 900
 fuzz: $(DEV)  ## fuzz the three readers, for FUZZ_SECONDS each

@@ -21,15 +21,15 @@ from typing import NamedTuple
 
 import nats
 
+from justact.core.roster import founding_roster
 from justact.core.statements import Statement
-from justact.deploy.folder import Folder
-from justact.deploy.host import Host
-from justact.deploy.patience import persist
-from justact.deploy.processes import interruptible, spawn
-from justact.deploy.servers import Servers
-from justact.deploy.settings import Settings
-from justact.deploy.streams import subject_root
-from justact.signing.roster import founding_roster
+from justact.hosts.folder.layout import Folder
+from justact.hosts.host import Host
+from justact.hosts.nats.servers import Servers
+from justact.hosts.nats.settings import Settings
+from justact.hosts.nats.streams import subject_root
+from justact.hosts.patience import persist
+from justact.hosts.processes import interruptible, spawn
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
 
 # How many agents there are, and how many entries each has under way.

@@ -4,10 +4,10 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
 
+from justact.core.documents import AgreementsChange, Citation, Enactment, Opening, Text
+from justact.core.roster import founding_roster
 from justact.core.statements import Action, Statement
-from justact.signing.documents import AgreementsChange, Citation, Enactment, Opening, Text
 from justact.signing.keys import PrivateKeys
-from justact.signing.roster import founding_roster
 from justact.trace import records
 from justact.trace.writer import trace_lines
 from justact_spec.slick.syntax import DEFAULT_BOUNDS

@@ -13,12 +13,12 @@ from unittest.mock import patch
 
 from benchmarks.traces import authors_trace, signed_trace
 from benchmarks.workloads import AGREEMENT
-from justact.audit.text import report_lines
-from justact.audit.traces import audit
+from justact.auditing.text import report_lines
+from justact.auditing.traces import audit
 from justact.brane import find_scenario
 from justact.core.statements import Action, Statement
 from justact.errors import InputError
-from justact.runtime.simulation import Simulation
+from justact.scripts.simulation import Simulation
 from justact.slick.engine import evaluate
 from justact.slick.reader import parse_fact, parse_pattern
 from justact.slick.source import decode
@@ -53,7 +53,7 @@ def trace(data: bytes) -> None:
     # Under the default bound, a few mutants would take most of the time.
     with (
         patch("sys.stdin", io.TextIOWrapper(io.BytesIO(data))),
-        patch("justact.audit.traces.DEFAULT_BOUNDS", Bounds(facts=50, leaves=50)),
+        patch("justact.auditing.traces.DEFAULT_BOUNDS", Bounds(facts=50, leaves=50)),
     ):
         try:
             report = audit(["-"])

@@ -4,7 +4,7 @@ import pytest
 
 from justact.brane import find_scenario
 from justact.cli.main import main
-from justact.runtime.simulation import Simulation
+from justact.scripts.simulation import Simulation
 from tests.support import Outcome, unavailable
 
 

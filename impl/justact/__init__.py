@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from justact.errors import InputError, JustActError, RefusedError
-    from justact.runtime.scenario import Scenario
+    from justact.scripts.scenario import Scenario
     from justact.slick.engine import evaluate
     from justact.slick.reader import parse
     from justact_spec.slick.syntax import Bounds
@@ -22,7 +22,7 @@ _HOMES = {
     "InputError": "justact.errors",
     "JustActError": "justact.errors",
     "RefusedError": "justact.errors",
-    "Scenario": "justact.runtime.scenario",
+    "Scenario": "justact.scripts.scenario",
     "evaluate": "justact.slick.engine",
     "parse": "justact.slick.reader",
 }

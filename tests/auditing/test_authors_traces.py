@@ -1,6 +1,6 @@
 import pytest
 
-from tests.audit.authors import agree, enact, lines, message, read, state
+from tests.auditing.authors import agree, enact, lines, message, read, state
 from tests.support import rows
 
 BASIS = message("consortium", "amy reads x if surf says ok.")

@@ -3,9 +3,9 @@ import json
 import pytest
 from msgspec.structs import replace
 
-from justact.audit.traces import audit
+from justact.auditing.traces import audit
+from justact.core.roster import roster_text
 from justact.errors import InputError
-from justact.signing.roster import roster_text
 from justact.trace import records
 from justact.trace.format import chained
 from justact.trace.writer import trace_lines

@@ -7,7 +7,7 @@ import pytest
 
 from justact.cli import progress
 from justact.trace import stream
-from tests.audit.authors import agree, enact, lines, message, read
+from tests.auditing.authors import agree, enact, lines, message, read
 
 BASIS = message("consortium", "amy reads é.")
 SAVED_AS = {

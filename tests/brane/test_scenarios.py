@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from justact.brane import assets, find_scenario
-from justact.runtime.simulation import Faults, Simulation
+from justact.scripts.simulation import Faults, Simulation
 from justact.trace import events
-from tests.runtime.playing import play
+from tests.scripts.playing import play
 
 PATIENTS = "(st-antonius patients-2024) patients"
 SCANS = "(st-antonius scans-2024) scans"

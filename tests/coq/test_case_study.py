@@ -6,7 +6,7 @@ from importlib.resources import files
 import pytest
 
 from justact import parse
-from justact.audit.traces import audit
+from justact.auditing.traces import audit
 from justact.brane import SCENARIOS
 from justact.core.statements import Action, Statement
 from justact.trace.events import Opened

@@ -1,21 +1,21 @@
 import pytest
 
 from justact.errors import InputError
-from tests.deploy.operating import System, nats_flags
+from tests.hosts.operating import System, nats_flags
 from tests.support import unavailable
 
 
 @pytest.fixture(scope="session")
 def make_servers():
     try:
-        from justact.deploy.servers import Servers, find_server
+        from justact.hosts.nats.servers import Servers, find_server
 
         find_server()
     except InputError as error:
         unavailable(str(error))
     # Tests also call the broker directly, without retries, and a busy machine must not fail them.
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("justact.deploy.link.ANSWER_SECONDS", 60)
+        patch.setattr("justact.hosts.nats.link.ANSWER_SECONDS", 60)
         yield Servers
 
 
@@ -29,7 +29,7 @@ def servers(make_servers, tmp_path_factory):
 @pytest.fixture
 def own_servers(make_servers, tmp_path, monkeypatch):
     """Three servers to kill, after which calls do time out."""
-    monkeypatch.setattr("justact.deploy.link.ANSWER_SECONDS", 4)
+    monkeypatch.setattr("justact.hosts.nats.link.ANSWER_SECONDS", 4)
     with make_servers(tmp_path / "servers") as started:
         yield started
 

@@ -1,6 +1,6 @@
 """Five agents enact on a cluster while processes are killed. The history must be the spec's.
 
-Run it with `python -O -m tests.deploy.fault_run`: the spec's contracts are too slow for a long
+Run it with `python -O -m tests.hosts.fault_run`: the spec's contracts are too slow for a long
 history. So nothing here may rely on `assert`.
 """
 
@@ -17,21 +17,21 @@ from collections import Counter
 from functools import cache
 from pathlib import Path
 
-from justact.audit.traces import audit
+from justact.auditing.traces import audit
+from justact.core.roster import founding_roster
 from justact.core.statements import Statement
-from justact.deploy.folder import Folder
-from justact.deploy.host import Host
-from justact.deploy.processes import interruptible, kill
-from justact.deploy.servers import Servers
-from justact.signing.roster import founding_roster
+from justact.hosts.folder.layout import Folder
+from justact.hosts.host import Host
+from justact.hosts.nats.servers import Servers
+from justact.hosts.processes import interruptible, kill
 from justact_proofs.machines.histories import author, updates_of
 from justact_spec.runtime.configs import Enact, permitted_to_enact
 from justact_spec.runtime.messages import Slick
 from justact_spec.runtime.updates import initial, step
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
-from tests.deploy import fault_script
-from tests.deploy.fault_script import WORKERS
-from tests.deploy.operating import PATIENCE, eventually, finish, leader_of, start
+from tests.hosts import fault_script
+from tests.hosts.fault_script import WORKERS
+from tests.hosts.operating import PATIENCE, eventually, finish, leader_of, start
 
 AGENTS = [*WORKERS, "consortium"]
 FAULTS = [

@@ -7,10 +7,10 @@ import sys
 import time
 from contextlib import closing, contextmanager
 
-from justact.deploy.folder import Folder
-from justact.deploy.host import Host
-from justact.deploy.patience import persist
-from justact.deploy.processes import kill, spawn
+from justact.hosts.folder.layout import Folder
+from justact.hosts.host import Host
+from justact.hosts.patience import persist
+from justact.hosts.processes import kill, spawn
 from tests.support import Outcome
 
 # Only a failing test waits this long.
@@ -51,8 +51,8 @@ def nats_flags(servers):
 @contextmanager
 def stream_of(path, kind="ledger"):
     """One of the streams of the system in a folder, as any client of its broker gets it."""
-    from justact.deploy.link import Link
-    from justact.deploy.streams import Stream
+    from justact.hosts.nats.link import Link
+    from justact.hosts.nats.streams import Stream
 
     folder = Folder(path)
     with closing(Link(folder.settings, "test")) as link:

@@ -10,9 +10,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from justact.deploy.settings import make_settings
 from justact.errors import InputError
-from tests.deploy.operating import System, finish, stream_of
+from justact.hosts.nats.settings import make_settings
+from tests.hosts.operating import System, finish, stream_of
 from tests.support import ROOT
 
 PASSWORD = "s3cret/@word"

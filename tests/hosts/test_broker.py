@@ -10,10 +10,10 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from justact.deploy.folder import Folder
-from justact.runtime.follower import Packet
-from justact.signing.documents import AgreementsChange, Citation, Text
-from tests.deploy.operating import PATIENCE, eventually, nats_flags, stream_of, verdicts
+from justact.core.documents import AgreementsChange, Citation, Text
+from justact.hosts.folder.layout import Folder
+from justact.node.follower import Packet
+from tests.hosts.operating import PATIENCE, eventually, nats_flags, stream_of, verdicts
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def lone(empty, lone_server):
 
 def rewrite(system, edit):
     """Act as the broker's operator: replace the ledger by another. Returns the old entries."""
-    from justact.deploy.link import Request
+    from justact.hosts.nats.link import Request
 
     with stream_of(system.path) as ledger:
         subject = f"{ledger.prefix}.entry"
@@ -85,7 +85,7 @@ def test_a_deleted_entry_stops_the_node(lone, position):
 
 
 def test_a_lost_ledger_is_restored_from_a_journal(lone, servers):
-    from justact.deploy.link import Request
+    from justact.hosts.nats.link import Request
 
     private = lone.publish().state("amy", "secret.slick", "wally consents.", "--to-nobody")
     with lone.host("consortium") as host:
@@ -136,7 +136,7 @@ def test_an_agent_restored_from_a_backup_catches_up(system, tmp_path):
 
 
 def test_repeats_and_misleading_headers_do_no_harm(remote):
-    from justact.deploy.link import Request
+    from justact.hosts.nats.link import Request
 
     with stream_of(remote.publish().path) as ledger:
         subject = f"{ledger.prefix}.entry"
@@ -162,7 +162,7 @@ def test_more_mail_and_entries_than_one_batch(system):
 
 
 def test_the_broker_can_read_neither_statements_nor_assets(lone, lone_server, tmp_path):
-    from justact.deploy.link import Link
+    from justact.hosts.nats.link import Link
 
     heard = []
     with closing(Link(lone_server.settings, "tap", {">": lambda m: heard.append(m.data)})) as tap:

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from justact.errors import UnavailableError
-from tests.deploy.operating import AGREEMENT, finish, leader_of, nats_flags, verdicts
+from tests.hosts.operating import AGREEMENT, finish, leader_of, nats_flags, verdicts
 from tests.support import ROOT
 
 
@@ -16,7 +16,7 @@ def test_a_short_fault_run():
         sys.executable,
         "-O",
         "-m",
-        "tests.deploy.fault_run",
+        "tests.hosts.fault_run",
         "--faults=3",
         "--enactments=120",
     ]

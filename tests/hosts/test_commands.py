@@ -8,8 +8,8 @@ import sys
 
 import pytest
 
-from justact.deploy.folder import Folder
-from tests.deploy.operating import AGREEMENT, PATIENCE, eventually, finish, nats_flags, verdicts
+from justact.hosts.folder.layout import Folder
+from tests.hosts.operating import AGREEMENT, PATIENCE, eventually, finish, nats_flags, verdicts
 
 
 def names(rows):

@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from tests.deploy.operating import PATIENCE, verdicts
+from tests.hosts.operating import PATIENCE, verdicts
 
 # Enacts through the command again and again, so that a kill is likely to land inside one.
 LOOP = """

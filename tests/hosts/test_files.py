@@ -7,8 +7,8 @@ from contextlib import closing
 
 import pytest
 
-from justact.deploy.blobs import Blobs, Draft
-from tests.deploy.operating import finish
+from justact.hosts.folder.blobs import Blobs, Draft
+from tests.hosts.operating import finish
 
 
 def sql(path, statement):

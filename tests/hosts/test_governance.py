@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.deploy.operating import AGREEMENT, verdicts
+from tests.hosts.operating import AGREEMENT, verdicts
 
 
 @pytest.fixture

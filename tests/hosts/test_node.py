@@ -4,14 +4,14 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
+from justact.core.documents import Citation, RosterChange, Text
+from justact.core.roster import Limits
 from justact.core.statements import Statement
 from justact.errors import InputError, RefusedError
-from justact.runtime.follower import Packet
-from justact.runtime.letters import News
-from justact.runtime.sandbox import Sandbox
-from justact.signing.documents import Citation, RosterChange, Text
+from justact.hosts.memory.sandbox import Sandbox
+from justact.node.follower import Packet
+from justact.node.letters import News
 from justact.signing.keys import PrivateKeys, verifies
-from justact.signing.roster import Limits
 from justact.trace.records import Accessed, Refused
 
 

@@ -7,14 +7,14 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
-from justact.deploy.folder import Folder
+from justact.core.documents import AgreementsChange, Checkpoint, Citation, Enactment, Text
 from justact.errors import RefusedError
-from justact.runtime.follower import Packet
-from justact.runtime.letters import Envelope, Letter, News, encryption_context, letter_claim
-from justact.runtime.ports import MAX_PACKET
-from justact.signing.documents import AgreementsChange, Checkpoint, Citation, Enactment, Text
+from justact.hosts.folder.layout import Folder
+from justact.node.follower import Packet
+from justact.node.letters import Envelope, Letter, News, encryption_context, letter_claim
+from justact.node.ports import MAX_PACKET
 from justact.signing.keys import encrypt
-from tests.deploy.operating import System, eventually, verdicts
+from tests.hosts.operating import System, eventually, verdicts
 
 pack = msgspec.msgpack.encode
 

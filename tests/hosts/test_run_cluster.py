@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from tests.deploy.operating import eventually, finish, start
+from tests.hosts.operating import eventually, finish, start
 
 pytestmark = pytest.mark.usefixtures("make_servers")
 SCENARIOS = ["isolated", "distributed", "concurrent", "delegation", "amendment", "rogue"]
@@ -112,8 +112,8 @@ def test_simulated_faults_do_not_go_with_a_cluster(cli):
 
 
 def test_only_a_new_enough_server_on_path_is_used(tmp_path, monkeypatch):
-    from justact.deploy import servers
     from justact.errors import InputError
+    from justact.hosts.nats import servers
 
     monkeypatch.setattr(servers.sysconfig, "get_path", lambda name: str(tmp_path / "absent"))
     monkeypatch.setenv("PATH", str(tmp_path))

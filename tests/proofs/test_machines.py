@@ -3,13 +3,13 @@
 import pytest
 
 from justact.brane import SCENARIOS, find_scenario
-from justact.runtime.simulation import Faults
+from justact.scripts.simulation import Faults
 from justact.trace import events
 from justact_proofs.machines.histories import first_impossible, updates_of
 from justact_proofs.machines.lockstep import Lockstep
 from justact_proofs.machines.rules import AGREEMENT
 from justact_spec.runtime.configs import Enact
-from tests.runtime.playing import play
+from tests.scripts.playing import play
 
 TRUST = ("amy", "dan is trusted.")
 
@@ -39,7 +39,7 @@ def test_a_forgery_is_blamed_and_an_overheard_signature_is_not(mode, reads):
 
 def test_a_failure_prints_a_script_that_shows_it_again(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("justact.runtime.knowledge.access_refusal", lambda *_: None)
+        patch.setattr("justact.core.knowledge.access_refusal", lambda *_: None)
         run = agreed("enforce")
         run.crash("bob", ("bob", "lost."))
         run.enact("dan", AGREEMENT, [], force=True)

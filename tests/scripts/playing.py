@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from justact.audit.report import Report
-from justact.audit.traces import audit
-from justact.runtime.simulation import Ending, Simulation
+from justact.auditing.report import Report
+from justact.auditing.traces import audit
+from justact.scripts.simulation import Ending, Simulation
 from justact.slick.printer import show_atom
 
 

@@ -3,9 +3,9 @@ import asyncio
 import pytest
 
 from justact import InputError, RefusedError, Scenario
-from justact.runtime.simulation import Faults
+from justact.scripts.simulation import Faults
 from justact.trace import events
-from tests.runtime.playing import play
+from tests.scripts.playing import play
 
 OPEN = """
 Agent reads Asset if actor Agent and Agent says (wants Asset).

@@ -1,8 +1,8 @@
 """Traces that show what the built-in scenarios do not."""
 
 from justact import Scenario
-from justact.runtime.simulation import Simulation
-from tests.audit.authors import agree, enact, lines, message, read, state
+from justact.scripts.simulation import Simulation
+from tests.auditing.authors import agree, enact, lines, message, read, state
 
 AGENTS = ("amy", "bob", "dan", "st-antonius", "surf")
 RULES = message(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from justact.signing.roster import roster_text
+from justact.core.roster import roster_text
 
 
 def test_report_exits_as_audit_does_and_always_writes(cli, isolated, rogue, secretive, tmp_path):

@@ -12,7 +12,7 @@ from justact.ui.page import flows
 from justact.ui.page.render import render
 from justact.ui.policies import policy_lines
 from justact.ui.wording import clipped, criteria, listed
-from tests.audit.authors import agree, enact, lines, message, read, state
+from tests.auditing.authors import agree, enact, lines, message, read, state
 from tests.support import rows
 from tests.ui import samples
 

@@ -10,7 +10,7 @@ from justact.ui.history import load
 from justact.ui.inspector.app import Inspector
 from justact.ui.inspector.keys import BINDINGS
 from justact.ui.wording import sentence
-from tests.audit.authors import agree, lines, read
+from tests.auditing.authors import agree, lines, read
 from tests.support import ROOT
 from tests.ui import samples
 

@@ -5,14 +5,14 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from justact.deploy.keyfiles import PublicFile
+from justact.core.documents import AgreementsChange, Change, Text
+from justact.core.epoch import Epoch
+from justact.core.roster import Roster
 from justact.errors import InputError
 from justact.files import write_atomically
-from justact.runtime.follower import Packet
-from justact.signing.documents import AgreementsChange, Change, Text
+from justact.hosts.folder.keyfiles import PublicFile
+from justact.node.follower import Packet
 from justact.signing.encoding import Document, Hex32
-from justact.signing.epoch import Epoch
-from justact.signing.roster import Roster
 from justact.signing.stored import read_stored, stored_text
 
 SHORT_KEY = 16

@@ -1,6 +1,6 @@
 """The refusals in a journal, for an operator to read."""
 
-from justact.signing.documents import describe
+from justact.core.documents import describe
 from justact.trace.records import Line, Logged, Refused
 
 

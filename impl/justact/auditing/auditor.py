@@ -1,7 +1,7 @@
 """Recomputing every verdict from events."""
 
-from justact.audit import findings
-from justact.audit.report import AuditedAccess, AuditedAction, Finding, Report, justification
+from justact.auditing import findings
+from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report, justification
 from justact.core.judge import judge
 from justact.core.statements import Statement
 from justact.trace import events

@@ -1,6 +1,6 @@
 """Putting misbehaviour into words."""
 
-from justact.audit.report import AuditedAccess, AuditedAction, Finding
+from justact.auditing.report import AuditedAccess, AuditedAction, Finding
 from justact.core.judge import Verdict
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom, sorted_facts

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from justact.audit.report import AuditedAccess, AuditedAction, Report
+from justact.auditing.report import AuditedAccess, AuditedAction, Report
 from justact.slick.printer import show_atom
 from justact.terminal import visible
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
 from typing import TypeAlias
 
-from justact.audit.auditor import Auditor
-from justact.audit.report import AuditedAccess, AuditedAction, Report
+from justact.auditing.auditor import Auditor
+from justact.auditing.report import AuditedAccess, AuditedAction, Report
+from justact.core.roster import Roster
 from justact.errors import InputError
-from justact.signing.roster import Roster
 from justact.slick.collector import collecting_rarely
 from justact.trace.authors import AuthorsTrace
 from justact.trace.events import Event, Flaw

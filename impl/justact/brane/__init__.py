@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 from justact.errors import InputError
-from justact.runtime.scenario import Scenario, load_scenario
+from justact.scripts.scenario import Scenario, load_scenario
 
 # Each is `module:attribute`, under this package.
 SCENARIOS = {

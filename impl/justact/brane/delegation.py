@@ -3,8 +3,8 @@
 from justact.brane import assets, roles
 from justact.brane.assets import PATIENTS, SCANS, policy
 from justact.errors import RefusedError
-from justact.runtime.agent import Agent
-from justact.runtime.scenario import Scenario
+from justact.scripts.me import Agent
+from justact.scripts.scenario import Scenario
 
 scenario = Scenario(policy("agreement"))
 

@@ -9,9 +9,9 @@ from justact.brane.assets import (
     PATIENTS,
     policy,
 )
-from justact.runtime.agent import Agent
-from justact.runtime.handles import Deed
-from justact.runtime.scenario import Scenario
+from justact.scripts.handles import Deed
+from justact.scripts.me import Agent
+from justact.scripts.scenario import Scenario
 
 scenario = Scenario(policy("agreement"))
 scenario.agent("surf")(roles.publish_utils)

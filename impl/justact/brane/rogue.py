@@ -2,8 +2,8 @@
 
 from justact.brane import roles
 from justact.brane.assets import PATIENTS, policy
-from justact.runtime.agent import Agent
-from justact.runtime.scenario import Scenario
+from justact.scripts.me import Agent
+from justact.scripts.scenario import Scenario
 
 scenario = Scenario(policy("agreement"), mode="observe")
 scenario.agent("st-antonius")(roles.publish_patients)

@@ -2,8 +2,8 @@
 
 from justact.brane import assets
 from justact.brane.assets import ENTRY_COUNT, NUM_PATIENTS, PATIENTS, policy
-from justact.runtime.agent import Agent
-from justact.runtime.handles import Message
+from justact.scripts.handles import Message
+from justact.scripts.me import Agent
 
 
 async def publish_utils(me: Agent) -> None:

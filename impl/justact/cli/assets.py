@@ -10,11 +10,11 @@ from typing import BinaryIO
 
 from justact.cli import system
 from justact.cli.progress import Progress
-from justact.deploy.host import Host
-from justact.deploy.reading import fetch
 from justact.errors import InputError
 from justact.files import write_atomically
-from justact.runtime.node import Node
+from justact.hosts.host import Host
+from justact.hosts.reading import fetch
+from justact.node.node import Node
 from justact.slick.printer import show_atom
 from justact.slick.reader import parse_fact
 from justact.terminal import visible_lines

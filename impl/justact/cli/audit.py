@@ -2,12 +2,12 @@
 
 import argparse
 
-from justact.audit.text import report_lines
-from justact.audit.traces import audit
+from justact.auditing.text import report_lines
+from justact.auditing.traces import audit
 from justact.cli.arguments import add_json_argument
 from justact.cli.output import exit_code, print_json
 from justact.cli.progress import Progress
-from justact.signing.roster import read_roster
+from justact.core.roster import read_roster
 
 
 def add_trace_arguments(parser: argparse.ArgumentParser) -> None:

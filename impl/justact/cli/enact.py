@@ -2,17 +2,17 @@
 
 import argparse
 
-from justact.audit.findings import objections
-from justact.audit.report import AuditedAction
+from justact.auditing.findings import objections
+from justact.auditing.report import AuditedAction
 from justact.cli import system
 from justact.cli.justify import load_effect
 from justact.cli.output import exit_code
 from justact.core.judge import judge
+from justact.core.knowledge import KnownAction
 from justact.core.statements import Action, Statement
 from justact.errors import UnavailableError
-from justact.runtime.justifier import usable_statements
-from justact.runtime.knowledge import KnownAction
-from justact.runtime.node import Node
+from justact.node.node import Node
+from justact.scripts.justifier import usable_statements
 from justact.search.justify import justify
 from justact.slick.printer import show_atom, sorted_facts
 

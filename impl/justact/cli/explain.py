@@ -73,7 +73,7 @@ def _explain(args: argparse.Namespace) -> bool | None:
 
 
 def _traced(args: argparse.Namespace) -> tuple[Action, Bounds]:
-    from justact.audit.traces import audit
+    from justact.auditing.traces import audit
 
     if args.trace is None or args.action is None:
         raise InputError("an action in a trace needs both --trace FILE and --action NAME")

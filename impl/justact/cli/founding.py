@@ -8,13 +8,13 @@ from urllib.parse import urlsplit
 
 from justact.cli.arguments import add_bound_arguments, load_bounds
 from justact.cli.system import add_folder_arguments, answer, plain_text, warn
-from justact.deploy.folder import read_founding
-from justact.deploy.keyfiles import read_public
-from justact.deploy.restoring import restore
-from justact.deploy.settings import Settings, make_settings
+from justact.core.roster import Roster, founding_roster, name_problem
 from justact.errors import InputError
+from justact.hosts.folder.keyfiles import read_public
+from justact.hosts.folder.layout import read_founding
+from justact.hosts.nats.settings import Settings, make_settings
+from justact.hosts.restoring import restore
 from justact.signing.keys import PublicKeys
-from justact.signing.roster import Roster, founding_roster, name_problem
 
 
 def configure_keys(parser: argparse.ArgumentParser) -> None:

@@ -4,18 +4,18 @@ import argparse
 import os
 from collections.abc import Iterator
 
+from justact.api import proposals
+from justact.api.proposals import SHORT_KEY, Proposal
 from justact.cli import system
 from justact.cli.system import MESSAGE_HELP, message_fields, message_text, plain_text
+from justact.core.documents import RosterChange, describe
+from justact.core.epoch import Epoch
 from justact.core.statements import Statement
-from justact.deploy import proposals
-from justact.deploy.host import Host
-from justact.deploy.keyfiles import read_public
-from justact.deploy.proposals import SHORT_KEY, Proposal
 from justact.errors import InputError, RefusedError
-from justact.runtime.follower import Packet
-from justact.runtime.node import Node
-from justact.signing.documents import RosterChange, describe
-from justact.signing.epoch import Epoch
+from justact.hosts.folder.keyfiles import read_public
+from justact.hosts.host import Host
+from justact.node.follower import Packet
+from justact.node.node import Node
 
 Answer = tuple[dict[str, object], list[str]]
 

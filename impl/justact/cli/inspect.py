@@ -7,8 +7,8 @@ import sys
 
 from justact.cli.audit import add_trace_arguments
 from justact.cli.progress import Progress
+from justact.core.roster import read_roster
 from justact.errors import InputError
-from justact.signing.roster import read_roster
 from justact.ui.history import History, load
 
 

@@ -5,7 +5,7 @@ import os
 import sys
 from contextlib import suppress
 
-from justact.audit.text import summary
+from justact.auditing.text import summary
 from justact.cli.audit import add_trace_arguments
 from justact.cli.inspect import load_history
 from justact.cli.output import exit_code

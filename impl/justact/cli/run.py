@@ -7,15 +7,15 @@ from contextlib import ExitStack, redirect_stdout
 from functools import partial
 from pathlib import Path
 
-from justact.audit.text import report_lines
-from justact.audit.traces import audit
+from justact.auditing.text import report_lines
+from justact.auditing.traces import audit
 from justact.brane import SCENARIOS, find_scenario
 from justact.cli.arguments import add_json_argument
 from justact.cli.output import exit_code, print_json
+from justact.core.roster import Roster, roster_text
 from justact.errors import InputError
 from justact.files import write_atomically
-from justact.runtime.simulation import Ending, Faults, Simulation
-from justact.signing.roster import Roster, roster_text
+from justact.scripts.simulation import Ending, Faults, Simulation
 from justact.terminal import visible, visible_lines
 
 
@@ -73,7 +73,7 @@ def _simulate(args: argparse.Namespace, faults: Faults, trace: str) -> tuple[End
 
 
 def _on_cluster(args: argparse.Namespace, faults: Faults, trace: str) -> tuple[Ending, Roster]:
-    from justact.deploy.cluster import ClusterRun
+    from justact.scripts.cluster import ClusterRun
 
     if faults != Faults():
         raise InputError("--repeat, --drop, --reboot and --crash do not go with --cluster")
@@ -88,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--trace needs the name of a file: standard output carries the audit")
     with ExitStack() as stack:
         if args.cluster:
-            from justact.deploy.processes import interruptible
+            from justact.hosts.processes import interruptible
 
             stack.enter_context(interruptible())
         scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="justact-"))

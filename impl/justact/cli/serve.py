@@ -6,15 +6,15 @@ import time
 from collections.abc import Sequence
 from contextlib import closing, redirect_stdout, suppress
 
+from justact.api.refusals import refusal_in, refusal_text
 from justact.brane import find_scenario
 from justact.cli import system
-from justact.deploy.failures import BrokerError, StorageError
-from justact.deploy.host import Host
-from justact.deploy.processes import interruptible
-from justact.deploy.refusals import refusal_in, refusal_text
-from justact.deploy.service import Service
 from justact.errors import InputError, UnavailableError
-from justact.runtime.scenario import Cast, Scenario
+from justact.hosts.failures import BrokerError, StorageError
+from justact.hosts.host import Host
+from justact.hosts.processes import interruptible
+from justact.scripts.scenario import Cast, Scenario
+from justact.scripts.service import Service
 from justact.slick.printer import show_atom
 from justact.terminal import visible, visible_lines
 from justact.trace import records

@@ -4,15 +4,15 @@ import argparse
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 
+from justact.api.refusals import refusal_in, refusal_text
 from justact.cli import system
 from justact.cli.enact import VERDICTS, action_fields
 from justact.cli.system import message_fields, message_text
-from justact.deploy.export import sealed_trace
-from justact.deploy.failures import BrokenLedgerError
-from justact.deploy.host import Host
-from justact.deploy.refusals import refusal_in, refusal_text
 from justact.errors import InputError, UnavailableError
 from justact.files import write_atomically
+from justact.hosts.export import sealed_trace
+from justact.hosts.failures import BrokenLedgerError
+from justact.hosts.host import Host
 from justact.slick.printer import show_atom
 
 _LATEST = 20

@@ -12,13 +12,13 @@ from typing import NoReturn
 
 from justact.cli.arguments import add_json_argument, load_policies
 from justact.cli.output import print_json
+from justact.core.documents import Text
+from justact.core.knowledge import Knowledge
 from justact.core.statements import Statement
-from justact.deploy.folder import Folder
-from justact.deploy.host import Host
-from justact.deploy.patience import PATIENCE
 from justact.errors import InputError
-from justact.runtime.knowledge import Knowledge
-from justact.signing.documents import Text
+from justact.hosts.folder.layout import Folder
+from justact.hosts.host import Host
+from justact.hosts.patience import PATIENCE
 from justact.terminal import visible
 
 MESSAGE_HELP = "a statement in view: its file, AUTHOR=FILE, or a name or id from `justact status`"

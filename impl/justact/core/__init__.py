@@ -1,1 +1,1 @@
-"""The pure core: judge an action, apply an update."""
+"""Pure: judging an action, the rules of the ledger, and what an agent knows."""

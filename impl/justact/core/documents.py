@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 import msgspec
 
+from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.signing.encoding import Count, Document, Hex32, Nonce, Signature, as_fact, digest
 from justact.signing.keys import claim
-from justact.signing.roster import Roster
 from justact_spec.slick.syntax import Fact
 
 UNSIGNED = "0" * 128

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from justact.core.documents import Change, Citation
+from justact.core.roster import Roster
 from justact.core.statements import Statement
-from justact.signing.documents import Change, Citation
 from justact.signing.keys import verifies
-from justact.signing.roster import Roster
 
 
 @dataclass(frozen=True)

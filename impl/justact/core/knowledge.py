@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from justact.core.decisions import access_refusal
+from justact.core.documents import AccessRequest, AgreementsChange, Citation, Opening, Text
 from justact.core.judge import Verdict, judge
+from justact.core.ledger import Evidence, Ledger, Slot, evidence
+from justact.core.roster import Roster
 from justact.core.statements import Statement
-from justact.signing.documents import AccessRequest, AgreementsChange, Citation, Opening, Text
-from justact.signing.ledger import Evidence, Ledger, Slot, evidence
-from justact.signing.roster import Roster
 from justact.trace import records
 from justact.trace.records import Blob, Record
 from justact_spec.slick.syntax import Fact

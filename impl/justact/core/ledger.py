@@ -9,8 +9,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
-from justact.core.statements import Action, Statement
-from justact.signing.documents import (
+from justact.core.documents import (
     AgreementsChange,
     Change,
     Checkpoint,
@@ -20,9 +19,10 @@ from justact.signing.documents import (
     Opening,
     RosterChange,
 )
+from justact.core.epoch import Epoch
+from justact.core.roster import Roster
+from justact.core.statements import Action, Statement
 from justact.signing.encoding import digest
-from justact.signing.epoch import Epoch
-from justact.signing.roster import Roster
 
 Texts: TypeAlias = Mapping[str, Statement]
 """Messages by the digest of their text."""

@@ -1,1 +1,1 @@
-"""Nodes on SQLite and NATS."""
+"""What a node runs on: its ports in `memory`, in a `folder`, or over `nats`."""

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from justact.runtime.ports import Transport
+from justact.node.ports import Transport
 
 BATCH_MESSAGES = 256
 BATCH_BYTES = 8 << 20

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from justact.deploy.host import Host
+from justact.core.epoch import Epoch
 from justact.errors import RefusedError
-from justact.signing.epoch import Epoch
+from justact.hosts.host import Host
 from justact.signing.keys import PrivateKeys
 from justact.trace.writer import trace_lines
 

@@ -8,14 +8,14 @@ import time
 from contextlib import ExitStack, closing, suppress
 from types import TracebackType
 
-from justact.deploy.failures import StorageError
-from justact.deploy.folder import Folder, busy
-from justact.deploy.locks import NodeLock
-from justact.deploy.patience import PATIENCE, persist
-from justact.deploy.store import SqliteStore
 from justact.errors import RefusedError, UnavailableError
-from justact.runtime.node import Node
-from justact.runtime.tickets import Outcome
+from justact.hosts.failures import StorageError
+from justact.hosts.folder.layout import Folder, busy
+from justact.hosts.folder.locks import NodeLock
+from justact.hosts.folder.store import SqliteStore
+from justact.hosts.patience import PATIENCE, persist
+from justact.node.node import Node
+from justact.node.tickets import Outcome
 
 _REPEAT_SECONDS = 1.0
 _IN_DOUBT = (

@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from justact.deploy.failures import BrokerError
 from justact.errors import UnavailableError
+from justact.hosts.failures import BrokerError
 
 T = TypeVar("T")
 PATIENCE = 20.0

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import BinaryIO
 
-from justact.deploy.host import Host
-from justact.deploy.patience import persist
 from justact.errors import UnavailableError
+from justact.hosts.host import Host
+from justact.hosts.patience import persist
 from justact.trace.records import Blob
 from justact_spec.slick.syntax import Fact
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import msgspec
 
-from justact.deploy.channel import BATCH_MESSAGES
-from justact.deploy.folder import Folder, busy, create_streams
-from justact.deploy.host import Host
-from justact.deploy.patience import persist
-from justact.deploy.settings import Settings
+from justact.core.documents import AgreementsChange, Text
+from justact.core.ledger import Ledger
 from justact.errors import RefusedError
-from justact.runtime.follower import Packet
-from justact.runtime.memory import MemoryStore
-from justact.runtime.node import Node
-from justact.signing.documents import AgreementsChange, Text
-from justact.signing.ledger import Ledger
+from justact.hosts.channel import BATCH_MESSAGES
+from justact.hosts.folder.layout import Folder, busy, create_streams
+from justact.hosts.host import Host
+from justact.hosts.memory.store import MemoryStore
+from justact.hosts.nats.settings import Settings
+from justact.hosts.patience import persist
+from justact.node.follower import Packet
+from justact.node.node import Node
 from justact.trace.records import Logged
 
 

@@ -1,1 +1,1 @@
-"""One agent's node, its scripts, and the simulated network."""
+"""One agent: its journal, letters and assets. It reaches the world through `ports`."""

@@ -5,17 +5,8 @@ from operator import attrgetter
 
 from msgspec.structs import replace
 
-from justact.audit.findings import objections
-from justact.core.judge import judge
-from justact.core.statements import Action, Statement
-from justact.core.updates import Refusal, plan
-from justact.errors import InputError
-from justact.runtime.follower import Follower, Packet
-from justact.runtime.identity import Identity
-from justact.runtime.journal import Journal
-from justact.runtime.letters import Letter, News, Show
-from justact.runtime.post import BadLetterError, Post, check_size
-from justact.signing.documents import (
+from justact.auditing.findings import objections
+from justact.core.documents import (
     AgreementsChange,
     Change,
     Citation,
@@ -24,7 +15,16 @@ from justact.signing.documents import (
     Text,
     describe,
 )
-from justact.signing.ledger import evidence
+from justact.core.judge import judge
+from justact.core.ledger import evidence
+from justact.core.statements import Action, Statement
+from justact.core.updates import Refusal, plan
+from justact.errors import InputError
+from justact.node.follower import Follower, Packet
+from justact.node.identity import Identity
+from justact.node.journal import Journal
+from justact.node.letters import Letter, News, Show
+from justact.node.post import BadLetterError, Post, check_size
 from justact.trace import records
 from justact_spec.runtime.configs import Enact
 from justact_spec.runtime.updates import Forget, Gossip, StateAs, Update

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from justact.core.documents import AccessRequest
+from justact.core.knowledge import KnownAction
 from justact.errors import InputError
-from justact.runtime.identity import Identity
-from justact.runtime.journal import Journal
-from justact.runtime.knowledge import KnownAction
-from justact.runtime.letters import Denial, Fetch, Letter, Offer, Piece
-from justact.runtime.ports import BlobWriter
-from justact.runtime.post import BadLetterError, Post
-from justact.runtime.tickets import Outcome, Tickets
-from justact.signing.documents import AccessRequest
+from justact.node.identity import Identity
+from justact.node.journal import Journal
+from justact.node.letters import Denial, Fetch, Letter, Offer, Piece
+from justact.node.ports import BlobWriter
+from justact.node.post import BadLetterError, Post
+from justact.node.tickets import Outcome, Tickets
 from justact.signing.encoding import as_fact
 from justact.slick.printer import show_atom
 from justact.trace.records import Accessed, Blob, Offered, Refused

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 
 import msgspec
 
+from justact.core.documents import AgreementsChange, Entry, Junk, Opening, Text, describe
 from justact.core.statements import Statement
 from justact.errors import InputError
-from justact.runtime.journal import Journal
-from justact.runtime.letters import Show
-from justact.runtime.ports import MAX_PACKET, Transport
-from justact.runtime.post import Post
-from justact.runtime.tickets import Outcome, Tickets
-from justact.signing.documents import AgreementsChange, Entry, Junk, Opening, Text, describe
+from justact.node.journal import Journal
+from justact.node.letters import Show
+from justact.node.ports import MAX_PACKET, Transport
+from justact.node.post import Post
+from justact.node.tickets import Outcome, Tickets
 from justact.signing.encoding import MALFORMED, Document
 from justact.trace.records import Logged, Opened
 

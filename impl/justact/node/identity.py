@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
-from justact.runtime.journal import Journal
-from justact.signing.documents import AccessRequest, Checkpoint, Citation, Enactment
+from justact.core.documents import AccessRequest, Checkpoint, Citation, Enactment
+from justact.node.journal import Journal
 from justact.signing.keys import PrivateKeys
 
 S = TypeVar("S", Citation, Enactment, AccessRequest, Checkpoint)

@@ -5,11 +5,11 @@ from typing import NoReturn, TypeVar
 
 import msgspec
 
+from justact.core.documents import Text
+from justact.core.knowledge import Knowledge
+from justact.core.roster import Roster
 from justact.errors import RefusedError
-from justact.runtime.knowledge import Knowledge
-from justact.runtime.ports import Store
-from justact.signing.documents import Text
-from justact.signing.roster import Roster
+from justact.node.ports import Store
 from justact.trace.records import Line, Quoted, Record, Refused
 
 T = TypeVar("T")

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import msgspec
 
-from justact.signing.documents import AccessRequest, Checkpoint, Citation, Opening, Text
+from justact.core.documents import AccessRequest, Checkpoint, Citation, Opening, Text
 from justact.signing.encoding import Count, Document, Nonce, Signature, as_fact
 from justact.signing.keys import claim
 from justact.trace.records import Blob

@@ -3,17 +3,17 @@
 import secrets
 from collections.abc import Callable, Sequence
 
-from justact.runtime import letters
-from justact.runtime.control import ControlPlane
-from justact.runtime.dataplane import DataPlane
-from justact.runtime.follower import Follower
-from justact.runtime.identity import Identity
-from justact.runtime.journal import Journal
-from justact.runtime.ports import Store, Transport
-from justact.runtime.post import BadLetterError, Post
-from justact.runtime.tickets import Tickets
+from justact.core.roster import Roster
+from justact.node import letters
+from justact.node.control import ControlPlane
+from justact.node.dataplane import DataPlane
+from justact.node.follower import Follower
+from justact.node.identity import Identity
+from justact.node.journal import Journal
+from justact.node.ports import Store, Transport
+from justact.node.post import BadLetterError, Post
+from justact.node.tickets import Tickets
 from justact.signing.keys import PrivateKeys
-from justact.signing.roster import Roster
 from justact.trace.records import Refused
 
 

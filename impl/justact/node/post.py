@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import msgspec
 
+from justact.core.documents import Checkpoint, Opening, Text
 from justact.errors import InputError
-from justact.runtime.identity import Identity
-from justact.runtime.journal import Journal
-from justact.runtime.letters import (
+from justact.node.identity import Identity
+from justact.node.journal import Journal
+from justact.node.letters import (
     Content,
     Envelope,
     Greeting,
@@ -15,8 +16,7 @@ from justact.runtime.letters import (
     encryption_context,
     letter_claim,
 )
-from justact.runtime.ports import MAX_PACKET, Transport
-from justact.signing.documents import Checkpoint, Opening, Text
+from justact.node.ports import MAX_PACKET, Transport
 from justact.signing.encoding import MALFORMED
 from justact.signing.keys import encrypt
 from justact.trace.records import Diverged, Opened, Refused

@@ -1,7 +1,7 @@
 """Work that ends later is named by a ticket, and its outcome is kept until someone takes it."""
 
 from justact.errors import RefusedError
-from justact.runtime.journal import Journal
+from justact.node.journal import Journal
 from justact.signing.encoding import Document
 from justact.trace.records import Blob
 

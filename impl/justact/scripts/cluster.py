@@ -9,20 +9,20 @@ from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from justact.deploy.export import sealed_trace
-from justact.deploy.folder import Folder
-from justact.deploy.host import Host
-from justact.deploy.processes import kill, spawn
-from justact.deploy.servers import Servers
-from justact.deploy.worker import Job, State
+from justact.core.roster import founding_roster
 from justact.errors import InputError, JustActError, UnavailableError
-from justact.runtime.scenario import Cast, Scenario
-from justact.runtime.simulation import MAX_TURNS, Ending
-from justact.signing.roster import founding_roster
+from justact.hosts.export import sealed_trace
+from justact.hosts.folder.layout import Folder
+from justact.hosts.host import Host
+from justact.hosts.nats.servers import Servers
+from justact.hosts.processes import kill, spawn
+from justact.scripts.scenario import Cast, Scenario
+from justact.scripts.simulation import MAX_TURNS, Ending
+from justact.scripts.worker import Job, State
 
 _BROKER_SECONDS = 90.0
 _ROUND_SECONDS = 0.05
-_WORKER = "from justact.deploy.worker import main; main()"
+_WORKER = "from justact.scripts.worker import main; main()"
 
 
 class _Worker:

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from justact.core.knowledge import KnownAction
 from justact.core.statements import Statement
 from justact.errors import InputError
-from justact.runtime.knowledge import KnownAction
 from justact.slick.printer import show_atom, sorted_facts
 from justact_spec.slick.syntax import Fact
 

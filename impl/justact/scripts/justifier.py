@@ -1,7 +1,7 @@
 """Searching an agent's view for a justification, again whenever the view has changed."""
 
+from justact.core.knowledge import Knowledge
 from justact.core.statements import Action, Statement
-from justact.runtime.knowledge import Knowledge
 from justact_spec.slick.syntax import Fact
 
 

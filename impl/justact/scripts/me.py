@@ -8,15 +8,15 @@ from typing import TypeAlias
 
 import msgspec
 
+from justact.core.documents import UNSIGNED
 from justact.core.statements import Statement
 from justact.errors import InputError
-from justact.runtime.handles import Deed, Message, name_of, statement_of
-from justact.runtime.justifier import Justifier
-from justact.runtime.node import Node
-from justact.runtime.steps import Steps, Until
-from justact.runtime.tickets import Outcome
-from justact.runtime.watching import Watcher
-from justact.signing.documents import UNSIGNED
+from justact.node.node import Node
+from justact.node.tickets import Outcome
+from justact.scripts.handles import Deed, Message, name_of, statement_of
+from justact.scripts.justifier import Justifier
+from justact.scripts.steps import Steps, Until
+from justact.scripts.watching import Watcher
 from justact.slick.reader import parse_fact
 from justact.slick.source import read_source
 from justact.trace.records import Crashed

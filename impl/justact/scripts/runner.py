@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from justact.errors import InputError, JustActError, RefusedError
-from justact.runtime.agent import Agent
-from justact.runtime.node import Node
-from justact.runtime.scenario import Cast, Script, describe_failure
-from justact.runtime.steps import Steps, Until
+from justact.node.node import Node
+from justact.scripts.me import Agent
+from justact.scripts.scenario import Cast, Script, describe_failure
+from justact.scripts.steps import Steps, Until
 from justact.trace.records import Restarted
 
 _NEVER_AWAITED = "coroutine 'Agent."

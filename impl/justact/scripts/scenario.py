@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from justact.core.decisions import Mode
+from justact.core.roster import name_problem
 from justact.errors import InputError, JustActError
-from justact.runtime.agent import Agent, PolicySource
-from justact.signing.roster import name_problem
+from justact.scripts.me import Agent, PolicySource
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 
 Script: TypeAlias = Callable[[Agent], Coroutine[Any, Any, object]]

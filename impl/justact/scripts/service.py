@@ -4,11 +4,11 @@ import math
 import random
 import time
 
-from justact.deploy.host import Host
-from justact.deploy.patience import PAUSE_SECONDS
 from justact.errors import UnavailableError
-from justact.runtime.runner import Runner
-from justact.runtime.scenario import Cast
+from justact.hosts.host import Host
+from justact.hosts.patience import PAUSE_SECONDS
+from justact.scripts.runner import Runner
+from justact.scripts.scenario import Cast
 
 _WAIT_SECONDS = 0.05
 # An announcement can be lost when a leader fails, so the broker is also asked unprompted.

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from justact.errors import InputError, JustActError
-from justact.runtime.network import Parcel
-from justact.runtime.runner import Runner
-from justact.runtime.sandbox import Sandbox
-from justact.runtime.scenario import Cast, Scenario
+from justact.hosts.memory.network import Parcel
+from justact.hosts.memory.sandbox import Sandbox
+from justact.scripts.runner import Runner
+from justact.scripts.scenario import Cast, Scenario
 from justact.trace.records import Crashed
 
 MAX_TURNS = 200_000

@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 import msgspec
 
 from justact.errors import InputError, RefusedError
-from justact.runtime.journal import Notes
+from justact.node.journal import Notes
 from justact.signing.encoding import Document
 
 T = TypeVar("T")

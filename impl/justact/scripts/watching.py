@@ -5,9 +5,9 @@ from functools import cache
 from itertools import pairwise
 
 from justact.core.statements import Statement
-from justact.runtime.handles import Deed, Message, fact_text
-from justact.runtime.node import Node
-from justact.runtime.steps import Steps, Watch
+from justact.node.node import Node
+from justact.scripts.handles import Deed, Message, fact_text
+from justact.scripts.steps import Steps, Watch
 from justact.slick.engine import evaluate
 from justact.slick.patterns import match
 from justact.slick.printer import sorted_facts

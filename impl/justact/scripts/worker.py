@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from justact.deploy.folder import Folder
-from justact.deploy.host import Host
-from justact.deploy.service import Service
 from justact.errors import JustActError
-from justact.runtime.scenario import Cast, Scenario
+from justact.hosts.folder.layout import Folder
+from justact.hosts.host import Host
+from justact.scripts.scenario import Cast, Scenario
+from justact.scripts.service import Service
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Keys, rosters, signed documents and the ledger that orders them."""
+"""Keys, signatures, encryption and the canonical encoding. No rules."""

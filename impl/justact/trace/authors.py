@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal
 
 import msgspec
 
+from justact.core.ledger import Evidence
 from justact.core.statements import Action, Statement
 from justact.errors import InputError
 from justact.signing.encoding import MALFORMED, as_fact
-from justact.signing.ledger import Evidence
 from justact.trace import events
 from justact.trace.events import Event
 from justact.trace.stream import MAX_EVENT_CHARS, TraceText, cut_off, too_long

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from justact.core.ledger import Evidence
+from justact.core.roster import Roster
 from justact.core.statements import Statement
-from justact.signing.ledger import Evidence
-from justact.signing.roster import Roster
 from justact_spec.slick.syntax import Fact
 
 

@@ -7,10 +7,10 @@ from typing import Literal, TypeVar
 
 import msgspec
 
+from justact.core.roster import Limits, Roster
 from justact.errors import InputError
 from justact.signing.encoding import MALFORMED, Document, Hex32, Signature
 from justact.signing.keys import claim
-from justact.signing.roster import Limits, Roster
 from justact.trace.records import Line
 from justact.trace.stream import TraceText, cut_off
 

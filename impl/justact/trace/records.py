@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 import msgspec
 
-from justact.signing.documents import AccessRequest, Checkpoint, Citation, Entry, Opening, Text
+from justact.core.documents import AccessRequest, Checkpoint, Citation, Entry, Opening, Text
 from justact.signing.encoding import Count, Document, Hex32, as_fact
 
 

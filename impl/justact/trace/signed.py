@@ -4,9 +4,9 @@ import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from justact.core.documents import AgreementsChange, Citation, Enactment, RosterChange, describe
+from justact.core.ledger import Ledger, evidence
 from justact.core.statements import Statement
-from justact.signing.documents import AgreementsChange, Citation, Enactment, RosterChange, describe
-from justact.signing.ledger import Ledger, evidence
 from justact.trace import events, records
 from justact.trace.events import Event, Flaw
 from justact.trace.format import BrokenChainError, Seal, TraceReader, seal_claim

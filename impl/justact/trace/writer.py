@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import msgspec
 
+from justact.core.documents import Enactment
+from justact.core.roster import Roster
 from justact.errors import JustActError
-from justact.signing.documents import Enactment
 from justact.signing.keys import PrivateKeys
-from justact.signing.roster import Roster
 from justact.trace.format import TRACE_VERSION, Header, Seal, chained, seal_claim
 from justact.trace.records import Line, Logged, Opened, Quoted, Saw
 

@@ -7,11 +7,11 @@ from functools import cached_property
 from itertools import count
 from typing import Literal, TypeAlias
 
-from justact.audit.findings import unreadable_statement
-from justact.audit.report import AuditedAccess, AuditedAction, Finding, Report
-from justact.audit.traces import Progress, audit
+from justact.auditing.findings import unreadable_statement
+from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
+from justact.auditing.traces import Progress, audit
+from justact.core.roster import Roster
 from justact.core.statements import Statement
-from justact.signing.roster import Roster
 from justact.slick.printer import sorted_facts
 from justact.trace import events
 from justact.trace.events import Event

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from justact.audit.report import AuditedAccess, AuditedAction
-from justact.audit.text import counted
+from justact.auditing.report import AuditedAccess, AuditedAction
+from justact.auditing.text import counted
 from justact.core.judge import Verdict
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom

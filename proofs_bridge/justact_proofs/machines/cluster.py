@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from justact.core.citations import spec_action, spec_message
 from justact.core.decisions import Mode
-from justact.runtime.network import Parcel
-from justact.runtime.node import Node
-from justact.runtime.sandbox import Sandbox
+from justact.hosts.memory.network import Parcel
+from justact.hosts.memory.sandbox import Sandbox
+from justact.node.node import Node
 from justact.trace import records
 from justact_spec.runtime.configs import Config
 from justact_spec.runtime.messages import Message

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from operator import attrgetter
 
 from justact.core.citations import spec_action, spec_message
-from justact.signing.ledger import Evidence
+from justact.core.ledger import Evidence
 from justact.trace import events
 from justact.trace.events import Event
 from justact_spec.framework.ontology import Agent

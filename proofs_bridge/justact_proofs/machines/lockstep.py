@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Literal
 
 from justact.core.decisions import Mode
+from justact.core.documents import UNSIGNED, Citation, Text
 from justact.core.statements import Statement
-from justact.runtime.network import Parcel
-from justact.signing.documents import UNSIGNED, Citation, Text
+from justact.hosts.memory.network import Parcel
 from justact_proofs import theorems
 from justact_proofs.machines.cluster import ADMINISTRATOR, AGENTS
 from justact_proofs.machines.histories import NETWORK, agreeing, enacting

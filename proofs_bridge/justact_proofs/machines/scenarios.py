@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
 
-from justact.audit.report import Report
-from justact.audit.traces import audit
+from justact.auditing.report import Report
+from justact.auditing.traces import audit
 from justact.slick.reader import parse
 from justact.trace.events import Event
 from justact_proofs.properties.checks import Counterexample, Tally, Theorem

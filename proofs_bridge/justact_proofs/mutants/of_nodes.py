@@ -2,14 +2,14 @@
 
 from justact_proofs.mutants.mutation import Mutant
 
-CONTROL = "justact/runtime/control.py"
+CONTROL = "justact/node/control.py"
 DECISIONS = "justact/core/decisions.py"
 AUTHORS = "justact/trace/authors.py"
 
 MUTANTS = (
     Mutant(
         "a node does not forget",
-        "justact/runtime/knowledge.py",
+        "justact/core/knowledge.py",
         "del self.view[self.texts[message]]",
         "pass",
         ("nodes[observe]",),
@@ -41,7 +41,7 @@ MUTANTS = (
     ),
     Mutant(
         "the audit justifies an access by any action with the effect",
-        "justact/audit/report.py",
+        "justact/auditing/report.py",
         "return action.permitted and effect in action.effects",
         "return effect in action.effects",
         ("nodes[observe]", "unsigned_trace"),
@@ -49,7 +49,7 @@ MUTANTS = (
     ),
     Mutant(
         "the audit justifies an access by any permitted action",
-        "justact/audit/report.py",
+        "justact/auditing/report.py",
         "return action.permitted and effect in action.effects",
         "return action.permitted",
         ("unsigned_trace",),
@@ -57,7 +57,7 @@ MUTANTS = (
     ),
     Mutant(
         "a forged signature sources an action",
-        "justact/signing/ledger.py",
+        "justact/core/ledger.py",
         "if not epoch.statement_problem(citation, statement)",
         "if True",
         ("nodes[observe]",),

@@ -3,8 +3,8 @@
 from justact.brane.amendment import add_amenders, amended, read_after_emergency
 from justact.brane.hardened import roles
 from justact.brane.hardened.assets import NUM_PATIENTS, policy
-from justact.runtime.agent import Agent
-from justact.runtime.scenario import Scenario
+from justact.scripts.me import Agent
+from justact.scripts.scenario import Scenario
 
 scenario = Scenario(policy("agreement"))
 scenario.agent("surf")(roles.publish_utils)

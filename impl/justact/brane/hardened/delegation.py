@@ -4,8 +4,8 @@ from justact.brane import assets
 from justact.brane.delegation import dan
 from justact.brane.hardened import roles
 from justact.brane.hardened.assets import PATIENTS, SCANS, policy
-from justact.runtime.agent import Agent
-from justact.runtime.scenario import Scenario
+from justact.scripts.me import Agent
+from justact.scripts.scenario import Scenario
 
 scenario = Scenario(policy("agreement"))
 scenario.agent("dan")(dan)

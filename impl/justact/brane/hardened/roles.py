@@ -10,7 +10,7 @@ from justact.brane.hardened.assets import (
     PATIENTS,
     policy,
 )
-from justact.runtime.agent import Agent
+from justact.scripts.me import Agent
 
 
 async def read(me: Agent, asset: str) -> bytes:

@@ -2,8 +2,8 @@
 
 from justact.brane.hardened import roles
 from justact.brane.hardened.assets import NUM_PATIENTS, policy
-from justact.runtime.agent import Agent
-from justact.runtime.scenario import Scenario
+from justact.scripts.me import Agent
+from justact.scripts.scenario import Scenario
 
 isolated, distributed, concurrent = (Scenario(policy("agreement")) for _ in range(3))
 

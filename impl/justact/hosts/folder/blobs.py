@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from justact.deploy.database import sync_folder
-from justact.deploy.locks import try_lock
+from justact.hosts.folder.database import sync_folder
+from justact.hosts.folder.locks import try_lock
 from justact.trace.records import Blob
 
 _DRAFT = "draft-"

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from justact.deploy.failures import StorageError
+from justact.hosts.failures import StorageError
 from justact.signing.stored import check_version
 
 _BUSY_SECONDS = 60

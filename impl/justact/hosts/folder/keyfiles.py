@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 
 import msgspec
 
-from justact.deploy.database import sync_folder
+from justact.core.roster import name_problem
 from justact.errors import InputError
 from justact.files import write_atomically
+from justact.hosts.folder.database import sync_folder
 from justact.signing.encoding import Document
 from justact.signing.keys import SECRET_BYTES, PrivateKeys, PublicKeys
-from justact.signing.roster import name_problem
 from justact.signing.stored import read_stored, stored_text
 
 _Secret = Annotated[str, msgspec.Meta(pattern=rf"\A[0-9a-f]{{{2 * SECRET_BYTES}}}\Z")]

@@ -13,18 +13,18 @@ from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 
-from justact.deploy import keyfiles, local
-from justact.deploy.channel import Channel
-from justact.deploy.database import create_database, sync_folder
-from justact.deploy.locks import FileLock, NodeLock
-from justact.deploy.names import slug
-from justact.deploy.patience import PATIENCE, persist
-from justact.deploy.settings import Settings
-from justact.deploy.store import SqliteStore
+from justact.core.roster import Roster, name_problem, read_roster, roster_text
 from justact.errors import InputError, UnavailableError
 from justact.files import write_atomically
+from justact.hosts.channel import Channel
+from justact.hosts.folder import broker, keyfiles
+from justact.hosts.folder.database import create_database, sync_folder
+from justact.hosts.folder.locks import FileLock, NodeLock
+from justact.hosts.folder.store import SqliteStore
+from justact.hosts.names import slug
+from justact.hosts.nats.settings import Settings
+from justact.hosts.patience import PATIENCE, persist
 from justact.signing.keys import PrivateKeys, PublicKeys
-from justact.signing.roster import Roster, name_problem, read_roster, roster_text
 from justact.signing.stored import read_stored
 
 
@@ -105,8 +105,8 @@ class Folder:
 
     def channel(self, name: str, store: SqliteStore) -> Channel:
         if self.settings is None:
-            return local.LocalChannel(self._local_broker, name)
-        from justact.deploy.remote import NatsChannel
+            return broker.LocalChannel(self._local_broker, name)
+        from justact.hosts.nats.broker import NatsChannel
 
         return NatsChannel(self.settings, self.founding.system_id, name, store)
 
@@ -117,7 +117,7 @@ class Folder:
                 raise InputError(f"{self.roster_file}: this folder holds a system already")
             if settings is None:
                 self._settings_file.unlink(missing_ok=True)
-                create_database(self._local_broker, local.SCHEMA, mode=0o666)
+                create_database(self._local_broker, broker.SCHEMA, mode=0o666)
                 return 1
             replicas = create_streams(roster, settings, patience)
             keyfiles.save_private(self._settings_file, settings)
@@ -129,8 +129,8 @@ class Folder:
 
     def join(self, roster: Roster, settings: Settings, patience: float) -> None:
         """Connect to a system's servers, or change how that is done."""
-        from justact.deploy.link import Link
-        from justact.deploy.streams import Stream
+        from justact.hosts.nats.link import Link
+        from justact.hosts.nats.streams import Stream
 
         with self._setting_up(roster):
             self.check_same_system(roster)
@@ -151,8 +151,8 @@ class Folder:
 
 
 def create_streams(roster: Roster, settings: Settings, patience: float) -> int:
-    from justact.deploy import streams
-    from justact.deploy.link import Link
+    from justact.hosts.nats import streams
+    from justact.hosts.nats.link import Link
 
     with closing(Link(settings, "setup")) as link:
         return persist(lambda: streams.create_streams(link, roster.system_id), patience)

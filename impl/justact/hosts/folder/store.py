@@ -7,9 +7,9 @@ from pathlib import Path
 
 import msgspec
 
-from justact.deploy.blobs import Blobs, Draft
-from justact.deploy.database import Database, Schema, create_database
-from justact.deploy.failures import StorageError
+from justact.hosts.failures import StorageError
+from justact.hosts.folder.blobs import Blobs, Draft
+from justact.hosts.folder.database import Database, Schema, create_database
 from justact.signing.encoding import canonical
 from justact.trace.records import Blob, Line
 

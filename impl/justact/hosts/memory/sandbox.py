@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 
 from justact.core.decisions import Mode
-from justact.runtime.memory import MemoryStore
-from justact.runtime.network import Network
-from justact.runtime.node import Node
+from justact.core.roster import founding_roster
+from justact.hosts.memory.network import Network
+from justact.hosts.memory.store import MemoryStore
+from justact.node.node import Node
 from justact.signing.encoding import canonical
 from justact.signing.keys import PrivateKeys
-from justact.signing.roster import founding_roster
 from justact.trace.writer import trace_lines
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 

@@ -6,14 +6,14 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from justact.deploy.channel import BATCH_BYTES, BATCH_MESSAGES
-from justact.deploy.failures import BrokenLedgerError
-from justact.deploy.link import Link, Request
-from justact.deploy.names import slug
-from justact.deploy.settings import Settings
-from justact.deploy.store import SqliteStore
-from justact.deploy.streams import NobodyListensError, Stream, subject_root
 from justact.errors import UnavailableError
+from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES
+from justact.hosts.failures import BrokenLedgerError
+from justact.hosts.folder.store import SqliteStore
+from justact.hosts.names import slug
+from justact.hosts.nats.link import Link, Request
+from justact.hosts.nats.settings import Settings
+from justact.hosts.nats.streams import NobodyListensError, Stream, subject_root
 
 if TYPE_CHECKING:
     from nats.aio.msg import Msg

@@ -14,10 +14,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-from justact.deploy.failures import BrokerError
-from justact.deploy.settings import Settings
 from justact.errors import InputError, UnavailableError
-from justact.runtime.ports import MAX_PACKET
+from justact.hosts.failures import BrokerError
+from justact.hosts.nats.settings import Settings
+from justact.node.ports import MAX_PACKET
 
 try:
     from nats.aio.client import Client

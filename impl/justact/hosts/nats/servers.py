@@ -16,10 +16,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from justact.deploy.link import OLDEST_SERVER
-from justact.deploy.processes import kill, spawn
-from justact.deploy.settings import Settings, make_settings
 from justact.errors import InputError, UnavailableError
+from justact.hosts.nats.link import OLDEST_SERVER
+from justact.hosts.nats.settings import Settings, make_settings
+from justact.hosts.processes import kill, spawn
 
 # Below the range from which outgoing connections take theirs, so a restart finds its port free.
 _PORTS = range(20_000, 32_000)

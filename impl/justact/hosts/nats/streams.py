@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, TypeVar
 
 import msgspec
 
-from justact.deploy.channel import BATCH_BYTES, BATCH_MESSAGES
-from justact.deploy.failures import BrokerError
-from justact.deploy.link import Link, Request
 from justact.errors import UnavailableError
+from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES
+from justact.hosts.failures import BrokerError
+from justact.hosts.nats.link import Link, Request
 from justact.signing.encoding import MALFORMED
 
 if TYPE_CHECKING:

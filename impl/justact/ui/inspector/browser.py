@@ -13,7 +13,7 @@ from textual.containers import Horizontal
 from textual.screen import Screen
 from textual.widgets import Footer, Input, Static
 
-from justact.audit.text import counted, summary
+from justact.auditing.text import counted, summary
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom, sorted_facts
 from justact.trace import events

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
-from justact.audit.report import AuditedAccess, AuditedAction
-from justact.audit.text import counted, summary
+from justact.auditing.report import AuditedAccess, AuditedAction
+from justact.auditing.text import counted, summary
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom, sorted_facts
 from justact.trace import events

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from justact.audit.report import AuditedAction
+from justact.auditing.report import AuditedAction
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom
 from justact.trace import events

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from rich.text import Text
 
-from justact.audit.report import AuditedAction
+from justact.auditing.report import AuditedAction
 from justact.core.statements import Statement
 from justact.terminal import visible
 from justact.ui.history import Entry, Status

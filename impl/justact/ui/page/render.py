@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 from rich.cells import cell_len
 
 from justact import __version__
-from justact.audit.text import counted, summary
+from justact.auditing.text import counted, summary
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom, sorted_facts
 from justact.terminal import visible

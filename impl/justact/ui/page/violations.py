@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from justact.audit.report import AuditedAccess, AuditedAction, Finding
+from justact.auditing.report import AuditedAccess, AuditedAction, Finding
 from justact.slick.printer import show_atom, sorted_facts
 from justact.ui import wording
 from justact.ui.history import Entry, History

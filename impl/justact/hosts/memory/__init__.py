@@ -1,0 +1,1 @@
+"""A node's ports in memory, for simulations and proofs."""

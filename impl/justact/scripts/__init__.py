@@ -1,0 +1,1 @@
+"""Scenarios: a script's `me` waits, and calls `api`."""
