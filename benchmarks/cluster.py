@@ -23,12 +23,12 @@ import nats
 
 from justact.core.roster import founding_roster
 from justact.core.statements import Statement
+from justact.hosts.channel import persist
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
 from justact.hosts.nats.servers import Servers
 from justact.hosts.nats.settings import Settings
 from justact.hosts.nats.streams import subject_root
-from justact.hosts.patience import persist
 from justact.hosts.processes import interruptible, spawn
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
 

@@ -7,24 +7,73 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from justact.errors import InputError, JustActError, RefusedError
+    from justact.api.agent import Agent
+    from justact.api.audits import audit
+    from justact.api.checking import check
+    from justact.api.explanations import why, why_not
+    from justact.api.founding import found, join, keys
+    from justact.api.messages import Message, quote
+    from justact.api.searches import justify, probe
+    from justact.errors import (
+        InputError,
+        JustActError,
+        JustActWarning,
+        RefusedError,
+        UnavailableError,
+    )
     from justact.scripts.scenario import Scenario
     from justact.slick.engine import evaluate
     from justact.slick.reader import parse
     from justact_spec.slick.syntax import Bounds
 
 __version__ = "0.1.0"
-__all__ = ["Bounds", "InputError", "JustActError", "RefusedError", "Scenario", "evaluate", "parse"]
+__all__ = [
+    "Agent",
+    "Bounds",
+    "InputError",
+    "JustActError",
+    "JustActWarning",
+    "Message",
+    "RefusedError",
+    "Scenario",
+    "UnavailableError",
+    "audit",
+    "check",
+    "evaluate",
+    "found",
+    "join",
+    "justify",
+    "keys",
+    "parse",
+    "probe",
+    "quote",
+    "why",
+    "why_not",
+]
 
-# Loaded on first use, so that a command pays only for what it needs.
+# Loaded on first use, so that a program pays only for what it needs.
 _HOMES = {
+    "Agent": "justact.api.agent",
     "Bounds": "justact_spec.slick.syntax",
     "InputError": "justact.errors",
     "JustActError": "justact.errors",
+    "JustActWarning": "justact.errors",
+    "Message": "justact.api.messages",
     "RefusedError": "justact.errors",
     "Scenario": "justact.scripts.scenario",
+    "UnavailableError": "justact.errors",
+    "audit": "justact.api.audits",
+    "check": "justact.api.checking",
     "evaluate": "justact.slick.engine",
+    "found": "justact.api.founding",
+    "join": "justact.api.founding",
+    "justify": "justact.api.searches",
+    "keys": "justact.api.founding",
     "parse": "justact.slick.reader",
+    "probe": "justact.api.searches",
+    "quote": "justact.api.messages",
+    "why": "justact.api.explanations",
+    "why_not": "justact.api.explanations",
 }
 
 

@@ -1,4 +1,7 @@
-"""Keeps other people's text from steering a terminal."""
+"""Keeps other people's text from steering a terminal or a shell."""
+
+import os
+import shlex
 
 
 def visible(text: str) -> str:
@@ -11,3 +14,21 @@ def visible(text: str) -> str:
 def visible_lines(text: str) -> str:
     """Like `visible`, but line breaks stay."""
     return "\n".join(visible(line) for line in text.split("\n"))
+
+
+def shell_words(*words: str) -> str:
+    """A line that can be pasted into a shell, which then reads exactly these words."""
+    return " ".join(map(_shell_word, words))
+
+
+def _shell_word(word: str) -> str:
+    if word.isprintable():
+        return shlex.quote(word)
+    data = os.fsencode(word)
+    plain = range(ord("("), ord("~"))
+    return "$'" + "".join(chr(b) if b in plain and b != 92 else f"\\x{b:02x}" for b in data) + "'"
+
+
+def flag(name: str, value: str) -> list[str]:
+    """A flag with its value, as words. A value that starts with a dash must be joined to it."""
+    return [f"{name}={value}"] if value.startswith("-") else [name, value]

@@ -4,8 +4,8 @@ import pytest
 from msgspec.structs import replace
 
 from justact.auditing.traces import audit
-from justact.core.roster import roster_text
 from justact.errors import InputError
+from justact.signing.stored import stored_text
 from justact.trace import records
 from justact.trace.format import chained
 from justact.trace.writer import trace_lines
@@ -130,7 +130,7 @@ def test_two_histories_of_one_system_are_a_fork(sandbox, saved):
 
 def test_a_trace_of_another_system_fails(sandbox, sandbox_of, saved, cli):
     ours, theirs = saved(sandbox.trace()), saved(sandbox_of("delegation", 1).trace())
-    roster = saved([roster_text(sandbox.roster).encode("utf-16")])
+    roster = saved([stored_text(sandbox.roster).encode("utf-16")])
     assert cli("audit", ours, "--roster", roster).code == 0
     for arguments in ([theirs, "--roster", roster], [ours, theirs]):
         outcome = cli("audit", "--json", *arguments)

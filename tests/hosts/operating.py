@@ -7,9 +7,9 @@ import sys
 import time
 from contextlib import closing, contextmanager
 
+from justact.hosts.channel import persist
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
-from justact.hosts.patience import persist
 from justact.hosts.processes import kill, spawn
 from tests.support import Outcome
 

@@ -10,17 +10,28 @@ from tests.support import ROOT, unavailable
 
 
 def test_the_public_names():
-    assert justact.__all__ == [
-        "Bounds",
-        "InputError",
-        "JustActError",
-        "RefusedError",
-        "Scenario",
-        "evaluate",
-        "parse",
-    ]
+    assert " ".join(justact.__all__) == (
+        "Agent Bounds InputError JustActError JustActWarning Message RefusedError Scenario "
+        "UnavailableError audit check evaluate found join justify keys parse probe quote "
+        "why why_not"
+    )
+    assert all(getattr(justact, name).__doc__ for name in justact.__all__)
     assert all(getattr(justact, name).__name__ == name for name in justact.__all__)
     assert not hasattr(justact, "Node")
+
+
+@pytest.mark.parametrize(
+    ("use", "absent"),
+    [
+        ("", ["justact.errors", "justact_spec"]),
+        ("justact.check, justact.why, justact.justify", ["cryptography", "clingo", "sqlite3"]),
+        ("justact.Agent", ["clingo", "nats", "confusable_homoglyphs"]),
+    ],
+)
+def test_a_program_loads_only_what_it_uses(use, absent):
+    program = f"import justact, sys\n{use}\nprint(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "justact" in loaded and not set(absent) & set(loaded)
 
 
 @pytest.mark.parametrize("command", [name for group in COMMANDS.values() for name in group])

@@ -20,6 +20,11 @@ def test_traces_and_rosters(cli):
     assert bad["signed"] and [a["permitted"] for a in bad["actions"]] == [True, False, False]
 
 
+@pytest.mark.parametrize("name", ["delegation", "rogue"])
+def test_a_seeded_scenario_gives_the_same_trace(name, sandbox_of):
+    assert b"".join(sandbox_of(name).trace()) == (SAMPLES / f"{name}.jsonl").read_bytes()
+
+
 @pytest.fixture
 def system(tmp_path, monkeypatch):
     folder = shutil.copytree(SAMPLES / "system", tmp_path / "system")

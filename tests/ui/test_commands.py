@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from justact.core.roster import roster_text
+from justact.signing.stored import stored_text
 
 
 def test_report_exits_as_audit_does_and_always_writes(cli, isolated, rogue, secretive, tmp_path):
@@ -44,7 +44,7 @@ def test_report_checks_the_roster(cli, sandbox_of, isolated, tmp_path):
         ("isolated", 0, "the roster given"),
         ("rogue", 1, "another system"),
     ]:
-        roster.write_text(roster_text(sandbox_of(system).roster))
+        roster.write_text(stored_text(sandbox_of(system).roster))
         assert cli("report", isolated, "--roster", roster, "-o", page).code == code
         assert words in page.read_text("utf-8")
     assert "its own input" in cli("report", isolated, "--roster", roster, "-o", roster).err

@@ -1,35 +1,151 @@
-"""Searching an agent's view for a justification, again whenever the view has changed."""
+"""Which action to enact, and which to cite for an access."""
 
-from justact.core.knowledge import Knowledge
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, runtime_checkable
+
+from justact.api import searches
+from justact.api.audits import Judged, frozen
+from justact.api.messages import Message, action_of, plain
+from justact.api.statements import Meant, described, find
+from justact.auditing.findings import objections
+from justact.auditing.report import AuditedAction
+from justact.core.judge import judge
+from justact.core.knowledge import Knowledge, KnownAction
+from justact.core.payloads import may_conclude
 from justact.core.statements import Action, Statement
+from justact.errors import InputError, RefusedError, UnavailableError
+from justact.node.node import Node
+from justact.slick.printer import show_atom
+from justact.terminal import flag
 from justact_spec.slick.syntax import Fact
 
 
-def usable_statements(knows: Knowledge) -> tuple[list[Statement], list[Statement]]:
-    """The agreements, and all the statements, that would source an action now.
+@runtime_checkable
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
 
-    They are sorted, so that a search does not depend on the order in which gossip arrived.
+    @property
+    def actor(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Enacted(Judged):
+    """An action at its `position` in the ledger, with the verdict that it has there."""
+
+    position: int
+    basis: Message
+    messages: tuple[Message, ...]
+    _objections: tuple[str, ...] = field(repr=False, compare=False)
+
+
+class NotPermittedError(RefusedError):
+    """The action was enacted, but a change entered the ledger just before it."""
+
+    action: Enacted
+
+
+class UnjustifiedError(RefusedError):
+    """Nothing in view justifies the effect. `missing` has the ways forward."""
+
+    missing: tuple[searches.Way, ...] = ()
+
+
+def name_of(action: Named | str) -> str:
+    if not isinstance(action, Named | str):
+        raise InputError(f"expected an action, such as `enact(...)` gives, not {action!r}")
+    return plain(action) if isinstance(action, str) else action.name
+
+
+def judged(known: KnownAction) -> Judged:
+    audited = AuditedAction("", known.name, known.opening.actor, verdict=known.verdict)
+    return frozen(Judged, audited.as_json())
+
+
+def enacted(known: KnownAction) -> Enacted:
+    action, lines = known.evidence.action, []
+    if known.verdict.permitted is False:
+        failed, details = objections(action, known.verdict, known.slot.epoch.bounds)
+        lines = [f"it is {failed}", *(f"  {detail}" for detail in details)]
+    return Enacted(
+        **vars(judged(known)),
+        position=known.slot.position,
+        basis=Message._of(action.basis),
+        messages=tuple(map(Message._of, action.extra)),
+        _objections=tuple(lines),
+    )
+
+
+def without_basis(knows: Knowledge) -> str:
+    """Why no agreement can be a basis."""
+    if knows.ledger.now.agreements:
+        return "no agreement is in its view with a signature that counts"
+    return "there are no agreements"
+
+
+def choose(
+    node: Node, messages: Sequence[Meant], basis: Meant | None, effect: "Fact | None"
+) -> Action:
+    """The action on the first agreement that will do. An effect picks from the messages, or all."""
+    knows, now = node.knows, node.knows.ledger.now
+    extra = tuple(dict.fromkeys(find(knows, meant) for meant in messages))
+    agreed, usable = knows.usable()
+    bases = [find(knows, basis, preferred=agreed)] if basis else agreed
+    if not bases:
+        node.journal.refuse("enact", without_basis(knows))
+    if effect is not None:
+        return _justified(node, effect, bases, [s for s in usable if s in extra or not extra])
+    actions = [Action(node.name, each, extra) for each in bases]
+    verdicts = ((a, judge(a, usable, now.agreements, now.bounds, knows.assess)) for a in actions)
+    return next((action for action, verdict in verdicts if verdict.permitted), actions[0])
+
+
+def _justified(
+    node: Node, effect: Fact, bases: Sequence[Statement], statements: Sequence[Statement]
+) -> Action:
+    result = searches.among(effect, node.name, bases, statements, node.knows.ledger.now.bounds)
+    if result.basis:
+        return action_of(node.name, result.basis, result.messages)
+    if result.found is None:
+        raise UnavailableError(searches.UNDECIDED)
+    attempt, reason = (
+        f"justify `{show_atom(effect)}`",
+        "no choice of the statements in its view does",
+    )
+    ways = list(searches.ways_lines(result, lambda message: f"with {described(message)}"))
+    error = UnjustifiedError(node.journal.refusal(attempt, reason, ways))
+    error.missing = result.missing
+    raise error
+
+
+def cite(
+    node: Node,
+    verb: str,
+    asset: Fact,
+    action: Named | str | None,
+    command: Callable[..., str] | None = None,
+) -> str:
+    """The action that is given, or else the latest that allows the access.
+
+    Failing that, it is the latest with the effect. `command` words the advice in a refusal.
     """
-    usable = {held.statement for held in knows.view.values() if knows.counts(held)}
-    agreements = [statement for statement in knows.ledger.now.agreements if statement in usable]
-    return agreements, sorted(usable, key=lambda s: (s.author, s.name, s.text))
-
-
-class Justifier:
-    def __init__(self, knows: Knowledge, effect: Fact) -> None:
-        self._knows = knows
-        self._effect = effect
-        self._searched: tuple[list[Statement], list[Statement]] | None = None
-        self._action: Action | None = None
-
-    def action(self) -> Action | None:
-        """A permitted action with the effect, if the search finds one."""
-        available = usable_statements(self._knows)
-        if available != self._searched:
-            # The solver is slow to load, and most scripts never search.
-            from justact.search.justify import justify
-
-            bounds = self._knows.ledger.now.roster.bounds.bounds
-            self._action = justify(self._knows.name, self._effect, *available, bounds).action
-            self._searched = available
-        return self._action
+    if action is not None:
+        return name_of(action)
+    effect = (node.name, f"{verb}s", asset)
+    prohibited = None
+    for known in sorted(node.knows.actions.values(), key=lambda known: -known.slot.position):
+        # Anyone can enact what is costly to judge, so only what might serve is judged.
+        if (
+            may_conclude(known.evidence.action, effect)
+            and effect in known.verdict.assessment.effects
+        ):
+            if known.verdict.permitted:
+                return known.name
+            prohibited = prohibited or known.name
+    if prohibited is None:
+        words = flag("--effect", show_atom(effect))
+        advice = [f"enact one: {command('enact', *words)}"] if command else []
+        reason = "it knows no action with that effect"
+        node.journal.refuse(f"{verb} {show_atom(asset)}", reason, advice)
+    return prohibited

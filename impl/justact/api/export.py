@@ -1,12 +1,48 @@
 """Turning the journals in a folder into one sealed trace."""
 
+import os
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
 
+from justact.api.messages import FilePath
+from justact.api.outputs import Output, check_output, write_output
+from justact.api.status import refresh
 from justact.core.epoch import Epoch
-from justact.errors import RefusedError
+from justact.errors import RefusedError, files_as_input, warn
+from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
 from justact.signing.keys import PrivateKeys
 from justact.trace.writer import trace_lines
+
+
+@dataclass(frozen=True)
+class Exported:
+    """The `trace` has the journals of these `agents`. It is `current` if the broker was there."""
+
+    trace: str | None
+    agents: tuple[str, ...]
+    current: bool
+
+
+@files_as_input()
+def export(folder: FilePath, names: Sequence[str], output: Output, patience: float) -> Exported:
+    """Without names, the journals of all the folder's agents."""
+    place = Folder(folder)
+    names = list(dict.fromkeys(names or place.residents()))
+    _ = place.founding
+    check_output(output, inputs=place.files_in_use(), folder=place.path, replaces=["a trace"])
+    with ExitStack() as stack:
+        hosts = [stack.enter_context(Host(place, name, patience)) for name in names]
+        # Once the broker has failed one agent, the others need not wait for it too.
+        current = all(refresh(host) is None for host in hosts)
+        lines, sealers = sealed_trace(hosts)
+        write_output(output, lines, mode=0o600)
+    for name in names:
+        if name not in sealers:
+            warn(f"{name} is left out, as it has no key that counts")
+    path = os.fspath(output) if isinstance(output, str | os.PathLike) else None
+    return Exported(path, tuple(sealers), current)
 
 
 def _sealing_keys(host: Host, epoch: Epoch) -> PrivateKeys | None:

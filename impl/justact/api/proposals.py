@@ -1,10 +1,12 @@
 """Changes of the agreements or the roster, and the files in which they gather approvals."""
 
+import os
 from collections.abc import Sequence
 from typing import Literal
 
 from msgspec.structs import replace
 
+from justact.api.messages import FilePath
 from justact.core.documents import AgreementsChange, Change, Text
 from justact.core.epoch import Epoch
 from justact.core.roster import Roster
@@ -43,15 +45,15 @@ class Proposal(Document, frozen=True):
         return Packet(self.change, self.texts)
 
 
-def read_proposal(path: str, system: str) -> Proposal:
+def read_proposal(path: FilePath, system: str) -> Proposal:
     proposal = read_stored(path, Proposal, "a proposal")
     if proposal.system != system:
-        raise InputError(f"{path}: this proposal is for another system")
+        raise InputError.at(path, "this proposal is for another system")
     return proposal
 
 
-def save_proposal(path: str, proposal: Proposal) -> None:
-    write_atomically(path, [stored_text(proposal).encode()])
+def save_proposal(path: FilePath, proposal: Proposal) -> None:
+    write_atomically(os.fspath(path), [stored_text(proposal).encode()])
 
 
 def changed_roster(

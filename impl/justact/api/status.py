@@ -1,16 +1,119 @@
-"""The refusals in a journal, for an operator to read."""
+"""What an agent knows. This still works, from the journal, when the broker does not."""
 
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from justact.api.actions import judged
+from justact.api.audits import Judged, Refusal
+from justact.api.messages import Message
+from justact.api.statements import Meant, find
+from justact.core.decisions import Mode
 from justact.core.documents import describe
+from justact.errors import UnavailableError, warn
+from justact.hosts.host import Host
 from justact.trace.records import Line, Logged, Refused
+from justact_spec.slick.syntax import Fact
 
 
-def refusal_in(line: Line) -> Refused | None:
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class InView(Message):
+    """It is `public` once sent to everyone, and `counts` while its signature sources an action."""
+
+    public: bool
+    counts: bool
+
+
+@dataclass(frozen=True)
+class Holding:
+    """An asset, and the agent who has it."""
+
+    asset: Fact
+    holder: str
+
+
+@dataclass(frozen=True, repr=False)
+class Status:
+    """What an agent knows. If there is an `error`, this is what it knew before."""
+
+    agent: str
+    system: str
+    mode: Mode
+    servers: tuple[str, ...]
+    position: int
+    head: str
+    serving: bool
+    member: bool
+    unsent: int
+    diverged: tuple[str, ...]
+    agreements: tuple[Message, ...]
+    statements: tuple[InView, ...]
+    actions: tuple[Judged, ...]
+    assets: tuple[Holding, ...]
+    refusals: tuple[Refusal, ...]
+    error: str | None
+    _actions_in_all: int
+    _unlisted: str | None
+    _failure: UnavailableError | None = field(compare=False)
+
+    def __repr__(self) -> str:
+        kinds = ("agreements", "statements", "actions", "assets")
+        counts = ", ".join(f"{kind}: {len(getattr(self, kind)):,}" for kind in kinds)
+        return f"<Status of {self.agent} at entry {self.position:,}; {counts}>"
+
+
+def refresh(host: Host) -> UnavailableError | None:
+    """Catch up if the broker is there, and let go of the node."""
+    try:
+        host.catch_up()
+    except UnavailableError as error:
+        warn(f"{error}; this is what {host.name} knew before")
+        return error
+    finally:
+        host.release()
+    return None
+
+
+def status(host: Host, latest: int | None, show: Meant | None) -> Status:
+    failure = refresh(host)
+    node, knows, settings = host.node, host.node.knows, host.folder.settings
+    now = knows.ledger.now
+    actions = sorted(knows.actions.values(), key=lambda known: known.slot.position)
+    shown = actions if latest is None else actions[max(len(actions) - latest, 0) :]
+    chosen = None if show is None else find(knows, show)
+    with closing(host.folder.service_lock(host.name)) as lock:
+        serving = lock.held_by_another()
+    return Status(
+        agent=host.name,
+        system=now.system,
+        mode=now.roster.mode,
+        servers=settings.servers if settings else (),
+        position=knows.ledger.position,
+        head=knows.ledger.heads[-1],
+        serving=serving,
+        member=node.identity.current is not None,
+        unsent=node.post.unsent,
+        diverged=tuple(sorted(knows.diverged)),
+        agreements=tuple(map(Message._of, now.agreements)),
+        statements=tuple(
+            InView._of(held.statement, public=held.public, counts=knows.counts(held))
+            for held in knows.view.values()
+            if chosen is None or held.statement == chosen
+        ),
+        actions=tuple(map(judged, shown)),
+        assets=tuple(Holding(asset, at.holder) for asset, at in knows.holders.items()),
+        refusals=tuple(filter(None, map(refusal_in, host.store.known_lines()))),
+        error=str(failure) if failure else None,
+        _actions_in_all=len(actions),
+        _unlisted=None if node.identity.current else node.identity.why_unlisted(),
+        _failure=failure,
+    )
+
+
+def refusal_in(line: Line) -> Refusal | None:
     """An entry that the ledger's rules skipped counts too. Nothing proves who sent that."""
     event = line.event
     if isinstance(event, Logged) and event.refused is not None:
-        return Refused(None, describe(event.entry), event.refused)
-    return event if isinstance(event, Refused) else None
-
-
-def refusal_text(refusal: Refused) -> str:
-    return f"{refusal.agent or 'someone'} could not {refusal.attempt}: {refusal.reason}"
+        return Refusal(None, describe(event.entry), event.refused)
+    if isinstance(event, Refused):
+        return Refusal(event.agent, event.attempt, event.reason)
+    return None

@@ -7,7 +7,7 @@ from typing import TypeAlias
 from justact.auditing.auditor import Auditor
 from justact.auditing.report import AuditedAccess, AuditedAction, Report
 from justact.core.roster import Roster
-from justact.errors import InputError
+from justact.errors import InputError, Place
 from justact.slick.collector import collecting_rarely
 from justact.trace.authors import AuthorsTrace
 from justact.trace.events import Event, Flaw
@@ -37,7 +37,7 @@ def audit(
         texts = [stack.enter_context(closing(TraceText(path, label))) for path in paths]
         source = _source(texts)
         signed = source if isinstance(source, SignedTraces) else None
-        auditor = Auditor(signed.ledger.now.roster.bounds.bounds if signed else DEFAULT_BOUNDS)
+        auditor = Auditor(signed.ledger.now.bounds if signed else DEFAULT_BOUNDS)
         intact, total = True, sum(text.size for text in texts)
         for count, event in enumerate(_with_roster_check(source, roster, texts[0].name)):
             subject = auditor.feed(event)
@@ -60,15 +60,16 @@ def _source(texts: Sequence[TraceText]) -> SignedTraces | AuthorsTrace:
     for text in texts:
         start = text.peek()
         if not start:
-            raise InputError(f"{text.name}: this file is empty, so it is not a trace")
+            raise InputError.at(text.name, "this file is empty, so it is not a trace")
         if not start.startswith("{"):
-            raise InputError(
-                f"{text.name}:1: this is not a trace, which is a series of JSON objects; "
-                "`justact run NAME --trace FILE` writes one"
+            raise InputError.at(
+                Place(text.name, 1),
+                "this is not a trace, which is a series of JSON objects; "
+                "`justact run NAME --trace FILE` writes one",
             )
         if not is_ours(start):
             if len(texts) > 1:
-                raise InputError(f"{text.name}: only signed traces can be merged; audit it alone")
+                raise InputError.at(text.name, "only signed traces can be merged; audit it alone")
             return AuthorsTrace(text)
     return SignedTraces([TraceReader(text) for text in texts])
 

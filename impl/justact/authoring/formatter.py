@@ -7,7 +7,7 @@ import sys
 from typing import NamedTuple
 
 from justact.authoring.layout import lay_out
-from justact.errors import InputError
+from justact.errors import InputError, Place
 from justact.files import write_atomically
 from justact.slick.reader import parse, read
 from justact.slick.source import MAX_BYTES, Source, decode
@@ -51,15 +51,15 @@ def save(formatted: Formatted) -> None:
     """Replaces the file atomically. One that is read-only, or has changed meanwhile, stays."""
     path = formatted.name
     if not os.path.isfile(path):
-        raise InputError(f"{path}: this is not a regular file\nUse `justact fmt -` in a pipe.")
+        raise InputError.at(path, "this is not a regular file\nUse `justact fmt -` in a pipe.")
     if not os.access(path, os.W_OK):
-        raise InputError(f"{path}: the file is read-only, so it is left as it is")
+        raise InputError.at(path, "the file is read-only, so it is left as it is")
     if _read(path) != formatted.before:
-        raise InputError(f"{path}: the file changed while it was formatted, so it is left as it is")
+        raise InputError.at(path, "the file changed while it was formatted, so it is left as it is")
     try:
         write_atomically(path, [formatted.after])
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+        raise InputError.at(path, f"cannot be written: {error.strerror or error}") from None
 
 
 def _read(path: str) -> bytes:
@@ -71,7 +71,7 @@ def _read(path: str) -> bytes:
         with open(path, "rb") as file:
             return file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+        raise InputError.at(path, f"cannot be read: {error.strerror or error}") from None
 
 
 def _encoded_like(original: bytes, text: str) -> bytes:
@@ -95,7 +95,9 @@ def _confirm(source: Source, policy: Policy, after: bytes) -> None:
             cause = "change its rules or comments"
         except InputError:
             cause = "make it unreadable"
-    raise InputError(f"{source.name}:1:1: formatting would {cause}, so it is left as it is")
+    raise InputError.at(
+        Place(source.name, 1, 1), f"formatting would {cause}, so it is left as it is"
+    )
 
 
 def _comments(text: str) -> list[str]:

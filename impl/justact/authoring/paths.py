@@ -25,7 +25,7 @@ def _below(folder: str, suffix: str) -> list[str | InputError]:
     found: list[str | InputError] = []
 
     def unreadable(error: OSError) -> None:
-        found.append(InputError(f"{error.filename}: cannot be read: {error.strerror}"))
+        found.append(InputError.at(error.filename, f"cannot be read: {error.strerror}"))
 
     for parent, folders, names in os.walk(folder, onerror=unreadable):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
@@ -34,5 +34,5 @@ def _below(folder: str, suffix: str) -> list[str | InputError]:
                 path = os.path.join(parent, name)
                 # Reading a pipe would wait for ever.
                 special = os.path.exists(path) and not os.path.isfile(path)
-                found.append(InputError(f"{path}: this is not a regular file") if special else path)
-    return found or [InputError(f"{folder}: this folder has no {suffix} files")]
+                found.append(InputError.at(path, "this is not a regular file") if special else path)
+    return found or [InputError.at(folder, f"this folder has no {suffix} files")]

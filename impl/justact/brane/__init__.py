@@ -30,4 +30,4 @@ def find_scenario(name: str) -> Scenario:
         return scenario
     if Path(name).suffix == ".py":
         return load_scenario(name)
-    raise InputError(f"{name}: a scenario is a .py file, or one of: {', '.join(SCENARIOS)}")
+    raise InputError.at(name, f"a scenario is a .py file, or one of: {', '.join(SCENARIOS)}")

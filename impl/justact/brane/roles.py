@@ -1,8 +1,8 @@
 """Scripts that several scenarios share."""
 
+from justact.api.messages import Message
 from justact.brane import assets
 from justact.brane.assets import ENTRY_COUNT, NUM_PATIENTS, PATIENTS, policy
-from justact.scripts.handles import Message
 from justact.scripts.me import Agent
 
 

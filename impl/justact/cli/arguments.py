@@ -2,12 +2,10 @@
 
 import argparse
 import sys
-from collections.abc import Iterable
+from typing import BinaryIO
 
-from justact.core.statements import Action, Statement
+from justact.api.messages import File, Message, draft, plain
 from justact.errors import InputError
-from justact.slick.reader import Reading, read
-from justact.slick.source import Source, clean, read_source
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 
 _BOUNDS = {
@@ -43,7 +41,7 @@ def add_action_arguments(parser: argparse.ArgumentParser, required: bool = True)
     """`--actor NAME --basis AUTHOR=FILE [--message AUTHOR=FILE]...`"""
     group = parser.add_argument_group("the action")
     group.add_argument(
-        "--actor", required=required, type=_agent, action=_Once, metavar="NAME", help="who acts"
+        "--actor", required=required, type=plain_text, action=_Once, metavar="NAME", help="who acts"
     )
     group.add_argument(
         "--basis",
@@ -78,13 +76,11 @@ class _Once(argparse.Action):
         setattr(namespace, self.dest, values)
 
 
-def _agent(text: str) -> str:
-    """A name, normalised as the constants that it must match are."""
-    if not text.strip():
-        raise argparse.ArgumentTypeError("the name is empty")
-    if not text.isprintable():
-        raise argparse.ArgumentTypeError(f"the name {text!r} has a control or invisible character")
-    return clean(text, "<name>").text
+def plain_text(text: str) -> str:
+    try:
+        return plain(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def authored_file(text: str) -> tuple[str, str]:
@@ -92,30 +88,29 @@ def authored_file(text: str) -> tuple[str, str]:
     author, _, path = text.partition("=")
     if not author or not path:
         raise argparse.ArgumentTypeError(f"expected AUTHOR=FILE, such as amy=a.slick, not {text!r}")
-    return _agent(author), path
+    return plain_text(author), path
 
 
-def load_policies(paths: Iterable[str]) -> list[tuple[Source, Reading]]:
-    """Reads policy files. Errors are raised, and warnings go to standard error."""
-    paths = list(paths)
+def output_named(args: argparse.Namespace, what: str) -> "str | BinaryIO":
+    """What `-o` names. A dash is standard output."""
+    if args.output == "-" and args.json:
+        raise InputError(f"--json takes standard output, so name a file for {what} with -o")
+    return sys.stdout.buffer if args.output == "-" else str(args.output)
+
+
+def files(paths: list[str]) -> list[File]:
     if paths.count("-") > 1:
         raise InputError("standard input (`-`) can be read only once")
-    loaded = []
-    for source in map(read_source, paths):
-        reading = read(source.text, source.name)
-        for warning in reading.warnings:
-            print(warning, file=sys.stderr)
-        loaded.append((source, reading))
-    return loaded
+    return list(map(File, paths))
 
 
-def load_action(args: argparse.Namespace) -> Action:
-    """The action that the arguments describe. Each statement is named after its file."""
+def load_action(args: argparse.Namespace) -> tuple[str, Message, list[Message]]:
+    """The actor, basis and messages that the arguments give. Each is named after its file."""
     if args.actor is None or args.basis is None:
         raise InputError("an action needs both --actor NAME and --basis AUTHOR=FILE")
     authors, paths = zip(args.basis, *args.message, strict=True)
     basis, *extra = [
-        Statement(author, source.text, source.name, rules=reading.policy)
-        for author, (source, reading) in zip(authors, load_policies(paths), strict=True)
+        Message._of(draft(author, file, "<stdin>" if path == "-" else path))
+        for author, path, file in zip(authors, paths, files(list(paths)), strict=True)
     ]
-    return Action(args.actor, basis, tuple(extra))
+    return args.actor, basis, extra

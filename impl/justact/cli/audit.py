@@ -2,12 +2,11 @@
 
 import argparse
 
+from justact.api.audits import report_on
 from justact.auditing.text import report_lines
-from justact.auditing.traces import audit
 from justact.cli.arguments import add_json_argument
 from justact.cli.output import exit_code, print_json
 from justact.cli.progress import Progress
-from justact.core.roster import read_roster
 
 
 def add_trace_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    roster = None if args.roster is None else read_roster(args.roster)
     with Progress("auditing") as progress:
-        report = audit(args.traces, roster, progress=progress)
+        report = report_on(args.traces, args.roster, progress)
     if args.json:
         print_json(report.as_json())
     else:

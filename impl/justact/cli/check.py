@@ -2,10 +2,10 @@
 
 import argparse
 
+from justact.api.checking import Verdict, check
+from justact.api.messages import action_of
 from justact.cli import arguments, colour, output
-from justact.core.payloads import Assessment, assess
 from justact.core.statements import Action
-from justact.slick.printer import sorted_facts
 from justact_spec.slick.syntax import Bounds
 
 
@@ -16,25 +16,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    action, bounds = arguments.load_action(args), arguments.load_bounds(args)
-    result = assess(action, bounds)
+    given, bounds = arguments.load_action(args), arguments.load_bounds(args)
+    result = check(*given, bounds=bounds)
     if args.json:
-        output.print_json(
-            {
-                "valid": result.valid,
-                "effects": sorted_facts(result.effects),
-                "errors": sorted_facts(result.errors),
-                "unknowns": sorted_facts(result.unknowns),
-                "bound_exceeded": result.bound_exceeded,
-            }
-        )
+        output.print_json(output.fields_of(result))
     else:
-        _describe(action, bounds, result)
+        _describe(action_of(*given), bounds, result)
     output.warn_of_unknowns(result.unknowns)
     return output.exit_code(result.valid)
 
 
-def _describe(action: Action, bounds: Bounds, result: Assessment) -> None:
+def _describe(action: Action, bounds: Bounds, result: Verdict) -> None:
     if result.valid is None:
         print(output.UNDECIDED)
         return

@@ -2,6 +2,7 @@
 
 import argparse
 
+from justact.api.messages import load
 from justact.cli import arguments, output
 from justact.slick.engine import evaluate_parts
 from justact.slick.printer import sorted_facts
@@ -15,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     bounds = arguments.load_bounds(args)
-    policies = [reading.policy for _, reading in arguments.load_policies(args.files)]
+    policies = [load(file)[1] for file in arguments.files(args.files)]
     model = evaluate_parts(policies, bounds)
     if args.json:
         output.print_json(

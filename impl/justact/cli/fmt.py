@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     changed: list[str] = []
     unchanged: list[str] = []
-    errors: list[str] = []
+    errors: list[InputError] = []
     piped = None
     # Standard output may carry a policy, and then carries nothing else.
     notes = sys.stderr if "-" in args.files and not args.check else sys.stdout
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
             elif differs and not args.check:
                 save(formatted)
         except InputError as error:
-            errors.append(str(error))
+            errors.append(error)
             print(visible_lines(str(error)), file=sys.stderr)
             continue
         (changed if differs else unchanged).append(formatted.name)
@@ -52,9 +52,8 @@ def run(args: argparse.Namespace) -> int:
             print(visible(f"{verb} {formatted.name}"), file=notes, flush=True)
     if args.json:
         text = piped and piped.text
-        output.print_json(
-            {"changed": changed, "unchanged": unchanged, "errors": errors, "text": text}
-        )
+        fields = {"changed": changed, "unchanged": unchanged, "errors": list(map(str, errors))}
+        output.print_json({**fields, "text": text, **output.error_fields(errors)})
     elif piped:
         sys.stdout.buffer.write(piped.after)
     return 2 if errors else 1 if changed and args.check else 0

@@ -1,20 +1,14 @@
 """`justact keys`, `found` and `join`."""
 
 import argparse
-import ipaddress
-import secrets
 import sys
-from urllib.parse import urlsplit
+from typing import Any
 
-from justact.cli.arguments import add_bound_arguments, load_bounds
-from justact.cli.system import add_folder_arguments, answer, plain_text, warn
-from justact.core.roster import Roster, founding_roster, name_problem
-from justact.errors import InputError
-from justact.hosts.folder.keyfiles import read_public
-from justact.hosts.folder.layout import read_founding
-from justact.hosts.nats.settings import Settings, make_settings
-from justact.hosts.restoring import restore
-from justact.signing.keys import PublicKeys
+from justact.api.founding import System, found, join, keys
+from justact.api.messages import File
+from justact.cli.arguments import add_bound_arguments, load_bounds, plain_text
+from justact.cli.output import answer
+from justact.cli.system import add_folder_arguments
 
 
 def configure_keys(parser: argparse.ArgumentParser) -> None:
@@ -26,14 +20,11 @@ def configure_keys(parser: argparse.ArgumentParser) -> None:
 
 
 def run_keys(args: argparse.Namespace) -> int:
-    if problem := next(filter(None, map(name_problem, args.names)), None):
-        raise InputError(problem)
-    rows, lines = [], []
-    for name in dict.fromkeys(args.names):
-        keys, made = args.folder.make_keys(name, new=args.new)
-        file = str(args.folder.public_file(name))
-        rows.append({"agent": name, "made": made, "file": file, "fingerprint": keys.fingerprint})
-        lines.append(f"{name} has {'new' if made else 'its'} keys: {file}, {keys.fingerprint}")
+    rows = keys(args.folder, args.names, new=args.new)
+    lines = [
+        f"{row.agent} has {'new' if row.made else 'its'} keys: {row.file}, {row.fingerprint}"
+        for row in rows
+    ]
     answer(args, {"keys": rows}, lines)
     return 0
 
@@ -53,33 +44,20 @@ def _add_broker_arguments(parser: argparse.ArgumentParser, required: bool) -> No
     group.add_argument("--tls-key", metavar="FILE", help="the private key of that certificate")
 
 
-def _settings(args: argparse.Namespace) -> Settings:
-    settings = make_settings(args.nats, args.credentials, args.tls_ca, args.tls_cert, args.tls_key)
-    if not settings.wants_tls and not all(map(_is_loopback, settings.servers)):
-        warn("a nats:// URL does not insist on TLS, which protects the credentials; use tls://")
-    return settings
+def _broker(args: argparse.Namespace) -> dict[str, Any]:
+    names = ("credentials", "tls_ca", "tls_cert", "tls_key", "timeout")
+    return {"nats": args.nats or (), **{name: getattr(args, name) for name in names}}
 
 
-def _is_loopback(url: str) -> bool:
-    host = urlsplit(url).hostname or ""
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
-
-
-def _describe(args: argparse.Namespace, verb: str, roster: Roster) -> None:
-    settings, file = args.folder.settings, str(args.folder.roster_file)
-    servers = settings.servers if settings else ()
-    fields = {"system": roster.system_id, "roster": file, "agents": list(roster.agents)}
+def _describe(args: argparse.Namespace, verb: str, system: System) -> None:
     lines = [
-        f"{verb} system {roster.system_id}",
-        f"  agents: {', '.join(roster.agents)}",
-        f"  changes need {roster.threshold} of: {', '.join(roster.administrators)}",
-        f"  ledger: {', '.join(servers) or 'in this folder'}",
-        f"  roster: {file}",
+        f"{verb} system {system.system}",
+        f"  agents: {', '.join(system.agents)}",
+        f"  changes need {system._roster.threshold} of: {', '.join(system._roster.administrators)}",
+        f"  ledger: {', '.join(system.servers) or 'in this folder'}",
+        f"  roster: {system.roster}",
     ]
-    answer(args, {**fields, "servers": servers}, lines)
+    answer(args, system, lines)
 
 
 def configure_found(parser: argparse.ArgumentParser) -> None:
@@ -107,21 +85,9 @@ def configure_found(parser: argparse.ArgumentParser) -> None:
 
 
 def run_found(args: argparse.Namespace) -> int:
-    agents: dict[str, PublicKeys] = {}
-    for path in args.files:
-        file = read_public(path)
-        if agents.setdefault(file.agent, file.keys) != file.keys:
-            raise InputError(f"{path}: another file gives {file.agent} other keys")
-    if not args.nats and (args.credentials or args.tls_ca or args.tls_cert or args.tls_key):
-        raise InputError("credentials and TLS are for servers: give --nats URL too")
-    threshold = len(args.admin) // 2 + 1 if args.threshold is None else args.threshold
-    roster = founding_roster(
-        agents, tuple(args.admin), threshold, args.mode, load_bounds(args), secrets.token_hex(16)
-    )
-    replicas = args.folder.found(roster, _settings(args) if args.nats else None, args.timeout)
-    if args.nats and replicas == 1:
-        warn("this server is not part of a cluster, so the ledger has only one replica")
-    _describe(args, "Founded", roster)
+    rules = {"threshold": args.threshold, "mode": args.mode, "bounds": load_bounds(args)}
+    files = list(map(File, args.files))
+    _describe(args, "Founded", found(args.folder, files, args.admin, **rules, **_broker(args)))
     return 0
 
 
@@ -138,11 +104,8 @@ def configure_join(parser: argparse.ArgumentParser) -> None:
 
 
 def run_join(args: argparse.Namespace) -> int:
-    roster, settings = read_founding(args.roster), _settings(args)
-    if args.restore_from is not None:
-        args.folder.check_same_system(roster)
-        count = restore(args.folder, settings, args.restore_from, args.timeout)
-        print(f"Restored {count:,} entries of the ledger.", file=sys.stderr)
-    args.folder.join(roster, settings, args.timeout)
-    _describe(args, "Joined", roster)
+    system = join(args.folder, args.roster, restore_from=args.restore_from, **_broker(args))
+    if system._restored is not None:
+        print(f"Restored {system._restored:,} entries of the ledger.", file=sys.stderr)
+    _describe(args, "Joined", system)
     return 0

@@ -7,15 +7,13 @@ import sys
 
 from justact.cli.audit import add_trace_arguments
 from justact.cli.progress import Progress
-from justact.core.roster import read_roster
 from justact.errors import InputError
 from justact.ui.history import History, load
 
 
 def load_history(args: argparse.Namespace) -> History:
-    roster = None if args.roster is None else read_roster(args.roster)
     with Progress("auditing") as progress:
-        return load(args.traces, roster, progress)
+        return load(args.traces, args.roster, progress)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -1,104 +1,101 @@
-"""`justact justify`: choose the statements that justify an effect, or say what is missing."""
+"""`justact justify` and `probe`: find an action with an effect, or say what is missing."""
 
 import argparse
-import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from justact.cli import arguments, output
-from justact.core.payloads import VERBS
-from justact.core.statements import Action, Statement
-from justact.search.drafts import Draft
-from justact.search.justify import justify
-from justact.search.ways import Ways, ways_forward
-from justact.slick.printer import show_atom, show_rule
-from justact.slick.reader import parse_fact
-from justact.terminal import visible
-from justact_spec.slick.syntax import Fact
+from justact.api import searches
+from justact.api.messages import Message
+from justact.cli import arguments, colour, output, system
+from justact.errors import InputError
+from justact.terminal import flag, shell_words
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    arguments.add_action_arguments(parser)
+def _add_effect_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--effect", required=True, metavar="FACT", help="such as 'amy reads data'")
+
+
+def _paths(
+    args: argparse.Namespace, basis: Message, extra: Sequence[Message]
+) -> dict[Message, str]:
+    """The file of each message. Of equal ones, the first counts."""
+    pairs = zip([basis, *extra], [args.basis, *args.message], strict=True)
+    return {message: path for message, (_, path) in reversed(list(pairs))}
+
+
+def _as_argument(paths: dict[Message, str]) -> Callable[[Message], str]:
+    return lambda message: shell_words(*flag("--message", f"{message.author}={paths[message]}"))
+
+
+def configure_justify(parser: argparse.ArgumentParser) -> None:
+    arguments.add_action_arguments(parser, required=False)
+    _add_effect_argument(parser)
+    system.add_agent_arguments(parser, "search this agent's view, under the current agreements")
+    arguments.add_bound_arguments(parser)
+
+
+def run_justify(args: argparse.Namespace) -> int:
+    if not (args.actor or args.basis or args.message) and system.agent_name(args):
+        return _justify_in_view(args)
+    if args.agent or not (args.actor or args.basis):
+        raise InputError("give either an agent (--as), or an action (--actor, --basis, --message)")
+    actor, basis, extra = arguments.load_action(args)
+    result = searches.justify(args.effect, actor, basis, extra, bounds=arguments.load_bounds(args))
+    paths = _paths(args, basis, extra)
+    show = _as_argument(paths)
+    lines = searches.outcome_lines(result, show, "these messages")
+    fields = output.fields_of(result, paths.get)
+    del fields["basis"]  # It can only be the one that was given.
+    output.answer(args, fields, lines)
+    return output.exit_code(result.found)
+
+
+def _justify_in_view(args: argparse.Namespace) -> int:
+    from justact.api.statements import SHORT_ID, described
+
+    with system.agent(args) as agent:
+        result = agent.plan(args.effect)
+    lines = list(searches.outcome_lines(result, described, f"what {agent.name} has in view"))
+    if result.basis:
+        basis, *ids = [message.id[:SHORT_ID] for message in (result.basis, *result.messages)]
+        lines.append(f"enact it: {agent._command('enact', *ids, '--basis', basis)}")
+    output.answer(args, output.fields_of(result, lambda message: message.id), lines)
+    return output.exit_code(result.found)
+
+
+def configure_probe(parser: argparse.ArgumentParser) -> None:
+    arguments.add_action_arguments(parser)
+    _add_effect_argument(parser)
+    parser.add_argument(
+        "--statement-size",
+        type=_size,
+        metavar="N",
+        help="search the statements of up to N facts (default: as many as the work allows)",
+    )
     arguments.add_json_argument(parser)
     arguments.add_bound_arguments(parser)
 
 
-def load_effect(args: argparse.Namespace) -> Fact:
-    effect = parse_fact(args.effect, "--effect")
-    if not (isinstance(effect, tuple) and len(effect) == 3 and effect[1] in VERBS):
-        print(
-            visible(f"warning: `{show_atom(effect)}` is not an effect, so it gives no access."),
-            "Effects are `Agent reads Asset` and `Agent writes Asset`.",
-            file=sys.stderr,
-        )
-    return effect
+def _size(text: str) -> int:
+    if not (text.isascii() and text.isdecimal() and len(text) < 5):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number below 10000")
+    return int(text)
 
 
-class View:
-    """The `--message` arguments, to tell which of them a search chose."""
-
-    def __init__(self, args: argparse.Namespace, given: Action) -> None:
-        self._arguments: dict[Statement, tuple[str, str]] = {}
-        for statement, argument in zip(given.extra, args.message, strict=True):
-            self._arguments.setdefault(statement, argument)
-
-    def files(self, chosen: Sequence[Statement]) -> list[str]:
-        return [self._arguments[statement][1] for statement in chosen]
-
-    def lines(self, chosen: Sequence[Statement]) -> list[str]:
-        return ["  --message " + "=".join(self._arguments[statement]) for statement in chosen]
-
-
-def run(args: argparse.Namespace) -> int:
-    effect, given, bounds = (
-        load_effect(args),
-        arguments.load_action(args),
-        arguments.load_bounds(args),
-    )
-    result = justify(given.actor, effect, [given.basis], given.extra, bounds)
-    chosen = result.action.extra if result.action else ()
-    missing = Ways((), complete=bool(result.found))
-    if result.found is False:
-        missing = ways_forward(given.actor, effect, given.basis, given.extra, bounds)
-    view = View(args, given)
+def run_probe(args: argparse.Namespace) -> int:
+    (actor, basis, extra), bounds = arguments.load_action(args), arguments.load_bounds(args)
+    size, paths = args.statement_size, _paths(args, basis, extra)
+    result = searches.probe(args.effect, actor, basis, extra, statement_size=size, bounds=bounds)
     if args.json:
-        output.print_json(
-            {
-                "found": result.found,
-                "messages": view.files(chosen),
-                "missing": [_way_json(way, view) for way in missing.ways],
-                "missing_complete": missing.complete,
-            }
-        )
+        output.print_json(output.fields_of(result, paths.get))
         return output.exit_code(result.found)
-    if result.found is None:
-        lines = ["undecided: the search asks for more work than it is allowed"]
-    elif result.found:
-        how = "with:" if chosen else "by the agreement alone"
-        lines = [f"justified {how}", *view.lines(chosen)]
+    if result.space:
+        verdict = "undecided: the search was cut short" if result.found is None else "none found"
+        lines = [verdict, f"searched: {result.space.text}"]
     else:
-        lines = ["not justified by any choice of these messages", *_ways_lines(missing, view)]
-    print("\n".join(map(visible, lines)))
+        own = (result.statement or "").splitlines()
+        lines = [f"found: {actor} states" + (":" if own else " nothing")]
+        lines += [f"  {line}" for line in own]
+        if result.messages:
+            lines += ["and adds:", *(f"  {_as_argument(paths)(m)}" for m in result.messages)]
+    print("\n".join(map(colour.explanation, lines)))
     return output.exit_code(result.found)
-
-
-def _way_json(way: Draft, view: View) -> dict[str, object]:
-    statements = [
-        {"author": new.author, "facts": [rule.head for rule in new.contents], "text": new.text}
-        for new in way.statements
-    ]
-    return {"statements": statements, "messages": view.files(way.chosen)}
-
-
-def _ways_lines(missing: Ways, view: View) -> list[str]:
-    lines = []
-    for number, way in enumerate(missing.ways, 1):
-        lines.append(f"way forward {number}:")
-        for new in way.statements:
-            lines += [f"  {new.author} states: {show_rule(rule)}" for rule in new.contents]
-        lines += view.lines(way.chosen)
-    if not missing.ways:
-        lines.append("no way forward was found")
-    elif not missing.complete:
-        lines.append("there may be other ways forward")
-    return lines

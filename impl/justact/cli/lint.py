@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
                 raise path
             files.append(File(read_source(path)))
         except InputError as error:
-            errors.append(str(error))
+            errors.append(error)
             print(visible_lines(str(error)), file=sys.stderr)
     report = lint(files, some_missing=bool(errors))
     if args.json:
@@ -53,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
                 "findings": [finding.as_json() for finding in report.findings],
                 "complete": report.complete,
                 "cut_short": report.cut_short,
-                "errors": errors,
+                "errors": list(map(str, errors)),
+                **output.error_fields(errors),
             }
         )
     elif files:

@@ -5,12 +5,16 @@ import io
 import os
 import re
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import NoReturn
+from itertools import takewhile
+from typing import Any, NoReturn
 
 from justact import __version__
-from justact.errors import JustActError
+from justact.cli import output
+from justact.errors import InputError, JustActError, JustActWarning, PolicyWarning, files_as_input
 from justact.terminal import visible, visible_lines
 
 # Each command is a module, imported only when it runs, with `configure(parser)` and
@@ -22,7 +26,7 @@ COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
         "why": ("explain", "show the proof of a fact"),
         "why-not": ("explain", "show what keeps a fact from being true"),
         "justify": ("justify", "find a permitted action with an effect"),
-        "probe": ("probe", "look for a loophole in an agreement"),
+        "probe": ("justify", "look for a loophole in an agreement"),
         "fmt": ("fmt", "rewrite policy files in one style"),
         "lint": ("lint", "find likely mistakes in policy files"),
         "test": ("policy_tests", "run policy tests"),
@@ -56,8 +60,10 @@ EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 undecided"
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        self.print_usage(sys.stderr)
         # A misplaced argument is echoed, and may be a URL with a password.
-        super().error(visible(re.sub(r"://\S*@", "://...@", message)))
+        message = visible(re.sub(r"://\S*@", "://...@", message))
+        raise InputError(f"{self.prog}: error: {message}")
 
 
 def _overview() -> str:
@@ -96,26 +102,49 @@ def _dispatch(argv: Sequence[str]) -> int:
     return code
 
 
+@contextmanager
+def _warnings_printed() -> Iterator[None]:
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+        if not issubclass(category, JustActWarning):
+            show_other(message, category, *rest)
+        else:
+            text = str(message) if category is PolicyWarning else visible(f"warning: {message}")
+            print(text, file=sys.stderr)
+
+    with warnings.catch_warnings(action="always", category=JustActWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
+def _fail(argv: Sequence[str], error: JustActError, code: int) -> int:
+    print(visible_lines(str(error)), file=sys.stderr)
+    if "--json" in takewhile("--".__ne__, argv) and not output.JSON_PRINTED.is_set():
+        missing = output.fields_of(getattr(error, "missing", None), lambda message: message.id)
+        with suppress(OSError):
+            output.print_json(
+                output.error_fields([error]) | ({"missing": missing} if missing else {})
+            )
+    return code
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
+    argv = sys.argv[1:] if argv is None else argv
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    output.JSON_PRINTED.clear()
     try:
-        return _dispatch(sys.argv[1:] if argv is None else argv)
+        with files_as_input(), _warnings_printed():
+            return _dispatch(argv)
     except JustActError as error:
-        print(visible_lines(str(error)), file=sys.stderr)
-        return error.exit_code
+        return _fail(argv, error, error.exit_code)
     except BrokenPipeError:
         # Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        print(visible(f"{place}{error.strerror or error}"), file=sys.stderr)
-        return 2
     except MemoryError:
-        print("undecided: out of memory", file=sys.stderr)
-        return 3
+        return _fail(argv, JustActError("undecided: out of memory"), 3)
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
-        return 130
+        return _fail(argv, JustActError("interrupted"), 130)

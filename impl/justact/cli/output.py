@@ -1,21 +1,63 @@
 """Printing results, and the exit codes that go with them."""
 
+import argparse
 import json
 import sys
-from collections.abc import Collection
+import threading
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from typing import Any
 
+from justact.api.messages import Message, Wanted
 from justact.cli import colour
+from justact.errors import JustActError
 from justact.slick.printer import show_atom, sorted_facts
 from justact.terminal import visible
 from justact_spec.slick.syntax import Bounds, Fact
 
 UNDECIDED = "undecided: the policy asks for more work than the engine allows"
 _UNKNOWNS_SHOWN = 5
+JSON_PRINTED = threading.Event()
+"""A failure after the answer must not add a second object."""
 
 
 def print_json(value: object) -> None:
     """One line of JSON. It is ASCII, so no control character is printed raw."""
     print(json.dumps(value))
+    JSON_PRINTED.set()
+
+
+def fields_of(result: object, message: Callable[[Message], object] | None = None) -> Any:
+    """A result as plain data. `message` says how to name a statement that has no more to it."""
+    if message and type(result) is Message:
+        return message(result)
+    if is_dataclass(result):
+        names = [field.name for field in fields(result) if not field.name.startswith("_")]
+        if isinstance(result, Wanted):
+            names = ["author", "facts", "text"]
+        elif isinstance(result, Message):
+            names = ["id", *(name for name in names if name != "text")]
+        return {name: fields_of(getattr(result, name), message) for name in names}
+    if isinstance(result, tuple | list):
+        return [fields_of(part, message) for part in result]
+    if isinstance(result, Mapping):
+        return {key: fields_of(value, message) for key, value in result.items()}
+    return result
+
+
+def error_fields(errors: Sequence[JustActError]) -> dict[str, object]:
+    """What every failure adds to the JSON: the first error, and its place if it has one."""
+    if not errors:
+        return {}
+    place = errors[0].place
+    return {"error": str(errors[0]), **({"place": str(place), **place._asdict()} if place else {})}
+
+
+def answer(args: argparse.Namespace, result: object, lines: Iterable[str]) -> None:
+    if args.json:
+        print_json(fields_of(result))
+    else:
+        print("\n".join(map(visible, lines)))
 
 
 def exit_code(verdict: bool | None) -> int:

@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections import Counter
 
+from justact.api.outputs import check_output
 from justact.authoring.paths import expand
 from justact.authoring.suites.coverage import Coverage, coverage
 from justact.authoring.suites.junit import junit_xml
@@ -52,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--junit takes a file to write, such as results.xml, not {args.junit!r}")
     bounds, policies = arguments.load_bounds(args), Policies()
     suites: dict[str, list[Result]] = {}
-    errors: dict[str, str] = {}
+    errors: dict[str, InputError] = {}
     for path in expand(args.paths, SUFFIX):
         try:
             if isinstance(path, InputError):
@@ -60,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
             source = read_source(path)
             cases = read_suite(source, policies)
         except InputError as error:
-            errors[path if isinstance(path, str) else str(error)] = str(error)
+            errors[path if isinstance(path, str) else str(error)] = error
             print(visible_lines(str(error)), file=sys.stderr)
             continue
         suites[source.name] = [run_case(case, bounds) for case in cases]
@@ -71,14 +72,16 @@ def run(args: argparse.Namespace) -> int:
     results = [result for suite in suites.values() for result in suite]
     covered = coverage(policies.readings, [result.case.action for result in results], bounds)
     counts = Counter(result.status for result in results)
+    if args.junit is not None:
+        check_output(args.junit, inputs=[*suites, *errors, *policies.readings])
+        write_atomically(args.junit, [junit_xml(suites, {k: str(e) for k, e in errors.items()})])
     if args.json:
-        output.print_json(_json(results, covered, list(errors.values())))
+        fields = _json(results, covered, list(map(str, errors.values())))
+        output.print_json(fields | output.error_fields(list(errors.values())))
     elif results:
         _print_coverage(covered)
         unread = f"; {len(errors)} could not be read" if errors else ""
         print(f"{_tally(results)}{unread}")
-    if args.junit is not None:
-        write_atomically(args.junit, [junit_xml(suites, errors)])
     return 2 if errors else 1 if counts["failed"] else 3 if counts["undecided"] else 0
 
 

@@ -14,7 +14,7 @@ class Progress:
         self._next = time.monotonic() + 1
         self._shown = False
 
-    def __call__(self, done: int, total: int) -> None:
+    def __call__(self, done: int, total: int = 0) -> None:
         now = time.monotonic()
         if now < self._next:
             return
@@ -29,5 +29,9 @@ class Progress:
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
+        self.clear()
+
+    def clear(self) -> None:
         if self._live and self._shown:
+            self._shown = False
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)

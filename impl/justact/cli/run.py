@@ -1,21 +1,24 @@
 """`justact run`."""
 
 import argparse
+import os
 import sys
 import tempfile
 from contextlib import ExitStack, redirect_stdout
 from functools import partial
 from pathlib import Path
 
+from justact.api.outputs import check_output
 from justact.auditing.text import report_lines
 from justact.auditing.traces import audit
 from justact.brane import SCENARIOS, find_scenario
 from justact.cli.arguments import add_json_argument
-from justact.cli.output import exit_code, print_json
-from justact.core.roster import Roster, roster_text
+from justact.cli.output import error_fields, exit_code, print_json
+from justact.core.roster import Roster
 from justact.errors import InputError
 from justact.files import write_atomically
 from justact.scripts.simulation import Ending, Faults, Simulation
+from justact.signing.stored import stored_text
 from justact.terminal import visible, visible_lines
 
 
@@ -83,9 +86,23 @@ def _on_cluster(args: argparse.Namespace, faults: Faults, trace: str) -> tuple[E
     return ending, cluster.roster
 
 
+def _check_outputs(args: argparse.Namespace) -> None:
+    own = None if args.scenario in SCENARIOS else args.scenario
+    for path, kind in [(args.trace, "a trace"), (args.save_roster, "a roster")]:
+        if path is not None:
+            other = args.save_roster if kind == "a trace" else None
+            check_output(path, inputs=[other, own], replaces=[kind])
+            # A scenario may import or read any of these, and only running it would tell.
+            if os.path.isfile(path) and os.path.realpath(path).endswith((".py", ".slick")):
+                raise InputError.at(
+                    path, "this may be a part of the scenario, so it is not replaced"
+                )
+
+
 def run(args: argparse.Namespace) -> int:
     if args.trace == "-":
         raise InputError("--trace needs the name of a file: standard output carries the audit")
+    _check_outputs(args)
     with ExitStack() as stack:
         if args.cluster:
             from justact.hosts.processes import interruptible
@@ -102,9 +119,10 @@ def run(args: argparse.Namespace) -> int:
                 write_atomically(args.trace, lines)
         report = audit([trace], roster, label=args.trace or "trace")
     if args.save_roster is not None:
-        write_atomically(args.save_roster, [roster_text(roster).encode()])
+        write_atomically(args.save_roster, [stored_text(roster).encode()])
     if args.json:
-        print_json({**report.as_json(), "waiting": ending.waiting, "down": ending.down})
+        more = {"waiting": ending.waiting, "down": ending.down, **error_fields(ending.failures)}
+        print_json({**report.as_json(), **more})
     else:
         print("\n".join(report_lines(report)))
     _report_ending(ending)

@@ -1,34 +1,32 @@
 """`justact state`, `gossip` and `forget`."""
 
 import argparse
+from collections.abc import Sequence
 
+from justact.api.messages import File
+from justact.api.statements import described
 from justact.cli import system
-from justact.cli.system import MESSAGE_HELP, audience_text, message_fields, message_text
+from justact.cli.arguments import plain_text
+from justact.cli.output import answer
+from justact.cli.system import MESSAGE_HELP
+
+
+def _audience(to: Sequence[str] | None) -> str:
+    return "everyone" if to is None else ", ".join(to) or "nobody"
 
 
 def configure_state(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a Slick policy; - is standard input")
-    parser.add_argument("--name", type=system.plain_text, help="its name (default: the file's)")
+    parser.add_argument("--name", type=plain_text, help="its name (default: the file's)")
     system.add_audience_arguments(parser, "it", "everyone")
     system.add_agent_arguments(parser)
 
 
 def run_state(args: argparse.Namespace) -> int:
-    statement = system.load_statement(system.acting_agent(args), args.file, args.name)
-    with system.acting(args) as host:
-        node = host.node
-        audience = node.post.audience(args.to)
-        if signed := node.control.needs_stating(statement):
-            node.control.state(statement)
-        if audience or args.to is None:
-            node.control.gossip(statement, args.to)
-        statement = node.knows.view[statement].statement
-    verb = "Stated" if signed else "Had stated"
-    system.answer(
-        args,
-        {**message_fields(statement), "signed": signed, "to": audience},
-        [f"{verb} {message_text(statement)}, and sent it to {audience_text(args.to)}."],
-    )
+    with system.agent(args) as agent:
+        stated = agent.state(File(args.file), to=args.to, name=args.name)
+    verb = "Stated" if stated.signed else "Had stated"
+    answer(args, stated, [f"{verb} {described(stated)}, and sent it to {_audience(args.to)}."])
     return 0
 
 
@@ -38,14 +36,14 @@ def configure_gossip(parser: argparse.ArgumentParser) -> None:
         "--action",
         action="append",
         default=[],
-        type=system.plain_text,
+        type=plain_text,
         metavar="NAME",
         help="an action, such as 'amy 1', with all its statements; may be repeated",
     )
     parser.add_argument(
         "--to",
         action="append",
-        type=system.plain_text,
+        type=plain_text,
         metavar="AGENT",
         help="a receiver; may be repeated (default: everyone)",
     )
@@ -56,22 +54,10 @@ def configure_gossip(parser: argparse.ArgumentParser) -> None:
 def run_gossip(args: argparse.Namespace) -> int:
     if not args.messages and not args.action:
         args.usage_error("name a MESSAGE or an --action")
-    with system.acting(args) as host:
-        node = host.node
-        audience = node.post.audience(args.to)
-        statements = [system.find_message(node.knows, text) for text in args.messages]
-        for name in args.action:
-            system.check_action(node.knows, name)
-        for statement in statements:
-            node.control.gossip(statement, args.to)
-        for name in args.action:
-            node.control.show(name, args.to)
-    sent = [*map(message_text, statements), *args.action]
-    system.answer(
-        args,
-        {"messages": list(map(message_fields, statements)), "actions": args.action, "to": audience},
-        [f"Sent {what} to {audience_text(args.to)}." for what in sent],
-    )
+    with system.agent(args) as agent:
+        sent = agent.gossip(*args.messages, to=args.to, actions=args.action)
+    things = [*map(described, sent.messages), *sent.actions]
+    answer(args, sent, [f"Sent {what} to {_audience(args.to)}." for what in things])
     return 0
 
 
@@ -81,14 +67,7 @@ def configure_forget(parser: argparse.ArgumentParser) -> None:
 
 
 def run_forget(args: argparse.Namespace) -> int:
-    with system.acting(args) as host:
-        knows = host.node.knows
-        statements = dict.fromkeys(system.find_message(knows, text) for text in args.messages)
-        for statement in statements:
-            host.node.control.forget(statement)
-    system.answer(
-        args,
-        {"messages": list(map(message_fields, statements))},
-        [f"Forgot {message_text(statement)}." for statement in statements],
-    )
+    with system.agent(args) as agent:
+        result = agent.forget(*args.messages)
+    answer(args, result, [f"Forgot {described(message)}." for message in result.messages])
     return 0

@@ -1,32 +1,20 @@
 """`justact status` and `export`. Both still work, from the journal, when the broker does not."""
 
 import argparse
+import sys
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing
 
-from justact.api.refusals import refusal_in, refusal_text
+from justact.api.export import export
+from justact.api.statements import described
+from justact.api.status import Status
 from justact.cli import system
-from justact.cli.enact import VERDICTS, action_fields
-from justact.cli.system import message_fields, message_text
-from justact.errors import InputError, UnavailableError
-from justact.files import write_atomically
-from justact.hosts.export import sealed_trace
-from justact.hosts.failures import BrokenLedgerError
-from justact.hosts.host import Host
+from justact.cli.arguments import output_named, plain_text
+from justact.cli.enact import VERDICTS
+from justact.cli.output import answer
 from justact.slick.printer import show_atom
+from justact.terminal import visible
 
 _LATEST = 20
-
-
-def _catch_up(host: Host) -> UnavailableError | None:
-    try:
-        host.catch_up()
-    except UnavailableError as error:
-        system.warn(f"{error}; this is what {host.name} knew before")
-        return error
-    finally:
-        host.release()
-    return None
 
 
 def configure_status(parser: argparse.ArgumentParser) -> None:
@@ -37,93 +25,65 @@ def configure_status(parser: argparse.ArgumentParser) -> None:
     system.add_agent_arguments(parser)
 
 
-def _section(title: str, lines: Sequence[str], everything: bool) -> Iterator[str]:
-    if lines:
-        shown = lines if everything else lines[-_LATEST:]
-        yield title + (f" (the latest {len(shown)} of {len(lines):,}):" if shown != lines else ":")
+def _section(title: str, lines: Sequence[str], total: int, everything: bool) -> Iterator[str]:
+    if shown := lines if everything else lines[-_LATEST:]:
+        yield title + (f" (the latest {len(shown)} of {total:,}):" if len(shown) < total else ":")
         yield from (f"  {line}" for line in shown)
 
 
-def _status(host: Host, everything: bool) -> tuple[dict[str, object], list[str]]:
-    node, knows, settings = host.node, host.node.knows, host.folder.settings
-    now = knows.ledger.now
-    actions = sorted(knows.actions.values(), key=lambda known: known.slot.position)
-    refusals = [r for line in host.store.known_lines() if (r := refusal_in(line))]
-    with closing(host.folder.service_lock(host.name)) as lock:
-        serving = lock.held_by_another()
-    unlisted = None if node.identity.current else node.identity.why_unlisted()
-    fields = {
-        "agent": host.name,
-        "system": now.system,
-        "mode": now.roster.mode,
-        "servers": settings.servers if settings else [],
-        "position": knows.ledger.position,
-        "head": knows.ledger.heads[-1],
-        "serving": serving,
-        "member": unlisted is None,
-        "unsent": node.post.unsent,
-        "diverged": sorted(knows.diverged),
-        "agreements": list(map(message_fields, now.agreements)),
-        "statements": [
-            {**message_fields(held.statement), "public": held.public, "counts": knows.counts(held)}
-            for held in knows.view.values()
-        ],
-        "actions": list(map(action_fields, actions)),
-        "assets": [{"asset": asset, "holder": at.holder} for asset, at in knows.holders.items()],
-        "refusals": [
-            {"agent": r.agent, "attempt": r.attempt, "reason": r.reason} for r in refusals
-        ],
-    }
+def _lines(status: Status, everything: bool) -> Iterator[str]:
     sections = {
-        "Agreements": list(map(message_text, now.agreements)) or ["none"],
+        "Agreements": list(map(described, status.agreements)) or ["none"],
         "Statements": [
-            message_text(held.statement)
-            + ("" if held.public else ", private")
-            + ("" if knows.counts(held) else ", signed with a revoked key")
-            for held in knows.view.values()
+            described(message)
+            + ("" if message.public else ", private")
+            + ("" if message.counts else ", signed with a revoked key")
+            for message in status.statements
         ],
-        "Actions": [f"{known.name}: {VERDICTS[known.verdict.permitted]}" for known in actions],
-        "Assets": [f"{show_atom(asset)}, at {at.holder}" for asset, at in knows.holders.items()],
-        "Refused": list(map(refusal_text, refusals)),
+        "Actions": [f"{action.name}: {VERDICTS[action.permitted]}" for action in status.actions],
+        "Assets": [f"{show_atom(each.asset)}, at {each.holder}" for each in status.assets],
+        "Refused": list(map(str, status.refusals)),
         "Problems": [
-            *([f"{host.name} cannot sign: {unlisted}"] if unlisted else []),
-            *([f"{node.post.unsent:,} letters have not left"] if node.post.unsent else []),
-            *(f"{name} holds another history of the ledger" for name in sorted(knows.diverged)),
+            *([f"{status.agent} cannot sign: {status._unlisted}"] if status._unlisted else []),
+            *([f"{status.unsent:,} letters have not left"] if status.unsent else []),
+            *(f"{name} holds another history of the ledger" for name in status.diverged),
         ],
     }
-    lines = [
-        f"{host.name} in system {now.system[:16]} ({now.roster.mode}), "
-        f"{'with' if serving else 'without'} a running service",
-        f"Ledger: at entry {knows.ledger.position:,}, head {knows.ledger.heads[-1][:16]}",
-    ]
-    for title, items in sections.items():
-        lines += _section(title, items, everything)
-    return fields, lines
+    yield (
+        f"{status.agent} in system {status.system[:16]} ({status.mode}), "
+        f"{'with' if status.serving else 'without'} a running service"
+    )
+    yield f"Ledger: at entry {status.position:,}, head {status.head[:16]}"
+    for title, lines in sections.items():
+        total = status._actions_in_all if title == "Actions" else len(lines)
+        yield from _section(title, lines, total, everything)
 
 
 def run_status(args: argparse.Namespace) -> int:
-    with Host(args.folder, system.acting_agent(args), args.timeout) as host:
-        failure = _catch_up(host)
-        if args.show is None:
-            fields, lines = _status(host, args.all)
-        else:
-            statement = system.find_message(host.node.knows, args.show)
-            fields = {**message_fields(statement), "text": statement.text}
-            lines = statement.text.rstrip("\n").expandtabs().split("\n")
-        diverged = bool(host.node.knows.diverged)
-    system.answer(args, {**fields, "error": failure and str(failure)}, lines)
-    if diverged or isinstance(failure, BrokenLedgerError):
+    latest = 0 if args.show is not None else None if args.all or args.json else _LATEST
+    with system.agent(args) as agent:
+        status = agent.status(latest=latest, show=args.show)
+    if args.show is None:
+        answer(args, status, _lines(status, args.all))
+    else:
+        (message,) = status.statements
+        fields = {name: getattr(message, name) for name in ("id", "author", "name", "text")}
+        fields["error"] = status.error
+        answer(args, fields, message.text.rstrip("\n").expandtabs().split("\n"))
+    if status.diverged:
         return 1
-    return failure.exit_code if failure else 0
+    return status._failure.exit_code if status._failure else 0
 
 
 def configure_export(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the trace")
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="FILE", help="the trace; - is standard output"
+    )
     parser.add_argument(
         "--as",
         dest="agents",
         action="append",
-        type=system.plain_text,
+        type=plain_text,
         metavar="AGENT",
         help="whose journal; may be repeated (default: all in the folder)",
     )
@@ -131,21 +91,10 @@ def configure_export(parser: argparse.ArgumentParser) -> None:
 
 
 def run_export(args: argparse.Namespace) -> int:
-    if args.output == "-":
-        raise InputError("-o needs the name of a file")
-    names = dict.fromkeys(args.agents or system.local_agents(args.folder))
-    with ExitStack() as stack:
-        hosts = [stack.enter_context(Host(args.folder, name, args.timeout)) for name in names]
-        # Once the broker has failed one agent, the others need not wait for it too.
-        current = all(_catch_up(host) is None for host in hosts)
-        lines, sealers = sealed_trace(hosts)
-        write_atomically(args.output, lines, mode=0o600)
-    for host in hosts:
-        if host.name not in sealers:
-            system.warn(f"{host.name} is left out, as it has no key that counts")
-    system.answer(
-        args,
-        {"trace": args.output, "agents": sealers, "current": current},
-        [f"Wrote {args.output}, sealed by {', '.join(sealers)}."],
-    )
+    result = export(args.folder, args.agents or (), output_named(args, "the trace"), args.timeout)
+    sealed = f"sealed by {', '.join(result.agents)}."
+    if result.trace is None:
+        print(visible(f"Wrote the trace, {sealed}"), file=sys.stderr)
+    else:
+        answer(args, result, [f"Wrote {result.trace}, {sealed}"])
     return 0

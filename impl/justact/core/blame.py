@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from justact.core.payloads import payload_model
 from justact.core.statements import Action, Statement, actor_statement
-from justact.errors import InputError
 from justact.slick.engine import evaluate_parts
 from justact.slick.engine.work import MAX_WORK
 from justact.slick.explain import Explainer, Origin, Part, Proof, show_origin
@@ -32,8 +31,7 @@ def part_of(statement: Statement) -> Part:
 def explainer_of(action: Action, bounds: Bounds = DEFAULT_BOUNDS, work: int = WORK) -> Explainer:
     """Explains the facts of a payload. Raises `InputError` if a message is unreadable."""
     for message in action.payload:
-        if message.problem is not None:
-            raise InputError(message.problem)
+        message.require_readable()
     parts = [part_of(message) for message in action.payload]
     return Explainer(parts, payload_model(action, bounds), work)
 

@@ -135,6 +135,13 @@ class AccessRequest(Document, frozen=True):
         return claim(system, "access", self.effect, self.action, self.holder, self.nonce)
 
 
+class Blob(Document, frozen=True):
+    """All that is ever said of an asset's contents."""
+
+    sha256: Hex32
+    size: Count
+
+
 class Checkpoint(Document, frozen=True):
     """An agent's word on what the ledger held up to a position."""
 

@@ -7,6 +7,7 @@ from justact.core.documents import Change, Citation
 from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.signing.keys import verifies
+from justact_spec.slick.syntax import Bounds
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,10 @@ class Epoch:
     def founding(cls, roster: Roster) -> "Epoch":
         keys = {name: (keys.sign,) for name, keys in roster.agents.items()}
         return cls(roster.system_id, 0, 0, roster, keys)
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.roster.bounds.bounds
 
     def with_agreements(self, position: int, agreements: tuple[Statement, ...]) -> "Epoch":
         return replace(self, position=position, serial=self.serial + 1, agreements=agreements)

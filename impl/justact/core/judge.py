@@ -7,7 +7,7 @@ from icontract import SLOW, ensure
 
 from justact.core import citations
 from justact.core.decisions import is_based, is_sourced, missing_from, permission_of
-from justact.core.payloads import Assessment, assess
+from justact.core.payloads import Assessment, Assessor, assess
 from justact.core.statements import Action, Statement
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 
@@ -41,6 +41,7 @@ def judge(
     stated: Collection[Statement],
     agreements: Collection[Statement],
     bounds: Bounds = DEFAULT_BOUNDS,
+    assess: Assessor = assess,
 ) -> Verdict:
     """The spec's `permitted_to_enact`, given what was stated and agreed just before the action."""
     return Verdict(

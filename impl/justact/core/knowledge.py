@@ -5,13 +5,20 @@ from functools import cached_property
 from typing import NamedTuple
 
 from justact.core.decisions import access_refusal
-from justact.core.documents import AccessRequest, AgreementsChange, Citation, Opening, Text
+from justact.core.documents import (
+    AccessRequest,
+    AgreementsChange,
+    Blob,
+    Citation,
+    Entry,
+    Opening,
+    Text,
+)
 from justact.core.judge import Verdict, judge
-from justact.core.ledger import Evidence, Ledger, Slot, evidence
+from justact.core.ledger import Evidence, Ledger, Slot, Texts, evidence
+from justact.core.payloads import Assessor
 from justact.core.roster import Roster
 from justact.core.statements import Statement
-from justact.trace import records
-from justact.trace.records import Blob, Record
 from justact_spec.slick.syntax import Fact
 
 
@@ -23,20 +30,27 @@ class Held(NamedTuple):
     public: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class KnownAction:
+    """An enacted action. Nothing is verified or evaluated until it is asked for."""
+
     slot: Slot
     opening: Opening
-    evidence: Evidence
+    texts: Texts
+    assess: Assessor
 
     @property
     def name(self) -> str:
         return self.slot.name
 
     @cached_property
+    def evidence(self) -> Evidence:
+        return evidence(self.opening, self.slot.epoch, self.texts)
+
+    @cached_property
     def verdict(self) -> Verdict:
         """This agent's own judgement. Nobody's word is taken for it."""
-        return judge(*self.evidence, self.slot.epoch.roster.bounds.bounds)
+        return judge(*self.evidence, self.slot.epoch.bounds, self.assess)
 
 
 class Holding(NamedTuple):
@@ -47,8 +61,11 @@ class Holding(NamedTuple):
 
 
 class Knowledge:
-    def __init__(self, name: str, founding: Roster) -> None:
+    """The methods that change it take only what has been checked already."""
+
+    def __init__(self, name: str, founding: Roster, assess: Assessor) -> None:
         self.name = name
+        self.assess = assess
         self.ledger = Ledger(founding)
         self.texts: dict[str, Statement] = {}
         self.view: dict[Statement, Held] = {}
@@ -59,46 +76,25 @@ class Knowledge:
         self.diverged: set[str] = set()
         self.crashed = False
 
-    def learn(self, record: Record) -> None:
-        """Take in a record that has been checked already."""
-        match record:
-            case records.Quoted(text):
-                self.texts[text.digest] = text.statement()
-            case records.Stated(citation):
-                self._hold(citation, public=False)
-            case records.Received(citation, _, public):
-                self._hold(citation, public)
-            case records.Sent(message, None):
-                self._hold(self.view[self.texts[message]].citation, public=True)
-            case records.Forgot(message):
-                del self.view[self.texts[message]]
-            case records.Logged(entry, refused):
-                self.ledger.append(entry, self.texts, accepted=refused is None)
-                if isinstance(entry, AgreementsChange) and refused is None:
-                    for citation in entry.agreements:
-                        self._hold(citation, public=True)
-            case records.Opened(opening):
-                slot = self.ledger.slots[opening.actor, opening.commitment]
-                found = evidence(opening, slot.epoch, self.texts)
-                self.actions[slot.name] = KnownAction(slot, opening, found)
-            case records.Offered(asset, holder, action):
-                self._locate(asset, holder, action)
-            case records.Accessed(request, contents) if request.verb == "writes":
-                self.assets[request.asset] = contents
-                self._locate(request.asset, self.name, request.action)
-            case records.Accessed(request, contents) if request.holder == self.name:
-                self.served[request] = contents
-            case records.Diverged(checkpoint):
-                self.diverged.add(checkpoint.agent)
-            case records.Crashed() | records.Restarted():
-                self.crashed = isinstance(record, records.Crashed)
+    def log(self, entry: Entry, accepted: bool) -> None:
+        self.ledger.append(entry, self.texts, accepted=accepted)
+        if isinstance(entry, AgreementsChange) and accepted:
+            for citation in entry.agreements:
+                self.hold(citation, public=True)
 
-    def _hold(self, citation: Citation, public: bool) -> None:
+    def open(self, opening: Opening) -> None:
+        slot = self.ledger.slots[opening.actor, opening.commitment]
+        self.actions[slot.name] = KnownAction(slot, opening, self.texts, self.assess)
+
+    def forget(self, message: str) -> None:
+        del self.view[self.texts[message]]
+
+    def hold(self, citation: Citation, public: bool) -> None:
         statement = self.texts[citation.message]
         old = self.view.get(statement)
         self.view[statement] = Held(statement, citation, public or (old is not None and old.public))
 
-    def _locate(self, asset: Fact, holder: str, action: str) -> None:
+    def locate(self, asset: Fact, holder: str, action: str) -> None:
         """Of several writers, the one with the latest action counts, whoever was heard first."""
         holding = Holding(self.actions[action].slot.position, holder)
         self.holders[asset] = max(holding, self.holders.get(asset, holding))
@@ -106,6 +102,15 @@ class Knowledge:
     def counts(self, held: Held) -> bool:
         """Whether the statement's signature would source an action now."""
         return self.ledger.now.statement_problem(held.citation, held.statement) is None
+
+    def usable(self) -> tuple[list[Statement], list[Statement]]:
+        """The agreements, and all the statements, that would source an action now.
+
+        They are sorted, so that a search does not depend on the order in which gossip arrived.
+        """
+        usable = {held.statement for held in self.view.values() if self.counts(held)}
+        agreements = [statement for statement in self.ledger.now.agreements if statement in usable]
+        return agreements, sorted(usable, key=lambda s: (s.author, s.name, s.text))
 
     def is_current(self, citation: Citation, statement: Statement) -> bool:
         """Whether the signature was made with the author's present key."""

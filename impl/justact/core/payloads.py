@@ -1,11 +1,12 @@
 """What a payload says by itself: validity, effects and errors."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
 from justact.core.statements import Action
 from justact.slick.engine import Model, evaluate_parts
-from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Atom, Bounds, Fact
 
 VERBS = ("reads", "writes")
 
@@ -19,6 +20,9 @@ class Assessment(NamedTuple):
     unknowns: frozenset[Fact] = frozenset()
     bound_exceeded: bool = False
 
+
+Assessor: TypeAlias = Callable[[Action, Bounds], Assessment]
+"""`assess`, or something that remembers its results."""
 
 # An action may be enacted many times. Its entry goes when the action does.
 _ASSESSED: WeakKeyDictionary[Action, tuple[Bounds, Assessment]] = WeakKeyDictionary()
@@ -35,6 +39,22 @@ def assess(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> Assessment:
     if known is None or known[0] != bounds:
         known = _ASSESSED[action] = bounds, _assess(action, bounds)
     return known[1]
+
+
+def may_conclude(action: Action, fact: Fact) -> bool:
+    """False only if the fact cannot be true in the payload: rules make up no new constants."""
+    heads = tuple(rule.head for message in action.payload for rule in message.extracted)
+    return _constants(fact) <= _constants(heads) | {"error"}
+
+
+def _constants(atom: Atom) -> set[str]:
+    found, pending = set(), [atom]
+    while pending:
+        if type(part := pending.pop()) is tuple:
+            pending += part
+        elif isinstance(part, str):
+            found.add(part)
+    return found
 
 
 def _assess(action: Action, bounds: Bounds) -> Assessment:

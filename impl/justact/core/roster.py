@@ -1,14 +1,12 @@
 """The roster: who belongs to a system, with which keys, and who administers it."""
 
 import unicodedata
-from pathlib import Path
 from typing import Literal
 
 from justact.core.decisions import Mode
 from justact.errors import InputError
 from justact.signing.encoding import Document, Hex32, Nonce, digest
 from justact.signing.keys import PublicKeys
-from justact.signing.stored import read_stored, stored_text
 from justact_spec.slick.syntax import Bounds
 
 ROSTER_VERSION = 1
@@ -101,11 +99,3 @@ def founding_roster(
         )
     except ValueError as error:
         raise InputError(f"cannot found the system: {error}") from None
-
-
-def roster_text(roster: Roster) -> str:
-    return stored_text(roster)
-
-
-def read_roster(path: str | Path) -> Roster:
-    return read_stored(path, Roster, "a roster", ROSTER_VERSION)

@@ -26,20 +26,25 @@ class Statement:
             self._reading = rules
 
     @cached_property
-    def _reading(self) -> Policy | str:
+    def _reading(self) -> Policy | InputError:
         try:
             return parse(self.text, self.name)
         except InputError as error:
-            return str(error)
+            # A copy, which keeps no frames alive.
+            return InputError(str(error)).placed(error.place)
 
     @property
     def problem(self) -> str | None:
-        return self._reading if isinstance(self._reading, str) else None
+        return str(self._reading) if isinstance(self._reading, InputError) else None
+
+    def require_readable(self) -> None:
+        if isinstance(self._reading, InputError):
+            raise InputError(self.problem).placed(self._reading.place)
 
     @property
     def contents(self) -> Policy:
         """The rules. An unreadable text has none."""
-        return () if isinstance(self._reading, str) else self._reading
+        return () if isinstance(self._reading, InputError) else self._reading
 
     @cached_property
     def extracted(self) -> Policy:

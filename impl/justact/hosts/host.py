@@ -5,15 +5,15 @@ service's duties while it has it, and the service then reads what was added.
 """
 
 import time
-from contextlib import ExitStack, closing, suppress
-from types import TracebackType
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from typing import Any
 
-from justact.errors import RefusedError, UnavailableError
-from justact.hosts.failures import StorageError
+from justact.errors import RefusedError, StorageError, UnavailableError
+from justact.hosts.channel import PATIENCE, persist
 from justact.hosts.folder.layout import Folder, busy
 from justact.hosts.folder.locks import NodeLock
 from justact.hosts.folder.store import SqliteStore
-from justact.hosts.patience import PATIENCE, persist
 from justact.node.node import Node
 from justact.node.tickets import Outcome
 
@@ -110,16 +110,31 @@ class Host:
             data.retry()
         return stalled
 
+    @contextmanager
+    def borrowed(self) -> Iterator[None]:
+        """Lets go of the node at the end, with a refusal recorded.
+
+        After any other failure, what was not committed never happened: `close` must follow.
+        """
+        try:
+            yield
+        except RefusedError:
+            self._finish()
+            raise
+        self._finish()
+
+    def _finish(self) -> None:
+        # Without lines, only notes of sent letters are left. Those may be sent twice.
+        spared = [] if self.node.journal.unsaved_lines else [StorageError]
+        with suppress(*spared):
+            self.release()
+
+    def close(self) -> None:
+        self._resources.close()
+
     def __enter__(self) -> "Host":
+        self._resources.enter_context(self.borrowed())
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
-    ) -> None:
-        """A refusal is recorded. After any other failure, what was not committed never happened."""
-        with self._resources:
-            if error is None or isinstance(error, RefusedError):
-                # Without lines, only notes of sent letters are left. Those may be sent twice.
-                spared = [] if self.node.journal.unsaved_lines else [StorageError]
-                with suppress(*spared):
-                    self.release()
+    def __exit__(self, *failure: Any) -> None:
+        self._resources.__exit__(*failure)

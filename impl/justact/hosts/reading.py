@@ -1,14 +1,15 @@
-"""Reading an asset from a command. If its holder lives in the same folder, that node is run too."""
+"""Waiting for an asset. If its holder lives in the same folder, that node is run too."""
 
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import BinaryIO
 
+from justact.core.documents import Blob
 from justact.errors import UnavailableError
+from justact.hosts.channel import persist
 from justact.hosts.host import Host
-from justact.hosts.patience import persist
-from justact.trace.records import Blob
+from justact.terminal import flag, shell_words
 from justact_spec.slick.syntax import Fact
 
 _WAIT_SECONDS = 0.05
@@ -19,6 +20,7 @@ def fetch(
 ) -> tuple[BinaryIO, Blob]:
     """The asset as an open file, which is all that is left of the copy that arrived."""
     node = host.node
+    host.store.blobs.added.clear()
     ticket = node.data.read(asset, action, holder)
     node.data.tie(ticket)
     if not node.tickets.is_settled(ticket):
@@ -58,9 +60,10 @@ def _download(host: Host, ticket: str, holder: str, progress: Callable[[int], No
             if node.data.progress(ticket) > received:
                 received, deadline = node.data.progress(ticket), time.monotonic() + host.patience
             if time.monotonic() > deadline:
+                command = shell_words("justact", "serve", *flag("--as", holder))
                 raise UnavailableError(
                     f"{holder} holds the asset, but has not answered for {host.patience:g} s; "
-                    f"its node must be running: justact serve --as {holder}"
+                    f"its node must be running: {command}"
                 )
             progress(received)
             persist(step, host.patience)

@@ -7,12 +7,11 @@ import msgspec
 from justact.core.documents import AgreementsChange, Text
 from justact.core.ledger import Ledger
 from justact.errors import RefusedError
-from justact.hosts.channel import BATCH_MESSAGES
+from justact.hosts.channel import BATCH_MESSAGES, persist
 from justact.hosts.folder.layout import Folder, busy, create_streams
 from justact.hosts.host import Host
 from justact.hosts.memory.store import MemoryStore
 from justact.hosts.nats.settings import Settings
-from justact.hosts.patience import persist
 from justact.node.follower import Packet
 from justact.node.node import Node
 from justact.trace.records import Logged

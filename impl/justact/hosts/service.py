@@ -1,14 +1,13 @@
-"""A node that keeps running: it follows the ledger, serves reads, and plays any scripts."""
+"""A node that keeps running: it follows the ledger, serves reads, and does its other duties."""
 
 import math
 import random
 import time
 
 from justact.errors import UnavailableError
+from justact.hosts.channel import PAUSE_SECONDS
 from justact.hosts.host import Host
-from justact.hosts.patience import PAUSE_SECONDS
-from justact.scripts.runner import Runner
-from justact.scripts.scenario import Cast
+from justact.node.node import Duties
 
 _WAIT_SECONDS = 0.05
 # An announcement can be lost when a leader fails, so the broker is also asked unprompted.
@@ -20,9 +19,9 @@ _GREETED_AT_ONCE = 20
 class Service:
     """`trouble` is why the last turn failed, and `activity` counts those that did something."""
 
-    def __init__(self, host: Host, cast: Cast, *, greets: bool = True) -> None:
+    def __init__(self, host: Host, duties: Duties, *, greets: bool = True) -> None:
         self.host = host
-        self.runner = Runner(host.node, cast)
+        self.duties = duties
         self.trouble: UnavailableError | None = None
         self.activity = 0
         self._look_at = 0.0
@@ -52,7 +51,7 @@ class Service:
         self._look_at = 0.0
 
     def _turn(self) -> None:
-        self.activity += self.runner.turn()
+        self.activity += self.duties.turn()
         if time.monotonic() >= self._greet_at:
             self._greet_at = time.monotonic() + _GREET_SECONDS
             node = self.host.node

@@ -55,8 +55,7 @@ class ControlPlane:
 
     def state(self, statement: Statement) -> None:
         """State a message. After a change of keys, this signs it again."""
-        if statement.problem:
-            raise InputError(statement.problem)
+        statement.require_readable()
         text = Text.of(statement)
         check_size(statement.name, [text])
         renewing = statement.author == self._me.name and statement in self._knows.view
@@ -170,8 +169,8 @@ class ControlPlane:
 
     def _require_permitted(self, opening: Opening) -> None:
         now = self._knows.ledger.now
-        found, bounds = evidence(opening, now, self._knows.texts), now.roster.bounds.bounds
-        verdict = judge(*found, bounds)
+        found, bounds = evidence(opening, now, self._knows.texts), now.bounds
+        verdict = judge(*found, bounds, self._knows.assess)
         if verdict.permitted is None:
             self._journal.refuse("enact the action", "its validity cannot be decided")
         if not verdict.permitted:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from justact.core.documents import AccessRequest
+from justact.core.documents import AccessRequest, Blob
 from justact.core.knowledge import KnownAction
 from justact.errors import InputError
 from justact.node.identity import Identity
@@ -14,7 +14,7 @@ from justact.node.post import BadLetterError, Post
 from justact.node.tickets import Outcome, Tickets
 from justact.signing.encoding import as_fact
 from justact.slick.printer import show_atom
-from justact.trace.records import Accessed, Blob, Offered, Refused
+from justact.trace.records import Accessed, Offered, Refused
 from justact_spec.slick.syntax import Fact
 
 PIECE_BYTES = 768 << 10

@@ -1,6 +1,7 @@
 """One agent's durable state. Changes gather here, and reach the store together on `commit`."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import NoReturn, TypeVar
 
 import msgspec
@@ -9,7 +10,9 @@ from justact.core.documents import Text
 from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
 from justact.errors import RefusedError
+from justact.node.assessments import assess_once
 from justact.node.ports import Store
+from justact.trace import records
 from justact.trace.records import Line, Quoted, Record, Refused
 
 T = TypeVar("T")
@@ -49,11 +52,41 @@ class Notes:
             self._unsaved[self._prefix + key] = None
 
 
+def learn(knows: Knowledge, record: Record) -> None:
+    """What an agent knows is a fold of this over its journal."""
+    match record:
+        case records.Quoted(text):
+            knows.texts[text.digest] = text.statement()
+        case records.Stated(citation):
+            knows.hold(citation, public=False)
+        case records.Received(citation, _, public):
+            knows.hold(citation, public)
+        case records.Sent(message, None):
+            knows.hold(knows.view[knows.texts[message]].citation, public=True)
+        case records.Forgot(message):
+            knows.forget(message)
+        case records.Logged(entry, refused):
+            knows.log(entry, accepted=refused is None)
+        case records.Opened(opening):
+            knows.open(opening)
+        case records.Offered(asset, holder, action):
+            knows.locate(asset, holder, action)
+        case records.Accessed(request, contents) if request.verb == "writes":
+            knows.assets[request.asset] = contents
+            knows.locate(request.asset, knows.name, request.action)
+        case records.Accessed(request, contents) if request.holder == knows.name:
+            knows.served[request] = contents
+        case records.Diverged(checkpoint):
+            knows.diverged.add(checkpoint.agent)
+        case records.Crashed() | records.Restarted():
+            knows.crashed = isinstance(record, records.Crashed)
+
+
 class Journal:
     def __init__(self, name: str, founding: Roster, store: Store) -> None:
         self.name = name
         self.store = store
-        self.knows = Knowledge(name, founding)
+        self.knows = Knowledge(name, founding, partial(assess_once, store))
         self.clock = 0
         self._notes: dict[str, Notes] = {}
         self._unsaved_lines: list[Line] = []
@@ -64,7 +97,7 @@ class Journal:
         """Take in the store's notes, and these lines that it holds beyond the known ones."""
         assert not (self._unsaved_lines or self._unsaved_notes)
         for line in lines:
-            self.knows.learn(line.event)
+            learn(self.knows, line.event)
             self.clock = max(self.clock, line.clock)
         self._stored_notes = dict(self.store.notes())
         for notes in self._notes.values():
@@ -76,7 +109,7 @@ class Journal:
         return self._notes[kind]
 
     def record(self, record: Record) -> None:
-        self.knows.learn(record)
+        learn(self.knows, record)
         self.clock += 1
         self._unsaved_lines.append(Line(self.name, self.clock, record))
 
@@ -87,10 +120,13 @@ class Journal:
             self.record(Quoted(text))
         return digest
 
-    def refuse(self, attempt: str, reason: str, details: Sequence[str] = ()) -> NoReturn:
-        """Turn down something that this agent itself tried. Only the error has the details."""
+    def refusal(self, attempt: str, reason: str, details: Sequence[str] = ()) -> str:
+        """Turn down something that this agent itself tried. Only the message has the details."""
         self.record(Refused(self.name, attempt, reason))
-        raise RefusedError("\n  ".join([f"{self.name} cannot {attempt}: {reason}", *details]))
+        return "\n  ".join([f"{self.name} cannot {attempt}: {reason}", *details])
+
+    def refuse(self, attempt: str, reason: str, details: Sequence[str] = ()) -> NoReturn:
+        raise RefusedError(self.refusal(attempt, reason, details))
 
     def observe_clock(self, clock: int) -> None:
         self.clock = max(self.clock, min(clock, self.clock + _MAX_CLOCK_JUMP))

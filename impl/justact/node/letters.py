@@ -5,10 +5,9 @@ from typing import Any, TypeAlias
 
 import msgspec
 
-from justact.core.documents import AccessRequest, Checkpoint, Citation, Opening, Text
+from justact.core.documents import AccessRequest, Blob, Checkpoint, Citation, Opening, Text
 from justact.signing.encoding import Count, Document, Nonce, Signature, as_fact
 from justact.signing.keys import claim
-from justact.trace.records import Blob
 
 
 class _Content(Document, frozen=True, tag_field="kind", tag=str.lower):

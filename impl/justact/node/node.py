@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Callable, Sequence
 
 from justact.core.roster import Roster
+from justact.errors import JustActError
 from justact.node import letters
 from justact.node.control import ControlPlane
 from justact.node.dataplane import DataPlane
@@ -14,7 +15,7 @@ from justact.node.ports import Store, Transport
 from justact.node.post import BadLetterError, Post
 from justact.node.tickets import Tickets
 from justact.signing.keys import PrivateKeys
-from justact.trace.records import Refused
+from justact.trace.records import Refused, Restarted
 
 
 def random_nonce() -> str:
@@ -93,3 +94,30 @@ class Node:
     def greet(self, to: Sequence[str] | None = None) -> None:
         """Send others this node's checkpoint, so that two histories cannot go unnoticed."""
         self.post.send(self.post.audience(to), letters.Greeting(), durable=False)
+
+
+class Duties:
+    """What a running node does in each turn. Scripts add their `work` to it.
+
+    `crash` is set once they have crashed the agent: to whether it is to come back.
+    """
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+        self.crash: bool | None = None
+        self.failures: list[JustActError] = []
+
+    def turn(self) -> bool:
+        """Says whether anything happened, in which case another turn may find more to do."""
+        node = self.node
+        polled = node.poll()
+        if node.knows.crashed and self.crash is None:
+            node.journal.record(Restarted())
+        worked = self.work()
+        return node.flush() or worked or polled
+
+    def work(self) -> bool:
+        return False
+
+    def close(self) -> None:
+        pass

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
-from justact.trace.records import Blob, Line
+from justact.core.documents import Blob
+from justact.trace.records import Line
 
 MAX_PACKET = 1_000_000
 """The most bytes in one letter or ledger entry."""
@@ -27,6 +28,11 @@ class Store(Protocol):
 
     def commit(self, lines: Sequence[Line], notes: Mapping[str, bytes | None], /) -> None:
         """Add lines and set notes (`None` deletes one), durably, and all or nothing."""
+
+    def remember(self, key: str, value: bytes, /) -> None:
+        """Keep a result that can be computed again. It needs no commit, and may be lost."""
+
+    def recall(self, key: str, /) -> bytes | None: ...
 
     def new_blob(self) -> BlobWriter: ...
 

@@ -1,9 +1,9 @@
 """Work that ends later is named by a ticket, and its outcome is kept until someone takes it."""
 
+from justact.core.documents import Blob
 from justact.errors import RefusedError
 from justact.node.journal import Journal
 from justact.signing.encoding import Document
-from justact.trace.records import Blob
 
 
 class Outcome(Document, frozen=True):

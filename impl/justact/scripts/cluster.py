@@ -9,9 +9,9 @@ from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from justact.api.export import sealed_trace
 from justact.core.roster import founding_roster
 from justact.errors import InputError, JustActError, UnavailableError
-from justact.hosts.export import sealed_trace
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
 from justact.hosts.nats.servers import Servers

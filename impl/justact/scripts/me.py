@@ -1,35 +1,28 @@
 """What a script can do. Every method is awaited. docs/scripts.md is the reference."""
 
-import re
-from collections.abc import Callable, Sequence
-from os import PathLike, fspath
-from pathlib import Path
-from typing import TypeAlias
+from collections.abc import Callable
+from functools import lru_cache
 
 import msgspec
 
+from justact.api import actions, assets, statements
+from justact.api.messages import Message, PolicySource, draft, fact_of, statement_of
+from justact.api.statements import Audience, receivers
 from justact.core.documents import UNSIGNED
-from justact.core.statements import Statement
-from justact.errors import InputError
+from justact.core.statements import Action, Statement
 from justact.node.node import Node
 from justact.node.tickets import Outcome
-from justact.scripts.handles import Deed, Message, name_of, statement_of
-from justact.scripts.justifier import Justifier
+from justact.scripts.handles import Deed, Said
 from justact.scripts.steps import Steps, Until
 from justact.scripts.watching import Watcher
-from justact.slick.reader import parse_fact
-from justact.slick.source import read_source
+from justact.slick.printer import show_atom
 from justact.trace.records import Crashed
-
-Audience: TypeAlias = str | Sequence[str] | None
-"""One agent, several, or `None` for everyone."""
-
-PolicySource: TypeAlias = str | PathLike[str]
-"""Slick text, or the path of a file that holds it."""
+from justact_spec.slick.syntax import Fact
 
 
-def _names(to: Audience) -> Sequence[str] | None:
-    return [to] if isinstance(to, str) else to
+def _shown(fact: Fact) -> str:
+    """A step is known by its description, so Slick text stays as it was written."""
+    return fact if isinstance(fact, str) else show_atom(fact)
 
 
 class Agent(Watcher):
@@ -43,18 +36,9 @@ class Agent(Watcher):
 
     def _draft(self, author: str, policy: PolicySource, name: str | None) -> Statement:
         if isinstance(policy, str):
-            if re.fullmatch(r"\S+\.slick", policy):
-                raise InputError(
-                    f"a `str` is Slick text; for a file, pass pathlib.Path({policy!r})"
-                )
             self._drafts += 1
-            statement = Statement(author, policy, name or f"{self._steps.title}-{self._drafts}")
-        else:
-            text = read_source(fspath(policy)).text
-            statement = Statement(author, text, name or Path(policy).name)
-        if statement.problem:
-            raise InputError(statement.problem)
-        return statement
+            name = name or f"{self._steps.title}-{self._drafts}"
+        return draft(author, policy, name)
 
     async def _outcome(self, ticket: str, description: str) -> Outcome:
         tickets = self._node.tickets
@@ -64,39 +48,52 @@ class Agent(Watcher):
 
     async def state(
         self, policy: PolicySource, *, to: Audience = None, name: str | None = None
-    ) -> Message:
+    ) -> Said:
         """State a message, unless it is in view already, and gossip it."""
-        statement, control = self._draft(self.name, policy, name), self._node.control
+        statement = self._draft(self.name, policy, name)
 
         def act() -> None:
-            audience = self._node.post.audience(_names(to))
-            if control.needs_stating(statement):
-                control.state(statement)
-            if audience or to is None:
-                control.gossip(statement, _names(to))
+            statements.state(self._node, statement, to)
 
         await self._steps.take(f"state {statement.name}", act)
-        return Message(statement)
+        return Said._of(statement)
 
     async def gossip(self, what: Message | Deed, *, to: Audience = None) -> None:
         """Pass on a statement or an action."""
-        control = self._node.control
-        if isinstance(what, Deed):
-            await self._steps.take("gossip", lambda: control.show(what.name, _names(to)))
-        else:
-            await self._steps.take("gossip", lambda: control.gossip(statement_of(what), _names(to)))
+        node = self._node
+
+        def act() -> None:
+            if isinstance(what, Deed):
+                node.control.show(what.name, receivers(to))
+            else:
+                statements.gossip(node, [what], [], to)
+
+        await self._steps.take("gossip", act)
 
     async def forget(self, message: Message) -> None:
         node, statement = self._node, statement_of(message)
-        free = Until("the ledger", lambda: not node.follower.is_enacting(statement))
-        await self._steps.take("forget", lambda: node.control.forget(statement), free)
 
-    async def agree(self, *agreements: Message) -> None:
+        def act() -> None:
+            statements.forget(node, [message])
+
+        free = Until("the ledger", lambda: not node.follower.is_enacting(statement))
+        await self._steps.take("forget", act, free)
+
+    async def agree(self, *agreements: Message | PolicySource) -> None:
         """Replace the agreements. This agent's signature alone must be enough for that."""
-        control, statements = self._node.control, list(map(statement_of, agreements))
+        control = self._node.control
+        chosen = [
+            statement_of(each) if isinstance(each, Message) else self._draft(self.name, each, None)
+            for each in agreements
+        ]
+        new = [
+            s for s, each in zip(chosen, agreements, strict=True) if not isinstance(each, Message)
+        ]
 
         def act() -> str:
-            return control.submit(control.approved(control.propose_agreements(statements)))
+            for statement in new:
+                statements.state(self._node, statement, ())
+            return control.submit(control.approved(control.propose_agreements(chosen)))
 
         await self._outcome(await self._steps.take("agree", act), "the ledger")
 
@@ -114,56 +111,67 @@ class Agent(Watcher):
             agreement = ledger.now.agreements[0] if basis is None else statement_of(basis)
             unsigned = dict.fromkeys([agreement, *messages], UNSIGNED) if force else None
             return self._node.control.enact(
-                agreement, messages, _names(to), force=force, signatures=unsigned
+                agreement, messages, receivers(to), force=force, signatures=unsigned
             )
 
         until = Until("an agreement", lambda: basis is not None or bool(ledger.now.agreements))
         return await self._enacted(await self._steps.take("enact", act, until))
 
-    async def justify(self, effect: str, *, to: Audience = None) -> Deed:
+    async def justify(self, effect: Fact, *, to: Audience = None) -> Deed:
         """Wait until the statements in view justify an effect, and enact the action that does."""
-        search = Justifier(self._node.knows, parse_fact(effect))
+        # The solver is slow to load, and most scripts never search.
+        from justact.search.justify import justify
+
+        knows, wanted, shown = self._node.knows, fact_of(effect), _shown(effect)
+
+        @lru_cache(maxsize=1)
+        def among(agreed: tuple[Statement, ...], usable: tuple[Statement, ...]) -> Action | None:
+            return justify(self.name, wanted, agreed, usable, knows.ledger.now.bounds).action
+
+        def found() -> Action | None:
+            return among(*map(tuple, knows.usable()))
 
         def act() -> str:
-            action = search.action()
+            action = found()
             assert action is not None
-            return self._node.control.enact(action.basis, action.extra, _names(to))
+            return self._node.control.enact(action.basis, action.extra, receivers(to))
 
-        until = Until(f"statements that justify `{effect}`", lambda: search.action() is not None)
-        return await self._enacted(await self._steps.take(f"justify {effect}", act, until))
+        until = Until(f"statements that justify `{shown}`", lambda: found() is not None)
+        return await self._enacted(await self._steps.take(f"justify {shown}", act, until))
 
     async def _enacted(self, ticket: str) -> Deed:
         outcome = await self._outcome(ticket, "the ledger")
         return Deed(self._node.knows.actions[outcome.action])
 
     async def write(
-        self, asset: str, data: bytes | str, action: Deed, *, to: Audience = None
+        self, asset: Fact, data: assets.Contents, action: Deed | None = None, *, to: Audience = None
     ) -> None:
         """Keep an asset at this agent, and tell others that it is there."""
-        fact = parse_fact(asset)
-        if not isinstance(data, bytes | str):
-            raise InputError(f"an asset holds bytes or text, not {type(data).__name__}")
-        contents = data.encode() if isinstance(data, str) else data
-        await self._steps.take(
-            f"write {asset}",
-            lambda: self._node.data.write(fact, [contents], name_of(action), _names(to)),
-        )
+        fact, node = fact_of(asset), self._node
 
-    async def read(self, asset: str, action: Deed) -> bytes:
+        def act() -> object:
+            cited = actions.cite(node, "write", fact, action)
+            return node.data.write(fact, assets.pieces(data), cited, receivers(to))
+
+        await self._steps.take(f"write {_shown(asset)}", act)
+
+    async def read(self, asset: Fact, action: Deed | None = None) -> bytes:
         """Wait until someone holds the asset and hands it over."""
-        fact, node = parse_fact(asset), self._node
-        exists = Until(f"the asset `{asset}`", lambda: fact in node.knows.holders)
-        ticket = await self._steps.take(
-            f"read {asset}", lambda: node.data.read(fact, name_of(action)), exists
-        )
+        fact, node, shown = fact_of(asset), self._node, _shown(asset)
+
+        def act() -> str:
+            return node.data.read(fact, actions.cite(node, "read", fact, action))
+
+        exists = Until(f"the asset `{shown}`", lambda: fact in node.knows.holders)
+        ticket = await self._steps.take(f"read {shown}", act, exists)
         holder = node.knows.holders[fact].holder
-        outcome = await self._outcome(ticket, f"{holder} to serve `{asset}`")
+        outcome = await self._outcome(ticket, f"{holder} to serve `{shown}`")
         assert outcome.contents is not None
         return b"".join(node.data.pieces(outcome.contents))
 
-    async def forge(self, author: str, policy: PolicySource) -> Message:
+    async def forge(self, author: str, policy: PolicySource) -> Said:
         """A message in another's name. Only a forced action can carry it, and audits see that."""
-        return Message(self._draft(author, policy, None))
+        return Said._of(self._draft(author, policy, None))
 
     async def crash(self, *, restart: bool = False) -> None:
         """Go down: for good, or until nobody else can make progress."""

@@ -7,12 +7,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from justact.errors import InputError, JustActError, RefusedError
-from justact.node.node import Node
+from justact.errors import InputError, RefusedError
+from justact.node.node import Duties, Node
 from justact.scripts.me import Agent
 from justact.scripts.scenario import Cast, Script, describe_failure
 from justact.scripts.steps import Steps, Until
-from justact.trace.records import Restarted
 
 _NEVER_AWAITED = "coroutine 'Agent."
 
@@ -24,13 +23,9 @@ class _Task:
     until: Until
 
 
-class Runner:
-    """`crash` is set once a script has crashed its agent: to whether it is to come back."""
-
+class Runner(Duties):
     def __init__(self, node: Node, cast: Cast) -> None:
-        self.node = node
-        self.crash: bool | None = None
-        self.failures: list[JustActError] = []
+        super().__init__(node)
         self._cast = cast
         self._titles: Counter[str] = Counter()
         self._tasks: list[_Task] = []
@@ -59,19 +54,13 @@ class Runner:
     def _on_crash(self, restart: bool) -> None:
         self.crash = restart
 
-    def turn(self) -> bool:
-        """Take in what has arrived, run the scripts as far as they go, and flush.
-
-        Says whether anything happened, in which case another turn may find more to do.
-        """
-        node = self.node
-        active = node.poll()
-        if node.knows.crashed and self.crash is None:
-            node.journal.record(Restarted())
+    def work(self) -> bool:
+        """Run the scripts as far as they go."""
+        active = False
         while self.crash is None and (task := self._next_ready()):
             active = True
             self._resume(task)
-        return node.flush() or active
+        return active
 
     def _next_ready(self) -> _Task | None:
         return next((task for task in self._tasks if task.until.ready()), None)
@@ -90,7 +79,7 @@ class Runner:
         except (Exception, SystemExit) as error:
             self._tasks.remove(task)
             kind = RefusedError if isinstance(error, RefusedError) else InputError
-            self.failures.append(kind(describe_failure(error, task.path)))
+            self.failures.append(kind.at(*describe_failure(error, task.path)))
 
     def waiting(self) -> list[str]:
         """What the unfinished scripts wait for."""

@@ -8,10 +8,11 @@ from collections.abc import Callable, Coroutine
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
+from justact.api.messages import PolicySource
 from justact.core.decisions import Mode
 from justact.core.roster import name_problem
-from justact.errors import InputError, JustActError
-from justact.scripts.me import Agent, PolicySource
+from justact.errors import InputError, JustActError, Place
+from justact.scripts.me import Agent
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 
 Script: TypeAlias = Callable[[Agent], Coroutine[Any, Any, object]]
@@ -82,20 +83,19 @@ def load_scenario(path: str) -> Scenario:
     try:
         defined = runpy.run_path(path)
     except SyntaxError as error:
-        place = f"{error.filename or path}:{error.lineno or 1}:{error.offset or 1}"
-        raise InputError(f"{place}: this is not valid Python: {error.msg}") from None
+        place = Place(error.filename or path, error.lineno or 1, error.offset or 1)
+        raise InputError.at(place, f"this is not valid Python: {error.msg}") from None
     except (Exception, SystemExit) as error:
-        raise InputError(describe_failure(error, path)) from None
+        raise InputError.at(*describe_failure(error, path)) from None
     found = [value for value in defined.values() if isinstance(value, Scenario)]
     chosen = found[0] if len(found) == 1 else defined.get("scenario")
     if not isinstance(chosen, Scenario):
-        raise InputError(f"{path}: this file must define `scenario = justact.Scenario(...)`")
+        raise InputError.at(path, "this file must define `scenario = justact.Scenario(...)`")
     return chosen
 
 
-def describe_failure(error: BaseException, path: str) -> str:
+def describe_failure(error: BaseException, path: str) -> tuple[Place, str]:
     """The last line of the user's file that was running, and what went wrong there."""
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
-    place = f"{path}:{frames[-1].lineno}" if frames else path
     cause = str(error) if isinstance(error, JustActError) else f"{type(error).__name__}: {error}"
-    return f"{place}: {cause}"
+    return Place(path, frames[-1].lineno if frames else None), cause

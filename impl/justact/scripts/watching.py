@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from justact.core.statements import Statement
 from justact.node.node import Node
-from justact.scripts.handles import Deed, Message, fact_text
+from justact.scripts.handles import Deed, Said
 from justact.scripts.steps import Steps, Watch
 from justact.slick.engine import evaluate
 from justact.slick.patterns import match
-from justact.slick.printer import sorted_facts
+from justact.slick.printer import show_term, sorted_facts
 from justact.slick.reader import parse_pattern
 from justact_spec.slick.syntax import Atom, Fact
 
@@ -28,13 +28,13 @@ class Watcher:
         self._steps = steps
         self._changes_seen: set[str] = set()
 
-    def statement(self, pattern: str, *, by: str | None = None) -> Watch[Message]:
+    def statement(self, pattern: str, *, by: str | None = None) -> Watch[Said]:
         """A statement in view that, on its own, makes a matching fact true."""
         knows, wanted = self._node.knows, parse_pattern(pattern)
 
         @cache
         def binding(statement: Statement) -> dict[str, Fact] | None:
-            bounds = knows.ledger.now.roster.bounds.bounds
+            bounds = knows.ledger.now.bounds
             return _first_match(wanted, evaluate(statement.extracted, bounds).trues)
 
         # The first digest stays the key, since an equal message may come again in other words.
@@ -46,8 +46,8 @@ class Watcher:
                 if by in (None, statement.author) and binding(statement) is not None:
                     yield digests.setdefault(statement, held.citation.message)
 
-        def handle(digest: str) -> Message:
-            return Message(knows.texts[digest], binding(knows.texts[digest]))
+        def handle(digest: str) -> Said:
+            return Said._of(knows.texts[digest], _binding=binding(knows.texts[digest]))
 
         description = f"a statement{f' by {by}' if by else ''} that `{pattern}`"
         return Watch(self._steps, description, matches, handle)
@@ -79,11 +79,11 @@ class Watcher:
         return Watch(
             self._steps,
             f"the asset `{pattern}`",
-            lambda: (fact_text(asset) for asset in holders if match(wanted, asset) is not None),
+            lambda: (show_term(asset) for asset in holders if match(wanted, asset) is not None),
             str,
         )
 
-    def agreements(self) -> Watch[tuple[Message, ...]]:
+    def agreements(self) -> Watch[tuple[Said, ...]]:
         """The agreements after the next change that this script has not yet waited for."""
         epochs = self._node.knows.ledger.epochs
 
@@ -92,7 +92,7 @@ class Watcher:
                 if after.roster is before.roster:
                     yield str(after.serial)
 
-        def handle(serial: str) -> tuple[Message, ...]:
-            return tuple(map(Message, epochs[int(serial)].agreements))
+        def handle(serial: str) -> tuple[Said, ...]:
+            return tuple(map(Said._of, epochs[int(serial)].agreements))
 
         return Watch(self._steps, "a change of agreements", changes, handle, self._changes_seen)

@@ -11,8 +11,9 @@ from pathlib import Path
 from justact.errors import JustActError
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
+from justact.hosts.service import Service
+from justact.scripts.runner import Runner
 from justact.scripts.scenario import Cast, Scenario
-from justact.scripts.service import Service
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ def work(job: Job, coordinator: Connection) -> None:
     with redirect_stdout(io.StringIO()):
         cast = Cast(job.load())
     with Host(Folder(job.folder), job.name) as host, redirect_stdout(io.StringIO()) as output:
-        service = Service(host, cast, greets=False)
-        runner = service.runner
+        runner = Runner(host.node, cast)
+        service = Service(host, runner, greets=False)
         while True:
             if asked := coordinator.poll():
                 coordinator.recv()

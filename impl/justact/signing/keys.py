@@ -12,6 +12,11 @@ from justact.signing.encoding import Document, Hex32, canonical, digest
 SECRET_BYTES = 64
 _SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.CHACHA20_POLY1305)
 
+_FIELD = 2**255 - 19
+_OF_ORDER_8 = 0x7A03AC9277FDC74EC6CC392CFA53202A0F67100D760B3CBA4FD84D3D706A17C7
+_SMALL_ORDER = {0, 1, _FIELD - 1, _OF_ORDER_8, _FIELD - _OF_ORDER_8}
+"""The y of each of Ed25519's eight points of small order."""
+
 # Signatures that were verified or made here. A statement's comes back in many actions, and a node
 # reads each of its own entries back from the ledger.
 _GENUINE: set[tuple[str, str, bytes]] = set()
@@ -26,6 +31,17 @@ class PublicKeys(Document, frozen=True):
     def fingerprint(self) -> str:
         """Short enough to read out, and covers both keys."""
         return digest("keys", self)[:32]
+
+    @property
+    def weakness(self) -> str | None:
+        """Why these keys would protect nothing. The library verifies under such a key unasked."""
+        if int.from_bytes(bytes.fromhex(self.sign), "little") % 2**255 % _FIELD in _SMALL_ORDER:
+            return "anyone can sign for a key of small order"
+        try:
+            encrypt(self, b"", b"")
+        except ValueError:
+            return "nothing can be encrypted to a key of small order"
+        return None
 
 
 class PrivateKeys:

@@ -1,7 +1,7 @@
 """Documents as JSON files that people copy and mail. Each has a format and a version."""
 
 import codecs
-from pathlib import Path
+import os
 from typing import TypeVar
 
 import msgspec
@@ -9,7 +9,7 @@ import msgspec
 from justact.errors import InputError
 from justact.signing.encoding import MALFORMED, Document
 
-D = TypeVar("D", bound=Document)
+D = TypeVar("D", bound=msgspec.Struct)
 _MAX_BYTES = 16 << 20
 
 
@@ -21,14 +21,14 @@ def stored_text(document: Document) -> str:
     return msgspec.json.format(msgspec.json.encode(document)).decode() + "\n"
 
 
-def check_version(path: str | Path, version: int, newest: int) -> None:
+def check_version(path: str | os.PathLike[str], version: int, newest: int) -> None:
     if version > newest:
-        raise InputError(f"{path}: this file is of version {version}; upgrade justact to read it")
+        raise InputError.at(path, f"this file is of version {version}; upgrade justact to read it")
     if version < 1:
-        raise InputError(f"{path}: this file claims version {version}, and none such exists")
+        raise InputError.at(path, f"this file claims version {version}, and none such exists")
 
 
-def read_stored(path: str | Path, kind: type[D], what: str, newest: int = 1) -> D:
+def read_stored(path: str | os.PathLike[str], kind: type[D], what: str, newest: int = 1) -> D:
     """`what` names the kind of file in an error."""
     with open(path, "rb") as file:
         data = file.read(_MAX_BYTES)
@@ -38,6 +38,6 @@ def read_stored(path: str | Path, kind: type[D], what: str, newest: int = 1) -> 
         check_version(path, msgspec.json.decode(text, type=_Versioned).version, newest)
         return msgspec.json.decode(text, type=kind)
     except UnicodeError:
-        raise InputError(f"{path}: this is not {what}: it is not UTF-8 text") from None
+        raise InputError.at(path, f"this is not {what}: it is not UTF-8 text") from None
     except MALFORMED as error:
-        raise InputError(f"{path}: this is not {what}: {error}") from None
+        raise InputError.at(path, f"this is not {what}: {error}") from None

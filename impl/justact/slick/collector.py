@@ -4,13 +4,17 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_RARELY = 200_000
+
 
 class CollectorPaused:
     """Otherwise each full collection walks all that was built so far, and large inputs suffer."""
 
     def __enter__(self) -> None:
         self._was_on = gc.isenabled()
-        gc.disable()
+        # Another thread may have paused it, and may be about to resume it.
+        if self._was_on:
+            gc.disable()
 
     def __exit__(self, *exception: object) -> None:
         if self._was_on:
@@ -21,7 +25,10 @@ class CollectorPaused:
 def collecting_rarely() -> Iterator[None]:
     """For long work that keeps most of what it makes, but may make some cycles."""
     thresholds = gc.get_threshold()
-    gc.set_threshold(200_000)
+    if thresholds[0] >= _RARELY:
+        yield
+        return
+    gc.set_threshold(_RARELY)
     try:
         yield
     finally:

@@ -29,18 +29,19 @@ def _is_plain_short_word(text: str) -> bool:
     return is_plain_word(text)
 
 
-def _show_term(atom: Atom) -> str:
+def show_term(atom: Atom) -> str:
+    """An atom, written so that it stays one inside any other Slick text."""
     if isinstance(atom, str):
         plain = _is_plain_short_word(atom) if len(atom) < 100 else is_plain_word(atom)
         return atom if plain else f'"{atom}"'
     if isinstance(atom, tuple):
-        return f"({' '.join(map(_show_term, atom))})"
+        return f"({' '.join(map(show_term, atom))})"
     return atom.name if isinstance(atom, Var) else "_"
 
 
 def show_atom(atom: Atom) -> str:
     """An atom, without outer parentheses."""
-    return " ".join(map(_show_term, atom)) if isinstance(atom, tuple) else _show_term(atom)
+    return " ".join(map(show_term, atom)) if isinstance(atom, tuple) else show_term(atom)
 
 
 def show_literal(literal: Literal) -> str:
@@ -49,7 +50,7 @@ def show_literal(literal: Literal) -> str:
         text = show_atom(cond.atom)
     else:
         keyword = "same" if isinstance(cond, Same) else "diff"
-        text = " ".join([keyword, "{", *map(_show_term, cond.atoms), "}"])
+        text = " ".join([keyword, "{", *map(show_term, cond.atoms), "}"])
     return text if positive else f"not {text}"
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 from justact.errors import InputError
 from justact.slick.collector import CollectorPaused
 from justact.slick.sentences import MASKED_DOT, Fault, Leaves, Sentence, split, terms_at
-from justact.slick.source import Source, clean, clipped, render
+from justact.slick.source import Source, clean, clipped, fault, render
 from justact.slick.tokens import MARKS, MAX_NESTING, WORD, passages
 from justact_spec.slick.syntax import Atom, Fact, Policy, Rule
 
@@ -86,7 +86,7 @@ class _Reader:
             self.warnings.append((offset, length, f"warning: {message}", hint))
 
     def _error(self, offset: int, length: int, message: str, hint: str) -> InputError:
-        return InputError(render(self.source, offset, length, message, hint))
+        return fault(self.source, offset, length, message, hint)
 
     def _without_comments(self) -> str:
         """The text with comments blanked and quoted dots masked. Every offset stays."""
@@ -163,9 +163,9 @@ class _Reader:
                 self._rule_tokens += turn + max(1, len(heads)) * (len(tokens) - turn)
                 if self._rule_tokens > MAX_RULE_TOKENS:
                     raise _too_large()
-        except Fault as fault:
-            place = self._place(offset, text, tokens, fault.index)
-            raise self._error(*place, fault.message, fault.hint) from None
+        except Fault as slip:
+            place = self._place(offset, text, tokens, slip.index)
+            raise self._error(*place, slip.message, slip.hint) from None
         if body and len(self.warnings) < MAX_WARNINGS:
             self._look_over(offset, text, tokens, turn)
         return tuple([Rule(head, body) for head in heads])
@@ -207,7 +207,7 @@ class _Reader:
                     name = clipped(token)
                     hint = f'A fact has no variables. For a constant, write `"{name}"`.'
                     raise Fault(index, f"{name} is not a constant", hint)
-        except Fault as fault:
-            place = self._place(0, text, tokens, fault.index)
-            raise self._error(*place, fault.message, fault.hint) from None
+        except Fault as slip:
+            place = self._place(0, text, tokens, slip.index)
+            raise self._error(*place, slip.message, slip.hint) from None
         return atom

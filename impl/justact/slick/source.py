@@ -6,7 +6,7 @@ import sys
 import unicodedata
 from typing import NamedTuple
 
-from justact.errors import InputError
+from justact.errors import InputError, Place
 from justact.terminal import visible
 
 MAX_BYTES = 16 * 2**20
@@ -54,6 +54,12 @@ def render(source: Source, offset: int, length: int, message: str, hint: str = "
     return "\n".join([*lines, visible(hint)] if hint else lines)
 
 
+def fault(source: Source, offset: int, length: int, message: str, hint: str = "") -> InputError:
+    """What `render` gives, as an error that knows its place."""
+    place = Place(source.name, *position(source.text, offset))
+    return InputError(render(source, offset, length, message, hint)).placed(place)
+
+
 def clipped(word: str) -> str:
     """A word, short enough to stand in a message."""
     return word if len(word) <= 60 else word[:57] + "..."
@@ -78,10 +84,10 @@ def read_source(path: str) -> Source:
         with open(path, "rb") as file:
             data = file.read(MAX_BYTES + 1)
     except IsADirectoryError:
-        raise InputError(f"{visible(path)}: this is a folder, not a policy file") from None
+        raise InputError.at(path, "this is a folder, not a policy file") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(visible(f"{path}: cannot be read: {cause}")) from None
+        raise InputError.at(path, visible(f"cannot be read: {cause}")) from None
     return decode(data, path)
 
 
@@ -89,16 +95,16 @@ def decode(data: bytes, name: str) -> Source:
     """The clean text of UTF-8 bytes, or of UTF-16 bytes with a byte-order mark."""
     if len(data) > MAX_BYTES:
         raise _too_large(name)
-    start = f"{visible(name)}:1:1:"
+    start = Place(name, 1, 1)
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        raise InputError(f"{start} the file is in UTF-32\n{_SAVE_AS}")
+        raise InputError.at(start, f"the file is in UTF-32\n{_SAVE_AS}")
     encoding = "UTF-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "UTF-8"
     if encoding == "UTF-8" and b"\0" in (sample := data[:1024]):
         if max(sample[::2].count(0), sample[1::2].count(0)) > 0.4 * len(sample):
             cause = "the file is binary data, or UTF-16 without a byte-order mark"
-            raise InputError(f"{start} {cause}\n{_SAVE_AS}")
+            raise InputError.at(start, f"{cause}\n{_SAVE_AS}")
         if sample.count(0) > 1:
-            raise InputError(f"{start} the file is binary data, not text\nGive a Slick policy.")
+            raise InputError.at(start, "the file is binary data, not text\nGive a Slick policy.")
     try:
         return clean(data.decode(encoding), name)
     except UnicodeDecodeError as error:
@@ -107,7 +113,7 @@ def decode(data: bytes, name: str) -> Source:
         source = Source(name, good + _plain_lines(rest))
         cause = f"the byte 0x{data[error.start]:02X} is not valid {encoding}"
         hint = f"The file is in another encoding, such as Windows-1252, or is binary. {_SAVE_AS}"
-        raise InputError(render(source, len(good), 1, cause, hint)) from None
+        raise fault(source, len(good), 1, cause, hint) from None
 
 
 def clean(text: str, name: str) -> Source:
@@ -142,7 +148,7 @@ def _check_unicode(source: Source) -> None:
     accents = "".join(sorted(char for char, category in categories.items() if category[0] == "M"))
     if accents and (run := re.search(f"[{accents}]{{{MAX_ACCENTS + 1}}}", source.text)):
         cause = f"more than {MAX_ACCENTS} combining marks stand on one character"
-        raise InputError(render(source, run.start(), 1, cause, "Remove them."))
+        raise fault(source, run.start(), 1, cause, "Remove them.")
 
 
 def _hidden_character(source: Source, offset: int) -> InputError:
@@ -153,10 +159,10 @@ def _hidden_character(source: Source, offset: int) -> InputError:
         kind = "bidirectional control character"
     label = f"U+{ord(char):04X} {unicodedata.name(char, '')}".rstrip()
     hint = "Remove it: a policy must mean what it looks like."
-    return InputError(render(source, offset, 1, f"the {kind} {label} is not allowed", hint))
+    return fault(source, offset, 1, f"the {kind} {label} is not allowed", hint)
 
 
 def _too_large(name: str) -> InputError:
-    return InputError(
-        f"{visible(name)}:1:1: the text is too large: a policy may have {MAX_BYTES >> 20} MB"
+    return InputError.at(
+        Place(name, 1, 1), f"the text is too large: a policy may have {MAX_BYTES >> 20} MB"
     )

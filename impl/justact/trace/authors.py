@@ -11,7 +11,7 @@ import msgspec
 
 from justact.core.ledger import Evidence
 from justact.core.statements import Action, Statement
-from justact.errors import InputError
+from justact.errors import InputError, Place
 from justact.signing.encoding import MALFORMED, as_fact
 from justact.trace import events
 from justact.trace.events import Event
@@ -95,7 +95,9 @@ def _json_values(text: TraceText) -> Iterator[tuple[int, object]]:
             near_end = len(rest) < _LONGEST_TOKEN and "}" not in rest
             may_go_on = near_end or error.msg.startswith("Unterminated")
             if not may_go_on or buffer[start : start + 1] not in ("{", ""):
-                raise InputError(f"{text.name}:{at}: this is not JSON: {error.msg}") from None
+                raise InputError.at(
+                    Place(text.name, at), f"this is not JSON: {error.msg}"
+                ) from None
             if ended:
                 raise cut_off(text.name, at) from None
             if len(buffer) - start > MAX_EVENT_CHARS:
@@ -104,7 +106,9 @@ def _json_values(text: TraceText) -> Iterator[tuple[int, object]]:
             start = 0
             continue
         except (RecursionError, ValueError):
-            raise InputError(f"{text.name}:{line}: this JSON is too deep or too large") from None
+            raise InputError.at(
+                Place(text.name, line), "this JSON is too deep or too large"
+            ) from None
         yield line, value
         line += buffer.count("\n", start, end)
         start = end
@@ -146,9 +150,10 @@ class AuthorsTrace:
             try:
                 event = msgspec.convert(value, _Object).event
             except MALFORMED as error:
-                raise InputError(
-                    f"{place}: this is neither the header of a justact trace "
-                    f"nor an event in the authors' format: {error}"
+                raise InputError.at(
+                    Place(self._text.name, line),
+                    f"this is neither the header of a justact trace "
+                    f"nor an event in the authors' format: {error}",
                 ) from None
             if isinstance(event, StateMessage):
                 yield from self._state(place, event)

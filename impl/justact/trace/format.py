@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 import msgspec
 
 from justact.core.roster import Limits, Roster
-from justact.errors import InputError
+from justact.errors import InputError, Place
 from justact.signing.encoding import MALFORMED, Document, Hex32, Signature
 from justact.signing.keys import claim
 from justact.trace.records import Line
@@ -72,9 +72,10 @@ class TraceReader:
         version = self._decode(msgspec.json.Decoder(_Versioned), first).version
         if version != TRACE_VERSION:
             advice = "upgrade justact to read it" if version > TRACE_VERSION else "none exists"
-            raise InputError(
-                f"{self.name}:{self._number}: this trace has format version {version}, "
-                f"and this justact reads version {TRACE_VERSION}: {advice}"
+            raise InputError.at(
+                Place(self.name, self._number),
+                f"this trace has format version {version}, "
+                f"and this justact reads version {TRACE_VERSION}: {advice}",
             )
         self.header = self._decode(msgspec.json.Decoder(Header), first)
         self._head = chained("", first.encode())
@@ -85,8 +86,8 @@ class TraceReader:
         except MALFORMED as error:
             if "truncated" in str(error):
                 raise cut_off(self.name, self._number) from None
-            raise InputError(
-                f"{self.name}:{self._number}: this is not a line of a trace: {error}"
+            raise InputError.at(
+                Place(self.name, self._number), f"this is not a line of a trace: {error}"
             ) from None
 
     def __iter__(self) -> Iterator[tuple[int, Line | Seal]]:

@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 import msgspec
 
-from justact.core.documents import AccessRequest, Checkpoint, Citation, Entry, Opening, Text
+from justact.core.documents import AccessRequest, Blob, Checkpoint, Citation, Entry, Opening, Text
 from justact.signing.encoding import Count, Document, Hex32, as_fact
 
 
@@ -69,13 +69,6 @@ class Offered(_Record, frozen=True, tag="offer"):
 
     def __post_init__(self) -> None:
         msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
-
-
-class Blob(Document, frozen=True):
-    """All that a journal says of an asset's contents."""
-
-    sha256: Hex32
-    size: Count
 
 
 class Accessed(_Record, frozen=True, tag="access"):

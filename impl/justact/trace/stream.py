@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from justact.errors import InputError
+from justact.errors import InputError, Place
 
 MAX_EVENT_CHARS = 64 << 20
 _PIECE = 1 << 18
@@ -43,9 +43,9 @@ class TraceText:
                 if not data:
                     raise cut_off(self.name, line) from None
                 line += data[: getattr(error, "start", 0)].count(b"\n")
-                raise InputError(
-                    f"{self.name}:{line}: this is not UTF-8 text, so it is not a trace; "
-                    "if it is one, save it as UTF-8"
+                raise InputError.at(
+                    Place(self.name, line),
+                    "this is not UTF-8 text, so it is not a trace; if it is one, save it as UTF-8",
                 ) from None
             line += text.count("\n")
             if text:
@@ -56,13 +56,13 @@ class TraceText:
 
     def _encoding(self, start: bytes) -> str:
         if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-            raise InputError(f"{self.name}:1: this is UTF-32; save the trace as UTF-8")
+            raise InputError.at(Place(self.name, 1), "this is UTF-32; save the trace as UTF-8")
         if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             return "utf-16"
         if b"\0" in start[:64]:
-            raise InputError(
-                f"{self.name}:1: this is not a trace: it is binary data, "
-                "or UTF-16 without a byte-order mark"
+            raise InputError.at(
+                Place(self.name, 1),
+                "this is not a trace: it is binary data, or UTF-16 without a byte-order mark",
             )
         return "utf-8-sig"
 
@@ -103,8 +103,10 @@ class TraceText:
 
 
 def cut_off(name: str, line: int) -> InputError:
-    return InputError(f"{name}:{line}: the trace is cut off within this line; get a whole copy")
+    return InputError.at(
+        Place(name, line), "the trace is cut off within this line; get a whole copy"
+    )
 
 
 def too_long(name: str, line: int) -> InputError:
-    return InputError(f"{name}:{line}: this event is over {MAX_EVENT_CHARS >> 20} MB long")
+    return InputError.at(Place(name, line), f"this event is over {MAX_EVENT_CHARS >> 20} MB long")

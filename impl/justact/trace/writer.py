@@ -7,16 +7,14 @@ import msgspec
 
 from justact.core.documents import Enactment
 from justact.core.roster import Roster
-from justact.errors import JustActError
+from justact.errors import RefusedError
 from justact.signing.keys import PrivateKeys
 from justact.trace.format import TRACE_VERSION, Header, Seal, chained, seal_claim
 from justact.trace.records import Line, Logged, Opened, Quoted, Saw
 
 
-class ForkError(JustActError):
+class ForkError(RefusedError):
     """Two journals hold different ledgers."""
-
-    exit_code = 1
 
 
 def causal_key(position: int, line: Line) -> tuple[int, bool, int]:

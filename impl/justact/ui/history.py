@@ -7,10 +7,10 @@ from functools import cached_property
 from itertools import count
 from typing import Literal, TypeAlias
 
+from justact.api.audits import report_on
 from justact.auditing.findings import unreadable_statement
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
-from justact.auditing.traces import Progress, audit
-from justact.core.roster import Roster
+from justact.auditing.traces import Progress
 from justact.core.statements import Statement
 from justact.slick.printer import sorted_facts
 from justact.trace import events
@@ -168,9 +168,9 @@ def _entries(observed: Iterable[_Observed], findings: Iterable[Finding]) -> Iter
 
 
 def load(
-    traces: Sequence[str], roster: Roster | None = None, progress: Progress | None = None
+    traces: Sequence[str], roster: str | None = None, progress: Progress | None = None
 ) -> History:
     """Audit traces, and keep their events."""
     observed: list[_Observed] = []
-    report = audit(traces, roster, observe=lambda *seen: observed.append(seen), progress=progress)
+    report = report_on(traces, roster, progress, lambda *seen: observed.append(seen))
     return History(traces, report, list(_entries(observed, report.findings)), roster is not None)

@@ -9,7 +9,7 @@ from justact.authoring.diagnostics import taken_apart
 from justact.core.statements import Action, Statement
 from justact.errors import InputError
 from justact.slick.reader import Reading, parse_fact, parse_pattern, read
-from justact.slick.source import Source, clipped, read_source, render
+from justact.slick.source import Source, clipped, fault, read_source
 from justact.slick.tokens import passages, tokenize
 from justact_spec.slick.syntax import Atom
 
@@ -73,19 +73,19 @@ class _Line(NamedTuple):
         return self.text.removeprefix(self.keyword).lstrip()
 
     def error(self, message: str, hint: str = "") -> InputError:
-        return InputError(render(self.source, self.offset, len(self.text), message, hint))
+        return fault(self.source, self.offset, len(self.text), message, hint)
 
     def read(self, reader: Callable[[str, str], _T], end: str) -> _T:
         """Gives the end of the line to a Slick reader, whose errors then cite this whole line."""
         try:
             return reader(end, "")
         except InputError as error:
-            raise InputError(self.moved(str(error), end)) from None
+            raise self.moved(str(error), end) from None
 
-    def moved(self, rendered: str, end: str) -> str:
+    def moved(self, rendered: str, end: str) -> InputError:
         diagnostic = taken_apart(rendered, "")
         offset = self.offset + len(self.text) - len(end) + diagnostic.column - 1
-        return render(self.source, offset, diagnostic.length, diagnostic.message, diagnostic.hint)
+        return fault(self.source, offset, diagnostic.length, diagnostic.message, diagnostic.hint)
 
 
 @dataclass
@@ -120,7 +120,7 @@ def read_suite(source: Source, policies: Policies) -> list[Case]:
             draft.expectations += (_expectation(line),)
     _finish(draft, cases)
     if not cases:
-        raise InputError(render(source, 0, 0, "the file has no tests", "Add `test NAME`."))
+        raise fault(source, 0, 0, "the file has no tests", "Add `test NAME`.")
     return list(cases.values())
 
 
@@ -159,7 +159,7 @@ def _set_up(draft: _Draft, line: _Line, policies: Policies) -> None:
     author = _name(line, author)
     if inline:
         reading = line.read(read, rest)
-        policies.warnings += [line.moved(warning, rest) for warning in reading.warnings]
+        policies.warnings += [str(line.moved(warning, rest)) for warning in reading.warnings]
         # Explanations count the lines of a statement's text.
         text = "\n" * (line.number - 1) + rest
         statement = Statement(author, text, line.source.name, rules=reading.policy)

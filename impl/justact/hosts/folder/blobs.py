@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from justact.core.documents import Blob
 from justact.hosts.folder.database import sync_folder
 from justact.hosts.folder.locks import try_lock
-from justact.trace.records import Blob
 
+ASSETS = "assets"
 _DRAFT = "draft-"
 # A draft is locked just after it is made, so a young one may be in use without a lock.
 _ABANDONED_SECONDS = 60
@@ -33,6 +34,9 @@ class Blobs:
 
     def path(self, blob: Blob) -> Path:
         return self.folder / blob.sha256
+
+    def draft(self) -> "Draft":
+        return Draft(self)
 
     def close(self) -> None:
         for draft in list(self.drafts):

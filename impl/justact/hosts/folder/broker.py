@@ -4,10 +4,8 @@ import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES
-from justact.hosts.failures import BrokenLedgerError
+from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES, BrokenLedgerError, slug
 from justact.hosts.folder.database import Database, Schema
-from justact.hosts.names import slug
 
 SCHEMA = Schema(
     "a folder's ledger",

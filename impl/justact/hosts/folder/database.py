@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from justact.hosts.failures import StorageError
+from justact.errors import StorageError
 from justact.signing.stored import check_version
 
 _BUSY_SECONDS = 60
@@ -37,7 +37,7 @@ def _reported(path: Path) -> Iterator[None]:
         yield
     except sqlite3.Error as error:
         hint = "; is the disk full?" if "I/O" in str(error) else ""
-        raise StorageError(f"{path}: {error}{hint}") from None
+        raise StorageError.at(path, f"{error}{hint}") from None
 
 
 def create_database(path: Path, schema: Schema, mode: int) -> None:
@@ -62,16 +62,22 @@ def create_database(path: Path, schema: Schema, mode: int) -> None:
 
 
 class Database:
+    """Any thread may use it, but only one at a time."""
+
     def __init__(self, path: Path, schema: Schema) -> None:
         self.path = path
         address = path.absolute().as_uri() + "?mode=rw"
         with _reported(path):
             self._connection = sqlite3.connect(
-                address, uri=True, timeout=_BUSY_SECONDS, isolation_level=None
+                address,
+                uri=True,
+                timeout=_BUSY_SECONDS,
+                isolation_level=None,
+                check_same_thread=False,
             )
         try:
             if self.value("PRAGMA application_id") != schema.mark:
-                raise StorageError(f"{path}: this is not {schema.what}")
+                raise StorageError.at(path, f"this is not {schema.what}")
             check_version(path, self.value("PRAGMA user_version"), schema.version)
             self.value("PRAGMA fullfsync = ON")
         except BaseException:

@@ -1,5 +1,6 @@
 """The files that hold an agent's private keys, and the public ones that it hands out."""
 
+import os
 import secrets
 from pathlib import Path
 from typing import Annotated, Literal
@@ -13,6 +14,7 @@ from justact.hosts.folder.database import sync_folder
 from justact.signing.encoding import Document
 from justact.signing.keys import SECRET_BYTES, PrivateKeys, PublicKeys
 from justact.signing.stored import read_stored, stored_text
+from justact.terminal import shell_words
 
 _Secret = Annotated[str, msgspec.Meta(pattern=rf"\A[0-9a-f]{{{2 * SECRET_BYTES}}}\Z")]
 
@@ -42,7 +44,8 @@ class PublicFile(Document, frozen=True):
 
 def check_private(path: Path) -> None:
     if path.stat().st_mode & 0o077:
-        raise InputError(f"{path}: others have access to this secret; run `chmod 600` on it")
+        command = shell_words("chmod", "600", str(path.absolute()))
+        raise InputError.at(path, f"others have access to this secret; run: {command}")
 
 
 def save_private(path: Path, document: Document) -> None:
@@ -76,5 +79,5 @@ def save_public(path: Path, name: str, keys: PublicKeys) -> None:
     write_atomically(str(path), [text.encode()])
 
 
-def read_public(path: str) -> PublicFile:
+def read_public(path: str | os.PathLike[str]) -> PublicFile:
     return read_stored(path, PublicFile, "a file of public keys, such as `justact keys` writes")

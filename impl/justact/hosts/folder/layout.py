@@ -13,23 +13,22 @@ from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 
-from justact.core.roster import Roster, name_problem, read_roster, roster_text
+from justact.core.roster import ROSTER_VERSION, Roster, name_problem
 from justact.errors import InputError, UnavailableError
 from justact.files import write_atomically
-from justact.hosts.channel import Channel
+from justact.hosts.channel import PATIENCE, Channel, persist, slug
 from justact.hosts.folder import broker, keyfiles
+from justact.hosts.folder.blobs import ASSETS, Blobs
 from justact.hosts.folder.database import create_database, sync_folder
 from justact.hosts.folder.locks import FileLock, NodeLock
 from justact.hosts.folder.store import SqliteStore
-from justact.hosts.names import slug
 from justact.hosts.nats.settings import Settings
-from justact.hosts.patience import PATIENCE, persist
 from justact.signing.keys import PrivateKeys, PublicKeys
-from justact.signing.stored import read_stored
+from justact.signing.stored import read_stored, stored_text
 
 
 class Folder:
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
         self.roster_file = self.path / "roster.json"
         self._local_broker = self.path / "broker.db"
@@ -37,6 +36,9 @@ class Folder:
 
     def home(self, name: str) -> Path:
         return self.path / "agents" / slug(name)
+
+    def blobs(self, name: str) -> Blobs:
+        return Blobs(self.home(name) / ASSETS)
 
     def public_file(self, name: str) -> Path:
         return self.path / f"{slug(name)}.pub"
@@ -55,6 +57,18 @@ class Folder:
         """Those whose private keys are here, and can be read."""
         files = [home / "keys.json" for home in self.path.glob("agents/*")]
         return sorted(keyfiles.owner_of(file) for file in files if os.access(file, os.R_OK))
+
+    def residents(self) -> list[str]:
+        """`agents`, of which a system's folder must have at least one."""
+        _ = self.founding  # A folder without a system has a better error of its own.
+        if not (agents := self.agents()):
+            raise InputError(f"the folder {self.path} has no private keys; see `justact keys`")
+        return agents
+
+    def files_in_use(self) -> list[str | None]:
+        """The files elsewhere that its settings name."""
+        settings = self.settings
+        return [settings.tls_ca, settings.tls_cert, settings.tls_key] if settings else []
 
     def keys(self, name: str) -> list[PrivateKeys]:
         if not self.has_keys(name):
@@ -113,8 +127,7 @@ class Folder:
     def found(self, roster: Roster, settings: Settings | None, patience: float) -> int:
         """Set up a new system. Returns how many replicas its ledger has."""
         with self._setting_up(roster):
-            if self.roster_file.exists():
-                raise InputError(f"{self.roster_file}: this folder holds a system already")
+            self.check_vacant()
             if settings is None:
                 self._settings_file.unlink(missing_ok=True)
                 create_database(self._local_broker, broker.SCHEMA, mode=0o666)
@@ -123,9 +136,13 @@ class Folder:
             keyfiles.save_private(self._settings_file, settings)
             return replicas
 
+    def check_vacant(self) -> None:
+        if self.roster_file.exists():
+            raise InputError.at(self.roster_file, "this folder holds a system already")
+
     def check_same_system(self, roster: Roster) -> None:
         if self.roster_file.exists() and self.founding != roster:
-            raise InputError(f"{self.roster_file}: this folder holds another system")
+            raise InputError.at(self.roster_file, "this folder holds another system")
 
     def join(self, roster: Roster, settings: Settings, patience: float) -> None:
         """Connect to a system's servers, or change how that is done."""
@@ -146,7 +163,7 @@ class Folder:
             if not lock.acquire(PATIENCE):
                 raise UnavailableError(f"another command is setting up {self.path}")
             yield
-            write_atomically(str(self.roster_file), [roster_text(roster).encode()])
+            write_atomically(str(self.roster_file), [stored_text(roster).encode()])
             sync_folder(self.path)
 
 
@@ -158,10 +175,10 @@ def create_streams(roster: Roster, settings: Settings, patience: float) -> int:
         return persist(lambda: streams.create_streams(link, roster.system_id), patience)
 
 
-def read_founding(path: str | Path) -> Roster:
-    roster = read_roster(path)
+def read_founding(path: str | os.PathLike[str]) -> Roster:
+    roster = read_stored(path, Roster, "a roster", ROSTER_VERSION)
     if roster.system is not None:
-        raise InputError(f"{path}: this is a later roster, not the one that founded the system")
+        raise InputError.at(path, "this is a later roster, not the one that founded the system")
     return roster
 
 

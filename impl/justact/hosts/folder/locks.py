@@ -2,9 +2,11 @@
 
 import os
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from justact.errors import InputError
+from justact.errors import InputError, UnavailableError
 
 try:
     import fcntl
@@ -47,6 +49,23 @@ class FileLock:
 
     def close(self) -> None:
         os.close(self._descriptor)
+
+
+@contextmanager
+def file_locked(path: str | os.PathLike[str] | None, seconds: float) -> Iterator[None]:
+    """Keeps others from replacing a file between our reading and replacing it, if there is one."""
+    deadline = time.monotonic() + seconds
+    while path is not None and os.path.isfile(path):
+        # A network file system locks only a file that is open for writing.
+        with open(path, "r+b" if os.access(path, os.W_OK) else "rb") as file:
+            # Whoever had the lock before may have put another file in its place.
+            if try_lock(file.fileno()) and os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
+                yield
+                return
+        if time.monotonic() >= deadline:
+            raise UnavailableError.at(path, "another command is still using this file; try again")
+        time.sleep(_POLL_SECONDS)
+    yield
 
 
 class NodeLock:

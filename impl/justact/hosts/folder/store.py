@@ -2,16 +2,19 @@
 
 import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import cast
 
 import msgspec
 
-from justact.hosts.failures import StorageError
-from justact.hosts.folder.blobs import Blobs, Draft
+from justact.core.documents import Blob
+from justact.errors import JustActError, StorageError
+from justact.hosts.folder.blobs import ASSETS, Blobs, Draft
 from justact.hosts.folder.database import Database, Schema, create_database
 from justact.signing.encoding import canonical
-from justact.trace.records import Blob, Line
+from justact.trace.records import Line
 
 SCHEMA = Schema(
     "an agent's journal",
@@ -25,6 +28,12 @@ SCHEMA = Schema(
         "INSERT INTO progress VALUES (0, 0)",
     ),
 )
+CACHE = Schema(
+    "an agent's cache",
+    mark=0x4A414341,
+    version=1,
+    tables=("CREATE TABLE results (key TEXT PRIMARY KEY, value BLOB NOT NULL)",),
+)
 _LINE = msgspec.json.Decoder(Line)
 
 
@@ -35,11 +44,13 @@ class SqliteStore:
         path = home / "journal.db"
         if not path.exists():
             create_database(path, SCHEMA, mode=0o600)
-        self.blobs = Blobs(home / "assets")
+        self.blobs = Blobs(home / ASSETS)
         self.on_commit: Callable[[Sequence[Line]], None] = lambda lines: None
         self._database = Database(path, SCHEMA)
         self._origin = hashlib.sha256(canonical("journal", system, name)).digest()
         self._length, self._head = 0, self._origin
+        self._cache_path = home / "cache.db"
+        self._cache: Database | None = None
 
     def lines(self) -> Iterator[Line]:
         return self._checked(0, self._origin)
@@ -66,8 +77,8 @@ class SqliteStore:
 
     def _damaged(self, number: int) -> StorageError:
         other = ", or this is the journal of another agent or system" if number == 1 else ""
-        return StorageError(
-            f"{self._database.path}: line {number} is altered or missing{other}; restore a backup"
+        return StorageError.at(
+            self._database.path, f"line {number} is altered or missing{other}; restore a backup"
         )
 
     def notes(self) -> Mapping[str, bytes]:
@@ -98,8 +109,25 @@ class SqliteStore:
         with self._database.transaction(durable=False) as sql:
             sql.execute("UPDATE progress SET mail = ?", [position])
 
+    def _cached(self) -> Database:
+        if self._cache is None:
+            if not self._cache_path.exists():
+                create_database(self._cache_path, CACHE, mode=0o600)
+            self._cache = Database(self._cache_path, CACHE)
+        return self._cache
+
+    def remember(self, key: str, value: bytes) -> None:
+        with suppress(JustActError, OSError), self._cached().transaction(durable=False) as sql:
+            sql.execute("INSERT OR REPLACE INTO results VALUES (?, ?)", [key, value])
+
+    def recall(self, key: str) -> bytes | None:
+        query = "SELECT CAST(value AS BLOB) FROM results WHERE key = ?"
+        with suppress(JustActError, OSError):
+            return cast("bytes | None", self._cached().value(query, [key]))
+        return None
+
     def new_blob(self) -> Draft:
-        return Draft(self.blobs)
+        return self.blobs.draft()
 
     def read_blob(self, blob: Blob, offset: int, size: int) -> bytes:
         with open(self.blobs.path(blob), "rb") as file:
@@ -109,3 +137,5 @@ class SqliteStore:
     def close(self) -> None:
         self.blobs.close()
         self._database.close()
+        if self._cache:
+            self._cache.close()

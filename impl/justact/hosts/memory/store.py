@@ -3,13 +3,15 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 
-from justact.trace.records import Blob, Line
+from justact.core.documents import Blob
+from justact.trace.records import Line
 
 
 class MemoryStore:
     def __init__(self) -> None:
         self._lines: list[Line] = []
         self._notes: dict[str, bytes] = {}
+        self._results: dict[str, bytes] = {}
         self._blobs: dict[Blob, bytes] = {}
 
     def lines(self) -> Sequence[Line]:
@@ -25,6 +27,12 @@ class MemoryStore:
                 self._notes.pop(key, None)
             else:
                 self._notes[key] = value
+
+    def remember(self, key: str, value: bytes) -> None:
+        self._results[key] = value
+
+    def recall(self, key: str) -> bytes | None:
+        return self._results.get(key)
 
     def new_blob(self) -> "_Writer":
         return _Writer(self._blobs)

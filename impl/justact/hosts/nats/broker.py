@@ -4,13 +4,10 @@ import hashlib
 import secrets
 import time
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from justact.errors import UnavailableError
-from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES
-from justact.hosts.failures import BrokenLedgerError
-from justact.hosts.folder.store import SqliteStore
-from justact.hosts.names import slug
+from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES, BrokenLedgerError, slug
 from justact.hosts.nats.link import Link, Request
 from justact.hosts.nats.settings import Settings
 from justact.hosts.nats.streams import NobodyListensError, Stream, subject_root
@@ -24,10 +21,18 @@ _PEEK_SECONDS = 0.2
 _MAX_PASSING_BYTES = 4 * BATCH_BYTES
 
 
+class Bookmark(Protocol):
+    """Keeps how far the mail has been read."""
+
+    def mail_position(self) -> int: ...
+
+    def save_mail_position(self, position: int, /) -> None: ...
+
+
 class NatsChannel:
     """An announcement only says when to look. All that counts is then asked of the streams."""
 
-    def __init__(self, settings: Settings, system: str, name: str, store: SqliteStore) -> None:
+    def __init__(self, settings: Settings, system: str, name: str, store: Bookmark) -> None:
         self.backlog = False
         self._root, me = subject_root(system), slug(name)
         listeners = {

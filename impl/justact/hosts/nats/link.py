@@ -10,12 +10,13 @@ import random
 import secrets
 import ssl
 from collections.abc import Callable, Coroutine, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
 from justact.errors import InputError, UnavailableError
-from justact.hosts.failures import BrokerError
+from justact.hosts.channel import BrokerError
 from justact.hosts.nats.settings import Settings
 from justact.node.ports import MAX_PACKET
 
@@ -129,7 +130,7 @@ class Link:
         assert self._loop is not None
         task = self._loop.create_task(work)
         # Unlike `wait_for`, this does not rely on the client to honour a cancellation.
-        self._loop.run_until_complete(asyncio.wait([task], timeout=seconds))
+        _complete(self._loop, asyncio.wait([task], timeout=seconds))
         error = task.exception() if task.done() else TimeoutError()
         if error is None:
             return
@@ -202,26 +203,39 @@ class Link:
         loop, self._loop = self._loop, None
         if loop is None:
             return
-        loop.run_until_complete(asyncio.wait([loop.create_task(self._client.close())], timeout=0.5))
+        _complete(loop, asyncio.wait([loop.create_task(self._client.close())], timeout=0.5))
         if tasks := asyncio.all_tasks(loop):
             for task in tasks:
                 task.cancel()
-            loop.run_until_complete(asyncio.wait(tasks, timeout=0.5))
+            _complete(loop, asyncio.wait(tasks, timeout=0.5))
         loop.close()
+
+
+def _complete(loop: asyncio.AbstractEventLoop, work: Coroutine[Any, Any, object]) -> None:
+    """A thread runs one loop at a time. If the caller's has one, as in a notebook, use another."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        pass
+    else:
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(loop.run_until_complete, work).result()
+        return
+    loop.run_until_complete(work)
 
 
 def _tls_context(settings: Settings) -> ssl.SSLContext | None:
     if not settings.wants_tls:
         return None
-    path = settings.tls_ca
+    path = settings.tls_ca or "the system's authorities"
     try:
-        context = ssl.create_default_context(cafile=path)
+        context = ssl.create_default_context(cafile=settings.tls_ca)
         if settings.tls_cert:
             path = " with ".join(filter(None, (settings.tls_cert, settings.tls_key)))
             context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
     except OSError as error:
         cause = "it is not PEM, or it is encrypted" if isinstance(error, ssl.SSLError) else None
-        raise InputError(f"{path}: cannot be used for TLS: {cause or error.strerror}") from None
+        raise InputError.at(path, f"cannot be used for TLS: {cause or error.strerror}") from None
     return context
 
 

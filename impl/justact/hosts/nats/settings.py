@@ -83,6 +83,6 @@ def _read_login(path: str) -> tuple[str | None, str]:
     with open(path, "rb") as file:
         line = file.read(4096).decode("utf-8-sig", "replace").strip()
     if not line or not line.isprintable() or "\ufffd" in line:
-        raise InputError(f"{path}: this must be one line of UTF-8: USER:PASSWORD, or a token")
+        raise InputError.at(path, "this must be one line of UTF-8: USER:PASSWORD, or a token")
     user, colon, password = line.partition(":")
     return (user, password) if colon else (None, line)

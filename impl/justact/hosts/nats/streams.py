@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 import msgspec
 
 from justact.errors import UnavailableError
-from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES
-from justact.hosts.failures import BrokerError
+from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES, BrokerError
 from justact.hosts.nats.link import Link, Request
 from justact.signing.encoding import MALFORMED
 

@@ -8,7 +8,7 @@ For an action, `justact.core.blame.explainer_of` makes the explainer.
 
 from justact.slick.explain.clauses import Origin, Part
 from justact.slick.explain.explainer import Explainer
-from justact.slick.explain.render import explanation_json, explanation_lines, show_origin
+from justact.slick.explain.render import explanation_lines, show_origin
 from justact.slick.explain.results import Attempt, Explanation, Link, Proof, Step
 
 __all__ = [
@@ -20,7 +20,6 @@ __all__ = [
     "Part",
     "Proof",
     "Step",
-    "explanation_json",
     "explanation_lines",
     "show_origin",
 ]

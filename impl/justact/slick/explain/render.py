@@ -1,4 +1,4 @@
-"""Explanations as lines for people, and as JSON."""
+"""Explanations as lines for people."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -104,52 +104,3 @@ def _cause(attempt: Attempt) -> str:
     if attempt.obstacle:
         return f"  [true by {show_origin(attempt.obstacle.origin)}]"
     return "  [no rule concludes it]" if attempt.further == () else ""
-
-
-def explanation_json(explanation: Explanation) -> dict[str, object]:
-    return {
-        "fact": explanation.fact,
-        "status": explanation.status,
-        "proof": explanation.proof and [_step_json(step) for step in explanation.proof.steps],
-        "attempts": [_attempt_json(attempt) for attempt in explanation.attempts],
-        "omitted": explanation.omitted,
-        "chain": [_link_json(link) for link in explanation.chain],
-        "cycle": [_link_json(link) for link in explanation.cycle],
-        "bound_exceeded": explanation.bound_exceeded,
-        "cut_short": explanation.cut_short,
-    }
-
-
-def _origin_json(origin: Origin) -> dict[str, object]:
-    return {
-        "rule": show_rule(origin.rule),
-        "author": origin.author,
-        "file": origin.name,
-        "line": origin.line,
-        "reflected": origin.reflected,
-    }
-
-
-def _step_json(step: Step) -> dict[str, object]:
-    return {
-        "fact": step.fact,
-        **_origin_json(step.origin),
-        "premises": step.premises,
-        "absent": step.absent,
-    }
-
-
-def _link_json(link: Link) -> dict[str, object]:
-    return {**_step_json(link.step), "on": link.on, "negated": link.negated}
-
-
-def _attempt_json(attempt: Attempt) -> dict[str, object]:
-    further = None if attempt.further is None else list(map(_attempt_json, attempt.further))
-    return {
-        **_origin_json(attempt.origin),
-        "met": [show_literal(literal) for literal in attempt.met],
-        "stopped": show_literal(attempt.stopped),
-        "unknown": attempt.unknown,
-        "obstacle": attempt.obstacle and _step_json(attempt.obstacle),
-        "further": further,
-    }

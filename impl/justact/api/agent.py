@@ -1,0 +1,377 @@
+"""One agent of a system, for a program to drive. Every operating command calls this."""
+
+import logging
+import math
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Self, overload
+
+from justact.api import actions, explanations, governance, proposals, searches, statements, status
+from justact.api.actions import Enacted, Named, NotPermittedError
+from justact.api.assets import Contents, Progress, Transfer, counted, pieces
+from justact.api.export import Exported, export
+from justact.api.governance import Change, Members
+from justact.api.messages import (
+    FilePath,
+    FilePaths,
+    Message,
+    Names,
+    PolicySource,
+    draft,
+    fact_of,
+    file_names,
+    plain,
+    plain_names,
+    statement_of,
+)
+from justact.api.outputs import Output, check_output, write_output
+from justact.api.serving import serve
+from justact.api.statements import Audience, Forgotten, Meant, Sent, Stated, receivers
+from justact.core.statements import Statement
+from justact.errors import InputError, files_as_input, warn
+from justact.hosts.channel import PATIENCE
+from justact.hosts.folder.keyfiles import read_public
+from justact.hosts.folder.layout import Folder
+from justact.hosts.folder.locks import file_locked
+from justact.hosts.host import Host
+from justact.hosts.reading import fetch
+from justact.terminal import flag, shell_words
+from justact_spec.slick.syntax import Bounds, Fact
+
+
+class Agent:
+    """An agent whose keys are in a system's folder. Without a `name`, the folder's only one.
+
+    Each call catches up with the system, blocks until it is done, and holds the agent's node only
+    meanwhile. So it works beside other `Agent`s, commands and a service, from any thread. It raises
+    `RefusedError` if the rules say no, `InputError` on bad input, and `UnavailableError` if the
+    broker or a peer stays away for `timeout` seconds.
+
+    A fact is Slick text, or nested tuples. `to` is a name, several, or `()` for nobody.
+    """
+
+    _host: Host | None = None
+
+    @files_as_input()
+    def __init__(
+        self, name: str | None = None, folder: FilePath = ".", *, timeout: float = PATIENCE
+    ) -> None:
+        if not 0 < timeout < math.inf:
+            raise InputError(f"{timeout!r} is not a positive number of seconds")
+        # The caller may change its current folder later.
+        self._folder, self._timeout = Folder(Path(folder).absolute()), timeout
+        names = self._folder.residents() if name is None else [plain(name)]
+        if len(names) > 1:
+            raise InputError(f"say who acts, with --as: {', '.join(names)}")
+        self.name = names[0]
+        _ = self._folder.founding
+        self._folder.keys(self.name)
+        self._turn = threading.RLock()
+
+    def __repr__(self) -> str:
+        return f"Agent({self.name!r}, {str(self._folder.path)!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self.close()
+
+    def __del__(self) -> None:
+        if self._host:
+            self._host.close()
+
+    def close(self) -> None:
+        """Close the agent's files. A later call opens them again."""
+        with self._turn:
+            host, self._host = self._host, None
+            if host:
+                host.close()
+
+    @contextmanager
+    def _opened(self) -> Iterator[Host]:
+        """The node is kept between calls, unless one fails: then it may be ahead of its store."""
+        with self._turn, files_as_input():
+            host = self._host or Host(Folder(self._folder.path), self.name, self._timeout)
+            self._host = None
+            try:
+                with host.borrowed():
+                    yield host
+            except BaseException:
+                host.close()
+                raise
+            if host.holds_node:
+                host.close()
+            else:
+                self._host = host
+
+    @contextmanager
+    def _acting(self) -> Iterator[Host]:
+        """The node, caught up. What is done with it is durable and sent when this ends."""
+        with self._opened() as host:
+            host.catch_up()
+            yield host
+            delivered = host.deliver()
+        if not delivered:
+            warn(f"the letters of {self.name} have not all left; its next command sends them")
+
+    def _command(self, *words: str) -> str:
+        """A command line that acts as this agent, to paste into a shell."""
+        here = self._folder.path == Path.cwd() and not os.environ.get("JUSTACT_DIR")
+        folder = [] if here else flag("--dir", str(self._folder.path))
+        return shell_words("justact", *words, *flag("--as", self.name), *folder)
+
+    def state(
+        self, policy: PolicySource | Message, *, to: Audience = None, name: str | None = None
+    ) -> Stated:
+        """Sign Slick text, or the file at a `pathlib.Path`, and send it: by default to everyone."""
+        if isinstance(policy, Message):
+            statement = statement_of(Message(policy.author, policy.text, name) if name else policy)
+        else:
+            statement = draft(self.name, policy, None if name is None else plain(name))
+        with self._acting() as host:
+            return statements.state(host.node, statement, to)
+
+    def gossip(self, *what: Meant | Named, to: Audience = None, actions: Names = ()) -> Sent:
+        """Pass on statements and actions: by default to everyone. `actions` takes names."""
+        messages = [each for each in what if not isinstance(each, Named)]
+        names = [each.name for each in what if isinstance(each, Named)] + plain_names(actions)
+        with self._acting() as host:
+            return statements.gossip(host.node, messages, names, to)
+
+    def forget(self, *messages: Meant) -> Forgotten:
+        """Drop statements from the view. They stay stated, and stay in the journal."""
+        with self._acting() as host:
+            return statements.forget(host.node, messages)
+
+    def agree(
+        self, *agreements: Message | PolicySource, proposal: FilePath | None = None
+    ) -> Change:
+        """Replace the agreements. A text or a file is stated first. With none, all access stops.
+
+        With `proposal`, the change is only written to that file, for administrators to `approve`.
+        """
+        with self._proposing(proposal, list(governance.files_in(agreements))) as host:
+            return governance.agree(host, agreements, proposal)
+
+    @contextmanager
+    def _proposing(self, file: FilePath | None, inputs: Sequence[FilePath]) -> Iterator[Host]:
+        with files_as_input():
+            if file is not None:
+                self._check_output(file, "a proposal", inputs=inputs)
+            with file_locked(file, self._timeout), self._acting() as host:
+                yield host
+
+    def _check_output(
+        self, output: Output, *replaces: str, inputs: Sequence[FilePath] = ()
+    ) -> None:
+        used = [*inputs, *self._folder.files_in_use()]
+        check_output(output, inputs=used, folder=self._folder.path, replaces=replaces)
+
+    @overload
+    def roster(self) -> Members: ...
+    @overload
+    def roster(
+        self,
+        *,
+        add: FilePaths = (),
+        remove: Names = (),
+        rotate: FilePaths = (),
+        revoke: Names = (),
+        administrators: Names = (),
+        threshold: int | None = None,
+        proposal: FilePath | None = None,
+    ) -> Change: ...
+    def roster(
+        self,
+        *,
+        add: FilePaths = (),
+        remove: Names = (),
+        rotate: FilePaths = (),
+        revoke: Names = (),
+        administrators: Names = (),
+        threshold: int | None = None,
+        proposal: FilePath | None = None,
+    ) -> Members | Change:
+        """The roster, or with any argument a change to it. `add` and `rotate` take `.pub` files."""
+        added, rotated = file_names(add), file_names(rotate)
+        changes = any([add, remove, rotate, revoke, administrators]) or threshold is not None
+        with self._proposing(proposal, [*added, *rotated]) as host:
+            now = host.node.knows.ledger.now
+            if not changes and proposal is None:
+                return governance.members(now)
+            roster = proposals.changed_roster(
+                now,
+                add=list(map(read_public, added)),
+                rotate=list(map(read_public, rotated)),
+                remove=plain_names(remove),
+                revoke=plain_names(revoke),
+                administrators=plain_names(administrators),
+                threshold=threshold,
+            )
+            return governance.change_roster(host, roster, proposal)
+
+    def approve(self, proposal: FilePath, *, show: bool = False) -> Change:
+        """Sign a proposal's file, and make the change if that was the last signature it needs.
+
+        With `show`, only say what it would change.
+        """
+        locked = file_locked(None if show else proposal, self._timeout)
+        with files_as_input(), locked, self._acting() as host:
+            return governance.approve(host, proposal, show)
+
+    def enact(
+        self,
+        *extra: Meant,
+        basis: Meant | None = None,
+        to: Audience = None,
+        force: bool = False,
+        effect: "Fact | None" = None,
+    ) -> Enacted:
+        """Enact an action with these statements, on the first agreement that permits it.
+
+        With an `effect`, it takes only those that are needed: from `extra`, or else from the view.
+        With `force`, it also enacts, and returns, an action that is not permitted.
+        """
+        wanted = None if effect is None else searches.effect_of(effect)
+        with self._acting() as host:
+            node = host.node
+            action = actions.choose(node, extra, basis, wanted)
+            ticket = node.control.enact(action.basis, action.extra, receivers(to), force=force)
+            known = node.knows.actions[host.settle(ticket).action]
+            # Its place in the ledger decides, and the agreements may have changed just before it.
+            _ = known.verdict
+        result = actions.enacted(known)
+        if not (result.permitted or force):
+            lines = [f"{result.name} was enacted, but is not permitted", *result._objections]
+            error = NotPermittedError("\n  ".join(lines))
+            error.action = result
+            raise error
+        return result
+
+    def justify(self, effect: Fact, *, to: Audience = None) -> Enacted:
+        """Enact an action with the effect. The refusal, if none will do, has the ways forward."""
+        return self.enact(effect=effect, to=to)
+
+    def plan(self, effect: Fact) -> searches.Justification:
+        """What `justify` would enact, or what is missing. Nothing is enacted or recorded."""
+        wanted = searches.effect_of(effect)
+        with self._acting() as host:
+            knows = host.node.knows
+            (agreements, usable), bounds = knows.usable(), knows.ledger.now.bounds
+            if not agreements:
+                warn(f"no action is permitted: {actions.without_basis(knows)}")
+        return searches.among(wanted, self.name, agreements, usable, bounds)
+
+    def why(self, fact: Fact) -> explanations.Explanation:
+        """The proof of a fact, if one action carried the agreements and all statements in view."""
+        return explanations.in_view(fact_of(fact), True, self.name, *self._view())
+
+    def why_not(self, fact: Fact) -> explanations.Explanation:
+        """What keeps a fact from being true, with the agreements and all statements in view."""
+        return explanations.in_view(fact_of(fact), False, self.name, *self._view())
+
+    def _view(self) -> tuple[list[Statement], list[Statement], Bounds]:
+        with self._acting() as host:
+            return *host.node.knows.usable(), host.node.knows.ledger.now.bounds
+
+    @files_as_input()
+    def write(
+        self,
+        asset: Fact,
+        data: Contents,
+        action: Named | str | None = None,
+        *,
+        to: Audience = None,
+        progress: Progress | None = None,
+    ) -> Transfer:
+        """Keep an asset, and tell others that it is here. A `pathlib.Path` or a file streams.
+
+        It cites the `action`, or else the latest one that allows this.
+        """
+        fact = fact_of(asset, "ASSET")
+        with closing(self._folder.blobs(self.name)) as blobs:
+            # The node is taken only afterwards: the input may be slow, or come from a read.
+            copy = blobs.draft()
+            for piece in counted(pieces(data), progress):
+                copy.write(piece)
+            with self._acting() as host:
+                cited = actions.cite(host.node, "write", fact, action, self._command)
+                contents = host.node.data.keep(fact, copy, cited, receivers(to))
+        return Transfer(fact, cited, contents.sha256, contents.size)
+
+    @overload
+    def read(
+        self,
+        asset: Fact,
+        action: Named | str | None = None,
+        *,
+        holder: str | None = None,
+        progress: Progress | None = None,
+    ) -> bytes: ...
+    @overload
+    def read(
+        self,
+        asset: Fact,
+        action: Named | str | None = None,
+        *,
+        output: Output,
+        holder: str | None = None,
+        progress: Progress | None = None,
+    ) -> Transfer: ...
+    @files_as_input()
+    def read(
+        self,
+        asset: Fact,
+        action: Named | str | None = None,
+        *,
+        output: Output | None = None,
+        holder: str | None = None,
+        progress: Progress | None = None,
+    ) -> bytes | Transfer:
+        """Get an asset from its holder: as bytes, or streamed to the path or file `output`.
+
+        It cites the `action`, or else the latest one that allows this.
+        """
+        fact, holder = fact_of(asset, "ASSET"), None if holder is None else plain(holder)
+        if output is not None:
+            # A read goes on the holder's record, so it should not fail afterwards for its path.
+            self._check_output(output, "a trace", "a proposal")
+        with self._acting() as host:
+            cited = actions.cite(host.node, "read", fact, action, self._command)
+            file, contents = fetch(host, fact, cited, holder, progress or (lambda size: None))
+        with file:
+            if output is None:
+                return file.read()
+            write_output(output, pieces(file))
+        return Transfer(fact, cited, contents.sha256, contents.size)
+
+    def status(self, *, latest: int | None = None, show: Meant | None = None) -> status.Status:
+        """What this agent knows. It tells of a missing broker or a fork, and does not raise.
+
+        With `latest`, only so many actions are judged and listed. With `show`, only that statement.
+        """
+        with self._turn:
+            with self._opened() as host:
+                result = status.status(host, latest, show)
+            if result.error:
+                self.close()
+        return result
+
+    def export(self, output: Output) -> Exported:
+        """Write this agent's journal as a sealed trace, to a path or a file."""
+        return export(self._folder.path, [self.name], output, self._timeout)
+
+    @files_as_input()
+    def serve(
+        self, stop: threading.Event | None = None, *, log: Callable[[str], object] | None = None
+    ) -> None:
+        """Serve reads and follow the system until `stop` is set. Other calls work meanwhile.
+
+        Each access and refusal goes to `log`, which by default is the logger `justact`.
+        """
+        log = log or logging.getLogger("justact").info
+        serve(Folder(self._folder.path), self.name, self._timeout, stop or threading.Event(), log)

@@ -1,0 +1,150 @@
+"""Auditing traces."""
+
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+from justact.api.messages import FilePath, FilePaths, file_names
+from justact.auditing import traces as auditing
+from justact.auditing.report import Report
+from justact.auditing.text import report_lines, summary
+from justact.core.roster import ROSTER_VERSION, Roster
+from justact.core.statements import Action
+from justact.errors import InputError, UnavailableError, files_as_input
+from justact.signing.stored import read_stored
+from justact_spec.slick.syntax import Bounds, Fact
+
+T = TypeVar("T")
+_NAMES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Judged:
+    """An enacted action and its verdict. `None` is undecided."""
+
+    name: str
+    actor: str
+    valid: bool | None
+    sourced: bool | None
+    based: bool | None
+    permitted: bool | None
+    effects: tuple[Fact, ...]
+
+
+@dataclass(frozen=True)
+class Access:
+    """A read or a write, and the action that it cited."""
+
+    effect: Fact
+    action: str
+    justified: bool | None
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """An attempt that came to nothing. `agent` is `None` if nothing shows whose it was."""
+
+    agent: str | None
+    attempt: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.agent or 'someone'} could not {self.attempt}: {self.reason}"
+
+
+@dataclass(frozen=True)
+class Recorded(Refusal):
+    """A refusal, and the agent `by` whom it was recorded."""
+
+    by: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Misbehaviour, or a fault of a trace. The last three fields are set where they apply."""
+
+    kind: str
+    place: str
+    message: str
+    details: tuple[str, ...]
+    action: str | None = None
+    effect: "Fact | None" = None
+    errors: tuple[Fact, ...] | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Audit:
+    """Every verdict, recomputed. Print it to read it. It is truthy only if well-behaved."""
+
+    well_behaved: bool | None
+    signed: bool
+    system: str | None
+    witnesses: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    actions: tuple[Judged, ...]
+    accesses: tuple[Access, ...]
+    refusals: tuple[Recorded, ...]
+    not_seen: tuple[str, ...]
+    _report: Report = field(compare=False)
+
+    def __bool__(self) -> bool:
+        return self.well_behaved is True
+
+    def __str__(self) -> str:
+        return "\n".join(report_lines(self._report))
+
+    def __repr__(self) -> str:
+        return f"<Audit: {summary(self._report)}>"
+
+
+def frozen(kind: type[T], fields: dict[str, Any]) -> T:
+    """A result from its JSON fields."""
+    return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in fields.items()})
+
+
+def audit(traces: FilePaths, roster: FilePath | None = None) -> Audit:
+    """Recompute every verdict from one or more traces of a system.
+
+    With a `roster` file, it is a finding unless they are signed by that system's agents.
+    """
+    report = report_on(traces, roster)
+    fields = report.as_json() | {"_report": report}
+    kinds = {"findings": Finding, "actions": Judged, "accesses": Access, "refusals": Recorded}
+    for name, kind in kinds.items():
+        fields[name] = [frozen(kind, row) for row in cast("list[dict[str, Any]]", fields[name])]
+    return frozen(Audit, fields)
+
+
+@files_as_input()
+def report_on(
+    traces: FilePaths,
+    roster: FilePath | None = None,
+    progress: auditing.Progress | None = None,
+    observe: auditing.Observer | None = None,
+) -> Report:
+    if not (paths := file_names(traces)):
+        raise InputError("an audit needs at least one trace")
+    expected = None if roster is None else read_stored(roster, Roster, "a roster", ROSTER_VERSION)
+    return auditing.audit(paths, expected, progress=progress, observe=observe)
+
+
+def action_in(trace: str, name: str) -> tuple[Action, Bounds]:
+    """The action of a trace that has this name or place."""
+    report = report_on(trace)
+    named = [each for each in report.actions if name in (each.name, each.place)]
+    if not named:
+        names = list(dict.fromkeys(each.name for each in report.actions))
+        listed = ", ".join(names[:_NAMES_SHOWN]) + ", ..." * (len(names) > _NAMES_SHOWN)
+        known = f"its actions are: {listed}" if names else "it has no actions"
+        raise InputError.at(trace, f"no action is named {name!r}; {known}")
+    if len({each.action for each in named}) > 1:
+        places = ", ".join(each.place for each in named[:_NAMES_SHOWN])
+        raise InputError.at(
+            trace,
+            f"several actions are named {name!r}; give --action one of their places: {places}",
+        )
+    if named[0].action is None:
+        raise UnavailableError(
+            f"{named[0].place}: the trace does not show the contents of this action; "
+            f"ask {named[0].actor} for a trace"
+        )
+    return named[0].action, report.bounds

@@ -1,0 +1,191 @@
+"""Why a fact is true, or is not."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from justact.api.messages import Message, PolicySource, action_of, fact_of, load
+from justact.core.blame import blame, explainer_of, part_of
+from justact.core.statements import Action, Statement, actor_statement
+from justact.errors import warn
+from justact.slick import explain
+from justact.slick.engine import evaluate_parts
+from justact.slick.engine.work import MAX_WORK
+from justact.slick.explain.results import Status
+from justact.slick.printer import show_atom, show_literal, show_rule
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
+
+_WORK_OF_ONE = MAX_WORK // 16
+"""What one statement of a view may cost by itself."""
+
+
+@dataclass(frozen=True)
+class _Rule:
+    rule: str
+    author: str | None
+    file: str
+    line: int | None
+    reflected: bool
+
+
+@dataclass(frozen=True)
+class Step(_Rule):
+    """A rule concludes `fact`, since its `premises` are true and the `absent` facts are not."""
+
+    fact: Fact
+    premises: tuple[Fact, ...]
+    absent: tuple[Fact, ...]
+
+
+@dataclass(frozen=True)
+class Link(Step):
+    """A step that waits `on` an unknown fact."""
+
+    on: Fact
+    negated: bool
+
+
+@dataclass(frozen=True)
+class Attempt(_Rule):
+    """A rule that could conclude a fact: the conditions that it `met`, and where it `stopped`."""
+
+    met: tuple[str, ...]
+    stopped: str
+    unknown: bool
+    obstacle: Step | None
+    further: tuple["Attempt", ...] | None
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """Why a fact has its `status`. Print it to read it. It is truthy if the question's premise is
+    right: for `why` that the fact is true, and for `why_not` that it is not.
+    """
+
+    fact: Fact
+    status: Status
+    proof: tuple[Step, ...] | None
+    attempts: tuple[Attempt, ...]
+    omitted: int
+    chain: tuple[Link, ...]
+    cycle: tuple[Link, ...]
+    bound_exceeded: bool
+    cut_short: bool
+    _answer: bool | None
+    _lines: tuple[str, ...] = field(compare=False)
+
+    def __bool__(self) -> bool:
+        return self._answer is True
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines)
+
+    def __repr__(self) -> str:
+        return f"<Explanation: {show_atom(self.fact)!r} is {self.status}>"
+
+
+def why(
+    fact: Fact,
+    actor: str,
+    basis: Message,
+    messages: Iterable[Message] = (),
+    *,
+    bounds: Bounds = DEFAULT_BOUNDS,
+) -> Explanation:
+    """The proof of a fact in the action that `check` would judge, or else what keeps it false."""
+    return in_action(fact_of(fact), True, action_of(actor, basis, messages), bounds)
+
+
+def why_not(
+    fact: Fact,
+    actor: str,
+    basis: Message,
+    messages: Iterable[Message] = (),
+    *,
+    bounds: Bounds = DEFAULT_BOUNDS,
+) -> Explanation:
+    """What keeps a fact from being true in the action that `check` would judge, or its proof."""
+    return in_action(fact_of(fact), False, action_of(actor, basis, messages), bounds)
+
+
+def in_action(fact: Fact, expected: bool, action: Action, bounds: Bounds) -> Explanation:
+    found = explainer_of(action, bounds).explain(fact)
+    return _explanation(found, expected, blame(action, bounds)[1:] if found.bound_exceeded else [])
+
+
+def in_policies(
+    fact: Fact, expected: bool, policies: Iterable[PolicySource], bounds: Bounds
+) -> Explanation:
+    parts = [explain.Part(name, rules, text=text) for (name, text), rules in map(load, policies)]
+    model = evaluate_parts([part.policy for part in parts], bounds)
+    return _explanation(explain.Explainer(parts, model).explain(fact), expected)
+
+
+def in_view(
+    fact: Fact,
+    expected: bool,
+    actor: str,
+    agreements: Sequence[Statement],
+    statements: Sequence[Statement],
+    bounds: Bounds,
+) -> Explanation:
+    """Explains as if one action carried the whole view, less what would drown all the rest."""
+    taken = [*agreements, actor_statement(actor)]
+    for statement in statements:
+        if statement in agreements:
+            continue
+        alone = evaluate_parts([statement.extracted], bounds, budget=_WORK_OF_ONE)
+        if alone.valid is None or alone.bound_exceeded:
+            warn(f"{statement.name} by {statement.author} is left out: it is too costly")
+        else:
+            taken.append(statement)
+    model = evaluate_parts([statement.extracted for statement in taken], bounds)
+    found = explain.Explainer(list(map(part_of, taken)), model).explain(fact)
+    notes = [] if agreements else ["There are no agreements, so no action is permitted."]
+    if found.status == "true" and model.valid is False and fact != "error":
+        notes.append("`error` is true too, so an action would have to leave something out.")
+    return _explanation(found, expected, notes)
+
+
+def _explanation(
+    found: explain.Explanation, expected: bool, notes: Sequence[str] = ()
+) -> Explanation:
+    undecided = found.status == "undecided" or found.cut_short
+    return Explanation(
+        found.fact,
+        found.status,
+        tuple(Step(**_step(step)) for step in found.proof.steps) if found.proof else None,
+        tuple(map(_attempt, found.attempts)),
+        found.omitted,
+        tuple(map(_link, found.chain)),
+        tuple(map(_link, found.cycle)),
+        found.bound_exceeded,
+        found.cut_short,
+        None if undecided else (found.status == "true") == expected,
+        (*explain.explanation_lines(found), *notes),
+    )
+
+
+def _rule(origin: explain.Origin) -> dict[str, Any]:
+    place = origin.name, origin.line
+    return vars(_Rule(show_rule(origin.rule), origin.author, *place, origin.reflected))
+
+
+def _step(step: explain.Step) -> dict[str, Any]:
+    facts = {"fact": step.fact, "premises": step.premises, "absent": step.absent}
+    return _rule(step.origin) | facts
+
+
+def _link(link: explain.Link) -> Link:
+    return Link(**_step(link.step), on=link.on, negated=link.negated)
+
+
+def _attempt(attempt: explain.Attempt) -> Attempt:
+    return Attempt(
+        **_rule(attempt.origin),
+        met=tuple(map(show_literal, attempt.met)),
+        stopped=show_literal(attempt.stopped),
+        unknown=attempt.unknown,
+        obstacle=Step(**_step(attempt.obstacle)) if attempt.obstacle else None,
+        further=None if attempt.further is None else tuple(map(_attempt, attempt.further)),
+    )

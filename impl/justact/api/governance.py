@@ -1,0 +1,177 @@
+"""The changes that administrators sign: of the agreements, and of the roster."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from justact.api import admission, proposals
+from justact.api.messages import File, FilePath, Message, PolicySource, draft
+from justact.api.proposals import Proposal
+from justact.api.statements import Reference, described, find, split
+from justact.core.documents import RosterChange, describe
+from justact.core.epoch import Epoch
+from justact.core.knowledge import Knowledge
+from justact.core.roster import Roster
+from justact.core.statements import Statement
+from justact.errors import InputError, RefusedError, warn
+from justact.hosts.host import Host
+from justact.node.follower import Packet
+
+
+@dataclass(frozen=True)
+class Change:
+    """A change that is `applied`, or else proposed. `agreements` is `None` for the roster's."""
+
+    applied: bool
+    approvals: tuple[str, ...]
+    needed: int
+    changes: tuple[str, ...]
+    agreements: tuple[Message, ...] | None
+
+
+@dataclass(frozen=True)
+class Member:
+    """An agent and all its signing keys. One that was removed has no `fingerprint`."""
+
+    name: str
+    fingerprint: str | None
+    keys: Mapping[str, Literal["current", "retired", "revoked"]]
+
+
+@dataclass(frozen=True)
+class Members:
+    """The roster as it is now."""
+
+    system: str
+    agents: tuple[Member, ...]
+    administrators: tuple[str, ...]
+    threshold: int
+
+
+def members(now: Epoch) -> Members:
+    roster, agents = now.roster, []
+    for name, keys in now.keys.items():
+        current = roster.agents.get(name)
+        states: dict[str, Literal["current", "retired", "revoked"]] = {
+            key: "revoked" if key in roster.revoked else "retired" for key in keys
+        }
+        if current:
+            states[current.sign] = "current"
+        agents.append(Member(name, current.fingerprint if current else None, states))
+    return Members(now.system, tuple(agents), roster.administrators, roster.threshold)
+
+
+def agreement(knows: Knowledge, given: Message | PolicySource) -> Statement:
+    """A text or a file is the agent's own, whoever else has stated the same rules."""
+    if isinstance(given, Message):
+        return find(knows, given)
+    if not isinstance(given, Reference):
+        return draft(knows.name, given)
+    author, rest = split(knows, given)
+    if author in (None, knows.name) and os.path.isfile(rest):
+        return draft(knows.name, File(rest))
+    found = find(knows, given, preferred=[s for s in knows.view if s.author == knows.name])
+    # Anyone can give a statement the name of a file that the administrator has mislaid.
+    if author is None and found.author != knows.name and rest.endswith(".slick"):
+        raise InputError.at(
+            rest,
+            f"there is no such file; for the statement of that name by {found.author}, "
+            "give its id or AUTHOR=NAME",
+        )
+    return found
+
+
+def files_in(agreements: Sequence[Message | PolicySource]) -> Iterator[FilePath]:
+    """Every path that these may be read from."""
+    for given in agreements:
+        if isinstance(given, os.PathLike):
+            yield given
+        elif isinstance(given, Reference):
+            yield from (given, given.partition("=")[2])
+
+
+def agree(host: Host, given: Sequence[Message | PolicySource], file: FilePath | None) -> Change:
+    node = host.node
+    agreements = list(dict.fromkeys(agreement(node.knows, each) for each in given))
+    for statement in agreements:
+        if statement.author == node.name and node.control.needs_stating(statement):
+            node.control.state(statement)
+    packet = node.control.propose_agreements(agreements)
+    if file is not None:
+        # The file is gossip too: it takes the statements to whoever submits it.
+        for statement in agreements:
+            node.control.gossip(statement, node.knows.ledger.now.roster.administrators)
+    return _put_forward(host, packet, file)
+
+
+def change_roster(host: Host, roster: Roster, file: FilePath | None) -> Change:
+    now = host.node.knows.ledger.now
+    if not proposals.roster_differences(now, roster):
+        raise InputError("this would change nothing in the roster")
+    _check_newcomers(now, roster)
+    return _put_forward(host, Packet(RosterChange(now.serial, roster)), file)
+
+
+def _check_newcomers(now: Epoch, roster: Roster) -> None:
+    """A former agent's statements still count, so its name must not be mimicked either."""
+    admission.check_names(roster.agents, now.keys)
+    old = now.roster.agents
+    admission.check_keys({name: k for name, k in roster.agents.items() if old.get(name) != k})
+
+
+def _put_forward(host: Host, packet: Packet, file: FilePath | None) -> Change:
+    control, now = host.node.control, host.node.knows.ledger.now
+    if file is None or host.name in now.roster.administrators:
+        packet = control.approved(packet)
+    proposal = Proposal.of(now.system, packet)
+    if file is not None:
+        # The statements in the file must be in the journal before the file can leave.
+        host.node.journal.commit()
+        proposals.save_proposal(file, proposal)
+        return _change(now, proposal, applied=False)
+    try:
+        ticket = control.submit(packet)
+    except RefusedError as error:
+        if now.roster.threshold == 1:
+            raise
+        raise RefusedError(f"{error}; collect them with --proposal FILE") from None
+    host.settle(ticket)
+    return _change(now, proposal, applied=True)
+
+
+def approve(host: Host, file: FilePath, show: bool) -> Change:
+    node, now = host.node, host.node.knows.ledger.now
+    proposal = proposals.read_proposal(file, now.system)
+    # A signature on a later number would be a blank cheque for a state that is not known yet.
+    if proposal.change.serial != now.serial:
+        reason = "the proposal is out of date: it was made, or another change came first"
+        node.journal.refuse(describe(proposal.change), reason)
+    try:
+        if isinstance(proposal.change, RosterChange):
+            _check_newcomers(now, proposal.change.roster)
+    except InputError as error:
+        if not show:
+            raise InputError.at(file, str(error)) from None
+        warn(str(error))
+    if show:
+        return _change(now, proposal, applied=False, in_full=True)
+    proposal = Proposal.of(now.system, node.control.approved(proposal.packet))
+    proposals.save_proposal(file, proposal)
+    if applied := len(now.approvers(proposal.change)) >= now.roster.threshold:
+        host.settle(node.control.submit(proposal.packet))
+    return _change(now, proposal, applied)
+
+
+def _change(now: Epoch, proposal: Proposal, applied: bool, in_full: bool = False) -> Change:
+    agreements, lines = None, []
+    if isinstance(proposal.change, RosterChange):
+        lines = proposals.roster_differences(now, proposal.change.roster)
+    elif not (agreements := tuple(Message._of(text.statement()) for text in proposal.texts)):
+        lines = ["withdraw all agreements"]
+    for message in agreements or ():
+        lines.append(f"agree {described(message)}")
+        if in_full:
+            lines += [f"  | {line}".expandtabs() for line in message.text.rstrip().split("\n")]
+    approvals = tuple(now.approvers(proposal.change))
+    return Change(applied, approvals, now.roster.threshold, tuple(lines), agreements)

@@ -1,0 +1,170 @@
+"""Looking for an action with an effect: among given messages, or with one more of the actor's."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from justact.api.messages import Message, Wanted, action_of, fact_of, statement_of
+from justact.core.payloads import VERBS
+from justact.core.statements import Statement
+from justact.errors import InputError, warn
+from justact.slick.printer import show_atom, show_rule
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
+
+UNDECIDED = "undecided: the search asks for more work than it is allowed"
+# The searches are imported where they are used: their solver is slow to load.
+
+
+@dataclass(frozen=True)
+class Way:
+    """A way forward: once the `statements` are made, they and the `messages` would do."""
+
+    statements: tuple[Wanted, ...]
+    messages: tuple[Message, ...]
+
+
+@dataclass(frozen=True)
+class Justification:
+    """The `basis` and `messages` of a valid action with the effect, or else what is `missing`.
+
+    `found` is `None` if undecided. It is truthy only if found.
+    """
+
+    found: bool | None
+    basis: Message | None
+    messages: tuple[Message, ...]
+    missing: tuple[Way, ...]
+    missing_complete: bool
+
+    def __bool__(self) -> bool:
+        return self.found is True
+
+
+@dataclass(frozen=True)
+class Space:
+    """What a probe covered. `None` is no limit."""
+
+    facts: int | None
+    recursion: int | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A loophole: the actor's own `statement` and the `messages` to add. Else the `space` searched.
+
+    `found` is `None` if undecided, so test for safety with `found is False`.
+    """
+
+    found: bool | None
+    messages: tuple[Message, ...]
+    statement: str | None
+    space: Space | None
+
+
+def effect_of(effect: Fact) -> Fact:
+    fact = fact_of(effect, "--effect")
+    if not (isinstance(fact, tuple) and len(fact) == 3 and fact[1] in VERBS):
+        warn(
+            f"`{show_atom(fact)}` is not an effect, so it gives no access. "
+            "Effects are `Agent reads Asset` and `Agent writes Asset`."
+        )
+    return fact
+
+
+def justify(
+    effect: Fact,
+    actor: str,
+    basis: Message,
+    messages: Iterable[Message] = (),
+    *,
+    bounds: Bounds = DEFAULT_BOUNDS,
+) -> Justification:
+    """Choose messages that give a valid action with the effect, and of which none can be spared."""
+    given = action_of(actor, basis, messages)
+    return among(effect_of(effect), given.actor, [given.basis], given.extra, bounds)
+
+
+def among(
+    effect: Fact,
+    actor: str,
+    bases: Sequence[Statement],
+    statements: Sequence[Statement],
+    bounds: Bounds,
+) -> Justification:
+    """Tries each basis in turn. If none will do, it lists the ways forward under each."""
+    from justact.search.justify import justify
+    from justact.search.ways import ways_forward
+
+    result = justify(actor, effect, bases, statements, bounds)
+    if action := result.action:
+        return Justification(True, Message._of(action.basis), _messages(action.extra), (), True)
+    if result.found is None:
+        return Justification(None, None, (), (), False)
+    found = [ways_forward(actor, effect, basis, statements, bounds) for basis in bases]
+    ways = [
+        Way(tuple(map(_wanted, way.statements)), _messages(way.chosen))
+        for each in found
+        for way in each.ways
+    ]
+    return Justification(
+        False, None, (), tuple(dict.fromkeys(ways)), all(f.complete for f in found)
+    )
+
+
+def probe(
+    effect: Fact,
+    actor: str,
+    basis: Message,
+    messages: Iterable[Message] = (),
+    *,
+    statement_size: int | None = None,
+    bounds: Bounds = DEFAULT_BOUNDS,
+) -> Probe:
+    """Whether the actor can justify the effect with any of the messages, and one that it writes.
+
+    `statement_size` limits the search to statements of so many facts.
+    """
+    from justact.search.probe import probe
+
+    if statement_size is not None and statement_size < 0:
+        raise InputError("the size of a statement cannot be negative")
+    given, fact = action_of(actor, basis, messages), effect_of(effect)
+    result = probe(given.actor, fact, given.basis, given.extra, bounds, statement_size)
+    covered = result.space
+    space = Space(covered.facts, covered.recursion, str(covered)) if covered else None
+    return Probe(result.found, _messages(result.messages), result.statement, space)
+
+
+def _messages(statements: Iterable[Statement]) -> tuple[Message, ...]:
+    return tuple(map(Message._of, statements))
+
+
+def _wanted(statement: Statement) -> Wanted:
+    return Wanted._of(statement, facts=tuple(rule.head for rule in statement.contents))
+
+
+def outcome_lines(
+    result: Justification, show: Callable[[Message], str], among: str
+) -> Iterator[str]:
+    if result.found is None:
+        yield UNDECIDED
+    elif result.found:
+        yield "justified with:" if result.messages else "justified by the agreement alone"
+        yield from (f"  {show(message)}" for message in result.messages)
+    else:
+        yield f"not justified by any choice of {among}"
+        yield from ways_lines(result, show)
+
+
+def ways_lines(result: Justification, show: Callable[[Message], str]) -> Iterator[str]:
+    """The ways forward in words. `show` names a message that a way adds."""
+    for number, way in enumerate(result.missing, 1):
+        yield f"way forward {number}:"
+        for new in way.statements:
+            for rule in statement_of(new).contents:
+                yield f"  {new.author} states: {show_rule(rule)}"
+        yield from (f"  {show(message)}" for message in way.messages)
+    if not result.missing:
+        yield "no way forward was found"
+    elif not result.missing_complete:
+        yield "there may be other ways forward"

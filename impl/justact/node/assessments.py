@@ -1,0 +1,35 @@
+"""Evaluating each payload at most once for a node, however many processes run that node."""
+
+import hashlib
+from contextlib import suppress
+
+import msgspec
+
+from justact import __version__
+from justact.core.documents import Text
+from justact.core.payloads import Assessment, assess
+from justact.core.statements import Action
+from justact.node.ports import Store
+from justact.signing.encoding import as_fact, digest
+from justact_spec.slick.syntax import Bounds
+
+_SEAL_BYTES = 32
+
+
+def assess_once(store: Store, action: Action, bounds: Bounds) -> Assessment:
+    """What another release remembered is not used, and nor is what has been damaged."""
+    texts = [Text.of(message) for message in (action.basis, *action.extra)]
+    key = digest("assessment", __version__, bounds, action.actor, texts)
+    stored = store.recall(key) or b""
+    if stored == _sealed(key, stored[_SEAL_BYTES:]):
+        valid, *facts, exceeded = msgspec.msgpack.decode(stored[_SEAL_BYTES:])
+        with suppress(ValueError):
+            effects, errors, unknowns = (frozenset(map(as_fact, some)) for some in facts)
+            return Assessment(valid, effects, errors, unknowns, exceeded)
+    assessment = assess(action, bounds)
+    store.remember(key, _sealed(key, msgspec.msgpack.encode(assessment)))
+    return assessment
+
+
+def _sealed(key: str, data: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + data).digest() + data
