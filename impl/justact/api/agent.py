@@ -32,7 +32,7 @@ from justact.api.serving import serve
 from justact.api.statements import Audience, Forgotten, Meant, Sent, Stated, receivers
 from justact.core.statements import Statement
 from justact.errors import InputError, files_as_input, warn
-from justact.hosts.channel import PATIENCE
+from justact.hosts import PATIENCE
 from justact.hosts.folder.keyfiles import read_public
 from justact.hosts.folder.layout import Folder
 from justact.hosts.folder.locks import file_locked

@@ -13,7 +13,7 @@ from justact.api.messages import FilePath, Names, plain, plain_names
 from justact.core.decisions import Mode
 from justact.core.roster import Roster, founding_roster
 from justact.errors import InputError, files_as_input, warn
-from justact.hosts.channel import PATIENCE
+from justact.hosts import PATIENCE
 from justact.hosts.folder.keyfiles import read_public
 from justact.hosts.folder.layout import Folder, read_founding
 from justact.hosts.nats.settings import Settings, make_settings

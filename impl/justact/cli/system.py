@@ -6,7 +6,7 @@ import os
 from typing import TYPE_CHECKING, NoReturn
 
 from justact.cli.arguments import add_json_argument, plain_text
-from justact.hosts.channel import PATIENCE
+from justact.hosts import PATIENCE
 
 if TYPE_CHECKING:
     from justact.api.agent import Agent

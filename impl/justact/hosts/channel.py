@@ -14,9 +14,6 @@ BATCH_MESSAGES = 256
 BATCH_BYTES = 8 << 20
 """With `BATCH_MESSAGES`, about the most that is moved at once. It bounds a node's memory."""
 
-PATIENCE = 20.0
-"""The default number of seconds to keep trying. NATS takes up to about ten to elect a leader."""
-
 PAUSE_SECONDS = 0.2
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9-]{0,39}")
 

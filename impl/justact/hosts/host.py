@@ -10,7 +10,8 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 from justact.errors import RefusedError, StorageError, UnavailableError
-from justact.hosts.channel import PATIENCE, persist
+from justact.hosts import PATIENCE
+from justact.hosts.channel import persist
 from justact.hosts.folder.layout import Folder, busy
 from justact.hosts.folder.locks import NodeLock
 from justact.hosts.folder.store import SqliteStore

@@ -16,7 +16,8 @@ from pathlib import Path
 from justact.core.roster import ROSTER_VERSION, Roster, name_problem
 from justact.errors import InputError, UnavailableError
 from justact.files import write_atomically
-from justact.hosts.channel import PATIENCE, Channel, persist, slug
+from justact.hosts import PATIENCE
+from justact.hosts.channel import Channel, persist, slug
 from justact.hosts.folder import broker, keyfiles
 from justact.hosts.folder.blobs import ASSETS, Blobs
 from justact.hosts.folder.database import create_database, sync_folder
