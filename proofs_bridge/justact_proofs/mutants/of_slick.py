@@ -45,8 +45,8 @@ MUTANTS = (
     Mutant(
         "the spec reads negation against the wrong estimate",
         SEMANTICS,
-        "raised = gamma(policy, over.__contains__, bounds)",
-        "raised = gamma(policy, lambda _: True, bounds)",
+        "raised = gamma(policy, over.__contains__, bounds, now)",
+        "raised = gamma(policy, lambda _: True, bounds, now)",
         ("eval_supported[spec]",),
     ),
     Mutant(

@@ -11,6 +11,7 @@ from justact_spec.slick import semantics
 from justact_spec.slick.reflection import Agent, safe_reflect_author
 from justact_spec.slick.safety import safe, safe_fact
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Policy
+from justact_spec.slick.values import Moment
 
 
 def affects(agent: ontology.Agent, fact: Fact) -> bool:
@@ -62,15 +63,16 @@ class Action:
 
 @dataclass(frozen=True)
 class Slick:
-    """Slick, under some bounds, as the framework's `Language`."""
+    """Slick, under some bounds and at some moment, as the framework's `Language`."""
 
     bounds: Bounds = DEFAULT_BOUNDS
+    now: Moment = None
 
     def truth(self, policy: Policy, fact: Fact) -> bool:
-        return semantics.truth(policy, fact, self.bounds)
+        return semantics.truth(policy, fact, self.bounds, self.now)
 
     def valid(self, policy: Policy) -> bool:
-        return semantics.valid(policy, self.bounds)
+        return semantics.valid(policy, self.bounds, self.now)
 
     def author(self, message: Message) -> Agent:
         return message.author
@@ -84,7 +86,7 @@ class Slick:
 
 def effects(language: Slick, action: Action) -> frozenset[Effect[Fact]]:
     """All the effects of an action. A fact names its own affector, so it gives at most one."""
-    truths = semantics.eval(language.extract(action.payload), language.bounds)
+    truths = semantics.eval(language.extract(action.payload), language.bounds, language.now)
     return frozenset(
         (fact[0], fact) for fact in truths if len(fact) == 3 and affects(fact[0], fact)
     )

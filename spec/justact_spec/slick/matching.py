@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import TypeAlias
 
 from justact_spec.slick.safety import truth_atoms
-from justact_spec.slick.syntax import Atom, Diff, Fact, Holds, Rule, Same, Var, Wildcard
+from justact_spec.slick.syntax import Atom, Diff, Fact, Rule, Same, Var, Wildcard
 
 Binding: TypeAlias = Mapping[Var, Fact]
 """Values for some variables."""
@@ -58,13 +58,13 @@ def check_holds(check: Same | Diff, binding: Binding) -> bool:
 def instances(rule: Rule, facts: Collection[Fact]) -> list[Binding]:
     """The bindings under which the rule's positive conditions are facts and its checks pass.
 
-    Negated conditions are left to `semantics`.
+    Negated conditions and comparisons are left to `semantics`.
     """
     bindings: list[Binding] = [{}]
     for atom in truth_atoms(rule.body, True):
         matches = (match_atom(atom, fact, binding) for binding in bindings for fact in facts)
         bindings = [binding for binding in matches if binding is not None]
-    checks = [(sign, cond) for sign, cond in rule.body if not isinstance(cond, Holds)]
+    checks = [(sign, cond) for sign, cond in rule.body if isinstance(cond, Same | Diff)]
     return [
         binding
         for binding in bindings

@@ -6,7 +6,7 @@ from a fact that is already true, so it can be applied by looking at those facts
 
 from icontract import ensure
 
-from justact_spec.slick.syntax import Atom, Fact, Holds, Literal, Rule, Var, Wildcard
+from justact_spec.slick.syntax import Atom, Compare, Fact, Holds, Literal, Rule, Var, Wildcard
 
 
 def leaves(atom: Atom) -> list[str | Var | Wildcard]:
@@ -27,21 +27,28 @@ def truth_atoms(body: tuple[Literal, ...], positive: bool) -> list[Atom]:
 
 
 def check_atoms(body: tuple[Literal, ...]) -> list[Atom]:
-    """The atoms that a body compares with `same` or `diff`."""
+    """The atoms that a body compares: with `same` or `diff`, or by their values."""
     return [atom for _, cond in body if not isinstance(cond, Holds) for atom in cond.atoms]
+
+
+def comparisons(body: tuple[Literal, ...], positive: bool) -> list[Compare]:
+    """The comparisons that a body needs to hold (`positive`), or else those after `not`."""
+    return [cond for sign, cond in body if isinstance(cond, Compare) and sign == positive]
 
 
 def safe(rule: Rule) -> bool:
     """Each variable of the head, a negated condition or a check occurs in a positive condition.
 
-    Nothing gives a wildcard a value, so none may stand in the head or a negated condition.
+    Nothing gives a wildcard a value, so none may stand in the head, a negated condition or a
+    comparison. No comparison is negated: each has an opposite, which says so more plainly.
     """
     binders = truth_atoms(rule.body, True)
     made = leaves((rule.head, *truth_atoms(rule.body, False)))
     compared = leaves(tuple(check_atoms(rule.body)))
     variables = [leaf for leaf in made + compared if isinstance(leaf, Var)]
     bound = all([any([has_var(variable, atom) for atom in binders]) for variable in variables])
-    return bound and Wildcard() not in made
+    valued = leaves(tuple([each.atoms for each in comparisons(rule.body, True)]))
+    return bound and Wildcard() not in made + valued and not comparisons(rule.body, False)
 
 
 def fact_rule(fact: Fact) -> Rule:

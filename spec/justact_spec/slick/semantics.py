@@ -2,6 +2,7 @@
 
 Rules by different authors can contradict each other: `p if not p.` The well-founded model calls
 such facts *unknown* and gives all others their plain value. Unknown facts are not true.
+A comparison can be unknown too, and then counts as a condition on an unknown fact does.
 
 The paper leaves `eval` a parameter. This is Van Gelder's alternating fixpoint, done naively.
 """
@@ -12,9 +13,11 @@ from typing import cast
 
 from icontract import ensure, require
 
+from justact_spec.slick.comparisons import passes
 from justact_spec.slick.matching import Binding, instances, substitute
-from justact_spec.slick.safety import leaves, safe, truth_atoms
+from justact_spec.slick.safety import comparisons, leaves, safe, truth_atoms
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Atom, Bounds, Fact, Policy
+from justact_spec.slick.values import Moment
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,11 @@ def ground(atom: Atom, binding: Binding) -> Fact:
 
 
 def consequences(
-    policy: Policy, assumed: Callable[[Fact], bool], facts: frozenset[Fact]
+    policy: Policy,
+    assumed: Callable[[Fact], bool],
+    facts: frozenset[Fact],
+    now: Moment = None,
+    hopeful: bool = False,
 ) -> frozenset[Fact]:
     """The heads that follow from the facts in one step. `not a` holds unless `a` is assumed."""
     return frozenset(
@@ -56,19 +63,25 @@ def consequences(
         for rule in policy
         for binding in instances(rule, facts)
         if not any([assumed(ground(atom, binding)) for atom in truth_atoms(rule.body, False)])
+        if all([passes(each, binding, now, hopeful) for each in comparisons(rule.body, True)])
     )
 
 
 def gamma(
-    policy: Policy, assumed: Callable[[Fact], bool], bounds: Bounds
+    policy: Policy,
+    assumed: Callable[[Fact], bool],
+    bounds: Bounds,
+    now: Moment = None,
+    hopeful: bool = False,
 ) -> frozenset[Fact] | None:
     """Γ: all that follows while negation is read against the assumed facts; `None` if too much.
 
-    Assuming too many facts gives too few, and assuming too few gives too many.
+    Assuming too many facts gives too few, and assuming too few gives too many. Likewise an
+    unknown comparison fails in an under-estimate, and passes in a `hopeful` over-estimate.
     """
     facts: frozenset[Fact] = frozenset()
     while within(bounds, facts):
-        following = consequences(policy, assumed, facts)
+        following = consequences(policy, assumed, facts, now, hopeful)
         if following == facts:
             return facts
         facts = following
@@ -77,37 +90,37 @@ def gamma(
 
 @require(lambda policy: all([safe(rule) for rule in policy]))
 @ensure(lambda result: not result.trues & result.unknowns)
-def model(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS) -> Model:
+def model(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> Model:
     """Squeeze the truth between an under-estimate and an over-estimate until neither moves.
 
     What stays between them is unknown. The first over-estimate, Γ(Γ(⊤)), contains every other
     set built here. So it alone decides the bound, whichever way an engine goes about its work.
     """
-    under = gamma(policy, lambda _: True, bounds)
+    under = gamma(policy, lambda _: True, bounds, now)
     while under is not None:
-        over = gamma(policy, under.__contains__, bounds)
+        over = gamma(policy, under.__contains__, bounds, now, hopeful=True)
         if over is None:
             break
-        raised = gamma(policy, over.__contains__, bounds)
+        raised = gamma(policy, over.__contains__, bounds, now)
         if raised == under:
             return Model(under, over - under, bound_exceeded=False)
         under = raised
     return EXCEEDED
 
 
-def eval(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS) -> frozenset[Fact]:
+def eval(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> frozenset[Fact]:
     """All the truths of a policy. The bound makes them finite."""
-    return model(policy, bounds).trues
+    return model(policy, bounds, now).trues
 
 
-def truth(policy: Policy, fact: Fact, bounds: Bounds = DEFAULT_BOUNDS) -> bool:
+def truth(policy: Policy, fact: Fact, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> bool:
     """The fact is true in the policy."""
-    return fact in eval(policy, bounds)
+    return fact in eval(policy, bounds, now)
 
 
-def valid(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS) -> bool:
+def valid(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> bool:
     """A policy is valid unless `error` is true, which is otherwise an ordinary fact.
 
     So `error if dan reads Data.` spoils every policy that contains it and lets Dan read.
     """
-    return not truth(policy, "error", bounds)
+    return not truth(policy, "error", bounds, now)

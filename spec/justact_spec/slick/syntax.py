@@ -8,6 +8,7 @@ The rule `error if Anyone reads Data and not Anyone is trusted.` is this value:
     ))
 """
 
+import typing
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -55,7 +56,33 @@ class Diff:
     atoms: tuple[Atom, ...]
 
 
-Cond: TypeAlias = Holds | Same | Diff
+@dataclass(frozen=True, slots=True)
+class Now:
+    """The bare word `now` in a comparison: the moment of the judgement. It is no atom."""
+
+
+Operand: TypeAlias = "Atom | Now"
+Side: TypeAlias = tuple[Operand, ...]
+"""One operand, or two that are added."""
+
+Operator: TypeAlias = typing.Literal["<", "<=", ">", ">="]
+
+
+@dataclass(frozen=True, slots=True)
+class Compare:
+    """The comparison of two values (see `values`), as in `{ now <= Day + (365 days) }`."""
+
+    left: Side
+    operator: Operator
+    right: Side
+
+    @property
+    def atoms(self) -> tuple[Atom, ...]:
+        """The operands other than `now`."""
+        return tuple([each for each in self.left + self.right if not isinstance(each, Now)])
+
+
+Cond: TypeAlias = Holds | Same | Diff | Compare
 
 
 class Literal(NamedTuple):

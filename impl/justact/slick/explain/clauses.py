@@ -10,6 +10,7 @@ from justact.slick.explain.terms import WILD, Binding, Term, size, substitute
 from justact.slick.reader import read
 from justact_spec.slick.syntax import (
     Atom,
+    Compare,
     Diff,
     Holds,
     Literal,
@@ -152,6 +153,9 @@ def _compile(rule: Rule, part: Part, position: int) -> Clause:
     conditions = tuple(
         Condition(sign, Holds, term_of(cond.atom))
         if isinstance(cond, Holds)
+        # A check that never passes, so that no proof rests on a comparison.
+        else Condition(False, Same, ())
+        if isinstance(cond, Compare)
         else Condition(sign, type(cond), term_of(cond.atoms, in_check=True))
         for sign, cond in rule.body
     )
