@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from justact.api.agent import Agent
     from justact.api.audits import audit
-    from justact.api.checking import check
+    from justact.api.checking import check, evaluate
     from justact.api.explanations import why, why_not
     from justact.api.founding import found, join, keys
     from justact.api.messages import Message, quote
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
         UnavailableError,
     )
     from justact.scripts.scenario import Scenario
-    from justact.slick.engine import evaluate
     from justact.slick.reader import parse
     from justact_spec.slick.syntax import Bounds
 
@@ -64,7 +63,7 @@ _HOMES = {
     "UnavailableError": "justact.errors",
     "audit": "justact.api.audits",
     "check": "justact.api.checking",
-    "evaluate": "justact.slick.engine",
+    "evaluate": "justact.api.checking",
     "found": "justact.api.founding",
     "join": "justact.api.founding",
     "justify": "justact.api.searches",

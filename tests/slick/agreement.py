@@ -1,6 +1,7 @@
 """What must hold of the reader on any text. The fuzzer checks the same."""
 
 import re
+from itertools import product
 
 from justact import InputError
 from justact.slick import grammar
@@ -8,8 +9,24 @@ from justact.slick.printer import show_policy
 from justact.slick.reader import parse, read
 from justact.slick.source import clean
 from justact.slick.tokens import tokenize
-from justact_spec.slick.safety import safe
-from justact_spec.slick.syntax import Rule
+from justact_spec.slick.comparisons import outcome
+from justact_spec.slick.safety import comparisons, safe
+from justact_spec.slick.syntax import Compare, Rule, Var
+
+
+def fillings(operand):
+    """The operand with each variable, wherever it stands, replaced by each sort of thing."""
+    if isinstance(operand, Var):
+        return ["1", "2027-12-31", ("1", "day"), "day"]
+    if isinstance(operand, tuple) and len(operand) == 2:
+        return list(product(*([p] if isinstance(p, tuple) else fillings(p) for p in operand)))
+    return [operand]
+
+
+def can_be_known(comparison):
+    lefts, rights = (product(*map(fillings, side)) for side in (comparison.left, comparison.right))
+    pairs = product(lefts, rights)
+    return any(outcome(Compare(left, "<", right), {}, 0) is not None for left, right in pairs)
 
 
 def by_the_grammar(text):
@@ -17,6 +34,8 @@ def by_the_grammar(text):
     if sentences is None:
         return None
     if not all(safe(Rule(tuple(heads), body)) for heads, body in sentences):
+        return None
+    if not all(can_be_known(each) for _, body in sentences for each in comparisons(body, True)):
         return None
     return tuple(Rule(head, body) for heads, body in sentences for head in heads)
 

@@ -38,3 +38,12 @@ def test_on_every_short_sentence():
             for start in ("", "p if ", "p if q X ", "p if diff { } "):
                 accepted += check_reader(f"{start}{' '.join(chosen)}.") is not None
     assert accepted > 500
+
+
+def test_on_every_short_comparison():
+    words = ["X", "1", "now", '"now"', "(X days)", "_", "<", "+", "}", "!", "("]
+    accepted = 0
+    for chosen in product(words, repeat=3):
+        for form in ("{{ {} {} {} }}", "{{ {} {} {} >= X }}", "{} {{ X <= X {} {} }}"):
+            accepted += check_reader(f"p if q X {form.format(*chosen)}.") is not None
+    assert accepted > 50

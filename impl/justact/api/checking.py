@@ -1,12 +1,16 @@
-"""Whether an action is valid, and what it would read and write."""
+"""What a policy makes true; whether an action is valid, and what it would read and write."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 
 from justact.api.messages import Message, action_of
-from justact.core.payloads import assess
+from justact.core.payloads import assessment_of, payload_model
+from justact.core.statements import Action
+from justact.slick import engine
 from justact.slick.printer import sorted_facts
-from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
+from justact.slick.values import now_or_clock
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Compare, Fact, Policy
 
 
 @dataclass(frozen=True)
@@ -18,18 +22,42 @@ class Verdict:
     errors: tuple[Fact, ...]
     unknowns: tuple[Fact, ...]
     bound_exceeded: bool
+    _unknown_comparisons: frozenset[Compare] = field(default=frozenset(), repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.valid is True
 
 
+def evaluate(
+    policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, *, now: datetime | None = None
+) -> engine.Model:
+    """The well-founded model of a policy. Raises `InputError` if a rule is not safe.
+
+    `now` is an aware `datetime`, and by default the clock's.
+    """
+    return engine.evaluate(policy, bounds, now_or_clock(now))
+
+
 def check(
-    actor: str, basis: Message, messages: Iterable[Message] = (), *, bounds: Bounds = DEFAULT_BOUNDS
+    actor: str,
+    basis: Message,
+    messages: Iterable[Message] = (),
+    *,
+    bounds: Bounds = DEFAULT_BOUNDS,
+    now: datetime | None = None,
 ) -> Verdict:
     """Evaluate the action in which `actor` adds `messages` to the agreement `basis`.
 
-    No system is involved, so this cannot say whether they are stated or agreed.
+    No system is involved, so this cannot say whether they are stated or agreed. `now` is an aware
+    `datetime`, and by default the clock's.
     """
-    valid, *facts, exceeded = assess(action_of(actor, basis, messages), bounds)
+    return verdict_of(action_of(actor, basis, messages), bounds, now_or_clock(now))
+
+
+def verdict_of(action: Action, bounds: Bounds, now: int) -> Verdict:
+    if any(message.problem is not None for message in action.payload):
+        return Verdict(False, (), (), (), False)
+    model = payload_model(action, bounds, now)
+    valid, *facts, exceeded = assessment_of(model)
     effects, errors, unknowns = (tuple(sorted_facts(some)) for some in facts)
-    return Verdict(valid, effects, errors, unknowns, exceeded)
+    return Verdict(valid, effects, errors, unknowns, exceeded, model.unknown_comparisons)

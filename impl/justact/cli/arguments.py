@@ -6,6 +6,7 @@ from typing import BinaryIO
 
 from justact.api.messages import File, Message, draft, plain
 from justact.errors import InputError
+from justact.slick.values import clock, parse_instant, show_instant
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 
 _BOUNDS = {
@@ -29,6 +30,21 @@ def add_bound_arguments(parser: argparse.ArgumentParser) -> None:
 
 def load_bounds(args: argparse.Namespace) -> Bounds:
     return Bounds(args.max_facts, args.max_depth, args.max_leaves)
+
+
+def add_now_argument(parser: argparse.ArgumentParser) -> None:
+    text = "what `now` is in comparisons, such as 2027-12-31T12:00:00Z (default: the clock)"
+    parser.add_argument("--now", action=_Once, metavar="INSTANT", help=text)
+
+
+def load_now(args: argparse.Namespace, uses_now: bool) -> int:
+    """`--now`, or else the clock. Says which that was, if the answer can depend on it."""
+    if args.now is not None:
+        return parse_instant(args.now, "--now")
+    now = clock()
+    if uses_now:
+        print(f"note: now is {show_instant(now)}, by the clock; --now sets it", file=sys.stderr)
+    return now
 
 
 def _count(text: str) -> int:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from justact.api.checking import Verdict, check
+from justact.api.checking import Verdict, verdict_of
 from justact.api.messages import action_of
 from justact.cli import arguments, colour, output
 from justact.core.statements import Action
@@ -11,22 +11,24 @@ from justact_spec.slick.syntax import Bounds
 
 def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_action_arguments(parser)
+    arguments.add_now_argument(parser)
     arguments.add_json_argument(parser)
     arguments.add_bound_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    given, bounds = arguments.load_action(args), arguments.load_bounds(args)
-    result = check(*given, bounds=bounds)
+    action, bounds = action_of(*arguments.load_action(args)), arguments.load_bounds(args)
+    now = arguments.load_now(args, action.timed)
+    result = verdict_of(action, bounds, now)
     if args.json:
         output.print_json(output.fields_of(result))
     else:
-        _describe(action_of(*given), bounds, result)
-    output.warn_of_unknowns(result.unknowns)
+        _describe(action, bounds, now, result)
+    output.warn_of_unknowns(result.unknowns, result._unknown_comparisons)
     return output.exit_code(result.valid)
 
 
-def _describe(action: Action, bounds: Bounds, result: Verdict) -> None:
+def _describe(action: Action, bounds: Bounds, now: int, result: Verdict) -> None:
     if result.valid is None:
         print(output.UNDECIDED)
         return
@@ -39,7 +41,7 @@ def _describe(action: Action, bounds: Bounds, result: Verdict) -> None:
         # Explanations are loaded only when there is something to explain.
         from justact.core.blame import blame
 
-        print("why:", *blame(action, bounds), sep="\n  ")
+        print("why:", *blame(action, bounds, now), sep="\n  ")
     title = "effects:" if result.valid else "effects, had it been valid:"
     print(title if result.effects else "no effects")
     output.print_facts(result.effects, "  ")

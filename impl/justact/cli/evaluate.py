@@ -6,10 +6,12 @@ from justact.api.messages import load
 from justact.cli import arguments, output
 from justact.slick.engine import evaluate_parts
 from justact.slick.printer import sorted_facts
+from justact.slick.values import timed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="a policy; - is standard input")
+    arguments.add_now_argument(parser)
     arguments.add_json_argument(parser)
     arguments.add_bound_arguments(parser)
 
@@ -17,7 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     bounds = arguments.load_bounds(args)
     policies = [load(file)[1] for file in arguments.files(args.files)]
-    model = evaluate_parts(policies, bounds)
+    now = arguments.load_now(args, any(map(timed, policies)))
+    model = evaluate_parts(policies, bounds, now=now)
     if args.json:
         output.print_json(
             {
@@ -36,5 +39,5 @@ def run(args: argparse.Namespace) -> int:
             print(f"// invalid: {output.describe_bound(bounds)}")
         else:
             print("// valid" if model.valid else "// invalid: `error` is true")
-    output.warn_of_unknowns(model.unknowns)
+    output.warn_of_unknowns(model.unknowns, model.unknown_comparisons)
     return output.exit_code(model.valid)

@@ -1,6 +1,7 @@
 """Printing results, and the exit codes that go with them."""
 
 import argparse
+import heapq
 import json
 import sys
 import threading
@@ -11,9 +12,11 @@ from typing import Any
 from justact.api.messages import Message, Wanted
 from justact.cli import colour
 from justact.errors import JustActError
-from justact.slick.printer import show_atom, sorted_facts
+from justact.slick.printer import show_atom, show_comparison, sorted_facts
+from justact.slick.source import clipped
+from justact.slick.values import flaw, why_unknown
 from justact.terminal import visible
-from justact_spec.slick.syntax import Bounds, Fact
+from justact_spec.slick.syntax import Bounds, Compare, Fact
 
 UNDECIDED = "undecided: the policy asks for more work than the engine allows"
 _UNKNOWNS_SHOWN = 5
@@ -78,15 +81,32 @@ def describe_bound(bounds: Bounds) -> str:
     )
 
 
-def warn_of_unknowns(unknowns: Collection[Fact]) -> None:
-    if not unknowns:
-        return
+def warn_of_unknowns(unknowns: Collection[Fact], comparisons: Collection[Compare] = ()) -> None:
+    """`comparisons` are the model's `unknown_comparisons`."""
+    cause = "that, or of a cycle through `not`" if comparisons else "a cycle through `not`"
+    lines = _unknown_comparisons(comparisons) if comparisons else []
+    lines += _unknown_facts(unknowns, cause) if unknowns else []
+    if lines:
+        sys.stdout.flush()
+        print("\n".join(map(visible, lines)), file=sys.stderr)
+
+
+def _unknown_comparisons(comparisons: Collection[Compare]) -> list[str]:
+    count = "1 comparison is" if len(comparisons) == 1 else f"{len(comparisons):,} comparisons are"
+    lines = [f"warning: {count} unknown, so neither true nor false:"]
+    shown = heapq.nsmallest(_UNKNOWNS_SHOWN, comparisons, key=show_comparison)
+    lines += [f"  {clipped(show_comparison(each), 200)}: {why_unknown(each)}" for each in shown]
+    if len(comparisons) > _UNKNOWNS_SHOWN:
+        lines.append(f"  and {len(comparisons) - _UNKNOWNS_SHOWN:,} more")
+    return lines + list(dict.fromkeys(found[2] for found in map(flaw, shown) if found))
+
+
+def _unknown_facts(unknowns: Collection[Fact], cause: str) -> list[str]:
     count = "1 fact is" if len(unknowns) == 1 else f"{len(unknowns):,} facts are"
-    lines = [f"warning: {count} unknown, so not true, because of a cycle through `not`:"]
+    lines = [f"warning: {count} unknown, so not true, because of {cause}:"]
     lines += [f"  {show_atom(fact)}" for fact in sorted_facts(unknowns)[:_UNKNOWNS_SHOWN]]
     if len(unknowns) > _UNKNOWNS_SHOWN:
         lines.append(f"  and {len(unknowns) - _UNKNOWNS_SHOWN:,} more; --json lists them all")
     if "error" in unknowns:
         lines.append("`error` is among them, which leaves the policy valid.")
-    sys.stdout.flush()
-    print("\n".join(map(visible, lines)), file=sys.stderr)
+    return lines

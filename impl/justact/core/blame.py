@@ -28,12 +28,14 @@ def part_of(statement: Statement) -> Part:
     return Part(statement.name, statement.contents, statement.author, text)
 
 
-def explainer_of(action: Action, bounds: Bounds = DEFAULT_BOUNDS, work: int = WORK) -> Explainer:
+def explainer_of(
+    action: Action, bounds: Bounds = DEFAULT_BOUNDS, work: int = WORK, now: int | None = None
+) -> Explainer:
     """Explains the facts of a payload. Raises `InputError` if a message is unreadable."""
     for message in action.payload:
         message.require_readable()
     parts = [part_of(message) for message in action.payload]
-    return Explainer(parts, payload_model(action, bounds), work)
+    return Explainer(parts, payload_model(action, bounds, now), work)
 
 
 def risk(statement: Statement) -> int:
@@ -46,13 +48,13 @@ def risk(statement: Statement) -> int:
     return len(statement.contents) // 100 + sum(1 + count**2 for count in joins)
 
 
-def blame(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> list[str]:
+def blame(action: Action, bounds: Bounds = DEFAULT_BOUNDS, now: int | None = None) -> list[str]:
     """A few lines, safe to print, on why the action is invalid; none if it is not.
 
     It costs one evaluation and a counted number of steps. Where the bound is exceeded, it
     adds a bisection whose evaluations have a small budget.
     """
-    return [visible(_clipped(line)) for line in _lines(action, bounds)]
+    return [visible(_clipped(line)) for line in _lines(action, bounds, now)]
 
 
 def _clipped(line: str) -> str:
@@ -61,14 +63,14 @@ def _clipped(line: str) -> str:
     return line if len(line) <= _WIDTH + 5 else f"{line[:half]} ... {line[-half:]}"
 
 
-def _lines(action: Action, bounds: Bounds) -> Iterator[str]:
+def _lines(action: Action, bounds: Bounds, now: int | None) -> Iterator[str]:
     unreadable = [message for message in action.payload if message.problem is not None]
     for message in unreadable[:_REASONS]:
         problem = (message.problem or "").partition("\n")[0]
         yield f"a statement by {message.author} is not a safe policy: {problem}"
     if unreadable:
         return
-    explainer = explainer_of(action, bounds, _WORK)
+    explainer = explainer_of(action, bounds, _WORK, now)
     if explainer.model.bound_exceeded:
         yield from _overflow(action, bounds)
     elif explainer.model.valid is False:

@@ -25,20 +25,27 @@ Assessor: TypeAlias = Callable[[Action, Bounds], Assessment]
 """`assess`, or something that remembers its results."""
 
 # An action may be enacted many times. Its entry goes when the action does.
-_ASSESSED: WeakKeyDictionary[Action, tuple[Bounds, Assessment]] = WeakKeyDictionary()
+_ASSESSED: WeakKeyDictionary[Action, dict[tuple[Bounds, int | None], Assessment]] = (
+    WeakKeyDictionary()
+)
+_KEPT = 2
+"""For each action: enough for its own time and that of the latest access."""
 
 
-def payload_model(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> Model:
+def payload_model(action: Action, bounds: Bounds = DEFAULT_BOUNDS, now: int | None = None) -> Model:
     """The model of the policy that the payload carries."""
-    return evaluate_parts([message.extracted for message in action.payload], bounds)
+    return evaluate_parts([message.extracted for message in action.payload], bounds, now=now)
 
 
-def assess(action: Action, bounds: Bounds = DEFAULT_BOUNDS) -> Assessment:
+def assess(action: Action, bounds: Bounds = DEFAULT_BOUNDS, now: int | None = None) -> Assessment:
     """Evaluate a payload. One with an unreadable message is invalid and has no effects."""
-    known = _ASSESSED.get(action)
-    if known is None or known[0] != bounds:
-        known = _ASSESSED[action] = bounds, _assess(action, bounds)
-    return known[1]
+    known = _ASSESSED.setdefault(action, {})
+    key = bounds, now if now is not None and action.timed else None
+    # The one that was used last stands last.
+    known[key] = assessment = known.pop(key, None) or _assess(action, *key)
+    for stale in list(known)[:-_KEPT]:
+        known.pop(stale, None)
+    return assessment
 
 
 def may_conclude(action: Action, fact: Fact) -> bool:
@@ -57,10 +64,13 @@ def _constants(atom: Atom) -> set[str]:
     return found
 
 
-def _assess(action: Action, bounds: Bounds) -> Assessment:
+def _assess(action: Action, bounds: Bounds, now: int | None) -> Assessment:
     if any(message.problem is not None for message in action.payload):
         return Assessment(valid=False)
-    model = payload_model(action, bounds)
+    return assessment_of(payload_model(action, bounds, now))
+
+
+def assessment_of(model: Model) -> Assessment:
     nodes = [fact for fact in model.trues if type(fact) is tuple]
     return Assessment(
         model.valid,

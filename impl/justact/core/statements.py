@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from justact.errors import InputError
+from justact.slick import values
 from justact.slick.reader import parse
 from justact_spec.slick.syntax import Policy, Rule
 
@@ -55,6 +56,16 @@ class Statement:
         return tuple(rules)
 
     @cached_property
+    def compares(self) -> bool:
+        """Whether a rule has a comparison."""
+        return values.compares(self.contents)
+
+    @cached_property
+    def timed(self) -> bool:
+        """Whether a rule has `now` in a comparison."""
+        return self.compares and values.timed(self.contents)
+
+    @cached_property
     def _identity(self) -> tuple[str, Policy | str]:
         return (self.author, self.contents if self.problem is None else self.text)
 
@@ -90,3 +101,8 @@ class Action:
     @property
     def payload(self) -> tuple[Statement, ...]:
         return (self.basis, actor_statement(self.actor), *self.extra)
+
+    @property
+    def timed(self) -> bool:
+        """If not, the payload has one model at all times."""
+        return self.basis.timed or any(message.timed for message in self.extra)

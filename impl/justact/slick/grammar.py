@@ -2,10 +2,22 @@
 
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput
 
-from justact_spec.slick.syntax import Atom, Cond, Diff, Holds, Literal, Same, Var, Wildcard
+from justact_spec.slick.syntax import (
+    Atom,
+    Compare,
+    Cond,
+    Diff,
+    Holds,
+    Literal,
+    Now,
+    Same,
+    Var,
+    Wildcard,
+)
 
 Sentence = tuple[list[Atom], tuple[Literal, ...]]
 """Heads, and the conditions that they share."""
@@ -13,7 +25,8 @@ Sentence = tuple[list[Atom], tuple[Literal, ...]]
 
 class _Builder(Transformer[Token, list[Sentence]]):
     policy = heads = list
-    body = tuple
+    body = side = tuple
+    OPERATOR = str
 
     def sentence(self, parts: list[object]) -> tuple[object, ...]:
         return (*parts, ())[:2]
@@ -32,6 +45,12 @@ class _Builder(Transformer[Token, list[Sentence]]):
 
     def diff(self, atoms: list[Atom]) -> Diff:
         return Diff(tuple(atoms))
+
+    def comparison(self, parts: list[Any]) -> Compare:
+        return Compare(*parts)
+
+    def NOW(self, word: Token) -> Now:
+        return Now()
 
     def atom(self, terms: list[Atom]) -> Atom:
         return terms[0] if len(terms) == 1 else tuple(terms)

@@ -19,6 +19,8 @@ _BY_KIND = {
     **dict.fromkeys("(){}.", Punctuation),
     "variable": Name.Variable,
     "wildcard": Name.Variable.Magic,
+    "operator": Keyword,
+    "now": Keyword,
     "!=": Error,
 }
 

@@ -4,8 +4,20 @@ import json
 from collections.abc import Iterable
 from functools import lru_cache
 
-from justact.slick.tokens import CURLY_QUOTES, MARKS, leaf_of
-from justact_spec.slick.syntax import Atom, Fact, Holds, Literal, Policy, Rule, Same, Var
+from justact.slick.tokens import COMPARISON_WORDS, CURLY_QUOTES, MARKS, leaf_of
+from justact_spec.slick.syntax import (
+    Atom,
+    Compare,
+    Fact,
+    Holds,
+    Literal,
+    Now,
+    Operand,
+    Policy,
+    Rule,
+    Same,
+    Var,
+)
 
 _NEEDS_QUOTES = frozenset('"(){}.,' + CURLY_QUOTES)
 
@@ -44,10 +56,24 @@ def show_atom(atom: Atom) -> str:
     return " ".join(map(show_term, atom)) if isinstance(atom, tuple) else show_term(atom)
 
 
+def show_operand(operand: Operand) -> str:
+    """Quotes tell the constant `now` from the moment."""
+    if isinstance(operand, Now):
+        return "now"
+    return f'"{operand}"' if operand in COMPARISON_WORDS else show_term(operand)
+
+
+def show_comparison(comparison: Compare) -> str:
+    left, right = (" + ".join(map(show_operand, s)) for s in (comparison.left, comparison.right))
+    return f"{{ {left} {comparison.operator} {right} }}"
+
+
 def show_literal(literal: Literal) -> str:
     positive, cond = literal
     if isinstance(cond, Holds):
         text = show_atom(cond.atom)
+    elif isinstance(cond, Compare):
+        text = show_comparison(cond)
     else:
         keyword = "same" if isinstance(cond, Same) else "diff"
         text = " ".join([keyword, "{", *map(show_term, cond.atoms), "}"])

@@ -1,14 +1,31 @@
 """Parsing one sentence: the tokens up to a full stop. Tests hold this equal to `grammar.lark`."""
 
+from typing import cast
+
 from justact.slick.source import clipped
 from justact.slick.tokens import CURLY_QUOTES, MARKS, MAX_NESTING, WORD, leaf_of
-from justact_spec.slick.syntax import Atom, Cond, Diff, Holds, Literal, Same
+from justact.slick.values import OPERATORS, UNITS, flaw
+from justact_spec.slick.syntax import (
+    Atom,
+    Compare,
+    Cond,
+    Diff,
+    Holds,
+    Literal,
+    Now,
+    Operand,
+    Operator,
+    Same,
+    Side,
+)
 
 MASKED_DOT = "\0"
 """Stands for a dot inside quotes, so that every remaining dot ends a sentence."""
 
 _REMEMBERED_WORDS = 100_000
 _CONDITION = "A condition is an atom, `A = B`, `same { ... }` or `diff { ... }`, after one `not`."
+_COMPARISON = "A comparison is `{ A < B }` or `{ A + B <= C }`, and a check `same { A B }`."
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
 class Fault(Exception):
@@ -48,8 +65,13 @@ def split(text: str) -> list[str]:
     return f"{text} .".replace("(", " ( ").replace(")", " ) ").split()
 
 
-def terms_at(tokens: list[str], start: int, leaves: Leaves) -> tuple[list[Atom], int, int | None]:
-    """Words and parenthesised atoms, the index of what stops them, and of a `(` still open."""
+def terms_at(
+    tokens: list[str], start: int, leaves: Leaves, only_one: bool = False
+) -> tuple[list[Atom], int, int | None]:
+    """Words and parenthesised atoms, the index of what stops them, and of a `(` still open.
+
+    With `only_one`, they stop after the first atom in parentheses.
+    """
     terms: list[Atom] = []
     outer: list[tuple[int, list[Atom]]] = []
     for at in range(start, len(tokens)):
@@ -64,11 +86,18 @@ def terms_at(tokens: list[str], start: int, leaves: Leaves) -> tuple[list[Atom],
             inner = tuple(terms) if len(terms) > 1 else terms[0]
             terms = outer.pop()[1]
             terms.append(inner)
+            if only_one and not outer:
+                return terms, at + 1, None
         elif (leaf := leaves[token]) is not None:
             terms.append(leaf)
         else:
             break
     return terms, at, outer[-1][0] if outer else None
+
+
+def _is_glued(word: str) -> bool:
+    """Whether a word looks like an operator, alone or with an operand, but is none."""
+    return word not in OPERATORS and word != "+" and any(sign in word for sign in "<>≤≥+")
 
 
 class Sentence:
@@ -118,7 +147,10 @@ class Sentence:
         if not positive and (tokens[self.at] == "not" or tokens[self.at][0] == "!"):
             raise Fault(self.at, "a condition is negated twice", _CONDITION)
         start = self.at
-        cond = self._cond()
+        cond = self._comparison() if tokens[start] == "{" else self._cond()
+        if not positive and type(cond) is Compare:
+            hint = f"Drop the `not`, and write `{_OPPOSITES[cond.operator]}` for `{cond.operator}`."
+            raise Fault(start - 1, "a comparison cannot be negated", hint)
         role = self.checked if type(cond) is not Holds else self.binding if positive else self.made
         role.append(range(start, self.at))
         return Literal(positive, cond)
@@ -141,14 +173,68 @@ class Sentence:
         self.at += 1
         return Same(atoms) if keyword == "same" else Diff(atoms)
 
+    def _comparison(self) -> Compare:
+        starts: list[int] = []
+        left = self._side(starts)
+        if (operator := self.tokens[self.at]) not in OPERATORS:
+            raise self._misplaced("`<`, `<=`, `>` or `>=`")
+        right = self._side(starts)
+        if self.tokens[self.at] != "}":
+            raise self._misplaced("`}`")
+        if "_" in self.tokens[starts[0] : self.at]:
+            hint = "Nothing gives `_` a value. Use a variable that a positive condition binds."
+            at = self.tokens.index("_", starts[0])
+            raise Fault(at, "the wildcard `_` is not allowed in a comparison", hint)
+        comparison = Compare(left, cast("Operator", operator), right)
+        if found := flaw(comparison):
+            raise Fault(starts[found[0]], *found[1:])
+        self.at += 1
+        return comparison
+
+    def _side(self, starts: list[int]) -> Side:
+        """The operands after the token at the cursor. Notes where each starts."""
+        first = self._operand(starts)
+        return (first, self._operand(starts)) if self.tokens[self.at] == "+" else (first,)
+
+    def _operand(self, starts: list[int]) -> Operand:
+        self.at += 1
+        starts.append(self.at)
+        token = self.tokens[self.at]
+        if token == "(":
+            return self._terms(only_one=True)[0]
+        if (leaf := self.leaves[token]) is None or token == "+" or token in OPERATORS:
+            raise self._misplaced("a value")
+        self.at += 1
+        return Now() if token == "now" else leaf
+
+    def _misplaced(self, expected: str) -> Fault:
+        """Why the token at the cursor cannot stand there in a comparison."""
+        token, before = self.tokens[self.at], self.tokens[self.at - 1]
+        hint = _COMPARISON
+        if token == "." and before[-1] in "0123456789":
+            hint = 'A full stop ends the rule, so quote a constant that has one: `"2.5"`.'
+        elif token in ("=", "==", "!=", "<>"):
+            hint = "For equal values, use `<=` and `>=` together. `A = B` compares spelling."
+        elif any(_is_glued(word) for word in (token, before)):
+            hint = "The operators are `<`, `<=`, `>`, `>=` and `+`, each with spaces around it."
+        elif token in ("-", "*", "/", "+"):
+            hint = "A side is one value, or two joined by `+`. To subtract, add to the other side."
+        elif token in OPERATORS or token == "and":
+            hint = "Make one comparison at a time: `{ A < B } and { B < C }`."
+        elif token.removesuffix("s") in UNITS:
+            hint = "A duration needs parentheses: `(30 days)`."
+        elif token not in MARKS and self.leaves[token] is None:
+            return self.unexpected(expected)
+        return Fault(self.at, f"expected {expected}, but found `{clipped(token)}`", hint)
+
     def atom(self, expected: str) -> Atom:
         terms = self._terms()
         if not terms:
             raise self.unexpected(expected)
         return tuple(terms) if len(terms) > 1 else terms[0]
 
-    def _terms(self) -> list[Atom]:
-        terms, self.at, unclosed = terms_at(self.tokens, self.at, self.leaves)
+    def _terms(self, only_one: bool = False) -> list[Atom]:
+        terms, self.at, unclosed = terms_at(self.tokens, self.at, self.leaves, only_one)
         if unclosed is None:
             return terms
         if self.tokens[self.at] == ")":
@@ -194,7 +280,7 @@ class Sentence:
         if token == "{" and at == 0:
             hint = "This looks like JSON, not a policy. If it is a trace, use `justact audit`."
         elif token in ("{", "}"):
-            hint = "Braces belong to checks: `same { A B }` and `diff { A B }`."
+            hint = "Braces belong to conditions: `same { A B }`, `diff { A B }` and `{ A < B }`."
         elif token == ".":
             hint = hint or "A full stop ends the rule. Finish what comes before it."
         elif token in ("if", ":-") and expected == "a condition":

@@ -60,9 +60,9 @@ def fault(source: Source, offset: int, length: int, message: str, hint: str = ""
     return InputError(render(source, offset, length, message, hint)).placed(place)
 
 
-def clipped(word: str) -> str:
+def clipped(word: str, width: int = 60) -> str:
     """A word, short enough to stand in a message."""
-    return word if len(word) <= 60 else word[:57] + "..."
+    return word if len(word) <= width else word[: width - 3] + "..."
 
 
 def _shown(text: str) -> str:

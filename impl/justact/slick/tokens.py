@@ -24,6 +24,9 @@ KEYWORDS = {
 MARKS = {**KEYWORDS, **{mark: mark for mark in ("(", ")", "{", "}", ".", "!=")}}
 """The kind of every token that is not a constant, a variable or a wildcard."""
 
+COMPARISON_WORDS = {**dict.fromkeys(("<", "<=", ">", ">=", "+"), "operator"), "now": "now"}
+"""Their kinds in a comparison, outside parentheses. Anywhere else they are constants."""
+
 CURLY_QUOTES = "“”„‟‘’‚‛"
 WORD = re.compile(r'"[^"\n]*"?|[(){}.,]|[^\s"(){}.,]+')
 """Any token, in a text without comments."""
@@ -36,7 +39,8 @@ _WILDCARD = Wildcard()
 class Token(NamedTuple):
     """`kind` is one of `MARKS`' values, `comment`, `constant`, `quoted`, `variable` or `wildcard`.
 
-    Other spellings share a kind: `,` is `and`, `:-` is `if`, and a leading `!` is `not`.
+    Other spellings share a kind: `,` is `and`, `:-` is `if`, and a leading `!` is `not`. In a
+    comparison there are also `operator` and `now`.
     """
 
     kind: str
@@ -78,7 +82,7 @@ def leaf_of(word: str) -> str | Var | Wildcard:
 def tokenize(text: str) -> Iterator[Token]:
     """Every token and comment, in order. Only white space lies between them."""
     in_body = starts_condition = False
-    for token in _tokens(text):
+    for token in _with_comparisons(_tokens(text)):
         if starts_condition and token.kind == "constant" and token.text[0] == "!":
             yield Token("not", "!", token.offset)
             starts_condition = False
@@ -89,6 +93,20 @@ def tokenize(text: str) -> Iterator[Token]:
         if token.kind != "comment":
             in_body = token.kind == "if" or (in_body and token.kind != ".")
             starts_condition = in_body and token.kind in ("if", "and", "}")
+
+
+def _with_comparisons(tokens: Iterator[Token]) -> Iterator[Token]:
+    comparing, depth, previous = False, 0, ""
+    for token in tokens:
+        if token.kind in ("{", "}", "."):
+            comparing, depth = token.kind == "{" and previous not in ("same", "diff"), 0
+        elif comparing:
+            depth += (token.kind == "(") - (token.kind == ")")
+            if not depth and token.text in COMPARISON_WORDS:
+                token = token._replace(kind=COMPARISON_WORDS[token.text])
+        if token.kind != "comment":
+            previous = token.text.removeprefix("!")
+        yield token
 
 
 def _tokens(text: str) -> Iterator[Token]:

@@ -13,7 +13,19 @@ from justact.slick.engine.sizes import text_size
 from justact.slick.engine.work import OutOfWork
 from justact.slick.printer import show_rule
 from justact.slick.source import clipped
-from justact_spec.slick.syntax import Atom, Holds, Literal, Rule, Same, Var, Wildcard
+from justact.slick.values import OPERATORS
+from justact_spec.slick.syntax import (
+    Atom,
+    Compare,
+    Holds,
+    Literal,
+    Now,
+    Rule,
+    Same,
+    Side,
+    Var,
+    Wildcard,
+)
 
 Term: TypeAlias = "str | tuple[Term, ...]"
 Body: TypeAlias = tuple[Literal, ...]
@@ -41,6 +53,18 @@ class Check(NamedTuple):
     terms: tuple[Term, ...]
 
 
+class Comparison(NamedTuple):
+    """The term for `now` is `None`, as text."""
+
+    left: tuple[Term, ...]
+    operator: str
+    right: tuple[Term, ...]
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return self.left + self.right
+
+
 class Shape(NamedTuple):
     """All that a join's code depends on."""
 
@@ -51,6 +75,7 @@ class Shape(NamedTuple):
     negated: tuple[Term, ...]
     heads: tuple[Term, ...]
     constants: int
+    comparisons: tuple[Comparison, ...]
 
 
 class Clause(NamedTuple):
@@ -122,6 +147,10 @@ class _Namer:
         self.safe &= wildcards and type(atom) is Wildcard
         return "_"
 
+    def _side(self, side: Side) -> tuple[Term, ...]:
+        self._count(len(side))
+        return tuple(["None" if isinstance(each, Now) else self.term(each) for each in side])
+
     def clause(self, body: Body, heads: list[Atom]) -> Clause:
         self._count(len(body) + len(heads))
         patterns, columns = [], []
@@ -133,9 +162,13 @@ class _Namer:
                 name, key = repr(skeleton), keys[0] if len(keys) == 1 else tuple(keys)
                 patterns.append(Pattern(name + ascii(keys), name, skeleton, key))
                 columns.append(tuple(variables))
-        checks, negated = [], []
+        checks, negated, comparisons = [], [], []
         for positive, cond in body:
-            if not isinstance(cond, Holds):
+            if isinstance(cond, Compare):
+                self.safe &= bool(positive) and cond.operator in OPERATORS
+                left, right = self._side(cond.left), self._side(cond.right)
+                comparisons.append(Comparison(left, cond.operator, right))
+            elif not isinstance(cond, Holds):
                 self._count(len(cond.atoms))
                 terms = tuple([self.term(atom, wildcards=True) for atom in cond.atoms])
                 checks.append(Check(bool(positive), isinstance(cond, Same), terms))
@@ -155,6 +188,7 @@ class _Namer:
             tuple(negated),
             tuple(head_terms),
             len(self.constants),
+            tuple(comparisons),
         )
         return Clause(
             tuple(patterns),

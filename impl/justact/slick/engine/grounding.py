@@ -2,7 +2,8 @@
 
 Γ(⊤) is what the rules without negation derive: those facts are *certain*. The rules with negation
 then join in, read against the certain facts. What follows from there on is *doubtful*, and each
-ground rule that gave it is recorded for the solver.
+ground rule that gave it is recorded for the solver. An unknown comparison fails for the certain
+facts and passes for the doubtful, so a rule that met one starts again with those with negation.
 
 A round is a function of the set of facts that the round before it added. So is its work, which
 makes the total the same for every order of rules and facts.
@@ -14,6 +15,7 @@ from itertools import count
 from typing import Any
 
 from justact.slick.engine import work
+from justact.slick.engine.comparer import Comparer
 from justact.slick.engine.compiler import Compiler
 from justact.slick.engine.network import ANYTHING, CONSTANT, Task, network_of
 from justact.slick.engine.parts import Program
@@ -33,11 +35,15 @@ _DEEPEST_FACT = 250
 class Grounder:
     """`in_order` fixes the order of the facts too, and so which limit is met first."""
 
-    def __init__(self, program: Program, bounds: Bounds, meter: Meter, in_order: bool) -> None:
+    def __init__(
+        self, program: Program, bounds: Bounds, meter: Meter, in_order: bool, now: int | None
+    ) -> None:
         self.certain: frozenset[Fact] = frozenset()
         self.doubtful: dict[Fact, int] = {}
         """The doubtful facts, numbered from 1."""
         self.instances: list[Instance] = []
+        self.comparer = Comparer(now, meter)
+        self._doubted: set[int] = set()
         meter.charge(sum([group.cost for group in program.groups]))
         self._network = network_of(program.groups)
         self._bounds, self._meter, self._in_order = bounds, meter, in_order
@@ -57,7 +63,7 @@ class Grounder:
     def _saturate(self) -> None:
         """Starts the clauses of this phase, and goes on until nothing new follows."""
         for task in self._network.tasks:
-            if bool(task.clause.shape.negated) == self._recording:
+            if bool(task.clause.shape.negated) == self._recording or task.number in self._doubted:
                 rows = self._relations[task.reads[0]].rows if task.reads else [(0,)]
                 if rows:
                     self._join(task, 0, rows)
@@ -124,16 +130,19 @@ class Grounder:
             )
         join, steps, _ = plan
         indexes = [relations[position].index(key, meter).get for position, key in steps]
+        compares = clause.shape.comparisons
         heads, meter.left = join(
             rows,
             indexes,
-            clause.constants,
+            clause.constants + self.comparer.tools() if compares else clause.constants,
             width if width > clause.constant_size else clause.constant_size,
             meter.left,
             self._bounds.facts,
             self.certain,
             self.instances.append,
         )
+        if compares and self.comparer.settle():
+            self._doubted.add(number)
         if heads := heads - self._known:
             self._admit(heads, clause.head_size + clause.head_variables * width)
         meter.charge(work.CALL + work.ROW * len(reads))

@@ -17,11 +17,14 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from justact.slick.engine import work
-from justact.slick.engine.clauses import Check, Shape, Term, tokens_of, variables_of
+from justact.slick.engine.clauses import Check, Comparison, Shape, Term, tokens_of, variables_of
 from justact.slick.engine.compiler import listed, lookup_key
 
 Step: TypeAlias = tuple[int, tuple[int, ...]]
 """A positive condition, and the columns of its rows whose values are known by then."""
+
+TOOLS = ["table", "plus", "compare", "holds", "doubt"]
+"""A join with comparisons gets these after its constants (see `comparer`)."""
 
 _LOOPS_PER_FUNCTION = 16
 """Python allows 20 nested blocks. A longer join is a chain of generators."""
@@ -31,7 +34,8 @@ def join_source(shape: Shape, first: int, steps: tuple[Step, ...], recording: bo
     """A function from the first condition's rows to the heads that follow and the work left.
 
     If `recording`, it also tests negated conditions against the certain facts, and records each
-    ground rule: its head, the numbers of its positive conditions, and its negated facts.
+    ground rule: its head, the numbers of its positive conditions, and its negated facts. Only
+    then does an unknown comparison pass, and it counts among the negated facts.
     """
     return _Writer(shape, [(first, ()), *steps], recording).source()
 
@@ -44,7 +48,7 @@ class _Writer:
         for level, variables in enumerate(self._columns):
             for variable in variables:
                 self._bound_at.setdefault(variable, level)
-        self._tests: list[list[Check | Term]] = [[] for _ in steps]
+        self._tests: list[list[Check | Comparison | Term]] = [[] for _ in steps]
         self._last_use = dict.fromkeys(self._bound_at, -1)
         self._schedule()
         self._lines: list[str] = []
@@ -57,12 +61,14 @@ class _Writer:
         shape = self._shape
         for level, variables in enumerate(self._columns):
             self._use(variables, level)
-        for test in (*shape.checks, *shape.negated):
-            used = variables_of(test.terms if isinstance(test, Check) else test)
+        for test in (*shape.checks, *shape.comparisons, *shape.negated):
+            used = variables_of(test.terms if isinstance(test, Check | Comparison) else test)
             level = max([self._bound_at[variable] for variable in used], default=0)
             self._tests[level].append(test)
             self._use(used, level)
         self._use(variables_of((*shape.heads, *shape.negated)), len(self._steps))
+        for comparison in shape.comparisons if self._recording else ():
+            self._use(variables_of(comparison.terms), len(self._steps))
 
     def _use(self, variables: Iterable[str], level: int) -> None:
         for variable in variables:
@@ -89,10 +95,11 @@ class _Writer:
             costs.append(
                 f" cost{level} = {units} + {self._values} * width // {work.HASHED_PER_UNIT}"
             )
+        given = [f"c{number}" for number in range(self._shape.constants)]
         return "\n".join(
             [
                 "def run(first, indexes, constants, width, left, most, certain, record):",
-                f" {listed([f'c{number}' for number in range(self._shape.constants)])} = constants",
+                f" {listed(given + TOOLS if self._shape.comparisons else given)} = constants",
                 f" {listed([f'index{level}' for level in levels[1:]])} = indexes",
                 " out = set(); add = out.add",
                 *costs,
@@ -171,7 +178,30 @@ class _Writer:
         self._values += len([token for token in tokens if isinstance(token, str)])
         return self._build(term)
 
-    def _test(self, test: "Check | Term") -> None:
+    def _compared(self, comparison: Comparison) -> str:
+        """The arguments of `compare`, paid for."""
+        sides = []
+        for side in (comparison.left, comparison.right):
+            values = [f"table[{self._value(term)}]" for term in side]
+            if len(values) == 2:
+                values = [f"plus{listed(values)}"]
+                self._units += work.SUM
+            sides.append(values[0] if len(values) == 1 else "None")
+        self._units += work.COMPARISON
+        return f"{sides[0]}, {comparison.operator!r}, {sides[1]}"
+
+    def _doubt(self, comparison: Comparison) -> str:
+        """The source of `DOUBT` where the comparison is unknown, and else of no fact."""
+        left, operator, right = comparison
+        ground = [listed([self._value(term) for term in side]) for side in (left, right)]
+        unknown = f"compare({self._compared(comparison)}) is None"
+        return f"doubt({ground[0]}, {operator!r}, {ground[1]}) if {unknown} else None"
+
+    def _test(self, test: "Check | Comparison | Term") -> None:
+        if isinstance(test, Comparison):
+            fails = "compare({}) is False" if self._recording else "not holds({})"
+            self._line(f"if {fails.format(self._compared(test))}: continue")
+            return
         if not isinstance(test, Check):
             self._line(f"if {self._value(test)} in certain: continue")
             return
@@ -209,9 +239,10 @@ class _Writer:
         for head in self._shape.heads:
             self._line(f"add({self._value(head)})")
             if self._recording:
-                negated = listed([self._value(term) for term in self._shape.negated])
-                self._line(f"record(({self._value(head)}, {listed(numbers)}, {negated}))")
-                conditions = len(numbers) + len(self._shape.negated)
+                negated = [self._value(term) for term in self._shape.negated]
+                negated += map(self._doubt, self._shape.comparisons)
+                self._line(f"record(({self._value(head)}, {listed(numbers)}, {listed(negated)}))")
+                conditions = len(numbers) + len(negated)
                 self._units += work.INSTANCE + work.ROW * conditions
         if self._recording:
             self._units += self._tokens

@@ -21,6 +21,14 @@ ROW = 5
 """Keeping a row, in a relation, an index or a set of partial results."""
 INSTANCE = 30
 """Keeping a ground rule, and propagating through it."""
+COMPARISON = 5
+"""Comparing two values."""
+SUM = 8
+"""Adding two values."""
+VALUE = 60
+"""Reading the value of a fact, which one evaluation does once."""
+UNKNOWN_COMPARISON = 100
+"""Keeping an unknown comparison, to warn of it."""
 HASHED_PER_UNIT = 8
 """How much of a value's size is hashed and compared for one unit."""
 
