@@ -7,18 +7,21 @@ from contextlib import suppress
 
 
 def write_atomically(path: str, pieces: Iterable[bytes], mode: int | None = None) -> None:
-    """Replace a file, which keeps its permissions unless `mode` is given. A link is followed."""
+    """Replace a file, which keeps its permissions unless `mode` is given. A link is followed.
+
+    It keeps its owner and group too, as far as this user may set them.
+    """
     try:
-        existing = os.stat(path).st_mode
+        existing = os.stat(path)
     except FileNotFoundError:
         existing = None
-    if existing is not None and not stat.S_ISREG(existing):
+    if existing is not None and not stat.S_ISREG(existing.st_mode):
         # A device or a pipe cannot be replaced, and a folder fails here with the right error.
         with open(path, "wb") as stream:
             stream.writelines(pieces)
         return
     if mode is None and existing is not None:
-        mode = stat.S_IMODE(existing)
+        mode = stat.S_IMODE(existing.st_mode)
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".justact-{os.urandom(8).hex()}")
     try:
@@ -26,9 +29,11 @@ def write_atomically(path: str, pieces: Iterable[bytes], mode: int | None = None
         with open(os.open(draft, flags, 0o666 if mode is None else mode), "wb") as file:
             file.writelines(pieces)
             file.flush()
+            if existing is not None:
+                _give(file.fileno(), existing.st_uid, existing.st_gid)
+            if mode is not None:
+                os.fchmod(file.fileno(), mode)
             os.fsync(file.fileno())
-        if mode is not None:
-            os.chmod(draft, mode)
         os.replace(draft, target)
     except BaseException as error:
         with suppress(OSError):
@@ -36,3 +41,11 @@ def write_atomically(path: str, pieces: Iterable[bytes], mode: int | None = None
         if isinstance(error, OSError) and error.filename in (None, draft):
             error.filename = path
         raise
+
+
+def _give(file: int, owner: int, group: int) -> None:
+    try:
+        os.fchown(file, owner, group)
+    except OSError:
+        with suppress(OSError):
+            os.fchown(file, -1, group)

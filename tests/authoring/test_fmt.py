@@ -7,7 +7,7 @@ import pytest
 from justact.authoring import formatter
 from justact.errors import InputError
 
-UNTIDY, TIDY = "é :- b.c. // note\n", "é if b.\nc. // note\n"
+UNTIDY, TIDY = "é :- b. c. // note\n", "é if b.\nc. // note\n"
 
 
 def test_check_reports_and_writes_nothing(cli, write):
@@ -27,6 +27,18 @@ def test_a_file_is_replaced_and_a_tidy_one_is_not_touched(cli, write):
     assert after.st_ino != before and after.st_mode & 0o777 == 0o640
     assert cli("fmt", "a.slick") == (0, "", "")
     assert path.stat().st_ino == after.st_ino
+
+
+def test_a_file_keeps_its_owner_and_group(cli, write, monkeypatch):
+    path, asked = write("a.slick", UNTIDY), []
+    if os.geteuid() == 0:
+        os.chown(path, 1234, 5678)
+    else:  # Only root can give a file away.
+        monkeypatch.setattr(os, "fchown", lambda _, *ids: asked.append(ids))
+    owner = (path.stat().st_uid, path.stat().st_gid)
+    assert cli("fmt", "a.slick").code == 0 and path.read_text("utf-8") == TIDY
+    assert (path.stat().st_uid, path.stat().st_gid) == owner
+    assert os.geteuid() == 0 or asked == [owner]
 
 
 def test_errors_leave_their_file_alone_and_stop_nothing(cli, write):
@@ -86,7 +98,7 @@ def test_standard_input(cli, write, stdin):
 @pytest.mark.parametrize("wrong", ["é if b.\nc.\n", "é if not b.\nc. // note\n", "é if (.\n"])
 def test_a_faulty_layout_is_never_written(cli, write, monkeypatch, wrong):
     path = write("a.slick", UNTIDY)
-    monkeypatch.setattr(formatter, "lay_out", lambda text: wrong)
+    monkeypatch.setattr(formatter, "lay_out", lambda text, keep: wrong)
     outcome = cli("fmt", "a.slick")
     assert outcome.code == 2 and "left as it is" in outcome.err
     assert path.read_text("utf-8") == UNTIDY

@@ -24,9 +24,11 @@ def found(*texts):
     ]
 
 
-READS = "W reads D if actor W and O says (W may read D) and O owns D."
+READS = "W reads D if actor W and O says (W may read D) and O owns D. "
 Q = "// lint: given q _\n// lint: given q _ _\n// lint: given r _\n"
-MAY, OWNS = "amy may read notes.", "bob owns notes."
+MAY, OWNS = "amy may read notes. ", "bob owns notes. "
+GRANT = "A reads x if actor A. "
+GUARD = "error if W reads D and O owns D and not O says (W may read D)."
 FINDINGS = [
     (["p Checker if q Checker and not checker says (r Checker)."], ["variable-case checker"]),
     ([Q + "p X if q X and diff { X x }."], ["variable-case x"]),
@@ -65,6 +67,14 @@ FINDINGS = [
     (["t 1. X exists if t X. error if t 2."], ["unread X exists", "underivable t 2"]),
     (["a. /* b."], ["suspicious /*"]),
     (["a. if a."], ["suspicious if"]),
+    (["dose 0.75."], ["suspicious 0.75"]),
+    (["a. error (one) if a. error (two) if a."], ["idle-error error (one)"]),
+    ([READS + "error (W late) if W reads _ and W is late."], ["idle-error error (W late)"]),
+    ([GRANT + "error if actor A and not bob says (A may)."], ["weak-guard bob says (A may)"]),
+    ([GRANT + READS + GUARD], ["weak-guard O says (W may read D)"]),
+    (["a. // lint: ignore duplicate"], ["unused-ignore // lint: ignore duplicate"]),
+    (["// lint: ignore-file\na."], ["unused-ignore // lint: ignore-file"]),
+    (["a. error if a. /* lint: ignore unread */"], ["unused-ignore /* lint: ignore unread */"]),
     (["// lint: ignore typo\na."], ["bad-comment // lint: ignore typo"]),
     (["// lint: allow\na."], ["bad-comment // lint: allow"]),
     (["// lint: given (\na."], ["bad-comment // lint: given ("]),
@@ -88,6 +98,11 @@ def test_every_code_has_an_example():
         ["allow reads. amy V notes if allow V. error if _ reads _."],
         [READS],
         [MAY],
+        [READS + GUARD],
+        [READS + " // lint: ignore unread"],
+        ["a. // lint: ignore duplicate, unused-ignore"],
+        ["error if error _.", "a. error (one) if a."],
+        ["1 < 2.", "error if A < 2 and A < _."],
         [MAY, MAY, OWNS],
         [READS, MAY, MAY, OWNS],
         [READS + MAY + OWNS],
@@ -95,7 +110,7 @@ def test_every_code_has_an_example():
         ["error if error _. error (A lies) if A says (_ says _).", "amy reads notes."],
         ["amy likes bob. X is liked if _ likes X."],
         [Q + "x is a patient. p Patient if Patient is a patient, Other is a patient, q Other."],
-        [Q + "x has input y. r Input if _ has input Input. error (task (Task 1)) if r Task."],
+        [Q + "x has input y. r Input if _ has input Input. s (task (Task 1)) if r Task."],
         ["p A if q X A and X is a thing. r Actor if actor X and X knows Actor."],
         [Q + 'p Checker if q Checker and r "checker".'],
         [Q + "p if q _Unused."],
@@ -115,11 +130,11 @@ def test_no_false_alarm(texts):
     ("text", "left"),
     [
         ("// lint: ignore single-use\np if q X.\nr if q Y.", "Y"),
-        ("p if q X. // lint: ignore duplicate, single-use -- on purpose\nr if q Y.", "Y"),
+        ("p if q X. // lint: ignore idle-error, single-use -- on purpose\nr if q Y.", "Y"),
         ("p if q X. /* a */ /* lint: ignore */ r if q Y.", "Y"),
         ("p if q X. r\n // lint: ignore single-use\n if q Y.", "X"),
         ("p if q X.\n/* a */ // lint: ignore single-use\n// b\nr if q Y.", "X"),
-        ("p if q X. // lint: ignore unread\nr if q Y.", "XY"),
+        ("p if q X. // lint: ignore idle-error\nr if q Y.", "XY"),
         ("p if q X. r if q Y.\n// lint: ignore-file single-use", ""),
     ],
 )
@@ -209,6 +224,7 @@ def test_the_mistakes_of_the_paper(cli, shared):
     }
     assert places == {
         ("consortium_1", 23, "duplicate"),
+        *((f"consortium_{n}", line, "weak-guard") for n in (1, 2) for line in (9, 20)),
         ("consortium_2", 22, "unread"),  # `(surf utils) involves surf`
         ("consortium_2", 27, "variable-case"),
         ("st-antonius_5", 6, "underivable"),

@@ -1,6 +1,7 @@
 """The policies that ship are formatted, lint clean, and pass their tests."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -18,8 +19,13 @@ def test_formatted(cli):
 def test_lint_clean_alone_and_together(cli):
     assert len(FOLDERS) >= 2
     for path in (*POLICIES, *FOLDERS, BRANE):
-        outcome = cli("lint", path)
-        assert outcome.code == 0, outcome.out
+        # The paper's agreements keep their loopholes, which lint is right to point out.
+        findings = cli("lint", "--json", path).json["findings"]
+        assert {(each["code"], Path(each["file"])) for each in findings} == {
+            ("weak-guard", agreement)
+            for agreement in BRANE.glob("policies/*agreement.slick")
+            if agreement.is_relative_to(path)
+        }
 
 
 def test_each_agreement_has_tests_that_pass_and_fire_every_rule(cli):

@@ -11,7 +11,8 @@ from typing import Any, Self, TypeAlias
 from justact.core.statements import Action, Statement
 from justact.errors import InputError, PolicyWarning, warn
 from justact.slick.printer import show_term
-from justact.slick.reader import parse_fact, read
+from justact.slick.reader import parse_fact
+from justact.slick.slips import read_policy, warnings_of
 from justact.slick.source import Source, clipped, read_source
 from justact.slick.tokens import MAX_NESTING
 from justact.terminal import visible
@@ -113,8 +114,8 @@ def load(policy: PolicySource, name: str = "<text>") -> tuple[Source, Policy]:
         raise InputError(f"a `str` is Slick text; for a file, pass pathlib.Path({policy!r})")
     else:
         source = Source(name, policy)
-    reading = read(source.text, source.name)
-    for warning in reading.warnings:
+    cleaned, reading = read_policy(source)
+    for warning in warnings_of(cleaned, reading):
         warn(warning, PolicyWarning)
     return source, reading.policy
 

@@ -9,11 +9,13 @@ from typing import NamedTuple
 from justact.authoring.layout import lay_out
 from justact.errors import InputError, Place
 from justact.files import write_atomically
-from justact.slick.reader import parse, read
+from justact.slick.reader import parse
+from justact.slick.slips import Vocabulary, find_slips, read_policy, warnings_of
 from justact.slick.source import MAX_BYTES, Source, decode
 from justact.slick.tokens import passages
 from justact_spec.slick.syntax import Policy
 
+_WORD_END = re.compile(r'(?!(?<=\*)/)[^\s"(){}.,]')
 _MARKED = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF16_LE: "utf-16-le",
@@ -38,13 +40,22 @@ def format_file(path: str) -> Formatted:
 
 def format_bytes(data: bytes, name: str) -> Formatted:
     """Raises `InputError` unless both the data and the result are the same safe policy."""
-    source = decode(data, name)
-    reading = read(source.text, name)
-    text = lay_out(source.text)
+    source, reading = read_policy(decode(data, name))
+    text = lay_out(source.text, keep=_slips(source.text, reading.policy))
     after = _encoded_like(data, text)
     if text != source.text:
         _confirm(source, reading.policy, after)
-    return Formatted(name, data, after, text, reading.warnings)
+    return Formatted(name, data, after, text, tuple(warnings_of(source, reading)))
+
+
+def _slips(text: str, policy: Policy) -> list[range]:
+    """Where spacing might hide a slip. The reader itself warns of a comment within a word."""
+    slips = find_slips(text, Vocabulary([text], [policy]))
+    found = [range(slip.offset, slip.offset + slip.length) for slip in slips]
+    for start, *_ in passages(text):
+        if start and text[start] == "/" and _WORD_END.match(text, start - 1):
+            found.append(range(start - 1, start))
+    return found
 
 
 def save(formatted: Formatted) -> None:

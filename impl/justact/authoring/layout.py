@@ -36,11 +36,14 @@ class _Item:
     after: list[_Piece] = field(default_factory=list)
 
 
-def lay_out(text: str) -> str:
-    """A clean text that the reader accepts, in the one style."""
+def lay_out(text: str, keep: Sequence[range] = ()) -> str:
+    """A clean text that the reader accepts, in the one style.
+
+    Sentences that overlap a range of offsets in `keep` stay as they are.
+    """
     lines: list[str] = []
     closed = True
-    for piece in _rules_and_comments(text):
+    for piece in _rules_and_comments(text, keep):
         if piece.kind == "comment" and not piece.breaks and not closed:
             lines.append(f" {piece.text}")
         else:
@@ -49,9 +52,43 @@ def lay_out(text: str) -> str:
     return "".join(lines) + "\n" * bool(lines)
 
 
-def _rules_and_comments(text: str) -> Iterator[_Piece]:
-    done = carried = 0
+def _runs(text: str, keep: Sequence[range]) -> Iterator[tuple[list[Token], Outline | None, bool]]:
+    """Like `outlines`, with the sentences to keep marked, and joined where they are neighbours."""
+    waiting = sorted(keep, key=lambda span: -span.start)
+    run: list[Token] = []
     for tokens, outline in outlines(text):
+        while outline and waiting and waiting[-1].stop <= outline.code[0].offset:
+            waiting.pop()
+        if outline and waiting and waiting[-1].start <= tokens[-1].offset:
+            run += tokens
+            continue
+        if run:
+            yield run, None, True
+        run = []
+        yield tokens, outline, False
+    if run:
+        yield run, None, True
+
+
+def _as_written(text: str, tokens: list[Token], done: int) -> Iterator[_Piece]:
+    """The comments before some sentences, and those with the indentation of their first line."""
+    for kind, written, offset in tokens:
+        breaks, done = text.count("\n", done, offset), offset + len(written)
+        if kind != "comment":
+            line = text[text.rfind("\n", 0, offset) + 1 : offset]
+            indent = line[: len(line) - len(line.lstrip())]
+            yield _Piece("rule", indent + text[offset : tokens[-1].offset + 1], breaks)
+            return
+        yield _Piece(kind, written.rstrip(), breaks)
+
+
+def _rules_and_comments(text: str, keep: Sequence[range]) -> Iterator[_Piece]:
+    done = carried = 0
+    for tokens, outline, as_written in _runs(text, keep):
+        if as_written:
+            yield from _as_written(text, tokens, done)
+            done, carried = tokens[-1].offset + 1, 0
+            continue
         spans = [*outline.head_spans, *outline.body_spans] if outline else []
         kept = {outline.code[at].offset for span in spans for at in span} if outline else set()
         pieces: list[tuple[Token, _Piece]] = []

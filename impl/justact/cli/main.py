@@ -129,9 +129,22 @@ def _fail(argv: Sequence[str], error: JustActError, code: int) -> int:
     return code
 
 
+def _discard_closed_output() -> None:
+    """After `>&-` the command runs as with `>/dev/null`, and no other file gets the slot."""
+    for number, name in ((1, "stdout"), (2, "stderr")):
+        if getattr(sys, name) is None:
+            null = os.open(os.devnull, os.O_WRONLY)
+            try:
+                os.fstat(number)
+            except OSError:
+                os.dup2(null, number)
+            setattr(sys, name, open(null, "w", encoding="utf-8"))  # noqa: SIM115
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     argv = sys.argv[1:] if argv is None else argv
+    _discard_closed_output()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     output.JSON_PRINTED.clear()

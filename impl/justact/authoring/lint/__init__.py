@@ -1,7 +1,8 @@
 """Finding likely mistakes in policies.
 
 `local` looks at one rule. `flow` links the conclusions of all files to their conditions, and
-`together` looks at those links. `comments` says which findings the author has silenced.
+`together` looks at those links, as `prohibitions` does for errors. `comments` says which findings
+the author has silenced.
 """
 
 from collections.abc import Sequence
@@ -11,9 +12,11 @@ from justact.authoring.lint.comments import Directives
 from justact.authoring.lint.duplicates import duplicates
 from justact.authoring.lint.findings import File, Finding
 from justact.authoring.lint.flow import Flow, what_is_said
-from justact.authoring.lint.local import local_findings
+from justact.authoring.lint.local import local_findings, suspicious
+from justact.authoring.lint.prohibitions import idle, weak_guards
 from justact.authoring.lint.together import findings_together, is_complete
 from justact.slick.explain.terms import Budget, ExhaustedError
+from justact.slick.slips import Vocabulary
 
 WORK = 10_000_000
 
@@ -31,6 +34,9 @@ def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) ->
     """The findings in files that are used together."""
     directives = {file: Directives(file) for file in files}
     findings = [finding for file in files for finding in local_findings(file)]
+    known = Vocabulary([file.source.text for file in files], [file.policy for file in files])
+    findings += [finding for file in files for finding in suspicious(file, known)]
+    findings += [] if some_missing else idle(files)
     findings += [problem for each in directives.values() for problem in each.problems]
     complete = cut_short = anonymous = False
     try:
@@ -39,6 +45,7 @@ def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) ->
         complete = not some_missing and is_complete(files, flow)
         # Where it matters who says a thing, two files may well say the same.
         anonymous = all(what_is_said(end.terms[0]) is None for end in flow.conditions.ends)
+        findings += weak_guards(flow)
         for finding in findings_together(files, flow, complete):
             findings.append(finding)
     except ExhaustedError:
@@ -46,5 +53,7 @@ def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) ->
     findings += duplicates(files, across_files=complete and anonymous)
     order = {file: number for number, file in enumerate(files)}
     kept = [each for each in dict.fromkeys(findings) if not directives[each.file].silence(each)]
+    if not (some_missing or cut_short):
+        kept += [finding for each in directives.values() for finding in each.unused(complete)]
     kept.sort(key=lambda finding: (order[finding.file], finding.offset, finding.code))
     return Report(kept, complete, cut_short)

@@ -15,6 +15,10 @@ _DIRECTIVE = re.compile(r"/[/*]\s*lint:\s*(\S*)(.*)", re.DOTALL)
 _REASON = re.compile(r"\s--(?:\s|$)")
 _SPACES = re.compile(r"[^\S\n]*")
 _USAGE = "Write `lint: ignore CODE`, `lint: ignore-file CODE` or `lint: given PATTERN`."
+_ALL = [None]
+_NEED_ALL_FILES = ("underivable", "unread", "near-miss")
+_NEVER_UNUSED = ("idle-error", "unused-ignore")
+"""A statement needs the first when it is linted without its agreement."""
 
 
 class Directives:
@@ -25,7 +29,8 @@ class Directives:
         self.problems: list[Finding] = []
         self._file = file
         self._stops = [sentence.code[-1].offset for sentence in file.sentences]
-        self._ignored: dict[int | None, set[str]] = {}
+        self._ignored: dict[int | None, list[tuple[Token, str | None]]] = {}
+        self._used: set[tuple[Token, str | None]] = set()
         self._owners = dict(self._find_owners())
         for comment in file.comments:
             if parts := _DIRECTIVE.fullmatch(comment.text.removesuffix("*/")):
@@ -54,9 +59,9 @@ class Directives:
                 fix = "Give one pattern, such as `lint: given _ controls _`."
                 self._problem(comment, "no pattern can be read after `given`", fix)
         elif verb in ("ignore", "ignore-file"):
-            codes = rest.replace(",", " ").split() or list(CODES)
+            codes = rest.replace(",", " ").split()
             owner = self._owners[comment.offset] if verb == "ignore" else None
-            self._ignored.setdefault(owner, set()).update(codes)
+            self._ignored.setdefault(owner, []).extend((comment, code) for code in codes or _ALL)
             if unknown := [code for code in codes if code not in CODES]:
                 fix = f"The codes are {', '.join(CODES)}. A reason goes after ` -- `."
                 self._problem(comment, f"`{clipped(unknown[0])}` is not a code", fix)
@@ -69,4 +74,23 @@ class Directives:
 
     def silence(self, finding: Finding) -> bool:
         number = self._owners.get(finding.offset, bisect_left(self._stops, finding.offset))
-        return any(finding.code in self._ignored.get(owner, ()) for owner in (None, number))
+        ignores = (each for owner in (None, number) for each in self._ignored.get(owner, ()))
+        silencing = [each for each in ignores if each[1] in (None, finding.code)]
+        self._used.update(silencing)
+        return bool(silencing)
+
+    def unused(self, complete: bool) -> Iterator[Finding]:
+        """The ignores that `silence` had no use for, of codes that were looked for."""
+        judged = {None, *CODES} - {*_NEVER_UNUSED, *(() if complete else _NEED_ALL_FILES)}
+        excused = {
+            owner
+            for owner, ignores in self._ignored.items()
+            if any(code == "unused-ignore" for _, code in ignores)
+        }
+        for owner, ignores in self._ignored.items():
+            for comment, code in ignores if excused.isdisjoint((None, owner)) else ():
+                if code in judged and (comment, code) not in self._used:
+                    place = (self._file, comment.offset, len(comment.text))
+                    message = f"there is no {f'`{code}`' if code else 'finding'} to silence here"
+                    fix = "Remove it, or move it to the rule that it is about."
+                    yield Finding(*place, "unused-ignore", message, fix)

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from justact.authoring.outline import WORD_KINDS, Outline, outlines
-from justact.slick.reader import read
+from justact.slick.slips import read_policy
 from justact.slick.source import Source, clipped, render
 from justact.slick.tokens import Token
 
@@ -18,7 +18,10 @@ CODES = {
     "unread": "a conclusion that nothing reads",
     "near-miss": "a word that is almost another",
     "negation-cycle": "a cycle through `not`",
-    "suspicious": "what every command warns of, such as a comment left open",
+    "idle-error": "an `error (Reason)` that nothing turns into `error`",
+    "weak-guard": "an `error if ... not ...`, which any actor can disarm",
+    "suspicious": "what every command warns of, such as a full stop within a word",
+    "unused-ignore": "a `lint: ignore` that silences nothing",
     "bad-comment": "a `lint:` comment that lint does not understand",
 }
 
@@ -27,11 +30,11 @@ class File:
     """A policy, with the place of everything in it. Raises `InputError` if it is no policy."""
 
     def __init__(self, source: Source) -> None:
-        self.source = source
-        self.warnings = read(source.text, source.name).warnings
+        self.source, reading = read_policy(source)
+        self.policy, self.warnings = reading.policy, reading.warnings
         self.sentences: list[Outline] = []
         self.comments: list[Token] = []
-        for tokens, outline in outlines(source.text):
+        for tokens, outline in outlines(self.source.text):
             self.sentences += [outline] if outline else []
             self.comments += [token for token in tokens if token.kind == "comment"]
 

@@ -7,6 +7,7 @@ from justact.authoring.diagnostics import taken_apart
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.spelling import slip
 from justact.authoring.outline import WORD_KINDS
+from justact.slick.slips import Vocabulary, find_slips
 from justact.slick.source import clipped
 from justact_spec.slick.syntax import Atom, Holds, Literal, Var
 
@@ -15,7 +16,6 @@ _RIVALS = 50
 
 
 def local_findings(file: File) -> Iterator[Finding]:
-    yield from _warnings(file)
     for sentence in file.sentences:
         if sentence.body:
             site = Site(file, sentence, range(len(sentence.code)))
@@ -23,7 +23,10 @@ def local_findings(file: File) -> Iterator[Finding]:
             yield from _single_use(site)
 
 
-def _warnings(file: File) -> Iterator[Finding]:
+def suspicious(file: File, known: Vocabulary) -> Iterator[Finding]:
+    """What every command warns of, but for what the other files excuse."""
+    for offset, length, message, mend in find_slips(file.source.text, known):
+        yield Finding(file, offset, length, "suspicious", message, mend)
     for warning in file.warnings:
         line, column, length, message, fix = taken_apart(warning, file.source.name)
         offset = file.line_starts[line - 1] + column - 1

@@ -1,0 +1,63 @@
+"""Slips: text that reads as a policy, but probably not as the one that was meant.
+
+`marks` looks at punctuation, `wording` at the words of one sentence, and `reasons` for errors that
+forbid nothing. No verdict depends on any of this.
+"""
+
+import re
+from collections.abc import Iterator
+from heapq import merge
+from itertools import islice, takewhile
+
+from justact.errors import InputError, Place
+from justact.slick.reader import MAX_WARNINGS, Reading, read
+from justact.slick.slips.marks import in_marks
+from justact.slick.slips.parts import Slip, Vocabulary, masked
+from justact.slick.slips.wording import in_wording
+from justact.slick.source import Source, clean, render
+
+__all__ = ["Slip", "Vocabulary", "find_slips", "read_policy", "warnings_of"]
+
+
+def find_slips(text: str, known: Vocabulary | None) -> Iterator[Slip]:
+    """In the order of a clean text. Without `known`, only those that no rule could excuse."""
+    code, done = masked(text), 0
+    for slip in merge(in_marks(text, code), in_wording(text, code, known), key=lambda s: s.offset):
+        # What follows from a slip, such as the wording of a foreign comment, is not another.
+        if slip.offset >= done:
+            yield slip
+            done = slip.offset + slip.length
+
+
+def read_policy(source: Source) -> tuple[Source, Reading]:
+    """The clean text and its reading. An error also shows the slip that may have caused it."""
+    source = clean(source.text, source.name)
+    try:
+        return source, read(source.text, source.name)
+    except InputError as error:
+        if cause := _cause(source.text, error.place):
+            raise InputError(f"{error}\n{_rendered(source, cause)}").placed(error.place) from None
+        raise
+
+
+def warnings_of(source: Source, reading: Reading, known: Vocabulary | None = None) -> list[str]:
+    """The reader's own warnings, and then the slips, for what `read_policy` gave."""
+    known = known or Vocabulary([source.text], [reading.policy])
+    slips = islice(find_slips(source.text, known), MAX_WARNINGS - len(reading.warnings))
+    return [*reading.warnings, *(_rendered(source, slip) for slip in slips)]
+
+
+def _rendered(source: Source, slip: Slip) -> str:
+    return render(source, slip.offset, slip.length, f"warning: {slip.message}", slip.mend)
+
+
+def _cause(text: str, place: Place | None) -> Slip | None:
+    """The first slip that touches the sentence at this place."""
+    if place is None or place.line is None or place.column is None:
+        return None
+    code = masked(text)
+    offset = len(text) - len(text.split("\n", place.line - 1)[-1]) + place.column - 1
+    start = code.rfind(".", 0, offset)
+    end = stop.end() if (stop := re.compile(r"\.").search(code, offset)) else len(code)
+    slips = takewhile(lambda slip: slip.offset < end, islice(find_slips(text, None), 1000))
+    return next((slip for slip in slips if slip.offset + slip.length > start + 1), None)

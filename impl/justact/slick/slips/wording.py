@@ -1,0 +1,165 @@
+"""Slips within a sentence: words of other languages, and rules that end too soon or too late."""
+
+import re
+from collections.abc import Iterator
+from heapq import merge
+from itertools import groupby, pairwise
+
+from justact.slick.slips.operators import in_operators
+from justact.slick.slips.parts import Part, Parts, Slip, Vocabulary, is_variable
+from justact.slick.source import clipped
+from justact.slick.tokens import WORD
+
+# Only a sentence in which one of these ends can have such a slip. Each starts with a fixed mark, so
+# that a search passes fast over plain facts.
+_LONE = r"\s*+[^\s(.,]*+\s*+"
+_SIGNS = (
+    rf"\.{_LONE}(?:and\b|,)",
+    rf"and{_LONE}(?=[.,]|and\b)",
+    rf",{_LONE}(?=[.,]|and\b)",
+    *";<>←",
+    ":-",
+    r"if\b",
+    r"unless\b",
+    r"whe(?:n|re|never)\b",
+    r"\n(?<![.\n]\n)",
+)
+_AUXILIARIES = frozenset(
+    {"am", "is", "are", "was", "were", "do", "does", "did", "has", "have", "had"}
+    | {"may", "must", "can", "could", "shall", "should", "will", "would"}
+)
+_LONGEST_LINE = 10_000
+_OTHER_IFS = ("when", "whenever", "where", "<-", "←")
+
+
+def in_wording(text: str, code: str, known: Vocabulary | None) -> Iterator[Slip]:
+    clean: set[str] = set()
+    first = [_sentence_at(code, 0)]
+    for (start, end), _ in groupby(merge(first, *(_sentences_with(sign, code) for sign in _SIGNS))):
+        if (written := code[start:end]) in clean:
+            continue
+        sentence = Parts(text, code, start, end)
+        slips = [*_run_on(sentence), *_cut_short(sentence), *_inner_not(sentence)]
+        if known:
+            slips += [*_other_if(sentence, known), *_lone_word(sentence, known)]
+        slips += in_operators(sentence, known)
+        yield from sorted(slips, key=lambda slip: slip.offset)
+        if not slips and len(written) < 8 and sentence.tokens[:1] not in (["and"], [","]):
+            clean.add(written)
+
+
+def _sentences_with(sign: str, code: str) -> Iterator[tuple[int, int]]:
+    search, end = re.compile(sign).search, 0
+    while found := search(code, end):
+        start, end = _sentence_at(code, found.end())
+        yield start, end
+
+
+def _sentence_at(code: str, offset: int) -> tuple[int, int]:
+    end = code.find(".", offset)
+    return code.rfind(".", 0, offset) + 1, len(code) if end < 0 else end
+
+
+def _run_on(sentence: Parts) -> Iterator[Slip]:
+    """An atom goes on in a line that is indented no further than the one on which it began."""
+    code = sentence.code
+    if "\n" not in code[sentence.start : sentence.end].strip():
+        return
+    offsets = sentence.offsets
+    for part in sentence.all:
+        if part.terms[0] != part.span.start or sentence.tokens[part.span.stop - 1] == "}":
+            continue
+        indent = _indent(sentence, part.span.start)
+        for at in part.terms[1:]:
+            broken = "\n" in code[offsets[at - 1] : offsets[at]]
+            if broken and _indent(sentence, at) <= indent:
+                last = sentence.shown(at - 1, at - 1)
+                lacks = "a full stop" if part.is_head else "a full stop or `and`"
+                message = f"nothing ends this line, so `{sentence.shown(at, at)}` continues it"
+                mend = f"Put {lacks} after `{last}`, or indent the next line if it does go on."
+                yield sentence.slip(at - 1, message, mend)
+
+
+def _indent(sentence: Parts, at: int) -> int:
+    offset = sentence.offsets[at]
+    start = sentence.text.rfind("\n", max(0, offset - _LONGEST_LINE), offset) + 1
+    line = sentence.text[start : min(offset, start + 200)].expandtabs()
+    return len(line) - len(line.lstrip())
+
+
+def _cut_short(sentence: Parts) -> Iterator[Slip]:
+    tokens, code = sentence.tokens, sentence.code
+    if sentence.conditions or not sentence.heads:
+        return
+    if tokens[-1] in ("if", ":-"):
+        message = f"no condition follows `{tokens[-1]}`, so the rule always applies"
+        yield sentence.slip(len(tokens) - 1, message, "Add the conditions, or remove it.")
+    elif tokens[0] in ("and", ",") and sentence.start:
+        earlier = WORD.findall(code, code.rfind(".", 0, sentence.start - 1) + 1, sentence.start)
+        if "if" in earlier or ":-" in earlier:
+            message = "the rule before this has ended, so this is a fact and not its condition"
+            mend = f"Remove the full stop before `{tokens[0]}`, or else the `{tokens[0]}`."
+            yield sentence.slip(0, message, mend)
+
+
+def _inner_not(sentence: Parts) -> Iterator[Slip]:
+    """`X is not banned` is the two conditions `X is` and `not banned`."""
+    tokens = sentence.tokens
+    for one, other in pairwise(sentence.conditions):
+        at = one.span.stop
+        if tokens[at] == "not" and tokens[at - 1] != "}":
+            subject = len(one.span) == 1 and is_variable(tokens[at - 1])
+            if subject or tokens[at - 1] in _AUXILIARIES or tokens[at + 1] in ("in", "like"):
+                left = sentence.shown(one.span.start, at - 1)
+                right = sentence.shown(other.span.start, other.span.stop - 1)
+                message = f"`not` starts a new condition, so this is `{left}` and `not {right}`"
+                mend = f"Put it first: `not {left} {right}`. For two conditions, write `and not`."
+                yield sentence.slip(at, message, mend)
+
+
+def _other_if(sentence: Parts, known: Vocabulary) -> Iterator[Slip]:
+    for head in sentence.heads:
+        words = sentence.words(head)
+        for index, word in enumerate(words[1:-1], 1):
+            # `when` is wording too, unless all before it is an error or an effect.
+            ruling = words[0] == "error" or (index == 3 and words[1] in ("reads", "writes"))
+            if word in ("->", "=>") and words[index + 1] == "error":
+                mend = "Write `error if ...`."
+            elif word == "unless":
+                mend = "Write `if not`."
+            elif word in _OTHER_IFS and (ruling or not word.isalpha()):
+                mend = "Write `if`."
+            else:
+                continue
+            if not known.asks_for(word):
+                message = f"`{word}` is a word like any other, so this is all one fact"
+                mend += f' For a constant, write `"{word}"`.'
+                yield sentence.slip(head.terms[index], message, mend)
+
+
+def _lone_word(sentence: Parts, known: Vocabulary) -> Iterator[Slip]:
+    """`amy and bob are doctors`, `amy reads scans, notes` and `N between 1 and 9`."""
+    for one, other in pairwise(sentence.all):
+        if one.is_head != other.is_head:
+            continue
+        for lone, long in ((one, other), (other, one)):
+            word = sentence.tokens[lone.span.start]
+            if len(lone.span) > 1 or len(long.terms) < 3:
+                continue
+            if lone is other and sentence.words(long)[-2] == "between":
+                yield _split(sentence, lone, "Leave out the `and`, or compare with each end.")
+            elif lone.is_head and _is_name(word) and not known.asks_for(word):
+                yield _split(sentence, lone, "Write each fact in full.")
+
+
+def _is_name(word: str) -> bool:
+    """A single letter is more likely a proposition."""
+    letter = len(word) == 1 and word.isalpha()
+    return not (letter or word == "error" or word[0] == '"' or is_variable(word))
+
+
+def _split(sentence: Parts, lone: Part, mend: str) -> Slip:
+    word = clipped(sentence.shown(lone.span.start, lone.span.start))
+    kind = "fact" if lone.is_head else "condition"
+    message = f"`and` and `,` join whole {kind}s, so `{word}` is a {kind} by itself"
+    return sentence.slip(lone.span.start, message, f"{mend} If it is one, write `({word})`.")
