@@ -204,6 +204,25 @@ def test_a_slip_warns_and_keeps_its_meaning(cli, tmp_path):
     assert outcome.err.startswith(f"{path}:2:6: warning: the full stop in `0.75` ends the rule")
 
 
+def test_files_that_are_used_together_excuse_each_other(cli, tmp_path):
+    (rule := tmp_path / "a.slick").write_text("p if A < B and B < A.")
+    (facts := tmp_path / "b.slick").write_text("1 < 2.")
+    action = ["--actor", "amy", "--basis", f"a={rule}"]
+    assert "warning" in cli("eval", rule).err and "warning" in cli("check", *action).err
+    assert (
+        cli("eval", rule, facts).err == cli("check", *action, "--message", f"b={facts}").err == ""
+    )
+
+
+def test_check_names_the_missing_rule_and_the_flag_of_the_bound(cli, tmp_path):
+    (path := tmp_path / "a.slick").write_text("error (no entry).")
+    command = ["check", "--actor", "amy", "--basis", f"a={path}"]
+    outcome = cli(*command)
+    assert outcome.code == 0 and outcome.err.startswith(f"{path}:1:1: warning: ")
+    assert "`error if error _.`" in outcome.err
+    assert "--max-facts" in cli(*command, "--max-facts", "1").out
+
+
 def test_warnings_are_few():
     with pytest.warns(PolicyWarning) as caught:
         Message("amy", "dose 0.75.\r\n" * 100)

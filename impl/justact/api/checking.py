@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from justact.api.messages import Message, action_of
+from justact.api.slips import warn_of_missing_error_rule
 from justact.core.payloads import assessment_of, payload_model
 from justact.core.statements import Action
 from justact.slick import engine
@@ -57,6 +58,7 @@ def check(
 def verdict_of(action: Action, bounds: Bounds, now: int) -> Verdict:
     if any(message.problem is not None for message in action.payload):
         return Verdict(False, (), (), (), False)
+    warn_of_missing_error_rule([action.basis], action.extra)
     model = payload_model(action, bounds, now)
     valid, *facts, exceeded = assessment_of(model)
     effects, errors, unknowns = (tuple(sorted_facts(some)) for some in facts)

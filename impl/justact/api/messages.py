@@ -12,7 +12,7 @@ from justact.core.statements import Action, Statement
 from justact.errors import InputError, PolicyWarning, warn
 from justact.slick.printer import show_term
 from justact.slick.reader import parse_fact
-from justact.slick.slips import read_policy, warnings_of
+from justact.slick.slips import Vocabulary, read_policy, warnings_of
 from justact.slick.source import Source, clipped, read_source
 from justact.slick.tokens import MAX_NESTING
 from justact.terminal import visible
@@ -106,18 +106,31 @@ def action_of(actor: str, basis: Message, messages: Iterable[Message]) -> Action
 
 def load(policy: PolicySource, name: str = "<text>") -> tuple[Source, Policy]:
     """Reads a policy, and warns of its slips. Errors cite a text as `name`."""
+    return load_together([policy], name)[0]
+
+
+def load_together(
+    policies: Iterable[PolicySource], name: str = "<text>"
+) -> list[tuple[Source, Policy]]:
+    """Like `load`. A condition on `A < B` is no slip if one of the others derives such facts."""
+    sources = [_source(policy, name) for policy in policies]
+    readings = list(map(read_policy, sources))
+    rules = [reading.policy for _, reading in readings]
+    known = Vocabulary([source.text for source in sources], rules)
+    for cleaned, reading in readings:
+        for warning in warnings_of(cleaned, reading, known):
+            warn(warning, PolicyWarning)
+    return list(zip(sources, rules, strict=True))
+
+
+def _source(policy: PolicySource, name: str) -> Source:
     if isinstance(policy, os.PathLike):
-        source = read_source(os.fspath(policy))
-    elif not isinstance(policy, str):
+        return read_source(os.fspath(policy))
+    if not isinstance(policy, str):
         raise InputError(f"a policy is Slick text or a pathlib.Path, not {clipped(repr(policy))}")
-    elif re.fullmatch(r"\S+\.slick", policy):
+    if re.fullmatch(r"\S+\.slick", policy):
         raise InputError(f"a `str` is Slick text; for a file, pass pathlib.Path({policy!r})")
-    else:
-        source = Source(name, policy)
-    cleaned, reading = read_policy(source)
-    for warning in warnings_of(cleaned, reading):
-        warn(warning, PolicyWarning)
-    return source, reading.policy
+    return Source(name, policy)
 
 
 def draft(author: str, policy: PolicySource, name: str | None = None) -> Statement:

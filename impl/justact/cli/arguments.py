@@ -4,7 +4,8 @@ import argparse
 import sys
 from typing import BinaryIO
 
-from justact.api.messages import File, Message, draft, plain
+from justact.api.messages import File, Message, load_together, plain
+from justact.core.statements import Statement
 from justact.errors import InputError
 from justact.slick.values import clock, parse_instant, show_instant
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
@@ -125,8 +126,9 @@ def load_action(args: argparse.Namespace) -> tuple[str, Message, list[Message]]:
     if args.actor is None or args.basis is None:
         raise InputError("an action needs both --actor NAME and --basis AUTHOR=FILE")
     authors, paths = zip(args.basis, *args.message, strict=True)
+    loaded = load_together(files(list(paths)))
     basis, *extra = [
-        Message._of(draft(author, file, "<stdin>" if path == "-" else path))
-        for author, path, file in zip(authors, paths, files(list(paths)), strict=True)
+        Message._of(Statement(author, source.text, source.name, rules=rules))
+        for author, (source, rules) in zip(authors, loaded, strict=True)
     ]
     return args.actor, basis, extra

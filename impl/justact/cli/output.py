@@ -77,7 +77,8 @@ def print_facts(facts: Collection[Fact], indent: str = "") -> None:
 def describe_bound(bounds: Bounds) -> str:
     return (
         f"the policy exceeds the bound: more than {bounds.facts:,} facts, or a fact nested deeper"
-        f" than {bounds.depth:,} or with more than {bounds.leaves:,} leaves"
+        f" than {bounds.depth:,} or with more than {bounds.leaves:,} leaves;"
+        " --max-facts, --max-depth and --max-leaves raise these"
     )
 
 

@@ -92,5 +92,5 @@ class Directives:
                 if code in judged and (comment, code) not in self._used:
                     place = (self._file, comment.offset, len(comment.text))
                     message = f"there is no {f'`{code}`' if code else 'finding'} to silence here"
-                    fix = "Remove it, or move it to the rule that it is about."
+                    fix = "Remove or move it. If other files need it, ignore `unused-ignore` too."
                     yield Finding(*place, "unused-ignore", message, fix)

@@ -66,6 +66,9 @@ class Parts:
                 terms, is_head = [], is_head and token not in ("if", ":-")
             elif token in (")", "}"):
                 depth -= depth > 0
+                if token == "}" and terms and not depth:
+                    yield self._part(terms, at + 1, is_head)
+                    terms = []
             else:
                 if not depth:
                     terms.append(at)
