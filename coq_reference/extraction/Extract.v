@@ -1,7 +1,7 @@
-(** The executable part of the model, as OCaml. Numbers stay unary, so that none can overflow. *)
+(** The executable part of the model, as OCaml. Numbers stay Coq's own, so that none can overflow. *)
 
 From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString.
-From JustAct Require Import Support.Prelude Support.Trees Slick.Semantics Slick.Reflection.
+From JustAct Require Import Support.Prelude Support.Trees Slick.Values Slick.Semantics Slick.Reflection.
 From JustAct Require Import Runtime.Configs Runtime.Messages Runtime.Updates Proofs.Decisions.
 
 Definition slick_step (system : System Agent Action Message) := step author system.
@@ -12,6 +12,6 @@ Definition slick_chain (updates : list (Update Agent Action Message)) :=
 Extraction Blacklist Bool List Nat String.
 
 Separate Extraction
-  Syntax.DEFAULT_BOUNDS model effects slick_step slick_chain
+  Syntax.DEFAULT_BOUNDS model value_of effects slick_step slick_chain
   decide_safe decide_valid_act decide_sourced decide_explicitly_sourced decide_based
   decide_permitted decide_permitted_to_enact.

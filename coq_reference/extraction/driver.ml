@@ -42,6 +42,21 @@ let to_nat = function
       count (int_of_string digits) Datatypes.O
   | _ -> malformed "a number"
 
+(* An integer is written in binary, with "-" before a negative one. *)
+let to_z = function
+  | Word bits ->
+      let push z = function
+        | '0' -> BinInt.Z.double z
+        | '1' -> BinInt.Z.succ_double z
+        | '-' -> z
+        | _ -> malformed "an integer"
+      in
+      let size = String.fold_left push BinNums.Z0 bits in
+      if String.starts_with ~prefix:"-" bits then BinInt.Z.opp size else size
+  | _ -> malformed "an integer"
+
+let to_moment = function Node [] -> None | now -> Some (to_z now)
+
 let to_bounds = function
   | Node [ facts; depth; leaves ] ->
       { facts = to_nat facts; depth = to_nat depth; leaves = to_nat leaves }
@@ -54,7 +69,12 @@ let rec to_atom = function
   | Node (Word "Tuple" :: parts) -> Tuple (List.map to_atom parts)
   | _ -> malformed "an atom"
 
+let operators = [ ("<", Less); ("<=", AtMost); (">", Greater); (">=", AtLeast) ]
+let to_side = to_list (function Node [ Word "Now" ] -> Now | atom -> Term (to_atom atom))
+
 let to_cond = function
+  | Node [ Word "Compare"; left; Word operator; right ] ->
+      Compare (to_side left, List.assoc operator operators, to_side right)
   | Node [ Word "Holds"; atom ] -> Holds (to_atom atom)
   | Node (Word "Same" :: atoms) -> Same (List.map to_atom atoms)
   | Node (Word "Diff" :: atoms) -> Diff (List.map to_atom atoms)
@@ -111,13 +131,32 @@ let of_nat nat =
   let rec count n = function Datatypes.O -> n | Datatypes.S less -> count (n + 1) less in
   Word (string_of_int (count 0 nat))
 
+let rec bits_of = function
+  | BinNums.Coq_xH -> "1"
+  | BinNums.Coq_xO half -> bits_of half ^ "0"
+  | BinNums.Coq_xI half -> bits_of half ^ "1"
+
+let of_z = function
+  | BinNums.Z0 -> Word "0"
+  | BinNums.Zpos size -> Word (bits_of size)
+  | BinNums.Zneg size -> Word ("-" ^ bits_of size)
+
+let of_value { Values.kind; amount } =
+  let name = match kind with NUMBER -> "NUMBER" | INSTANT -> "INSTANT" | DURATION -> "DURATION" in
+  Node [ Word name; of_z amount.coq_Qnum; Word (bits_of amount.coq_Qden) ]
+
 let rec of_atom = function
   | Const text -> Word text
   | Var name -> Node [ Word "Var"; Word name ]
   | Wildcard -> Node [ Word "Wildcard" ]
   | Tuple parts -> Node (Word "Tuple" :: List.map of_atom parts)
 
+let of_side = of_list (function Now -> Node [ Word "Now" ] | Term atom -> of_atom atom)
+
 let of_cond = function
+  | Compare (left, operator, right) ->
+      let sign, _ = List.find (fun (_, each) -> each = operator) operators in
+      Node [ Word "Compare"; of_side left; Word sign; of_side right ]
   | Holds atom -> Node [ Word "Holds"; of_atom atom ]
   | Same atoms -> Node (Word "Same" :: List.map of_atom atoms)
   | Diff atoms -> Node (Word "Diff" :: List.map of_atom atoms)
@@ -141,19 +180,22 @@ let answer = function
       let { facts; depth; leaves } = coq_DEFAULT_BOUNDS in
       of_list of_nat [ facts; depth; leaves ]
   | Node [ Word "safe"; rule ] -> of_bool (Decisions.decide_safe (to_rule rule))
-  | Node [ Word "model"; policy; bounds ] ->
-      let model = Semantics.model (to_list to_rule policy) (to_bounds bounds) in
+  | Node [ Word "value_of"; atom ] ->
+      of_list of_value (Option.to_list (Values.value_of (to_atom atom)))
+  | Node [ Word "model"; policy; bounds; now ] ->
+      let model = Semantics.model (to_list to_rule policy) (to_bounds bounds) (to_moment now) in
       Node [ Node model.trues; Node model.unknowns; of_bool model.bound_exceeded ]
-  | Node [ Word "judge"; config; action; bounds ] ->
+  | Node [ Word "judge"; config; action; bounds; now ] ->
       let config, action, bounds = (to_config config, to_action action, to_bounds bounds) in
+      let now = to_moment now in
       let of_effect (affector, fact) = Node [ affector; fact ] in
-      Node [ of_list of_effect (Messages.effects bounds action);
-             of_bool (Decisions.decide_valid_act bounds action);
+      Node [ of_list of_effect (Messages.effects bounds now action);
+             of_bool (Decisions.decide_valid_act bounds now action);
              of_bool (Decisions.decide_sourced config action);
              of_bool (Decisions.decide_explicitly_sourced config action);
              of_bool (Decisions.decide_based config action);
-             of_bool (Decisions.decide_permitted bounds config action);
-             of_bool (Decisions.decide_permitted_to_enact bounds config action) ]
+             of_bool (Decisions.decide_permitted bounds now config action);
+             of_bool (Decisions.decide_permitted_to_enact bounds now config action) ]
   | Node [ Word "step"; system; update ] ->
       of_list of_system (Option.to_list (Extract.slick_step (to_system system) (to_update update)))
   | Node [ Word "chain"; updates ] ->

@@ -3,17 +3,18 @@
     The example [<name>_premises] shows that the premises of a theorem can hold together. The
     examples speak of one small run, defined in [Support.Sample]. *)
 
-From JustAct.Support Require Import Prelude Trees Meaning Sample.
-From JustAct.Slick Require Import Syntax Safety Matching Semantics Reflection.
+From JustAct.Support Require Import Prelude Trees Meaning Plain Sample.
+From JustAct.Slick Require Import Syntax Safety Matching Values Comparisons Semantics Reflection.
 From JustAct.Runtime Require Import Configs Messages Updates.
 From JustAct.Framework Require Import Ontology Growth Effects Permission.
 From JustAct.Framework Require Operators.
 From JustAct.Proofs Require Import Lists Fixpoints Order WellFounded Authenticity Runs Decisions.
+From JustAct.Proofs Require Import Timeless.
 
 (** A theorem in a section may use only those of its parameters that its statement mentions. *)
 #[local] Set Default Proof Using "Type".
 
-#[local] Notation slick := (Slick DEFAULT_BOUNDS).
+#[local] Notation slick := (Slick DEFAULT_BOUNDS None).
 #[local] Notation SlickConfig := (Configs.Config Messages.Action Message).
 #[local] Ltac compute_with decision := apply (by_running decision); vm_compute; reflexivity.
 
@@ -48,7 +49,7 @@ Section Framework.
     growing acted withdrawn /\ enacted_effect slick acted bob_reads.
   Proof.
     split; [apply reconfigure_grows |]. exists bob_acts. split; [now left | split].
-    - compute_with (in_dec equal (snd bob_reads) (eval bobs_policy DEFAULT_BOUNDS)).
+    - compute_with (in_dec equal (snd bob_reads) (eval bobs_policy DEFAULT_BOUNDS None)).
     - exists (Word "reads"), (Word "data"). simpl. auto.
   Qed.
 
@@ -79,7 +80,7 @@ Section Framework.
     growing acted later /\ permitted slick acted bob_acts /\ based later bob_acts.
   Proof.
     split; [apply reconfigure_grows | split; [split; [| split] |]].
-    - compute_with (decide_valid_act DEFAULT_BOUNDS bob_acts).
+    - compute_with (decide_valid_act DEFAULT_BOUNDS None bob_acts).
     - apply growing_preserves_sourced_premises.
     - split; now left.
     - split; simpl; auto.
@@ -203,12 +204,12 @@ Section Runtime.
   Qed.
 
   Example permitted_to_enact_is_permitted_premises : permitted_to_enact slick ready bob_acts.
-  Proof. compute_with (decide_permitted_to_enact DEFAULT_BOUNDS ready bob_acts). Qed.
+  Proof. compute_with (decide_permitted_to_enact DEFAULT_BOUNDS None ready bob_acts). Qed.
 End Runtime.
 
 (** * Slick in the runtime
 
-    For any bounds. *)
+    For any bounds, at any moment. *)
 
 (** A payload holds its basis. *)
 Theorem payloads_contain_bases : forall action : Messages.Action,
@@ -216,14 +217,14 @@ Theorem payloads_contain_bases : forall action : Messages.Action,
 Proof. now left. Qed.
 
 (** Validity is decided. *)
-Theorem dec_valid : forall policy bounds, Decision (Semantics.valid policy bounds).
+Theorem dec_valid : forall policy bounds now, Decision (Semantics.valid policy bounds now).
 Proof. exact decide_valid. Defined.
 
 (** The listed effects are exactly the action's effects. *)
-Theorem enum_effects_of : forall bounds action effect,
-  In effect (effects bounds action) <-> effect_of (Slick bounds) action effect.
+Theorem enum_effects_of : forall bounds now action effect,
+  In effect (effects bounds now action) <-> effect_of (Slick bounds now) action effect.
 Proof.
-  intros bounds action [agent fact]. unfold effects. rewrite in_flat_map. split.
+  intros bounds now action [agent fact]. unfold effects. rewrite in_flat_map. split.
   - intros ([| [| subject [| verb [| asset [|]]]]] & is_true & found); try contradiction.
     destruct (member _ verb) eqn:access; [destruct found as [[= <- <-] | []] | contradiction].
     apply member_true in access. split; [exact is_true | now exists verb, asset].
@@ -232,8 +233,8 @@ Proof.
 Qed.
 
 (** Permission of an enacted action is decided. *)
-Theorem dec_permitted : forall bounds (config : SlickConfig) action,
-  enacted config action -> Decision (permitted (Slick bounds) config action).
+Theorem dec_permitted : forall bounds now (config : SlickConfig) action,
+  enacted config action -> Decision (permitted (Slick bounds now) config action).
 Proof.
   intros.
   apply decide_via; [left; now apply enacted_sourced | apply decide_based | apply dec_valid].
@@ -243,38 +244,40 @@ Example dec_permitted_premises : enacted withdrawn bob_acts.
 Proof. now left. Qed.
 
 (** So the runtime supplies the two operators that the framework asks for. *)
-Definition slick_operators bounds
-    : Operators.Operators Messages.Action SlickConfig (Slick bounds) := {|
+Definition slick_operators bounds now
+    : Operators.Operators Messages.Action SlickConfig (Slick bounds now) := {|
   Operators.enum_effects_of action :=
-    exist _ (effects bounds action) (enum_effects_of bounds action);
-  Operators.dec_permitted := dec_permitted bounds;
+    exist _ (effects bounds now action) (enum_effects_of bounds now action);
+  Operators.dec_permitted := dec_permitted bounds now;
 |}.
 
 (** * What a policy means
 
-    For any bounds. [Support.Meaning] defines [follows], [concludes] and [Gamma]. *)
+    For any bounds, at any moment. [Support.Meaning] defines [follows], [concludes] and [Gamma]. *)
 
 (** Neither loop of [Semantics] runs out of fuel, even on unsafe rules. *)
-Theorem fuel_suffices : forall policy bounds,
-  (forall assumed, loop (fuel bounds) (gamma_turn policy assumed bounds) [] <> None) /\
-  match gamma policy (fun _ => true) bounds with
-  | Some under => loop (fuel bounds) (model_turn policy bounds) under <> None
+Theorem fuel_suffices : forall policy bounds now,
+  (forall assumed hopeful,
+     loop (fuel bounds) (gamma_turn policy assumed bounds now hopeful) [] <> None) /\
+  match gamma policy (fun _ => true) bounds now false with
+  | Some under => loop (fuel bounds) (model_turn policy bounds now) under <> None
   | None => True
   end.
 Proof.
   intros. split.
-  - intros assumed. now destruct (gamma_ends policy bounds assumed) as (? & -> & _).
-  - destruct (gamma _ _ _) eqn:first; [| trivial].
-    now destruct (model_ends _ _ _ (first_estimate _ _ _ first)) as (? & -> & _).
+  - intros assumed hopeful.
+    now destruct (gamma_ends policy bounds now hopeful assumed) as (? & -> & _).
+  - destruct (gamma _ _ _ _ _) eqn:first; [| trivial].
+    now destruct (model_ends _ _ _ _ (first_estimate _ _ _ _ first)) as (? & -> & _).
 Qed.
 
 (** Order and repetition of rules change nothing, the bound included. *)
-Theorem eval_order_independent : forall (one other : Policy) bounds,
+Theorem eval_order_independent : forall (one other : Policy) bounds now,
   (forall rule, In rule one <-> In rule other) ->
-  (forall fact, In fact (eval one bounds) <-> In fact (eval other bounds)) /\
+  (forall fact, In fact (eval one bounds now) <-> In fact (eval other bounds now)) /\
   (forall fact,
-     In fact (unknowns (model one bounds)) <-> In fact (unknowns (model other bounds))) /\
-  bound_exceeded (model one bounds) = bound_exceeded (model other bounds).
+     In fact (unknowns (model one bounds now)) <-> In fact (unknowns (model other bounds now))) /\
+  bound_exceeded (model one bounds now) = bound_exceeded (model other bounds now).
 Proof. exact model_alike. Qed.
 
 Example eval_order_independent_premises : forall rule,
@@ -282,56 +285,89 @@ Example eval_order_independent_premises : forall rule,
 Proof. simpl. tauto. Qed.
 
 (** Within the bound, the truths are exactly the heads of rule instances whose conditions hold in
-    the three-valued model: a negated condition holds when its fact is neither true nor unknown. *)
-Theorem eval_supported : forall policy bounds,
-  let meaning := model policy bounds in
+    the three-valued model: a negated condition holds when its fact is neither true nor unknown,
+    and a comparison when it is true. *)
+Theorem eval_supported : forall policy bounds now,
+  let meaning := model policy bounds now in
   Forall safe policy -> bound_exceeded meaning = false ->
   forall fact,
-    In fact (eval policy bounds) <->
+    In fact (eval policy bounds now) <->
     exists rule binding,
       In rule policy /\
       stands_for binding (head rule) fact /\
       forall literal, In literal (body rule) ->
-        condition_holds (true_in meaning) (false_in meaning) binding literal.
+        condition_holds now false (true_in meaning) (false_in meaning) binding literal.
 Proof.
-  intros policy bounds meaning all_safe small fact.
-  etransitivity; [apply (model_supported _ _ all_safe small) |]. split.
+  intros policy bounds now meaning all_safe small fact.
+  etransitivity; [apply (model_supported _ _ _ all_safe small) |]. split.
   - intros (rule & ? & binding & ?). eauto.
   - intros (rule & binding & ? & ?). exists rule. split; [| exists binding]; assumption.
 Qed.
 
 Example eval_supported_premises :
-  Forall safe bobs_policy /\ bound_exceeded (model bobs_policy DEFAULT_BOUNDS) = false.
+  Forall safe bobs_policy /\ bound_exceeded (model bobs_policy DEFAULT_BOUNDS None) = false.
 Proof. split; [compute_with (Forall_dec safe dec_safe bobs_policy) | vm_compute; reflexivity]. Qed.
 
 (** Within the bound, the model is the well-founded one. Being supported is weaker: it would let
     [p if p.] make [p] true. *)
-Theorem eval_is_well_founded : forall policy bounds,
-  Forall safe policy -> bound_exceeded (model policy bounds) = false ->
+Theorem eval_is_well_founded : forall policy bounds now,
+  Forall safe policy -> bound_exceeded (model policy bounds now) = false ->
   forall fact,
-    (In fact (eval policy bounds) <-> well_founded_truths policy fact) /\
-    (In fact (unknowns (model policy bounds)) <->
-     Gamma policy (well_founded_truths policy) fact /\ ~ well_founded_truths policy fact).
+    (In fact (eval policy bounds now) <-> well_founded_truths policy now fact) /\
+    (In fact (unknowns (model policy bounds now)) <->
+     Gamma policy now true (well_founded_truths policy now) fact /\
+     ~ well_founded_truths policy now fact).
 Proof. exact model_well_founded. Qed.
 
 Example eval_is_well_founded_premises :
-  Forall safe bobs_policy /\ bound_exceeded (model bobs_policy DEFAULT_BOUNDS) = false.
+  Forall safe bobs_policy /\ bound_exceeded (model bobs_policy DEFAULT_BOUNDS None) = false.
 Proof. exact eval_supported_premises. Qed.
 
 (** The bound is a property of the policy: it is met exactly when Γ(Γ(⊤)) is within it. *)
-Theorem bound_is_exact : forall policy bounds,
+Theorem bound_is_exact : forall policy bounds now,
   Forall safe policy ->
-  (bound_exceeded (model policy bounds) = false <->
+  (bound_exceeded (model policy bounds now) = false <->
    exists largest,
      NoDup largest /\
-     (forall fact, In fact largest <-> Gamma policy (Gamma policy everything) fact) /\
+     (forall fact, In fact largest <->
+                   Gamma policy now true (Gamma policy now false everything) fact) /\
      within bounds largest = true).
 Proof. exact model_bound. Qed.
 
 Example bound_is_exact_premises :
   Forall safe bobs_policy /\
-  model bobs_policy {| Syntax.facts := 3; Syntax.depth := 100; Syntax.leaves := 100 |} = EXCEEDED.
+  model bobs_policy {| Syntax.facts := 3; Syntax.depth := 100; Syntax.leaves := 100 |} None =
+  EXCEEDED.
 Proof. split; [apply eval_supported_premises | vm_compute; reflexivity]. Qed.
+
+(** A policy with no [now] in a comparison has one model at all times, and one with no comparison
+    the model that it had before there were any. *)
+Theorem timeless_without_now : forall policy bounds now,
+  (~ timed policy -> forall later, model policy bounds now = model policy bounds later) /\
+  ((forall rule, In rule policy -> comparisons (body rule) true = []) ->
+   model policy bounds now = plain_model policy bounds).
+Proof. split; auto using model_timeless, model_plain. Qed.
+
+Example timeless_without_now_premises :
+  ~ timed [enough_patients] /\ forall rule, In rule bobs_policy -> comparisons (body rule) true = [].
+Proof.
+  split.
+  - intros (rule & comparison & [<- | []] & [<- | []] & [| [| []]]); discriminate.
+  - compute_with (decide_all (fun rule => equal (comparisons (body rule) true) []) bobs_policy).
+Qed.
+
+(** With [now], the moment matters. A mistyped date grants nothing, even through [not]. *)
+Example leave_runs_out :
+  let granted until now := eval (leave_until until) DEFAULT_BOUNDS now in
+  Forall safe (leave_until "2027-12-31") /\
+  In (Word "granted") (granted "2027-12-31" in_1970) /\
+  ~ In (Word "granted") (granted "1969-12-31" in_1970) /\
+  ~ In (Word "granted") (granted "31-12-2027" in_1970) /\
+  ~ In (Word "granted") (granted "2027-12-31" None).
+Proof.
+  split; [compute_with (Forall_dec safe dec_safe (leave_until "2027-12-31")) |].
+  vm_compute. intuition discriminate.
+Qed.
 
 (** * Who said what *)
 
@@ -339,7 +375,7 @@ Proof. split; [apply eval_supported_premises | vm_compute; reflexivity]. Qed.
 Theorem one_rule_forbids_nested_says : forall policy,
   In no_nested_says policy -> forbids_nested_says policy.
 Proof.
-  intros policy forbidding sayer agent fact derived nested closed.
+  intros policy forbidding now sayer agent fact derived nested closed.
   set (binding name := Some (if name == "A" then sayer else if name == "B" then agent else fact)).
   apply (simple_rule_fires binding _ _ forbidding closed nested); repeat constructor.
 Qed.
@@ -351,7 +387,7 @@ Proof. now left. Qed.
 Theorem two_rules_forbid_nested_says : forall policy,
   In speak_for_yourself policy -> In reasons_are_errors policy -> forbids_nested_says policy.
 Proof.
-  intros policy forbidding reasons sayer agent fact derived nested closed.
+  intros policy forbidding reasons now sayer agent fact derived nested closed.
   set (binding name := Some (if name == "Author" then sayer else agent)).
   set (reason := Node [sayer; Word "speaks"; Word "for"; agent]).
   apply (simple_rule_fires binding (Node [Word "error"; reason]) _ reasons closed);
@@ -365,43 +401,43 @@ Proof. simpl. tauto. Qed.
 (** In a valid payload that forbids nested [says], [A says F] is true exactly when a rule that A
     authored concludes F. No other rule can forge it, even one whose head is a variable. The
     message that names the actor counts as the actor's. *)
-Theorem says_is_authentic : forall bounds (action : Messages.Action),
-  let policy := extract (Slick bounds) (payload action) in
-  let meaning := model policy bounds in
+Theorem says_is_authentic : forall bounds now (action : Messages.Action),
+  let policy := extract (Slick bounds now) (payload action) in
+  let meaning := model policy bounds now in
   (forall message, In message (payload action) -> Forall safe (contents message)) ->
-  valid_act (Slick bounds) action ->
+  valid_act (Slick bounds now) action ->
   forbids_nested_says policy ->
   forall agent fact,
-    In (says agent fact) (eval policy bounds) <->
+    In (says agent fact) (eval policy bounds now) <->
     exists message rule,
       In message (payload action) /\ Messages.author message = agent /\
       In rule (contents message) /\
-      concludes (true_in meaning) (false_in meaning) rule fact.
-Proof. intros bounds action ? ? all_safe%extracted_safe. exact (authentic _ _ all_safe). Qed.
+      concludes now false (true_in meaning) (false_in meaning) rule fact.
+Proof. intros bounds now action ? ? all_safe%extracted_safe. exact (authentic _ _ _ all_safe). Qed.
 
 Example says_is_authentic_premises :
   (forall message, In message (payload bob_acts) -> Forall safe (contents message)) /\
   valid_act slick bob_acts /\
   forbids_nested_says bobs_policy /\
-  In (says (Word "amy") trust_bob) (eval bobs_policy DEFAULT_BOUNDS).
+  In (says (Word "amy") trust_bob) (eval bobs_policy DEFAULT_BOUNDS None).
 Proof.
   split; [| split; [| split]].
   - compute_with
       (decide_all (fun message => Forall_dec safe dec_safe (contents message)) (payload bob_acts)).
   - apply prospection_premises.
   - apply two_rules_forbid_nested_says; apply two_rules_forbid_nested_says_premises.
-  - compute_with (in_dec equal (says (Word "amy") trust_bob) (eval bobs_policy DEFAULT_BOUNDS)).
+  - compute_with (in_dec equal (says (Word "amy") trust_bob) (eval bobs_policy DEFAULT_BOUNDS None)).
 Qed.
 
 (** Where nested [says] is allowed, a valid payload can quote someone who authored none of it. *)
 Example says_can_be_forged :
   let policy := extract slick (payload dan_forges) in
   valid_act slick dan_forges /\
-  In (says (Word "amy") trust_bob) (eval policy DEFAULT_BOUNDS) /\
+  In (says (Word "amy") trust_bob) (eval policy DEFAULT_BOUNDS None) /\
   ~ In (Word "amy") (map Messages.author (payload dan_forges)).
 Proof.
   intros policy. split; [| split].
-  - compute_with (decide_valid_act DEFAULT_BOUNDS dan_forges).
-  - compute_with (in_dec equal (says (Word "amy") trust_bob) (eval policy DEFAULT_BOUNDS)).
+  - compute_with (decide_valid_act DEFAULT_BOUNDS None dan_forges).
+  - compute_with (in_dec equal (says (Word "amy") trust_bob) (eval policy DEFAULT_BOUNDS None)).
   - simpl. intuition discriminate.
 Qed.

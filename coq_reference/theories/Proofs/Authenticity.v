@@ -25,27 +25,31 @@ Proof.
     exact (proj2_sig (safe_reflect_author (exist _ rule is_safe) (author message))).
 Qed.
 
-Lemma twin_concludes trues falses rule speaker agent fact :
-  concludes trues falses (reflect_author rule speaker) (says agent fact) <->
-  agent = speaker /\ concludes trues falses rule fact.
-Proof. unfold concludes. simpl. setoid_rewrite stands_for_says. firstorder. Qed.
+Lemma twin_concludes now hopeful trues falses rule speaker agent fact :
+  concludes now hopeful trues falses (reflect_author rule speaker) (says agent fact) <->
+  agent = speaker /\ concludes now hopeful trues falses rule fact.
+Proof.
+  unfold concludes. simpl. setoid_rewrite stands_for_says. split.
+  - intros (binding & [? ?] & ?). eauto.
+  - intros (? & binding & ? & ?). eauto.
+Qed.
 
-Lemma authentic bounds messages :
+Lemma authentic bounds now messages :
   let policy := flat_map extract messages in
-  let meaning := model policy bounds in
-  Forall safe policy -> valid policy bounds -> forbids_nested_says policy ->
+  let meaning := model policy bounds now in
+  Forall safe policy -> valid policy bounds now -> forbids_nested_says policy ->
   forall agent fact,
     true_in meaning (says agent fact) <->
     exists message rule,
       In message messages /\ author message = agent /\ In rule (contents message) /\
-      concludes (true_in meaning) (false_in meaning) rule fact.
+      concludes now false (true_in meaning) (false_in meaning) rule fact.
 Proof.
   intros policy meaning all_safe is_valid forbidden.
-  pose proof (model_supported _ _ all_safe (valid_is_within _ _ is_valid)) as supported.
+  pose proof (model_supported _ _ _ all_safe (valid_is_within _ _ _ is_valid)) as supported.
   fold meaning in supported.
   assert (reflected : forall message rule fact,
             In message messages -> In rule (contents message) ->
-            concludes (true_in meaning) (false_in meaning) rule fact ->
+            concludes now false (true_in meaning) (false_in meaning) rule fact ->
             true_in meaning (says (author message) fact)).
   { intros message rule fact ? ? ?. apply supported. exists (reflect_author rule (author message)).
     split; [apply in_extracted; eauto 6 | now apply twin_concludes]. }
@@ -53,7 +57,8 @@ Proof.
   intros (extracted & origin & concluded)%supported.
   apply in_extracted in origin as (message & rule & carried & written & [-> | ->]).
   - (* A rule that concludes [says] itself has a twin that concludes a nested one. *)
-    destruct is_valid. apply (forbidden (author message) agent fact (true_in meaning)); [eauto |].
+    destruct is_valid. apply (forbidden now (author message) agent fact (true_in meaning));
+      [eauto |].
     intros other follows. apply supported. revert follows. now apply follows_monotone.
   - apply twin_concludes in concluded as [-> ?]. eauto 6.
 Qed.
@@ -62,9 +67,9 @@ Qed.
 Definition simple_rule (conclusion condition : Atom) : Rule :=
   {| head := conclusion; body := [{| positive := true; cond := Holds condition |}] |}.
 
-Lemma simple_rule_fires {policy conclusion condition} {derived : Facts} binding given fact :
+Lemma simple_rule_fires {policy now conclusion condition} {derived : Facts} binding given fact :
   In (simple_rule conclusion condition) policy ->
-  subset (follows policy derived (fun _ => False)) derived ->
+  subset (follows policy now false derived (fun _ => False)) derived ->
   derived given -> stands_for binding condition given -> stands_for binding conclusion fact ->
   derived fact.
 Proof.

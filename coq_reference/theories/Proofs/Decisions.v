@@ -1,11 +1,12 @@
 (** Decision procedures, each right by its type. The extracted model runs these. *)
 
-From JustAct Require Import Support.Prelude Slick.Syntax Support.Trees Slick.Safety Slick.Semantics.
+From JustAct Require Import Support.Prelude Slick.Syntax Support.Trees Slick.Safety.
+From JustAct Require Import Slick.Values Slick.Semantics.
 From JustAct Require Import Runtime.Configs Runtime.Messages Framework.Permission Proofs.Lists.
 
 Definition decide_safe rule : Decision (safe rule).
 Proof.
-  apply decide_and; [| apply decide_not, in_dec, equal].
+  apply decide_and; [| repeat apply decide_and; apply equal || apply decide_not, in_dec, equal].
   set (holes := _ ++ _). set (binders := truth_atoms _ true).
   set (bound leaf :=
     forall name, leaf = Var name -> exists atom, In atom binders /\ has_var name atom).
@@ -16,13 +17,14 @@ Proof.
   - unfold bound. split; [eauto | intros ? ? ? ? ->; auto].
 Defined.
 
-Definition decide_valid policy bounds : Decision (valid policy bounds) :=
-  decide_not (in_dec equal (Word "error") (eval policy bounds)).
+Definition decide_valid policy bounds now : Decision (valid policy bounds now) :=
+  decide_not (in_dec equal (Word "error") (eval policy bounds now)).
 
 Section Actions.
-  Variables (bounds : Bounds) (config : Config Action Message) (action : Action).
+  Variables (bounds : Bounds) (now : Moment) (config : Config Action Message) (action : Action).
 
-  Definition decide_valid_act : Decision (valid_act (Slick bounds) action) := decide_valid _ _.
+  Definition decide_valid_act : Decision (valid_act (Slick bounds now) action) :=
+    decide_valid _ _ _.
 
   Definition decide_based : Decision (based config action) :=
     decide_and (in_dec equal _ _) (in_dec equal _ _).
@@ -30,14 +32,14 @@ Section Actions.
   Definition decide_sourced : Decision (sourced config action) :=
     decide_all (fun message => in_dec equal message _) _.
 
-  Definition decide_permitted : Decision (permitted (Slick bounds) config action) :=
+  Definition decide_permitted : Decision (permitted (Slick bounds now) config action) :=
     decide_and decide_valid_act (decide_and decide_sourced decide_based).
 
   Definition decide_explicitly_sourced : Decision (explicitly_sourced config action) :=
     decide_all (fun message => in_dec equal message _) _.
 
   Definition decide_permitted_to_enact
-      : Decision (permitted_to_enact (Slick bounds) config action) :=
+      : Decision (permitted_to_enact (Slick bounds now) config action) :=
     decide_and decide_valid_act (decide_and decide_explicitly_sourced decide_based).
 End Actions.
 

@@ -1,7 +1,7 @@
 (** Messages and actions that carry Slick, and the effects that they can have on data. *)
 
 From JustAct Require Import Support.Prelude Support.Trees Framework.Effects.
-From JustAct.Slick Require Import Syntax Safety Semantics Reflection.
+From JustAct.Slick Require Import Syntax Safety Values Semantics Reflection.
 From JustAct Require Framework.Ontology Runtime.Configs.
 
 (** [Agent reads Asset] and [Agent writes Asset] are the effects. *)
@@ -33,20 +33,21 @@ Definition payload (action : Action) : list Message :=
 #[global] Instance action_is_composed : Configs.ComposedAction Action Message :=
   {| Configs.extra := extra |}.
 
-(** Slick, under some bounds, as the framework's language. *)
-Definition Slick (bounds : Bounds) : Ontology.Language Agent Message Policy Fact := {|
-  Ontology.truth policy fact := truth policy fact bounds;
-  Ontology.valid policy := valid policy bounds;
+(** Slick, under some bounds and at some moment, as the framework's language. *)
+Definition Slick (bounds : Bounds) (now : Moment)
+    : Ontology.Language Agent Message Policy Fact := {|
+  Ontology.truth policy fact := truth policy fact bounds now;
+  Ontology.valid policy := valid policy bounds now;
   Ontology.author := author;
   Ontology.extract := flat_map extract;
   Ontology.affects := affects;
 |}.
 
 (** All the effects of an action. A fact names its own affector, so it gives at most one. *)
-Definition effects (bounds : Bounds) (action : Action) : list (Effect Agent Fact) :=
+Definition effects (bounds : Bounds) (now : Moment) (action : Action) : list (Effect Agent Fact) :=
   flat_map (fun fact =>
     match fact with
     | Node [agent; verb; _] =>
         if member [Word "reads"; Word "writes"] verb then [(agent, fact)] else []
     | _ => []
-    end) (eval (flat_map extract (payload action)) bounds).
+    end) (eval (flat_map extract (payload action)) bounds now).

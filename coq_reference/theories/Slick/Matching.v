@@ -65,13 +65,13 @@ Fixpoint different (one other : Atom) : bool :=
   | _, _ => negb (one == other)
   end.
 
-(** A check compares every two of its atoms. [Holds] is no check, and is never asked. *)
+(** A check compares every two of its atoms. No other condition is ever asked. *)
 Definition check_holds (check : Cond) (binding : Binding) : bool :=
   let values := map (fun atom => substitute atom binding) in
   match check with
   | Same atoms => every_two same (values atoms)
   | Diff atoms => every_two different (values atoms)
-  | Holds _ => false
+  | _ => false
   end.
 
 (** The extensions of a binding under which each of the atoms is one of the facts. *)
@@ -86,11 +86,12 @@ Fixpoint matches (atoms : list Atom) (facts : list Fact) (binding : Binding) : l
         end) facts
   end.
 
-(** The bindings under which the rule's positive conditions are facts and its checks pass. *)
+(** The bindings under which the rule's positive conditions are facts and its checks pass.
+    Negated conditions and comparisons are left to [Semantics]. *)
 Definition instances (rule : Rule) (facts : list Fact) : list Binding :=
   let passes binding literal :=
     match cond literal with
-    | Holds _ => true
+    | Holds _ | Compare _ _ _ => true
     | check => Bool.eqb (check_holds check binding) (positive literal)
     end in
   filter (fun binding => forallb (passes binding) (body rule))

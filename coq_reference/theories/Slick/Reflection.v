@@ -13,8 +13,8 @@ Definition reflect_author (rule : Rule) (author : Agent) : Rule :=
 Definition safe_reflect_author (rule : {rule | safe rule}) (author : Agent) : {rule | safe rule}.
 Proof.
   exists (reflect_author (proj1_sig rule) author).
-  destruct rule as [rule [bound closed]]. unfold safe; simpl in *. rewrite app_nil_r.
-  split; [intros variable; specialize (bound variable) |];
+  destruct rule as [rule (bound & closed & compared)]. unfold safe; simpl in *. rewrite app_nil_r.
+  split; [intros variable; specialize (bound variable) | split; [| exact compared]];
     rewrite !in_app_iff in *; simpl; intuition try discriminate;
     match goal with
     | hole : In _ (leaves (as_atom _)) |- _ => apply fact_leaves in hole as [? [=]]

@@ -3,6 +3,7 @@
     This is the alternating fixpoint, as a program. [Support.Meaning] says the same without one. *)
 
 From JustAct Require Import Support.Prelude Slick.Syntax Support.Trees Slick.Safety Slick.Matching.
+From JustAct Require Import Slick.Values Slick.Comparisons.
 
 (** The true and the unknown facts of a policy. All others are false. *)
 Record Model := { trues : list Fact; unknowns : list Fact; bound_exceeded : bool }.
@@ -36,10 +37,11 @@ Fixpoint ground (atom : Atom) (binding : Binding) : Fact :=
 
 (** The heads that follow from the facts in one step. [not a] holds unless [a] is assumed. *)
 Definition consequences (policy : Policy) (assumed : Fact -> bool) (facts : list Fact)
-    : list Fact :=
+    (now : Moment) (hopeful : bool) : list Fact :=
   distinct (flat_map (fun rule =>
     let unblocked binding :=
-      forallb (fun atom => negb (assumed (ground atom binding))) (truth_atoms (body rule) false) in
+      forallb (fun atom => negb (assumed (ground atom binding))) (truth_atoms (body rule) false) &&
+      forallb (fun each => passes each binding now hopeful) (comparisons (body rule) true) in
     map (ground (head rule)) (filter unblocked (instances rule facts))) policy).
 
 (** Each turn of either loop but its last adds a fact, and the bound limits the facts.
@@ -47,26 +49,27 @@ Definition consequences (policy : Policy) (assumed : Fact -> bool) (facts : list
 Definition fuel (bounds : Bounds) : nat := 2 + Syntax.facts bounds.
 
 Definition gamma_turn (policy : Policy) (assumed : Fact -> bool) (bounds : Bounds)
-    (facts : list Fact) : Turn (list Fact) (option (list Fact)) :=
+    (now : Moment) (hopeful : bool) (facts : list Fact) : Turn (list Fact) (option (list Fact)) :=
   if within bounds facts then
-    let following := consequences policy assumed facts in
+    let following := consequences policy assumed facts now hopeful in
     if same_set following facts then Done (Some facts) else Again following
   else Done None.
 
-(** All that follows while negation is read against the assumed facts; [None] if too much. *)
+(** All that follows while negation is read against the assumed facts; [None] if too much.
+    An unknown comparison fails in an under-estimate, and passes in a [hopeful] over-estimate. *)
 Definition gamma (policy : Policy) (assumed : Fact -> bool) (bounds : Bounds)
-    : option (list Fact) :=
-  match loop (fuel bounds) (gamma_turn policy assumed bounds) [] with
+    (now : Moment) (hopeful : bool) : option (list Fact) :=
+  match loop (fuel bounds) (gamma_turn policy assumed bounds now hopeful) [] with
   | Some result => result
   | None => None
   end.
 
-Definition model_turn (policy : Policy) (bounds : Bounds) (under : list Fact)
+Definition model_turn (policy : Policy) (bounds : Bounds) (now : Moment) (under : list Fact)
     : Turn (list Fact) Model :=
-  match gamma policy (member under) bounds with
+  match gamma policy (member under) bounds now true with
   | None => Done EXCEEDED
   | Some over =>
-      match gamma policy (member over) bounds with
+      match gamma policy (member over) bounds now false with
       | None => Done EXCEEDED
       | Some raised =>
           if same_set raised under
@@ -76,20 +79,22 @@ Definition model_turn (policy : Policy) (bounds : Bounds) (under : list Fact)
   end.
 
 (** Squeeze the truth between an under-estimate and an over-estimate until neither moves. *)
-Definition model (policy : Policy) (bounds : Bounds) : Model :=
-  match gamma policy (fun _ => true) bounds with
+Definition model (policy : Policy) (bounds : Bounds) (now : Moment) : Model :=
+  match gamma policy (fun _ => true) bounds now false with
   | None => EXCEEDED
   | Some under =>
-      match loop (fuel bounds) (model_turn policy bounds) under with
+      match loop (fuel bounds) (model_turn policy bounds now) under with
       | Some result => result
       | None => EXCEEDED
       end
   end.
 
-Definition eval (policy : Policy) (bounds : Bounds) : list Fact := trues (model policy bounds).
+Definition eval (policy : Policy) (bounds : Bounds) (now : Moment) : list Fact :=
+  trues (model policy bounds now).
 
-Definition truth (policy : Policy) (fact : Fact) (bounds : Bounds) : Prop :=
-  In fact (eval policy bounds).
+Definition truth (policy : Policy) (fact : Fact) (bounds : Bounds) (now : Moment) : Prop :=
+  In fact (eval policy bounds now).
 
 (** A policy is valid unless [error] is true. *)
-Definition valid (policy : Policy) (bounds : Bounds) : Prop := ~ truth policy (Word "error") bounds.
+Definition valid (policy : Policy) (bounds : Bounds) (now : Moment) : Prop :=
+  ~ truth policy (Word "error") bounds now.

@@ -24,7 +24,19 @@ Fixpoint as_atom (fact : Fact) : Atom :=
   | Node parts => Tuple (map as_atom parts)
   end.
 
-Inductive Cond := Holds (atom : Atom) | Same (atoms : list Atom) | Diff (atoms : list Atom).
+(** [Now] is the bare word in a comparison: the moment of the judgement. It is no atom. *)
+Inductive Operand := Term (atom : Atom) | Now.
+
+(** One operand, or two that are added. *)
+Definition Side := list Operand.
+
+Inductive Operator := Less | AtMost | Greater | AtLeast.
+
+Inductive Cond :=
+| Holds (atom : Atom)
+| Same (atoms : list Atom)
+| Diff (atoms : list Atom)
+| Compare (one : Side) (operator : Operator) (other : Side).
 
 (** A condition with its sign: [positive] is false after [not]. *)
 Record Literal := { positive : bool; cond : Cond }.

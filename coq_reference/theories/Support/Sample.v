@@ -39,6 +39,28 @@ Definition the_trusted_read : Rule := {|
 (** [paradox if not paradox.] *)
 Definition paradox : Rule := {| head := "paradox"; body := [is_false "paradox"] |}.
 
+(** [enough if patients N and { N >= 10 }.] *)
+Definition enough_patients : Rule := {|
+  head := "enough";
+  body := [
+    is_true (Tuple ["patients"; Var "N"]);
+    {| positive := true; cond := Compare [Term (Var "N")] AtLeast [Term "10"] |}
+  ];
+|}.
+
+(** [until DATE. expired if until End and { now >= End }. granted if not expired.] *)
+Definition leave_until (date : string) : Policy := [
+  {| head := Tuple ["until"; Const date]; body := [] |};
+  {| head := "expired";
+     body := [
+       is_true (Tuple ["until"; Var "End"]);
+       {| positive := true; cond := Compare [Now] AtLeast [Term (Var "End")] |}
+     ] |};
+  {| head := "granted"; body := [is_false "expired"] |}
+].
+
+Definition in_1970 : Values.Moment := Some BinNums.Z0.
+
 Definition agreement : Message := {|
   author := "consortium";
   contents := [reasons_are_errors; speak_for_yourself; the_trusted_read; paradox];

@@ -1,4 +1,4 @@
-(** Induction and equality for Slick's syntax. *)
+(** Induction, equality and parts of Slick's syntax. *)
 
 From JustAct Require Import Support.Prelude Slick.Syntax.
 
@@ -36,8 +36,22 @@ Proof.
     [destruct (string_dec a b) .. | | destruct (list_eq_dec self a b)]; constructor; congruence.
 Defined.
 
+#[global] Instance operand_equality : Equality Operand.
+Proof. intros a b; red; decide equality; apply equal. Defined.
+
+#[global] Instance operator_equality : Equality Operator.
+Proof. intros a b; red; decide equality. Defined.
+
 #[global] Instance cond_equality : Equality Cond.
 Proof. intros a b; red; decide equality; apply equal. Defined.
+
+Definition operands (comparison : Cond) : list Operand :=
+  match comparison with Compare one _ other => one ++ other | _ => [] end.
+
+(** The operands other than [now]. *)
+Definition operand_atoms (comparison : Cond) : list Atom :=
+  flat_map (fun operand => match operand with Term atom => [atom] | Now => [] end)
+    (operands comparison).
 
 #[global] Instance literal_equality : Equality Literal.
 Proof. intros a b; red; decide equality; [apply equal | apply bool_dec]. Defined.

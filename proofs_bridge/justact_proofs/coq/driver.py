@@ -13,6 +13,7 @@ from justact_spec.runtime.messages import Action, Message
 from justact_spec.runtime.updates import System, Update
 from justact_spec.slick.semantics import Model
 from justact_spec.slick.syntax import Bounds, Fact, Policy, Rule
+from justact_spec.slick.values import Moment, Value
 
 
 class Judgement(NamedTuple):
@@ -48,14 +49,26 @@ class Driver:
     def safe(self, rule: Rule) -> bool:
         return wire.to_bool(self._ask("safe", wire.of_rule(rule)))
 
-    def model(self, policy: Policy, bounds: Bounds) -> Model:
+    def value_of(self, fact: Fact) -> Value | None:
+        value = self._ask("value_of", wire.of_atom(fact))
+        return wire.to_value(*value) if value else None
+
+    def model(self, policy: Policy, bounds: Bounds, now: Moment = None) -> Model:
         rules = list(map(wire.of_rule, policy))
-        trues, unknowns, exceeded = self._ask("model", rules, list(map(str, bounds)))
+        trues, unknowns, exceeded = self._ask(
+            "model", rules, list(map(str, bounds)), wire.of_moment(now)
+        )
         return Model(frozenset(trues), frozenset(unknowns), wire.to_bool(exceeded))
 
-    def judge(self, config: Config[Message], action: Action, bounds: Bounds) -> Judgement:
+    def judge(
+        self, config: Config[Message], action: Action, bounds: Bounds, now: Moment = None
+    ) -> Judgement:
         effects, *criteria = self._ask(
-            "judge", wire.of_config(config), wire.of_action(action), list(map(str, bounds))
+            "judge",
+            wire.of_config(config),
+            wire.of_action(action),
+            list(map(str, bounds)),
+            wire.of_moment(now),
         )
         return Judgement(frozenset(effects), *map(wire.to_bool, criteria))
 

@@ -1,11 +1,26 @@
 """The spec's values as the trees that `coq_reference/extraction/driver.ml` reads and writes."""
 
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from justact_spec.runtime.configs import Agree, Config, Enact
 from justact_spec.runtime.messages import Action, Message
 from justact_spec.runtime.updates import Forget, Gossip, StateAs, System, Update
-from justact_spec.slick.syntax import Atom, Cond, Diff, Holds, Literal, Rule, Same, Var, Wildcard
+from justact_spec.slick.syntax import (
+    Atom,
+    Compare,
+    Cond,
+    Diff,
+    Holds,
+    Literal,
+    Now,
+    Rule,
+    Same,
+    Side,
+    Var,
+    Wildcard,
+)
+from justact_spec.slick.values import Kind, Moment, Value
 
 Tree: TypeAlias = Any
 """A text, or a tuple or list of trees. A fact is its own tree."""
@@ -31,22 +46,32 @@ def read_tree(line: str) -> Tree:
     return tree
 
 
-def _of_atom(atom: Atom) -> Tree:
+def of_atom(atom: Atom) -> Tree:
     if isinstance(atom, tuple):
-        return ["Tuple", *map(_of_atom, atom)]
+        return ["Tuple", *map(of_atom, atom)]
     if isinstance(atom, Var):
         return ["Var", atom.name]
     return ["Wildcard"] if isinstance(atom, Wildcard) else atom
 
 
+def of_moment(now: Moment) -> Tree:
+    return [] if now is None else f"{now:b}"
+
+
+def _of_side(side: Side) -> Tree:
+    return [["Now"] if isinstance(operand, Now) else of_atom(operand) for operand in side]
+
+
 def _of_cond(cond: Cond) -> Tree:
+    if isinstance(cond, Compare):
+        return ["Compare", _of_side(cond.left), cond.operator, _of_side(cond.right)]
     atoms = [cond.atom] if isinstance(cond, Holds) else cond.atoms
-    return [type(cond).__name__, *map(_of_atom, atoms)]
+    return [type(cond).__name__, *map(of_atom, atoms)]
 
 
 def of_rule(rule: Rule) -> Tree:
     body = [["true" if positive else "false", _of_cond(cond)] for positive, cond in rule.body]
-    return [_of_atom(rule.head), *body]
+    return [of_atom(rule.head), *body]
 
 
 def _of_message(message: Message) -> Tree:
@@ -95,7 +120,18 @@ def _to_atom(tree: Tree) -> Atom:
     return Var(*parts) if kind == "Var" else Wildcard()
 
 
+def to_value(tree: Tree) -> Value:
+    kind, numerator, denominator = tree
+    return Value(Kind[kind], Fraction(int(numerator, 2), int(denominator, 2)))
+
+
+def _to_side(tree: Tree) -> Side:
+    return tuple(Now() if operand == ("Now",) else _to_atom(operand) for operand in tree)
+
+
 def _to_cond(tree: Tree) -> Cond:
+    if tree[0] == "Compare":
+        return Compare(_to_side(tree[1]), tree[2], _to_side(tree[3]))
     kind, atoms = tree[0], tuple(map(_to_atom, tree[1:]))
     if kind == "Holds":
         return Holds(*atoms)
