@@ -116,8 +116,8 @@ def sentences(rng):
     return [f"{each}." for each in [*facts, *unknown, *rng.sample(_RULES, 4)]]
 
 
-def works(basis, extra, effect=EFFECT, actor="amy", bounds=BOUNDS):
-    result = assess(Action(actor, basis, tuple(extra)), bounds)
+def works(basis, extra, effect=EFFECT, actor="amy", bounds=BOUNDS, now=None):
+    result = assess(Action(actor, basis, tuple(extra)), bounds, now)
     return result.valid is True and effect in result.effects
 
 

@@ -21,7 +21,8 @@ def probed(agreement, effect=EFFECT, view=(), actor="amy", bounds=DEFAULT_BOUNDS
     if result.found:
         assert set(result.messages) <= set(view)
         extra = [*result.messages, Statement(actor, result.statement)]
-        assert works(basis, extra, effect, actor, bounds)
+        extra += [Statement(s.author, s.text) for s in result.statements if s.author != actor]
+        assert works(basis, extra, effect, actor, bounds, options.get("now"))
     return result
 
 
@@ -98,14 +99,15 @@ def test_a_search_that_is_cut_short_is_undecided():
     assert probed(NINE_FACTS, max_facts=9, work=300).found is None
 
 
-def test_a_limit_on_recursion_is_named():
+def test_recursion_that_it_cannot_exhaust_is_undecided():
     agreement = f"""{GUARD} error if amy says (_ reaches _). error if _ says (_ says _).
         amy reads data if start reaches X and not start is open.
         X reaches Y if X to Y. X reaches Z if X reaches Y and Y to Z.
         start is open if start to _."""
-    result = probed(agreement)
-    assert (result.found, result.space) == (False, Space(None, recursion=3))
-    assert "3 deep" in str(result.space)
+    for options in [{}, {"max_facts": 24}]:
+        result = probed(agreement, work=100_000, **options)
+        assert result.found is None and result.space.recursion >= 3
+        assert "deep within itself" in str(result.space)
 
 
 def test_new_names_are_new():

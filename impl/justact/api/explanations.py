@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
-from justact.api.messages import Message, PolicySource, action_of, fact_of, load
+from justact.api.messages import Message, action_of, fact_of
 from justact.core.blame import blame, explainer_of, part_of
 from justact.core.statements import Action, Statement, actor_statement
 from justact.errors import warn
@@ -12,8 +13,11 @@ from justact.slick import explain
 from justact.slick.engine import evaluate_parts
 from justact.slick.engine.work import MAX_WORK
 from justact.slick.explain.results import Status
-from justact.slick.printer import show_atom, show_literal, show_rule
-from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
+from justact.slick.printer import show_atom, show_comparison, show_literal, show_rule
+from justact.slick.reader import parse_question
+from justact.slick.source import Source
+from justact.slick.values import now_or_clock
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Atom, Bounds, Fact, Policy
 
 _WORK_OF_ONE = MAX_WORK // 16
 """What one statement of a view may cost by itself."""
@@ -35,6 +39,7 @@ class Step(_Rule):
     fact: Fact
     premises: tuple[Fact, ...]
     absent: tuple[Fact, ...]
+    comparisons: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,14 @@ class Link(Step):
 
 
 @dataclass(frozen=True)
+class Doubt(Step):
+    """A step whose `comparison` is unknown, for this `reason`."""
+
+    comparison: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Attempt(_Rule):
     """A rule that could conclude a fact: the conditions that it `met`, and where it `stopped`."""
 
@@ -54,6 +67,16 @@ class Attempt(_Rule):
     unknown: bool
     obstacle: Step | None
     further: tuple["Attempt", ...] | None
+    reason: str | None
+    detours: tuple["Detour", ...]
+
+
+@dataclass(frozen=True)
+class Detour:
+    """Another instance of a `condition` that was met, and the `attempts` at it."""
+
+    condition: str
+    attempts: tuple[Attempt, ...]
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,6 +94,8 @@ class Explanation:
     cycle: tuple[Link, ...]
     bound_exceeded: bool
     cut_short: bool
+    doubt: Doubt | None
+    others: int
     _answer: bool | None
     _lines: tuple[str, ...] = field(compare=False)
 
@@ -84,6 +109,11 @@ class Explanation:
         return f"<Explanation: {show_atom(self.fact)!r} is {self.status}>"
 
 
+def question_of(fact: Fact) -> Atom:
+    """A fact, in whose text `_` stands for anything."""
+    return parse_question(fact) if isinstance(fact, str) else fact_of(fact)
+
+
 def why(
     fact: Fact,
     actor: str,
@@ -91,9 +121,11 @@ def why(
     messages: Iterable[Message] = (),
     *,
     bounds: Bounds = DEFAULT_BOUNDS,
+    now: datetime | None = None,
 ) -> Explanation:
     """The proof of a fact in the action that `check` would judge, or else what keeps it false."""
-    return in_action(fact_of(fact), True, action_of(actor, basis, messages), bounds)
+    question, action = question_of(fact), action_of(actor, basis, messages)
+    return in_action(question, True, action, bounds, now_or_clock(now))
 
 
 def why_not(
@@ -103,46 +135,56 @@ def why_not(
     messages: Iterable[Message] = (),
     *,
     bounds: Bounds = DEFAULT_BOUNDS,
+    now: datetime | None = None,
 ) -> Explanation:
     """What keeps a fact from being true in the action that `check` would judge, or its proof."""
-    return in_action(fact_of(fact), False, action_of(actor, basis, messages), bounds)
+    question, action = question_of(fact), action_of(actor, basis, messages)
+    return in_action(question, False, action, bounds, now_or_clock(now))
 
 
-def in_action(fact: Fact, expected: bool, action: Action, bounds: Bounds) -> Explanation:
-    found = explainer_of(action, bounds).explain(fact)
-    return _explanation(found, expected, blame(action, bounds)[1:] if found.bound_exceeded else [])
+def in_action(
+    fact: Atom, expected: bool, action: Action, bounds: Bounds, now: int | None = None
+) -> Explanation:
+    found = explainer_of(action, bounds, now=now).explain(fact)
+    notes = blame(action, bounds, now)[1:] if found.bound_exceeded else []
+    return _explanation(found, expected, notes)
 
 
 def in_policies(
-    fact: Fact, expected: bool, policies: Iterable[PolicySource], bounds: Bounds
+    fact: Atom,
+    expected: bool,
+    policies: Iterable[tuple[Source, Policy]],
+    bounds: Bounds,
+    now: int | None = None,
 ) -> Explanation:
-    parts = [explain.Part(name, rules, text=text) for (name, text), rules in map(load, policies)]
-    model = evaluate_parts([part.policy for part in parts], bounds)
-    return _explanation(explain.Explainer(parts, model).explain(fact), expected)
+    parts = [explain.Part(name, rules, text=text) for (name, text), rules in policies]
+    model = evaluate_parts([part.policy for part in parts], bounds, now=now)
+    return _explanation(explain.Explainer(parts, model, now=now).explain(fact), expected)
 
 
 def in_view(
-    fact: Fact,
+    fact: Atom,
     expected: bool,
     actor: str,
     agreements: Sequence[Statement],
     statements: Sequence[Statement],
     bounds: Bounds,
+    now: int | None = None,
 ) -> Explanation:
     """Explains as if one action carried the whole view, less what would drown all the rest."""
     taken = [*agreements, actor_statement(actor)]
     for statement in statements:
         if statement in agreements:
             continue
-        alone = evaluate_parts([statement.extracted], bounds, budget=_WORK_OF_ONE)
+        alone = evaluate_parts([statement.extracted], bounds, budget=_WORK_OF_ONE, now=now)
         if alone.valid is None or alone.bound_exceeded:
             warn(f"{statement.name} by {statement.author} is left out: it is too costly")
         else:
             taken.append(statement)
-    model = evaluate_parts([statement.extracted for statement in taken], bounds)
-    found = explain.Explainer(list(map(part_of, taken)), model).explain(fact)
+    model = evaluate_parts([statement.extracted for statement in taken], bounds, now=now)
+    found = explain.Explainer(list(map(part_of, taken)), model, now=now).explain(fact)
     notes = [] if agreements else ["There are no agreements, so no action is permitted."]
-    if found.status == "true" and model.valid is False and fact != "error":
+    if found.status == "true" and model.valid is False and found.fact != "error":
         notes.append("`error` is true too, so an action would have to leave something out.")
     return _explanation(found, expected, notes)
 
@@ -152,7 +194,7 @@ def _explanation(
 ) -> Explanation:
     undecided = found.status == "undecided" or found.cut_short
     return Explanation(
-        found.fact,
+        _plain(found.fact),
         found.status,
         tuple(Step(**_step(step)) for step in found.proof.steps) if found.proof else None,
         tuple(map(_attempt, found.attempts)),
@@ -161,9 +203,17 @@ def _explanation(
         tuple(map(_link, found.cycle)),
         found.bound_exceeded,
         found.cut_short,
+        _doubt(found.doubt) if found.doubt else None,
+        found.others,
         None if undecided else (found.status == "true") == expected,
         (*explain.explanation_lines(found), *notes),
     )
+
+
+def _plain(question: Atom) -> Fact:
+    if isinstance(question, tuple):
+        return tuple(map(_plain, question))
+    return question if isinstance(question, str) else "_"
 
 
 def _rule(origin: explain.Origin) -> dict[str, Any]:
@@ -173,7 +223,13 @@ def _rule(origin: explain.Origin) -> dict[str, Any]:
 
 def _step(step: explain.Step) -> dict[str, Any]:
     facts = {"fact": step.fact, "premises": step.premises, "absent": step.absent}
-    return _rule(step.origin) | facts
+    comparisons = tuple(map(show_comparison, step.comparisons))
+    return _rule(step.origin) | facts | {"comparisons": comparisons}
+
+
+def _doubt(doubt: explain.Doubt) -> Doubt:
+    comparison = show_comparison(doubt.comparison)
+    return Doubt(**_step(doubt.step), comparison=comparison, reason=doubt.reason)
 
 
 def _link(link: explain.Link) -> Link:
@@ -188,4 +244,9 @@ def _attempt(attempt: explain.Attempt) -> Attempt:
         unknown=attempt.unknown,
         obstacle=Step(**_step(attempt.obstacle)) if attempt.obstacle else None,
         further=None if attempt.further is None else tuple(map(_attempt, attempt.further)),
+        reason=attempt.reason,
+        detours=tuple(
+            Detour(show_literal(each.condition), tuple(map(_attempt, each.attempts)))
+            for each in attempt.detours
+        ),
     )

@@ -2,12 +2,22 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
-from justact.api.messages import Message, Wanted, action_of, fact_of, statement_of
+from justact.api.messages import (
+    Message,
+    Names,
+    Wanted,
+    action_of,
+    fact_of,
+    plain_names,
+    statement_of,
+)
 from justact.core.payloads import VERBS
-from justact.core.statements import Statement
+from justact.core.statements import Action, Statement
 from justact.errors import InputError, warn
 from justact.slick.printer import show_atom, show_rule
+from justact.slick.values import now_or_clock
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
 UNDECIDED = "undecided: the search asks for more work than it is allowed"
@@ -52,6 +62,7 @@ class Space:
 class Probe:
     """A loophole: the actor's own `statement` and the `messages` to add. Else the `space` searched.
 
+    `statements` are all that must be stated anew: the actor's and those of its allies.
     `found` is `None` if undecided, so test for safety with `found is False`.
     """
 
@@ -59,6 +70,7 @@ class Probe:
     messages: tuple[Message, ...]
     statement: str | None
     space: Space | None
+    statements: tuple[Wanted, ...]
 
 
 def effect_of(effect: Fact) -> Fact:
@@ -78,10 +90,13 @@ def justify(
     messages: Iterable[Message] = (),
     *,
     bounds: Bounds = DEFAULT_BOUNDS,
+    now: datetime | None = None,
 ) -> Justification:
     """Choose messages that give a valid action with the effect, and of which none can be spared."""
     given = action_of(actor, basis, messages)
-    return among(effect_of(effect), given.actor, [given.basis], given.extra, bounds)
+    return among(
+        effect_of(effect), given.actor, [given.basis], given.extra, bounds, now_or_clock(now)
+    )
 
 
 def among(
@@ -90,19 +105,20 @@ def among(
     bases: Sequence[Statement],
     statements: Sequence[Statement],
     bounds: Bounds,
+    now: int | None = None,
 ) -> Justification:
     """Tries each basis in turn. If none will do, it lists the ways forward under each."""
     from justact.search.justify import justify
     from justact.search.ways import ways_forward
 
-    result = justify(actor, effect, bases, statements, bounds)
+    result = justify(actor, effect, bases, statements, bounds, now=now)
     if action := result.action:
         return Justification(True, Message._of(action.basis), _messages(action.extra), (), True)
     if result.found is None:
         return Justification(None, None, (), (), False)
-    found = [ways_forward(actor, effect, basis, statements, bounds) for basis in bases]
+    found = [ways_forward(actor, effect, basis, statements, bounds, now=now) for basis in bases]
     ways = [
-        Way(tuple(map(_wanted, way.statements)), _messages(way.chosen))
+        Way(tuple(map(wanted, way.statements)), _messages(way.chosen))
         for each in found
         for way in each.ways
     ]
@@ -118,28 +134,45 @@ def probe(
     messages: Iterable[Message] = (),
     *,
     statement_size: int | None = None,
+    allies: Names = (),
     bounds: Bounds = DEFAULT_BOUNDS,
+    now: datetime | None = None,
 ) -> Probe:
     """Whether the actor can justify the effect with any of the messages, and one that it writes.
 
-    `statement_size` limits the search to statements of so many facts.
+    Its `allies` write whatever it asks them to. `statement_size` limits the search to so many
+    new facts in all.
     """
-    from justact.search.probe import probe
-
     if statement_size is not None and statement_size < 0:
         raise InputError("the size of a statement cannot be negative")
     given, fact = action_of(actor, basis, messages), effect_of(effect)
-    result = probe(given.actor, fact, given.basis, given.extra, bounds, statement_size)
+    return loophole(fact, given, plain_names(allies), statement_size, bounds, now_or_clock(now))
+
+
+def loophole(
+    effect: Fact,
+    given: Action,
+    allies: Sequence[str],
+    size: int | None,
+    bounds: Bounds,
+    now: int | None,
+) -> Probe:
+    from justact.search.probe import probe
+
+    result = probe(
+        given.actor, effect, given.basis, given.extra, bounds, size, now=now, allies=allies
+    )
     covered = result.space
     space = Space(covered.facts, covered.recursion, str(covered)) if covered else None
-    return Probe(result.found, _messages(result.messages), result.statement, space)
+    statements = tuple(map(wanted, result.statements))
+    return Probe(result.found, _messages(result.messages), result.statement, space, statements)
 
 
 def _messages(statements: Iterable[Statement]) -> tuple[Message, ...]:
     return tuple(map(Message._of, statements))
 
 
-def _wanted(statement: Statement) -> Wanted:
+def wanted(statement: Statement) -> Wanted:
     return Wanted._of(statement, facts=tuple(rule.head for rule in statement.contents))
 
 

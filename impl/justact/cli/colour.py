@@ -8,7 +8,7 @@ from functools import cache
 
 from justact.terminal import visible
 
-_LABEL = r"(?:\| |(?:true|false|unknown|undecided|holds|stops): )"
+_LABEL = r"(?:\| |(?:true|false|unknown|undecided|holds|stops|or else): )"
 _EXPLANATION_LINE = rf"( *{_LABEL}?)(.*?)(  \[[^\"]*\])?"
 
 

@@ -3,19 +3,21 @@
 import argparse
 
 from justact.api import explanations
-from justact.api.messages import action_of, fact_of
+from justact.api.messages import action_of, load
 from justact.cli import arguments, colour, output, system
 from justact.errors import InputError
+from justact.slick.values import timed
 
 
 def configure_why(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("fact", metavar="FACT", help="such as 'amy reads data', or error")
+    parser.add_argument("fact", metavar="FACT", help="such as 'amy reads _', or error")
     parser.add_argument("files", nargs="*", metavar="FILE", help="a policy; - is standard input")
     arguments.add_action_arguments(parser, required=False)
     group = parser.add_argument_group("an action in a trace")
     group.add_argument("--trace", metavar="FILE", help="the trace, whose bound then applies")
     group.add_argument("--action", metavar="NAME", help="the action, as `audit` names it")
     system.add_agent_arguments(parser, "explain in this agent's view, with the current agreements")
+    arguments.add_now_argument(parser)
     arguments.add_bound_arguments(parser)
 
 
@@ -38,7 +40,7 @@ def run_why_not(args: argparse.Namespace) -> int:
 
 
 def _explain(args: argparse.Namespace, expected: bool) -> explanations.Explanation:
-    fact, bounds = fact_of(args.fact), arguments.load_bounds(args)
+    fact, bounds = explanations.question_of(args.fact), arguments.load_bounds(args)
     of_action = bool(args.actor or args.basis or args.message)
     of_trace = args.trace is not None or args.action is not None
     given = bool(args.files) + of_action + of_trace
@@ -51,7 +53,9 @@ def _explain(args: argparse.Namespace, expected: bool) -> explanations.Explanati
             " an action in a trace (--trace, --action), or an agent's view (--as)"
         )
     if args.files:
-        return explanations.in_policies(fact, expected, arguments.files(args.files), bounds)
+        policies = list(map(load, arguments.files(args.files)))
+        now = arguments.load_now(args, any(timed(rules) for _, rules in policies))
+        return explanations.in_policies(fact, expected, policies, bounds, now)
     if of_action:
         action = action_of(*arguments.load_action(args))
     elif args.trace is None or args.action is None:
@@ -60,4 +64,6 @@ def _explain(args: argparse.Namespace, expected: bool) -> explanations.Explanati
         from justact.api.audits import action_in
 
         action, bounds = action_in(args.trace, args.action)
-    return explanations.in_action(fact, expected, action, bounds)
+    return explanations.in_action(
+        fact, expected, action, bounds, arguments.load_now(args, action.timed)
+    )

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Sequence
 
 from justact.api import searches
-from justact.api.messages import Message
+from justact.api.messages import Message, action_of
 from justact.cli import arguments, colour, output, system
 from justact.errors import InputError
 from justact.terminal import flag, shell_words
@@ -30,6 +30,7 @@ def configure_justify(parser: argparse.ArgumentParser) -> None:
     arguments.add_action_arguments(parser, required=False)
     _add_effect_argument(parser)
     system.add_agent_arguments(parser, "search this agent's view, under the current agreements")
+    arguments.add_now_argument(parser)
     arguments.add_bound_arguments(parser)
 
 
@@ -39,7 +40,9 @@ def run_justify(args: argparse.Namespace) -> int:
     if args.agent or not (args.actor or args.basis):
         raise InputError("give either an agent (--as), or an action (--actor, --basis, --message)")
     actor, basis, extra = arguments.load_action(args)
-    result = searches.justify(args.effect, actor, basis, extra, bounds=arguments.load_bounds(args))
+    given, effect = action_of(actor, basis, extra), searches.effect_of(args.effect)
+    bounds, now = arguments.load_bounds(args), arguments.load_now(args, given.timed)
+    result = searches.among(effect, given.actor, [given.basis], given.extra, bounds, now)
     paths = _paths(args, basis, extra)
     show = _as_argument(paths)
     lines = searches.outcome_lines(result, show, "these messages")
@@ -69,8 +72,18 @@ def configure_probe(parser: argparse.ArgumentParser) -> None:
         "--statement-size",
         type=_size,
         metavar="N",
-        help="search the statements of up to N facts (default: as many as the work allows)",
+        help="search only the statements of up to N facts in all (default: every statement)",
     )
+    parser.add_argument(
+        "--with",
+        dest="allies",
+        action="append",
+        default=[],
+        type=arguments.plain_text,
+        metavar="AGENT",
+        help="an ally, who states whatever the actor asks; may be repeated",
+    )
+    arguments.add_now_argument(parser)
     arguments.add_json_argument(parser)
     arguments.add_bound_arguments(parser)
 
@@ -84,7 +97,9 @@ def _size(text: str) -> int:
 def run_probe(args: argparse.Namespace) -> int:
     (actor, basis, extra), bounds = arguments.load_action(args), arguments.load_bounds(args)
     size, paths = args.statement_size, _paths(args, basis, extra)
-    result = searches.probe(args.effect, actor, basis, extra, statement_size=size, bounds=bounds)
+    given, effect = action_of(actor, basis, extra), searches.effect_of(args.effect)
+    now = arguments.load_now(args, given.timed)
+    result = searches.loophole(effect, given, args.allies, size, bounds, now)
     if args.json:
         output.print_json(output.fields_of(result, paths.get))
         return output.exit_code(result.found)
@@ -95,7 +110,13 @@ def run_probe(args: argparse.Namespace) -> int:
         own = (result.statement or "").splitlines()
         lines = [f"found: {actor} states" + (":" if own else " nothing")]
         lines += [f"  {line}" for line in own]
+        for ally in result.statements:
+            if ally.author != actor:
+                lines += [f"{ally.author} states:", *(f"  {s}" for s in ally.text.splitlines())]
         if result.messages:
-            lines += ["and adds:", *(f"  {_as_argument(paths)(m)}" for m in result.messages)]
+            lines += [
+                f"{actor} adds:" if args.allies else "and adds:",
+                *(f"  {_as_argument(paths)(m)}" for m in result.messages),
+            ]
     print("\n".join(map(colour.explanation, lines)))
     return output.exit_code(result.found)

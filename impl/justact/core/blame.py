@@ -6,9 +6,9 @@ from justact.core.payloads import payload_model
 from justact.core.statements import Action, Statement, actor_statement
 from justact.slick.engine import evaluate_parts
 from justact.slick.engine.work import MAX_WORK
-from justact.slick.explain import Explainer, Origin, Part, Proof, show_origin
+from justact.slick.explain import Explainer, Origin, Part, Proof, remark, show_origin
 from justact.slick.explain.explainer import WORK
-from justact.slick.printer import show_atom, show_rule, sorted_facts
+from justact.slick.printer import show_atom, show_comparison, show_rule, sorted_facts
 from justact.terminal import visible
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Holds
 
@@ -18,6 +18,7 @@ _BISECTED_RULES = 20_000
 _REASONS = 3
 _SOURCES = 6
 _ABSENCES = 2
+_COMPARISONS = 2
 _WIDTH = 240
 
 
@@ -35,7 +36,7 @@ def explainer_of(
     for message in action.payload:
         message.require_readable()
     parts = [part_of(message) for message in action.payload]
-    return Explainer(parts, payload_model(action, bounds, now), work)
+    return Explainer(parts, payload_model(action, bounds, now), work, now)
 
 
 def risk(statement: Statement) -> int:
@@ -72,7 +73,7 @@ def _lines(action: Action, bounds: Bounds, now: int | None) -> Iterator[str]:
         return
     explainer = explainer_of(action, bounds, _WORK, now)
     if explainer.model.bound_exceeded:
-        yield from _overflow(action, bounds)
+        yield from _overflow(action, bounds, now)
     elif explainer.model.valid is False:
         yield from _errors(explainer, action.basis)
 
@@ -87,7 +88,7 @@ def _errors(explainer: Explainer, basis: Statement) -> Iterator[str]:
         reasons = sorted_facts(filter(_is_reason, explainer.model.trues))
     for reason in reasons[:_REASONS]:
         each = explainer.explain(reason).proof
-        yield from _reason(each, basis) if each else [show_atom(reason)]
+        yield from _reason(each, basis, explainer.now) if each else [show_atom(reason)]
     if len(reasons) > _REASONS:
         yield f"further errors: {len(reasons) - _REASONS:,}"
 
@@ -100,7 +101,7 @@ def _comes_from(origin: Origin, statement: Statement) -> bool:
     return (origin.author, origin.name) == (statement.author, statement.name)
 
 
-def _reason(proof: Proof, basis: Statement) -> Iterator[str]:
+def _reason(proof: Proof, basis: Statement, now: int | None) -> Iterator[str]:
     """The error, the step nearest to it from each statement that it uses, and what it misses."""
     root = proof.root
     yield f"{show_atom(root.fact)}  [{show_origin(root.origin)}]"
@@ -115,9 +116,12 @@ def _reason(proof: Proof, basis: Statement) -> Iterator[str]:
     absent = dict.fromkeys(fact for step in reversed(proof.steps) for fact in step.absent)
     for fact in list(absent)[:_ABSENCES]:
         yield f"  because not {show_atom(fact)}"
+    compared = dict.fromkeys(each for step in reversed(proof.steps) for each in step.comparisons)
+    for each in list(compared)[:_COMPARISONS]:
+        yield f"  because {remark(each, now) or show_comparison(each)}"
 
 
-def _overflow(action: Action, bounds: Bounds) -> Iterator[str]:
+def _overflow(action: Action, bounds: Bounds, now: int | None) -> Iterator[str]:
     """Adds the rules one by one, harmless ones first, and bisects for one that breaks the bound."""
     yield "the payload exceeds the bound, so `error` is its only truth"
     messages = [actor_statement(action.actor), action.basis, *sorted(action.extra, key=risk)]
@@ -135,7 +139,7 @@ def _overflow(action: Action, bounds: Bounds) -> Iterator[str]:
             break
         # Doubling first keeps the policies small when one statement is huge.
         middle = min((within + beyond) // 2, max(2 * within, bounds.facts // 2 + 1))
-        exceeds = _exceeds(rules[:middle], bounds)
+        exceeds = _exceeds(rules[:middle], bounds, now)
         evaluated += middle
         if exceeds is False:
             within = middle
@@ -148,7 +152,9 @@ def _overflow(action: Action, bounds: Bounds) -> Iterator[str]:
     yield f"  it {what} on adding: {added}  [{show_origin(origin)}]"
 
 
-def _exceeds(rules: Sequence[tuple[Statement, int]], bounds: Bounds) -> bool | None:
+def _exceeds(
+    rules: Sequence[tuple[Statement, int]], bounds: Bounds, now: int | None
+) -> bool | None:
     policy = tuple(rule for message, at in rules for rule in message.extracted[2 * at : 2 * at + 2])
-    model = evaluate_parts([policy], bounds, budget=_ENGINE_WORK)
+    model = evaluate_parts([policy], bounds, budget=_ENGINE_WORK, now=now)
     return None if model.valid is None else model.bound_exceeded

@@ -1,16 +1,19 @@
 """Working backwards from an effect to the facts that someone would have to state.
 
 A plan has two kinds of flaw: a goal that does not hold yet, and a banned fact that does, such as
-`error`. Each step takes one flaw and tries every way to mend it. So if some payload works, one of
-the plans always leads towards it, and once no plan is left there is no such payload.
+`error`. It may also demand that a comparison of open names comes out one way.
+
+Each step takes one flaw and tries every way to mend it. So if some payload works, one of the plans
+always leads towards it, and once no plan is left there is no such payload.
 """
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count, filterfalse
 
+from justact.search.amounts import UNITS
 from justact.search.payloads import Payloads, achieves
-from justact.search.plans import Ban, Goal, Plan
+from justact.search.plans import Ban, Claim, Goal, Plan
 from justact.search.prospects import Prospects, Voice
 from justact.search.situations import Repairs, Situation, Situations
 from justact.search.tables import OverdrawnError
@@ -27,30 +30,54 @@ from justact.slick.explain.terms import (
     size,
     substitute,
 )
+from justact.slick.values import as_fact
 from justact_spec.slick.syntax import Fact
 
-MAX_RECURSION = 3
-"""How often a rule may be applied within itself, where it keeps bringing in new names."""
+_RECURSION = 3
+"""How often a rule may be applied within itself at first, where it keeps bringing in new names."""
 
 # The order of the search. Plain facts come before unknown ones, which are harder to see through.
 _FACT, _UNKNOWN_FACT, _OPEN_GOAL = 4, 16, 5
 
 
 class Abduction:
-    """A search for plans of up to `max_facts` claims."""
+    """A search for plans of up to `max_facts` claims. `None` is no limit."""
 
     def __init__(
-        self, payloads: Payloads, effect: Fact, voice: Voice, max_facts: int, work: int
+        self,
+        payloads: Payloads,
+        effect: Fact,
+        voice: Voice,
+        max_facts: int | None,
+        work: int,
+        deepening: bool = False,
     ) -> None:
+        """When `deepening`, it allows more recursion whenever it has nothing else left to try."""
         self.max_facts = max_facts
         self.covered: int | None = None
         """Afterwards: up to how many claims nothing was missed; `None` is no limit."""
-        self.recursion_limited = False
+        self.recursion: int | None = None
+        """Afterwards: the depth of recursion beyond which plans were left."""
+        self.longest: tuple[Claim, ...] = ()
+        """The claims of the plan that had most."""
+        self._deepening = deepening
+        self._set_aside = False
+        self._recursion = _RECURSION
+        self._too_deep: list[Plan] = []
         self._payloads = payloads
         self._effect = effect
         self._voice = voice
         self._budget = Budget(work)
         self._situations = Situations(payloads, self._budget)
+
+    @property
+    def spent(self) -> int:
+        return self._budget.spent
+
+    @property
+    def ran_out(self) -> bool:
+        """Whether more work might have got further."""
+        return self.spent > self._budget.limit or self._set_aside
 
     def _missed(self, claims: int) -> None:
         self.covered = claims - 1 if self.covered is None else min(self.covered, claims - 1)
@@ -66,6 +93,7 @@ class Abduction:
                 except OverdrawnError as overdrawn:
                     costly = [part for part in optional if part in overdrawn.parts]
                     optional = [part for part in optional if part not in overdrawn.parts]
+                self._set_aside = True
                 set_aside += self._payloads.statements(costly)
             if not all(self._payloads.hopeless([each], self._budget) for each in set_aside):
                 self._missed(0)
@@ -78,13 +106,19 @@ class Abduction:
         )
         start = Plan((), (), (Goal(self._effect, True),), (), (Ban("error", False),), (), 0)
         queue, arrivals = [(0, 0, start)], count(-1, -1)
-        while queue:
+        self._too_deep = []
+        while queue or (self._deepening and self._too_deep):
+            if not queue:
+                queue = sorted((_rank(plan, 0), next(arrivals), plan) for plan in self._too_deep)
+                self._recursion, self._too_deep = self._recursion + 1, []
             plan = heapq.heappop(queue)[-1]
             try:
-                if len(plan.claims) > self.max_facts:
+                if self.max_facts is not None and len(plan.claims) > self.max_facts:
                     self._missed(len(plan.claims))
-                elif achieves(self._situations.of(plan.parts, plan.claims)[0].model, self._effect):
-                    yield plan
+                elif self._situations.values(plan) is None:
+                    continue
+                elif self._achieves(plan):
+                    yield self._with_values(plan)
                 else:
                     holding, children = self._expand(plan)
                     for child in reversed(children):
@@ -92,14 +126,31 @@ class Abduction:
             except ExhaustedError:
                 self._missed(len(plan.claims))
                 if self._budget.spent > self._budget.limit:
-                    for _, _, waiting in queue:
-                        self._missed(len(waiting.claims))
-                    return
+                    break
+        for waiting in [*(plan for _, _, plan in queue), *self._too_deep]:
+            self._missed(len(waiting.claims))
+        if self._too_deep or (queue and self._recursion > _RECURSION):
+            self.recursion = self._recursion - (not self._too_deep)
+
+    def _situation(
+        self, plan: Plan, assumed: Sequence[Term] = ()
+    ) -> tuple[Situation, dict[int, int]]:
+        spellings = self._situations.spellings(plan)
+        return self._situations.of(plan.parts, plan.claims, assumed, spellings)
+
+    def _achieves(self, plan: Plan) -> bool:
+        return achieves(self._situation(plan)[0].model, self._effect)
+
+    def _with_values(self, plan: Plan) -> Plan:
+        """The plan with its values filled in, in their plainest spelling if that works too."""
+        values = self._situations.values(plan) or {}
+        plain = plan.under({name: as_fact(value) for name, value in values.items()})
+        return plain if self._achieves(plain) else plan.under(self._situations.spellings(plan))
 
     def _expand(self, plan: Plan) -> tuple[int, list[Plan]]:
         """How many of the goals hold already, and the plans that mend one flaw."""
         self._budget.spend(plan.cost)
-        situation, numbers = self._situations.of(plan.parts, plan.claims)
+        situation, numbers = self._situation(plan)
         if not situation.usable:
             self._give_up(plan, situation)
             return 0, []
@@ -112,9 +163,17 @@ class Abduction:
             for goal in plan.goals
             if not situation.holds(renumber(goal.term, dict(numbers)), goal.certain)
         ]
-        children = self._meet_one(plan, unmet) if unmet else self._repair(plan, violations, numbers)
-        if len(children) > 1 and unmet and self._contradicts_itself(plan):
-            children = []
+        if len(plan.claims) > len(self.longest):
+            self.longest = plan.under(self._situations.spellings(plan)).claims
+        if unmet:
+            children = self._meet_one(plan, unmet)
+            if len(children) > 1 and self._contradicts_itself(plan):
+                children = []
+        # An attacker may gain by the choice of a unit. To anyone else, one is as good as another.
+        elif (typed := plan.typing(UNITS if self._voice.authors else ["days"])) is not None:
+            children = typed
+        else:
+            children = self._repair(plan, violations, numbers)
         return len(plan.goals) - len(unmet), children
 
     def _give_up(self, plan: Plan, situation: Situation) -> None:
@@ -134,18 +193,23 @@ class Abduction:
         for term, certain, parent in plan.bans:
             ban = Ban(renumber(term, dict(numbers)), certain)
             if situation.violates(ban):
-                goals, merges = situation.repairs(ban, self._prospects.feasible)
+                goals, merges, demands = situation.repairs(ban, self._prospects.feasible)
                 # A truth cannot rest on itself through two negations, though an unknown can.
                 parent = parent if certain else None
                 goals = tuple(Goal(substitute(each.term, names), certain, parent) for each in goals)
-                violations.append(Repairs(tuple(filterfalse(plan.excludes, goals)), merges))
+                demands = tuple(
+                    each._replace(term=substitute(each.term, names)) for each in demands
+                )
+                violations.append(
+                    Repairs(tuple(filterfalse(plan.excludes, goals)), merges, demands)
+                )
         return violations
 
     def _contradicts_itself(self, plan: Plan) -> bool:
         """Whether meeting the goals, in any way, would bring on a banned fact beyond repair."""
         certain = [goal for goal in (*plan.met, *plan.goals) if goal.certain]
         assumed = dict.fromkeys(term for goal in certain for term in goal.implied)
-        situation, numbers = self._situations.of(plan.parts, plan.claims, list(assumed))
+        situation, numbers = self._situation(plan, list(assumed))
         if not situation.usable:
             return situation.overflows
         return not all(each.options for each in self._violations(plan, situation, numbers))
@@ -194,12 +258,12 @@ class Abduction:
     def _by_rules(self, plan: Plan, goal: Goal) -> Iterator[Plan]:
         for clause in self._prospects.rules.concluding(goal.term, self._budget):
             for child in plan.resolving(goal, clause, self._budget):
-                if plan.recursion(goal, clause) >= MAX_RECURSION:
-                    self.recursion_limited = True
-                elif clause.part in self._payloads.fixed or clause.part in plan.parts:
-                    yield child
+                known = clause.part in self._payloads.fixed or clause.part in plan.parts
+                whole = child if known else child._replace(parts=(*plan.parts, clause.part))
+                if plan.recursion(goal, clause) >= self._recursion:
+                    self._too_deep.append(whole)
                 else:
-                    yield child._replace(parts=(*plan.parts, clause.part))
+                    yield whole
 
     def _repair(self, plan: Plan, violations: list[Repairs], numbers: dict[int, int]) -> list[Plan]:
         names: dict[int, Term] = {number: variable for variable, number in numbers.items()}
@@ -209,7 +273,7 @@ class Abduction:
         for repairs in violations:
             untried = tuple(goal for goal in repairs.goals if goal[:2] not in taken)
             kind = new if untried == repairs.goals else partly_new
-            kind.append(Repairs(untried, repairs.merges))
+            kind.append(repairs._replace(goals=untried))
         # A repair that was chosen before and has not worked waits on one of the other violations.
         chosen = [min(new, key=_difficulty)] if new else partly_new
         children = []
@@ -218,6 +282,7 @@ class Abduction:
             children += [plan._replace(goals=(goal, *plan.goals)) for goal in repairs.goals]
             for merge in repairs.merges:
                 children += plan.merging(merge, names)
+            children += [plan._replace(demands=(*plan.demands, each)) for each in repairs.demands]
         return children
 
 

@@ -1,6 +1,6 @@
 """From a plan to statements as text, which the engine confirms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import cast
@@ -9,7 +9,7 @@ from justact.core.statements import Action, Statement
 from justact.search.justify import justify
 from justact.search.payloads import Payloads, achieves
 from justact.search.plans import Claim, Plan
-from justact.search.situations import rule_of
+from justact.search.situations import rules_of
 from justact.slick.explain.clauses import Part
 from justact.slick.explain.terms import Binding, Budget, Term, leaves, substitute
 from justact.slick.printer import show_policy
@@ -35,29 +35,44 @@ class Draft:
 
 def draft(plan: Plan, payloads: Payloads, effect: Fact, trim: bool = True) -> Draft | None:
     """Names what the plan left open. With `trim`, drops what it turns out not to need."""
-    taken = _constants([*payloads.fixed, *plan.parts], effect, plan.claims)
+    taken = {*payloads.constants, *leaves((effect, *(claim.heads for claim in plan.claims)))}
     open_authors = {claim.author for claim in plan.claims if isinstance(claim.author, int)}
     # Where it does not matter who states a fact, the actor need not ask anyone.
     for authors in [dict.fromkeys(open_authors, payloads.actor), {}][not open_authors :]:
-        claims = _named(plan.claims, cast("Binding", authors), taken)
+        claims = named(plan.claims, cast("Binding", authors), taken)
         result = _confirmed(claims, plan.parts, payloads, effect, trim)
         if result is not None:
             return result
     return None
 
 
-def _constants(parts: Sequence[Part], effect: Fact, claims: Sequence[Claim]) -> set[str | int]:
-    terms: list[Term] = [effect, *(claim.heads for claim in claims)]
-    for clause in (clause for part in parts for clause in part.clauses):
-        terms += [clause.head, *(condition.term for condition in clause.conditions)]
-    return set(leaves(tuple(terms)))
+def chosen_among(
+    claims: Sequence[Claim], payloads: Payloads, effect: Fact, work: int, max_facts: int | None
+) -> Draft | None:
+    """A draft from some of these claims, which have no variables."""
+    by_statement = {statement_of(claim): claim for claim in claims}
+    in_view = {each: part for part in payloads.candidates() for each in payloads.statements([part])}
+    actor, basis, bounds, now = payloads.actor, payloads.basis, payloads.bounds, payloads.now
+    action = justify(actor, effect, [basis], [*in_view, *by_statement], bounds, work, now).action
+    if action is None:
+        return None
+    needed = [by_statement[each] for each in action.extra if each not in in_view]
+    if max_facts is not None and len(needed) > max_facts:
+        return None
+    parts = [in_view[each] for each in action.extra if each in in_view]
+    return _confirmed(needed, parts, payloads, effect, not all(claim.certain for claim in needed))
 
 
-def _named(claims: Sequence[Claim], names: Binding, taken: set[str | int]) -> list[Claim]:
-    def unused(stem: str) -> Iterator[str]:
-        return (name for number in count(1) if (name := f"{stem}{number}") not in taken)
+def new_names(stem: str, taken: Container[Term]) -> Iterator[str]:
+    return (name for number in count(1) if (name := f"{stem}{number}") not in taken)
 
-    agents, things = unused("anyone"), unused("new")
+
+def statement_of(claim: Claim) -> Statement:
+    return Statement(cast("str", claim.author), "", rules=rules_of(claim))
+
+
+def named(claims: Sequence[Claim], names: Binding, taken: Container[Term]) -> list[Claim]:
+    agents, things = new_names("anyone", taken), new_names("new", taken)
     authors = [claim.author for claim in claims]
     for leaf in leaves((*authors, *(claim.term for claim in claims))):
         if isinstance(leaf, int) and leaf not in names:
@@ -77,11 +92,19 @@ def _confirmed(
 ) -> Draft | None:
     actor, basis, bounds = payloads.actor, payloads.basis, payloads.bounds
     in_view = payloads.action(parts).extra
-    singles = [_statement(cast("str", claim.author), [rule_of(claim)]) for claim in claims]
+    singles = [
+        _statement(cast("str", claim.author), [rule])
+        for claim in claims
+        for rule in rules_of(claim)
+    ]
+    if any(single.problem is not None for single in singles):
+        return None
     if not achieves(payloads.model([*in_view, *singles], Budget(_WORK)), effect):
         return None
     kept = (*in_view, *singles)
-    if trim and (smallest := justify(actor, effect, [basis], kept, bounds, _WORK).action):
+    if trim and (
+        smallest := justify(actor, effect, [basis], kept, bounds, _WORK, payloads.now).action
+    ):
         kept = smallest.extra
     by_author: dict[str, list[Rule]] = {}
     for single in kept:

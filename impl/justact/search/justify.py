@@ -45,6 +45,7 @@ def justify(
     statements: Sequence[Statement],
     bounds: Bounds = DEFAULT_BOUNDS,
     work: int = WORK,
+    now: int | None = None,
 ) -> Justification:
     """A valid action with the effect, from which no subset of the extras would do as well.
 
@@ -54,7 +55,7 @@ def justify(
     found: bool | None = False
     for basis in dict.fromkeys(agreements):
         if basis.problem is None:
-            result = justify_with(Payloads(actor, basis, statements, bounds), effect, work)
+            result = justify_with(Payloads(actor, basis, statements, bounds, now), effect, work)
             if result.found:
                 return result
             found = None if result.found is None else found
@@ -149,8 +150,7 @@ class _Search:
         return self._payloads.model(extra, self._budget, hasty=self._hasty)
 
     def _tables(self, optional: Sequence[Part], budget: Budget) -> Tables:
-        fixed, bounds = self._payloads.fixed, self._payloads.bounds
-        return Tables(fixed, optional, bounds, budget, self._allowance)
+        return Tables(self._payloads, optional, budget, self._allowance)
 
     def _among(self, optional: Sequence[Part]) -> list[Part] | None:
         tables, selector = self._tables(optional, self._budget), Selector(optional, self._budget)
@@ -179,7 +179,8 @@ class _Search:
         """The statements that a proof of `error` uses, and the facts that it needs to be false."""
         rules = Rules([*self._payloads.fixed, *chosen])
         possible = Facts(model.trues | model.unknowns)
-        steps = Prover(rules, Facts(model.trues), possible, self._budget).derivation("error")
+        prover = Prover(rules, Facts(model.trues), possible, self._budget, now=self._payloads.now)
+        steps = prover.derivation("error")
         parts = dict.fromkeys(step.clause.part for step in steps)
         return list(parts), list(dict.fromkeys(fact for step in steps for fact in step.absent))
 

@@ -1,14 +1,15 @@
 """Evaluating the payloads that a search tries, and counting what that costs."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from justact.core.blame import part_of, risk
 from justact.core.statements import Action, Statement, actor_statement
 from justact.slick.engine import Model, evaluate_parts
 from justact.slick.engine.work import MAX_WORK
 from justact.slick.explain.clauses import Part
-from justact.slick.explain.terms import Budget
-from justact_spec.slick.syntax import Bounds, Fact, Holds, Policy
+from justact.slick.explain.terms import Budget, leaves
+from justact_spec.slick.syntax import Bounds, Compare, Fact, Holds, Literal, Policy, Rule, Same
 
 _UNDECIDED_SHARE = 4
 """An evaluation that the engine gives up on takes a quarter of the whole budget."""
@@ -20,8 +21,16 @@ class Payloads:
     """The payloads of one actor on one basis, and the statements that they can be made from."""
 
     def __init__(
-        self, actor: str, basis: Statement, statements: Iterable[Statement], bounds: Bounds
+        self,
+        actor: str,
+        basis: Statement,
+        statements: Iterable[Statement],
+        bounds: Bounds,
+        now: int | None = None,
     ) -> None:
+        self.now = now
+        self.spent = 0
+        """What all its evaluations have cost."""
         self.actor = actor
         self.basis = basis
         self.bounds = bounds
@@ -38,6 +47,13 @@ class Payloads:
         rules = statement.contents
         limit = self.bounds.facts
         return len(rules) <= limit or len({rule.head for rule in rules if not rule.body}) <= limit
+
+    @cached_property
+    def constants(self) -> set[str | int]:
+        """All that a fact could be made of, or be matched with."""
+        clauses = [clause for part in (*self.fixed, *self._optional) for clause in part.clauses]
+        terms = [(each.head, each.positives, each.negatives) for each in clauses]
+        return set(leaves((*terms, *(check.term for each in clauses for check in each.checks))))
 
     def statements(self, parts: Iterable[Part]) -> list[Statement]:
         return [self._statements[part] for part in parts]
@@ -64,6 +80,22 @@ class Payloads:
             self._hopeless[key] = model.valid is False
         return self._hopeless[key]
 
+    def diverges(self, extra: Sequence[Statement], budget: Budget, assumed: Policy) -> bool:
+        """Whether some fact gets too large, whatever is added and whichever names are made one."""
+        policies = [*(each.extracted for each in (*self._always, *extra)), assumed]
+        kept = [tuple(rule for rule in each if all(map(_lasting, rule.body))) for each in policies]
+        uncounted = self.bounds._replace(facts=MAX_WORK)
+        return self._evaluate(kept, budget, hasty=True, bounds=uncounted).bound_exceeded
+
+    def ceiling(self, extra: Sequence[Statement], budget: Budget) -> Model:
+        """The model if every negation held. No choice among the statements derives more."""
+        policies = [each.extracted for each in (*self._always, *extra)]
+        hopeful = [
+            tuple(Rule(head, tuple(filter(_not_negated, body))) for head, body in each)
+            for each in policies
+        ]
+        return self._evaluate(hopeful, budget, hasty=False)
+
     def candidates(self) -> list[Part]:
         """The statements not yet found hopeless, with those last that are likely to be costly."""
         return [
@@ -72,10 +104,14 @@ class Payloads:
             if not self._hopeless.get(((self._statements[part],), ()))
         ]
 
-    def _evaluate(self, policies: Sequence[Policy], budget: Budget, hasty: bool) -> Model:
+    def _evaluate(
+        self, policies: Sequence[Policy], budget: Budget, hasty: bool, bounds: Bounds | None = None
+    ) -> Model:
         budget.spend()
         haste = _HASTE if hasty else 1
-        model = evaluate_parts(policies, self.bounds, budget=MAX_WORK // haste)
+        model = evaluate_parts(
+            policies, bounds or self.bounds, budget=MAX_WORK // haste, now=self.now
+        )
         facts = len(model.trues) + len(model.unknowns)
         cost = 10 + sum(map(len, policies)) + facts
         if model.valid is None:
@@ -84,6 +120,7 @@ class Payloads:
             cost += self.bounds.facts // 8
         # Not `spend`, which could throw away an answer in hand. The next step stops instead.
         budget.spent += cost
+        self.spent += cost
         return model
 
 
@@ -92,8 +129,15 @@ def achieves(model: Model, effect: Fact) -> bool:
 
 
 def _without_negation(policy: Policy) -> Policy:
-    return tuple(
-        rule
-        for rule in policy
-        if all(sign or not isinstance(cond, Holds) for sign, cond in rule.body)
-    )
+    return tuple(rule for rule in policy if all(map(_not_negated, rule.body)))
+
+
+def _not_negated(literal: Literal) -> bool:
+    return literal.positive or not isinstance(literal.cond, Holds)
+
+
+def _lasting(literal: Literal) -> bool:
+    """Whether a condition that holds still does after a name is replaced throughout."""
+    if isinstance(literal.cond, Compare):
+        return False
+    return literal.positive == isinstance(literal.cond, Holds | Same)

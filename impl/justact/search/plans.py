@@ -4,10 +4,11 @@ A variable in a plan is a name that is still open. It counts as a new constant u
 needs it to be a particular thing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count, product
 from typing import NamedTuple, cast
 
+from justact.search.amounts import Demand, Typed, untyped
 from justact.slick.explain.clauses import Clause, Condition, Part
 from justact.slick.explain.terms import (
     WILD,
@@ -25,7 +26,7 @@ from justact_spec.slick.syntax import Diff, Same
 
 
 class Claim(NamedTuple):
-    """A fact to be stated: outright if `certain`, and else as `F if not F`, which is unknown."""
+    """A fact to be stated: outright if `certain`, and else so that it is unknown."""
 
     author: Term
     term: Term
@@ -72,11 +73,15 @@ class Plan(NamedTuple):
     bans: tuple[Ban, ...]
     distinct: tuple[Condition, ...]
     variables: int
+    demands: tuple[Demand, ...] = ()
+    typed: tuple[Typed, ...] = ()
 
     @property
     def cost(self) -> int:
         """What one step on this plan counts as."""
-        return 3 + (len(self.goals) + len(self.met) + len(self.bans) + len(self.distinct)) // 3
+        return (
+            3 + sum(map(len, (self.goals, self.met, self.bans, self.distinct, self.demands))) // 3
+        )
 
     def ancestors(self, goal: Goal) -> Iterator[Goal]:
         while goal.parent is not None:
@@ -100,13 +105,13 @@ class Plan(NamedTuple):
         binding = unify(left, right)
         if not binding:
             return None if binding is None else self
-        plan = self._under(binding)
+        plan = self.under(binding)
         if any(isinstance(claim.author, tuple) for claim in plan.claims):
             return None
         distinct = len(set(plan.claims)) == len(plan.claims)
         return plan if distinct and all(check.passes() for check in plan.distinct) else None
 
-    def _under(self, binding: Binding) -> "Plan":
+    def under(self, binding: Binding) -> "Plan":
         def fill(term: Term) -> Term:
             return substitute(term, binding)
 
@@ -118,7 +123,21 @@ class Plan(NamedTuple):
             tuple([Ban(fill(ban.term), *ban[1:]) for ban in self.bans]),
             tuple([check.under(binding) for check in self.distinct]),
             self.variables,
+            tuple([Demand(fill(demand.term), *demand[1:]) for demand in self.demands]),
+            tuple([Typed(fill(term), kind) for term, kind in self.typed]),
         )
+
+    def typing(self, units: Sequence[str]) -> "list[Plan] | None":
+        """The plans that settle one name which needs a value; `None` if no such name is left."""
+        options = untyped(self.demands, self.typed, self.variables, units)
+        plan = self._replace(variables=self.variables + 1)
+        plans = [
+            plan._replace(typed=(*self.typed, each))
+            if isinstance(each, Typed)
+            else plan.equate(*each)
+            for each in options
+        ]
+        return list(filter(None, plans)) if options else None
 
     def renamed(self, term: Term) -> "tuple[Plan, Term]":
         """A term whose variables are numbered from 0, with new variables of this plan instead."""
@@ -156,7 +175,9 @@ class Plan(NamedTuple):
         plan = self.meeting(goal, clause)
         new_goals = [Goal(shift(term, offset), certain, parent) for term in clause.positives]
         new_bans = [Ban(shift(term, offset), certain, parent) for term in clause.negatives]
+        demands = [Demand(shift(term, offset), True, certain) for term in clause.comparisons]
         plan = plan._replace(
+            demands=(*plan.demands, *demands),
             goals=(*new_goals, *plan.goals),
             bans=(*plan.bans, *new_bans),
             distinct=(*plan.distinct, *filter(wants_different, checks)),

@@ -1,55 +1,71 @@
-"""Looking for a loophole: an effect that an actor can justify by its own word."""
+"""Looking for a loophole: an effect that an actor can justify by its own word, or with allies.
+
+Only facts are tried, each true or unknown, and that loses nothing. Take any statement that works,
+and put for each instance of its rules the head, with the value that the body has. The payload's
+model stays the same, and so within the bound.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 from justact.core.statements import Action, Statement
-from justact.search.abduction import MAX_RECURSION, Abduction
-from justact.search.drafts import draft
+from justact.search.abduction import Abduction
+from justact.search.drafts import Draft, chosen_among, draft
+from justact.search.harvest import harvest
 from justact.search.justify import justify_with
 from justact.search.payloads import Payloads
 from justact.search.prospects import Voice
+from justact.slick.explain.terms import Budget
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
 WORK = 1_200_000
 
-_USUAL_FACTS = 24
-_FEWEST_FACTS = 4
+_FIRST_SHARE = 16
+"""After this share of the work, the search stops to try a harvest."""
 
 
 @dataclass(frozen=True)
 class Space:
-    """The statements that were searched, each with every choice of the statements in view."""
+    """The statements that were searched in full, each with every choice of those in view."""
 
     facts: int | None
-    """Those of up to this many facts, each stated outright or left unknown; `None` is no limit."""
+    """Those that make up to this many facts true or unknown; `None` is no limit."""
     recursion: int | None = None
-    """Where a rule is applied at most this often within itself; `None` is no limit."""
+    """Proofs were left unexplored that apply a rule more often than this within itself."""
 
     def __str__(self) -> str:
         if self.facts is not None and self.facts < 0:
-            return "no statement in full"
-        number = "any number of" if self.facts is None else f"up to {self.facts}"
-        text = f"statements of {number} facts, each true or unknown, with any of the messages"
+            text = "no statement in full"
+        else:
+            number = "any number of" if self.facts is None else f"up to {self.facts}"
+            text = f"statements of {number} facts, each true or unknown, with any of the messages"
         if self.recursion is None:
             return text
-        return f"{text}, where no rule is applied more than {self.recursion} deep within itself"
+        return f"{text}; a rule can be applied more than {self.recursion} deep within itself"
 
 
 @dataclass(frozen=True)
 class Probe:
     """`found` is `None` where the search was cut short.
 
-    The action's extras are `messages`, followed by the actor's `statement` unless that is empty.
+    The action's extras are `messages`, followed by the new `statements`, one an author.
     """
 
     found: bool | None
     action: Action | None = None
     messages: tuple[Statement, ...] = ()
-    statement: str | None = None
+    statements: tuple[Statement, ...] = ()
     space: Space | None = None
     """Where nothing was found."""
+    spent: int = field(default=0, compare=False)
+
+    @property
+    def statement(self) -> str | None:
+        """The text for the actor to state."""
+        if self.action is None:
+            return None
+        return "".join(each.text for each in self.statements if each.author == self.action.actor)
 
 
 def probe(
@@ -60,32 +76,49 @@ def probe(
     bounds: Bounds = DEFAULT_BOUNDS,
     max_facts: int | None = None,
     work: int = WORK,
+    now: int | None = None,
+    allies: Sequence[str] = (),
 ) -> Probe:
-    """Whether the actor can justify the effect with any of the statements, and one of its own.
+    """Whether the actor can justify the effect with any of the statements, and new ones by itself
+    and its allies.
 
-    `found` is false only if all statements of up to `max_facts` facts were searched. Without that
-    argument, the search goes as far as its work allows, and must cover four facts.
+    `found` is false only if no statements work, or none of up to `max_facts` facts in all.
     """
     if basis.problem is not None:
         return Probe(False, space=Space(None))
-    payloads = Payloads(actor, basis, statements, bounds)
-    unaided = justify_with(payloads, effect, work // 4)
-    if unaided.action is not None:
-        return Probe(True, unaided.action, unaided.action.extra, "")
-    most = _USUAL_FACTS if max_facts is None else max_facts
-    search = Abduction(payloads, effect, Voice(actor, unknowns=True), most, work)
+    payloads = Payloads(actor, basis, statements, bounds, now)
+    voice = Voice(tuple(dict.fromkeys([actor, *allies])), unknowns=True)
+    if action := justify_with(payloads, effect, work // 4).action:
+        return Probe(True, action, action.extra, spent=payloads.spent)
+    search = Abduction(payloads, effect, voice, max_facts, work // _FIRST_SHARE, deepening=True)
+    found, space = _attack(search, payloads, effect, voice, work)
+    if not (found or _covers(space, max_facts)):
+        claims = harvest(payloads, effect, voice, search.longest, Budget(work // 2))
+        found = chosen_among(claims, payloads, effect, work, max_facts)
+        if found is None and search.ran_out:
+            search = Abduction(payloads, effect, voice, max_facts, work, deepening=True)
+            found, space = _attack(search, payloads, effect, voice, work)
+    spent = payloads.spent + search.spent
+    if found:
+        return Probe(True, found.action, found.chosen, found.statements, spent=spent)
+    return Probe(False if _covers(space, max_facts) else None, space=space, spent=spent)
+
+
+def _covers(space: Space, max_facts: int | None) -> bool:
+    return space.facts is None or (max_facts is not None and space.facts >= max_facts)
+
+
+def _attack(
+    search: Abduction, payloads: Payloads, effect: Fact, voice: Voice, work: int
+) -> tuple[Draft | None, Space]:
     unconfirmed = False
     for plan in search.solutions():
         plans = [plan]
         if not all(claim.certain for claim in plan.claims):
             # A hole that plain facts get through is the one to hear of first.
-            plain = Abduction(payloads, effect, Voice(actor), most, work // 8)
+            plain = Abduction(payloads, effect, Voice(voice.authors), search.max_facts, work // 8)
             plans[:0] = islice(plain.solutions(), 1)
         for found in filter(None, (draft(each, payloads, effect) for each in plans)):
-            text = "".join(statement.text for statement in found.statements)
-            return Probe(True, found.action, found.chosen, text)
+            return found, Space(-1)
         unconfirmed = True
-    covered = -1 if unconfirmed else search.covered
-    space = Space(covered, MAX_RECURSION if search.recursion_limited else None)
-    enough = covered is None or covered >= (_FEWEST_FACTS if max_facts is None else max_facts)
-    return Probe(False if enough else None, space=space)
+    return None, Space(-1 if unconfirmed else search.covered, search.recursion)

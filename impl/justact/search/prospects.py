@@ -23,9 +23,9 @@ _REFINEMENTS = 4
 
 
 class Voice(NamedTuple):
-    """Who makes the claims: an `author`, who may also forge, or else anyone in good faith."""
+    """Who makes the claims: some `authors`, who may also forge, or else anyone in good faith."""
 
-    author: str | None = None
+    authors: tuple[str, ...] = ()
     unknowns: bool = False
     """Whether a claim may leave its fact unknown."""
 
@@ -41,13 +41,11 @@ class Prospects:
         situations: Situations,
         budget: Budget,
     ) -> None:
-        self._author, self._unknowns = voice
+        self._authors, self._unknowns = voice
         self._situations = situations
         self._budget = budget
         share = Budget(budget.limit // 4)
-        tables = Tables(
-            payloads.fixed, optional, payloads.bounds, share, share.limit // 4, self._statable
-        )
+        tables = Tables(payloads, optional, share, share.limit // 4, self._statable)
         self.rules = tables.rules
         self._tables: Tables | None = tables
         self._instances: dict[Term, list[Term]] = {}
@@ -85,10 +83,13 @@ class Prospects:
         The variables of each pair are numbered from 0.
         """
         term = shift(renumber(term, {}), 2)
-        author: Term = 0 if self._author is None else self._author
-        options = [(Claim(author, term), False)]
-        if (binding := unify((author, "says", 1), term)) is not None:
-            options.insert(0, (Claim(substitute(author, binding), substitute(1, binding)), True))
+        authors: Sequence[Term] = self._authors or [0]
+        options = [
+            (Claim(substitute(author, binding), substitute(1, binding)), True)
+            for author in authors
+            if (binding := unify((author, "says", 1), term)) is not None
+        ]
+        options += [(Claim(author, term), False) for author in authors]
         found = [
             (refined, refined.heads[reflected])
             for claim, reflected in options
@@ -111,7 +112,7 @@ class Prospects:
 
     def _refinements(self, claim: Claim, rounds: int) -> list[Claim]:
         forged = isinstance(claim.term, tuple) and claim.term[1:-1] == ("says",)
-        if isinstance(claim.author, tuple) or (forged and self._author is None):
+        if isinstance(claim.author, tuple) or (forged and not self._authors):
             return []
         situation, _ = self._situations.of((), (claim,))
         if situation.model.bound_exceeded:

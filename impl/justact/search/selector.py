@@ -63,7 +63,7 @@ class Selector:
         with self._adding() as backend:
             for rule in new:
                 self._definitions.setdefault(rule.head, []).append(rule)
-                for side in (0, 1):
+                for side in (1,) if rule.doubtful else (0, 1):
                     body = self._choice(rule.part)
                     body += [self._pair(fact)[side] for fact in rule.premises]
                     body += [-self._pair(fact)[1 - side] for fact in rule.absent]

@@ -7,12 +7,24 @@ from typing import NamedTuple, cast
 
 from justact.core.blame import part_of
 from justact.core.statements import Statement
+from justact.search import amounts
+from justact.search.amounts import Demand
 from justact.search.payloads import Payloads
-from justact.search.plans import Ban, Claim, Goal, equalities, wants_different
+from justact.search.plans import Ban, Claim, Goal, Plan, equalities, wants_different
 from justact.slick.explain.clauses import Part
 from justact.slick.explain.index import Facts, Rules
 from justact.slick.explain.prover import Instance, Prover
-from justact.slick.explain.terms import Binding, Budget, Term, renumber, substitute, unify
+from justact.slick.explain.terms import (
+    Binding,
+    Budget,
+    Term,
+    is_ground,
+    leaves,
+    renumber,
+    substitute,
+    unify,
+)
+from justact.slick.values import Value
 from justact_spec.slick.syntax import Atom, Holds, Literal, Rule
 
 _OPEN = "\0"
@@ -21,20 +33,27 @@ _OPEN = "\0"
 _FIRST_WILDCARD = 2**40
 
 
-def rule_of(claim: Claim) -> Rule:
-    head = cast("Atom", claim.term)
-    return Rule(head, () if claim.certain else (Literal(False, Holds(head)),))
+def rules_of(claim: Claim) -> tuple[Rule, ...]:
+    """An unknown claim takes two rules, since either of its heads may be true for another reason.
+
+    Together they make both heads at least unknown, and bring in no third fact.
+    """
+    heads = cast("tuple[Atom, Atom]", claim.heads)
+    if claim.certain:
+        return (Rule(heads[0]),)
+    return tuple(Rule(heads[0], (Literal(False, Holds(head)),)) for head in heads)
 
 
 class Repairs(NamedTuple):
-    """A banned fact goes away only if one of the goals is met or one of the pairs is made equal."""
+    """A banned fact goes away only if a goal or a demand is met, or a pair is made equal."""
 
     goals: tuple[Goal, ...] = ()
     merges: tuple[tuple[Term, Term], ...] = ()
+    demands: tuple[Demand, ...] = ()
 
     @property
     def options(self) -> int:
-        return len(self.goals) + len(self.merges)
+        return len(self.goals) + len(self.merges) + len(self.demands)
 
 
 class Situation:
@@ -46,12 +65,13 @@ class Situation:
         parts: Sequence[Part],
         claims: Sequence[Claim],
         assumed: Sequence[Term],
-        variables: int,
+        constants: Binding,
         budget: Budget,
     ) -> None:
         self._payloads = payloads
         self._budget = budget
-        self._constants: Binding = {number: f"{_OPEN}{number}" for number in range(variables)}
+        self._constants = constants
+        self._variables = {constant: number for number, constant in constants.items()}
         self._claimed = [self._statement(claim) for claim in claims]
         self._assumed = tuple(Rule(cast("Atom", self._closed(term))) for term in assumed)
         self._parts = [*payloads.fixed, *parts]
@@ -66,8 +86,17 @@ class Situation:
         return substitute(term, self._constants)
 
     def _statement(self, claim: Claim) -> Statement:
-        rule = rule_of(claim._replace(term=self._closed(claim.term)))
-        return Statement(cast("str", self._closed(claim.author)), "", rules=(rule,))
+        closed = Claim(self._closed(claim.author), self._closed(claim.term), claim.certain)
+        return Statement(cast("str", closed.author), "", rules=rules_of(closed))
+
+    def _opened(self, fact: Term) -> Term:
+        """The fact with its open names as variables again."""
+        if isinstance(fact, tuple):
+            return tuple([self._opened(part) for part in fact])
+        return self._variables.get(fact, fact)
+
+    def _is_settled(self, rule: Rule) -> bool:
+        return is_ground(self._opened(cast("Term", rule.head)))
 
     @property
     def usable(self) -> bool:
@@ -75,9 +104,14 @@ class Situation:
 
     @cached_property
     def overflows(self) -> bool:
-        """Whether the payload exceeds the bound, whatever is added to it."""
-        return self.model.bound_exceeded and self._payloads.hopeless(
-            self._extra, self._budget, self._assumed
+        """Whether the payload exceeds the bound, whatever is added and its open names become."""
+        if not self.model.bound_exceeded:
+            return False
+        settled = [each for each in self._extra if all(map(self._is_settled, each.extracted))]
+        assumed = tuple(filter(self._is_settled, self._assumed))
+        return self._payloads.hopeless(settled, self._budget, assumed) or (
+            bool(self._constants)
+            and self._payloads.diverges(self._extra, self._budget, self._assumed)
         )
 
     def holds(self, term: Term, certain: bool) -> bool:
@@ -109,7 +143,11 @@ class Situation:
                 lambda _: True,
             ]
             sides = (self._possible, self._trues) if ban.certain else (self._trues, self._possible)
-            provers = (Prover(self._rules, *sides, self._budget, each) for each in preferences)
+            now = self._payloads.now
+            provers = (
+                Prover(self._rules, *sides, self._budget, each, now=now, hopeful=ban.certain)
+                for each in preferences
+            )
             steps = next(
                 filter(None, (each.derivation(self._closed(ban.term)) for each in provers))
             )
@@ -117,6 +155,7 @@ class Situation:
             self._repairs[ban] = Repairs(
                 tuple(dict.fromkeys(goal for each in found for goal in each.goals)),
                 tuple(dict.fromkeys(merge for each in found for merge in each.merges)),
+                tuple(dict.fromkeys(demand for each in found for demand in each.demands)),
             )
         return self._repairs[ban]
 
@@ -126,37 +165,55 @@ class Situation:
         # To make the F of `F if not F` true is as good as never to have claimed it.
         if step.clause.part in self._own_parts:
             return Repairs()
-        wanted = map(_opened, step.absent)
+        wanted = map(self._opened, step.absent)
         merges = [
             pair
             for check in filter(wants_different, step.clause.checks)
             for pair in equalities(
-                check._replace(term=_opened(substitute(check.term, step.binding))),
+                check._replace(term=self._opened(substitute(check.term, step.binding))),
                 count(_FIRST_WILDCARD),
             )
             if unify(*pair) is not None
         ]
         goals = [Goal(term, certain) for term in wanted if feasible(term, certain)]
-        return Repairs(tuple(goals), tuple(merges))
-
-
-def _opened(fact: Term) -> Term:
-    """The fact with its open names as variables again."""
-    if isinstance(fact, tuple):
-        return tuple([_opened(part) for part in fact])
-    return int(fact[1:]) if isinstance(fact, str) and fact.startswith(_OPEN) else fact
+        # Only the values of variables are opened: a name may be spelled as the rule's own limit.
+        values = {number: self._opened(value) for number, value in step.binding.items()}
+        compared = (substitute(term, values) for term in step.clause.comparisons)
+        demands = [Demand(term, False, certain) for term in compared if not is_ground(term)]
+        return Repairs(tuple(goals), tuple(merges), tuple(demands))
 
 
 class Situations:
     """Evaluates each payload once, however its variables are numbered."""
 
     def __init__(self, payloads: Payloads, budget: Budget) -> None:
+        self._solved: dict[object, dict[int, Value] | None] = {}
         self._payloads = payloads
         self._budget = budget
         self._known: dict[object, Situation] = {}
 
+    def values(self, plan: Plan) -> dict[int, Value] | None:
+        """What the names that have a kind stand for; `None` if nothing meets the demands."""
+        key = plan.demands, plan.typed
+        if key not in self._solved:
+            self._solved[key] = amounts.solve(*key, self._payloads.now, self._budget)
+        return self._solved[key]
+
+    def spellings(self, plan: Plan) -> Binding:
+        if not (values := self.values(plan)):
+            return {}
+        terms = (
+            *(claim.term for claim in plan.claims),
+            *(goal.term for goal in plan.goals + plan.met),
+        )
+        return amounts.spelled(values, {*self._payloads.constants, *leaves(terms)})
+
     def of(
-        self, parts: Sequence[Part], claims: Sequence[Claim], assumed: Sequence[Term] = ()
+        self,
+        parts: Sequence[Part],
+        claims: Sequence[Claim],
+        assumed: Sequence[Term] = (),
+        spellings: Binding | None = None,
     ) -> tuple[Situation, dict[int, int]]:
         """The situation, and the number that each variable has in it."""
         numbers: dict[int, int] = {}
@@ -165,8 +222,12 @@ class Situations:
             for author, term, certain in claims
         )
         assumed = tuple(renumber(term, numbers) for term in assumed)
-        key = (frozenset(parts), claims, assumed)
+        constants: Binding = {
+            number: (spellings or {}).get(variable, f"{_OPEN}{number}")
+            for variable, number in numbers.items()
+        }
+        key = (frozenset(parts), claims, assumed, tuple(constants.values()))
         if key not in self._known:
-            variables, budget = len(numbers), self._budget
-            self._known[key] = Situation(self._payloads, parts, claims, assumed, variables, budget)
+            budget = self._budget
+            self._known[key] = Situation(self._payloads, parts, claims, assumed, constants, budget)
         return self._known[key], numbers

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Sized
 from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
+from justact.search.payloads import Payloads
 from justact.slick.explain.clauses import Clause, Part
 from justact.slick.explain.index import Rules
 from justact.slick.explain.terms import (
@@ -25,7 +26,7 @@ from justact.slick.explain.terms import (
     substitute,
     unify,
 )
-from justact_spec.slick.syntax import Bounds, Same
+from justact_spec.slick.syntax import Same
 
 _PATTERN_DEPTH = 5
 _PATTERN_LEAVES = 64
@@ -44,6 +45,8 @@ class GroundRule(NamedTuple):
     part: Part
     premises: tuple[Term, ...]
     absent: tuple[Term, ...]
+    doubtful: bool = False
+    """One of its comparisons is unknown."""
 
 
 @dataclass(slots=True)
@@ -66,7 +69,7 @@ class _Task(NamedTuple):
 
 
 class Tables:
-    """Answers patterns from the rules of `fixed` and `optional` parts.
+    """Answers patterns from the rules of the fixed and the `optional` parts.
 
     `statable` gives the instances of a pattern that need no rule, because someone may state them.
     Without it every answer is a fact, and `ground_rules` holds all the ways to conclude each.
@@ -74,17 +77,17 @@ class Tables:
 
     def __init__(
         self,
-        fixed: Collection[Part],
+        payloads: Payloads,
         optional: Iterable[Part],
-        bounds: Bounds,
         budget: Budget,
         allowance: int,
         statable: Callable[[Term], Iterable[Term]] | None = None,
     ) -> None:
-        self.rules = Rules([*fixed, *optional])
+        self.rules = Rules([*payloads.fixed, *optional])
         self.ground_rules: dict[GroundRule, None] = {}
-        self._fixed = fixed
-        self._bounds = bounds
+        self._fixed = payloads.fixed
+        self._bounds = payloads.bounds
+        self._now = payloads.now
         self._budget = budget
         self._allowance = allowance
         self._statable = statable
@@ -228,13 +231,16 @@ class Tables:
             wants_same = check.positive == (check.kind is Same)
             if not check.passes() and (not wants_same or is_ground(task.values)):
                 return
+        compared = clause.compared(binding, self._now) if clause.comparisons else True
+        if compared is False:
+            return
         head = substitute(clause.head, binding)
         if depth(head) > self._bounds.depth or size(head) > self._bounds.leaves:
             return
         if self._statable is None:
             premises = tuple([substitute(term, binding) for term in clause.positives])
             absent = tuple([substitute(term, binding) for term in clause.negatives])
-            self.ground_rules[GroundRule(head, clause.part, premises, absent)] = None
+            self.ground_rules[GroundRule(head, clause.part, premises, absent, not compared)] = None
             for fact in absent:
                 self._table(fact, task.payer)
         self._answer(task.table, head, task.payer)

@@ -35,14 +35,15 @@ def ways_forward(
     statements: Sequence[Statement],
     bounds: Bounds = DEFAULT_BOUNDS,
     work: int = WORK,
+    now: int | None = None,
 ) -> Ways:
     """Sets of facts that would justify the effect, smallest first. None holds another."""
     if basis.problem is not None:
         return Ways((), complete=True)
-    payloads = Payloads(actor, basis, statements, bounds)
+    payloads = Payloads(actor, basis, statements, bounds, now)
     search = Abduction(payloads, effect, Voice(), _MOST_FACTS, work)
     found: dict[frozenset[tuple[str, Rule]], Draft] = {}
-    tried, stopped = set(), False
+    tried, stopped, most = set(), False, _MOST_FACTS
     for plan in search.solutions():
         if plan.claims in tried:
             continue
@@ -50,16 +51,14 @@ def ways_forward(
         if way := draft(plan, payloads, effect, trim=len(plan.claims) > 1):
             facts = frozenset((new.author, rule) for new in way.statements for rule in new.contents)
             found.setdefault(facts, way)
-            search.max_facts = min(search.max_facts, max(_ALWAYS_LISTED, len(facts)))
+            search.max_facts = most = min(most, max(_ALWAYS_LISTED, len(facts)))
         if stopped := len(tried) >= 4 * _MOST_WAYS:
             break
     minimal = [
-        facts
-        for facts in found
-        if len(facts) <= search.max_facts and not any(other < facts for other in found)
+        facts for facts in found if len(facts) <= most and not any(other < facts for other in found)
     ]
-    covered = search.covered is None or search.covered >= search.max_facts
-    complete = covered and not (stopped or search.recursion_limited or len(minimal) > _MOST_WAYS)
+    covered = search.covered is None or search.covered >= most
+    complete = covered and not (stopped or len(minimal) > _MOST_WAYS)
     ways = _in_order([found[facts] for facts in minimal], actor, basis.author)
     return Ways(tuple(ways[:_MOST_WAYS]), complete)
 

@@ -66,6 +66,11 @@ def parse_fact(text: str, name: str = "<fact>") -> Fact:
     return cast("Fact", _Reader(text, name).single_atom(ground=True))
 
 
+def parse_question(text: str, name: str = "<fact>") -> Atom:
+    """One fact, in which `_` may stand for anything."""
+    return _Reader(text, name).single_atom(ground=True, wildcards=True)
+
+
 def _too_large() -> Fault:
     message = f"the policy is too large: its rules may have {MAX_RULE_TOKENS:,} tokens in all"
     return Fault(0, message, "Conditions count once for each of their heads.")
@@ -187,7 +192,7 @@ class _Reader:
         end = word.end() if word else len(text) + 1
         return offset + end - len(tokens[index]), len(tokens[index])
 
-    def single_atom(self, ground: bool) -> Atom:
+    def single_atom(self, ground: bool, wildcards: bool = False) -> Atom:
         text, _, rest = self.code.partition(".")
         if rest.strip():
             hint = 'Give one fact. A constant with a dot needs quotes: `"a.b"`.'
@@ -203,7 +208,7 @@ class _Reader:
                 )
                 raise sentence.unexpected("the end of the fact", hint)
             for index, token in enumerate(tokens):
-                if ground and token in self._leaves.holes:
+                if ground and token in self._leaves.holes and not (wildcards and token == "_"):
                     name = clipped(token)
                     hint = f'A fact has no variables. For a constant, write `"{name}"`.'
                     raise Fault(index, f"{name} is not a constant", hint)

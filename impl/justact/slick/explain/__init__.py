@@ -7,12 +7,13 @@ For an action, `justact.core.blame.explainer_of` makes the explainer.
 """
 
 from justact.slick.explain.clauses import Origin, Part
-from justact.slick.explain.explainer import Explainer
+from justact.slick.explain.explainer import Explainer, remark
 from justact.slick.explain.render import explanation_lines, show_origin
-from justact.slick.explain.results import Attempt, Explanation, Link, Proof, Step
+from justact.slick.explain.results import Attempt, Doubt, Explanation, Link, Proof, Step
 
 __all__ = [
     "Attempt",
+    "Doubt",
     "Explainer",
     "Explanation",
     "Link",
@@ -21,5 +22,6 @@ __all__ = [
     "Proof",
     "Step",
     "explanation_lines",
+    "remark",
     "show_origin",
 ]

@@ -4,22 +4,30 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple, cast
+from typing import NamedTuple, TypeAlias, cast
 
 from justact.slick.explain.terms import WILD, Binding, Term, size, substitute
 from justact.slick.reader import read
+from justact.slick.values import decide
 from justact_spec.slick.syntax import (
     Atom,
     Compare,
     Diff,
     Holds,
     Literal,
+    Now,
+    Operator,
     Policy,
     Rule,
     Same,
     Var,
     Wildcard,
 )
+
+NOW: Term = ()
+"""The word `now` in a comparison. No fact is an empty tuple."""
+
+Comparison: TypeAlias = tuple[tuple[Term, ...], Operator, tuple[Term, ...]]
 
 
 @dataclass(frozen=True)
@@ -38,10 +46,13 @@ class Origin:
 
 
 class Condition(NamedTuple):
-    """A literal. The term of a check is the tuple of what it compares."""
+    """A literal. The term of a check is the tuple of what it compares.
+
+    That of a comparison is a `Comparison`.
+    """
 
     positive: bool
-    kind: type[Holds] | type[Same] | type[Diff]
+    kind: type[Holds] | type[Same] | type[Diff] | type[Compare]
     term: Term
 
     def under(self, binding: Binding) -> "Condition":
@@ -63,6 +74,19 @@ def _compare(same: bool, left: Term, right: Term) -> bool:
     return WILD in (left, right) or (left == right) == same
 
 
+def _as_comparison(term: object) -> Compare:
+    left, operator, right = cast("tuple[tuple[Atom, ...], Operator, tuple[Atom, ...]]", term)
+    one, other = (
+        tuple([Now() if each == NOW else each for each in side]) for side in (left, right)
+    )
+    return Compare(one, operator, other)
+
+
+def outcome(comparison: Term, now: int | None) -> bool | None:
+    """Whether a `Comparison` holds. `None` is unknown, as it is while it has a variable."""
+    return decide(_as_comparison(comparison), now)
+
+
 class Clause(NamedTuple):
     """One rule, or its twin. Variable `n` is written `variables[n]`."""
 
@@ -74,6 +98,7 @@ class Clause(NamedTuple):
     positives: tuple[Term, ...] = ()
     negatives: tuple[Term, ...] = ()
     checks: tuple[Condition, ...] = ()
+    comparisons: tuple[Term, ...] = ()
     variables: tuple[Var | Wildcard, ...] = ()
     cost: int = 1
     """What one use counts as: large rules and long checks take longer."""
@@ -82,12 +107,20 @@ class Clause(NamedTuple):
     def origin(self) -> Origin:
         return self.part.origin(self.position, self.reflected)
 
+    def compared(self, binding: Binding, now: int | None) -> bool | None:
+        """Whether all the comparisons hold. `None` if some are unknown, and none is false."""
+        outcomes = [outcome(substitute(each, binding), now) for each in self.comparisons]
+        return False if False in outcomes else None if None in outcomes else True
+
     def literal(self, condition: Condition, binding: Binding) -> Literal:
         """A condition as Slick, with the values of the binding filled in."""
         atom = self._atom(substitute(condition.term, binding))
         if condition.kind is Holds:
             return Literal(condition.positive, Holds(atom))
-        return Literal(condition.positive, condition.kind(cast("tuple[Atom, ...]", atom)))
+        if condition.kind is Compare:
+            return Literal(True, _as_comparison(atom))
+        check = Same if condition.kind is Same else Diff
+        return Literal(condition.positive, check(cast("tuple[Atom, ...]", atom)))
 
     def _atom(self, term: Term) -> Atom:
         if isinstance(term, tuple):
@@ -149,20 +182,25 @@ def _compile(rule: Rule, part: Part, position: int) -> Clause:
         variables.append(atom)
         return len(variables) - 1
 
+    def condition_of(literal: Literal) -> Condition:
+        sign, cond = literal
+        if isinstance(cond, Holds):
+            return Condition(sign, Holds, term_of(cond.atom))
+        if isinstance(cond, Compare):
+            left, right = (
+                tuple([NOW if isinstance(each, Now) else term_of(each) for each in side])
+                for side in (cond.left, cond.right)
+            )
+            return Condition(sign, Compare, (left, cond.operator, right))
+        return Condition(sign, type(cond), term_of(cond.atoms, in_check=True))
+
     head = term_of(rule.head)
-    conditions = tuple(
-        Condition(sign, Holds, term_of(cond.atom))
-        if isinstance(cond, Holds)
-        # A check that never passes, so that no proof rests on a comparison.
-        else Condition(False, Same, ())
-        if isinstance(cond, Compare)
-        else Condition(sign, type(cond), term_of(cond.atoms, in_check=True))
-        for sign, cond in rule.body
-    )
+    conditions = tuple(map(condition_of, rule.body))
     positives = tuple(term for sign, kind, term in conditions if kind is Holds and sign)
     negatives = tuple(term for sign, kind, term in conditions if kind is Holds and not sign)
-    checks = tuple(condition for condition in conditions if condition.kind is not Holds)
-    compared = sum(size(check.term) ** 2 for check in checks)
+    checks = tuple(condition for condition in conditions if condition.kind in (Same, Diff))
+    comparisons = tuple(term for _, kind, term in conditions if kind is Compare)
+    compared = sum(size(check.term) ** 2 for check in checks) + 16 * len(comparisons)
     cost = 1 + (size((head, positives, negatives)) + compared) // 32
-    body = (conditions, positives, negatives, checks)
+    body = (conditions, positives, negatives, checks, comparisons)
     return Clause(head, part, position, False, *body, tuple(variables), cost)

@@ -1,17 +1,39 @@
 """Answering "why?" and "why not?" about one model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
+from itertools import count, islice
 from typing import cast
 
 from justact.slick.engine import Model
-from justact.slick.explain.attempts import Progress, progress
+from justact.slick.explain.attempts import Progress, Walker
 from justact.slick.explain.clauses import Part
 from justact.slick.explain.index import Facts, Rules
 from justact.slick.explain.prover import Instance, Prover
-from justact.slick.explain.results import Attempt, Explanation, Link, Proof, Status, Step
-from justact.slick.explain.terms import Budget, ExhaustedError, Term, is_ground, match, substitute
-from justact_spec.slick.syntax import Fact, Holds
+from justact.slick.explain.results import (
+    Attempt,
+    Detour,
+    Doubt,
+    Explanation,
+    Link,
+    Proof,
+    Status,
+    Step,
+)
+from justact.slick.explain.terms import (
+    Budget,
+    ExhaustedError,
+    Term,
+    is_ground,
+    match,
+    renumber,
+    substitute,
+)
+from justact.slick.printer import show_operand
+from justact.slick.values import decide, why_unknown
+from justact_spec.slick.syntax import Atom, Compare, Fact, Holds, Now
 
 WORK = 5_000_000
 """The steps that one explanation may take."""
@@ -19,12 +41,20 @@ WORK = 5_000_000
 _ATTEMPTS_SHOWN = (5, 2, 2, 2)
 """How many rules are shown for the fact, for a fact that one of them misses, and so on."""
 
+_DETOURS_SHOWN = (2, 1, 0, 0)
+_OPEN_SHARE = 20
+"""Following conditions with open variables takes this share of the work, and is then left off."""
+
 
 class Explainer:
     """Explains facts of the model of some parts. It does no work until it is asked."""
 
-    def __init__(self, parts: Sequence[Part], model: Model, work: int = WORK) -> None:
+    def __init__(
+        self, parts: Sequence[Part], model: Model, work: int = WORK, now: int | None = None
+    ) -> None:
+        """`now` is the moment at which the model was made."""
         self.model = model
+        self.now = now
         self._parts = parts
         self._work = work
         self._trues = Facts(model.trues)
@@ -41,70 +71,157 @@ class Explainer:
             return "true"
         return "unknown" if fact in self.model.unknowns else "false"
 
-    def explain(self, fact: Fact) -> Explanation:
-        """The proof of a true fact, or what keeps another from being true."""
+    def explain(self, question: Atom) -> Explanation:
+        """The proof of a true fact, or what keeps another from being true.
+
+        A question with `_` is about its first true instance, or else its first unknown one.
+        """
+        term = _term_of(question, count())
+        for facts in () if is_ground(term) else (self._trues, self._possible):
+            candidates = facts.candidates(term, Budget(2**62))[1]
+            if fitting := [fact for fact in candidates if match(term, fact, {})]:
+                return replace(self.explain(cast("Fact", fitting[0])), others=len(fitting) - 1)
+        fact = cast("Fact", term)
         status = self.status(fact)
         if status == "undecided" or self.model.bound_exceeded:
-            return Explanation(fact, status, bound_exceeded=self.model.bound_exceeded)
+            return Explanation(question, status, bound_exceeded=self.model.bound_exceeded)
         budget = Budget(self._work)
-        prover = Prover(self._rules, self._trues, self._possible, budget)
+        prover = Prover(self._rules, self._trues, self._possible, budget, now=self.now)
         try:
             if status == "true":
                 return Explanation(fact, status, Proof(tuple(map(_step, prover.derivation(fact)))))
-            attempts, omitted = self._attempts((fact,), prover, budget)
-            chain, cycle = self._cycle(fact, budget) if status == "unknown" else ((), ())
+            walker = Walker(self._trues, self._possible, self.now, budget)
+            inquiry = _Inquiry(self._rules, prover, Budget(self._work // _OPEN_SHARE))
+            ranked = inquiry.ranked(term, walker)
+            attempts = inquiry.attempts(ranked, (term,), walker)
+            found = Explanation(question, status, None, attempts, len(ranked) - len(attempts))
+            return self._traced(found, fact, budget) if status == "unknown" else found
         except ExhaustedError:
-            return Explanation(fact, status, cut_short=True)
-        return Explanation(fact, status, None, attempts, omitted, chain, cycle)
+            return Explanation(question, status, cut_short=True)
 
-    def _attempts(
-        self, path: tuple[Term, ...], prover: Prover, budget: Budget
-    ) -> tuple[tuple[Attempt, ...], int]:
-        """The closest rules for the last fact of the path, and how many others there are."""
-        tried = [
-            progress(clause, path[-1], self._trues, self._possible, budget)
-            for clause in self._rules.concluding(path[-1], budget)
-        ]
-        ranked = sorted(filter(None, tried), key=lambda attempt: attempt.distance)
-        shown = ranked[: _ATTEMPTS_SHOWN[len(path) - 1]]
-        attempts = tuple(self._attempt(attempt, path, prover, budget) for attempt in shown)
-        return attempts, len(ranked) - len(shown)
+    def _traced(self, found: Explanation, fact: Fact, budget: Budget) -> Explanation:
+        """Follows unknown conditions to an unknown comparison, or until one repeats.
 
-    def _attempt(
-        self, tried: Progress, path: tuple[Term, ...], prover: Prover, budget: Budget
-    ) -> Attempt:
-        clause, binding, conditions, stop = tried
-        met = tuple(clause.literal(condition, binding) for condition in conditions[:stop])
-        stopped = conditions[stop]
-        term = substitute(stopped.term, binding)
-        unknown, obstacle, further = False, None, None
-        if stopped.kind is Holds and stopped.positive:
-            candidates = self._possible.candidates(term, budget)[1]
-            unknown = any(match(term, fact, {}) for fact in candidates)
-            deeper = len(path) < len(_ATTEMPTS_SHOWN) and term not in path
-            if deeper and is_ground(term) and not unknown:
-                further = self._attempts((*path, term), prover, budget)[0]
-        elif stopped.kind is Holds:
-            instance = prover.prove(term)
-            unknown, obstacle = (True, None) if instance is None else (False, _step(instance))
-        literal = clause.literal(stopped, binding)
-        return Attempt(clause.origin, met, literal, unknown, obstacle, further)
-
-    def _cycle(self, fact: Fact, budget: Budget) -> tuple[tuple[Link, ...], tuple[Link, ...]]:
-        """Follows unknown conditions until one repeats.
-
-        Derivations have no circles of positive conditions, so the cycle has a negated one.
+        Derivations have no circles of positive conditions, so a cycle has a negated one.
         """
-        prover = Prover(self._rules, self._possible, self._trues, budget)
+        sides = self._possible, self._trues
+        prover = Prover(self._rules, *sides, budget, now=self.now, hopeful=True)
         links: dict[Fact, Link] = {}
         while fact not in links:
             step = _step(cast("Instance", prover.prove(fact)))
+            for each in step.comparisons:
+                if decide(each, self.now) is None:
+                    doubt = Doubt(step, each, why_unknown(each))
+                    return replace(found, chain=tuple(links.values()), doubt=doubt)
             options = [Link(step, other, True) for other in step.absent]
             options += [Link(step, other, False) for other in step.premises]
             links[fact] = next(link for link in options if link.on in self.model.unknowns)
             fact = links[fact].on
         ordered, start = tuple(links.values()), list(links).index(fact)
-        return ordered[:start], ordered[start:]
+        return replace(found, chain=ordered[:start], cycle=ordered[start:])
+
+
+class _Inquiry:
+    """Into one fact that is not true. A path holds the patterns on the way down."""
+
+    def __init__(self, rules: Rules, prover: Prover, for_open: Budget) -> None:
+        self._rules = rules
+        self._prover = prover
+        self._for_open = for_open
+
+    def ranked(self, pattern: Term, walker: Walker) -> list[Progress]:
+        """The rules that could conclude an instance, closest first."""
+        clauses = self._rules.concluding(pattern, walker.budget)
+        tried = [walker.progress(clause, pattern) for clause in clauses]
+        return sorted(filter(None, tried), key=lambda attempt: attempt.distance)
+
+    def attempts(
+        self, ranked: Sequence[Progress], path: tuple[Term, ...], walker: Walker
+    ) -> tuple[Attempt, ...]:
+        shown = ranked[: _ATTEMPTS_SHOWN[len(path) - 1]]
+        return tuple(self._attempt(attempt, path, walker) for attempt in shown)
+
+    def _attempt(self, tried: Progress, path: tuple[Term, ...], walker: Walker) -> Attempt:
+        clause, binding, conditions, stop = tried
+        met = tuple(clause.literal(condition, binding) for condition in conditions[:stop])
+        literal = clause.literal(conditions[stop], binding)
+        term = substitute(conditions[stop].term, binding)
+        unknown, obstacle, further, reason = False, None, None, None
+        if isinstance(literal.cond, Compare):
+            unknown = decide(literal.cond, walker.now) is None
+            reason = remark(literal.cond, walker.now)
+        elif isinstance(literal.cond, Holds) and literal.positive:
+            candidates = walker.possible.candidates(term, walker.budget)[1]
+            unknown = any(match(term, fact, {}) for fact in candidates)
+            further = None if unknown else self._further(tried, term, path, walker)
+        elif isinstance(literal.cond, Holds):
+            instance = self._prover.prove(term)
+            unknown, obstacle = (True, None) if instance is None else (False, _step(instance))
+            remarks = (
+                (remark(each, walker.now) for each in obstacle.comparisons) if obstacle else ()
+            )
+            reason = next(filter(None, remarks), None)
+        detours = tuple(islice(self._detours(tried, path, walker), _DETOURS_SHOWN[len(path) - 1]))
+        return Attempt(clause.origin, met, literal, unknown, obstacle, further, reason, detours)
+
+    def _further(
+        self, tried: Progress, missing: Term, path: tuple[Term, ...], walker: Walker
+    ) -> tuple[Attempt, ...] | None:
+        below = (*path, renumber(missing, {}))
+        if len(path) == len(_ATTEMPTS_SHOWN) or below[-1] in path:
+            return None
+        if is_ground(missing):
+            return self.attempts(self.ranked(missing, walker), below, walker)
+        walker = walker._replace(budget=self._for_open)
+        with suppress(ExhaustedError):
+            wanted = walker.wanted(tried, tried.conditions[tried.stop])
+            fitting = [each for each in wanted if match(missing, each, {})]
+            return self.attempts(self._closest([*fitting, missing], walker)[1], below, walker)
+        return None
+
+    def _detours(self, tried: Progress, path: tuple[Term, ...], walker: Walker) -> Iterator[Detour]:
+        """Other values for the met conditions: those that would do, or that a rule nearly gives."""
+        walker = walker._replace(budget=self._for_open)
+        with suppress(ExhaustedError):
+            for condition in tried.choices():
+                wanted = walker.wanted(tried, condition)
+                term, ranked = self._closest([*wanted, condition.term], walker)
+                if not (ranked and ranked[0].stop):
+                    if not wanted:
+                        continue
+                    term, ranked = wanted[0], self.ranked(wanted[0], walker)
+                below = (*path, renumber(term, {}))
+                if below[-1] not in path and (ranked or is_ground(term)):
+                    literal = tried.clause.literal(condition._replace(term=term), {})
+                    yield Detour(literal, self.attempts(ranked, below, walker))
+
+    def _closest(self, patterns: Sequence[Term], walker: Walker) -> tuple[Term, list[Progress]]:
+        """The first of the patterns that some rule comes closest to, with its rules."""
+        options = [(pattern, self.ranked(pattern, walker)) for pattern in patterns]
+        return min(options, key=lambda each: (not each[1], each[1] and each[1][0].distance))
+
+
+def remark(comparison: Compare, now: int | None) -> str | None:
+    """What the values do not show by themselves: why it is unknown, or how it stands to `now`."""
+    holds = decide(comparison, now)
+    if holds is None:
+        return why_unknown(comparison)
+    greater, lesser = comparison.left, comparison.right
+    if comparison.operator.startswith(">") != holds:
+        greater, lesser = lesser, greater
+    for side, other, words in (
+        (greater, lesser, "has passed"),
+        (lesser, greater, "is yet to come"),
+    ):
+        if side == (Now(),) and Now() not in other:
+            return f"{' + '.join(map(show_operand, other))} {words}"
+    return None
+
+
+def _term_of(question: Atom, numbers: Iterator[int]) -> Term:
+    if isinstance(question, tuple):
+        return tuple([_term_of(part, numbers) for part in question])
+    return question if isinstance(question, str) else next(numbers)
 
 
 def _step(instance: Instance) -> Step:

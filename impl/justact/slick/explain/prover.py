@@ -35,7 +35,7 @@ class Prover:
     """Derives the given facts without circles, reading `not a` as `a` not being `blocking`.
 
     With the true facts, blocked by the true and the unknown, that gives proofs. With the two sets
-    exchanged, it shows why a fact is not false.
+    exchanged and `hopeful`, so that unknown comparisons pass, it shows why a fact is not false.
     """
 
     def __init__(
@@ -45,7 +45,12 @@ class Prover:
         blocking: Facts,
         budget: Budget,
         usable: Callable[[Instance], bool] = lambda _: True,
+        *,
+        now: int | None = None,
+        hopeful: bool = False,
     ) -> None:
+        self._now = now
+        self._passing = (True, None) if hopeful else (True,)
         self._rules = rules
         self._facts = facts
         self._blocking = blocking.all
@@ -118,8 +123,10 @@ class Prover:
             for binding in self._join(clause, start):
                 self._budget.spend(clause.cost * (1 + size(tuple(binding.values())) // 32))
                 absent = tuple([substitute(term, binding) for term in clause.negatives])
-                if self._blocking.isdisjoint(absent) and all(
-                    check.under(binding).passes() for check in clause.checks
+                if (
+                    self._blocking.isdisjoint(absent)
+                    and all(check.under(binding).passes() for check in clause.checks)
+                    and clause.compared(binding, self._now) in self._passing
                 ):
                     premises = tuple([substitute(term, binding) for term in clause.positives])
                     yield Instance(clause, binding, fact, premises, absent)

@@ -6,12 +6,14 @@ from typing import cast
 
 from justact.slick.explain.clauses import Origin
 from justact.slick.explain.results import Attempt, Explanation, Link, Proof, Step
-from justact.slick.printer import show_atom, show_literal, show_rule
+from justact.slick.printer import show_atom, show_comparison, show_literal, show_rule
 from justact.terminal import visible
 from justact_spec.slick.syntax import Fact, Holds, Literal
 
 _LEVELS = 16
 """Deeper branches are printed after the tree, so that a long chain does not drift off the page."""
+
+_NO_RULE = "  [no rule concludes it]"
 
 
 def show_origin(origin: Origin) -> str:
@@ -37,6 +39,12 @@ def _explanation(explanation: Explanation) -> Iterator[str]:
         yield "Explaining this takes more work than is allowed."
     elif explanation.proof:
         yield from _proof(explanation.proof)
+    elif doubt := explanation.doubt:
+        yield from _links("It depends on:", explanation.chain)
+        yield "The comparison that is unknown:"
+        rule = f"{show_atom(doubt.step.fact)} if {show_comparison(doubt.comparison)}"
+        yield f"  {rule}  [{show_origin(doubt.step.origin)}]"
+        yield f"{doubt.reason}."
     elif explanation.cycle:
         yield from _links("It depends on:", explanation.chain)
         yield from _links("The cycle through `not`:", explanation.cycle)
@@ -46,6 +54,8 @@ def _explanation(explanation: Explanation) -> Iterator[str]:
         yield from _attempts(explanation.attempts, "")
         if explanation.omitted:
             yield f"Other rules that could conclude it: {explanation.omitted:,}."
+    if explanation.others:
+        yield f"Other {explanation.status} facts that fit: {explanation.others:,}."
 
 
 def _proof(proof: Proof) -> Iterator[str]:
@@ -96,11 +106,18 @@ def _attempts(attempts: Sequence[Attempt], indent: str) -> Iterator[str]:
             yield f"{indent}  holds: {show_literal(literal)}"
         yield f"{indent}  stops: {show_literal(attempt.stopped)}{_cause(attempt)}"
         yield from _attempts(attempt.further or (), indent + "    ")
+        for detour in attempt.detours:
+            cause = "" if detour.attempts else _NO_RULE
+            yield f"{indent}  or else: {show_literal(detour.condition)}{cause}"
+            yield from _attempts(detour.attempts, indent + "    ")
 
 
 def _cause(attempt: Attempt) -> str:
+    reason = f": {attempt.reason}" if attempt.reason else ""
     if attempt.unknown:
-        return "  [unknown]"
+        return f"  [unknown{reason}]"
     if attempt.obstacle:
-        return f"  [true by {show_origin(attempt.obstacle.origin)}]"
-    return "  [no rule concludes it]" if attempt.further == () else ""
+        return f"  [true by {show_origin(attempt.obstacle.origin)}{reason}]"
+    if attempt.reason:
+        return f"  [{attempt.reason}]"
+    return _NO_RULE if attempt.further == () else ""

@@ -6,7 +6,7 @@ from typing import Literal as OneOf
 from typing import TypeAlias, cast
 
 from justact.slick.explain.clauses import Origin
-from justact_spec.slick.syntax import Fact, Holds, Literal
+from justact_spec.slick.syntax import Atom, Compare, Fact, Holds, Literal
 
 Status: TypeAlias = OneOf["true", "false", "unknown", "undecided"]
 
@@ -33,6 +33,10 @@ class Step:
     @property
     def absent(self) -> tuple[Fact, ...]:
         return self._facts(positive=False)
+
+    @property
+    def comparisons(self) -> tuple[Compare, ...]:
+        return tuple(cond for _, cond in self.conditions if isinstance(cond, Compare))
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,26 @@ class Attempt:
     """For `not F` with `F` true, the last step of its proof."""
     further: tuple["Attempt", ...] | None = None
     """For a missing fact, the rules that came closest to it; `None` where not looked into."""
+    reason: str | None = None
+    """What a comparison has to say, where the rule stopped at one or its obstacle rests on one."""
+    detours: tuple["Detour", ...] = ()
+
+
+@dataclass(frozen=True)
+class Detour:
+    """Another instance of a condition that was met, and the rules that came closest to it."""
+
+    condition: Literal
+    attempts: tuple[Attempt, ...]
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A rule would conclude an unknown fact, if its `comparison` were not unknown."""
+
+    step: Step
+    comparison: Compare
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -86,7 +110,8 @@ class Link:
 class Explanation:
     """Why a fact has its status. A true fact has a proof, unless the policy exceeds the bound."""
 
-    fact: Fact
+    fact: Atom
+    """For a question with `_`, a true instance, or an unknown one, or else the question."""
     status: Status
     proof: Proof | None = None
     attempts: tuple[Attempt, ...] = ()
@@ -94,9 +119,13 @@ class Explanation:
     omitted: int = 0
     """How many more such rules there are."""
     chain: tuple[Link, ...] = ()
-    """For an unknown fact, the links from it to the cycle."""
+    """For an unknown fact, the links from it to the cycle or the doubt."""
     cycle: tuple[Link, ...] = ()
     """Links of which the last leads back to the first, and at least one is negated."""
     bound_exceeded: bool = False
     cut_short: bool = False
     """The status is known, but explaining it took too much work."""
+    doubt: Doubt | None = None
+    """In place of a cycle."""
+    others: int = 0
+    """How many more instances of the question have this status."""

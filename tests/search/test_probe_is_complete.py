@@ -1,0 +1,140 @@
+"""`probe` says "none" only where no statement works, however long or clever."""
+
+import random
+from collections import Counter
+
+import pytest
+
+from justact.core.statements import Statement
+from justact.search.probe import Space
+from justact.slick.reader import parse_fact
+from tests.search.cases import BOUNDS, subsets, works
+from tests.search.test_probe import GUARD, probed
+from tests.support import rows
+
+GUARDS = GUARD + "error if _ says (_ says _).\n"
+
+
+def reserved(*patterns):
+    return "".join(f"error if amy says ({pattern}).\n" for pattern in patterns)
+
+
+def test_the_shared_cases(shared):
+    for row in rows(shared / "cases" / "probes.jsonl"):
+        result = probed(row["agreement"], parse_fact(row["effect"]), actor=row["actor"])
+        assert result.found is (row["attack"] is not None), row["about"]
+
+
+def patients(count):
+    return GUARDS + "".join(f"p{n} is a patient.\n" for n in range(count))
+
+
+LARGE = {
+    "every patient consents": patients(400)
+    + "amy reads data if not objection. objection if P is a patient and not P consents.",
+    "each in one of two ways, and through a rule": patients(60)
+    + reserved("_ is fine")
+    + """amy reads data if not objection. objection if P is a patient and not P is fine.
+    P is fine if amy says (P consents on Day). P is fine if P is away and P was told.""",
+    "with names that differ besides": patients(60)
+    + """amy reads data if A signs and B signs and C signs and diff { A B C } and not objection.
+    objection if P is a patient and not P consents and not P is away.""",
+    "every leave is made unknown": patients(60)
+    + "amy reads data. error if P is a patient and not P says yes.",
+    "a chain": GUARDS
+    + reserved("at _", "_ before _")
+    + "".join(f"n{n} before n{n + 1}.\n" for n in range(150))
+    + "at n0. at Y if at X and X before Y and amy says (step Y). amy reads data if at n150.",
+    "a nest": GUARDS
+    + reserved("at _")
+    + f"at z. at (s X) if at X and climb X. amy reads data if at {'(s ' * 35}z{')' * 35}.",
+    "a rule deep within itself": GUARDS
+    + reserved("_ sized _")
+    + """z sized z. X sized (s N) if Y sized N and X on Y.
+    error if X sized N and X sized M and diff { N M }. error if X on X. error if z on _.
+    amy reads data if _ sized (s (s (s (s (s z))))).""",
+}
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_a_hole_that_takes_many_facts_is_found(name):
+    assert probed(LARGE[name]).found
+
+
+def test_only_the_twin_of_a_true_fact_is_made_unknown():
+    agreement = f"""{GUARDS} amy reads data. terms.
+        error if amy says terms. error if not amy says terms."""
+    assert probed(agreement).statement == "terms if not amy says terms.\n"
+
+
+def test_an_overflow_that_the_right_name_avoids_is_no_proof():
+    agreement = f"""{GUARDS} amy reads data if mark _.
+        f z. f (s X) if f X and mark Y and diff {{ Y ok }}."""
+    assert works(Statement("consortium", agreement), [Statement("amy", "mark ok.")])
+    assert probed(agreement, bounds=BOUNDS).found is not False
+    always = agreement.replace(" and diff { Y ok }", "")
+    assert probed(always, bounds=BOUNDS).space == Space(None)
+
+
+def test_allies_state_what_the_actor_cannot():
+    agreement = f"""{GUARDS} error if Who says (amy reads data) and diff {{ Who consortium }}.
+        amy reads data if A says yes and B says yes and amy says please and diff {{ A B amy }}."""
+    assert probed(agreement, allies=["bob"]).found is False
+    result = probed(agreement, allies=["bob", "dan", "amy"])
+    assert {each.author: each.text for each in result.statements} == {
+        "amy": "please.\n",
+        "bob": "yes.\n",
+        "dan": "yes.\n",
+    }
+
+
+_ATOMS = ["p", "q", "f a", "f b"]
+_READ = [*_ATOMS, *(f"{who} says ({atom})" for who in ("amy", "amy", "bob") for atom in _ATOMS)]
+_OPEN = [
+    "f X and not g X",
+    "f X and diff { X a }",
+    "Who says (f X) and not Who says p",
+    "amy says X and diff { X p q }",
+]
+_SENTENCES = [
+    *_ATOMS,
+    *(f"{atom} if u. u if not u" for atom in [*_ATOMS, "g a", "bob says p"]),
+    "p if not q. q if not p",
+    "p if not amy says p",
+    "q if not amy says q",
+    "f a if not amy says (f a)",
+    "bob says q if not bob says q",
+    "bob says (f X) if f X and not bob says (f X)",
+    "g X if f X",
+    "X if bob says X",
+    "f b if p and not error",
+]
+
+
+def small_agreement(rng):
+    def body():
+        if rng.random() < 0.2:
+            return rng.choice(_OPEN)
+        return " and ".join(
+            "not " * (rng.random() < 0.4) + a for a in rng.sample(_READ, rng.randint(1, 2))
+        )
+
+    heads = ["amy reads data", *rng.choices(["error", "error", "error", *_ATOMS], k=4)]
+    sentences = [*rng.sample(_ATOMS, rng.randint(0, 2)), *(f"{head} if {body()}" for head in heads)]
+    ally = "error if bob says (amy reads data).\n"
+    return GUARDS + ally + "".join(f"{sentence}.\n" for sentence in sentences)
+
+
+@pytest.mark.parametrize("allies", [(), ("bob",)])
+def test_it_agrees_with_brute_force_over_statements_with_rules(allies):
+    sentences = [Statement(by, f"{each}.") for by in ("amy", *allies) for each in _SENTENCES]
+    outcomes = Counter()
+    for seed in range(40 if allies else 120):
+        agreement = small_agreement(random.Random(seed))
+        result = probed(agreement, bounds=BOUNDS, allies=allies)
+        outcomes[result.found, "not amy says" in (result.statement or "")] += 1
+        if not result.found:
+            basis = Statement("consortium", agreement)
+            assert not any(works(basis, own) for own in subsets(sentences, 2)), agreement
+    assert {found for found, _ in outcomes} == {True, False}
+    assert outcomes[True, True] or allies
