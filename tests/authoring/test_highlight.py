@@ -38,6 +38,12 @@ def test_tokens():
     ]
 
 
+def test_operators_and_now_are_keywords_only_in_a_comparison():
+    text = "now < a if { now < A + (1 day) } and same { now < }."
+    keywords = [word for kind, word in SlickLexer().get_tokens(text) if kind is Keyword]
+    assert keywords == ["if", "now", "<", "+", "and", "same"]
+
+
 PIECES = st.sampled_from(["if", "!", "/*", "*/", "//", '"', " ", "\n", "X", ".", "=", "}"])
 
 

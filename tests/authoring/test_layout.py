@@ -19,6 +19,9 @@ STYLE = {
     "x :- y,!z ,! w.": "x if y and not z and not w.\n",
     "and a and b if and p X not q X.": "a and b if p X and not q X.\n",
     "a if p X diff{X}same{ }b = (  X  ).": "a if p X and diff { X } and same { } and b = (X).\n",
+    "a :- p X{X + (1  day)\n<= now}{X > 2027-01-01}.": (
+        "a if p X and { X + (1 day) <= now } and { X > 2027-01-01 }.\n"
+    ),
     'p "a  b" "c" ((d)).': 'p "a  b" "c" ((d)).\n',
     ". a if. if. if a.": "a.\nif a.\n",
     f"{LONG} if {LONG} and {LONG}.": f"{LONG}\n    if {LONG} and {LONG}.\n",
@@ -62,6 +65,7 @@ def accepted(text):
 
 SENTENCES = [
     *[".", "if .", "a .", "and a , b .", "a if .", "if a .", "( a ( b c ) ) d :- , p X , ! q X ."],
+    'a if p X { X + ( 1 day ) <= now } ! q X , { "2.5" < 3 } .',
     'a "//" if p X not r X diff { X _ } ! same { } X = ( b ) .',
     f"{LONG} {LONG} ( {LONG} b ) {LONG} and {LONG} if {LONG} and not {LONG} {LONG} {LONG} .",
 ]

@@ -29,6 +29,7 @@ Q = "// lint: given q _\n// lint: given q _ _\n// lint: given r _\n"
 MAY, OWNS = "amy may read notes. ", "bob owns notes. "
 GRANT = "A reads x if actor A. "
 GUARD = "error if W reads D and O owns D and not O says (W may read D)."
+UNTIL = "A reads x if actor A and bob says (A may until End) and { now < End }."
 FINDINGS = [
     (["p Checker if q Checker and not checker says (r Checker)."], ["variable-case checker"]),
     ([Q + "p X if q X and diff { X x }."], ["variable-case x"]),
@@ -67,6 +68,14 @@ FINDINGS = [
     (["t 1. X exists if t X. error if t 2."], ["unread X exists", "underivable t 2"]),
     (["a. /* b."], ["suspicious /*"]),
     (["a. if a."], ["suspicious if"]),
+    ([Q + "p if q a and { 1 < 2 }."], ["comparison { 1 < 2 }"]),
+    ([Q + "p N if q N and { N < N }."], ["comparison { N < N }"]),
+    ([Q + "p N if q N and { N < 5 } and { 5 <= N }."], ["comparison { 5 <= N }"]),
+    (["p if { now > 2028-01-01 } { now < 2027-01-01 }."], ["comparison { now < 2027-01-01 }"]),
+    ([UNTIL, "amy may until 31-12-2027."], ["comparison amy may until 31-12-2027"]),
+    ([UNTIL, "amy may until 2028."], ["comparison amy may until 2028"]),
+    (["p if age N and { N < 18 }. age ten."], ["comparison age ten"]),
+    ([Q + "p N if q N and { N < 5 }. p M if { M < 5 } and q M."], ["duplicate p M"]),
     (["dose 0.75."], ["suspicious 0.75"]),
     (["a. error (one) if a. error (two) if a."], ["idle-error error (one)"]),
     ([READS + "error (W late) if W reads _ and W is late."], ["idle-error error (W late)"]),
@@ -98,6 +107,13 @@ def test_every_code_has_an_example():
         ["allow reads. amy V notes if allow V. error if _ reads _."],
         [READS],
         [MAY],
+        [UNTIL, "amy may until 2027-12-31."],
+        [Q + "p N if q N and { N <= 5 } and { 5 <= N }. p N if q N and { N < 5 } and { 5 > N }."],
+        [Q + "p N if q N { N < 5 }. p N if q N { N > 5 }. p N if q N { N <= 5 }."],
+        [Q + "p D if q D and { now < D }. p D if q D and { D < now }."],
+        [Q + "p if q Day Days and { now < Day + (Days days) } and { Day + (1 day) < now }."],
+        [Q + "p Now if q Now and { Now < now } and { Now + (1 week) > now }."],
+        ["amy has 3. amy has cats. 3 counts. p if _ has N and N counts and { N > 2 }."],
         [READS + GUARD],
         [READS + " // lint: ignore unread"],
         ["a. // lint: ignore duplicate, unused-ignore"],

@@ -81,7 +81,7 @@ def test_rules_that_never_fired(run):
 def test_what_is_undecided_does_not_pass(run, monkeypatch):
     monkeypatch.setattr("justact.core.blame.payload_model", lambda *_: UNDECIDED)
     cut_short = Probe(None, space=Space(2))
-    monkeypatch.setattr("justact.authoring.suites.runner.probe", lambda *_: cut_short)
+    monkeypatch.setattr("justact.authoring.suites.runner.probe", lambda *_, **__: cut_short)
     tests = "test a\nlacks x\ntest b\nunreachable amy reads x\ntest c\ninvalid"
     outcome = run(tests, "--json", "--junit", "out.xml")
     assert outcome.code == 3
@@ -99,6 +99,9 @@ def test_what_is_undecided_does_not_pass(run, monkeypatch):
         ("test", "1:1: `test` needs something"),
         ("test a\nvalid", "1:1: this test has no `actor NAME`"),
         ("test a\nactor amy\nvalid", "1:1: this test has no `basis"),
+        ("now 31-12-2027", "1:1: `31-12-2027` is not an instant"),
+        ("now 2027-01-01\nnow 2027-01-02", "2:1: an action has one time"),
+        ('states "a:b" p.', "1:1: "),
         ("actor amy.", "1:1: `amy.` is not one name"),
         ("actor amy\n  actor bob", "2:3: an action has one actor"),
         ("basis agreement.slick", "1:1: expected `basis AUTHOR=FILE`"),
@@ -123,6 +126,86 @@ def test_an_error_in_a_line_shows_that_whole_line(run):
 
 def test_a_statement_on_a_line_gets_its_warnings(run):
     assert run("test a\nstates amy: a. /* b.\nvalid").err.startswith("t/a.slicktest:4:16: warning")
+
+
+def test_a_statement_on_a_line_gets_its_slips(run):
+    outcome = run("test a\nstates amy: dose 0.75.\nvalid")
+    assert outcome.code == 0 and outcome.err.startswith("t/a.slicktest:4:18: warning: the full")
+    assert '`"a.b"`' in run("test a\nstates amy: X reads a.b if X acts.\nvalid").err
+
+
+@pytest.mark.parametrize(
+    ("line", "author"),
+    [
+        ('states "did:web:lab": p.', "did:web:lab"),
+        ("states did:web:lab: p.", "did:web:lab"),
+        ('states "https://lab: 1" :p.', "https://lab: 1"),
+        ("states lab:p.", "lab"),
+        ('message "cn=lab"=p.slick', "cn=lab"),
+    ],
+)
+def test_an_author_may_have_any_name(run, write, line, author):
+    write("t/p.slick", "p.")
+    assert run(f'test a\n{line}\nhas "{author}" says p').code == 0
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "report"),
+    [
+        ("lacks amy raeds notes", 1, "`raeds`; is `reads` meant?"),
+        ("lacks amy writes ntoes", 1, "`ntoes`; is `notes` meant?"),
+        ("unreachable amy reads ntoes", 1, "`ntoes`; is `notes` meant?"),
+        ("lacks amy devours notes", 0, "t/a.slicktest:4: warning: `lacks amy devours notes` can"),
+        ("lacks amy reads", 0, "no rule concludes a fact of this form"),
+        ("lacks error amy asserts", 0, "no rule concludes a fact of this form"),
+        ('lacks amy writes "ntoes"', 0, ""),
+        ("lacks amy writes notes", 0, ""),
+        ("lacks _ says (_ may read _)", 0, ""),
+        ("lacks error (_ asserts)", 0, ""),
+        ("unreachable amy reads mail", 0, ""),
+    ],
+)
+def test_what_can_never_fail_is_reported(run, line, code, report):
+    outcome = run(f"test a\n{line}\ntest b\nmessage bob=my grant.slick\nvalid")
+    assert outcome.code == code and report in outcome.out + outcome.err
+    assert ("can never fail" in outcome.out + outcome.err) == bool(report)
+
+
+LEASE = """\
+A reads D if actor A and bob says (A may read D until End) and { now < End }.
+A writes D if actor A and A wants D and { now < 2000-01-01 }.
+"""
+
+
+@pytest.fixture
+def timed(run, write):
+    write("t/agreement.slick", LEASE)
+    return lambda text, *options, end="2000-01-01": run(
+        f"states bob: amy may read x until {end}.\n{text}", *options
+    )
+
+
+def test_a_tests_time_comes_before_the_files_and_the_flags(timed):
+    text = (
+        "now 1999-12-31T23:59:59Z\n"
+        "test before\nhas amy reads x\nreachable amy writes x\n"
+        "test after\nnow 2000-01-01\nlacks amy reads x\nunreachable amy writes x\n"
+    )
+    for options in ([], ["--now", "2050-01-01"]):
+        outcome = timed(text, *options)
+        assert (outcome.code, outcome.err) == (0, "") and "1 of 2 rules fired" in outcome.out
+
+
+def test_without_a_time_the_flag_or_the_clock_gives_one(timed):
+    assert timed("test a\nhas amy reads x", "--now", "1999-01-01")[::2] == (0, "")
+    outcome = timed("test a\nhas amy reads x")
+    assert outcome.code == 1 and outcome.err.count("by the clock") == 1
+    assert timed("test a\nvalid", "--now", "soon").code == 2
+
+
+def test_an_unknown_comparison_is_warned_of(timed):
+    outcome = timed("now 1999-01-01\ntest a\nlacks amy reads x", end="31-12-2027")
+    assert outcome.code == 0 and "31-12-2027 is not" in outcome.err
 
 
 def test_junit(run, write):

@@ -8,20 +8,23 @@ from justact.api.outputs import check_output
 from justact.authoring.paths import expand
 from justact.authoring.suites.coverage import Coverage, coverage
 from justact.authoring.suites.junit import junit_xml
-from justact.authoring.suites.reader import SUFFIX, Policies, read_suite
+from justact.authoring.suites.reader import SUFFIX, Case, Policies, read_suite
 from justact.authoring.suites.runner import Result, run_case
+from justact.authoring.suites.vacuity import Wording
 from justact.cli import arguments, colour, output
 from justact.errors import InputError
 from justact.files import write_atomically
 from justact.slick.printer import show_atom, show_rule
 from justact.slick.source import read_source
 from justact.terminal import visible, visible_lines
+from justact_spec.slick.syntax import Bounds
 
 _FORMAT = """\
 a test file:
   basis consortium=agreement.slick    // lines before the first test apply to all
   test Amy reads what she owns
       actor amy
+      now 2027-12-31T12:00:00Z        // for comparisons; else --now, or the clock
       message amy=amy.slick           // a policy file, from this file's folder
       states amy: amy owns notes.     // a statement on one line
       valid                           // or: invalid
@@ -40,6 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"a test file, or a folder of {SUFFIX} files; - is standard input",
     )
     parser.add_argument("--junit", metavar="FILE", help="also write the results as JUnit XML")
+    arguments.add_now_argument(parser)
     arguments.add_json_argument(parser)
     arguments.add_bound_arguments(parser)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
@@ -52,25 +56,23 @@ def run(args: argparse.Namespace) -> int:
     ):
         raise InputError(f"--junit takes a file to write, such as results.xml, not {args.junit!r}")
     bounds, policies = arguments.load_bounds(args), Policies()
-    suites: dict[str, list[Result]] = {}
+    read: dict[str, list[Case]] = {}
     errors: dict[str, InputError] = {}
     for path in expand(args.paths, SUFFIX):
         try:
             if isinstance(path, InputError):
                 raise path
             source = read_source(path)
-            cases = read_suite(source, policies)
+            read[source.name] = read_suite(source, policies)
         except InputError as error:
             errors[path if isinstance(path, str) else str(error)] = error
             print(visible_lines(str(error)), file=sys.stderr)
-            continue
-        suites[source.name] = [run_case(case, bounds) for case in cases]
-        if not args.json:
-            _print_suite(source.name, suites[source.name])
-    for warning in policies.warnings:
+    for warning in policies.warnings():
         print(warning, file=sys.stderr)
+    suites = _run_suites(args, read, bounds)
     results = [result for suite in suites.values() for result in suite]
-    covered = coverage(policies.readings, [result.case.action for result in results], bounds)
+    output.warn_of_unknowns((), {each for result in results for each in result.unknown_comparisons})
+    covered = coverage(policies.readings, [result.case for result in results], bounds)
     counts = Counter(result.status for result in results)
     if args.junit is not None:
         check_output(args.junit, inputs=[*suites, *errors, *policies.readings])
@@ -83,6 +85,23 @@ def run(args: argparse.Namespace) -> int:
         unread = f"; {len(errors)} could not be read" if errors else ""
         print(f"{_tally(results)}{unread}")
     return 2 if errors else 1 if counts["failed"] else 3 if counts["undecided"] else 0
+
+
+def _run_suites(
+    args: argparse.Namespace, read: dict[str, list[Case]], bounds: Bounds
+) -> dict[str, list[Result]]:
+    undated = (case for cases in read.values() for case in cases if case.now is None)
+    now = arguments.load_now(args, any(case.action.timed for case in undated))
+    suites = {}
+    for name, cases in read.items():
+        wording = Wording(cases)
+        dated = [case._replace(now=now) if case.now is None else case for case in cases]
+        suites[name] = [run_case(case, bounds, wording) for case in dated]
+        for warning in (each for result in suites[name] for each in result.warnings):
+            print(warning, file=sys.stderr)
+        if not args.json:
+            _print_suite(name, suites[name])
+    return suites
 
 
 def _tally(results: list[Result]) -> str:
@@ -124,6 +143,7 @@ def _json(results: list[Result], covered: Coverage, errors: list[str]) -> dict[s
             "line": result.case.line,
             "status": result.status,
             "failures": [failure._asdict() for failure in result.failures],
+            "warnings": result.warnings,
         }
         for result in results
     ]

@@ -6,9 +6,11 @@ the author has silenced.
 """
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from justact.authoring.lint.comments import Directives
+from justact.authoring.lint.comparisons import wrong_values
 from justact.authoring.lint.duplicates import duplicates
 from justact.authoring.lint.findings import File, Finding
 from justact.authoring.lint.flow import Flow, what_is_said
@@ -46,7 +48,7 @@ def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) ->
         # Where it matters who says a thing, two files may well say the same.
         anonymous = all(what_is_said(end.terms[0]) is None for end in flow.conditions.ends)
         findings += weak_guards(flow)
-        for finding in findings_together(files, flow, complete):
+        for finding in chain(findings_together(files, flow, complete), wrong_values(flow)):
             findings.append(finding)
     except ExhaustedError:
         cut_short = True

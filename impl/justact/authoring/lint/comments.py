@@ -16,7 +16,7 @@ _REASON = re.compile(r"\s--(?:\s|$)")
 _SPACES = re.compile(r"[^\S\n]*")
 _USAGE = "Write `lint: ignore CODE`, `lint: ignore-file CODE` or `lint: given PATTERN`."
 _ALL = [None]
-_NEED_ALL_FILES = ("underivable", "unread", "near-miss")
+_NEED_ALL_FILES = ("underivable", "unread", "near-miss", "comparison")
 _NEVER_UNUSED = ("idle-error", "unused-ignore")
 """A statement needs the first when it is linted without its agreement."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.local import atom_of
-from justact_spec.slick.syntax import Atom, Literal, Var
+from justact_spec.slick.syntax import Atom, Compare, Cond, Literal, Now, Var
 
 
 def duplicates(files: Sequence[File], across_files: bool) -> Iterator[Finding]:
@@ -36,8 +36,16 @@ def _signature(head: Atom, body: tuple[Literal, ...]) -> object:
         return numbers.setdefault(atom, len(numbers)) if new else numbers.get(atom, -1)
 
     def condition(literal: Literal, new: bool = True) -> object:
-        return literal.positive, type(literal.cond).__name__, numbered(atom_of(literal), new)
+        return literal.positive, _kind(literal.cond), numbered(atom_of(literal), new)
 
     start = numbered(head)
     ordered = sorted(body, key=lambda literal: repr(condition(literal, new=False)))
     return start, frozenset([condition(literal) for literal in ordered])
+
+
+def _kind(cond: Cond) -> object:
+    """All that tells conditions with the same atoms apart."""
+    if not isinstance(cond, Compare):
+        return type(cond).__name__
+    nows = tuple(isinstance(each, Now) for each in cond.left + cond.right)
+    return cond.operator, len(cond.left), nows

@@ -18,6 +18,7 @@ CODES = {
     "unread": "a conclusion that nothing reads",
     "near-miss": "a word that is almost another",
     "negation-cycle": "a cycle through `not`",
+    "comparison": "a comparison whose outcome is fixed, or a value that it cannot compare",
     "idle-error": "an `error (Reason)` that nothing turns into `error`",
     "weak-guard": "an `error if ... not ...`, which any actor can disarm",
     "suspicious": "what every command warns of, such as a full stop within a word",

@@ -25,7 +25,7 @@ from justact.slick.explain.terms import (
     substitute,
     unify,
 )
-from justact_spec.slick.syntax import Atom, Holds, Literal, Rule, Same
+from justact_spec.slick.syntax import Atom, Compare, Holds, Literal, Rule, Same, Var, Wildcard
 
 _APART = 2**32
 """Added to the variables of conclusions, so that they share none with conditions."""
@@ -51,8 +51,11 @@ class End:
 
 @dataclass(eq=False)
 class Node:
-    """A sentence with conditions. Checks are not among them."""
+    """A sentence with conditions. Checks and comparisons are not among them."""
 
+    variables: tuple[Var | Wildcard, ...]
+    """By their numbers in the conditions."""
+    comparisons: list[tuple[Site, Compare]]
     conclusions: list[End] = field(default_factory=list)
     conditions: list[End] = field(default_factory=list)
 
@@ -100,6 +103,14 @@ class Flow:
             condition.partners.append(conclusion)
             conclusion.partners.append(condition)
 
+    def meeting(self, condition: End) -> Iterator[tuple[End, Binding]]:
+        """The partners of a condition, with the values that each gives its variables."""
+        partners = set(condition.partners)
+        for term in condition.terms:
+            for end, _, binding in self.conclusions.meeting(term):
+                if end in partners:
+                    yield end, binding
+
     def _links(self) -> Iterator[tuple[End, End]]:
         """`ok X` unifies with `Y banned`, but that counts only if a variable can hold `banned`."""
         values: set[str | int] = set()
@@ -126,7 +137,9 @@ class Flow:
             return
         clause = Part("", (Rule(tuple(sentence.heads), sentence.body),)).clauses[0]
         cases = _cases(clause.checks)
-        node = Node()
+        body = zip(sentence.body_spans, sentence.body, strict=True)
+        compared = [(Site(file, sentence, at), c) for at, (_, c) in body if isinstance(c, Compare)]
+        node = Node(clause.variables, compared)
         for site, head in zip(sites, cast("tuple[Term, ...]", clause.head), strict=True):
             terms = [shift(term, _APART) for term in _forms(head, cases)]
             node.conclusions.append(End(site, terms, node))

@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 
 from justact.authoring.diagnostics import taken_apart
+from justact.authoring.lint.comparisons import fixed_comparisons
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.spelling import slip
 from justact.authoring.outline import WORD_KINDS
 from justact.slick.slips import Vocabulary, find_slips
 from justact.slick.source import clipped
+from justact.slick.values import UNITS
 from justact_spec.slick.syntax import Atom, Holds, Literal, Var
 
 _ARTICLES = ("a", "an", "the")
@@ -21,6 +23,7 @@ def local_findings(file: File) -> Iterator[Finding]:
             site = Site(file, sentence, range(len(sentence.code)))
             yield from _variable_case(site)
             yield from _single_use(site)
+            yield from fixed_comparisons(site)
 
 
 def suspicious(file: File, known: Vocabulary) -> Iterator[Finding]:
@@ -98,6 +101,7 @@ def _is_label(variable: Var, around: tuple[Atom, ...], index: int) -> bool:
     return (
         variable in around
         or any(isinstance(other, tuple) and variable in other for other in neighbours)
+        or (index == 1 and len(around) == 2 and str(around[1]).removesuffix("s") in UNITS)
         or (inner and around[index] in _ARTICLES)
         or (index > 1 and around[index - 1] in _ARTICLES)
         or (index == 0 and len(around) == 2 and around[0] in ("actor", "error"))

@@ -5,7 +5,7 @@ from typing import NamedTuple, cast
 
 from justact.authoring.lint.findings import Finding, Site
 from justact.authoring.lint.flow import End, Flow, Node
-from justact.slick.explain.terms import Binding, Term, is_ground, leaves
+from justact.slick.explain.terms import Term, is_ground, leaves
 from justact.slick.printer import show_atom
 from justact.slick.source import clipped
 from justact_spec.slick.syntax import Fact
@@ -26,7 +26,7 @@ def misfits(flow: Flow) -> Iterator[Finding]:
     for rule in flow.rules:
         values = _values(flow, rule)
         for condition in rule.conditions if values else ():
-            for fact, binding in _meeting(flow, condition):
+            for fact, binding in flow.meeting(condition):
                 clashes = (
                     (value, each)
                     for variable, value in binding.items()
@@ -58,7 +58,7 @@ def _values(flow: Flow, rule: Node) -> dict[int, list[_Values]]:
     found: dict[int, list[_Values]] = {}
     for condition in rule.conditions:
         variables = {leaf for leaf in leaves(condition.terms[0]) if isinstance(leaf, int)}
-        met = _meeting(flow, condition)
+        met = flow.meeting(condition)
         bindings = [binding for end, binding in met if end.site] if condition.positive else []
         for variable in variables:
             values = dict.fromkeys(binding.get(variable, variable) for binding in bindings)
@@ -73,14 +73,6 @@ def _values(flow: Flow, rule: Node) -> dict[int, list[_Values]]:
                 shapes = set(map(_shape, values))
                 found.setdefault(variable, []).append(_Values(condition, shapes, wholes))
     return found
-
-
-def _meeting(flow: Flow, condition: End) -> Iterator[tuple[End, Binding]]:
-    partners = set(condition.partners)
-    for term in condition.terms:
-        for end, _, binding in flow.conclusions.meeting(term):
-            if end in partners:
-                yield end, binding
 
 
 def _shape(term: Term) -> Term:

@@ -69,11 +69,12 @@ class NearMisses:
 
 
 def _constants(files: Sequence[File]) -> Iterator[tuple[str, Site]]:
-    """All but those in the reasons of errors, which are prose."""
+    """All but those in the reasons of errors, which are prose, and the values of comparisons."""
     for file in files:
         for sentence in file.sentences:
             heads = zip(sentence.heads, sentence.head_spans, strict=True)
-            spans = [span for head, span in heads if not is_error(head)] + sentence.body_spans
+            spans = [span for head, span in heads if not is_error(head)]
+            spans += [span for span in sentence.body_spans if sentence.code[span[0]].kind != "{"]
             for at in (at for span in spans for at in span):
                 kind, text, _ = sentence.code[at]
                 if kind in ("constant", "quoted"):

@@ -1,3 +1,3 @@
-"""Policy tests: `reader` reads a file of them, `runner` checks them, and `coverage` and `junit`
-report on them.
+"""Policy tests: `reader` reads a file of them, `runner` checks them, `vacuity` finds those that
+could not fail, and `coverage` and `junit` report on them.
 """

@@ -1,6 +1,7 @@
 """The `.slicktest` format, version 1: a keyword and its argument on each line."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
@@ -8,19 +9,25 @@ from typing import NamedTuple, TypeVar
 from justact.authoring.diagnostics import taken_apart
 from justact.core.statements import Action, Statement
 from justact.errors import InputError
-from justact.slick.reader import Reading, parse_fact, parse_pattern, read
+from justact.slick.reader import Reading, parse_fact, parse_pattern
+from justact.slick.slips import Vocabulary, read_policy, warnings_of
 from justact.slick.source import Source, clipped, fault, read_source
 from justact.slick.tokens import passages, tokenize
+from justact.slick.values import parse_instant
 from justact_spec.slick.syntax import Atom
 
 SUFFIX = ".slicktest"
 VERSION = "1"
 
-_SETUP = ("actor", "basis", "message", "states")
+_SETUP = ("actor", "basis", "now", "message", "states")
+_ONLY_ONE = {"actor": "actor", "basis": "basis", "now": "time"}
 _VERDICTS = ("valid", "invalid")
 _TRUTHS = ("has", "lacks")
 _PROBES = ("reachable", "unreachable")
 _KEYWORDS = ("version", "test", *_SETUP, *_VERDICTS, *_TRUTHS, *_PROBES)
+_AUTHOR_AND_RULES = re.compile(r'("[^"]*"|\S+(?=:\s)|[^:]*)\s*:(.*)')
+"""A name such as `did:web:lab` may have colons of its own."""
+_AUTHOR_AND_FILE = re.compile(r'("[^"]*"|[^=]*)\s*=(.*)')
 _T = TypeVar("_T")
 
 
@@ -28,6 +35,8 @@ class Expectation(NamedTuple):
     keyword: str
     atom: "Atom | None"
     line: int
+    quoted: frozenset[str] = frozenset()
+    """The words in quotes, which are meant as they are."""
 
 
 class Case(NamedTuple):
@@ -36,6 +45,7 @@ class Case(NamedTuple):
     line: int
     action: Action
     expectations: tuple[Expectation, ...]
+    now: int | None = None
 
 
 class Policies:
@@ -43,18 +53,36 @@ class Policies:
 
     def __init__(self) -> None:
         self.readings: dict[str, Reading] = {}
-        self.warnings: list[str] = []
         self._sources: dict[str, Source] = {}
+        self._inline: list[tuple[_Line, Source, Reading]] = []
 
     def statement(self, author: str, path: str) -> Statement:
         identity = os.path.realpath(path)
         if identity not in self._sources:
-            source = read_source(path)
-            self.readings[source.name] = read(source.text, source.name)
-            self.warnings += self.readings[source.name].warnings
+            source, reading = read_policy(read_source(path))
+            self.readings[source.name] = reading
             self._sources[identity] = source
         name, text = self._sources[identity]
         return Statement(author, text, name, rules=self.readings[name].policy)
+
+    def stated(self, author: str, line: "_Line", rules: str) -> Statement:
+        """A statement that is written at the end of a line."""
+        source, reading = line.read(lambda text, name: read_policy(Source(name, text)), rules)
+        self._inline.append((line, source, reading))
+        # Explanations count the lines of a statement's text.
+        text = "\n" * (line.number - 1) + rules
+        return Statement(author, text, line.source.name, rules=reading.policy)
+
+    def warnings(self) -> Iterator[str]:
+        """Of all that was read, taken together."""
+        files = [(source, self.readings[source.name]) for source in self._sources.values()]
+        read = [*files, *(each[1:] for each in self._inline)]
+        known = Vocabulary([each[0].text for each in read], [each[1].policy for each in read])
+        for source, reading in files:
+            yield from warnings_of(source, reading, known)
+        for line, source, reading in self._inline:
+            for warning in warnings_of(source, reading, known):
+                yield str(line.moved(warning, source.text))
 
 
 class _Line(NamedTuple):
@@ -95,6 +123,7 @@ class _Draft:
     title: _Line | None = None
     actor: str | None = None
     basis: Statement | None = None
+    now: int | None = None
     messages: tuple[Statement, ...] = ()
     expectations: tuple[Expectation, ...] = ()
     settled: set[str] = field(default_factory=set)
@@ -144,25 +173,27 @@ def _lines(source: Source) -> Iterator[_Line]:
 
 
 def _set_up(draft: _Draft, line: _Line, policies: Policies) -> None:
-    if line.keyword in ("actor", "basis"):
+    if line.keyword in _ONLY_ONE:
         if line.keyword in draft.settled:
-            raise line.error(f"an action has one {line.keyword}", "Is a `test` line missing?")
+            raise line.error(
+                f"an action has one {_ONLY_ONE[line.keyword]}", "Is a `test` line missing?"
+            )
         draft.settled.add(line.keyword)
     if line.keyword == "actor":
         draft.actor = _name(line, line.argument)
         return
+    if line.keyword == "now":
+        draft.now = _instant(line)
+        return
     inline = line.keyword == "states"
-    author, _, rest = (part.strip() for part in line.argument.partition(":" if inline else "="))
+    parts = (_AUTHOR_AND_RULES if inline else _AUTHOR_AND_FILE).fullmatch(line.argument)
+    author, rest = (parts[1].strip(), parts[2].strip()) if parts else ("", "")
     if not author or not rest:
         form = "AUTHOR: RULES" if inline else "AUTHOR=FILE"
         raise line.error(f"expected `{line.keyword} {form}`")
     author = _name(line, author)
     if inline:
-        reading = line.read(read, rest)
-        policies.warnings += [str(line.moved(warning, rest)) for warning in reading.warnings]
-        # Explanations count the lines of a statement's text.
-        text = "\n" * (line.number - 1) + rest
-        statement = Statement(author, text, line.source.name, rules=reading.policy)
+        statement = policies.stated(author, line, rest)
     else:
         path = os.path.join(os.path.dirname(line.source.name), rest)
         if not os.path.isfile(path):
@@ -173,6 +204,14 @@ def _set_up(draft: _Draft, line: _Line, policies: Policies) -> None:
         draft.basis = statement
     else:
         draft.messages += (statement,)
+
+
+def _instant(line: _Line) -> int:
+    try:
+        return parse_instant(line.argument, "now")
+    except InputError as error:
+        cause, _, hint = str(error).removeprefix("now: ").partition("\n")
+        raise line.error(cause, hint) from None
 
 
 def _name(line: _Line, text: str) -> str:
@@ -189,10 +228,12 @@ def _expectation(line: _Line) -> Expectation:
         return Expectation(line.keyword, None, line.number)
     atom = line.read(parse_pattern if line.keyword in _TRUTHS else parse_fact, line.argument)
     # `has Amy reads x` would pass whoever reads it.
-    if variables := [each.text for each in tokenize(line.argument) if each.kind == "variable"]:
+    tokens = list(tokenize(line.argument))
+    if variables := [each.text for each in tokens if each.kind == "variable"]:
         name = clipped(variables[0])
         raise line.error(f"{name} is a variable", f'Write `_` for anything, or `"{name}"`.')
-    return Expectation(line.keyword, atom, line.number)
+    quoted = frozenset(each.text[1:-1] for each in tokens if each.kind == "quoted")
+    return Expectation(line.keyword, atom, line.number, quoted)
 
 
 def _finish(draft: _Draft, cases: dict[str, Case]) -> None:
@@ -211,4 +252,4 @@ def _finish(draft: _Draft, cases: dict[str, Case]) -> None:
         raise title.error("this test expects nothing", hint)
     action = Action(draft.actor, draft.basis, draft.messages)
     place = (title.source.name, title.number)
-    cases[title.argument] = Case(title.argument, *place, action, draft.expectations)
+    cases[title.argument] = Case(title.argument, *place, action, draft.expectations, draft.now)

@@ -4,18 +4,20 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias, cast
 
 from justact.authoring.suites.reader import Case, Expectation
+from justact.authoring.suites.vacuity import Wording
 from justact.core.blame import blame, explainer_of
-from justact.core.statements import Action
 from justact.search.probe import probe
 from justact.slick.explain import Explainer, explanation_lines
 from justact.slick.patterns import match
 from justact.slick.printer import show_atom, sorted_facts
 from justact.terminal import visible
-from justact_spec.slick.syntax import Atom, Bounds, Fact
+from justact_spec.slick.syntax import Atom, Bounds, Compare, Fact
 
 Status: TypeAlias = Literal["passed", "failed", "undecided"]
 
 _REASONS_SHOWN = 3
+_IF_MEANT = "If the word is meant as it is, put it in quotes."
+_RAISE_THE_BOUND = "--max-facts, --max-depth and --max-leaves raise the bound."
 _GAVE_UP = "the policy asks for more work than the engine allows"
 
 
@@ -31,6 +33,9 @@ class Failure(NamedTuple):
 class Result(NamedTuple):
     case: Case
     failures: list[Failure]
+    warnings: list[str]
+    """Of expectations that hold, but could not have failed. Safe to print."""
+    unknown_comparisons: frozenset[Compare]
 
     @property
     def status(self) -> Status:
@@ -38,37 +43,45 @@ class Result(NamedTuple):
         return "failed" if "failed" in statuses else "undecided" if statuses else "passed"
 
 
-def run_case(case: Case, bounds: Bounds) -> Result:
-    explainer = explainer_of(case.action, bounds)
-    failures = []
+def run_case(case: Case, bounds: Bounds, wording: Wording) -> Result:
+    explainer = explainer_of(case.action, bounds, now=case.now)
+    failures, warnings = [], []
     for expected in case.expectations:
         if expected.keyword.endswith("reachable"):
-            holds, found, lines = _probe(case.action, expected, bounds)
+            holds, found, lines = _probe(case, expected, bounds)
         elif explainer.model.valid is None:
             holds, found, lines = None, _GAVE_UP, []
         else:
-            holds, found, lines = _evaluate(case.action, expected, explainer, bounds)
+            holds, found, lines = _evaluate(case, expected, explainer, bounds)
+        atom = "" if expected.atom is None else f" {show_atom(expected.atom)}"
+        vacuity = wording.vacuity(expected) if holds else None
+        if vacuity and vacuity.mistyped:
+            holds, found, lines = False, f"that can never fail: {vacuity.cause}", [_IF_MEANT]
+        elif vacuity:
+            warning = f"warning: `{expected.keyword}{atom}` can never fail: {vacuity.cause}"
+            warnings.append(visible(f"{case.file}:{expected.line}: {warning}"))
         if not holds:
-            atom = "" if expected.atom is None else f" {show_atom(expected.atom)}"
             message = visible(f"expected `{expected.keyword}{atom}`, but {found}")
             status: Status = "undecided" if holds is None else "failed"
             failures.append(Failure(expected.line, status, message, list(map(visible, lines))))
-    return Result(case, failures)
+    return Result(case, failures, warnings, explainer.model.unknown_comparisons)
 
 
 _Outcome: TypeAlias = tuple[bool | None, str, list[str]]
 _MET: _Outcome = (True, "", [])
 
 
-def _evaluate(
-    action: Action, expected: Expectation, explainer: Explainer, bounds: Bounds
-) -> _Outcome:
+def _evaluate(case: Case, expected: Expectation, explainer: Explainer, bounds: Bounds) -> _Outcome:
     model = explainer.model
     if expected.atom is None:
         if model.valid == (expected.keyword == "valid"):
             return _MET
         if model.bound_exceeded:
-            return False, "the action is invalid", blame(action, bounds)
+            return (
+                False,
+                "the action is invalid",
+                [*blame(case.action, bounds, case.now), _RAISE_THE_BOUND],
+            )
         found = f"the action is {'valid' if model.valid else 'invalid'}"
         return False, found, list(_about_validity(explainer))
     matches = sorted_facts(fact for fact in model.trues if match(expected.atom, fact) is not None)
@@ -97,22 +110,22 @@ def _about_validity(explainer: Explainer) -> Iterator[str]:
             yield f"true: {show_atom(reason)}"
 
 
-def _probe(action: Action, expected: Expectation, bounds: Bounds) -> _Outcome:
-    effect = cast("Fact", expected.atom)
-    result = probe(action.actor, effect, action.basis, action.extra, bounds)
+def _probe(case: Case, expected: Expectation, bounds: Bounds) -> _Outcome:
+    action, now, effect = case.action, case.now, cast("Fact", expected.atom)
+    result = probe(action.actor, effect, action.basis, action.extra, bounds, now=now)
     if result.found is None:
         return None, "the search was cut short", [f"Searched: {result.space}."]
     if result.found == (expected.keyword == "reachable"):
         return _MET
     if result.action is None:
-        why_not = explanation_lines(explainer_of(action, bounds).explain(effect))
+        why_not = explanation_lines(explainer_of(action, bounds, now=now).explain(effect))
         lines = [f"Searched: {result.space}.", "With all the messages, and nothing more:"]
-        return False, "no probe reaches it", lines + why_not + blame(action, bounds)
+        return False, "no probe reaches it", lines + why_not + blame(action, bounds, now)
     own = (result.statement or "").splitlines()
     lines = [
         f"{action.actor} states" + (":" if own else " nothing more"),
         *(f"  {each}" for each in own),
     ]
     lines += [f"and adds {each.author}={each.name}" for each in result.messages]
-    why = explanation_lines(explainer_of(result.action, bounds).explain(effect))
+    why = explanation_lines(explainer_of(result.action, bounds, now=now).explain(effect))
     return False, "a probe reaches it", lines + why
