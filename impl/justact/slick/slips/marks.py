@@ -61,6 +61,18 @@ def _stop_in_word(text: str, code: str, found: re.Match[str]) -> Slip:
     return Slip(start, len(word), message, mend)
 
 
+def _suffix(text: str, code: str, found: re.Match[str]) -> Slip:
+    """`report(1).pdf if ...`, where `(a b).c d.` is two facts."""
+    message = f"the full stop in `{clipped(found[0])}` ends the rule"
+    mend = "Quote the whole name, or put a space after the full stop if a rule ends there."
+    return Slip(found.start(), len(found[0]), message, mend)
+
+
+def _wide_mark(text: str, code: str, found: re.Match[str]) -> Slip:
+    meant = "," if found[0] == "\uff0c" else "."
+    return Slip(found.start(), 1, f"`{found[0]}` is part of a word", f"Write `{meant}`.")
+
+
 def _abbreviation(text: str, code: str, found: re.Match[str]) -> Slip | None:
     word = re.split(r"[\s(]", _before(code, found.start())[-8:])[-1]
     if word not in _ABBREVIATIONS and not (word == "no" and found[0][-1].isdigit()):
@@ -125,6 +137,8 @@ def _joined_if(text: str, code: str, found: re.Match[str]) -> Slip | None:
 
 _KINDS: list[tuple[str, str, _Look]] = [
     (".", rf'\.(?={_IN_WORD})(?<![)"}}]\.)(?![#%]|--)', _stop_in_word),
+    (".", r'\.(?=\w)(?<=[)"]\.)\w+(?=\s+if\b|\s*\.)', _suffix),
+    *[(mark, mark, _wide_mark) for mark in "\u3002\uff0e\uff0c"],
     (". ", r"\. (?<=[cdforst]\. )\w", _abbreviation),
     (",", r",(?<=\d,)(?=\d)", _comma_in_number),
     ("(*", r"\(\*\s[^()]{0,500}\s\*\)", _bracketed_comment),

@@ -20,8 +20,8 @@ _SIGN = re.compile("|".join(map(re.escape, sorted([*_ORDERS, *_EQUALS, *_DIFFERS
 _NOTS = ("\\+", "~", "¬")
 _TWO_RULES = "Write one rule for each alternative."
 _CONNECTIVES = {
-    **dict.fromkeys(("or", "|", "||", "\\/"), _TWO_RULES),
-    **dict.fromkeys(("&", "&&", "/\\"), "Write `and`."),
+    **dict.fromkeys(("or", "|", "||", "\\/", "\u2228", "else"), _TWO_RULES),
+    **dict.fromkeys(("&", "&&", "/\\", "∧"), "Write `and`."),
     ";": f"{_TWO_RULES} If all must hold, write `and`.",
     "unless": "Write `and not`.",
 }
@@ -50,7 +50,7 @@ def in_operators(sentence: Parts, known: Vocabulary | None) -> Iterator[Slip]:
         if "=" in words:
             yield from _fixed_equation(sentence, part, words)
         for index, word in enumerate(words):
-            if word.isalnum() and word not in ("or", "unless", "true"):
+            if word.isalnum() and word not in _CONNECTIVES and word not in ("true", "but"):
                 continue
             mend = _mend(sentence, part, words, index)
             if mend and is_variable(word):
@@ -75,12 +75,17 @@ def _mend(sentence: Parts, part: Part, words: list[str], index: int) -> str | No
         return _CONNECTIVES[word] if inner and not wording else None
     if word.endswith(";"):
         return _CONNECTIVES[";"]
+    if word in ("#", "%", "--"):
+        amount = index and (words[index - 1][0].isdigit() or is_variable(words[index - 1]))
+        return "Start a comment with `//`." if inner and not (word == "%" and amount) else None
+    if word == "but":
+        return "Write `and`." if index and index == len(words) - 1 else None
     if word == "true":
         return "A fact needs no condition." if len(words) == 1 else None
     if not index and word.startswith(_NOTS) and not word[1:2].isdigit():
         return "Write `not`."
     if word in ("+", "-", "*", "/"):
-        sums = inner and index > 2 and is_variable(words[0]) and words[1] in ("is", "=")
+        sums = inner and index == 3 and is_variable(words[0]) and words[1] in ("is", "=")
         return "Only a comparison can add, as in `{ A + B <= C }`." if sums else None
     sign = _SIGN.search(word)
     if not sign or word == "=" or re.search("->|<-|<.+>", word):
@@ -89,18 +94,24 @@ def _mend(sentence: Parts, part: Part, words: list[str], index: int) -> str | No
     at = part.terms[index]
     left = f"{sentence.shown(first, at - 1) if index else ''} {word[: sign.start()]}".strip()
     right = f"{word[sign.end() :]} {sentence.shown(at + 1, last) if at < last else ''}".strip()
-    # `has tag a=b` is wording, and `role=admin` by itself is not.
-    tag = sign[0] == "=" and len(words) > 1 and word[0] != "=" != word[-1]
+    # `has tag a=b` is wording, and `role=admin` or `role= admin` by itself is not.
+    tag = sign[0] in _EQUALS and sign.start() and len(words) > 1 + word.endswith("=")
     if not left or not right or (tag and not is_variable(word)):
         return None
     if sign[0] in _EQUALS:
         return f"Write `{clipped(left)} = {clipped(right)}`."
-    left, right = (f"({side})" if " " in side else side for side in map(clipped, (left, right)))
     if sign[0] in _DIFFERS:
-        return f"Write `diff {{ {left} {right} }}`."
-    if "(" in left[:1] or not any(map(is_variable, (left, right))):
+        return f"Write `diff {{ {_term(left)} {_term(right)} }}`."
+    if _SIGN.search(left + right):
+        return "Make one comparison at a time, in braces: `{ A < B } and { B < C }`."
+    left, right = (" + ".join(map(_term, side.split(" + "))) for side in (left, right))
+    if left[0] == "(" or not any(map(is_variable, f"{left} {right}".replace("now", "N").split())):
         return f"Compare a variable, in braces: `{{ N {_ORDERS[sign[0]]} {right} }}`."
     return f"Write `{{ {left} {_ORDERS[sign[0]]} {right} }}`."
+
+
+def _term(text: str) -> str:
+    return f"({clipped(text)})" if " " in text and text[0] not in '("' else clipped(text)
 
 
 def _semicolons(sentence: Parts, head: Part) -> Iterator[Slip]:

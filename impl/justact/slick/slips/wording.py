@@ -18,18 +18,23 @@ _SIGNS = (
     rf"and{_LONE}(?=[.,]|and\b)",
     rf",{_LONE}(?=[.,]|and\b)",
     *";<>←",
-    ":-",
-    r"if\b",
-    r"unless\b",
+    r":(?:[-=]|(?<=error:))",
+    r"iff?\b",
     r"whe(?:n|re|never)\b",
+    *("unless", "except", "provided"),
     r"\n(?<![.\n]\n)",
 )
 _AUXILIARIES = frozenset(
     {"am", "is", "are", "was", "were", "do", "does", "did", "has", "have", "had"}
     | {"may", "must", "can", "could", "shall", "should", "will", "would"}
 )
+_VERBS = ("reads", "writes")
 _LONGEST_LINE = 10_000
-_OTHER_IFS = ("when", "whenever", "where", "<-", "←")
+_OTHER_IFS = {
+    **dict.fromkeys(("when", "whenever", "where", "iff", "provided", "<-", "←"), "Write `if`."),
+    **dict.fromkeys(("unless", "except"), "Write `if not`."),
+    ":=": "State a fact, or write `if` before conditions.",
+}
 
 
 def in_wording(text: str, code: str, known: Vocabulary | None) -> Iterator[Slip]:
@@ -120,15 +125,19 @@ def _inner_not(sentence: Parts) -> Iterator[Slip]:
 def _other_if(sentence: Parts, known: Vocabulary) -> Iterator[Slip]:
     for head in sentence.heads:
         words = sentence.words(head)
+        if words[0] == "error:" and not known.asks_for("error:"):
+            message = "`error:` is another word than `error`, so this forbids nothing"
+            yield sentence.slip(head.terms[0], message, "Write `error (the reason)`.")
+        if words[3:] == ["only"] and words[1] in _VERBS and sentence.conditions:
+            message = "`only` is part of this fact, which is then no effect"
+            yield sentence.slip(head.terms[3], message, "Leave it out.")
         for index, word in enumerate(words[1:-1], 1):
             # `when` is wording too, unless all before it is an error or an effect.
-            ruling = words[0] == "error" or (index == 3 and words[1] in ("reads", "writes"))
+            ruling = words[0] == "error" or (index == 3 and words[1] in _VERBS)
             if word in ("->", "=>") and words[index + 1] == "error":
                 mend = "Write `error if ...`."
-            elif word == "unless":
-                mend = "Write `if not`."
-            elif word in _OTHER_IFS and (ruling or not word.isalpha()):
-                mend = "Write `if`."
+            elif word in _OTHER_IFS and (ruling or word == "unless" or not word.isalpha()):
+                mend = _OTHER_IFS[word]
             else:
                 continue
             if not known.asks_for(word):
