@@ -172,6 +172,7 @@ def test_what_can_never_fail_is_reported(run, line, code, report):
 
 
 LEASE = """\
+error if A says (_ writes _) and diff { A board }.
 A reads D if actor A and bob says (A may read D until End) and { now < End }.
 A writes D if actor A and A wants D and { now < 2000-01-01 }.
 """
@@ -193,7 +194,7 @@ def test_a_tests_time_comes_before_the_files_and_the_flags(timed):
     )
     for options in ([], ["--now", "2050-01-01"]):
         outcome = timed(text, *options)
-        assert (outcome.code, outcome.err) == (0, "") and "1 of 2 rules fired" in outcome.out
+        assert (outcome.code, outcome.err) == (0, "") and "1 of 3 rules fired" in outcome.out
 
 
 def test_without_a_time_the_flag_or_the_clock_gives_one(timed):

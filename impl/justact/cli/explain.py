@@ -3,7 +3,7 @@
 import argparse
 
 from justact.api import explanations
-from justact.api.messages import action_of, load
+from justact.api.messages import action_of, load_together
 from justact.cli import arguments, colour, output, system
 from justact.errors import InputError
 from justact.slick.values import timed
@@ -53,7 +53,7 @@ def _explain(args: argparse.Namespace, expected: bool) -> explanations.Explanati
             " an action in a trace (--trace, --action), or an agent's view (--as)"
         )
     if args.files:
-        policies = list(map(load, arguments.files(args.files)))
+        policies = load_together(arguments.files(args.files))
         now = arguments.load_now(args, any(timed(rules) for _, rules in policies))
         return explanations.in_policies(fact, expected, policies, bounds, now)
     if of_action:
