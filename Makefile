@@ -34,8 +34,8 @@ prove: $(DEV)  ## check every theorem against the running code; THEOREMS="a b" p
 prove-deep: $(DEV)  ## the same with a fresh seed and more cases; SCALE=100 runs for hours
 	$(PY) -m justact_proofs --deep $(if $(SCALE),--scale $(SCALE)) $(THEOREMS)
 
-watch: $(DEV)  ## look for counterexamples while you edit
-	.venv/bin/crosshair watch spec proofs_bridge --extra_plugin proofs_bridge/watch_plugin.py
+watch: $(DEV)  ## look for counterexamples while you edit; FILES="a.py b/" picks some, sooner
+	.venv/bin/crosshair watch $(or $(FILES),spec)
 
 docs: $(DEV)  ## render spec/ as pages in build/docs, and refresh the table in docs/theorems.md
 	$(PY) -m justact_proofs.manual build/docs docs/theorems.md

@@ -15,4 +15,11 @@ Read the packages in this order:
 The definitions follow sections 3 to 5 of "JustAct" by Esterhuyse, Müller and van Binsbergen.
 """
 
-# crosshair: analysis_kind=icontract per_condition_timeout=30
+# crosshair: analysis_kind=icontract per_condition_timeout=5
+
+import sys
+
+if "crosshair.core_and_libs" in sys.modules:  # Only an analysis loads that module.
+    from justact_spec import _samples
+
+    _samples.register()

@@ -16,7 +16,8 @@ def pages(tmp_path_factory):
 
 
 def test_every_module_and_contract_of_the_spec_is_shown(pages):
-    sources = [path.read_text("utf-8") for path in (ROOT / "spec").rglob("*.py")]
+    paths = [*(ROOT / "spec").glob("*/__init__.py"), *(ROOT / "spec").glob("*/[a-z]*/*.py")]
+    sources = [path.read_text("utf-8") for path in paths]
     shown = [page for name, page in pages.items() if not name.startswith("justact_proofs")]
     assert len(shown) == len(sources)
     contracts = re.findall(r"^ *@(?:require|ensure)\b", "\n".join(sources), re.MULTILINE)
@@ -25,7 +26,9 @@ def test_every_module_and_contract_of_the_spec_is_shown(pages):
 
 def test_a_contract_reads_as_its_condition(pages):
     text = html.unescape(re.sub("<[^>]*>", "", pages["justact_spec.framework.permission.html"]))
-    assert "ensures not result or weak_based(config, action)" in text
+    assert (
+        "A based action is weakly based.\nensures not result or weak_based(config, action)" in text
+    )
 
 
 def test_names_link_to_their_definitions(pages):

@@ -64,7 +64,7 @@ def missing_twins(project: Project, spec: Path = SPEC) -> Iterator[str]:
     paths = {
         ".".join(part.capitalize() for part in path.relative_to(spec).with_suffix("").parts): path
         for path in sorted(spec.rglob("*.py"))
-        if path.stem != "__init__"
+        if not any(part.startswith("_") for part in path.relative_to(spec).parts)
     }
     packages = {module.partition(".")[0] for module in paths}
     mirrored = {module for module in project.modules() if module.partition(".")[0] in packages}

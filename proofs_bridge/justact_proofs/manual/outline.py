@@ -13,7 +13,8 @@ _CONTRACTS = {"require": "requires", "ensure": "ensures"}
 class Definition:
     name: str
     prose: str
-    contracts: list[tuple[str, str]]
+    contracts: list[tuple[str, str, str]]
+    """Each with its kind, what it says in words, and its condition."""
     code: str
 
 
@@ -26,10 +27,14 @@ class Module:
     """For each name that the module can use, the module that defines it."""
 
 
-def _contract(decorator: ast.expr) -> tuple[str, str] | None:
+def _contract(decorator: ast.expr) -> tuple[str, str, str] | None:
     match decorator:
-        case ast.Call(ast.Name(name), [ast.Lambda(body=condition), *_]) if name in _CONTRACTS:
-            return _CONTRACTS[name], ast.unparse(condition)
+        case ast.Call(ast.Name(name), [ast.Lambda(body=condition), *rest]) if name in _CONTRACTS:
+            return (
+                _CONTRACTS[name],
+                ast.literal_eval(rest[0]) if rest else "",
+                ast.unparse(condition),
+            )
     return None
 
 
@@ -80,11 +85,11 @@ def read_package(name: str, folder: Path) -> Iterator[Module]:
     parts = [
         p.stem
         for p in sorted(folder.iterdir())
-        if p.suffix == ".py" or (p / "__init__.py").exists()
+        if not p.name.startswith("_") and (p.suffix == ".py" or (p / "__init__.py").exists())
     ]
     named = [part for part in re.findall(r"`(\w+)`", package.prose) if part in parts]
     for part in dict.fromkeys(named + parts):
         if (folder / part).is_dir():
             yield from read_package(f"{name}.{part}", folder / part)
-        elif part != "__init__":
+        else:
             yield read_module(f"{name}.{part}", folder / f"{part}.py")

@@ -27,6 +27,8 @@ def _links(module: Module, modules: Mapping[str, Module]) -> dict[str, str]:
         for name, home in module.homes.items()
         if home in modules and modules[home].homes.get(name) == home
     }
+    for name, home in modules[theorems.__name__].homes.items():
+        links.setdefault(name, f"{_file_of(home)}#{name}")
     for package in (module.name.rpartition(".")[0], module.name):
         for other in modules:
             if other.rpartition(".")[0] == package:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import ParamSpec, TypeAlias
 
 from crosshair.enforce import PostconditionFailed
+from icontract import ensure
 
 from justact_spec.framework.ontology import Agent
-from justact_spec.runtime.updates import initial
 
 Ints: TypeAlias = tuple[int, ...]
 Pairs: TypeAlias = tuple[tuple[int, int], ...]
@@ -15,7 +15,7 @@ Arguments = ParamSpec("Arguments")
 
 # icontract makes a set on the first call of a contracted function, and keeps it. Made during an
 # analysis, it is one of CrossHair's lazy sets, and grows with each path until the stack overflows.
-initial()
+ensure(lambda: True)(lambda: None)()
 
 
 def holds(

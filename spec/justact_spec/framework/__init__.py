@@ -2,5 +2,3 @@
 
 Read `ontology`, `growth`, `effects`, `permission`, then `operators`.
 """
-
-# crosshair: analysis_kind=icontract per_condition_timeout=30

@@ -1,11 +1,27 @@
 """How configurations may change: history is never undone."""
 
-from icontract import ensure
-
+from justact_spec._contracts import ensure
 from justact_spec.framework.ontology import Config, M, enacted, stated
 
 
-@ensure(lambda before, after, result: result or before is not after)
+@ensure(
+    lambda before, after, result: (
+        not result or all([stated(after, old) for old in before.agreed if stated(before, old)])
+    ),
+    "An agreement that is replaced is still a statement.",
+)
+@ensure(
+    lambda before, after, result: not result or len(after.enacted) > 0 or len(before.enacted) == 0,
+    "Nothing grows back to the time before the first action.",
+)
+@ensure(
+    lambda before, after, result: (
+        result
+        or [*after.stated][: len(before.stated)] != [*before.stated]
+        or [*after.enacted][: len(before.enacted)] != [*before.enacted]
+    ),
+    "Appending is growth, whatever becomes of the agreements.",
+)
 def growing(before: Config[M], after: Config[M]) -> bool:
     """A configuration grows when it keeps every statement and every enacted action.
 

@@ -10,5 +10,3 @@ definitions as they are, and only narrows which statements count and which acces
 
 Read `signatures`, `roster`, `entries`, `history`, `verdicts`, then `accesses`.
 """
-
-# crosshair: analysis_kind=icontract per_condition_timeout=30

@@ -10,10 +10,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Generic
 
+from justact_spec._contracts import ensure
 from justact_spec.framework.effects import Effect
 from justact_spec.framework.ontology import Agent, F, M, P
 from justact_spec.ledger.entries import Dialect, Mark, Write
 from justact_spec.ledger.history import Ledger, acts, current, member_since, on_record, rewound
+from justact_spec.ledger.roster import member
 from justact_spec.ledger.signatures import Signed
 from justact_spec.ledger.verdicts import (
     enactment_at,
@@ -40,6 +42,22 @@ class Request(Generic[M, F]):
     mark: Mark[M, F] | None = None
 
 
+@ensure(
+    lambda ledger, action, result: (
+        not result or (action in dict(ledger.deeds) and ledger.ever_agreed != ())
+    ),
+    "It takes an enactment and an agreement, though neither need hold good now.",
+)
+@ensure(
+    lambda dialect, ledger, action, access, result: (
+        result
+        or action != len(ledger.entries)
+        or (signed := enactment_at(ledger, action)) is None
+        or not permits(dialect, ledger, signed.content.opening, time_of(signed.content))
+        or not had_effect(dialect, ledger, action, access)
+    ),
+    "A new action that the ledger permits justifies each of its effects.",
+)
 def once_justified(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F]
 ) -> bool:
@@ -47,6 +65,27 @@ def once_justified(
     return was_permitted(dialect, ledger, action) and had_effect(dialect, ledger, action, access)
 
 
+@ensure(
+    lambda ledger, action, result: (
+        not result
+        or (
+            (signed := enactment_at(ledger, action)) is not None
+            and member(current(ledger), signed.content.actor)
+            and signed.content.opening.basis.content.message in ledger.agreed
+        )
+    ),
+    "Removing the actor ends it, and so does replacing the basis.",
+)
+@ensure(
+    lambda dialect, ledger, action, access, now, result: (
+        result
+        or action != len(ledger.entries)
+        or (signed := enactment_at(ledger, action)) is None
+        or not permits(dialect, ledger, signed.content.opening, now)
+        or not grants(dialect, ledger, signed.content.opening, now, access)
+    ),
+    "The latest action stands for as long as its own policy says.",
+)
 def stands(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F], now: int
 ) -> bool:
@@ -66,6 +105,23 @@ def stands(
     )
 
 
+@ensure(
+    lambda ledger, result: (
+        not result
+        or ledger.agreed != ()
+        or (current(ledger).edition, current(ledger).enforcing) == (1, False)
+    ),
+    "Breaking the glass ends all justification, except under `observe` in edition 1.",
+)
+@ensure(
+    lambda dialect, ledger, action, access, result: (
+        result
+        or current(ledger).edition != 1
+        or not (current(ledger).revoked and ledger.agreed)
+        or not once_justified(dialect, ledger, action, access)
+    ),
+    "In edition 1, not even a revocation takes an access back.",
+)
 def justified(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F], now: int
 ) -> bool:
@@ -80,6 +136,17 @@ def justified(
     return len(ledger.agreed) > 0 or not roster.enforcing
 
 
+@ensure(
+    lambda ledger, action, result: not result or action in dict(ledger.deeds),
+    "In either mode, an access leaves an enactment for the auditor.",
+)
+@ensure(
+    lambda dialect, ledger, action, access, result: (
+        ledger.agreed != ()
+        or result == (not current(ledger).enforcing and had_effect(dialect, ledger, action, access))
+    ),
+    "Breaking the glass stops everything under `enforce`, and nothing under `observe`.",
+)
 def allows(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F], now: int
 ) -> bool:
@@ -89,6 +156,20 @@ def allows(
     return had_effect(dialect, ledger, action, access)
 
 
+@ensure(
+    lambda ledger, request, result: (
+        not result or (request.content.reader, request.key) in current(ledger).members
+    ),
+    "Nobody asks in another's name, or with a retired key.",
+)
+@ensure(
+    lambda ledger, request, result: (
+        request.content.mark is not None
+        or result
+        == (current(ledger).edition == 1 and acts(ledger, request.content.reader, request))
+    ),
+    "Without a mark, the signature is all that edition 1 asks, and too little for edition 2.",
+)
 def genuine(ledger: Ledger[M, F], request: Signed[Request[M, F]]) -> bool:
     """The request bears its reader's present key. In edition 2 it was made after its action."""
     mark = request.content.mark
@@ -99,6 +180,29 @@ def genuine(ledger: Ledger[M, F], request: Signed[Request[M, F]]) -> bool:
     return in_form and acts(ledger, request.content.reader, request)
 
 
+@ensure(
+    lambda ledger, request, result: (
+        not result
+        or (
+            member(current(ledger), request.content.reader)
+            and request.key not in current(ledger).revoked
+        )
+    ),
+    "A removal or a revocation stops a read at its next piece.",
+)
+@ensure(
+    lambda ledger, result: not result or ledger.agreed != () or not current(ledger).enforcing,
+    "Under `enforce`, so does breaking the glass.",
+)
+@ensure(
+    lambda dialect, ledger, request, now, result: (
+        result
+        or (asked := request.content).action != len(ledger.entries)
+        or not genuine(ledger, request)
+        or not justified(dialect, ledger, asked.action, (asked.reader, asked.effect), now)
+    ),
+    "In either mode, the reader is served whom the latest action justifies.",
+)
 def serves(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], request: Signed[Request[M, F]], now: int
 ) -> bool:
@@ -108,6 +212,18 @@ def serves(
     return genuine(ledger, request) and allows(dialect, ledger, asked.action, access, now)
 
 
+@ensure(
+    lambda request, now, result: (
+        not result or request.mark is None or now <= request.mark.time + SKEW
+    ),
+    "A recorded request opens nothing later.",
+)
+@ensure(
+    lambda ledger, request, result: (
+        result or request.mark is not None or current(ledger).edition == 2
+    ),
+    "Edition 1 knows no time.",
+)
 def timely(ledger: Ledger[M, F], request: Request[M, F], now: int) -> bool:
     """For the first piece, the request is dated about now, and its action no later than that."""
     signed = enactment_at(ledger, request.action)
@@ -124,6 +240,24 @@ def write_at(ledger: Ledger[M, F], position: int) -> Write[M, F] | None:
     return None
 
 
+@ensure(
+    lambda ledger, position, result: (
+        not result
+        or ((write := write_at(ledger, position)) is not None and write.action < position)
+    ),
+    "No later action justifies a write.",
+)
+@ensure(
+    lambda dialect, ledger, position, result: (
+        result
+        or position != len(ledger.entries)
+        or (write := write_at(ledger, position)) is None
+        or not justified(
+            dialect, ledger, write.action, (write.writer, write.effect), write.mark.time
+        )
+    ),
+    "The latest write is judged by the ledger as it is.",
+)
 def write_justified(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int) -> bool:
     """A write is judged at its place, and at the time that its writer gives."""
     write = write_at(ledger, position)
@@ -133,6 +267,32 @@ def write_justified(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: i
     return justified(dialect, then, write.action, (write.writer, write.effect), write.mark.time)
 
 
+@ensure(
+    lambda ledger, position, result: (
+        not result
+        or (
+            (write := write_at(ledger, position)) is not None
+            and len(write.mark.seen) < position - 1
+        )
+    ),
+    "A writer who had seen every entry before its own has no excuse.",
+)
+@ensure(
+    lambda dialect, ledger, position, result: (
+        result
+        or position != len(ledger.entries)
+        or ledger.agreed != ()
+        or (write := write_at(ledger, position)) is None
+        or not justified(
+            dialect,
+            rewound(dialect, ledger, len(write.mark.seen)),
+            write.action,
+            (write.writer, write.effect),
+            write.mark.time,
+        )
+    ),
+    "A good write lapses if the glass is broken just before it.",
+)
 def write_lapsed(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int) -> bool:
     """Like an action, a write can be overtaken. Under `enforce` it is then not served."""
     write = write_at(ledger, position)

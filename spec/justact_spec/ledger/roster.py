@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from justact_spec._contracts import ensure
 from justact_spec.framework.ontology import Agent
 from justact_spec.ledger.signatures import Key, SystemId
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
@@ -25,11 +26,31 @@ class Roster:
     office: Agent | None = None
 
 
+@ensure(
+    lambda roster, agent, result: result == (agent in dict(roster.members)),
+    "It takes a key. To be named as an administrator or as the office is not enough.",
+)
 def member(roster: Roster, agent: Agent) -> bool:
     """The agent is on the roster."""
     return any([name == agent for name, _ in roster.members])
 
 
+@ensure(
+    lambda roster, result: (
+        not result
+        or len({key for name, key in roster.members if name in roster.administrators})
+        >= roster.threshold
+    ),
+    "The administrators hold enough different keys for a change.",
+)
+@ensure(
+    lambda roster, result: (
+        result
+        or len(roster.members) != 1
+        or roster != Roster(roster.system, roster.members, (roster.members[0][0],), threshold=1)
+    ),
+    "One member who administers alone makes a system.",
+)
 def well_formed(roster: Roster) -> bool:
     """Each member has a name and a live key of its own, and the threshold can be met."""
     names, keys = [name for name, _ in roster.members], [key for _, key in roster.members]
@@ -44,6 +65,18 @@ def well_formed(roster: Roster) -> bool:
     )
 
 
+@ensure(
+    lambda old, new, result: not result or not any([key in old.revoked for _, key in new.members]),
+    "A revoked key never comes back.",
+)
+@ensure(
+    lambda old, new, result: not result or (old.edition, new.edition) != (2, 1),
+    "There is no way back from an upgrade.",
+)
+@ensure(
+    lambda old, new, result: old != new or result == well_formed(old),
+    "A well-formed roster may follow itself.",
+)
 def may_follow(old: Roster, new: Roster) -> bool:
     """What not even the administrators can undo: the mode, a revocation, an upgrade.
 

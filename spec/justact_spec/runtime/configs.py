@@ -7,12 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, Protocol, TypeAlias
 
-from icontract import ensure
-
+from justact_spec._contracts import ensure
 from justact_spec.framework import ontology
 from justact_spec.framework.growth import growing
 from justact_spec.framework.ontology import F, Language, M, M_co, P
-from justact_spec.framework.permission import based, valid_act
+from justact_spec.framework.permission import based, permitted, sourced, valid_act
 
 
 class ComposedAction(ontology.Action[M_co], Protocol[M_co]):
@@ -72,7 +71,7 @@ class Agree(Generic[M]):
 Reconfiguration: TypeAlias = State[M] | Enact[M] | Agree[M]
 
 
-@ensure(lambda config, result: growing(config, result))
+@ensure(lambda config, result: growing(config, result), "No change undoes history.")
 def reconfigure(config: Config[M], change: Reconfiguration[M]) -> Config[M]:
     """The configuration after a change. Who may make which change is left to `updates`."""
     if isinstance(change, State):
@@ -82,11 +81,41 @@ def reconfigure(config: Config[M], change: Reconfiguration[M]) -> Config[M]:
     return replace(config, agreed=change.agreements)
 
 
+@ensure(
+    lambda config, action, result: (
+        not result
+        or all([each in config.explicit for each in chosen(action) if each in config.stated])
+    ),
+    "To have been carried in an enacted action is not enough.",
+)
+@ensure(
+    lambda config, action, result: result or len(config.enacted) > 0 or not sourced(config, action),
+    "Until the first enactment, the paper's `sourced` suffices.",
+)
 def explicitly_sourced(config: Config[M], action: ComposedAction[M]) -> bool:
     """The authors themselves stated all that the actor picked."""
     return all([message in config.explicit for message in chosen(action)])
 
 
+@ensure(
+    lambda config, action, result: (
+        not result or (action.basis in config.agreed and action.basis in config.explicit)
+    ),
+    "The basis is an agreement that its author stated.",
+)
+@ensure(
+    lambda config, action, result: (
+        not result or not any([each not in config.explicit for each in action.extra])
+    ),
+    "One forged extra spoils the action, however often it was carried before.",
+)
+@ensure(
+    lambda language, config, action, result: (
+        any([each not in config.explicit for each in action.payload])
+        or result == permitted(language, config, action)
+    ),
+    "Where all that it carries is its authors' own word, this is the paper's `permitted`.",
+)
 def permitted_to_enact(
     language: Language[M, P, F], config: Config[M], action: ComposedAction[M]
 ) -> bool:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from icontract import ensure, require
+from icontract import require
 
+from justact_spec._contracts import ensure
 from justact_spec.framework import ontology
 from justact_spec.framework.effects import Effect
 from justact_spec.slick import semantics
@@ -14,6 +15,13 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Policy
 from justact_spec.slick.values import Moment
 
 
+@ensure(
+    lambda agent, fact, result: not result or fact[0] == agent, "A fact names its one affector."
+)
+@ensure(
+    lambda agent, fact, result: result or len(fact) != 3 or fact != (agent, "reads", fact[2]),
+    "No asset needs to be declared.",
+)
 def affects(agent: ontology.Agent, fact: Fact) -> bool:
     """`Agent reads Asset` and `Agent writes Asset` are the effects. Any fact can name an asset."""
     return (
@@ -32,7 +40,10 @@ class Message:
 
 
 @require(lambda message: all([safe(rule) for rule in message.contents]))
-@ensure(lambda message, result: all([rule in result for rule in message.contents]))
+@ensure(
+    lambda message, result: all([rule in result for rule in message.contents]),
+    "Reflection only adds rules.",
+)
 def extract(message: Message) -> Policy:
     """Each rule of the message, with its twin: nobody can assert a thing without being seen to."""
     return tuple(

@@ -8,8 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeAlias
 
-from icontract import ensure
-
+from justact_spec._contracts import ensure
 from justact_spec.framework.growth import growing
 from justact_spec.framework.ontology import Agent, M, stated
 from justact_spec.runtime.configs import Agree, Config, Enact, State, chosen, reconfigure
@@ -59,6 +58,30 @@ class Forget(Generic[M]):
 Update: TypeAlias = StateAs[M] | Enact[M] | Agree[M] | Gossip[M] | Forget[M]
 
 
+@ensure(
+    lambda update, result: result or not isinstance(update, Agree),
+    "The agreements can be replaced at any time.",
+)
+@ensure(
+    lambda author, update, result: (
+        not (result and isinstance(update, StateAs)) or update.agent == author(update.message)
+    ),
+    "Nobody states another's words.",
+)
+@ensure(
+    lambda system, update, result: (
+        not (result and isinstance(update, Enact))
+        or (update.action.actor, update.action.basis) in system.views
+    ),
+    "An actor must have seen its basis, even if that is agreed.",
+)
+@ensure(
+    lambda system, update, result: (
+        not isinstance(update, Gossip)
+        or result == ((update.sender, update.message) in system.views)
+    ),
+    "Whoever knows a statement can tell it to anyone, without its author's leave.",
+)
 def enabled(author: Callable[[M], Agent], system: System[M], update: Update[M]) -> bool:
     """Whether an update can happen. Agents state only their own words and use only what they know.
 
@@ -79,7 +102,10 @@ def enabled(author: Callable[[M], Agent], system: System[M], update: Update[M]) 
     return True
 
 
-@ensure(lambda system, result: result is None or growing(system.config, result.config))
+@ensure(
+    lambda system, result: result is None or growing(system.config, result.config),
+    "No update undoes history, not even forgetting.",
+)
 def step(author: Callable[[M], Agent], system: System[M], update: Update[M]) -> System[M] | None:
     """The system after one update, or `None` if that update cannot happen."""
     if not enabled(author, system, update):
@@ -108,12 +134,31 @@ def chain(
     return system
 
 
+@ensure(
+    lambda system, result: (
+        not result
+        or all(
+            [
+                stated(system.config, each)
+                for _, each in system.views
+                if each in system.config.agreed
+            ]
+        )
+    ),
+    "An agreement that nobody stated is in no view.",
+)
+@ensure(
+    lambda system, result: (
+        result or any([each not in system.config.explicit for _, each in system.views])
+    ),
+    "Views may lack anything. Only a message that its author never stated can spoil them.",
+)
 def accurate(system: System[M]) -> bool:
     """Views are accurate when they hold only messages that really were stated."""
     return all([stated(system.config, message) for _, message in system.views])
 
 
-@ensure(lambda result: accurate(result))
+@ensure(lambda result: accurate(result), "Accuracy holds from the start.")
 def initial() -> System[Any]:
     """Every run starts with nothing stated, enacted, agreed or known."""
     return System(Config(), ())

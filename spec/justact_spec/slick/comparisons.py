@@ -6,6 +6,7 @@ hold for ever.
 
 from fractions import Fraction
 
+from justact_spec._contracts import ensure
 from justact_spec.slick.matching import Binding, substitute
 from justact_spec.slick.safety import comparisons
 from justact_spec.slick.syntax import Compare, Now, Operand, Policy, Side
@@ -43,12 +44,35 @@ def outcome(comparison: Compare, binding: Binding, now: Moment) -> bool | None:
     }[comparison.operator]
 
 
+@ensure(
+    lambda comparison, now, hopeful, result: (
+        now is not None or Now() not in comparison.left + comparison.right or result == hopeful
+    ),
+    "Where the moment is not given, a comparison with `now` is unknown.",
+)
+@ensure(
+    lambda comparison, hopeful, result: (
+        not result or hopeful or comparison.left != comparison.right or "=" in comparison.operator
+    ),
+    "Nothing is known to be less than itself.",
+)
 def passes(comparison: Compare, binding: Binding, now: Moment, hopeful: bool) -> bool:
     """An unknown comparison passes in a `hopeful` reading, and fails in any other."""
     known = outcome(comparison, binding, now)
     return hopeful if known is None else known
 
 
+@ensure(
+    lambda policy, result: not result or any([rule.body != () for rule in policy]),
+    "No fact makes a policy timed, not even the fact `now`.",
+)
+@ensure(
+    lambda policy, result: (
+        result
+        or not any([Now() in each.left for rule in policy for each in comparisons(rule.body, True)])
+    ),
+    "One `{ now < End }` suffices, even in a rule that never fires.",
+)
 def timed(policy: Policy) -> bool:
     """Some comparison of the policy has `now` in it."""
     compared = [each for rule in policy for each in comparisons(rule.body, True)]

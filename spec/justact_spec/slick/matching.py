@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 from itertools import combinations
 from typing import TypeAlias
 
-from justact_spec.slick.safety import truth_atoms
+from justact_spec._contracts import ensure
+from justact_spec.slick.safety import leaves, truth_atoms
 from justact_spec.slick.syntax import Atom, Diff, Fact, Rule, Same, Var, Wildcard
 
 Binding: TypeAlias = Mapping[Var, Fact]
@@ -34,6 +35,11 @@ def substitute(atom: Atom, binding: Binding) -> Atom:
     return binding.get(atom, atom) if isinstance(atom, Var) else atom
 
 
+@ensure(lambda left, right, result: result or left != right, "An atom is the same as itself.")
+@ensure(
+    lambda left, right, result: not result or left == right or Wildcard() in leaves((left, right)),
+    "Without wildcards, this is equality.",
+)
 def same(left: Atom, right: Atom) -> bool:
     """Two atoms agree in every position. A wildcard agrees with anything."""
     if isinstance(left, tuple) and isinstance(right, tuple) and len(left) == len(right):
@@ -41,6 +47,11 @@ def same(left: Atom, right: Atom) -> bool:
     return isinstance(left, Wildcard) or isinstance(right, Wildcard) or left == right
 
 
+@ensure(lambda left, right, result: result or left == right, "Unequal atoms differ.")
+@ensure(
+    lambda left, right, result: not result or left != right or Wildcard() in leaves(left),
+    "Only a wildcard makes an atom differ from itself.",
+)
 def different(left: Atom, right: Atom) -> bool:
     """Two atoms differ in some position. A wildcard also differs from anything."""
     if isinstance(left, tuple) and isinstance(right, tuple) and len(left) == len(right):
@@ -48,6 +59,14 @@ def different(left: Atom, right: Atom) -> bool:
     return isinstance(left, Wildcard) or isinstance(right, Wildcard) or left != right
 
 
+@ensure(lambda check, result: result or len(check.atoms) > 1, "It takes two atoms to fail.")
+@ensure(
+    lambda check, result: (
+        not (result and isinstance(check, Diff))
+        or all([check.atoms.count(each) == 1 for each in check.atoms if isinstance(each, str)])
+    ),
+    "`diff { a b a }` fails, though all neighbours differ.",
+)
 def check_holds(check: Same | Diff, binding: Binding) -> bool:
     """A check compares every two of its atoms, so with fewer than two it holds."""
     compare = same if isinstance(check, Same) else different

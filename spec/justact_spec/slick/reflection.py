@@ -6,8 +6,9 @@
 
 from typing import TypeAlias
 
-from icontract import ensure, require
+from icontract import require
 
+from justact_spec._contracts import ensure
 from justact_spec.slick.safety import safe
 from justact_spec.slick.syntax import Fact, Rule
 
@@ -21,7 +22,7 @@ def reflect_author(rule: Rule, author: Agent) -> Rule:
 
 
 @require(lambda rule: safe(rule))
-@ensure(lambda result: safe(result))
+@ensure(lambda result: safe(result), "The twin is safe.")
 def safe_reflect_author(rule: Rule, author: Agent) -> Rule:
     """Reflection adds no variable, so the twin of a safe rule may stand in a policy too."""
     return reflect_author(rule, author)

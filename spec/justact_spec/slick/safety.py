@@ -4,8 +4,7 @@
 from a fact that is already true, so it can be applied by looking at those facts alone.
 """
 
-from icontract import ensure
-
+from justact_spec._contracts import ensure
 from justact_spec.slick.syntax import Atom, Compare, Fact, Holds, Literal, Rule, Var, Wildcard
 
 
@@ -16,6 +15,11 @@ def leaves(atom: Atom) -> list[str | Var | Wildcard]:
     return [atom]
 
 
+@ensure(lambda variable, atom, result: result or atom != variable, "A variable occurs in itself.")
+@ensure(
+    lambda atom, result: not result or not isinstance(atom, str | Wildcard),
+    "A wildcard is no variable.",
+)
 def has_var(variable: Var, atom: Atom) -> bool:
     """The variable occurs somewhere in the atom."""
     return variable in leaves(atom)
@@ -36,6 +40,29 @@ def comparisons(body: tuple[Literal, ...], positive: bool) -> list[Compare]:
     return [cond for sign, cond in body if isinstance(cond, Compare) and sign == positive]
 
 
+@ensure(
+    lambda rule, result: (
+        rule.body != () or result == all([isinstance(leaf, str) for leaf in leaves(rule.head)])
+    ),
+    "Without conditions, only a fact can be concluded.",
+)
+@ensure(
+    lambda rule, result: (
+        not result
+        or not isinstance(rule.head, Var)
+        or rule.head in leaves(tuple(truth_atoms(rule.body, True)))
+    ),
+    "Neither `not X` nor a check gives `X` a value.",
+)
+@ensure(
+    lambda rule, result: (
+        result
+        or len(rule.body) != 1
+        or rule.body != (Literal(True, Holds(rule.head)),)
+        or Wildcard() in leaves(rule.head)
+    ),
+    "A rule may conclude whatever it has matched, unless that has a wildcard.",
+)
 def safe(rule: Rule) -> bool:
     """Each variable of the head, a negated condition or a check occurs in a positive condition.
 
@@ -56,7 +83,7 @@ def fact_rule(fact: Fact) -> Rule:
     return Rule(fact, ())
 
 
-@ensure(lambda result: safe(result))
+@ensure(lambda result: safe(result), "A fact is safe.")
 def safe_fact(fact: Fact) -> Rule:
     """A fact's rule has no variables, so it may be added to any policy."""
     return fact_rule(fact)

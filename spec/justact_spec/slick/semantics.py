@@ -11,12 +11,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import cast
 
-from icontract import ensure, require
+from icontract import require
 
+from justact_spec._contracts import ensure
 from justact_spec.slick.comparisons import passes
-from justact_spec.slick.matching import Binding, instances, substitute
+from justact_spec.slick.matching import Binding, instances, match_atom, substitute
 from justact_spec.slick.safety import comparisons, leaves, safe, truth_atoms
-from justact_spec.slick.syntax import DEFAULT_BOUNDS, Atom, Bounds, Fact, Policy
+from justact_spec.slick.syntax import (
+    DEFAULT_BOUNDS,
+    Atom,
+    Bounds,
+    Fact,
+    Holds,
+    Literal,
+    Policy,
+    Rule,
+    Var,
+)
 from justact_spec.slick.values import Moment
 
 
@@ -38,6 +49,19 @@ def depth(fact: Fact) -> int:
     return 0 if isinstance(fact, str) else 1 + max([depth(part) for part in fact], default=0)
 
 
+@ensure(
+    lambda bounds, facts, result: not result or len(facts) != bounds.facts + 1,
+    "One fact too many is enough, however small.",
+)
+@ensure(
+    lambda bounds, facts, result: (
+        result
+        or len(facts) > bounds.facts
+        or min(bounds) < 1
+        or any([isinstance(fact, tuple) for fact in facts])
+    ),
+    "Each bound is inclusive, and a constant is neither deep nor large.",
+)
 def within(bounds: Bounds, facts: frozenset[Fact]) -> bool:
     """There are not too many facts, and none is too deep or too large."""
     return len(facts) <= bounds.facts and all(
@@ -89,7 +113,7 @@ def gamma(
 
 
 @require(lambda policy: all([safe(rule) for rule in policy]))
-@ensure(lambda result: not result.trues & result.unknowns)
+@ensure(lambda result: not result.trues & result.unknowns, "No fact is both true and unknown.")
 def model(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> Model:
     """Squeeze the truth between an under-estimate and an over-estimate until neither moves.
 
@@ -113,11 +137,46 @@ def eval(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) ->
     return model(policy, bounds, now).trues
 
 
+@ensure(
+    lambda policy, fact, bounds, now, result: (
+        result or Rule(fact) not in policy or model(policy, bounds, now).bound_exceeded
+    ),
+    "Nobody can deny a fact that another has asserted. Only the bound can.",
+)
+@ensure(
+    lambda policy, fact, result: (
+        not result
+        or fact == "error"
+        or any([match_atom(rule.head, fact, {}) is not None for rule in policy])
+    ),
+    "Each truth has a rule that concludes it, except the `error` of an exceeded bound.",
+)
 def truth(policy: Policy, fact: Fact, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> bool:
     """The fact is true in the policy."""
     return fact in eval(policy, bounds, now)
 
 
+@ensure(
+    lambda policy, result: not result or Rule("error") not in policy,
+    "Anyone can spoil a policy, and no rule can mend it.",
+)
+@ensure(
+    lambda policy, bounds, now, result: (
+        result
+        or any([rule.head == "error" or isinstance(rule.head, Var) for rule in policy])
+        or model(policy, bounds, now).bound_exceeded
+    ),
+    "What no rule forbids is valid, within the bound.",
+)
+@ensure(
+    lambda policy, bounds, result: (
+        result
+        or len(policy) != 1
+        or policy != (Rule("error", (Literal(False, Holds("error")),)),)
+        or min(bounds) < 1
+    ),
+    "`error if not error.` is valid: its `error` is unknown, and so not true.",
+)
 def valid(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> bool:
     """A policy is valid unless `error` is true, which is otherwise an ordinary fact.
 

@@ -1,0 +1,103 @@
+"""The spec's contracts bite under plain CrossHair, and cost a user of `justact` nothing."""
+
+import ast
+import os
+import pkgutil
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+import justact_spec
+
+SPEC = Path(justact_spec.__file__).parent
+PACKAGES = [each.name for each in pkgutil.iter_modules([SPEC]) if not each.name.startswith("_")]
+CROSSHAIR = [sys.executable, "-m", "crosshair"]
+
+
+def python(*arguments, **environment):
+    return subprocess.run(
+        [sys.executable, *arguments],
+        cwd=Path(__file__).parents[2],
+        env=os.environ | {"ICONTRACT_SLOW": "", "PYTHONHASHSEED": "0"} | environment,
+        capture_output=True,
+        text=True,
+    )
+
+
+def copy_with(folder, file, function, body):
+    """A copy of the spec in which a function has another body. Gives its file and line."""
+    path = shutil.copytree(SPEC, folder / SPEC.name) / file
+    lines = path.read_text("utf-8").split("\n")
+    node = next(n for n in ast.parse("\n".join(lines)).body if getattr(n, "name", "") == function)
+    lines[node.body[0].lineno - 1 : node.end_lineno] = [f"    {body}"]
+    path.write_text("\n".join(lines), "utf-8")
+    return path, node.lineno
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_contracts_hold_and_refute_both_constants_for_each_predicate(package):
+    ran = python("-m", "tests.spec.planting", package)
+    assert re.fullmatch(r"[1-9]\d* functions\n", ran.stdout), ran.stdout + ran.stderr
+
+
+def test_a_new_predicate_needs_a_contract_that_bites(tmp_path):
+    path = shutil.copytree(SPEC, tmp_path / SPEC.name) / "novel.py"
+    path.write_text(
+        "from justact_spec._contracts import ensure\n"
+        "def bare(n: int) -> bool: return n > 0\n"
+        "@ensure(lambda n, result: not result or n != 0)\n"
+        "def half(n: int) -> bool: return n > 0\n"
+        "@ensure(lambda n, result: result == (n >= 0))\n"
+        "def wrong(n: int) -> bool: return n > 0\n"
+    )
+    ran = python("-m", "tests.spec.planting", "novel", PYTHONPATH=str(tmp_path))
+    assert ran.stdout.splitlines() == [
+        "bare: no contract refutes `return True`",
+        "bare: no contract refutes `return False`",
+        "half: no contract refutes `return False`",
+        "wrong: false when calling wrong(0) (which returns False)",
+        "3 functions",
+    ]
+
+
+def test_plain_check_refutes_an_edit(tmp_path):
+    path, line = copy_with(tmp_path, "ledger/accesses.py", "stands", "return False")
+    ran = subprocess.run([*CROSSHAIR, "check", f"{path}:{line}"], capture_output=True, text=True)
+    assert ran.returncode == 1
+    assert re.match(rf"{re.escape(str(path))}:\d+: error: false when calling stands\(", ran.stdout)
+
+
+def test_plain_watch_refutes_an_edit(tmp_path):
+    path, _ = copy_with(tmp_path, "framework/permission.py", "based", "return True")
+    with subprocess.Popen(
+        [*CROSSHAIR, "watch", path],
+        env=os.environ | {"PYTHONUNBUFFERED": "1"},
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    ) as watch:
+        patience = threading.Timer(600, os.killpg, [watch.pid, signal.SIGKILL])
+        patience.start()
+        try:
+            assert any("when calling based(" in line for line in watch.stdout)
+        finally:
+            patience.cancel()
+            os.killpg(watch.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize("slow", ["", "1"])
+def test_without_crosshair_contracts_run_only_on_request(tmp_path, slow):
+    copy_with(tmp_path, "runtime/updates.py", "enabled", "return False")
+    code = (
+        "import sys; from justact_spec.runtime.updates import Agree, enabled, initial;"
+        "assert 'crosshair' not in sys.modules; enabled(str, initial(), Agree(()))"
+    )
+    ran = python("-c", code, PYTHONPATH=str(tmp_path), ICONTRACT_SLOW=slow)
+    assert ran.returncode == bool(slow)
+    assert bool(re.search("ViolationError: .*replaced at any time", ran.stderr)) == bool(slow)
