@@ -170,19 +170,24 @@ def test_an_agent_serves_from_a_thread(remote, tmp_path):
         service.result()
 
 
+class Forgetful:
+    """Each command is a process of its own, which remembers nothing."""
+
+    def setdefault(self, action, default):
+        return default
+
+
 @pytest.fixture
 def judged(monkeypatch):
     """The actors of the payloads that are evaluated."""
     actors, assess = [], payloads._assess
 
-    def counting(action, bounds):
+    def counting(action, *terms):
         actors.append(action.actor)
-        return assess(action, bounds)
+        return assess(action, *terms)
 
     monkeypatch.setattr(payloads, "_assess", counting)
-    monkeypatch.setattr(
-        payloads, "_ASSESSED", type("Forgetful", (dict,), {"get": lambda *_: None})()
-    )
+    monkeypatch.setattr(payloads, "_ASSESSED", Forgetful())
     return actors
 
 

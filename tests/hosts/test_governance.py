@@ -78,7 +78,8 @@ def test_a_revoked_key_sources_nothing_until_its_author_signs_again(system):
     assert system("enact", "--as=amy", "own.slick", "--force").code == 1
     assert system.ok("state", "--as=surf", system.path / "own.slick")["signed"]
     system.ok("enact", "--as=amy", "own.slick")
-    assert system.read("amy", "--action=amy 1") == b"scans of berty"
+    assert "revoked key of surf" in system("read", "--as=amy", "scans", "--action=amy 1").err
+    assert system.read() == b"scans of berty"
     expected = {"surf 1": True, "amy 1": True, "amy 2": False, "amy 3": True}
     report = system.audit()
     assert verdicts(report) == expected and report["signed"]

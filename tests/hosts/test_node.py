@@ -93,7 +93,7 @@ def test_a_holder_that_is_kept_behind_serves_nothing(world):
     publish(world)
     world.amy.control.enact(world.basis, [], [])
     world.settle(world.amy)
-    world.amy.data.read("data", "bob 1")
+    world.amy.reads.start("data", "bob 1")
     world.settle(world.amy)
     world.network.ledger.pop()
     world.settle(world.bob)
@@ -118,7 +118,7 @@ def test_the_longer_history_learns_of_a_fork_from_the_answer(world):
 
 def test_a_read_ends_when_its_key_is_revoked_on_the_way(world):
     publish(world)
-    ticket = world.amy.data.read("data", "bob 1")
+    ticket = world.amy.reads.start("data", "bob 1")
     world.settle(world.amy)
     world.settle(world.bob)
     old, new = world.amy.identity.keys[0], PrivateKeys(bytes(64))

@@ -136,7 +136,7 @@ def test_a_read_needs_a_permitted_action_of_the_readers_own(system):
         ("bob 1", "does not have this effect"),
         ("bob 2", "was not permitted"),
     ]:
-        outcome = system("read", "--as=bob", "scans", "--action", action)
+        outcome = system("read", "--as=bob", "scans", "--action", action, "--force")
         assert (outcome.code, outcome.out) == (1, "") and reason in outcome.err
         assert reason in system.refusals("surf")[-1]
     assert system.read() == b"scans of berty"
@@ -150,14 +150,17 @@ def test_a_thief_gets_nothing_for_a_key_once_it_is_revoked(remote, tmp_path):
     with thief.host("amy") as stale:
         remote.ok("keys", "amy", "--new")
         remote.ok("roster", "--as=consortium", "--revoke=amy", "--rotate", remote.path / "amy.pub")
-        stale.node.data.read("scans", "amy 1")
+        stale.node.reads.start("scans", "amy 1")
         eventually(
-            lambda: stale.node.data.retry() or stale.node.flush() or "revoked" in remote.log("surf")
+            lambda: (
+                stale.node.reads.retry() or stale.node.flush() or "revoked" in remote.log("surf")
+            )
         )
         (basis,) = stale.node.knows.ledger.now.agreements
         with pytest.raises(RefusedError, match="revoked key"):
             stale.settle(stale.node.control.enact(basis, []))
     assert list((Folder(thief.path).home("amy") / "assets").iterdir()) == []
+    remote.ok("enact", "--as=amy", "--effect", "amy reads scans")
     assert remote.read() == b"scans of berty"
 
 

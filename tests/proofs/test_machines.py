@@ -39,7 +39,7 @@ def test_a_forgery_is_blamed_and_an_overheard_signature_is_not(mode, reads):
 
 def test_a_failure_prints_a_script_that_shows_it_again(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("justact.core.knowledge.access_refusal", lambda *_: None)
+        patch.setattr("justact.core.standing.access_refusal", lambda *_: None)
         run = agreed("enforce")
         run.crash("bob", ("bob", "lost."))
         run.enact("dan", AGREEMENT, [], force=True)

@@ -8,11 +8,12 @@ from justact.api import searches
 from justact.api.audits import Judged, frozen
 from justact.api.messages import Message, action_of, plain
 from justact.api.statements import Meant, described, find
-from justact.auditing.findings import objections
+from justact.auditing.findings import objections_to
 from justact.auditing.report import AuditedAction
 from justact.core.judge import judge
-from justact.core.knowledge import Knowledge, KnownAction
+from justact.core.knowledge import Knowledge
 from justact.core.payloads import may_conclude
+from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
 from justact.errors import InputError, RefusedError, UnavailableError
 from justact.node.node import Node
@@ -58,18 +59,22 @@ def name_of(action: Named | str) -> str:
     return plain(action) if isinstance(action, str) else action.name
 
 
-def judged(known: KnownAction) -> Judged:
-    audited = AuditedAction("", known.name, known.opening.actor, verdict=known.verdict)
-    return frozen(Judged, audited.as_json())
+def judged(known: KnownAction, now: int) -> Judged:
+    """Its verdict, and whether it stands at this time with all the effects that it had."""
+    audited = AuditedAction("", known.name, known.opening.actor, None, known.verdict, known)
+    fields, ledger = audited.as_json(edition=2), known.ledger
+    if audited.permitted and ledger.now.edition == 2:
+        fields["stands"], fields["reason"] = known.standing(audited.effects, ledger.position, now)
+    return frozen(Judged, fields)
 
 
-def enacted(known: KnownAction) -> Enacted:
+def enacted(known: KnownAction, now: int) -> Enacted:
     action, lines = known.evidence.action, []
     if known.verdict.permitted is False:
-        failed, details = objections(action, known.verdict, known.slot.epoch.bounds)
+        failed, details = objections_to(known)
         lines = [f"it is {failed}", *(f"  {detail}" for detail in details)]
     return Enacted(
-        **vars(judged(known)),
+        **vars(judged(known, now)),
         position=known.slot.position,
         basis=Message._of(action.basis),
         messages=tuple(map(Message._of, action.extra)),
@@ -82,6 +87,12 @@ def without_basis(knows: Knowledge) -> str:
     if knows.ledger.now.agreements:
         return "no agreement is in its view with a signature that counts"
     return "there are no agreements"
+
+
+def time_of(node: Node) -> int | None:
+    """What `now` is for this node. Edition 1 has no time."""
+    mark = node.identity.mark()
+    return mark.time if mark else None
 
 
 def choose(
@@ -97,14 +108,17 @@ def choose(
     if effect is not None:
         return _justified(node, effect, bases, [s for s in usable if s in extra or not extra])
     actions = [Action(node.name, each, extra) for each in bases]
-    verdicts = ((a, judge(a, usable, now.agreements, now.bounds, knows.assess)) for a in actions)
+    terms = (usable, now.agreements, now.bounds, knows.assess, time_of(node))
+    verdicts = ((action, judge(action, *terms)) for action in actions)
     return next((action for action, verdict in verdicts if verdict.permitted), actions[0])
 
 
 def _justified(
     node: Node, effect: Fact, bases: Sequence[Statement], statements: Sequence[Statement]
 ) -> Action:
-    result = searches.among(effect, node.name, bases, statements, node.knows.ledger.now.bounds)
+    result = searches.among(
+        effect, node.name, bases, statements, node.knows.ledger.now.bounds, time_of(node)
+    )
     if result.basis:
         return action_of(node.name, result.basis, result.messages)
     if result.found is None:
@@ -128,24 +142,34 @@ def cite(
 ) -> str:
     """The action that is given, or else the latest that allows the access.
 
-    Failing that, it is the latest with the effect. `command` words the advice in a refusal.
+    Failing that, the latest with the effect that was permitted, or any. `command` words the
+    advice in a refusal.
     """
     if action is not None:
         return name_of(action)
     effect = (node.name, f"{verb}s", asset)
-    prohibited = None
+    position, now = node.knows.ledger.position, node.identity.clock()
+    permitted = prohibited = None
     for known in sorted(node.knows.actions.values(), key=lambda known: -known.slot.position):
         # Anyone can enact what is costly to judge, so only what might serve is judged.
         if (
             may_conclude(known.evidence.action, effect)
             and effect in known.verdict.assessment.effects
         ):
-            if known.verdict.permitted:
+            if known.justifies(effect, position, now).justified:
                 return known.name
+            if known.verdict.permitted:
+                permitted = permitted or known.name
             prohibited = prohibited or known.name
     if prohibited is None:
         words = flag("--effect", show_atom(effect))
         advice = [f"enact one: {command('enact', *words)}"] if command else []
         reason = "it knows no action with that effect"
         node.journal.refuse(f"{verb} {show_atom(asset)}", reason, advice)
-    return prohibited
+    return permitted or prohibited
+
+
+def unjustified(node: Node, effect: Fact, action: str) -> str | None:
+    """Why an audit would not call the access justified, were it let through now."""
+    known, mark = node.knows.actions.get(action), node.identity.mark()
+    return known.justifies(effect, mark.position, mark.time).reason if known and mark else None

@@ -6,6 +6,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Self, overload
 
@@ -29,7 +30,7 @@ from justact.api.messages import (
 )
 from justact.api.outputs import Output, check_output, write_output
 from justact.api.serving import serve
-from justact.api.statements import Audience, Forgotten, Meant, Sent, Stated, receivers
+from justact.api.statements import Audience, Forgotten, Meant, Sent, Stated, Withdrawn, receivers
 from justact.core.statements import Statement
 from justact.errors import InputError, files_as_input, warn
 from justact.hosts import PATIENCE
@@ -38,6 +39,7 @@ from justact.hosts.folder.layout import Folder
 from justact.hosts.folder.locks import file_locked
 from justact.hosts.host import Host
 from justact.hosts.reading import fetch
+from justact.slick.values import now_or_clock
 from justact.terminal import flag, shell_words
 from justact_spec.slick.syntax import Bounds, Fact
 
@@ -125,15 +127,35 @@ class Agent:
         return shell_words("justact", *words, *flag("--as", self.name), *folder)
 
     def state(
-        self, policy: PolicySource | Message, *, to: Audience = None, name: str | None = None
+        self,
+        policy: PolicySource | Message,
+        *,
+        to: Audience = None,
+        name: str | None = None,
+        replace: Meant | None = None,
+        force: bool = False,
     ) -> Stated:
-        """Sign Slick text, or the file at a `pathlib.Path`, and send it: by default to everyone."""
+        """Sign Slick text, or the file at a `pathlib.Path`, and send it: by default to everyone.
+
+        With `replace`, that statement is withdrawn first. With `force`, a slip is signed too.
+        """
         if isinstance(policy, Message):
             statement = statement_of(Message(policy.author, policy.text, name) if name else policy)
         else:
             statement = draft(self.name, policy, None if name is None else plain(name))
         with self._acting() as host:
+            statements.check_before_signing(host.node, statement, force)
+            if replace is not None:
+                statements.check_replacement(host.node, statement, to)
+                _withdraw(host, [replace])
             return statements.state(host.node, statement, to)
+
+    def withdraw(self, *messages: Meant) -> Withdrawn:
+        """Take back its own statements. When this returns, no holder serves on their strength."""
+        if not messages:
+            raise InputError("name the statements to withdraw")
+        with self._acting() as host:
+            return _withdraw(host, messages)
 
     def gossip(self, *what: Meant | Named, to: Audience = None, actions: Names = ()) -> Sent:
         """Pass on statements and actions: by default to everyone. `actions` takes names."""
@@ -148,14 +170,17 @@ class Agent:
             return statements.forget(host.node, messages)
 
     def agree(
-        self, *agreements: Message | PolicySource, proposal: FilePath | None = None
+        self,
+        *agreements: Message | PolicySource,
+        proposal: FilePath | None = None,
+        force: bool = False,
     ) -> Change:
         """Replace the agreements. A text or a file is stated first. With none, all access stops.
 
         With `proposal`, the change is only written to that file, for administrators to `approve`.
         """
         with self._proposing(proposal, list(governance.files_in(agreements))) as host:
-            return governance.agree(host, agreements, proposal)
+            return governance.agree(host, agreements, proposal, force)
 
     @contextmanager
     def _proposing(self, file: FilePath | None, inputs: Sequence[FilePath]) -> Iterator[Host]:
@@ -183,6 +208,11 @@ class Agent:
         revoke: Names = (),
         administrators: Names = (),
         threshold: int | None = None,
+        edition: int | None = None,
+        office: str | None = None,
+        max_facts: int | None = None,
+        max_depth: int | None = None,
+        max_leaves: int | None = None,
         proposal: FilePath | None = None,
     ) -> Change: ...
     def roster(
@@ -194,11 +224,20 @@ class Agent:
         revoke: Names = (),
         administrators: Names = (),
         threshold: int | None = None,
+        edition: int | None = None,
+        office: str | None = None,
+        max_facts: int | None = None,
+        max_depth: int | None = None,
+        max_leaves: int | None = None,
         proposal: FilePath | None = None,
     ) -> Members | Change:
         """The roster, or with any argument a change to it. `add` and `rotate` take `.pub` files."""
         added, rotated = file_names(add), file_names(rotate)
-        changes = any([add, remove, rotate, revoke, administrators]) or threshold is not None
+        bounds, lists = (
+            (max_facts, max_depth, max_leaves),
+            (add, remove, rotate, revoke, administrators),
+        )
+        changes = any(lists) or {threshold, edition, office, *bounds} != {None}
         with self._proposing(proposal, [*added, *rotated]) as host:
             now = host.node.knows.ledger.now
             if not changes and proposal is None:
@@ -211,6 +250,9 @@ class Agent:
                 revoke=plain_names(revoke),
                 administrators=plain_names(administrators),
                 threshold=threshold,
+                edition=edition,
+                office=None if office is None else plain(office),
+                bounds=bounds,
             )
             return governance.change_roster(host, roster, proposal)
 
@@ -243,8 +285,7 @@ class Agent:
             ticket = node.control.enact(action.basis, action.extra, receivers(to), force=force)
             known = node.knows.actions[host.settle(ticket).action]
             # Its place in the ledger decides, and the agreements may have changed just before it.
-            _ = known.verdict
-        result = actions.enacted(known)
+            result = actions.enacted(known, node.identity.clock())
         if not (result.permitted or force):
             lines = [f"{result.name} was enacted, but is not permitted", *result._objections]
             error = NotPermittedError("\n  ".join(lines))
@@ -256,23 +297,29 @@ class Agent:
         """Enact an action with the effect. The refusal, if none will do, has the ways forward."""
         return self.enact(effect=effect, to=to)
 
-    def plan(self, effect: Fact) -> searches.Justification:
+    def plan(self, effect: Fact, *, now: datetime | None = None) -> searches.Justification:
         """What `justify` would enact, or what is missing. Nothing is enacted or recorded."""
-        wanted = searches.effect_of(effect)
+        wanted, time = searches.effect_of(effect), now_or_clock(now)
         with self._acting() as host:
             knows = host.node.knows
             (agreements, usable), bounds = knows.usable(), knows.ledger.now.bounds
             if not agreements:
                 warn(f"no action is permitted: {actions.without_basis(knows)}")
-        return searches.among(wanted, self.name, agreements, usable, bounds)
+        return searches.among(wanted, self.name, agreements, usable, bounds, time)
 
-    def why(self, fact: Fact) -> explanations.Explanation:
+    def why(self, fact: Fact, *, now: datetime | None = None) -> explanations.Explanation:
         """The proof of a fact, if one action carried the agreements and all statements in view."""
-        return explanations.in_view(fact_of(fact), True, self.name, *self._view())
+        return self._explain(fact, True, now)
 
-    def why_not(self, fact: Fact) -> explanations.Explanation:
+    def why_not(self, fact: Fact, *, now: datetime | None = None) -> explanations.Explanation:
         """What keeps a fact from being true, with the agreements and all statements in view."""
-        return explanations.in_view(fact_of(fact), False, self.name, *self._view())
+        return self._explain(fact, False, now)
+
+    def _explain(
+        self, fact: Fact, expected: bool, now: datetime | None
+    ) -> explanations.Explanation:
+        asked, time = fact_of(fact), now_or_clock(now)
+        return explanations.in_view(asked, expected, self.name, *self._view(), time)
 
     def _view(self) -> tuple[list[Statement], list[Statement], Bounds]:
         with self._acting() as host:
@@ -300,7 +347,10 @@ class Agent:
                 copy.write(piece)
             with self._acting() as host:
                 cited = actions.cite(host.node, "write", fact, action, self._command)
-                contents = host.node.data.keep(fact, copy, cited, receivers(to))
+                contents, ticket = host.node.data.keep(fact, copy, cited, receivers(to))
+                if ticket:
+                    host.settle(ticket)
+                _warn_if_unjustified(host, (self.name, "writes", fact), cited)
         return Transfer(fact, cited, contents.sha256, contents.size)
 
     @overload
@@ -310,6 +360,7 @@ class Agent:
         action: Named | str | None = None,
         *,
         holder: str | None = None,
+        force: bool = False,
         progress: Progress | None = None,
     ) -> bytes: ...
     @overload
@@ -320,6 +371,7 @@ class Agent:
         *,
         output: Output,
         holder: str | None = None,
+        force: bool = False,
         progress: Progress | None = None,
     ) -> Transfer: ...
     @files_as_input()
@@ -330,11 +382,13 @@ class Agent:
         *,
         output: Output | None = None,
         holder: str | None = None,
+        force: bool = False,
         progress: Progress | None = None,
     ) -> bytes | Transfer:
         """Get an asset from its holder: as bytes, or streamed to the path or file `output`.
 
-        It cites the `action`, or else the latest one that allows this.
+        It cites the `action`, or else the latest one that allows this. With `force`, it asks even
+        where its own node can tell that the holder must refuse.
         """
         fact, holder = fact_of(asset, "ASSET"), None if holder is None else plain(holder)
         if output is not None:
@@ -342,7 +396,10 @@ class Agent:
             self._check_output(output, "a trace", "a proposal")
         with self._acting() as host:
             cited = actions.cite(host.node, "read", fact, action, self._command)
-            file, contents = fetch(host, fact, cited, holder, progress or (lambda size: None))
+            file, contents = fetch(
+                host, fact, cited, holder, progress or (lambda size: None), force
+            )
+            _warn_if_unjustified(host, (self.name, "reads", fact), cited)
         with file:
             if output is None:
                 return file.read()
@@ -375,3 +432,18 @@ class Agent:
         """
         log = log or logging.getLogger("justact").info
         serve(Folder(self._folder.path), self.name, self._timeout, stop or threading.Event(), log)
+
+
+def _withdraw(host: Host, messages: Sequence[Meant]) -> Withdrawn:
+    knows = host.node.knows
+    taken = statements.to_withdraw(knows, messages)
+    if ticket := host.node.control.withdraw(taken):
+        host.settle(ticket)
+    return Withdrawn(tuple(map(Message._of, taken)), knows.ledger.position)
+
+
+def _warn_if_unjustified(host: Host, effect: Fact, action: str) -> None:
+    """`observe` lets such an access through."""
+    observing = host.node.knows.ledger.now.roster.mode == "observe"
+    if observing and (reason := actions.unjustified(host.node, effect, action)):
+        warn(f"an audit will blame {host.name} for this access: {reason}")

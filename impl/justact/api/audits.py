@@ -1,6 +1,6 @@
 """Auditing traces."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, TypeVar, cast
 
 from justact.api.messages import FilePath, FilePaths, file_names
@@ -28,6 +28,12 @@ class Judged:
     based: bool | None
     permitted: bool | None
     effects: tuple[Fact, ...]
+    _: KW_ONLY
+    time: str | None = None
+    lapsed: bool = False
+    stands: bool | None = None
+    reason: str | None = None
+    """Why it was permitted, but no longer stands."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,11 @@ class Access:
     effect: Fact
     action: str
     justified: bool | None
+    holder: str | None = None
+    time: str | None = None
+    reason: str | None = None
+    word_of: str | None = None
+    """The one agent on whose word it rests, where nothing signed shows it."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +67,17 @@ class Recorded(Refusal):
     """A refusal, and the agent `by` whom it was recorded."""
 
     by: str
+    word_of: str | None
+    errors: tuple[Fact, ...] = ()
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    """A ledger entry in which an author took statements back, with the names of those known."""
+
+    author: str
+    position: int
+    statements: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -66,6 +88,7 @@ class Finding:
     place: str
     message: str
     details: tuple[str, ...]
+    blames: tuple[str, ...]
     action: str | None = None
     effect: "Fact | None" = None
     errors: tuple[Fact, ...] | None = None
@@ -78,11 +101,13 @@ class Audit:
     well_behaved: bool | None
     signed: bool
     system: str | None
+    edition: int
     witnesses: tuple[str, ...]
     findings: tuple[Finding, ...]
     actions: tuple[Judged, ...]
     accesses: tuple[Access, ...]
     refusals: tuple[Recorded, ...]
+    withdrawals: tuple[Withdrawal, ...]
     not_seen: tuple[str, ...]
     _report: Report = field(compare=False)
 
@@ -108,7 +133,13 @@ def audit(traces: FilePaths, roster: FilePath | None = None) -> Audit:
     """
     report = report_on(traces, roster)
     fields = report.as_json() | {"_report": report}
-    kinds = {"findings": Finding, "actions": Judged, "accesses": Access, "refusals": Recorded}
+    kinds: dict[str, type] = {
+        "findings": Finding,
+        "actions": Judged,
+        "accesses": Access,
+        "refusals": Recorded,
+        "withdrawals": Withdrawal,
+    }
     for name, kind in kinds.items():
         fields[name] = [frozen(kind, row) for row in cast("list[dict[str, Any]]", fields[name])]
     return frozen(Audit, fields)
@@ -127,8 +158,8 @@ def report_on(
     return auditing.audit(paths, expected, progress=progress, observe=observe)
 
 
-def action_in(trace: str, name: str) -> tuple[Action, Bounds]:
-    """The action of a trace that has this name or place."""
+def action_in(trace: str, name: str) -> tuple[Action, Bounds, int | None]:
+    """The action that has this name or place, with the bounds and the time of its verdict."""
     report = report_on(trace)
     named = [each for each in report.actions if name in (each.name, each.place)]
     if not named:
@@ -147,4 +178,4 @@ def action_in(trace: str, name: str) -> tuple[Action, Bounds]:
             f"{named[0].place}: the trace does not show the contents of this action; "
             f"ask {named[0].actor} for a trace"
         )
-    return named[0].action, report.bounds
+    return named[0].action, named[0].bounds, named[0].time

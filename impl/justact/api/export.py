@@ -64,7 +64,9 @@ def sealed_trace(hosts: Sequence[Host]) -> tuple[Iterator[bytes], list[str]]:
         keys = {name: keys for name, keys in found.items() if keys}
         if len(keys) == len(sealers):
             journals = [host.store.known_lines() for host in sealers]
-            return trace_lines(hosts[0].folder.founding, journals, keys), sorted(keys)
+            return trace_lines(
+                hosts[0].folder.founding, journals, keys, longest.now.edition
+            ), sorted(keys)
         sealers = [host for host in sealers if host.name in keys]
     reason = hosts[0].node.identity.why_unlisted()
     raise RefusedError(f"{hosts[0].name} cannot seal a trace: {reason}")

@@ -40,6 +40,8 @@ class System:
     roster: str
     agents: tuple[str, ...]
     servers: tuple[str, ...]
+    edition: int
+    office: str | None
     _roster: Roster = field(repr=False)
     _restored: int | None = field(repr=False)
 
@@ -76,6 +78,8 @@ def found(
     administrators: Names,
     *,
     threshold: int | None = None,
+    office: str | None = None,
+    edition: int = 2,
     mode: Mode = "enforce",
     bounds: Bounds = DEFAULT_BOUNDS,
     nats: Names = (),
@@ -88,21 +92,24 @@ def found(
     """Found a system in a folder, with its ledger there or on the `nats` servers.
 
     An agent is a name, which gets keys if the folder has none for it, or a `pathlib.Path` to a
-    file of public keys. By default, most of the administrators must sign a change.
+    file of public keys. By default, most of the administrators must sign a change. The
+    `office` is an author without keys, in whose name agreements are written.
     """
     place, leaders = Folder(folder), tuple(plain_names(administrators))
     if mode not in ("enforce", "observe"):
         raise InputError(f"the mode is 'enforce' or 'observe', not {mode!r}")
     needed = len(leaders) // 2 + 1 if threshold is None else threshold
     public = _public_keys(place, [agents] if isinstance(agents, str) else agents)
-    admission.check_names(public)
+    office = "" if office is None else plain(office)
+    admission.check_names(filter(None, [*public, office]))
     admission.check_keys({name: keys for name, keys in public.items() if keys})
     if not nats and (credentials or tls_ca or tls_cert or tls_key):
         raise InputError("credentials and TLS are for servers: give --nats URL too")
     settings = _settings(nats, credentials, tls_ca, tls_cert, tls_key) if nats else None
 
     def roster(members: dict[str, PublicKeys]) -> Roster:
-        return founding_roster(members, leaders, needed, mode, bounds, secrets.token_hex(16))
+        nonce = secrets.token_hex(16)
+        return founding_roster(members, leaders, needed, mode, bounds, nonce, edition, office)
 
     # A trial with stand-in keys, so that a mistake leaves none behind.
     roster(
@@ -189,4 +196,13 @@ def _is_loopback(url: str) -> bool:
 def _system(folder: Folder, roster: Roster, restored: int | None = None) -> System:
     servers = folder.settings.servers if folder.settings else ()
     file = str(folder.roster_file)
-    return System(roster.system_id, file, tuple(roster.agents), servers, roster, restored)
+    return System(
+        roster.system_id,
+        file,
+        tuple(roster.agents),
+        servers,
+        roster.edition,
+        roster.office or None,
+        roster,
+        restored,
+    )

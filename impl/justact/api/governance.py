@@ -8,7 +8,16 @@ from typing import Literal
 from justact.api import admission, proposals
 from justact.api.messages import File, FilePath, Message, PolicySource, draft
 from justact.api.proposals import Proposal
-from justact.api.statements import Reference, described, find, split
+from justact.api.slips import warn_of_missing_error_rule
+from justact.api.statements import (
+    Reference,
+    agreements_author,
+    check_before_signing,
+    described,
+    find,
+    sign_drafts,
+    split,
+)
 from justact.core.documents import RosterChange, describe
 from justact.core.epoch import Epoch
 from justact.core.knowledge import Knowledge
@@ -47,6 +56,9 @@ class Members:
     agents: tuple[Member, ...]
     administrators: tuple[str, ...]
     threshold: int
+    edition: int
+    office: str | None
+    bounds: Mapping[str, int]
 
 
 def members(now: Epoch) -> Members:
@@ -59,21 +71,22 @@ def members(now: Epoch) -> Members:
         if current:
             states[current.sign] = "current"
         agents.append(Member(name, current.fingerprint if current else None, states))
-    return Members(now.system, tuple(agents), roster.administrators, roster.threshold)
+    rules = (roster.administrators, roster.threshold, roster.edition, roster.office or None)
+    return Members(now.system, tuple(agents), *rules, now.bounds._asdict())
 
 
 def agreement(knows: Knowledge, given: Message | PolicySource) -> Statement:
-    """A text or a file is the agent's own, whoever else has stated the same rules."""
+    """A text or a file is the office's, or else the agent's, whoever has stated those rules."""
     if isinstance(given, Message):
         return find(knows, given)
     if not isinstance(given, Reference):
-        return draft(knows.name, given)
-    author, rest = split(knows, given)
-    if author in (None, knows.name) and os.path.isfile(rest):
-        return draft(knows.name, File(rest))
-    found = find(knows, given, preferred=[s for s in knows.view if s.author == knows.name])
+        return draft(agreements_author(knows), given)
+    (author, rest), ours = split(knows, given), (knows.name, agreements_author(knows))
+    if author in (None, *ours) and os.path.isfile(rest):
+        return draft(author or agreements_author(knows), File(rest))
+    found = find(knows, given, preferred=[s for s in knows.view if s.author in ours])
     # Anyone can give a statement the name of a file that the administrator has mislaid.
-    if author is None and found.author != knows.name and rest.endswith(".slick"):
+    if author is None and found.author not in ours and rest.endswith(".slick"):
         raise InputError.at(
             rest,
             f"there is no such file; for the statement of that name by {found.author}, "
@@ -91,17 +104,21 @@ def files_in(agreements: Sequence[Message | PolicySource]) -> Iterator[FilePath]
             yield from (given, given.partition("=")[2])
 
 
-def agree(host: Host, given: Sequence[Message | PolicySource], file: FilePath | None) -> Change:
+def agree(
+    host: Host, given: Sequence[Message | PolicySource], file: FilePath | None, force: bool
+) -> Change:
     node = host.node
     agreements = list(dict.fromkeys(agreement(node.knows, each) for each in given))
     for statement in agreements:
-        if statement.author == node.name and node.control.needs_stating(statement):
-            node.control.state(statement)
+        check_before_signing(node, statement, force)
+    warn_of_missing_error_rule(agreements)
+    sign_drafts(node, agreements)
     packet = node.control.propose_agreements(agreements)
     if file is not None:
         # The file is gossip too: it takes the statements to whoever submits it.
         for statement in agreements:
-            node.control.gossip(statement, node.knows.ledger.now.roster.administrators)
+            if statement in node.knows.view:
+                node.control.gossip(statement, node.knows.ledger.now.roster.administrators)
     return _put_forward(host, packet, file)
 
 
@@ -109,13 +126,15 @@ def change_roster(host: Host, roster: Roster, file: FilePath | None) -> Change:
     now = host.node.knows.ledger.now
     if not proposals.roster_differences(now, roster):
         raise InputError("this would change nothing in the roster")
+    if problem := now.succession_problem(roster):
+        raise InputError(f"cannot change the roster: {problem}")
     _check_newcomers(now, roster)
     return _put_forward(host, Packet(RosterChange(now.serial, roster)), file)
 
 
 def _check_newcomers(now: Epoch, roster: Roster) -> None:
     """A former agent's statements still count, so its name must not be mimicked either."""
-    admission.check_names(roster.agents, now.keys)
+    admission.check_names(filter(None, [*roster.agents, roster.office]), [*now.keys, *now.offices])
     old = now.roster.agents
     admission.check_keys({name: k for name, k in roster.agents.items() if old.get(name) != k})
 

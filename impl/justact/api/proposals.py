@@ -7,21 +7,23 @@ from typing import Literal
 from msgspec.structs import replace
 
 from justact.api.messages import FilePath
-from justact.core.documents import AgreementsChange, Change, Text
+from justact.core.documents import AgreementsChange, Change, Text, edition_of
 from justact.core.epoch import Epoch
-from justact.core.roster import Roster
+from justact.core.roster import Limits, Roster
 from justact.errors import InputError
 from justact.files import write_atomically
 from justact.hosts.folder.keyfiles import PublicFile
+from justact.node.control import NEEDS_EDITION_2
 from justact.node.follower import Packet
 from justact.signing.encoding import Document, Hex32
 from justact.signing.stored import read_stored, stored_text
+from justact_spec.slick.syntax import Bounds
 
 SHORT_KEY = 16
 
 
 class Proposal(Document, frozen=True):
-    """`texts` are those of the proposed agreements, in their order."""
+    """`texts` are those of the proposed agreements, in order. Its version is its edition."""
 
     format: Literal["justact-proposal"]
     version: int
@@ -38,7 +40,7 @@ class Proposal(Document, frozen=True):
     @classmethod
     def of(cls, system: str, packet: Packet) -> "Proposal":
         assert isinstance(packet.entry, Change)
-        return cls("justact-proposal", 1, system, packet.entry, packet.texts)
+        return cls("justact-proposal", edition_of(packet.entry), system, packet.entry, packet.texts)
 
     @property
     def packet(self) -> Packet:
@@ -46,7 +48,7 @@ class Proposal(Document, frozen=True):
 
 
 def read_proposal(path: FilePath, system: str) -> Proposal:
-    proposal = read_stored(path, Proposal, "a proposal")
+    proposal = read_stored(path, Proposal, "a proposal", 2)
     if proposal.system != system:
         raise InputError.at(path, "this proposal is for another system")
     return proposal
@@ -65,6 +67,9 @@ def changed_roster(
     revoke: Sequence[str] = (),
     administrators: Sequence[str] = (),
     threshold: int | None = None,
+    edition: int | None = None,
+    office: str | None = None,
+    bounds: Sequence[int | None] = (None, None, None),
 ) -> Roster:
     """To `revoke` a name is to revoke every key that it has had. Without a new one, it leaves."""
     old, agents = now.roster, dict(now.roster.agents)
@@ -85,9 +90,21 @@ def changed_roster(
     if reused := [file.agent for file in add if file.keys.sign in revoked]:
         raise InputError(f"this key of {reused[0]} is revoked; `justact keys --new` makes another")
     agents = {n: keys for n, keys in agents.items() if n not in remove and keys.sign not in revoked}
+    edition = old.edition if edition is None else edition
+    if edition not in (1, 2):
+        raise InputError(f"the edition is 1 or 2, not {edition!r}")
+    limits = [was if new is None else new for was, new in zip(now.bounds, bounds, strict=True)]
+    if old.edition == edition == 1 and (office or limits != list(now.bounds)):
+        raise InputError(f"{'an office' if office else 'a change of bounds'} {NEEDS_EDITION_2}")
+    if edition < old.edition:
+        raise InputError("an upgrade cannot be undone")
     try:
         return replace(
             old,
+            version=edition,
+            edition=edition,
+            office=office or old.office,
+            bounds=Limits(*limits),
             agents=agents,
             administrators=tuple(administrators or [n for n in old.administrators if n in agents]),
             threshold=old.threshold if threshold is None else threshold,
@@ -124,4 +141,11 @@ def roster_differences(now: Epoch, new: Roster) -> list[str]:
     ]
     if (new.administrators, new.threshold) != (old.administrators, old.threshold):
         lines.append(f"changes need {new.threshold} of: {', '.join(new.administrators)}")
+    if new.edition != old.edition:
+        lines.append(f"upgrade to edition {new.edition}, which cannot be undone")
+    if new.office != old.office:
+        silences = "; its other statements stop counting" if new.office in now.keys else ""
+        lines.append(f"make {new.office or 'nobody'} the office{silences}")
+    for name, was, limit in zip(Bounds._fields, now.bounds, new.bounds.bounds, strict=True):
+        lines += [f"set the bound on {name} to {limit:,}"] * (limit != was)
     return lines

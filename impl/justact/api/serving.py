@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 
 from justact.api.status import refusal_in
+from justact.core.documents import AccessRequest, Writing
 from justact.errors import InputError, StorageError, UnavailableError
 from justact.hosts.channel import BrokerError
 from justact.hosts.folder.layout import Folder
@@ -33,9 +34,8 @@ def serve(
         for line in lines:
             if refusal := refusal_in(line):
                 log(visible(str(refusal)))
-            elif isinstance(line.event, records.Accessed):
-                request = line.event.request
-                log(visible(f"{show_atom(request.effect)}, citing {request.action}"))
+            elif access := _access_in(line.event):
+                log(visible(f"{show_atom(access.effect)}, citing {access.action}"))
 
     def opened() -> Host:
         host = Host(folder, name, patience)
@@ -62,6 +62,17 @@ def serve(
             except (StorageError, OSError) as error:
                 log(visible_lines(f"{error}; trying again"))
                 stop.wait(_REOPEN_SECONDS)
+
+
+def _access_in(record: records.Record) -> AccessRequest | Writing | None:
+    match record:
+        case records.Accessed(request, _):
+            return request
+        case records.Answered(receipt):
+            return receipt.request
+        case records.Wrote(write, _, _):
+            return write
+    return None
 
 
 def _run(service: Service, stop: threading.Event, log: Callable[[str], object]) -> None:

@@ -14,9 +14,10 @@ from justact.api.messages import (
     plain_names,
     statement_of,
 )
+from justact.api.slips import refuse_slips
 from justact.core.knowledge import Knowledge
 from justact.core.statements import Statement
-from justact.errors import InputError
+from justact.errors import InputError, warn
 from justact.node.node import Node
 
 Audience: TypeAlias = Names | None
@@ -57,12 +58,32 @@ class Forgotten:
     messages: tuple[Message, ...]
 
 
+@dataclass(frozen=True)
+class Withdrawn:
+    """The statements that no longer count, and the ledger's `position` by which that is so."""
+
+    messages: tuple[Message, ...]
+    position: int
+
+
 def receivers(to: Audience) -> list[str] | None:
     return None if to is None else plain_names(to)
 
 
 def described(message: Message) -> str:
     return f"{message.name} by {message.author} ({message.id[:SHORT_ID]})"
+
+
+def check_before_signing(node: Node, statement: Statement, force: bool) -> None:
+    """Edition 1 only warns of a slip, as it always has."""
+    if node.knows.ledger.now.edition == 2 and not force:
+        refuse_slips(statement)
+
+
+def check_replacement(node: Node, statement: Statement, to: Audience) -> None:
+    """Nothing should be withdrawn for a statement that is then turned down."""
+    node.post.audience(receivers(to))
+    node.control.check_statable(statement)
 
 
 def state(node: Node, statement: Statement, to: Audience) -> Stated:
@@ -72,7 +93,30 @@ def state(node: Node, statement: Statement, to: Audience) -> Stated:
         node.control.state(statement)
     if audience or to is None:
         node.control.gossip(statement, receivers(to))
-    return Stated._of(node.knows.view[statement].statement, signed=signed, to=tuple(audience))
+    if node.knows.ledger.now.edition == 2 and not node.knows.counts(statement):
+        warn(f"{statement.name} has been an agreement, so it counts only while it is agreed")
+    return Stated._of(node.knows.best(statement).statement, signed=signed, to=tuple(audience))
+
+
+def agreements_author(knows: Knowledge) -> str:
+    """In whose name a new agreement is written."""
+    return knows.ledger.now.roster.office or knows.name
+
+
+def sign_drafts(node: Node, agreements: Sequence[Statement]) -> None:
+    """Sign those that are this agent's own, unless a copy counts already."""
+    for statement in agreements:
+        if statement.author == node.name and node.control.needs_stating(statement):
+            node.control.state(statement, draft=True)
+
+
+def to_withdraw(knows: Knowledge, messages: Sequence[Meant]) -> list[Statement]:
+    """An agent can withdraw its own statements also once they have left its view."""
+    own = knows.own_copies()
+    live = [each for each, copies in own.items() if not all(map(knows.discount, copies))]
+    return list(
+        dict.fromkeys(find(knows, meant, live or list(own), list(own)) for meant in messages)
+    )
 
 
 def gossip(node: Node, messages: Sequence[Meant], actions: Sequence[str], to: Audience) -> Sent:
@@ -98,14 +142,18 @@ def forget(node: Node, messages: Sequence[Meant]) -> Forgotten:
 def split(knows: Knowledge, reference: str) -> tuple[str | None, str]:
     """The author in `AUTHOR=...`, if there is one, and the rest."""
     author, is_split, rest = reference.partition("=")
-    if is_split and author in knows.ledger.now.keys and not os.path.isfile(reference):
+    if (
+        is_split
+        and author in knows.ledger.now.offices.union(knows.ledger.now.keys)
+        and not os.path.isfile(reference)
+    ):
         return author, rest
     return None, reference
 
 
-def _matching(knows: Knowledge, meant: PolicySource) -> list[Statement]:
+def _matching(knows: Knowledge, meant: PolicySource, also: Sequence[Statement]) -> list[Statement]:
     """A file is matched by its rules, so an edited one never stands for its older self."""
-    known = [held.statement for held in knows.view.values()]
+    known = list(dict.fromkeys([*(knows.best(each).statement for each in knows.view), *also]))
     if isinstance(meant, str):
         author, rest = split(knows, meant)
         known = [statement for statement in known if author in (None, statement.author)]
@@ -122,13 +170,23 @@ def _called(known: Sequence[Statement], name: str) -> list[Statement]:
     return with_id or [statement for statement in known if statement.name == name]
 
 
-def find(knows: Knowledge, meant: Meant, preferred: Sequence[Statement] = ()) -> Statement:
-    """The one statement that is meant. Of several, only the `preferred` ones count."""
+def find(
+    knows: Knowledge,
+    meant: Meant,
+    preferred: Sequence[Statement] = (),
+    also: Sequence[Statement] = (),
+) -> Statement:
+    """The one statement that is meant, in view or among `also`.
+
+    Of several, the `preferred` ones come first, and then those that count.
+    """
     if not isinstance(meant, str | os.PathLike):
         statement = statement_of(meant)
-        return knows.view[statement].statement if statement in knows.view else statement
-    found = _matching(knows, meant)
+        return knows.best(statement).statement if statement in knows.view else statement
+    found = _matching(knows, meant, also)
     found = [statement for statement in found if statement in preferred] or found
+    if knows.ledger.now.edition == 2:
+        found = [each for each in found if each in knows.view and knows.counts(each)] or found
     if not found:
         raise InputError.at(
             meant,

@@ -1,17 +1,22 @@
 """What an agent knows. This still works, from the journal, when the broker does not."""
 
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from justact.api.actions import judged
-from justact.api.audits import Judged, Refusal
+from justact.api.audits import Judged, Refusal, Withdrawal
 from justact.api.messages import Message
 from justact.api.statements import Meant, find
 from justact.core.decisions import Mode
 from justact.core.documents import describe
+from justact.core.knowledge import Knowledge
+from justact.core.statements import Statement
 from justact.errors import UnavailableError, warn
 from justact.hosts.host import Host
-from justact.trace.records import Line, Logged, Refused
+from justact.slick.printer import show_atom
+from justact.trace.records import Answered, Line, Logged, Refused
 from justact_spec.slick.syntax import Fact
 
 
@@ -21,6 +26,8 @@ class InView(Message):
 
     public: bool
     counts: bool
+    withdrawn: bool
+    _revoked: bool
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,8 @@ class Status:
     agent: str
     system: str
     mode: Mode
+    edition: int
+    office: str | None
     servers: tuple[str, ...]
     position: int
     head: str
@@ -50,6 +59,7 @@ class Status:
     actions: tuple[Judged, ...]
     assets: tuple[Holding, ...]
     refusals: tuple[Refusal, ...]
+    withdrawals: tuple[Withdrawal, ...]
     error: str | None
     _actions_in_all: int
     _unlisted: str | None
@@ -86,6 +96,8 @@ def status(host: Host, latest: int | None, show: Meant | None) -> Status:
         agent=host.name,
         system=now.system,
         mode=now.roster.mode,
+        edition=now.edition,
+        office=now.roster.office or None,
         servers=settings.servers if settings else (),
         position=knows.ledger.position,
         head=knows.ledger.heads[-1],
@@ -94,12 +106,9 @@ def status(host: Host, latest: int | None, show: Meant | None) -> Status:
         unsent=node.post.unsent,
         diverged=tuple(sorted(knows.diverged)),
         agreements=tuple(map(Message._of, now.agreements)),
-        statements=tuple(
-            InView._of(held.statement, public=held.public, counts=knows.counts(held))
-            for held in knows.view.values()
-            if chosen is None or held.statement == chosen
-        ),
-        actions=tuple(map(judged, shown)),
+        statements=tuple(_in_view(knows, each) for each in knows.view if chosen in (None, each)),
+        actions=tuple(judged(known, node.identity.clock()) for known in shown),
+        withdrawals=tuple(_withdrawals(knows)),
         assets=tuple(Holding(asset, at.holder) for asset, at in knows.holders.items()),
         refusals=tuple(filter(None, map(refusal_in, host.store.known_lines()))),
         error=str(failure) if failure else None,
@@ -109,11 +118,36 @@ def status(host: Host, latest: int | None, show: Meant | None) -> Status:
     )
 
 
+def _in_view(knows: Knowledge, statement: Statement) -> InView:
+    statement, copy, public = knows.best(statement)
+    reason, ledger = knows.discount(copy), knows.ledger
+    withdrawn = bool(reason and ledger.withdrawn_at(copy, statement, ledger.position))
+    revoked = ledger.now.statement_problem(copy, statement) is not None
+    return InView._of(
+        statement, public=public, counts=not reason, withdrawn=withdrawn, _revoked=revoked
+    )
+
+
+def _withdrawals(knows: Knowledge) -> Iterator[Withdrawal]:
+    if not knows.ledger.withdrawn:
+        return
+    texts = [(knows.texts[copy.message], copy.tag) for copy in knows.all_copies()]
+    names = {(statement.author, tag): statement.name for statement, tag in texts}
+    for (position, author), taken in groupby(
+        knows.ledger.withdrawn.items(), lambda i: (i[1], i[0][0])
+    ):
+        known = dict.fromkeys(names[copy] for copy, _ in taken if copy in names)
+        yield Withdrawal(author, position, tuple(known))
+
+
 def refusal_in(line: Line) -> Refusal | None:
     """An entry that the ledger's rules skipped counts too. Nothing proves who sent that."""
     event = line.event
     if isinstance(event, Logged) and event.refused is not None:
         return Refusal(None, describe(event.entry), event.refused)
+    if isinstance(event, Answered) and event.receipt.contents is None:
+        request = event.receipt.request
+        return Refusal(request.agent, f"read {show_atom(request.asset)}", event.receipt.refusal)
     if isinstance(event, Refused):
         return Refusal(event.agent, event.attempt, event.reason)
     return None

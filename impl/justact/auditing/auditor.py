@@ -1,12 +1,16 @@
-"""Recomputing every verdict from events."""
+"""Recomputing every verdict from the events of one history."""
+
+from collections.abc import Iterator
 
 from justact.auditing import findings
+from justact.auditing.accesses import weigh
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report, justification
 from justact.core.judge import judge
 from justact.core.statements import Statement
 from justact.trace import events
-from justact.trace.events import Event
-from justact_spec.slick.syntax import Bounds, Fact
+from justact.trace.events import Event, Flaw
+from justact.trace.signed import SignedTraces
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Fact
 
 _RANK = {True: 2, None: 1, False: 0}
 _EXPLAINED = 50
@@ -20,37 +24,42 @@ def _effort_to_explain(audited: AuditedAction) -> int:
 
 
 class Auditor:
-    """Takes events one at a time. It keeps actions, accesses and findings, and nothing else."""
+    """Takes events one at a time. Without `signed`, they are unsigned, and can blame nobody."""
 
-    def __init__(self, bounds: Bounds) -> None:
-        self._report = Report(bounds)
+    def __init__(self, signed: SignedTraces | None = None) -> None:
+        self._signed = signed
+        self._report = Report(signed.ledger.now.bounds if signed else DEFAULT_BOUNDS)
         self._named: dict[str, AuditedAction] = {}
         # Names repeat only in the authors' format. By name: each earlier action that justifies an
         # effect, and under `None` one that is undecided.
         self._namesakes: dict[tuple[str, Fact | None], AuditedAction] = {}
-        self._unreadable: set[Statement] = set()
-        # An action may be shown long after its place, so it and its accesses are weighed last.
-        self._in_order: list[Finding | AuditedAction | AuditedAccess] = []
+        self._unreadable: set[tuple[Statement, str | None]] = set()
+        # An action may be shown long after its place, and a seal comes last. So weighing waits.
+        self._in_order: list[Finding | Flaw | AuditedAction | AuditedAccess] = []
 
     def feed(self, event: Event) -> AuditedAction | AuditedAccess | None:
         """Returns the action or access that the event is about. Its verdict may come later."""
         match event:
             case events.Stated(place, _, statement) | events.Received(place, _, statement):
                 self._check_readable(place, statement)
-            case events.Enacted(place, actor, name):
-                audited = AuditedAction(place, name, actor)
+            case events.Enacted(place, actor, name, commitment):
+                position = self._signed.ledger.position if self._signed else 0
+                audited = AuditedAction(
+                    place, name, actor, position=position, commitment=commitment
+                )
                 if name in self._named:
                     self._set_aside(self._named[name])
                 self._named[name] = audited
                 self._report.actions.append(audited)
                 self._in_order.append(audited)
                 return audited
-            case events.Opened(place, _, name, (action, stated, agreements)):
+            case events.Opened(place, _, name, (action, stated, agreements), known):
                 for statement in (action.basis, *action.extra):
-                    self._check_readable(place, statement)
+                    unsigned = known and statement not in stated
+                    self._check_readable(place, statement, action.actor if unsigned else None)
                 audited = self._named[name]
-                audited.action = action
-                audited.verdict = judge(action, stated, agreements, self._report.bounds)
+                audited.action, audited.known = action, known
+                audited.verdict = known.verdict if known else judge(action, stated, agreements)
                 return audited
             case events.Saw(_, _, name):
                 return self._named[name]
@@ -58,14 +67,18 @@ class Auditor:
                 return self._access(event)
             case events.Refused():
                 self._report.refusals.append(event)
-            case events.Flaw(place, kind, message):
-                self._in_order.append(Finding(kind, place, message))
+            case events.Withdrew():
+                self._report.withdrawals.append(event)
+            case events.Flaw():
+                self._in_order.append(event)
         return None
 
-    def _check_readable(self, place: str, statement: Statement) -> None:
-        if statement.problem is not None and statement not in self._unreadable:
-            self._unreadable.add(statement)
-            self._in_order.append(findings.unreadable_statement(place, statement))
+    def _check_readable(self, place: str, statement: Statement, carrier: str | None = None) -> None:
+        """With a `carrier`, nothing shows that the message is its author's."""
+        if statement.problem is not None and (statement, carrier) not in self._unreadable:
+            self._unreadable.add((statement, carrier))
+            blames = (carrier or statement.author,) if self._signed else ()
+            self._in_order.append(findings.unreadable_statement(place, statement, carrier, blames))
 
     def _set_aside(self, action: AuditedAction) -> None:
         if action.permitted is None:
@@ -85,18 +98,56 @@ class Auditor:
         self._in_order.append(access)
         return access
 
+    def _findings_on(self, access: AuditedAccess) -> Iterator[Finding]:
+        if self._signed is None:
+            access.justified = justification(access.cited, access.event.effect)
+            yield from [findings.unjustified_access(access)] if access.justified is False else []
+            return
+        # Its line may stand anywhere, and so before the action that it cites.
+        access.cited = self._named.get(access.event.action)
+        weighed = weigh(access, self._signed)
+        access.justified, access.reason = weighed.ruling
+        access.position, access.time, access.word_of = weighed[3:]
+        if access.cited and access.position is not None and access.cited.position > access.position:
+            access.cited = None
+        if access.justified is False:
+            yield findings.unjustified_access(access, tuple(sorted(set(weighed.blames))))
+        for fault in weighed.faults:
+            yield findings.faulty_access(access, *fault)
+
+    def _answers_for(self, audited: AuditedAction) -> bool:
+        """Whether the actor's own signatures show that the action was prohibited.
+
+        In edition 1 it signs no position, so only its own trace can show what came before.
+        """
+        if not (self._signed and audited.known and audited.verdict):
+            return False
+        reached, _ = self._signed.vouched.get(audited.actor, (-1, ""))
+        signed_place = audited.known.slot.mark is not None
+        return signed_place or audited.verdict.valid is False or audited.position <= reached
+
     def report(self) -> Report:
-        """The verdicts on all events so far."""
-        report = self._report
-        report.findings = []
-        effort = 0
+        """The verdicts, once all events are in."""
+        report, signed, effort = self._report, self._signed, 0
         for item in self._in_order:
             if isinstance(item, Finding):
                 report.findings.append(item)
-            elif isinstance(item, AuditedAction) and item.permitted is False:
-                in_full = effort < _EXPLAINED
-                report.findings.append(findings.prohibited_action(item, report.bounds, in_full))
+            elif isinstance(item, Flaw):
+                word = item.word
+                blames: tuple[str, ...] = (word.by,) if word and word.sealed else ()
+                report.findings.append(Finding(item.kind, item.place, item.message, blames=blames))
+            elif isinstance(item, AuditedAccess):
+                report.findings += self._findings_on(item)
+            elif item.permitted is False and not item.lapsed:
+                blames = (item.actor,) * self._answers_for(item)
+                report.findings.append(
+                    findings.prohibited_action(item, effort < _EXPLAINED, blames)
+                )
                 effort += _effort_to_explain(item)
-            elif isinstance(item, AuditedAccess) and item.justified is False:
-                report.findings.append(findings.unjustified_access(item))
+        if signed is None:
+            report.gaps = ["the trace is unsigned, so nothing shows that it is whole or genuine"]
+            return report
+        report.signed = not any(isinstance(item, Flaw) for item in self._in_order)
+        report.system, report.witnesses = signed.ledger.system, sorted(signed.witnesses)
+        report.edition = signed.ledger.now.edition
         return report

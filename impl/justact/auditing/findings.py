@@ -2,6 +2,7 @@
 
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding
 from justact.core.judge import Verdict
+from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom, sorted_facts
 from justact_spec.slick.syntax import Bounds
@@ -9,9 +10,17 @@ from justact_spec.slick.syntax import Bounds
 _CAUSES = 3
 
 
-def unreadable_statement(place: str, statement: Statement) -> Finding:
+def unreadable_statement(
+    place: str, statement: Statement, carrier: str | None = None, blames: tuple[str, ...] = ()
+) -> Finding:
     message = f"the message {statement.name} by {statement.author} is not a safe policy"
-    return Finding("unreadable-message", place, message, tuple(str(statement.problem).split("\n")))
+    if carrier:
+        message = (
+            f"{carrier} carried a message, {statement.name}, that is not a safe policy; "
+            "nothing that counts shows that its supposed author stated it"
+        )
+    details = tuple(str(statement.problem).split("\n"))
+    return Finding("unreadable-message", place, message, details, blames=blames)
 
 
 def _causes_in_brief(action: Action, verdict: Verdict) -> list[str]:
@@ -29,7 +38,11 @@ def _causes_in_brief(action: Action, verdict: Verdict) -> list[str]:
 
 
 def objections(
-    action: Action, verdict: Verdict, bounds: Bounds, in_full: bool = True
+    action: Action,
+    verdict: Verdict,
+    bounds: Bounds,
+    in_full: bool = True,
+    known: KnownAction | None = None,
 ) -> tuple[str, tuple[str, ...]]:
     """The criteria that a prohibited action fails, as a phrase, and the causes."""
     failed, details = [], []
@@ -38,34 +51,66 @@ def objections(
         from justact.core.blame import blame
 
         failed.append("not valid")
-        details += blame(action, bounds) if in_full else _causes_in_brief(action, verdict)
+        details += (
+            blame(action, bounds, known.time if known else None)
+            if in_full
+            else _causes_in_brief(action, verdict)
+        )
     if not verdict.sourced:
         failed.append("not sourced")
-        details += [
-            f"nothing that counts shows that {message.author} stated {message.name}"
-            for message in verdict.unstated
-        ]
+        if known and known.slot.mark:
+            voids = (known.ledger.discount(*each, known.slot.position) for each in known.carried())
+            details += dict.fromkeys(filter(None, voids))
+        else:
+            details += [
+                f"nothing that counts shows that {message.author} stated {message.name}"
+                for message in verdict.unstated
+            ]
     if not verdict.based:
         failed.append("not based")
         details.append(f"its basis, {action.basis.name}, is not agreed at that moment")
     return " and ".join(failed), tuple(details)
 
 
-def prohibited_action(audited: AuditedAction, bounds: Bounds, in_full: bool) -> Finding:
+def objections_to(known: KnownAction) -> tuple[str, tuple[str, ...]]:
+    return objections(known.evidence.action, known.verdict, known.slot.epoch.bounds, known=known)
+
+
+def prohibited_action(audited: AuditedAction, in_full: bool, blames: tuple[str, ...]) -> Finding:
     assert audited.action is not None and audited.verdict is not None
-    failed, details = objections(audited.action, audited.verdict, bounds, in_full)
+    action, verdict = audited.action, audited.verdict
+    failed, details = objections(action, verdict, audited.bounds, in_full, audited.known)
     message = f"{audited.actor} enacted {audited.name}, which was {failed}"
-    return Finding("prohibited-action", audited.place, message, details, audited)
+    return Finding("prohibited-action", audited.place, message, details, audited, blames=blames)
 
 
-def unjustified_access(access: AuditedAccess) -> Finding:
-    event, cited = access.event, access.cited
+def _deed(access: AuditedAccess) -> str:
+    event = access.event
+    did = "read" if event.verb == "reads" else "wrote"
+    said = (
+        f"by the word of {access.word_of} alone, "
+        if access.word_of not in (None, event.agent)
+        else ""
+    )
+    return f"{said}{event.agent} {did} {show_atom(event.asset)}, citing {event.action}"
+
+
+def unjustified_access(access: AuditedAccess, blames: tuple[str, ...] = ()) -> Finding:
+    cited, details = access.cited, tuple[str, ...]()
     if cited is None:
         reason = "which had not been enacted"
-    elif cited.permitted:
+    elif cited.permitted is False:
+        reason = "which had lapsed" if cited.lapsed else "which was prohibited"
+    elif cited.permitted and access.event.effect not in cited.effects:
         reason = "which does not have that effect"
     else:
-        reason = "which was prohibited"
-    did = "read" if event.verb == "reads" else "wrote"
-    message = f"{event.agent} {did} {show_atom(event.asset)}, citing {event.action}, {reason}"
-    return Finding("unjustified-access", event.place, message, (), cited, access)
+        reason, details = "which did not justify it at that moment", (str(access.reason),)
+    message = f"{_deed(access)}, {reason}"
+    return Finding(
+        "unjustified-access", access.event.place, message, details, cited, access, blames
+    )
+
+
+def faulty_access(access: AuditedAccess, kind: str, fault: str, blames: tuple[str, ...]) -> Finding:
+    message = f"{_deed(access)}, but {fault}"
+    return Finding(kind, access.event.place, message, (), access.cited, access, blames)

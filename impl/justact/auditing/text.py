@@ -3,13 +3,15 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from justact.auditing.report import AuditedAccess, AuditedAction, Report
+from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
 from justact.slick.printer import show_atom
 from justact.terminal import visible
+from justact.trace.events import Refused, Withdrew
 
 _ANSWER = {True: "yes", False: "NO", None: "?"}
 _VERDICT = {True: "permitted", False: "PROHIBITED", None: "undecided"}
 _WIDEST_COLUMN = 48
+EDITION_1 = "Edition 1: no statement, replaced agreement or permitted action can be taken back."
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:
@@ -22,6 +24,7 @@ def summary(report: Report) -> str:
     totals = f"{actions} and {counted(len(report.accesses), 'access', 'accesses')}"
     if report.well_behaved is None:
         undecided = sum(action.permitted is None for action in report.actions)
+        undecided = undecided or sum(access.justified is None for access in report.accesses)
         return f"Undecided: no misbehaviour in {totals}, but no verdict on {undecided:,}."
     if report.well_behaved:
         return f"Well-behaved: {totals}, with nothing to report."
@@ -48,18 +51,49 @@ def _table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[st
     yield ""
 
 
+def verdict_text(action: AuditedAction) -> str:
+    if action.lapsed:
+        return "lapsed"
+    return _VERDICT[action.permitted] + (", no longer stands" if action.fall else "")
+
+
+def refusal_text(refusal: Refused) -> str:
+    """What rests on one agent's word says so."""
+    text = f"{refusal.agent or 'someone'} could not {refusal.attempt}: {refusal.reason}"
+    if refusal.errors:
+        text += f" ({'; '.join(map(show_atom, refusal.errors))})"
+    if refusal.backing == "word" and refusal.by != refusal.agent:
+        return f"{refusal.by} says that {text}"
+    return f"{text} (signed by {refusal.by})" if refusal.backing == "signed" else text
+
+
+def withdrawal_text(event: Withdrew) -> str:
+    names = ", ".join(statement.name for statement in event.statements)
+    names = names or "a statement that no trace shows"
+    return f"{event.agent} withdrew {names}, at entry {event.position}"
+
+
+def blame_text(finding: Finding) -> str:
+    return (
+        f"blames {', '.join(finding.blames)}"
+        if finding.blames
+        else "no signature shows who is to blame"
+    )
+
+
 def _action_row(action: AuditedAction) -> list[str]:
     verdict = action.verdict
     criteria = (verdict.valid, verdict.sourced, verdict.based) if verdict else (None,) * 3
     answers = [_ANSWER[answer] for answer in criteria]
     effects = str(len(action.effects)) if verdict else "?"
-    return [action.name, action.actor, *answers, effects, _VERDICT[action.permitted]]
+    return [action.name, action.actor, *answers, effects, verdict_text(action)]
 
 
 def _access_row(access: AuditedAccess) -> list[str]:
     event = access.event
     who = f"{event.agent} {event.verb}"
-    return [who, show_atom(event.asset), event.action, _ANSWER[access.justified]]
+    word = f", by {access.word_of}'s word" if access.word_of and event.agent != event.holder else ""
+    return [who, show_atom(event.asset), event.action, _ANSWER[access.justified] + word]
 
 
 def _section(title: str, lines: Sequence[str]) -> Iterator[str]:
@@ -75,17 +109,19 @@ def report_lines(report: Report) -> Iterator[str]:
     yield from _table(
         ["Access", "Asset", "Cites", "Justified"], [_access_row(a) for a in report.accesses]
     )
-    refusals = [
-        f"{refusal.agent or 'someone'} could not {refusal.attempt}: {refusal.reason}"
-        for refusal in report.refusals
-    ]
-    yield from _section("Refused", refusals)
+    yield from _section("Withdrawn", list(map(withdrawal_text, report.withdrawals)))
+    fallen = [f"{action.name}: {action.fall}" for action in report.actions if action.fall]
+    yield from _section("No longer standing", fallen)
+    yield from _section("Refused", list(map(refusal_text, report.refusals)))
     findings = []
     for finding in report.findings:
         findings += [f"{finding.place}: {finding.message}"]
         findings += [f"    {detail}" for detail in finding.details]
+        findings += [f"    {blame_text(finding)}"] if report.system else []
     yield from _section("Findings", findings)
     yield from _section("Not seen", report.gaps)
     if report.signed and report.system:
         yield visible(f"System {report.system[:16]}, sealed by {', '.join(report.witnesses)}.")
+    if report.system and report.edition == 1:
+        yield EDITION_1
     yield summary(report)

@@ -1,21 +1,26 @@
 """Auditing trace files."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
-from typing import TypeAlias
+from dataclasses import replace
+from typing import TypeAlias, TypeVar
 
 from justact.auditing.auditor import Auditor
-from justact.auditing.report import AuditedAccess, AuditedAction, Report
+from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
 from justact.core.roster import Roster
+from justact.core.statements import Statement
 from justact.errors import InputError, Place
 from justact.slick.collector import collecting_rarely
+from justact.trace import branches
 from justact.trace.authors import AuthorsTrace
+from justact.trace.branches import Trace
 from justact.trace.events import Event, Flaw
 from justact.trace.format import TraceReader, is_ours
 from justact.trace.signed import SignedTraces
 from justact.trace.stream import TraceText
-from justact_spec.slick.syntax import DEFAULT_BOUNDS
 
+T = TypeVar("T")
 Observer: TypeAlias = Callable[[Event, AuditedAction | AuditedAccess | None], None]
 Progress: TypeAlias = Callable[[int, int], None]
 """Takes the bytes read, and the bytes in all (0 if unknown)."""
@@ -34,69 +39,146 @@ def audit(
     `observe` sees each event, and `label` stands for the file's name in what is reported.
     """
     with collecting_rarely(), ExitStack() as stack:
-        texts = [stack.enter_context(closing(TraceText(path, label))) for path in paths]
-        source = _source(texts)
-        signed = source if isinstance(source, SignedTraces) else None
-        auditor = Auditor(signed.ledger.now.bounds if signed else DEFAULT_BOUNDS)
-        intact, total = True, sum(text.size for text in texts)
-        for count, event in enumerate(_with_roster_check(source, roster, texts[0].name)):
-            subject = auditor.feed(event)
-            intact = intact and not isinstance(event, Flaw)
-            if observe:
-                observe(event, subject)
-            if progress and count % 64 == 0:
-                progress(sum(text.bytes_read for text in texts), total)
-    report = auditor.report()
-    if signed:
-        report.signed, report.system = intact, signed.ledger.system
-        report.witnesses = sorted(signed.witnesses)
-        report.gaps = _gaps(signed, report)
-    else:
-        report.gaps = ["the trace is unsigned, so nothing shows that it is whole or genuine"]
+        files = [stack.enter_context(closing(TraceText(path, label))) for path in paths]
+
+        def report_progress() -> None:
+            if progress:
+                progress(sum(file.bytes_read for file in files), sum(file.size for file in files))
+
+        def run(signed: SignedTraces | None, *streams: Iterable[Event]) -> Report:
+            auditor = Auditor(signed)
+            for stream in streams:
+                for count, event in enumerate(stream):
+                    subject = auditor.feed(event)
+                    if observe:
+                        observe(event, subject)
+                    if count % 64 == 0:
+                        report_progress()
+            return auditor.report()
+
+        if not all([_is_signed(file, alone=len(files) == 1) for file in files]):
+            unsigned = "a roster was given, but the trace is not signed"
+            flaws = [Flaw(f"{files[0].name}:1", "unsigned", unsigned)] if roster else []
+            return run(None, flaws, AuthorsTrace(files[0]))
+        texts: dict[str, Statement] = {}
+        traces = []
+        for reader in map(TraceReader, files):
+            alone = len(files) == 1
+            traces.append(branches.streamed(reader) if alone else branches.loaded(reader, texts))
+            report_progress()
+        ours, flaws, trusted = _of_one_system(branches.distinct(traces), roster)
+        found = branches.branches(ours) if len(ours) > 1 else [ours]
+        flaws += [branches.fork(found[0][0], other[0]) for other in found[1:]]
+        signed = [SignedTraces(branch, texts) for branch in found]
+        reports = [run(each, () if at else flaws, each) for at, each in enumerate(signed)]
+    report = _combined(reports)
+    for finding in _equivocations(signed):
+        report.findings.append(finding)
+        if observe:
+            observe(Flaw(finding.place, finding.kind, finding.message), None)
+    if not trusted:
+        report.findings = [replace(finding, blames=()) for finding in report.findings]
+    report.gaps = list(_gaps(signed, report))
     return report
 
 
-def _source(texts: Sequence[TraceText]) -> SignedTraces | AuthorsTrace:
-    for text in texts:
-        start = text.peek()
-        if not start:
-            raise InputError.at(text.name, "this file is empty, so it is not a trace")
-        if not start.startswith("{"):
-            raise InputError.at(
-                Place(text.name, 1),
-                "this is not a trace, which is a series of JSON objects; "
-                "`justact run NAME --trace FILE` writes one",
-            )
-        if not is_ours(start):
-            if len(texts) > 1:
-                raise InputError.at(text.name, "only signed traces can be merged; audit it alone")
-            return AuthorsTrace(text)
-    return SignedTraces([TraceReader(text) for text in texts])
+def _is_signed(text: TraceText, alone: bool) -> bool:
+    start = text.peek()
+    if not start:
+        raise InputError.at(text.name, "this file is empty, so it is not a trace")
+    if not start.startswith("{"):
+        raise InputError.at(
+            Place(text.name, 1),
+            "this is not a trace, which is a series of JSON objects; "
+            "`justact run NAME --trace FILE` writes one",
+        )
+    if not (alone or is_ours(start)):
+        raise InputError.at(text.name, "only signed traces can be merged; audit it alone")
+    return is_ours(start)
 
 
-def _with_roster_check(
-    source: SignedTraces | AuthorsTrace, roster: Roster | None, name: str
-) -> Iterable[Event]:
-    if roster and isinstance(source, AuthorsTrace):
-        yield Flaw(f"{name}:1", "unsigned", "a roster was given, but the trace is not signed")
-    elif roster and isinstance(source, SignedTraces) and source.ledger.system != roster.system_id:
-        yield Flaw(f"{name}:1", "other-system", "the trace is not of the roster's system")
-    yield from source
+def _of_one_system(
+    traces: Sequence[Trace], roster: Roster | None
+) -> tuple[list[Trace], list[Flaw], bool]:
+    """The traces of the roster's system, or else of the one that most are of, and the flaws.
+
+    Anyone can found a system with another's name in it. So where it is in doubt which one is meant,
+    the last result is false, and nobody is blamed.
+    """
+    counts = Counter(trace.founding.system_id for trace in traces)
+    expected = roster.system_id if roster else None
+    system = max(counts, key=lambda each: (each == expected, counts[each], each))
+    ours = [trace for trace in traces if trace.founding.system_id == system]
+    strangers = [trace for trace in traces if trace.founding.system_id != (expected or system)]
+    reason = (
+        "the trace is not of the roster's system"
+        if roster
+        else f"this trace is of another system than {ours[0].name}; --roster says which counts"
+    )
+    flaws = [Flaw(f"{trace.name}:1", "other-system", reason) for trace in strangers]
+    return ours, flaws, system == expected or not strangers
 
 
-def _gaps(signed: SignedTraces, report: Report) -> list[str]:
-    gaps = []
-    if absent := sorted(signed.ledger.now.keys.keys() - signed.witnesses.keys()):
-        gaps.append(f"the journals of {', '.join(absent)}, with any accesses that only they hold")
-    last = signed.ledger.position
-    gaps += [
-        f"the journal of {agent} after ledger entry {position} of {last}"
-        for agent, position in sorted(signed.witnesses.items())
-        if position < last
-    ]
-    gaps += [
-        f"the contents of {action.name}: ask {action.actor} for a trace"
-        for action in report.actions
-        if action.verdict is None
-    ]
-    return gaps
+def _once(items: Iterable[T], key: Callable[[T], Hashable]) -> list[T]:
+    kept: dict[Hashable, T] = {}
+    for item in items:
+        kept.setdefault(key(item), item)
+    return list(kept.values())
+
+
+def _combined(reports: Sequence[Report]) -> Report:
+    """What the branches share is told once. What one leaves undecided, another may decide."""
+    report = reports[0]
+    if len(reports) == 1:
+        return report
+    actions = [action for each in reports for action in each.actions]
+    opened = {(a.name, a.commitment) for a in actions if a.verdict}
+    actions = [a for a in actions if a.verdict or (a.name, a.commitment) not in opened]
+    report.actions = _once(actions, lambda a: (a.name, a.commitment, a.verdict, a.lapsed))
+    accesses = [access for each in reports for access in each.accesses]
+    decided = {access.identity for access in accesses if access.justified is not None}
+    accesses = [a for a in accesses if a.justified is not None or a.identity not in decided]
+    report.accesses = _once(accesses, lambda access: (access.identity, access.justified))
+    findings = (finding for each in reports for finding in each.findings)
+    report.findings = _once(findings, lambda f: (f.kind, f.place, f.message, f.blames))
+    report.refusals = _once((r for each in reports for r in each.refusals), lambda r: r)
+    withdrawals = (event for each in reports for event in each.withdrawals)
+    report.withdrawals = _once(withdrawals, lambda event: (event.agent, event.tags))
+    report.witnesses = sorted({agent for each in reports for agent in each.witnesses})
+    report.edition = max(each.edition for each in reports)
+    return report
+
+
+def _equivocations(signed: Sequence[SignedTraces]) -> Iterator[Finding]:
+    """Agents who signed two heads for one position: in marks, or by sealing a ledger."""
+    heads: defaultdict[tuple[str, int], dict[str, str]] = defaultdict(dict)
+    for branch in signed:
+        for (agent, position, head), place in branch.marks.items():
+            heads[agent, position].setdefault(head, place)
+        for agent, (position, place) in branch.vouched.items():
+            heads[agent, position].setdefault(branch.ledger.heads[position], place)
+    blamed = set()
+    for (agent, position), places in sorted(heads.items()):
+        for branch in signed:
+            reached, place = branch.vouched.get(agent, (-1, ""))
+            if position <= reached:
+                places.setdefault(branch.ledger.heads[position], place)
+        if len(places) > 1 and agent not in blamed:
+            blamed.add(agent)
+            first, *others = sorted(places.values())
+            message = f"{agent} signed two different ledgers up to position {position}"
+            details = tuple(f"the other is at {place}" for place in others[:1])
+            yield Finding("two-histories", first, message, details, blames=(agent,))
+
+
+def _gaps(signed: Sequence[SignedTraces], report: Report) -> Iterator[str]:
+    agents = {agent for branch in signed for agent in branch.ledger.now.keys}
+    if absent := sorted(agents.difference(report.witnesses)):
+        yield f"the journals of {', '.join(absent)}, with any accesses that only they hold"
+    last = signed[0].ledger.position
+    for agent, position in sorted(signed[0].witnesses.items()):
+        if position < last:
+            yield f"the journal of {agent} after ledger entry {position} of {last}"
+    for action in report.actions:
+        if action.verdict is None:
+            yield f"the contents of {action.name}: ask {action.actor} for a trace"

@@ -14,6 +14,7 @@ SCENARIOS = {
     "delegation": "delegation:scenario",
     "amendment": "amendment:scenario",
     "rogue": "rogue:scenario",
+    "withdrawal": "withdrawal:scenario",
     "hardened-isolated": "hardened.workflows:isolated",
     "hardened-distributed": "hardened.workflows:distributed",
     "hardened-concurrent": "hardened.workflows:concurrent",

@@ -58,6 +58,9 @@ def configure_read(parser: argparse.ArgumentParser) -> None:
         metavar="AGENT",
         help="who holds it (default: the latest writer that this agent has heard of)",
     )
+    parser.add_argument(
+        "--force", action="store_true", help="ask even if this agent's node sees no justification"
+    )
     system.add_agent_arguments(parser)
 
 
@@ -79,7 +82,12 @@ def run_read(args: argparse.Namespace) -> int:
         if args.output == "-" and sys.stdout.isatty():
             output = _Terminal(progress)
         done = agent.read(
-            args.asset, args.action, output=output, holder=args.holder, progress=progress
+            args.asset,
+            args.action,
+            output=output,
+            holder=args.holder,
+            force=args.force,
+            progress=progress,
         )
     if args.output != "-":
         _report(args, "Read", done)

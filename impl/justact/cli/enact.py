@@ -3,12 +3,19 @@
 import argparse
 
 from justact.api.actions import NotPermittedError
+from justact.api.audits import Judged
 from justact.api.statements import described
 from justact.cli import system
 from justact.cli.output import answer, error_fields, exit_code, fields_of
 from justact.slick.printer import show_atom
 
 VERDICTS = {True: "permitted", False: "PROHIBITED", None: "undecided"}
+
+
+def verdict_of(action: Judged) -> str:
+    if action.lapsed:
+        return "lapsed"
+    return VERDICTS[action.permitted] + (f", but {action.reason}" if action.reason else "")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
         *(f"message: {described(message)}" for message in action.messages),
         *(f"effect: {show_atom(fact)}" for fact in action.effects),
     ]
-    heading = f"Enacted {action.name}: {VERDICTS[action.permitted]}"
+    heading = f"Enacted {action.name}: {verdict_of(action)}"
     fields = fields_of(action) | error_fields(refusals)
     answer(args, fields, [heading, *(f"  {line}" for line in lines)])
     return exit_code(action.permitted)

@@ -63,7 +63,9 @@ def _explain(args: argparse.Namespace, expected: bool) -> explanations.Explanati
     else:
         from justact.api.audits import action_in
 
-        action, bounds = action_in(args.trace, args.action)
+        action, bounds, signed = action_in(args.trace, args.action)
+        if args.now is None:
+            return explanations.in_action(fact, expected, action, bounds, signed)
     return explanations.in_action(
         fact, expected, action, bounds, arguments.load_now(args, action.timed)
     )

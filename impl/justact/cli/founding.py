@@ -54,6 +54,7 @@ def _describe(args: argparse.Namespace, verb: str, system: System) -> None:
         f"{verb} system {system.system}",
         f"  agents: {', '.join(system.agents)}",
         f"  changes need {system._roster.threshold} of: {', '.join(system._roster.administrators)}",
+        *([f"  office: {system.office}"] if system.office else []),
         f"  ledger: {', '.join(system.servers) or 'in this folder'}",
         f"  roster: {system.roster}",
     ]
@@ -74,6 +75,12 @@ def configure_found(parser: argparse.ArgumentParser) -> None:
         "--threshold", type=int, metavar="N", help="how many must sign a change (default: most)"
     )
     parser.add_argument(
+        "--office", type=plain_text, metavar="NAME", help="the author of agreements; it has no keys"
+    )
+    parser.add_argument(
+        "--edition", type=int, choices=[1, 2], default=2, help="1 can take nothing back (default 2)"
+    )
+    parser.add_argument(
         "--mode",
         choices=["enforce", "observe"],
         default="enforce",
@@ -85,7 +92,8 @@ def configure_found(parser: argparse.ArgumentParser) -> None:
 
 
 def run_found(args: argparse.Namespace) -> int:
-    rules = {"threshold": args.threshold, "mode": args.mode, "bounds": load_bounds(args)}
+    rules = {name: getattr(args, name) for name in ("threshold", "mode", "office", "edition")}
+    rules["bounds"] = load_bounds(args)
     files = list(map(File, args.files))
     _describe(args, "Founded", found(args.folder, files, args.admin, **rules, **_broker(args)))
     return 0

@@ -10,6 +10,7 @@ from justact.cli.arguments import plain_text
 from justact.cli.output import answer, fields_of
 from justact.errors import InputError
 from justact.hosts.folder.layout import Folder
+from justact_spec.slick.syntax import Bounds
 
 
 def _add_proposal_argument(parser: argparse.ArgumentParser) -> None:
@@ -32,11 +33,12 @@ def _answer(args: argparse.Namespace, change: Change) -> int:
 
 def configure_agree(parser: argparse.ArgumentParser) -> None:
     text = (
-        "a file, which this agent states first; or a statement in view, as AUTHOR=FILE, a name or"
-        " an id. Together they replace all agreements"
+        "a file, which becomes the office's or else this agent's; or a statement in view, as"
+        " AUTHOR=FILE, a name or an id. Together they replace all agreements"
     )
     parser.add_argument("messages", nargs="*", metavar="MESSAGE", help=text)
     parser.add_argument("--none", action="store_true", help="withdraw all, which stops all access")
+    system.add_force_argument(parser)
     _add_proposal_argument(parser)
     system.add_agent_arguments(parser)
 
@@ -45,7 +47,10 @@ def run_agree(args: argparse.Namespace) -> int:
     if bool(args.messages) == args.none:
         raise InputError("name the new agreements, or give --none to withdraw them all")
     with system.agent(args) as agent:
-        return _answer(args, agent.agree(*map(Reference, args.messages), proposal=args.proposal))
+        return _answer(
+            args,
+            agent.agree(*map(Reference, args.messages), proposal=args.proposal, force=args.force),
+        )
 
 
 def configure_roster(parser: argparse.ArgumentParser) -> None:
@@ -62,6 +67,10 @@ def configure_roster(parser: argparse.ArgumentParser) -> None:
             f"--{flag}", action="append", default=[], type=kind, metavar=metavar, help=text
         )
     group.add_argument("--threshold", type=int, metavar="N", help="how many must sign a change")
+    group.add_argument("--edition", type=int, choices=[1, 2], help="upgrade; this cannot be undone")
+    group.add_argument("--office", type=plain_text, metavar="NAME", help="the author of agreements")
+    for bound in Bounds._fields:
+        group.add_argument(f"--max-{bound}", type=int, metavar="N", help="raise this bound")
     _add_proposal_argument(parser)
     system.add_agent_arguments(parser)
 
@@ -71,15 +80,17 @@ def _member_lines(members: Members) -> list[str]:
     for agent in members.agents:
         lines.append(f"{agent.name}: {agent.fingerprint or 'removed'}")
         lines += [f"  {state} key {key[:SHORT_KEY]}" for key, state in agent.keys.items()]
+    lines += [f"Office: {members.office}"] if members.office else []
     return [*lines, f"Changes need {members.threshold} of: {', '.join(members.administrators)}"]
 
 
 def run_roster(args: argparse.Namespace) -> int:
-    changes = {name: getattr(args, name) for name in ("add", "remove", "rotate", "revoke")}
+    names = ["add", "remove", "rotate", "revoke", "threshold", "edition", "office", "proposal"]
+    changes = {name: getattr(args, name) for name in names + [f"max_{b}" for b in Bounds._fields]}
     changes["administrators"] = args.admin
-    if any(changes.values()) or args.threshold is not None or args.proposal is not None:
+    if any(value not in (None, []) for value in changes.values()):
         with system.agent(args) as agent:
-            change = agent.roster(**changes, threshold=args.threshold, proposal=args.proposal)
+            change = agent.roster(proposal=changes.pop("proposal"), **changes)
         return _answer(args, change)
     # Every agent sees the same roster.
     args.agent = system.agent_name(args) or Folder(args.folder).residents()[0]

@@ -45,6 +45,7 @@ COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
         "roster": ("governance", "show the agents; add or remove one; rotate or revoke keys"),
         "approve": ("governance", "sign a proposal as an administrator"),
         "state": ("statements", "sign a policy as a statement, and send it"),
+        "withdraw": ("statements", "take back statements, and all that rests on them"),
         "gossip": ("statements", "pass on statements or actions"),
         "forget": ("statements", "drop statements from an agent's view"),
         "enact": ("enact", "enact an action, given its messages or an effect"),

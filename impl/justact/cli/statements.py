@@ -1,4 +1,4 @@
-"""`justact state`, `gossip` and `forget`."""
+"""`justact state`, `withdraw`, `gossip` and `forget`."""
 
 import argparse
 from collections.abc import Sequence
@@ -18,15 +18,34 @@ def _audience(to: Sequence[str] | None) -> str:
 def configure_state(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a Slick policy; - is standard input")
     parser.add_argument("--name", type=plain_text, help="its name (default: the file's)")
+    parser.add_argument("--replace", metavar="MESSAGE", help="withdraw this statement first")
+    system.add_force_argument(parser)
     system.add_audience_arguments(parser, "it", "everyone")
     system.add_agent_arguments(parser)
 
 
 def run_state(args: argparse.Namespace) -> int:
     with system.agent(args) as agent:
-        stated = agent.state(File(args.file), to=args.to, name=args.name)
+        stated = agent.state(
+            File(args.file), to=args.to, name=args.name, replace=args.replace, force=args.force
+        )
     verb = "Stated" if stated.signed else "Had stated"
-    answer(args, stated, [f"{verb} {described(stated)}, and sent it to {_audience(args.to)}."])
+    lines = [f"Withdrew {args.replace}."] if args.replace else []
+    lines.append(f"{verb} {described(stated)}, and sent it to {_audience(args.to)}.")
+    answer(args, stated, lines)
+    return 0
+
+
+def configure_withdraw(parser: argparse.ArgumentParser) -> None:
+    text = "one of the agent's own statements: its file, or a name or id from `justact status`"
+    parser.add_argument("messages", nargs="+", metavar="MESSAGE", help=text)
+    system.add_agent_arguments(parser)
+
+
+def run_withdraw(args: argparse.Namespace) -> int:
+    with system.agent(args) as agent:
+        result = agent.withdraw(*args.messages)
+    answer(args, result, [f"Withdrew {described(message)}." for message in result.messages])
     return 0
 
 

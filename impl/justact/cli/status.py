@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from justact.api.export import export
 from justact.api.statements import described
-from justact.api.status import Status
+from justact.api.status import InView, Status
+from justact.auditing.text import EDITION_1
 from justact.cli import system
 from justact.cli.arguments import output_named, plain_text
-from justact.cli.enact import VERDICTS
+from justact.cli.enact import verdict_of
 from justact.cli.output import answer
 from justact.slick.printer import show_atom
 from justact.terminal import visible
@@ -31,16 +32,27 @@ def _section(title: str, lines: Sequence[str], total: int, everything: bool) -> 
         yield from (f"  {line}" for line in shown)
 
 
+def _void(message: InView) -> str:
+    if message._revoked:
+        return "signed with a revoked key"
+    return "withdrawn" if message.withdrawn else "not agreed"
+
+
 def _lines(status: Status, everything: bool) -> Iterator[str]:
     sections = {
         "Agreements": list(map(described, status.agreements)) or ["none"],
         "Statements": [
             described(message)
             + ("" if message.public else ", private")
-            + ("" if message.counts else ", signed with a revoked key")
+            + ("" if message.counts else f", {_void(message)}")
             for message in status.statements
         ],
-        "Actions": [f"{action.name}: {VERDICTS[action.permitted]}" for action in status.actions],
+        "Actions": [f"{action.name}: {verdict_of(action)}" for action in status.actions],
+        "Withdrawn": [
+            f"{', '.join(each.statements) or 'an unseen statement'} by {each.author}, "
+            f"at entry {each.position:,}"
+            for each in status.withdrawals
+        ],
         "Assets": [f"{show_atom(each.asset)}, at {each.holder}" for each in status.assets],
         "Refused": list(map(str, status.refusals)),
         "Problems": [
@@ -54,6 +66,8 @@ def _lines(status: Status, everything: bool) -> Iterator[str]:
         f"{'with' if status.serving else 'without'} a running service"
     )
     yield f"Ledger: at entry {status.position:,}, head {status.head[:16]}"
+    if status.edition == 1:
+        yield EDITION_1
     for title, lines in sections.items():
         total = status._actions_in_all if title == "Actions" else len(lines)
         yield from _section(title, lines, total, everything)

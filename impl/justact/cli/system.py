@@ -56,6 +56,10 @@ def add_agent_arguments(
     add_folder_arguments(parser)
 
 
+def add_force_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="sign a policy even if it has a slip")
+
+
 def add_audience_arguments(parser: argparse.ArgumentParser, what: str, default: str) -> None:
     group = parser.add_mutually_exclusive_group()
     group.add_argument(

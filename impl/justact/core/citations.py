@@ -21,6 +21,7 @@ def is_spec_verdict(
     stated: Collection[Statement],
     agreements: Collection[Statement],
     bounds: Bounds,
+    now: int | None,
     permitted: bool | None,
 ) -> bool:
     """A decided verdict is the spec's. The spec has no unreadable messages: those never pass."""
@@ -31,5 +32,5 @@ def is_spec_verdict(
         agreed=tuple(spec_message(message) for message in agreements if not message.problem),
     )
     return permitted is None or permitted == configs.permitted_to_enact(
-        messages.Slick(bounds), config, spec_action(action)
+        messages.Slick(bounds, now), config, spec_action(action)
     )

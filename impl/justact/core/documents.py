@@ -1,13 +1,24 @@
 """The things that agents sign. Each knows the claim that its signature covers."""
 
 from functools import cached_property
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, Protocol, TypeAlias
 
 import msgspec
+from msgspec import UNSET, UnsetType
+from msgspec.structs import replace
 
 from justact.core.roster import Roster
 from justact.core.statements import Statement
-from justact.signing.encoding import Count, Document, Hex32, Nonce, Signature, as_fact, digest
+from justact.signing.encoding import (
+    Count,
+    Document,
+    Hex32,
+    Instant,
+    Nonce,
+    Signature,
+    as_fact,
+    digest,
+)
 from justact.signing.keys import claim
 from justact_spec.slick.syntax import Fact
 
@@ -34,14 +45,46 @@ class Text(Document, frozen=True):
         return Statement(self.author, self.text, self.name)
 
 
+class Signable(Protocol):
+    @property
+    def signature(self) -> str: ...
+
+    def claim(self, system: str) -> bytes: ...
+
+
 class Citation(Document, frozen=True):
-    """A message's digest with its author's signature: the proof that it was stated."""
+    """A signed copy of a message: the proof that it was stated.
+
+    In edition 2 each has a random `salt`. A `draft` counts only while it is agreed.
+    """
 
     message: Hex32
     signature: Signature = UNSIGNED
+    salt: Nonce = ""
+    draft: bool | UnsetType = UNSET
+
+    @property
+    def edition(self) -> int:
+        return 2 if self.salt or self.draft is not UNSET else 1
+
+    @property
+    def tag(self) -> str:
+        """What a withdrawal names. Only who has seen the signature can work it out."""
+        return digest("copy", self)
 
     def claim(self, system: str) -> bytes:
-        return claim(system, "statement", self.message)
+        if self.edition == 1:
+            return claim(system, "statement", self.message)
+        # Every field is covered as it is spelled, so nobody can give a copy another tag.
+        return claim(system, "copy", replace(self, signature=UNSIGNED))
+
+
+class Mark(Document, frozen=True):
+    """Where a signer stood: how much of which ledger it had seen, and its own time."""
+
+    position: Count
+    head: Hex32
+    time: Instant
 
 
 class Opening(Document, frozen=True, dict=True):
@@ -66,12 +109,51 @@ class _Entry(Document, frozen=True, tag_field="kind"):
 
 
 class Enactment(_Entry, frozen=True, tag="enactment"):
+    """It has a mark in edition 2."""
+
     actor: str
     commitment: Hex32
     signature: Signature = UNSIGNED
+    mark: Mark | UnsetType = UNSET
+
+    @property
+    def signer(self) -> str:
+        return self.actor
 
     def claim(self, system: str) -> bytes:
-        return claim(system, "enactment", self.actor, self.commitment)
+        marked = [self.mark] if self.mark else []
+        return claim(system, "enactment", self.actor, self.commitment, *marked)
+
+
+class Write(_Entry, frozen=True, tag="write"):
+    """The commitment is that of a `Writing`."""
+
+    writer: str
+    commitment: Hex32
+    mark: Mark
+    signature: Signature = UNSIGNED
+
+    @property
+    def signer(self) -> str:
+        return self.writer
+
+    def claim(self, system: str) -> bytes:
+        return claim(system, "write", self.writer, self.commitment, self.mark)
+
+
+class Withdrawal(_Entry, frozen=True, tag="withdrawal"):
+    """An author takes back the signed copies that have these tags."""
+
+    author: str
+    tags: tuple[Hex32, ...]
+    signature: Signature = UNSIGNED
+
+    @property
+    def signer(self) -> str:
+        return self.author
+
+    def claim(self, system: str) -> bytes:
+        return claim(system, "withdrawal", self.author, self.tags)
 
 
 class AgreementsChange(_Entry, frozen=True, tag="agreements"):
@@ -101,13 +183,23 @@ class Junk(_Entry, frozen=True, tag="junk"):
 
 
 Change: TypeAlias = AgreementsChange | RosterChange
-Entry: TypeAlias = Enactment | AgreementsChange | RosterChange | Junk
+Entry: TypeAlias = Enactment | Write | Withdrawal | AgreementsChange | RosterChange | Junk
+
+
+def edition_of(entry: Entry) -> int:
+    """The first edition that knows the entry's form."""
+    if isinstance(entry, RosterChange):
+        return entry.roster.edition
+    if isinstance(entry, AgreementsChange):
+        return max((citation.edition for citation in entry.agreements), default=1)
+    return 1 if isinstance(entry, Junk) or (isinstance(entry, Enactment) and not entry.mark) else 2
 
 
 def describe(entry: Entry) -> str:
     """An entry as an attempt, for the record of its refusal."""
-    if isinstance(entry, Enactment):
-        return f"enact in the name of {entry.actor}"
+    if isinstance(entry, Enactment | Write | Withdrawal):
+        verb = {Enactment: "enact", Write: "write", Withdrawal: "withdraw"}[type(entry)]
+        return f"{verb} in the name of {entry.signer}"
     if isinstance(entry, Junk):
         return "add to the ledger"
     return "change the " + ("roster" if isinstance(entry, RosterChange) else "agreements")
@@ -123,6 +215,7 @@ class AccessRequest(Document, frozen=True):
     holder: str
     nonce: Nonce
     signature: Signature = UNSIGNED
+    mark: Mark | None = None
 
     def __post_init__(self) -> None:
         msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
@@ -132,7 +225,8 @@ class AccessRequest(Document, frozen=True):
         return (self.agent, self.verb, self.asset)
 
     def claim(self, system: str) -> bytes:
-        return claim(system, "access", self.effect, self.action, self.holder, self.nonce)
+        marked = [self.mark] if self.mark else []
+        return claim(system, "access", self.effect, self.action, self.holder, self.nonce, *marked)
 
 
 class Blob(Document, frozen=True):
@@ -140,6 +234,52 @@ class Blob(Document, frozen=True):
 
     sha256: Hex32
     size: Count
+
+
+class Writing(Document, frozen=True):
+    """A write in full. `contents` is a salted hash, so word of an asset gives no value away."""
+
+    writer: str
+    nonce: Nonce
+    asset: Any
+    action: str
+    contents: Hex32
+
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
+
+    @staticmethod
+    def salted(contents: Blob | None, salt: str) -> str:
+        return digest("contents", salt, contents)
+
+    @property
+    def effect(self) -> tuple[str, str, Fact]:
+        return (self.writer, "writes", self.asset)
+
+    @property
+    def commitment(self) -> str:
+        return digest("write", self)
+
+    def holds(self, asset: Fact, contents: Blob | None, salt: str) -> bool:
+        return (self.asset, self.contents) == (asset, self.salted(contents, salt))
+
+
+class Receipt(Document, frozen=True):
+    """A holder's signed answer to a request: the `contents` that it serves, or else its `refusal`.
+
+    `write` and `salt` show where the contents come from, unless that was in edition 1.
+    """
+
+    request: AccessRequest
+    mark: Mark
+    contents: Blob | None = None
+    write: Writing | None = None
+    salt: Nonce = ""
+    refusal: str = ""
+    signature: Signature = UNSIGNED
+
+    def claim(self, system: str) -> bytes:
+        return claim(system, "receipt", replace(self, signature=UNSIGNED))
 
 
 class Checkpoint(Document, frozen=True):

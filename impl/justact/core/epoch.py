@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from justact.core.documents import Change, Citation
+from justact.core.documents import Change, Citation, Signable
 from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.signing.keys import verifies
@@ -12,19 +12,30 @@ from justact_spec.slick.syntax import Bounds
 
 @dataclass(frozen=True)
 class Epoch:
-    """`keys` holds every signing key that each agent has had, the newest first."""
+    """`keys` holds every signing key that each agent has had, the newest first.
+
+    `since` has the position from which each member has been one, and `offices` every name that
+    the office has had.
+    """
 
     system: str
     position: int
     serial: int
     roster: Roster
     keys: Mapping[str, tuple[str, ...]]
+    since: Mapping[str, int]
+    offices: frozenset[str]
     agreements: tuple[Statement, ...] = ()
 
     @classmethod
     def founding(cls, roster: Roster) -> "Epoch":
         keys = {name: (keys.sign,) for name, keys in roster.agents.items()}
-        return cls(roster.system_id, 0, 0, roster, keys)
+        offices = frozenset([roster.office] if roster.office else [])
+        return cls(roster.system_id, 0, 0, roster, keys, dict.fromkeys(keys, 0), offices)
+
+    @property
+    def edition(self) -> int:
+        return self.roster.edition
 
     @property
     def bounds(self) -> Bounds:
@@ -37,7 +48,33 @@ class Epoch:
         keys = dict(self.keys)
         for name, current in roster.agents.items():
             keys[name] = tuple(dict.fromkeys((current.sign, *keys.get(name, ()))))
-        return replace(self, position=position, serial=self.serial + 1, roster=roster, keys=keys)
+        since = {name: self.since.get(name, position) for name in roster.agents}
+        offices = self.offices | {roster.office} if roster.office else self.offices
+        serial = self.serial + 1
+        return Epoch(self.system, position, serial, roster, keys, since, offices, self.agreements)
+
+    def succession_problem(self, new: Roster) -> str | None:
+        """Why not even the administrators can make this the roster."""
+        old = self.roster
+        if new.system != self.system:
+            return "the roster is that of another system"
+        if new.mode != old.mode or (new.edition == 1 and new.bounds != old.bounds):
+            return "a system's mode and bounds cannot change"
+        if any(
+            after < before for before, after in zip(self.bounds, new.bounds.bounds, strict=True)
+        ):
+            return "a bound can only be raised"
+        if not set(old.revoked) <= set(new.revoked):
+            return "a revocation cannot be undone"
+        if new.edition < old.edition:
+            return "an upgrade cannot be undone"
+        if taken := sorted(self.offices.intersection(new.agents)):
+            return f"{taken[0]} has been the office, so it can never have keys"
+        return None
+
+    def reading(self, statement: Statement) -> Statement:
+        """A statement as this edition reads it."""
+        return statement.in_edition_1 if self.edition == 1 else statement
 
     def signature_problem(
         self, agent: str, signature: str, claimed: bytes, *, current: bool = False
@@ -60,8 +97,16 @@ class Epoch:
 
     def statement_problem(self, citation: Citation, statement: Statement) -> str | None:
         """Why the citation does not prove that the statement was stated."""
+        if citation.edition > self.edition:
+            return "it is in the form of edition 2"
+        if statement.author in self.offices:
+            return None
         claimed = citation.claim(self.system)
         return self.signature_problem(statement.author, citation.signature, claimed)
+
+    def has_signed(self, agent: str, document: Signable) -> bool:
+        """Whether it bears a key that the agent has had, and that is not revoked."""
+        return not self.signature_problem(agent, document.signature, document.claim(self.system))
 
     def approvers(self, change: Change) -> list[str]:
         """The administrators whose approval of the change counts."""

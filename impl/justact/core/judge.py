@@ -31,8 +31,8 @@ class Verdict:
 
 
 @ensure(
-    lambda action, stated, agreements, bounds, result: citations.is_spec_verdict(
-        action, stated, agreements, bounds, result.permitted
+    lambda action, stated, agreements, bounds, now, result: citations.is_spec_verdict(
+        action, stated, agreements, bounds, now, result.permitted
     ),
     enabled=SLOW,
 )
@@ -42,10 +42,11 @@ def judge(
     agreements: Collection[Statement],
     bounds: Bounds = DEFAULT_BOUNDS,
     assess: Assessor = assess,
+    now: int | None = None,
 ) -> Verdict:
     """The spec's `permitted_to_enact`, given what was stated and agreed just before the action."""
     return Verdict(
-        assess(action, bounds),
+        assess(action, bounds, now),
         is_sourced(action, stated),
         is_based(action, agreements),
         tuple(missing_from(stated, (action.basis, *action.extra))),

@@ -1,10 +1,7 @@
 """What one agent knows. It follows from the agent's journal alone, so a restart rebuilds it."""
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
-from justact.core.decisions import access_refusal
 from justact.core.documents import (
     AccessRequest,
     AgreementsChange,
@@ -12,12 +9,15 @@ from justact.core.documents import (
     Citation,
     Entry,
     Opening,
+    Receipt,
+    RosterChange,
     Text,
+    Writing,
 )
-from justact.core.judge import Verdict, judge
-from justact.core.ledger import Evidence, Ledger, Slot, Texts, evidence
+from justact.core.ledger import Ledger
 from justact.core.payloads import Assessor
 from justact.core.roster import Roster
+from justact.core.standing import KnownAction
 from justact.core.statements import Statement
 from justact_spec.slick.syntax import Fact
 
@@ -30,31 +30,8 @@ class Held(NamedTuple):
     public: bool
 
 
-@dataclass(frozen=True, eq=False)
-class KnownAction:
-    """An enacted action. Nothing is verified or evaluated until it is asked for."""
-
-    slot: Slot
-    opening: Opening
-    texts: Texts
-    assess: Assessor
-
-    @property
-    def name(self) -> str:
-        return self.slot.name
-
-    @cached_property
-    def evidence(self) -> Evidence:
-        return evidence(self.opening, self.slot.epoch, self.texts)
-
-    @cached_property
-    def verdict(self) -> Verdict:
-        """This agent's own judgement. Nobody's word is taken for it."""
-        return judge(*self.evidence, self.slot.epoch.bounds, self.assess)
-
-
 class Holding(NamedTuple):
-    """Who has an asset, and the ledger position of the action that wrote it."""
+    """Who has an asset, and the position of the write. In edition 1, that of its action."""
 
     position: int
     holder: str
@@ -69,10 +46,16 @@ class Knowledge:
         self.ledger = Ledger(founding)
         self.texts: dict[str, Statement] = {}
         self.view: dict[Statement, Held] = {}
+        self.copies: dict[Statement, list[Citation]] = {}
+        """Every signed copy that has been in view, the oldest first."""
         self.actions: dict[str, KnownAction] = {}
         self.holders: dict[Fact, Holding] = {}
+        self._holdings: dict[Fact, set[Holding]] = {}
         self.assets: dict[Fact, Blob] = {}
+        self.writings: dict[Fact, tuple[Writing, str]] = {}
+        """For those of its assets that were written in edition 2: the write, and the salt."""
         self.served: dict[AccessRequest, Blob] = {}
+        self.receipts: dict[AccessRequest, Receipt] = {}
         self.diverged: set[str] = set()
         self.crashed = False
 
@@ -81,10 +64,13 @@ class Knowledge:
         if isinstance(entry, AgreementsChange) and accepted:
             for citation in entry.agreements:
                 self.hold(citation, public=True)
+        elif isinstance(entry, RosterChange) and accepted:
+            for asset in self._holdings:
+                self._choose_holder(asset)
 
     def open(self, opening: Opening) -> None:
         slot = self.ledger.slots[opening.actor, opening.commitment]
-        self.actions[slot.name] = KnownAction(slot, opening, self.texts, self.assess)
+        self.actions[slot.name] = KnownAction(slot, opening, self.ledger, self.texts, self.assess)
 
     def forget(self, message: str) -> None:
         del self.view[self.texts[message]]
@@ -93,22 +79,53 @@ class Knowledge:
         statement = self.texts[citation.message]
         old = self.view.get(statement)
         self.view[statement] = Held(statement, citation, public or (old is not None and old.public))
+        if citation not in (copies := self.copies.setdefault(statement, [])):
+            copies.append(citation)
 
-    def locate(self, asset: Fact, holder: str, action: str) -> None:
-        """Of several writers, the one with the latest action counts, whoever was heard first."""
-        holding = Holding(self.actions[action].slot.position, holder)
-        self.holders[asset] = max(holding, self.holders.get(asset, holding))
+    def locate(self, asset: Fact, holder: str, action: str, write: Writing | None = None) -> None:
+        self._holdings.setdefault(asset, set()).add(self.holding(holder, action, write))
+        self._choose_holder(asset)
 
-    def counts(self, held: Held) -> bool:
-        """Whether the statement's signature would source an action now."""
-        return self.ledger.now.statement_problem(held.citation, held.statement) is None
+    def holding(self, holder: str, action: str, write: Writing | None) -> Holding:
+        slot = self.ledger.writes[holder, write.commitment] if write else self.actions[action].slot
+        return Holding(slot.position, holder)
+
+    def has_heard(self, asset: Fact, holding: Holding) -> bool:
+        if self.ledger.now.edition == 1:
+            return self.holders.get(asset) == holding
+        return holding in self._holdings.get(asset, ())
+
+    def _choose_holder(self, asset: Fact) -> None:
+        """The latest counts, whoever was heard first. Edition 2 passes over those who have left."""
+        now = self.ledger.now
+        present = [h for h in self._holdings[asset] if now.edition == 1 or h.holder in now.since]
+        if present:
+            self.holders[asset] = max(present)
+        else:
+            self.holders.pop(asset, None)
+
+    def discount(self, citation: Citation) -> str | None:
+        return self.ledger.discount(citation, self.texts[citation.message], self.ledger.position)
+
+    def best(self, statement: Statement) -> Held:
+        """A statement in view, with the latest of its copies that counts, or else the latest."""
+        held = self.view[statement]
+        if self.ledger.now.edition == 2 and len(copies := self.copies[statement]) > 1:
+            counting = (copy for copy in reversed(copies) if not self.discount(copy))
+            copy = next(counting, copies[-1])
+            return Held(self.texts[copy.message], copy, held.public)
+        return held
+
+    def counts(self, statement: Statement) -> bool:
+        """Whether a statement in view would source an action now."""
+        return self.discount(self.best(statement).citation) is None
 
     def usable(self) -> tuple[list[Statement], list[Statement]]:
         """The agreements, and all the statements, that would source an action now.
 
         They are sorted, so that a search does not depend on the order in which gossip arrived.
         """
-        usable = {held.statement for held in self.view.values() if self.counts(held)}
+        usable = {self.best(each).statement for each in self.view if self.counts(each)}
         agreements = [statement for statement in self.ledger.now.agreements if statement in usable]
         return agreements, sorted(usable, key=lambda s: (s.author, s.name, s.text))
 
@@ -119,20 +136,26 @@ class Knowledge:
             statement.author, citation.signature, claimed, current=True
         )
 
+    def all_copies(self) -> list[Citation]:
+        """Those that have been in view, and those that only an action has shown."""
+        cited = [copy for copies in self.copies.values() for copy in copies]
+        cited += [copy for known in self.actions.values() for copy in known.opening.citations]
+        return list(dict.fromkeys(cited))
+
+    def own_copies(self) -> dict[Statement, list[Citation]]:
+        """All that this agent is known to have signed."""
+        own: dict[Statement, list[Citation]] = {}
+        for copy in self.all_copies():
+            statement = self.texts[copy.message]
+            if statement.author == self.name and self.ledger.now.has_signed(self.name, copy):
+                own.setdefault(statement, []).append(copy)
+        return own
+
     def texts_of(self, opening: Opening) -> tuple[Text, ...]:
         cited = dict.fromkeys(citation.message for citation in opening.citations)
         return tuple(Text.of(self.texts[message]) for message in cited)
 
     def is_public(self, action: KnownAction) -> bool:
         """Whether showing the action to everyone would disclose no private statement."""
-        held = [self.view.get(self.texts[cited.message]) for cited in action.opening.citations]
+        held = [self.view.get(statement) for _, statement in action.carried()]
         return all(entry is not None and entry.public for entry in held)
-
-    def access_refusal(
-        self, effect: Fact, action: KnownAction, *, past: bool = False
-    ) -> str | None:
-        """A `past` access is not undone when the agreements are withdrawn."""
-        now, verdict = self.ledger.now, action.verdict
-        has_effect = effect in verdict.assessment.effects
-        any_agreements = past or bool(now.agreements)
-        return access_refusal(now.roster.mode, has_effect, verdict.permitted, any_agreements)

@@ -1,4 +1,4 @@
-"""The ledger: the one order of enactments and of changes to agreements and roster.
+"""The ledger: the one order of deeds, withdrawals, and changes to agreements and roster.
 
 Whoever transports it is trusted for order alone. Every node and auditor applies these same rules
 to the same entries, and so skips the same ones.
@@ -13,15 +13,20 @@ from justact.core.documents import (
     AgreementsChange,
     Change,
     Checkpoint,
+    Citation,
     Enactment,
     Entry,
     Junk,
+    Mark,
     Opening,
     RosterChange,
+    Withdrawal,
+    Write,
+    edition_of,
 )
 from justact.core.epoch import Epoch
 from justact.core.roster import Roster
-from justact.core.statements import Action, Statement
+from justact.core.statements import Statement
 from justact.signing.encoding import digest
 
 Texts: TypeAlias = Mapping[str, Statement]
@@ -29,27 +34,25 @@ Texts: TypeAlias = Mapping[str, Statement]
 
 
 class Slot(NamedTuple):
-    """An enactment's place. Its name is the actor's and a count, such as `amy 2`."""
+    """The place of an enactment or a write. An action is named by a count, as `amy 2`."""
 
     name: str
     position: int
     epoch: Epoch
-
-
-class Evidence(NamedTuple):
-    """An opened action, with all that its verdict depends on."""
-
-    action: Action
-    stated: frozenset[Statement]
-    agreements: tuple[Statement, ...]
+    mark: Mark | None = None
 
 
 class Ledger:
+    """`slots` and `writes` go by agent and commitment, and `withdrawn` by author and tag."""
+
     def __init__(self, founding: Roster) -> None:
         self.epochs = [Epoch.founding(founding)]
         self.system = self.epochs[0].system
         self.heads = [self.system]
         self.slots: dict[tuple[str, str], Slot] = {}
+        self.writes: dict[tuple[str, str], Slot] = {}
+        self.withdrawn: dict[tuple[str, str], int] = {}
+        self._first_agreed: dict[Statement, int] = {}
         self._enactments_by: Counter[str] = Counter()
 
     @property
@@ -68,6 +71,15 @@ class Ledger:
         """The hash of the whole history, if this entry follows that position."""
         return digest("ledger", self.heads[position], entry)
 
+    def mark(self, time: int) -> Mark:
+        return Mark(self.position, self.heads[-1], time)
+
+    def on_record(self, mark: Mark, position: int) -> bool:
+        """Whether the signer saw a start of this ledger up to a position, in edition 2."""
+        if mark.position > position or self.heads[mark.position] != mark.head:
+            return False
+        return self.epoch_at(mark.position).edition == 2
+
     def contradicts(self, checkpoint: Checkpoint) -> bool:
         """Whether an agent has signed for another history than this one."""
         position = checkpoint.position
@@ -76,16 +88,57 @@ class Ledger:
         claimed = checkpoint.claim(self.system)
         return not self.now.signature_problem(checkpoint.agent, checkpoint.signature, claimed)
 
+    def was_agreed(self, statement: Statement, position: int) -> bool:
+        return self._first_agreed.get(statement, position + 1) <= position
+
+    def is_agreement(self, citation: Citation, statement: Statement, position: int) -> bool:
+        by_office = statement.author in self.epoch_at(position).offices
+        return citation.draft is True or by_office or self.was_agreed(statement, position)
+
+    def withdrawn_at(self, citation: Citation, statement: Statement, position: int) -> int | None:
+        """The position at which its author took this copy back, if that was by then."""
+        at = self.withdrawn.get((statement.author, citation.tag)) if self.withdrawn else None
+        return at if at is not None and at <= position else None
+
+    def discount(self, citation: Citation, statement: Statement, position: int) -> str | None:
+        """Why a signed copy of a statement sources no action at a position."""
+        epoch, name = self.epoch_at(position), f"{statement.name} by {statement.author}"
+        if problem := epoch.statement_problem(citation, statement):
+            return f"{name} does not count: {problem}"
+        if epoch.edition == 1:
+            return None
+        if self.is_agreement(citation, statement, position):
+            return None if statement in epoch.agreements else f"{name} is not agreed"
+        if (at := self.withdrawn_at(citation, statement, position)) is not None:
+            return f"{name} was withdrawn at entry {at}"
+        return None
+
+    def is_foreign(self, entry: Entry) -> bool:
+        """Whether edition 1 takes the entry for junk, as a release that knows no other must."""
+        if self.now.edition == 2 or edition_of(entry) == 1:
+            return False
+        return not isinstance(entry, RosterChange) or self.refusal(entry, {}) is not None
+
     def refusal(self, entry: Entry, texts: Texts) -> str | None:
         """Why the entry would have no effect if it came next."""
         if isinstance(entry, Junk):
             return "it is malformed or too large"
-        if not isinstance(entry, Enactment):
+        if isinstance(entry, Change):
             return self._change_refusal(entry, texts)
-        if (entry.actor, entry.commitment) in self.slots:
-            return "it is already in the ledger"
+        if isinstance(entry, Withdrawal):
+            if all((entry.author, tag) in self.withdrawn for tag in entry.tags):
+                return "it is already in the ledger"
+        else:
+            deeds = self.slots if isinstance(entry, Enactment) else self.writes
+            if (entry.signer, entry.commitment) in deeds:
+                return "it is already in the ledger"
+            if entry.mark and not self.on_record(entry.mark, self.position):
+                return "it was made for another ledger"
         claimed = entry.claim(self.system)
-        return self.now.signature_problem(entry.actor, entry.signature, claimed, current=True)
+        problem = self.now.signature_problem(entry.signer, entry.signature, claimed, current=True)
+        if not problem and edition_of(entry) != self.now.edition:
+            return f"it is not in the form of edition {self.now.edition}"
+        return problem
 
     def approval_problem(self, change: Change) -> str | None:
         """Why the administrators have not decided on this change for now, whatever it holds."""
@@ -102,25 +155,15 @@ class Ledger:
         if problem := self.approval_problem(change):
             return problem
         if isinstance(change, RosterChange):
-            return self._roster_refusal(change.roster)
+            return now.succession_problem(change.roster)
         for citation in change.agreements:
             statement = texts.get(citation.message)
             if statement is None:
                 return "the text of an agreement is missing"
             if problem := now.statement_problem(citation, statement):
                 return f"the agreement {statement.name} does not count: {problem}"
-            if statement.problem:
+            if now.reading(statement).problem:
                 return f"the agreement {statement.name} is not a safe policy"
-        return None
-
-    def _roster_refusal(self, new: Roster) -> str | None:
-        old = self.now.roster
-        if new.system != self.system:
-            return "the roster is that of another system"
-        if (new.mode, new.bounds) != (old.mode, old.bounds):
-            return "a system's mode and bounds cannot change"
-        if not set(old.revoked) <= set(new.revoked):
-            return "a revocation cannot be undone"
         return None
 
     def append(self, entry: Entry, texts: Texts, *, accepted: bool) -> None:
@@ -130,24 +173,22 @@ class Ledger:
         if isinstance(entry, Enactment):
             self._enactments_by[entry.actor] += 1
             name = f"{entry.actor} {self._enactments_by[entry.actor]}"
-            self.slots[entry.actor, entry.commitment] = Slot(name, self.position, self.now)
+            slot = Slot(name, self.position, self.now, entry.mark or None)
+            self.slots[entry.actor, entry.commitment] = slot
+        elif isinstance(entry, Write):
+            self.writes[entry.writer, entry.commitment] = Slot(
+                "", self.position, self.now, entry.mark
+            )
+        elif isinstance(entry, Withdrawal):
+            for tag in entry.tags:
+                self.withdrawn.setdefault((entry.author, tag), self.position)
         elif isinstance(entry, AgreementsChange):
             agreements = tuple(texts[citation.message] for citation in entry.agreements)
             self.epochs.append(self.now.with_agreements(self.position, agreements))
+            for statement in agreements:
+                self._first_agreed.setdefault(statement, self.position)
         elif isinstance(entry, RosterChange):
             self.epochs.append(self.now.with_roster(self.position, entry.roster))
 
     def slot_of(self, opening: Opening) -> Slot | None:
         return self.slots.get((opening.actor, opening.commitment))
-
-
-def evidence(opening: Opening, epoch: Epoch, texts: Texts) -> Evidence:
-    """The signatures inside show what was stated before. The epoch says what was agreed."""
-    cited = [(citation, texts[citation.message]) for citation in opening.citations]
-    basis, *extra = (statement for _, statement in cited)
-    stated = frozenset(
-        statement
-        for citation, statement in cited
-        if not epoch.statement_problem(citation, statement)
-    )
-    return Evidence(Action(opening.actor, basis, tuple(extra)), stated, epoch.agreements)

@@ -21,7 +21,7 @@ class Assessment(NamedTuple):
     bound_exceeded: bool = False
 
 
-Assessor: TypeAlias = Callable[[Action, Bounds], Assessment]
+Assessor: TypeAlias = Callable[[Action, Bounds, int | None], Assessment]
 """`assess`, or something that remembers its results."""
 
 # An action may be enacted many times. Its entry goes when the action does.

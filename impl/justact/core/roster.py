@@ -1,7 +1,9 @@
 """The roster: who belongs to a system, with which keys, and who administers it."""
 
 import unicodedata
-from typing import Literal
+from typing import Annotated, Literal
+
+import msgspec
 
 from justact.core.decisions import Mode
 from justact.errors import InputError
@@ -9,7 +11,9 @@ from justact.signing.encoding import Document, Hex32, Nonce, digest
 from justact.signing.keys import PublicKeys
 from justact_spec.slick.syntax import Bounds
 
-ROSTER_VERSION = 1
+ROSTER_VERSION = 2
+"""A roster's version is its edition."""
+
 MAX_NAME = 100
 MAX_BOUNDS = Bounds(facts=1_000_000, depth=200, leaves=100_000)
 
@@ -55,6 +59,8 @@ class Roster(Document, frozen=True):
     threshold: int
     revoked: tuple[Hex32, ...] = ()
     system: Hex32 | None = None
+    edition: Annotated[int, msgspec.Meta(ge=2, le=2)] = 1
+    office: Annotated[str, msgspec.Meta(min_length=1)] = ""
 
     def __post_init__(self) -> None:
         problem = next(filter(None, map(name_problem, self.agents)), None) or self._problem()
@@ -64,8 +70,16 @@ class Roster(Document, frozen=True):
     def _problem(self) -> str | None:
         signing_keys = {keys.sign for keys in self.agents.values()}
         strangers = [name for name in self.administrators if name not in self.agents]
-        if self.version != ROSTER_VERSION:
+        if not 1 <= self.version <= ROSTER_VERSION:
             return f"this is a roster of version {self.version}; upgrade justact to read it"
+        if self.version != self.edition:
+            return f"a roster of edition {self.edition} cannot have version {self.version}"
+        if self.office and self.edition == 1:
+            return "an office needs edition 2"
+        if self.office in self.agents:
+            return f"the office has no keys, so {self.office} cannot be an agent too"
+        if self.office and (problem := name_problem(self.office)):
+            return problem
         if strangers:
             return f"the administrator {strangers[0]!r} is not an agent"
         if len(set(self.administrators)) != len(self.administrators):
@@ -90,12 +104,14 @@ def founding_roster(
     mode: Mode,
     bounds: Bounds,
     nonce: str,
+    edition: int = 1,
+    office: str = "",
 ) -> Roster:
     """The nonce tells apart two systems that the same people found."""
     try:
-        limits = Limits(*bounds)
-        return Roster(
-            "justact-roster", ROSTER_VERSION, nonce, mode, limits, agents, administrators, threshold
-        )
+        if edition not in (1, 2):
+            raise ValueError(f"the edition is 1 or 2, not {edition!r}")
+        rules = (mode, Limits(*bounds), agents, administrators, threshold)
+        return Roster("justact-roster", edition, nonce, *rules, edition=edition, office=office)
     except ValueError as error:
         raise InputError(f"cannot found the system: {error}") from None

@@ -65,6 +65,15 @@ class Statement:
         """Whether a rule has `now` in a comparison."""
         return self.compares and values.timed(self.contents)
 
+    @property
+    def in_edition_1(self) -> "Statement":
+        """Edition 1 cannot read a comparison."""
+        if not self.compares:
+            return self
+        unreadable = Statement(self.author, self.text, self.name)
+        unreadable._reading = InputError.at(self.name, "a comparison needs edition 2")
+        return unreadable
+
     @cached_property
     def _identity(self) -> tuple[str, Policy | str]:
         return (self.author, self.contents if self.problem is None else self.text)

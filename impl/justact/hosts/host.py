@@ -5,7 +5,7 @@ service's duties while it has it, and the service then reads what was added.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
@@ -17,6 +17,7 @@ from justact.hosts.folder.locks import NodeLock
 from justact.hosts.folder.store import SqliteStore
 from justact.node.node import Node
 from justact.node.tickets import Outcome
+from justact.slick import values
 
 _REPEAT_SECONDS = 1.0
 _IN_DOUBT = (
@@ -28,17 +29,23 @@ _IN_DOUBT = (
 class Host:
     """`patience` is how many seconds it waits for the node's lock, the broker or a peer."""
 
-    def __init__(self, folder: Folder, name: str, patience: float = PATIENCE) -> None:
+    def __init__(
+        self,
+        folder: Folder,
+        name: str,
+        patience: float = PATIENCE,
+        clock: Callable[[], int] | None = None,
+    ) -> None:
         self.folder, self.name, self.patience = folder, name, patience
         self.holds_node = False
         founding, keys = folder.founding, folder.keys(name)
         with ExitStack() as stack:
             self.lock = stack.enter_context(closing(NodeLock(folder.home(name))))
-            store = SqliteStore(folder.home(name), founding.system_id, name)
+            store = SqliteStore(folder.home(name), founding.system_id, name, founding.edition)
             self.store = stack.enter_context(closing(store))
             self.channel = stack.enter_context(closing(folder.channel(name, store)))
             # Reading a long journal takes a while, and keeps nobody waiting.
-            self.node = Node(name, keys, founding, store, self.channel)
+            self.node = Node(name, keys, founding, store, self.channel, clock=clock or values.clock)
             self._resources = stack.pop_all()
         self._reads: dict[str, int] = {}
         self._repeat_at = 0.0
@@ -101,7 +108,7 @@ class Host:
 
     def repeat_stalled_reads(self) -> bool:
         """Ask again if no piece has come for a while. Says whether it did."""
-        data, now = self.node.data, time.monotonic()
+        data, now = self.node.reads, time.monotonic()
         reads = {ticket: data.progress(ticket) for ticket in data.outstanding()}
         stalled = bool(reads) and reads == self._reads
         if stalled and now < self._repeat_at:

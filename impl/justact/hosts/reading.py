@@ -16,15 +16,20 @@ _WAIT_SECONDS = 0.05
 
 
 def fetch(
-    host: Host, asset: Fact, action: str, holder: str | None, progress: Callable[[int], None]
+    host: Host,
+    asset: Fact,
+    action: str,
+    holder: str | None,
+    progress: Callable[[int], None],
+    force: bool,
 ) -> tuple[BinaryIO, Blob]:
     """The asset as an open file, which is all that is left of the copy that arrived."""
     node = host.node
     host.store.blobs.added.clear()
-    ticket = node.data.read(asset, action, holder)
-    node.data.tie(ticket)
+    ticket = node.reads.start(asset, action, holder, force=force)
+    node.reads.tie(ticket)
     if not node.tickets.is_settled(ticket):
-        _download(host, ticket, node.data.outstanding()[ticket].holder, progress)
+        _download(host, ticket, node.reads.outstanding()[ticket].holder, progress)
     contents = node.tickets.take(ticket).contents
     assert contents is not None
     node.journal.commit()
@@ -57,8 +62,8 @@ def _download(host: Host, ticket: str, holder: str, progress: Callable[[int], No
         while not node.tickets.is_settled(ticket):
             if holder in node.knows.diverged:
                 node.journal.refuse(f"read from {holder}", "the two hold different histories")
-            if node.data.progress(ticket) > received:
-                received, deadline = node.data.progress(ticket), time.monotonic() + host.patience
+            if node.reads.progress(ticket) > received:
+                received, deadline = node.reads.progress(ticket), time.monotonic() + host.patience
             if time.monotonic() > deadline:
                 command = shell_words("justact", "serve", *flag("--as", holder))
                 raise UnavailableError(

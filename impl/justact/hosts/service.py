@@ -38,7 +38,8 @@ class Service:
             self._look_at = time.monotonic() + _LOOK_SECONDS
             host.channel.look_again()
         try:
-            if host.repeat_stalled_reads() or self.trouble or host.channel.wait(_WAIT_SECONDS):
+            due = host.repeat_stalled_reads() or self.trouble or self.duties.is_due()
+            if due or host.channel.wait(_WAIT_SECONDS):
                 self._turn()
                 self.trouble = None
         except UnavailableError as error:

@@ -1,22 +1,25 @@
-"""The five updates, as one agent makes them. The core decides each one."""
+"""The five updates and withdrawal, as one agent makes them. The core decides each one."""
 
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
+from msgspec import UNSET
 from msgspec.structs import replace
 
-from justact.auditing.findings import objections
+from justact.auditing.findings import objections_to
 from justact.core.documents import (
     AgreementsChange,
     Change,
     Citation,
     Enactment,
+    Mark,
     Opening,
     Text,
+    Withdrawal,
     describe,
 )
-from justact.core.judge import judge
-from justact.core.ledger import evidence
+from justact.core.ledger import Slot
+from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
 from justact.core.updates import Refusal, plan
 from justact.errors import InputError
@@ -25,12 +28,16 @@ from justact.node.identity import Identity
 from justact.node.journal import Journal
 from justact.node.letters import Letter, News, Show
 from justact.node.post import BadLetterError, Post, check_size
+from justact.slick.printer import sorted_facts
 from justact.trace import records
 from justact_spec.runtime.configs import Enact
 from justact_spec.runtime.updates import Forget, Gossip, StateAs, Update
 
 NETWORK = None
 """In terms of the spec, gossip goes first to one more view: that of the network."""
+
+NEEDS_EDITION_2 = "needs edition 2; administrators upgrade with: justact roster --edition 2"
+_ERRORS_KEPT = 20
 
 
 class ControlPlane:
@@ -49,67 +56,126 @@ class ControlPlane:
             self._journal.refuse(attempt, f"{outcome.message.name} {outcome.reason}")
 
     def needs_stating(self, statement: Statement) -> bool:
-        """True if it is not in view, or is there under a key that its author has replaced."""
-        held = self._knows.view.get(statement)
-        return held is None or not self._knows.is_current(held.citation, held.statement)
+        """True if no copy in view counts and bears the key that its author has now."""
+        if statement not in self._knows.view:
+            return True
+        held = self._knows.best(statement)
+        return not (
+            self._knows.counts(statement) and self._knows.is_current(held.citation, held.statement)
+        )
 
-    def state(self, statement: Statement) -> None:
-        """State a message. After a change of keys, this signs it again."""
+    def _check_readable(self, statement: Statement) -> None:
         statement.require_readable()
-        text = Text.of(statement)
-        check_size(statement.name, [text])
-        renewing = statement.author == self._me.name and statement in self._knows.view
-        if not (renewing and self.needs_stating(statement)):
+        if self._knows.ledger.now.reading(statement).problem:
+            raise InputError.at(statement.name, f"a comparison {NEEDS_EDITION_2}")
+
+    def check_statable(self, statement: Statement) -> None:
+        self._check_readable(statement)
+        check_size(statement.name, [Text.of(statement)])
+        if statement.author != self._me.name:
             self._require(f"state {statement.name}", StateAs(self._me.name, statement))
-        citation = self._me.signed(Citation(text.digest))
+
+    def state(self, statement: Statement, *, draft: bool = False) -> None:
+        """State a message, or sign it again after a withdrawal or a change of keys.
+
+        In edition 2, a `draft` counts only while it is agreed.
+        """
+        self.check_statable(statement)
+        if not (statement in self._knows.view and self.needs_stating(statement)):
+            self._require(f"state {statement.name}", StateAs(self._me.name, statement))
+        text = Text.of(statement)
+        copy = Citation(text.digest)
+        if self._knows.ledger.now.edition == 2:
+            copy = replace(copy, salt=self._me.nonce(), draft=draft or UNSET)
+        citation = self._me.signed(copy)
         self._journal.quote(text)
         self._journal.record(records.Stated(citation))
+
+    def withdraw(self, statements: Sequence[Statement]) -> str | None:
+        """Take back every signed copy of these. Returns a ticket, unless that was all done."""
+        knows, ledger = self._knows, self._knows.ledger
+        if ledger.now.edition == 1:
+            raise InputError(f"a withdrawal {NEEDS_EDITION_2}")
+        own, tags = knows.own_copies(), set[str]()
+        for statement in statements:
+            attempt = f"withdraw {statement.name}"
+            if statement.author != self._me.name:
+                self._journal.refuse(
+                    attempt, f"only its author can, and that is {statement.author}"
+                )
+            if statement in ledger.now.agreements:
+                self._journal.refuse(attempt, "it is agreed, and only `agree` can end that")
+            if statement not in own and statement not in knows.view:
+                self._journal.refuse(attempt, "it knows no signed copy; a peer can send one back")
+            tags.update(copy.tag for copy in own.get(statement, ()))
+        if not (
+            fresh := sorted(tag for tag in tags if (self._me.name, tag) not in ledger.withdrawn)
+        ):
+            return None
+        return self._follower.submit(
+            Packet(self._me.signed(Withdrawal(self._me.name, tuple(fresh))))
+        )
 
     def gossip(self, statement: Statement, to: Sequence[str] | None) -> None:
         audience = self._post.audience(to)
         self._require(f"gossip {statement.name}", Gossip(self._me.name, NETWORK, statement))
-        held = self._knows.view[statement]
+        held = self._knows.best(statement)
         sent = records.Sent(held.citation.message, None if to is None else tuple(audience))
         self._journal.record(sent)
         news = News(held.citation, public=to is None)
         self._post.send(audience, news, (Text.of(held.statement),), durable=True)
 
     def on_news(self, letter: Letter, news: News) -> None:
-        citation = news.statement
+        citation, knows, now = news.statement, self._knows, self._knows.ledger.now
         text = next((text for text in letter.texts if text.digest == citation.message), None)
         if text is None:
             raise BadLetterError("the text of a message is missing")
-        statement = self._knows.texts.get(citation.message) or text.statement()
-        if problem := self._knows.ledger.now.statement_problem(citation, statement):
+        statement = knows.texts.get(citation.message) or text.statement()
+        if problem := now.statement_problem(citation, statement):
             raise BadLetterError(f"it passes on a statement, but {problem}")
-        if statement.problem:
+        if now.reading(statement).problem:
             raise BadLetterError("it passes on a statement that is not a safe policy")
-        held = self._knows.view.get(statement)
-        if held is not None:
-            renews = self.needs_stating(statement) and self._knows.is_current(citation, statement)
-            if not renews and self._knows.counts(held):
-                if held.public or not news.public:
-                    return
-                citation, text = held.citation, Text.of(held.statement)
+        # Nobody signs for the office, so only the ledger can show that a message is its own.
+        if statement.author in now.offices and citation not in knows.copies.get(statement, ()):
+            raise BadLetterError("it passes on a message of the office that was never agreed")
+        held = knows.view.get(statement)
+        if held is not None and not self._improves(citation, statement):
+            if held.public or not news.public:
+                return
+            citation, text = held.citation, Text.of(held.statement)
         self._journal.quote(text)
         self._journal.record(records.Received(citation, letter.sender, news.public))
+
+    def _improves(self, citation: Citation, statement: Statement) -> bool:
+        """Whether to keep another copy of a statement. In edition 2 each has its own fate."""
+        if self._knows.ledger.now.edition == 2:
+            return citation not in self._knows.copies[statement]
+        renews = self.needs_stating(statement) and self._knows.is_current(citation, statement)
+        return renews or not self._knows.counts(statement)
 
     def forget(self, statement: Statement) -> None:
         self._require(f"forget {statement.name}", Forget(self._me.name, statement))
         # An action is enacted at its place in the ledger, and needs its messages in view till then.
         if self._follower.is_enacting(statement):
-            self._journal.refuse(f"forget {statement.name}", "an enactment of it is under way")
+            self._journal.refuse(
+                f"forget {statement.name}", "an enactment of it is under way, or in doubt"
+            )
         self._journal.record(records.Forgot(self._knows.view[statement].citation.message))
 
     def propose_agreements(self, agreements: Sequence[Statement]) -> Packet:
-        """A change to these agreements, still without approvals. They must be in view."""
-        for statement in agreements:
-            self._require(f"propose {statement.name}", Gossip(self._me.name, NETWORK, statement))
-        held = [self._knows.view[statement] for statement in agreements]
-        texts = tuple(Text.of(entry.statement) for entry in held)
+        """A change to these agreements, without approvals. All but the office's are in view."""
+        copies = list(map(self._to_propose, agreements))
+        texts = tuple(Text.of(statement) for statement, _ in copies)
         check_size("the change of agreements", texts)
         serial = self._knows.ledger.now.serial
-        return Packet(AgreementsChange(serial, tuple(entry.citation for entry in held)), texts)
+        return Packet(AgreementsChange(serial, tuple(citation for _, citation in copies)), texts)
+
+    def _to_propose(self, statement: Statement) -> tuple[Statement, Citation]:
+        if statement.author in self._knows.ledger.now.offices:
+            self._check_readable(statement)
+            return statement, Citation(Text.of(statement).digest, draft=True)
+        self._require(f"propose {statement.name}", Gossip(self._me.name, NETWORK, statement))
+        return self._knows.best(statement)[:2]
 
     def approved(self, proposal: Packet) -> Packet:
         """A proposed change of agreements or roster, with this agent's signature added."""
@@ -153,29 +219,33 @@ class ControlPlane:
             self._require("enact the action", Enact(Action(me, basis, tuple(extra))))
         public = all(message in view and view[message].public for message in chosen)
         audience = self._post.audience(() if to is None and not public else to)
-        texts = [Text.of(view[m].statement if m in view else m) for m in chosen]
+        held = {message: self._knows.best(message) for message in chosen if message in view}
+        texts = [Text.of(held[m].statement if m in held else m) for m in chosen]
         check_size("the action", texts)
         citations = [
-            view[message].citation
-            if message in view
+            held[message].citation
+            if message in held
             else Citation(self._journal.quote(text), (signatures or {})[message])
             for message, text in zip(chosen, texts, strict=True)
         ]
         opening = Opening(me, self._me.nonce(), citations[0], tuple(citations[1:]))
+        mark = self._me.mark()
         if not force:
-            self._require_permitted(opening)
-        enactment = self._me.signed(Enactment(me, opening.commitment))
+            self._require_permitted(opening, mark)
+        enactment = self._me.signed(Enactment(me, opening.commitment, mark=mark or UNSET))
         return self._follower.submit(Packet(enactment), opening, tuple(audience))
 
-    def _require_permitted(self, opening: Opening) -> None:
-        now = self._knows.ledger.now
-        found, bounds = evidence(opening, now, self._knows.texts), now.bounds
-        verdict = judge(*found, bounds, self._knows.assess)
-        if verdict.permitted is None:
+    def _require_permitted(self, opening: Opening, mark: Mark | None) -> None:
+        knows, ledger = self._knows, self._knows.ledger
+        slot = Slot("", ledger.position, ledger.now, mark)
+        action = KnownAction(slot, opening, ledger, knows.texts, knows.assess)
+        if action.verdict.permitted is None:
             self._journal.refuse("enact the action", "its validity cannot be decided")
-        if not verdict.permitted:
-            failed, details = objections(found.action, verdict, bounds)
-            self._journal.refuse("enact the action", f"it is {failed}", details)
+        if not action.verdict.permitted:
+            failed, details = objections_to(action)
+            # A journal of edition 1 must stay as an older release can read it.
+            errors = sorted_facts(action.verdict.assessment.errors)[:_ERRORS_KEPT] if mark else []
+            self._journal.refuse("enact the action", f"it is {failed}", details, errors)
 
     def show(self, action: str, to: Sequence[str] | None) -> None:
         """Gossip an action."""

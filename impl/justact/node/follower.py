@@ -9,12 +9,13 @@ from justact.core.documents import AgreementsChange, Entry, Junk, Opening, Text,
 from justact.core.statements import Statement
 from justact.errors import InputError
 from justact.node.journal import Journal
-from justact.node.letters import Show
+from justact.node.letters import Offer, Show
 from justact.node.ports import MAX_PACKET, Transport
 from justact.node.post import Post
 from justact.node.tickets import Outcome, Tickets
 from justact.signing.encoding import MALFORMED, Document
-from justact.trace.records import Logged, Opened
+from justact.slick.printer import show_atom
+from justact.trace.records import Logged, Opened, Wrote
 
 # Catching up commits now and then, so that a long absence needs no more memory than a short one.
 _LINES_PER_COMMIT = 2_000
@@ -37,6 +38,7 @@ class _Submission(Document, frozen=True):
     opening: Opening | None
     audience: tuple[str, ...]
     wanted: bool = True
+    write: Wrote | None = None
 
 
 class Follower:
@@ -50,14 +52,18 @@ class Follower:
         self._tied: set[str] = set()
 
     def submit(
-        self, packet: Packet, opening: Opening | None = None, audience: tuple[str, ...] = ()
+        self,
+        packet: Packet,
+        opening: Opening | None = None,
+        audience: tuple[str, ...] = (),
+        write: Wrote | None = None,
     ) -> str:
         """Queue an entry. Its ticket is settled when the ledger shows it."""
         encoded = msgspec.msgpack.encode(packet)
         if len(encoded) > MAX_PACKET:
             raise InputError(f"an entry takes at most {MAX_PACKET:,} bytes, not {len(encoded):,}")
         ticket = hashlib.sha256(encoded).hexdigest()
-        self._submissions.put(ticket, _Submission(encoded, opening, audience))
+        self._submissions.put(ticket, _Submission(encoded, opening, audience, write=write))
         return ticket
 
     def tie(self, ticket: str) -> None:
@@ -73,13 +79,16 @@ class Follower:
                 yield submission
 
     def is_enacting(self, statement: Statement) -> bool:
-        """Whether an action that carries the statement is on its way to the ledger."""
-        return any(
-            self._journal.knows.texts[citation.message] == statement
-            for submission in self._under_way(self._submissions.names())
-            if submission.opening
-            for citation in submission.opening.citations
-        )
+        """Whether an action that carries the statement may yet be enacted, if only in doubt."""
+        knows = self._journal.knows
+        for ticket in self._submissions.names():
+            submission = self._submissions.get(ticket, _Submission)
+            cited = submission.opening.citations if submission.opening else ()
+            if any(knows.texts[citation.message] == statement for citation in cited):
+                packet = _decoded(submission.packet)
+                if packet and not knows.ledger.refusal(packet.entry, knows.texts):
+                    return True
+        return False
 
     def publish(self) -> bool:
         """Send the queued entries, and say whether there were any. Commit the journal first."""
@@ -104,6 +113,8 @@ class Follower:
         entry, journal = packet.entry, self._journal
         texts = {text.digest: text for text in packet.texts}
         ledger = journal.knows.ledger
+        if ledger.is_foreign(entry):
+            entry = Junk(ticket)
         # The journal gets every text that bears on an entry, so the ledger can be rebuilt from it.
         if isinstance(entry, AgreementsChange) and not ledger.approval_problem(entry):
             cited = [citation.message for citation in entry.agreements]
@@ -129,10 +140,31 @@ class Follower:
                 texts = knows.texts_of(opening)
                 self._post.send(submission.audience, Show(opening), texts, durable=True)
             outcome = Outcome(action=slot.name)
+        elif (
+            submission.write
+            and (knows.name, submission.write.write.commitment) in knows.ledger.writes
+        ):
+            outcome = self._keep(submission.write, submission.audience)
         elif refusal is not None:
             outcome = Outcome(refused=f"{knows.name} cannot {describe(entry)}: {refusal}")
         if submission.wanted or ticket in self._tied:
             self._tickets.settle(ticket, outcome)
+
+    def _keep(self, wrote: Wrote, audience: tuple[str, ...]) -> Outcome:
+        """A write is judged at its place, where something may have overtaken it."""
+        knows, write = self._journal.knows, wrote.write
+        slot, action = (
+            knows.ledger.writes[knows.name, write.commitment],
+            knows.actions[write.action],
+        )
+        assert slot.mark is not None
+        if reason := action.refusal(write.effect, slot.position, slot.mark.time):
+            attempt = f"write {show_atom(write.asset)}"
+            return Outcome(refused=self._journal.refusal(attempt, f"the write lapsed, as {reason}"))
+        self._journal.record(wrote)
+        offer = Offer(write.asset, action.opening, write)
+        self._post.send(audience, offer, knows.texts_of(action.opening), durable=True)
+        return Outcome(contents=wrote.contents)
 
 
 def _decoded(data: bytes) -> Packet | None:

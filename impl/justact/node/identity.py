@@ -1,26 +1,40 @@
-"""An agent's name and private keys, and signing with them."""
+"""An agent's name, private keys and clock, and signing with them."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from msgspec.structs import replace
 
-from justact.core.documents import AccessRequest, Checkpoint, Citation, Enactment
+from justact.core.documents import (
+    AccessRequest,
+    Checkpoint,
+    Citation,
+    Enactment,
+    Mark,
+    Receipt,
+    Withdrawal,
+    Write,
+)
 from justact.node.journal import Journal
 from justact.signing.keys import PrivateKeys
 
-S = TypeVar("S", Citation, Enactment, AccessRequest, Checkpoint)
+S = TypeVar("S", Citation, Enactment, Write, Withdrawal, AccessRequest, Receipt, Checkpoint)
 
 
 class Identity:
     """The newest keys come first. Older ones are kept for letters that crossed a rotation."""
 
     def __init__(
-        self, journal: Journal, keys: Sequence[PrivateKeys], nonce: Callable[[], str]
+        self,
+        journal: Journal,
+        keys: Sequence[PrivateKeys],
+        nonce: Callable[[], str],
+        clock: Callable[[], int],
     ) -> None:
         self.name = journal.name
         self.keys = keys
         self.nonce = nonce
+        self.clock = clock
         self._journal = journal
         self._ledger = journal.knows.ledger
 
@@ -29,6 +43,10 @@ class Identity:
         """The keys that the roster lists for this agent now."""
         listed = self._ledger.now.roster.agents.get(self.name)
         return next((keys for keys in self.keys if keys.public == listed), None)
+
+    def mark(self) -> Mark | None:
+        """Where this agent stands now. Edition 1 signs no such thing."""
+        return self._ledger.mark(self.clock()) if self._ledger.now.edition == 2 else None
 
     def sign(self, claimed: bytes) -> str:
         keys = self.current

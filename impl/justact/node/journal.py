@@ -14,6 +14,7 @@ from justact.node.assessments import assess_once
 from justact.node.ports import Store
 from justact.trace import records
 from justact.trace.records import Line, Quoted, Record, Refused
+from justact_spec.slick.syntax import Fact
 
 T = TypeVar("T")
 # A peer's clock only orders lines, so one that lies must not be able to overflow ours.
@@ -69,8 +70,15 @@ def learn(knows: Knowledge, record: Record) -> None:
             knows.log(entry, accepted=refused is None)
         case records.Opened(opening):
             knows.open(opening)
-        case records.Offered(asset, holder, action):
-            knows.locate(asset, holder, action)
+        case records.Offered(asset, holder, action, write):
+            knows.locate(asset, holder, action, write)
+        case records.Wrote(write, contents, salt):
+            knows.assets[write.asset], knows.writings[write.asset] = contents, (write, salt)
+            knows.locate(write.asset, knows.name, write.action, write)
+        case records.Answered(receipt) if receipt.contents:
+            knows.receipts[receipt.request] = receipt
+            if receipt.request.holder == knows.name:
+                knows.served[receipt.request] = receipt.contents
         case records.Accessed(request, contents) if request.verb == "writes":
             knows.assets[request.asset] = contents
             knows.locate(request.asset, knows.name, request.action)
@@ -120,13 +128,17 @@ class Journal:
             self.record(Quoted(text))
         return digest
 
-    def refusal(self, attempt: str, reason: str, details: Sequence[str] = ()) -> str:
+    def refusal(
+        self, attempt: str, reason: str, details: Sequence[str] = (), errors: Sequence[Fact] = ()
+    ) -> str:
         """Turn down something that this agent itself tried. Only the message has the details."""
-        self.record(Refused(self.name, attempt, reason))
+        self.record(Refused(self.name, attempt, reason, errors=tuple(errors)))
         return "\n  ".join([f"{self.name} cannot {attempt}: {reason}", *details])
 
-    def refuse(self, attempt: str, reason: str, details: Sequence[str] = ()) -> NoReturn:
-        raise RefusedError(self.refusal(attempt, reason, details))
+    def refuse(
+        self, attempt: str, reason: str, details: Sequence[str] = (), errors: Sequence[Fact] = ()
+    ) -> NoReturn:
+        raise RefusedError(self.refusal(attempt, reason, details, errors))
 
     def observe_clock(self, clock: int) -> None:
         self.clock = max(self.clock, min(clock, self.clock + _MAX_CLOCK_JUMP))

@@ -5,7 +5,16 @@ from typing import Any, TypeAlias
 
 import msgspec
 
-from justact.core.documents import AccessRequest, Blob, Checkpoint, Citation, Opening, Text
+from justact.core.documents import (
+    AccessRequest,
+    Blob,
+    Checkpoint,
+    Citation,
+    Opening,
+    Receipt,
+    Text,
+    Writing,
+)
 from justact.signing.encoding import Count, Document, Nonce, Signature, as_fact
 from justact.signing.keys import claim
 
@@ -32,6 +41,7 @@ class Offer(_Content, frozen=True):
 
     asset: Any
     opening: Opening
+    write: Writing | None = None
 
     def __post_init__(self) -> None:
         msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
@@ -46,15 +56,19 @@ class Fetch(_Content, frozen=True):
 
 
 class Piece(_Content, frozen=True):
+    """In edition 2, the first one brings the receipt."""
+
     request: Nonce
     contents: Blob
     offset: Count
     data: bytes
+    receipt: Receipt | None = None
 
 
 class Denial(_Content, frozen=True):
     request: Nonce
     reason: str
+    receipt: Receipt | None = None
 
 
 class Greeting(_Content, frozen=True):

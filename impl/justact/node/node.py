@@ -1,6 +1,7 @@
 """One agent's node. It is the same in a simulation and on a network: only its ports differ."""
 
 import secrets
+import time
 from collections.abc import Callable, Sequence
 
 from justact.core.roster import Roster
@@ -13,6 +14,7 @@ from justact.node.identity import Identity
 from justact.node.journal import Journal
 from justact.node.ports import Store, Transport
 from justact.node.post import BadLetterError, Post
+from justact.node.reads import Reads
 from justact.node.tickets import Tickets
 from justact.signing.keys import PrivateKeys
 from justact.trace.records import Refused, Restarted
@@ -23,7 +25,7 @@ def random_nonce() -> str:
 
 
 class Node:
-    """Its host calls `poll`, then acts through `control` and `data`, then calls `flush`.
+    """Its host calls `poll`, then acts through `control`, `data` and `reads`, then calls `flush`.
 
     Nothing reaches the store or the network before `flush`, and the store comes first. So a node
     can be killed at any moment, and a new one on the same store carries on.
@@ -37,16 +39,18 @@ class Node:
         store: Store,
         transport: Transport,
         nonce: Callable[[], str] = random_nonce,
+        clock: Callable[[], int] = time.time_ns,
     ) -> None:
         self.name = name
         self.journal = Journal(name, founding, store)
         self.knows = self.journal.knows
-        self.identity = Identity(self.journal, keys, nonce)
+        self.identity = Identity(self.journal, keys, nonce, clock)
         self.tickets = Tickets(self.journal)
         self.post = Post(self.identity, self.journal, transport)
         self.follower = Follower(self.journal, transport, self.post, self.tickets)
         self.control = ControlPlane(self.identity, self.journal, self.post, self.follower)
-        self.data = DataPlane(self.identity, self.journal, self.post, self.tickets)
+        self.data = DataPlane(self.identity, self.journal, self.post, self.follower)
+        self.reads = Reads(self.identity, self.journal, self.post, self.data, self.tickets)
         self._transport = transport
         self._unread: list[bytes] = []
 
@@ -75,9 +79,9 @@ class Node:
                 case letters.Fetch():
                     self.data.on_fetch(letter, content)
                 case letters.Piece():
-                    self.data.on_piece(letter, content)
+                    self.reads.on_piece(letter, content)
                 case letters.Denial():
-                    self.data.on_denial(letter, content)
+                    self.reads.on_denial(letter, content)
         except BadLetterError as error:
             sender = letter.sender if letter else error.sender
             self.journal.record(Refused(sender, f"send {self.name} a letter", str(error)))
@@ -115,6 +119,10 @@ class Duties:
             node.journal.record(Restarted())
         worked = self.work()
         return node.flush() or worked or polled
+
+    def is_due(self) -> bool:
+        """Whether there is work that waits for nothing but a turn."""
+        return False
 
     def work(self) -> bool:
         return False

@@ -158,6 +158,8 @@ class Post:
         if slot is None:
             raise BadLetterError("the action is not in the ledger")
         if slot.name not in self._journal.knows.actions:
+            if any(citation.edition > self._ledger.now.edition for citation in opening.citations):
+                raise BadLetterError("it is malformed")
             texts = {text.digest: text for text in letter.texts}
             if any(citation.message not in texts for citation in opening.citations):
                 raise BadLetterError("the text of a message is missing")

@@ -12,8 +12,10 @@ from pathlib import Path
 from justact.api.export import sealed_trace
 from justact.core.roster import founding_roster
 from justact.errors import InputError, JustActError, UnavailableError
+from justact.files import write_atomically
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
+from justact.hosts.memory.sandbox import START
 from justact.hosts.nats.servers import Servers
 from justact.hosts.processes import kill, spawn
 from justact.scripts.scenario import Cast, Scenario
@@ -65,8 +67,17 @@ class ClusterRun:
         cast = Cast(load())
         public = {name: folder.make_keys(name)[0] for name in sorted(cast.scripts)}
         self.roster = founding_roster(
-            public, (cast.administrator,), 1, cast.mode, cast.bounds, secrets.token_hex(16)
+            public,
+            (cast.administrator,),
+            1,
+            cast.mode,
+            cast.bounds,
+            secrets.token_hex(16),
+            cast.edition,
+            cast.office,
         )
+        self._clock = scratch / "clock"
+        self._set_clock(START)
         self._workers: dict[str, _Worker] = {}
         self._returning: list[str] = []
         self._failures: dict[str, JustActError] = {}
@@ -79,8 +90,11 @@ class ClusterRun:
                 for name in self.roster.agents:
                     self._start(name)
                 states = self._quiescence()
-                while self._returning:
-                    self._start(self._returning.pop(0))
+                while self._returning or any(state.wake for state in states.values()):
+                    if self._returning:
+                        self._start(self._returning.pop(0))
+                    else:
+                        self._set_clock(min(state.wake for state in states.values() if state.wake))
                     states = self._quiescence()
             finally:
                 for worker in self._workers.values():
@@ -91,8 +105,11 @@ class ClusterRun:
             list(self._failures.values()),
         )
 
+    def _set_clock(self, now: int) -> None:
+        write_atomically(str(self._clock), [str(now).encode()])
+
     def _start(self, name: str) -> None:
-        self._workers[name] = _Worker(Job(self._folder.path, name, self._load))
+        self._workers[name] = _Worker(Job(self._folder.path, name, self._load, self._clock))
 
     def _quiescence(self) -> dict[str, State]:
         """Wait for two rounds in which nobody did anything.

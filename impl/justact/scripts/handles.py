@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from justact.api.messages import Message
-from justact.core.knowledge import KnownAction
+from justact.core.standing import KnownAction
 from justact.errors import InputError
 from justact.slick.printer import show_atom, show_term, sorted_facts
 from justact_spec.slick.syntax import Fact
@@ -37,6 +37,10 @@ class Deed(_Matched):
     @property
     def permitted(self) -> bool | None:
         return self._known.verdict.permitted
+
+    @property
+    def lapsed(self) -> bool:
+        return self._known.lapsed
 
     @property
     def effects(self) -> list[str]:

@@ -16,8 +16,9 @@ from justact.scripts.handles import Deed, Said
 from justact.scripts.steps import Steps, Until
 from justact.scripts.watching import Watcher
 from justact.slick.printer import show_atom
+from justact.slick.values import SECOND
 from justact.trace.records import Crashed
-from justact_spec.slick.syntax import Fact
+from justact_spec.slick.syntax import Bounds, Fact
 
 
 def _shown(fact: Fact) -> str:
@@ -47,16 +48,36 @@ class Agent(Watcher):
         return msgspec.convert(taken, Outcome)
 
     async def state(
-        self, policy: PolicySource, *, to: Audience = None, name: str | None = None
+        self,
+        policy: PolicySource,
+        *,
+        to: Audience = None,
+        name: str | None = None,
+        replace: Message | None = None,
+        force: bool = False,
     ) -> Said:
         """State a message, unless it is in view already, and gossip it."""
         statement = self._draft(self.name, policy, name)
+        statements.check_before_signing(self._node, statement, force)
+        if replace is not None:
+            statements.check_replacement(self._node, statement, to)
+            await self.withdraw(replace)
 
         def act() -> None:
             statements.state(self._node, statement, to)
 
         await self._steps.take(f"state {statement.name}", act)
         return Said._of(statement)
+
+    async def withdraw(self, *messages: Message) -> None:
+        """Take back its own statements."""
+        node = self._node
+
+        def act() -> str | None:
+            return node.control.withdraw(statements.to_withdraw(node.knows, messages))
+
+        if ticket := await self._steps.take("withdraw", act):
+            await self._outcome(ticket, "the ledger")
 
     async def gossip(self, what: Message | Deed, *, to: Audience = None) -> None:
         """Pass on a statement or an action."""
@@ -79,20 +100,18 @@ class Agent(Watcher):
         free = Until("the ledger", lambda: not node.follower.is_enacting(statement))
         await self._steps.take("forget", act, free)
 
-    async def agree(self, *agreements: Message | PolicySource) -> None:
+    async def agree(self, *agreements: Message | PolicySource, force: bool = False) -> None:
         """Replace the agreements. This agent's signature alone must be enough for that."""
-        control = self._node.control
-        chosen = [
-            statement_of(each) if isinstance(each, Message) else self._draft(self.name, each, None)
-            for each in agreements
-        ]
-        new = [
-            s for s, each in zip(chosen, agreements, strict=True) if not isinstance(each, Message)
-        ]
+        node, control = self._node, self._node.control
+        chosen, new = [], []
+        for each in agreements:
+            if not isinstance(each, Message):
+                new.append(self._draft(statements.agreements_author(node.knows), each, None))
+                statements.check_before_signing(node, new[-1], force)
+            chosen.append(statement_of(each) if isinstance(each, Message) else new[-1])
 
         def act() -> str:
-            for statement in new:
-                statements.state(self._node, statement, ())
+            statements.sign_drafts(node, new)
             return control.submit(control.approved(control.propose_agreements(chosen)))
 
         await self._outcome(await self._steps.take("agree", act), "the ledger")
@@ -123,18 +142,28 @@ class Agent(Watcher):
         from justact.search.justify import justify
 
         knows, wanted, shown = self._node.knows, fact_of(effect), _shown(effect)
+        chosen: Action | None = None
 
         @lru_cache(maxsize=1)
-        def among(agreed: tuple[Statement, ...], usable: tuple[Statement, ...]) -> Action | None:
-            return justify(self.name, wanted, agreed, usable, knows.ledger.now.bounds).action
+        def among(
+            agreed: tuple[Statement, ...],
+            usable: tuple[Statement, ...],
+            bounds: Bounds,
+            now: int | None,
+        ) -> Action | None:
+            return justify(self.name, wanted, agreed, usable, bounds, now=now).action
 
         def found() -> Action | None:
-            return among(*map(tuple, knows.usable()))
+            nonlocal chosen
+            agreed, usable = map(tuple, knows.usable())
+            now = actions.time_of(self._node) if any(each.timed for each in usable) else None
+            # To the second, or a real clock would have it search again at every look.
+            chosen = among(agreed, usable, knows.ledger.now.bounds, now and now - now % SECOND)
+            return chosen
 
         def act() -> str:
-            action = found()
-            assert action is not None
-            return self._node.control.enact(action.basis, action.extra, receivers(to))
+            assert chosen is not None
+            return self._node.control.enact(chosen.basis, chosen.extra, receivers(to))
 
         until = Until(f"statements that justify `{shown}`", lambda: found() is not None)
         return await self._enacted(await self._steps.take(f"justify {shown}", act, until))
@@ -151,20 +180,22 @@ class Agent(Watcher):
 
         def act() -> object:
             cited = actions.cite(node, "write", fact, action)
-            return node.data.write(fact, assets.pieces(data), cited, receivers(to))
+            return node.data.write(fact, assets.pieces(data), cited, receivers(to)).ticket
 
-        await self._steps.take(f"write {_shown(asset)}", act)
+        if isinstance(ticket := await self._steps.take(f"write {_shown(asset)}", act), str):
+            await self._outcome(ticket, "the ledger")
 
-    async def read(self, asset: Fact, action: Deed | None = None) -> bytes:
+    async def read(self, asset: Fact, action: Deed | None = None, *, force: bool = False) -> bytes:
         """Wait until someone holds the asset and hands it over."""
         fact, node, shown = fact_of(asset), self._node, _shown(asset)
 
         def act() -> str:
-            return node.data.read(fact, actions.cite(node, "read", fact, action))
+            return node.reads.start(fact, actions.cite(node, "read", fact, action), force=force)
 
         exists = Until(f"the asset `{shown}`", lambda: fact in node.knows.holders)
         ticket = await self._steps.take(f"read {shown}", act, exists)
-        holder = node.knows.holders[fact].holder
+        holding = node.knows.holders.get(fact)
+        holder = holding.holder if holding else "its holder"
         outcome = await self._outcome(ticket, f"{holder} to serve `{shown}`")
         assert outcome.contents is not None
         return b"".join(node.data.pieces(outcome.contents))

@@ -40,7 +40,8 @@ class Runner(Duties):
 
     async def _agreement(self, me: Agent) -> None:
         assert self._cast.agreement is not None
-        await me.agree(await me.state(self._cast.agreement, to=()))
+        policy = self._cast.agreement
+        await me.agree(policy if self._cast.edition == 2 else await me.state(policy, to=()))
 
     def _add(self, script: Script, title: str, start: Until) -> None:
         self._titles[title] += 1
@@ -80,6 +81,13 @@ class Runner(Duties):
             self._tasks.remove(task)
             kind = RefusedError if isinstance(error, RefusedError) else InputError
             self.failures.append(kind.at(*describe_failure(error, task.path)))
+
+    def wake(self) -> int | None:
+        """When the first script that sleeps is to go on."""
+        return min((t.until.wake for t in self._tasks if t.until.wake is not None), default=None)
+
+    def is_due(self) -> bool:
+        return (wake := self.wake()) is not None and wake <= self.node.identity.clock()
 
     def waiting(self) -> list[str]:
         """What the unfinished scripts wait for."""

@@ -32,9 +32,15 @@ class Scenario:
         administrator: str = "consortium",
         mode: Mode = "enforce",
         bounds: Bounds = DEFAULT_BOUNDS,
+        edition: int = 1,
+        office: str | None = None,
     ) -> None:
         if mode not in ("enforce", "observe"):
             raise InputError(f"the mode is 'enforce' or 'observe', not {mode!r}")
+        if edition not in (1, 2) or (office is not None and edition == 1):
+            raise InputError("the edition is 1 or 2, and an office needs `edition=2`")
+        self._edition = edition
+        self._office = "" if office is None else _checked(office)
         self._agreement = agreement
         self._administrator = _checked(administrator)
         self._mode = mode
@@ -70,6 +76,8 @@ class Cast:
         self.administrator = scenario._administrator
         self.mode = scenario._mode
         self.bounds = scenario._bounds
+        self.edition = scenario._edition
+        self.office = scenario._office
         self.scripts = scenario._scripts
 
 

@@ -43,7 +43,15 @@ class Simulation:
     def __init__(self, scenario: Scenario, seed: int = 0, faults: Faults | None = None) -> None:
         self._cast = cast = Cast(scenario)
         self._faults = faults or Faults()
-        self.sandbox = Sandbox(cast.scripts, cast.administrator, cast.mode, cast.bounds, seed)
+        self.sandbox = Sandbox(
+            cast.scripts,
+            cast.administrator,
+            cast.mode,
+            cast.bounds,
+            seed,
+            cast.edition,
+            cast.office,
+        )
         if strangers := sorted(self._faults.crashes.keys() - cast.scripts.keys()):
             raise InputError(f"the scenario has no agent {strangers[0]!r} to crash")
         self._random = random.Random(str(seed))
@@ -62,8 +70,9 @@ class Simulation:
             for name in self.sandbox.keys:
                 self._start(name)
             self._work_off_agenda()
-            while self._returning:
-                self._start(self._returning.pop(0))
+            while self._returning or self._advance_the_clock():
+                if self._returning:
+                    self._start(self._returning.pop(0))
                 self._work_off_agenda()
             waiting = {name: runner.waiting() for name, runner in sorted(self._runners.items())}
             return Ending(
@@ -74,6 +83,17 @@ class Simulation:
         finally:
             for runner in self._runners.values():
                 runner.close()
+
+    def _advance_the_clock(self) -> bool:
+        """Time passes only while nobody can make progress. Says whether anyone slept."""
+        sleepers = {
+            name: wake for name, r in self._runners.items() if (wake := r.wake()) is not None
+        }
+        if sleepers:
+            self.sandbox.now = min(sleepers.values())
+            for name in self._runners:
+                self._wake(name)
+        return bool(sleepers)
 
     def _work_off_agenda(self) -> None:
         while self._agenda:
@@ -96,7 +116,7 @@ class Simulation:
     def _start(self, name: str) -> None:
         self._runners[name] = Runner(self.sandbox.start(name), self._cast)
         for other, runner in self._runners.items():
-            runner.node.data.retry()
+            runner.node.reads.retry()
             self._wake(other)
 
     def _deliver(self, parcel: Parcel) -> None:

@@ -19,11 +19,15 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Until:
-    """Suspends a script until `ready`. One that is `idle` has nothing unfinished."""
+    """Suspends a script until `ready`. One that is `idle` has nothing unfinished.
+
+    With `wake`, it waits for nothing but that time.
+    """
 
     description: str
     ready: Callable[[], bool]
     idle: bool = False
+    wake: int | None = None
 
     def __await__(self) -> Generator["Until", None, None]:
         if not self.ready():

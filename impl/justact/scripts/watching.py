@@ -1,23 +1,38 @@
 """The events that a script can wait for."""
 
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Callable, Collection, Iterator
+from datetime import datetime, timedelta
 from functools import cache
 from itertools import pairwise
 
 from justact.core.statements import Statement
+from justact.errors import InputError
 from justact.node.node import Node
 from justact.scripts.handles import Deed, Said
-from justact.scripts.steps import Steps, Watch
-from justact.slick.engine import evaluate
+from justact.scripts.steps import Steps, Until, Watch
+from justact.signing.encoding import LAST_INSTANT
+from justact.slick.engine import evaluate_parts
 from justact.slick.patterns import match
 from justact.slick.printer import show_term, sorted_facts
 from justact.slick.reader import parse_pattern
+from justact.slick.values import SECOND, parse_duration, show_instant, to_datetime
 from justact_spec.slick.syntax import Atom, Fact
 
 
 def _first_match(pattern: Atom, facts: Collection[Fact]) -> dict[str, Fact] | None:
     matching = [fact for fact in facts if match(pattern, fact) is not None]
     return match(pattern, sorted_facts(matching)[0]) if matching else None
+
+
+def _nanoseconds(duration: object) -> int:
+    if isinstance(duration, str):
+        return parse_duration(duration)
+    if isinstance(duration, timedelta):
+        return duration // timedelta(microseconds=1) * 1000
+    if isinstance(duration, int | float) and math.isfinite(duration):
+        return round(duration * SECOND)
+    raise InputError(f"a duration is a timedelta, or text such as '30 days', not {duration!r}")
 
 
 class Watcher:
@@ -29,13 +44,35 @@ class Watcher:
         self._changes_seen: set[str] = set()
 
     def statement(self, pattern: str, *, by: str | None = None) -> Watch[Said]:
-        """A statement in view that, on its own, makes a matching fact true."""
+        """A statement in view that counts and that, on its own, makes a matching fact true."""
+        knows = self._node.knows
+
+        def usable(statement: Statement) -> bool:
+            return knows.ledger.now.edition == 1 or knows.counts(statement)
+
+        return self._statements("a statement", pattern, by, usable)
+
+    def withdrawal(self, pattern: str, *, by: str | None = None) -> Watch[Said]:
+        """Such a statement, once its author has withdrawn it."""
+        knows, ledger = self._node.knows, self._node.knows.ledger
+
+        def withdrawn(statement: Statement) -> bool:
+            copy = knows.best(statement).citation
+            return ledger.withdrawn_at(copy, statement, ledger.position) is not None
+
+        return self._statements("the withdrawal of a statement", pattern, by, withdrawn)
+
+    def _statements(
+        self, what: str, pattern: str, by: str | None, fits: Callable[[Statement], bool]
+    ) -> Watch[Said]:
         knows, wanted = self._node.knows, parse_pattern(pattern)
 
         @cache
         def binding(statement: Statement) -> dict[str, Fact] | None:
-            bounds = knows.ledger.now.bounds
-            return _first_match(wanted, evaluate(statement.extracted, bounds).trues)
+            bounds, now = knows.ledger.now.bounds, self._node.identity.clock()
+            return _first_match(
+                wanted, evaluate_parts([statement.extracted], bounds, now=now).trues
+            )
 
         # The first digest stays the key, since an equal message may come again in other words.
         digests: dict[Statement, str] = {}
@@ -43,13 +80,17 @@ class Watcher:
         def matches() -> Iterator[str]:
             for held in knows.view.values():
                 statement = held.statement
-                if by in (None, statement.author) and binding(statement) is not None:
+                if (
+                    by in (None, statement.author)
+                    and binding(statement) is not None
+                    and fits(statement)
+                ):
                     yield digests.setdefault(statement, held.citation.message)
 
         def handle(digest: str) -> Said:
             return Said._of(knows.texts[digest], _binding=binding(knows.texts[digest]))
 
-        description = f"a statement{f' by {by}' if by else ''} that `{pattern}`"
+        description = f"{what}{f' by {by}' if by else ''} that `{pattern}`"
         return Watch(self._steps, description, matches, handle)
 
     def action(self, effect: str | None = None, *, by: str | None = None) -> Watch[Deed]:
@@ -82,6 +123,18 @@ class Watcher:
             lambda: (show_term(asset) for asset in holders if match(wanted, asset) is not None),
             str,
         )
+
+    async def now(self) -> datetime:
+        """The agent's time. A simulation has a clock of its own."""
+        return to_datetime(await self._steps.take("look at the clock", self._node.identity.clock))
+
+    async def sleep(self, duration: timedelta | str | float) -> None:
+        """Wait for a `timedelta`, a Slick duration such as `30 days`, or a number of seconds."""
+        clock, length = self._node.identity.clock, _nanoseconds(duration)
+        if not 0 <= length <= LAST_INSTANT - clock():
+            raise InputError("a script can sleep only forwards, and until the year 2262")
+        wake = await self._steps.take("sleep", lambda: clock() + length)
+        await Until(show_instant(wake), lambda: clock() >= wake, wake=wake)
 
     def agreements(self) -> Watch[tuple[Said, ...]]:
         """The agreements after the next change that this script has not yet waited for."""

@@ -21,6 +21,8 @@ class Job:
     folder: Path
     name: str
     load: Callable[[], Scenario]
+    clock: Path
+    """A file with the time, so that it moves for all agents at once."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class State:
     printed: str
     trouble: str | None
     crash: bool | None
+    wake: int | None
     holders: list[str] = field(default_factory=list)
     waiting: list[str] = field(default_factory=list)
     failures: list[JustActError] = field(default_factory=list)
@@ -40,7 +43,8 @@ def work(job: Job, coordinator: Connection) -> None:
     # The coordinator has loaded the file too, and shown what that prints.
     with redirect_stdout(io.StringIO()):
         cast = Cast(job.load())
-    with Host(Folder(job.folder), job.name) as host, redirect_stdout(io.StringIO()) as output:
+    host = Host(Folder(job.folder), job.name, clock=lambda: int(job.clock.read_bytes()))
+    with host, redirect_stdout(io.StringIO()) as output:
         runner = Runner(host.node, cast)
         service = Service(host, runner, greets=False)
         while True:
@@ -54,8 +58,8 @@ def work(job: Job, coordinator: Connection) -> None:
                 coordinator.poll(None)
             if asked:
                 trouble = str(service.trouble) if service.trouble else None
-                holders = [request.holder for request in host.node.data.outstanding().values()]
-                facts = (runner.crash, holders, runner.waiting(), runner.failures)
+                holders = [request.holder for request in host.node.reads.outstanding().values()]
+                facts = (runner.crash, runner.wake(), holders, runner.waiting(), runner.failures)
                 coordinator.send(State(service.activity, output.getvalue(), trouble, *facts))
                 output.seek(0)
                 output.truncate()

@@ -12,6 +12,9 @@ Hex32 = Annotated[str, msgspec.Meta(pattern=r"\A[0-9a-f]{64}\Z")]
 Signature = Annotated[str, msgspec.Meta(pattern=r"\A[0-9a-f]{128}\Z")]
 Nonce = Annotated[str, msgspec.Meta(pattern=r"\A[0-9a-f]{32}\Z")]
 Count = Annotated[int, msgspec.Meta(ge=0, lt=2**62)]
+LAST_INSTANT = 2**63 - 1
+Instant = Annotated[int, msgspec.Meta(ge=0, le=LAST_INSTANT)]
+"""Nanoseconds since 1970, up to the year 2262."""
 
 MAX_FACT_DEPTH = 200
 # What msgspec raises on bytes that are not what they should be.
@@ -21,7 +24,11 @@ _ENCODER = json.JSONEncoder(separators=(",", ":"), sort_keys=True, check_circula
 
 
 class Document(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
-    """Defaults are left out, so a field added later does not change what was signed before."""
+    """Defaults are left out, so a field added later does not change what was signed before.
+
+    In a ledger entry, a later field's default must not be writable: an older release takes the
+    field for junk, whatever it holds, and so must this one.
+    """
 
 
 def canonical(*parts: object) -> bytes:

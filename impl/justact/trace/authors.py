@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 import msgspec
 
-from justact.core.ledger import Evidence
+from justact.core.standing import Evidence
 from justact.core.statements import Action, Statement
 from justact.errors import InputError, Place
 from justact.signing.encoding import MALFORMED, as_fact
@@ -167,7 +167,8 @@ class AuthorsTrace:
     def _statement(self, message: _Message) -> Statement:
         if message not in self._statements:
             author = _normal(message.author_id)
-            self._statements[message] = Statement(author, message.payload, message.human_id)
+            statement = Statement(author, message.payload, message.human_id)
+            self._statements[message] = statement.in_edition_1
         return self._statements[message]
 
     def _state_once(self, place: str, statement: Statement) -> Iterator[Event]:

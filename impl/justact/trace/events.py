@@ -1,12 +1,41 @@
 """Who did what, whichever format the trace had. `place` is the `file:line` that says so."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
-from justact.core.ledger import Evidence
+from justact.core.documents import AccessRequest, Blob, Receipt, Writing
 from justact.core.roster import Roster
+from justact.core.standing import Evidence, KnownAction
 from justact.core.statements import Statement
 from justact_spec.slick.syntax import Fact
+
+
+class Word(NamedTuple):
+    """A journal's line, at its ledger position. It is its owner's only if that agent sealed it."""
+
+    place: str
+    by: str
+    position: int
+    sealers: Collection[str]
+    """Those of its trace, once that has been read to the end."""
+
+    @property
+    def sealed(self) -> bool:
+        return self.by in self.sealers
+
+
+@dataclass(frozen=True, eq=False)
+class Testimony:
+    """A signed request of edition 1, and each line that says that it was served."""
+
+    request: AccessRequest
+    lines: list[tuple[Word, Blob]]
+
+
+Proof: TypeAlias = Testimony | Receipt | Writing
+Backing: TypeAlias = Literal["word", "signed", "ledger"]
+"""A refusal rests on one agent's word, on both sides' signatures, or on the ledger's rules."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,12 +80,33 @@ class Agreed:
 
     place: str
     agreements: tuple[Statement, ...]
+    approvers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class RosterChanged:
     place: str
     roster: Roster
+    approvers: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Withdrew:
+    """An author takes back signed copies. At the end, `statements` gets those that are shown."""
+
+    place: str
+    agent: str
+    position: int
+    tags: tuple[str, ...]
+    statements: list[Statement]
+
+
+@dataclass(frozen=True, slots=True)
+class Committed:
+    """A write takes its place in the order. What it wrote follows as `Accessed`, if ever."""
+
+    place: str
+    agent: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +116,7 @@ class Enacted:
     place: str
     agent: str
     name: str
+    commitment: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +127,7 @@ class Opened:
     agent: str
     name: str
     evidence: Evidence
+    known: KnownAction | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,6 +161,7 @@ class Accessed:
     holder: str | None
     sha256: str | None
     size: int | None
+    proof: Proof | None = None
 
     @property
     def effect(self) -> Fact:
@@ -124,6 +177,8 @@ class Refused:
     attempt: str
     reason: str
     by: str
+    backing: Backing = "word"
+    errors: tuple[Fact, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,11 +195,15 @@ class Restarted:
 
 @dataclass(frozen=True, slots=True)
 class Flaw:
-    """The trace itself is at fault: it was altered, say, or shows two histories."""
+    """The trace itself is at fault: it was altered, say, or shows two histories.
+
+    `word` is the line that cannot be true, if it is about one.
+    """
 
     place: str
     kind: str
     message: str
+    word: Word | None = None
 
 
 Event: TypeAlias = (
@@ -154,6 +213,8 @@ Event: TypeAlias = (
     | Forgot
     | Agreed
     | RosterChanged
+    | Withdrew
+    | Committed
     | Enacted
     | Opened
     | Saw

@@ -14,7 +14,9 @@ from justact.signing.keys import claim
 from justact.trace.records import Line
 from justact.trace.stream import TraceText, cut_off
 
-TRACE_VERSION = 1
+TRACE_VERSION = 2
+"""A trace's version is the edition that its ledger has reached."""
+
 _OURS = re.compile(r'"format"\s*:\s*"justact-trace"')
 T = TypeVar("T")
 
@@ -70,12 +72,12 @@ class TraceReader:
         self._lines = text.lines()
         self._number, first = next(self._lines)
         version = self._decode(msgspec.json.Decoder(_Versioned), first).version
-        if version != TRACE_VERSION:
+        if not 1 <= version <= TRACE_VERSION:
             advice = "upgrade justact to read it" if version > TRACE_VERSION else "none exists"
             raise InputError.at(
                 Place(self.name, self._number),
                 f"this trace has format version {version}, "
-                f"and this justact reads version {TRACE_VERSION}: {advice}",
+                f"and this justact reads up to version {TRACE_VERSION}: {advice}",
             )
         self.header = self._decode(msgspec.json.Decoder(Header), first)
         self._head = chained("", first.encode())

@@ -4,8 +4,19 @@ from typing import Any, TypeAlias
 
 import msgspec
 
-from justact.core.documents import AccessRequest, Blob, Checkpoint, Citation, Entry, Opening, Text
-from justact.signing.encoding import Count, Document, Hex32, as_fact
+from justact.core.documents import (
+    AccessRequest,
+    Blob,
+    Checkpoint,
+    Citation,
+    Entry,
+    Opening,
+    Receipt,
+    RosterChange,
+    Text,
+    Writing,
+)
+from justact.signing.encoding import Count, Document, Hex32, Nonce, as_fact
 
 
 class _Record(Document, frozen=True, tag_field="kind"):
@@ -66,16 +77,31 @@ class Offered(_Record, frozen=True, tag="offer"):
     asset: Any
     holder: str
     action: str
+    write: Writing | None = None
 
     def __post_init__(self) -> None:
         msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
 
 
 class Accessed(_Record, frozen=True, tag="access"):
-    """A read stands in the journals of both the holder and the reader."""
+    """An access of edition 1. A read stands in the journals of both holder and reader."""
 
     request: AccessRequest
     contents: Blob
+
+
+class Wrote(_Record, frozen=True, tag="write"):
+    """The owner keeps an asset, whose write the ledger has taken."""
+
+    write: Writing
+    contents: Blob
+    salt: Nonce
+
+
+class Answered(_Record, frozen=True, tag="receipt"):
+    """A read of edition 2 is served or refused. Both the holder and the reader keep this."""
+
+    receipt: Receipt
 
 
 class Refused(_Record, frozen=True, tag="refuse"):
@@ -85,6 +111,11 @@ class Refused(_Record, frozen=True, tag="refuse"):
     attempt: str
     reason: str
     request: str = ""
+    errors: tuple[Any, ...] = ()
+    """For a refused enactment in edition 2, the `error` facts of its payload."""
+
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "errors", tuple(map(as_fact, self.errors)))
 
 
 class Diverged(_Record, frozen=True, tag="diverge"):
@@ -112,11 +143,19 @@ Record: TypeAlias = (
     | Saw
     | Offered
     | Accessed
+    | Wrote
+    | Answered
     | Refused
     | Diverged
     | Crashed
     | Restarted
 )
+
+
+def upgrades(record: Record) -> bool:
+    """Whether it shows the ledger accepting a roster of edition 2."""
+    entry = record.entry if isinstance(record, Logged) and record.refused is None else None
+    return isinstance(entry, RosterChange) and entry.roster.edition == 2
 
 
 class Line(Document, frozen=True):

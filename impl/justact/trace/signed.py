@@ -4,99 +4,125 @@ import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from justact.core.documents import AgreementsChange, Citation, Enactment, RosterChange, describe
-from justact.core.ledger import Ledger, evidence
+from justact.core import documents
+from justact.core.documents import AccessRequest, Citation, Receipt, Writing, describe
+from justact.core.ledger import Ledger
+from justact.core.standing import KnownAction
 from justact.core.statements import Statement
+from justact.slick.printer import show_atom
 from justact.trace import events, records
-from justact.trace.events import Event, Flaw
-from justact.trace.format import BrokenChainError, Seal, TraceReader, seal_claim
+from justact.trace.branches import Trace
+from justact.trace.events import Event, Flaw, Testimony, Word
+from justact.trace.format import Seal, seal_claim
 from justact.trace.records import Line
 from justact.trace.writer import causal_key
+from justact_spec.slick.syntax import Fact
 
 
 class _FlawError(Exception):
-    """Nothing further in this trace can be believed."""
+    """The line cannot be true."""
 
     def __init__(self, message: str, kind: str = "tampering") -> None:
         super().__init__(message)
         self.kind = kind
 
 
-@dataclass
+@dataclass(eq=False)
 class _Source:
-    """One trace, and how far it has been read."""
+    """One trace, as far as it has been read. `reached` is where each writer's last line is."""
 
-    reader: TraceReader
-    writers: set[str] = field(default_factory=set)
-    abandoned: bool = False
+    trace: Trace
+    reached: dict[str, int] = field(default_factory=dict)
+    sealers: set[str] = field(default_factory=set)
+    caught: set[str] = field(default_factory=set)
+    stopped_at: int | None = None
 
     def items(self) -> Iterator["_Item"]:
         position, key = 0, (0, False, 0)
-        try:
-            for number, item in self.reader:
-                if isinstance(item, Line):
-                    position += isinstance(item.event, records.Logged)
-                    key = causal_key(position, item)
-                yield key, self, f"{self.reader.name}:{number}", item
-                if self.abandoned:
-                    return
-        except BrokenChainError as error:
-            place = f"{self.reader.name}:{error.line}"
-            yield key, self, place, Flaw(place, "tampering", str(error))
+        for place, item in self.trace.items:
+            if isinstance(item, Line):
+                position += isinstance(item.event, records.Logged)
+                key = causal_key(position, item)
+            yield key, self, place, item
 
 
 _Item = tuple[tuple[int, bool, int], _Source, str, Line | Seal | Flaw]
 
 
 class SignedTraces:
-    """The traces of one system, merged. `witnesses` are those whose seals have been verified."""
+    """The traces of one branch, merged. A line that cannot be true spoils no other.
 
-    def __init__(self, readers: Sequence[TraceReader]) -> None:
-        self.ledger = Ledger(readers[0].header.roster)
+    `witnesses` are those whose seals have been verified, with the position where their trace ends.
+    `vouched` is how far each one's own sealed lines go, and `marks` has every head that is signed.
+    """
+
+    def __init__(self, traces: Sequence[Trace], texts: dict[str, Statement]) -> None:
+        self.ledger = Ledger(traces[0].founding)
         self.witnesses: dict[str, int] = {}
-        self._readers = readers
-        self._texts: dict[str, Statement] = {}
+        self.vouched: dict[str, tuple[int, str]] = {}
+        self.marks: dict[tuple[str, int, str], str] = {}
+        self.denials: dict[tuple[str | None, str], list[tuple[Word, str]]] = {}
+        self._traces = traces
+        self._texts = texts
         self._names: dict[int, str] = {}
-        self._opened: set[str] = set()
-        self._served: set[bytes] = set()
-        self._denied: set[tuple[str | None, str]] = set()
-        self._clocks: dict[str, int] = {}
+        self._actions: dict[str, KnownAction] = {}
+        self._copies: set[Citation] = set()
+        self._withdrawals: list[events.Withdrew] = []
+        self._testimonies: dict[AccessRequest, Testimony] = {}
+        self._seen: set[object] = set()
 
     def __iter__(self) -> Iterator[Event]:
-        sources = []
-        for reader in self._readers:
-            if reader.header.roster.system_id == self.ledger.system:
-                sources.append(_Source(reader).items())
-            else:
-                reason = f"this trace is of another system than {self._readers[0].name}"
-                yield Flaw(f"{reader.name}:1", "other-system", reason)
+        sources = [_Source(trace).items() for trace in self._traces]
         for (position, _, _), source, place, item in heapq.merge(*sources, key=lambda i: i[0]):
-            try:
-                if isinstance(item, Flaw):
-                    yield item
-                elif isinstance(item, Seal):
-                    self._check_seal(source, position, item)
-                else:
-                    source.writers.add(item.by)
-                    if event := self._event(place, position, item):
-                        yield event
-            except _FlawError as flaw:
-                source.abandoned = True
-                yield Flaw(place, flaw.kind, str(flaw))
+            if isinstance(item, Flaw):
+                yield item
+            elif isinstance(item, Seal):
+                if problem := self._seal_problem(source, place, position, item):
+                    yield Flaw(place, "tampering", problem)
+            elif source.stopped_at is not None:
+                source.reached.setdefault(item.by, 0)
+            else:
+                word = Word(place, item.by, position, source.sealers)
+                try:
+                    yield from self._events(source, word, item)
+                except _FlawError as flaw:
+                    if item.by not in source.caught:
+                        source.caught.add(item.by)
+                        yield Flaw(place, flaw.kind, str(flaw), word)
+                source.reached[item.by] = min(position, self.ledger.position)
+        self._name_the_withdrawn()
 
-    def _check_seal(self, source: _Source, position: int, seal: Seal) -> None:
-        if unsigned := sorted(source.writers - seal.seal.keys()):
-            raise _FlawError(f"the trace holds lines by {unsigned[0]}, who did not seal it")
+    def _seal_problem(self, source: _Source, place: str, position: int, seal: Seal) -> str | None:
+        if unsigned := sorted(source.reached.keys() - seal.seal.keys()):
+            return f"the trace holds lines by {unsigned[0]}, who did not seal it"
         if not seal.seal:
-            raise _FlawError("nobody sealed the trace")
+            return "nobody sealed the trace"
+        position = position if source.stopped_at is None else source.stopped_at
+        epoch = self.ledger.epoch_at(position)
         claimed = seal_claim(self.ledger.system, seal.prev, seal.seal)
         for agent, signature in seal.seal.items():
-            if problem := self.ledger.epoch_at(position).signature_problem(
-                agent, signature, claimed
-            ):
-                raise _FlawError(f"the seal does not hold: {problem}")
+            if problem := epoch.signature_problem(agent, signature, claimed):
+                return f"the seal does not hold: {problem}"
+        source.sealers.update(seal.seal)
         for agent in seal.seal:
             self.witnesses[agent] = max(position, self.witnesses.get(agent, 0))
+            own = source.reached.get(agent, 0), place
+            self.vouched[agent] = max(own, self.vouched.get(agent, own))
+        return None
+
+    def _name_the_withdrawn(self) -> None:
+        """A withdrawal names only tags, and a trace may show the statement long before or after."""
+        if self._withdrawals:
+            texts = [(self._texts[copy.message], copy.tag) for copy in self._copies]
+            known = {(statement.author, tag): statement for statement, tag in texts}
+            for event in self._withdrawals:
+                found = (known.get((event.agent, tag)) for tag in event.tags)
+                event.statements.extend(dict.fromkeys(filter(None, found)))
+
+    def _is_new(self, *key: object) -> bool:
+        count = len(self._seen)
+        self._seen.add(key)
+        return len(self._seen) > count
 
     def _text(self, digest: str) -> Statement:
         if digest not in self._texts:
@@ -104,101 +130,192 @@ class SignedTraces:
         return self._texts[digest]
 
     def _proven(self, citation: Citation, position: int) -> Statement:
-        statement = self._text(citation.message)
-        if problem := self.ledger.epoch_at(position).statement_problem(citation, statement):
+        statement, epoch = self._text(citation.message), self.ledger.epoch_at(position)
+        if problem := epoch.statement_problem(citation, statement):
             raise _FlawError(f"{statement.name} is recorded as stated, but {problem}", "forgery")
-        return statement
+        if statement.author in epoch.offices and not self.ledger.was_agreed(statement, position):
+            raise _FlawError(f"{statement.name} is recorded as the office's, unagreed", "forgery")
+        self._copies.add(citation)
+        return epoch.reading(statement)
 
-    def _event(self, place: str, position: int, line: Line) -> Event | None:
-        by, record = line.by, line.event
+    def _events(self, source: _Source, word: Word, line: Line) -> Iterator[Event]:
+        record = line.event
+        if isinstance(record, records.Quoted):
+            self._texts.setdefault(record.message.digest, record.message.statement())
+            return
+        if isinstance(record, records.Logged):
+            if word.position > self.ledger.position:
+                yield self._logged(source, word, record.entry)
+            return
         # Two exports by one agent overlap. What bears on a verdict is never skipped for that.
-        repeated = line.clock <= self._clocks.get(by, -1)
-        if not repeated:
-            self._clocks[by] = line.clock
+        repeated = len(self._traces) > 1 and not self._is_new(line.by, line.clock, record)
         match record:
-            case records.Quoted(text):
-                self._texts.setdefault(text.digest, text.statement())
-                return None
-            case records.Logged():
-                return self._logged(place, position, by, record)
             case records.Opened(opening):
-                slot = self.ledger.slot_of(opening)
-                if slot is None:
-                    raise _FlawError("this action is not in the ledger")
-                if slot.name in self._opened:
-                    return None if repeated else events.Saw(place, by, slot.name)
-                for citation in opening.citations:
-                    self._text(citation.message)
-                self._opened.add(slot.name)
-                found = evidence(opening, slot.epoch, self._texts)
-                return events.Opened(place, by, slot.name, found)
-            case records.Accessed():
-                return self._accessed(place, position, record)
-            case records.Diverged(checkpoint):
-                if not self.ledger.contradicts(checkpoint):
-                    return None
+                yield from self._opened(word, opening, repeated)
+            case records.Accessed(request, contents):
+                yield from self._accessed(word, request, contents)
+            case records.Answered(receipt):
+                yield from self._answered(word, receipt)
+            case records.Wrote(write, contents, salt):
+                if write.writer != word.by or not write.holds(write.asset, contents, salt):
+                    raise _FlawError("this write is another's, or of other contents")
+                yield from self._written(word, write, contents)
+            case records.Refused(agent, attempt, reason, request, errors):
+                if request:
+                    self.denials.setdefault((agent, request), []).append((word, reason))
+                if not repeated and (not request or self._is_new(agent, request, reason)):
+                    yield events.Refused(word.place, agent, attempt, reason, word.by, errors=errors)
+            case records.Diverged(checkpoint) if self.ledger.contradicts(checkpoint):
+                self._note(checkpoint.agent, checkpoint.position, checkpoint.head, word)
                 message = (
-                    f"{checkpoint.agent} signed for another ledger than {by} holds, up to position "
-                    f"{checkpoint.position}: the broker showed two histories, or one of them lies"
+                    f"{checkpoint.agent} signed for another ledger than {word.by} holds, up to "
+                    f"position {checkpoint.position}: the broker showed two histories, or one of "
+                    "them lies"
                 )
-                return Flaw(place, "fork", message)
-        return None if repeated else self._hearsay(place, position, by, record)
+                yield Flaw(word.place, "fork", message)
+            case _:
+                told = list(self._hearsay(word, record))
+                yield from () if repeated else told
 
-    def _logged(self, place: str, position: int, by: str, record: records.Logged) -> Event | None:
-        ledger, entry = self.ledger, record.entry
-        if position <= ledger.position:
-            if ledger.head_after(position - 1, entry) != ledger.heads[position]:
-                message = f"the traces hold different entries at position {position} of the ledger"
-                raise _FlawError(message, "fork")
-            return None
+    def _note(self, agent: str, position: int, head: str, word: Word) -> None:
+        self.marks.setdefault((agent, position, head), word.place)
+
+    def _logged(self, source: _Source, word: Word, entry: documents.Entry) -> Event:
+        ledger, place = self.ledger, word.place
         refusal = ledger.refusal(entry, self._texts)
+        cited = entry.agreements if isinstance(entry, documents.AgreementsChange) else ()
+        # Leaving out a text would turn the change into junk, and make honest actions unbased.
+        lacking = any(citation.message not in self._texts for citation in cited)
+        if lacking and isinstance(entry, documents.Change) and not ledger.approval_problem(entry):
+            source.stopped_at = ledger.position
+            raise _FlawError("this change cites an agreement whose text is not in the trace")
+        marked = isinstance(entry, documents.Enactment | documents.Write) and entry
+        if marked and marked.mark and ledger.now.has_signed(marked.signer, marked):
+            self._note(marked.signer, marked.mark.position, marked.mark.head, word)
+        before = ledger.now
         ledger.append(entry, self._texts, accepted=refusal is None)
         if refusal is not None:
-            return events.Refused(place, None, describe(entry), refusal, by)
-        if isinstance(entry, AgreementsChange):
-            return events.Agreed(place, ledger.now.agreements)
-        if isinstance(entry, RosterChange):
-            return events.RosterChanged(place, entry.roster)
-        assert isinstance(entry, Enactment)
-        self._names[position] = ledger.slots[entry.actor, entry.commitment].name
-        return events.Enacted(place, entry.actor, self._names[position])
+            return events.Refused(place, None, describe(entry), refusal, word.by, "ledger")
+        match entry:
+            case documents.AgreementsChange():
+                self._copies.update(entry.agreements)
+                return events.Agreed(place, ledger.now.agreements, tuple(before.approvers(entry)))
+            case documents.RosterChange():
+                return events.RosterChanged(place, entry.roster, tuple(before.approvers(entry)))
+            case documents.Withdrawal(author, tags):
+                self._withdrawals.append(events.Withdrew(place, author, word.position, tags, []))
+                return self._withdrawals[-1]
+            case documents.Write(writer):
+                return events.Committed(place, writer)
+        assert isinstance(entry, documents.Enactment)
+        slot = ledger.slots[entry.actor, entry.commitment]
+        self._names[slot.position] = slot.name
+        return events.Enacted(place, entry.actor, slot.name, entry.commitment)
 
-    def _accessed(self, place: str, position: int, record: records.Accessed) -> Event | None:
-        request, contents = record.request, record.contents
-        claimed = request.claim(self.ledger.system)
-        if claimed in self._served:
-            return None
-        epoch = self.ledger.epoch_at(position)
+    def _opened(self, word: Word, opening: documents.Opening, repeated: bool) -> Iterator[Event]:
+        slot = self.ledger.slot_of(opening)
+        if slot is None or slot.position > word.position:
+            raise _FlawError("this action is not in the ledger")
+        if slot.name not in self._actions:
+            for citation in opening.citations:
+                self._text(citation.message)
+            self._copies.update(opening.citations)
+            known = self._actions[slot.name] = KnownAction(slot, opening, self.ledger, self._texts)
+            yield events.Opened(word.place, word.by, slot.name, known.evidence, known)
+        elif not repeated:
+            yield events.Saw(word.place, word.by, slot.name)
+
+    def _require_signed(self, request: AccessRequest, position: int) -> None:
+        epoch, claimed = self.ledger.epoch_at(position), request.claim(self.ledger.system)
         if problem := epoch.signature_problem(request.agent, request.signature, claimed):
             raise _FlawError(f"an access is recorded, but {problem}", "forgery")
-        self._served.add(claimed)
-        return events.Accessed(
-            place, *request.effect, request.action, request.holder, contents.sha256, contents.size
-        )
 
-    def _hearsay(self, place: str, position: int, by: str, record: records.Record) -> Event | None:
+    def _accessed(
+        self, word: Word, request: AccessRequest, contents: documents.Blob
+    ) -> Iterator[Event]:
+        """Each signed request is an access, also if another has the same nonce."""
+        self._require_signed(request, word.position)
+        if word.by not in (request.agent, request.holder):
+            raise _FlawError(f"{word.by} records an access in which it had no part", "forgery")
+        if request.mark:
+            raise _FlawError("a read of edition 2 is recorded without its receipt", "forgery")
+        if request not in self._testimonies:
+            proof = self._testimonies[request] = Testimony(request, [])
+            yield _access(word, request.effect, request.action, request.holder, contents, proof)
+        self._testimonies[request].lines.append((word, contents))
+
+    def _answered(self, word: Word, receipt: Receipt) -> Iterator[Event]:
+        """A receipt speaks for itself, wherever its line stands and whoever keeps it."""
+        request, mark, ledger = receipt.request, receipt.mark, self.ledger
+        position = min(mark.position, word.position)
+        if not ledger.epoch_at(position).has_signed(request.holder, receipt):
+            raise _FlawError(f"a receipt is recorded that {request.holder} did not sign", "forgery")
+        if not self._is_new(receipt):
+            return
+        self._note(request.holder, mark.position, mark.head, word)
+        asked = ledger.epoch_at(position).has_signed(request.agent, request)
+        if asked and request.mark:
+            self._note(request.agent, request.mark.position, request.mark.head, word)
+        if receipt.contents is None:
+            attempt = f"read {show_atom(request.asset)}"
+            backing: events.Backing = "signed" if asked else "word"
+            yield events.Refused(
+                word.place, request.agent, attempt, receipt.refusal, request.holder, backing
+            )
+        elif asked:
+            effect, contents = request.effect, receipt.contents
+            yield _access(word, effect, request.action, request.holder, contents, receipt)
+        else:
+            signed = Word(word.place, request.holder, position, {request.holder})
+            message = f"{request.holder} signed a receipt for a request that does not count"
+            on_record = ledger.on_record(mark, ledger.position)
+            yield Flaw(word.place, "forgery", message, signed if on_record else None)
+
+    def _written(
+        self, word: Word, write: Writing, contents: documents.Blob | None
+    ) -> Iterator[Event]:
+        """Without the contents it is another's write, which is told only if it needs an audit."""
+        slot = self.ledger.writes.get((write.writer, write.commitment))
+        if slot is None or slot.mark is None or slot.position > word.position:
+            raise _FlawError("this write is not in the ledger")
+        action = self._actions.get(write.action)
+        fine = action and action.justifies(write.effect, slot.position, slot.mark.time).justified
+        if (contents or not fine) and self._is_new(write):
+            yield _access(word, write.effect, write.action, write.writer, contents, write)
+
+    def _hearsay(self, word: Word, record: records.Record) -> Iterator[Event]:
         """The records on which no verdict rests."""
+        place, by = word.place, word.by
         match record:
             case records.Stated(citation):
-                statement = self._proven(citation, position)
-                return events.Stated(place, statement.author, statement)
+                statement = self._proven(citation, word.position)
+                yield events.Stated(place, statement.author, statement)
             case records.Sent(message, to):
-                return events.Sent(place, by, self._text(message), to)
+                yield events.Sent(place, by, self._text(message), to)
             case records.Received(citation, sender):
-                return events.Received(place, by, self._proven(citation, position), sender)
+                yield events.Received(place, by, self._proven(citation, word.position), sender)
             case records.Forgot(message):
-                return events.Forgot(place, by, self._text(message))
+                yield events.Forgot(place, by, self._text(message))
             case records.Saw(at):
-                if self._names.get(at) not in self._opened:
+                if self._names.get(at) not in self._actions:
                     raise _FlawError("this line cites an action that is not in the trace")
-                return events.Saw(place, by, self._names[at])
-            case records.Offered(asset, holder):
-                return events.Offered(place, by, asset, holder)
-            case records.Refused(agent, attempt, reason, request):
-                if request and (agent, request) in self._denied:
-                    return None
-                self._denied.add((agent, request))
-                return events.Refused(place, agent, attempt, reason, by)
+                yield events.Saw(place, by, self._names[at])
+            case records.Offered(asset, holder, _, write):
+                yield from self._written(word, write, None) if write else ()
+                yield events.Offered(place, by, asset, holder)
             case records.Crashed():
-                return events.Crashed(place, by)
-        return events.Restarted(place, by)
+                yield events.Crashed(place, by)
+            case records.Restarted():
+                yield events.Restarted(place, by)
+
+
+def _access(
+    word: Word,
+    effect: tuple[str, str, Fact],
+    action: str,
+    holder: str,
+    contents: documents.Blob | None,
+    proof: events.Proof,
+) -> events.Accessed:
+    sha256, size = (contents.sha256, contents.size) if contents else (None, None)
+    return events.Accessed(word.place, *effect, action, holder, sha256, size, proof)

@@ -9,7 +9,7 @@ from justact.core.documents import Enactment
 from justact.core.roster import Roster
 from justact.errors import RefusedError
 from justact.signing.keys import PrivateKeys
-from justact.trace.format import TRACE_VERSION, Header, Seal, chained, seal_claim
+from justact.trace.format import Header, Seal, chained, seal_claim
 from justact.trace.records import Line, Logged, Opened, Quoted, Saw
 
 
@@ -62,11 +62,19 @@ def merged(journals: Iterable[Iterable[Line]]) -> Iterator[Line]:
 
 
 def trace_lines(
-    founding: Roster, journals: Iterable[Iterable[Line]], keys: Mapping[str, PrivateKeys]
+    founding: Roster,
+    journals: Iterable[Iterable[Line]],
+    keys: Mapping[str, PrivateKeys],
+    edition: int = 1,
 ) -> Iterator[bytes]:
-    """The lines of a trace file. `keys` holds the key of every journal's owner."""
+    """The lines of a trace file. `keys` holds the key of every journal's owner.
+
+    `edition` is the one that the ledger has been upgraded to.
+    """
     encode = msgspec.json.Encoder().encode
-    text = encode(Header("justact-trace", TRACE_VERSION, founding.bounds, founding))
+    text = encode(
+        Header("justact-trace", max(edition, founding.edition), founding.bounds, founding)
+    )
     head = chained("", text)
     yield text + b"\n"
     for line in merged(journals):

@@ -152,18 +152,24 @@ def _entries(observed: Iterable[_Observed], findings: Iterable[Finding]) -> Iter
     for event, subject in observed:
         found = None
         if isinstance(event, events.Flaw):
-            found = of_places[event.place, event.message].popleft()
+            waiting = of_places[event.place, event.message]
+            found = waiting.popleft() if waiting else None
         elif isinstance(event, events.Enacted | events.Accessed):
             found = of_subjects.get(id(subject))
         yield Entry(next(numbers), event, subject, found)
         for statement in statements_of(event):
             if statement.problem is None or statement in reported:
                 continue
-            message = unreadable_statement(event.place, statement).message
-            if waiting := of_places.get((event.place, message)):
-                found = waiting.popleft()
+            carriers = (
+                [None, event.evidence.action.actor] if isinstance(event, events.Opened) else [None]
+            )
+            messages = [unreadable_statement(event.place, statement, c).message for c in carriers]
+            if queue := next(
+                filter(None, (of_places.get((event.place, m)) for m in messages)), None
+            ):
+                found = queue.popleft()
                 reported.add(statement)
-                flaw = events.Flaw(event.place, found.kind, message)
+                flaw = events.Flaw(event.place, found.kind, found.message)
                 yield Entry(next(numbers), flaw, None, found)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from justact.auditing.report import AuditedAccess, AuditedAction
-from justact.auditing.text import counted
+from justact.auditing.text import counted, withdrawal_text
 from justact.core.judge import Verdict
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom
@@ -74,6 +74,10 @@ def sentence(event: Event) -> str:
             return f"agreed on {listed(statement.name for statement in agreements)}"
         case events.RosterChanged():
             return "the roster changed"
+        case events.Withdrew():
+            return withdrawal_text(event)
+        case events.Committed(_, agent):
+            return f"{_who(agent)} entered a write in the ledger"
         case events.Enacted(_, agent, name):
             return f"{_who(agent)} enacted {clipped(name)}"
         case events.Opened(_, agent, name) | events.Saw(_, agent, name):

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from operator import attrgetter
 
 from justact.core.citations import spec_action, spec_message
-from justact.core.ledger import Evidence
+from justact.core.standing import Evidence
 from justact.trace import events
 from justact.trace.events import Event
 from justact_spec.framework.ontology import Agent
@@ -90,6 +90,11 @@ def _updates(
         case events.Forgot(_, agent, statement):
             yield Forget(agent, spec_message(statement))
         case events.Agreed(_, agreements):
+            # The office has no node: the ledger's entry is its statement, and its gossip.
+            for message in dict.fromkeys(map(spec_message, agreements)):
+                if message.author not in agents and (NETWORK, message) not in views:
+                    yield StateAs(message.author, message)
+                    yield Gossip(message.author, NETWORK, message)
             yield from agreeing([spec_message(statement) for statement in agreements], agents)
 
 

@@ -147,7 +147,7 @@ class Lockstep(Twins):
         held = self.assets.get((holder, asset))
 
         def attempt() -> None:
-            ticket = node.data.read(asset, name, holder)
+            ticket = node.reads.start(asset, name, holder)
             self.cluster.settle()
             contents = node.tickets.take(ticket).contents
             self.expect("what was read", contents and b"".join(node.data.pieces(contents)), held)

@@ -44,7 +44,15 @@ MUTANTS = (
         "justact/auditing/report.py",
         "return action.permitted and effect in action.effects",
         "return effect in action.effects",
-        ("nodes[observe]", "unsigned_trace"),
+        ("unsigned_trace",),
+        counts_for="audit_is_exact",
+    ),
+    Mutant(
+        "a signed trace's audit justifies an access by any action with the effect",
+        "justact/core/standing.py",
+        'access_refusal("enforce", effect in effects, permitted, not halted)',
+        "access_refusal(self.slot.epoch.roster.mode, effect in effects, permitted, not halted)",
+        ("nodes[observe]",),
         counts_for="audit_is_exact",
     ),
     Mutant(
@@ -58,8 +66,8 @@ MUTANTS = (
     Mutant(
         "a forged signature sources an action",
         "justact/core/ledger.py",
-        "if not epoch.statement_problem(citation, statement)",
-        "if True",
+        "if problem := epoch.statement_problem(citation, statement):",
+        "if problem := None:",
         ("nodes[observe]",),
         counts_for="audit_is_exact",
     ),

@@ -14,12 +14,12 @@ from justact.errors import JustActError, StorageError
 from justact.hosts.folder.blobs import ASSETS, Blobs, Draft
 from justact.hosts.folder.database import Database, Schema, create_database
 from justact.signing.encoding import canonical
-from justact.trace.records import Line
+from justact.trace.records import Line, upgrades
 
 SCHEMA = Schema(
     "an agent's journal",
     mark=0x4A414A4F,
-    version=1,
+    version=2,
     tables=(
         "CREATE TABLE lines (number INTEGER PRIMARY KEY, line BLOB NOT NULL, hash BLOB NOT NULL)",
         "CREATE TABLE notes (key TEXT PRIMARY KEY, value BLOB NOT NULL)",
@@ -38,12 +38,16 @@ _LINE = msgspec.json.Decoder(Line)
 
 
 class SqliteStore:
-    """Anyone may read it, but only the holder of the node's lock may commit."""
+    """Anyone may read it, but only the holder of the node's lock may commit.
 
-    def __init__(self, home: Path, system: str, name: str) -> None:
+    Its version is the system's edition, so that a release that knows only edition 1 can use it for
+    as long as the system is of that edition, and no longer.
+    """
+
+    def __init__(self, home: Path, system: str, name: str, edition: int) -> None:
         path = home / "journal.db"
         if not path.exists():
-            create_database(path, SCHEMA, mode=0o600)
+            create_database(path, SCHEMA._replace(version=edition), mode=0o600)
         self.blobs = Blobs(home / ASSETS)
         self.on_commit: Callable[[Sequence[Line]], None] = lambda lines: None
         self._database = Database(path, SCHEMA)
@@ -95,6 +99,8 @@ class SqliteStore:
             sql.executemany("INSERT INTO lines VALUES (?, ?, ?)", rows)
             sql.executemany("INSERT OR REPLACE INTO notes VALUES (?, ?)", kept)
             sql.executemany("DELETE FROM notes WHERE key = ?", dropped)
+            if any(upgrades(line.event) for line in lines):
+                sql.execute("PRAGMA user_version = 2")
             if rows:
                 sql.execute("UPDATE progress SET length = ?", [length])
         self._length, self._head = length, head

@@ -11,11 +11,17 @@ from justact.hosts.memory.store import MemoryStore
 from justact.node.node import Node
 from justact.signing.encoding import canonical
 from justact.signing.keys import PrivateKeys
+from justact.trace.records import upgrades
 from justact.trace.writer import trace_lines
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 
+START = 1_767_225_600 * 10**9
+"""2026-01-01, at which a simulation's clock starts."""
+
 
 class Sandbox:
+    """`now` is the clock of all its nodes. It moves only when it is set."""
+
     def __init__(
         self,
         agents: Iterable[str],
@@ -23,13 +29,18 @@ class Sandbox:
         mode: Mode = "enforce",
         bounds: Bounds = DEFAULT_BOUNDS,
         seed: int = 0,
+        edition: int = 1,
+        office: str = "",
     ) -> None:
         self._secrets = (
             hashlib.sha512(canonical("simulation", str(seed), index)).digest() for index in count()
         )
         self.keys = {name: PrivateKeys(next(self._secrets)) for name in sorted(agents)}
         public = {name: keys.public for name, keys in self.keys.items()}
-        self.roster = founding_roster(public, (administrator,), 1, mode, bounds, self._nonce())
+        self.roster = founding_roster(
+            public, (administrator,), 1, mode, bounds, self._nonce(), edition, office
+        )
+        self.now = START
         self.network = Network()
         self.stores = {name: MemoryStore() for name in self.keys}
 
@@ -39,9 +50,12 @@ class Sandbox:
     def start(self, name: str) -> Node:
         """A node on the agent's store. Starting another is how a crashed agent returns."""
         store, transport = self.stores[name], self.network.connect(name)
-        return Node(name, [self.keys[name]], self.roster, store, transport, self._nonce)
+        return Node(
+            name, [self.keys[name]], self.roster, store, transport, self._nonce, lambda: self.now
+        )
 
     def trace(self) -> Iterator[bytes]:
         """Everything that has been committed so far, merged and sealed."""
         journals = [store.lines() for store in self.stores.values()]
-        return trace_lines(self.roster, journals, self.keys)
+        upgraded = any(upgrades(line.event) for journal in journals for line in journal)
+        return trace_lines(self.roster, journals, self.keys, 1 + upgraded)

@@ -1,0 +1,185 @@
+"""An action at its place in the ledger, and what it justifies later.
+
+A holder asks this for every piece that it serves, and an auditor for every access that it is shown.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from justact.core.decisions import access_refusal
+from justact.core.documents import AccessRequest, Citation, Opening, Receipt
+from justact.core.judge import Verdict, judge
+from justact.core.ledger import Ledger, Slot, Texts
+from justact.core.payloads import Assessor, assess
+from justact.core.statements import Action, Statement
+from justact.slick.values import SECOND, show_instant
+from justact_spec.slick.syntax import Fact
+
+SKEW = 300 * SECOND
+"""How far two honest clocks may differ."""
+
+_ENACT_ANEW = "enact a new action"
+
+
+class Evidence(NamedTuple):
+    """An opened action, with all that its verdict depends on."""
+
+    action: Action
+    stated: frozenset[Statement]
+    agreements: tuple[Statement, ...]
+
+
+def evidence(opening: Opening, ledger: Ledger, position: int, texts: Texts) -> Evidence:
+    """The signatures inside show what was stated. The ledger says what counts, and is agreed."""
+    epoch = ledger.epoch_at(position)
+    cited = [(citation, epoch.reading(texts[citation.message])) for citation in opening.citations]
+    basis, *extra = (statement for _, statement in cited)
+    voids = [ledger.discount(citation, statement, position) for citation, statement in cited]
+    stated = {statement for (_, statement), void in zip(cited, voids, strict=True) if not void}
+    if epoch.edition == 2:
+        stated -= {statement for (_, statement), void in zip(cited, voids, strict=True) if void}
+    return Evidence(Action(opening.actor, basis, tuple(extra)), frozenset(stated), epoch.agreements)
+
+
+class Ruling(NamedTuple):
+    """Whether an access is justified, or `None` if that is undecided. If not, the reason."""
+
+    justified: bool | None
+    reason: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class KnownAction:
+    """An enacted action. Nothing is verified or evaluated until it is asked for."""
+
+    slot: Slot
+    opening: Opening
+    ledger: Ledger
+    texts: Texts
+    assess: Assessor = assess
+
+    @property
+    def name(self) -> str:
+        return self.slot.name
+
+    @property
+    def time(self) -> int | None:
+        return self.slot.mark.time if self.slot.mark else None
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        return evidence(self.opening, self.ledger, self.slot.position, self.texts)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """At its place, and at its actor's time. No later entry changes it."""
+        return judge(*self.evidence, self.slot.epoch.bounds, self.assess, self.time)
+
+    @cached_property
+    def lapsed(self) -> bool:
+        """It is prohibited at its place, but was permitted at the position that its actor saw."""
+        if self.slot.mark is None or self.verdict.permitted is not False:
+            return False
+        seen = self.slot.mark.position
+        found = evidence(self.opening, self.ledger, seen, self.texts)
+        bounds = self.ledger.epoch_at(seen).bounds
+        return judge(*found, bounds, self.assess, self.time).permitted is True
+
+    def carried(self) -> list[tuple[Citation, Statement]]:
+        return [(citation, self.texts[citation.message]) for citation in self.opening.citations]
+
+    def fall(self, position: int) -> str | None:
+        """Why it does not stand at a position of edition 2, whatever the time."""
+        epoch, actor = self.ledger.epoch_at(position), self.opening.actor
+        if not epoch.agreements:
+            return "there are no agreements, so all access is stopped"
+        if (basis := self.evidence.action.basis) not in epoch.agreements:
+            return f"its basis, {basis.name}, is no longer agreed; {_ENACT_ANEW}"
+        for citation, statement in self.carried():
+            if void := self.ledger.discount(citation, statement, position):
+                return f"{void}; {_ENACT_ANEW} with statements that count"
+        if epoch.since.get(actor, position + 1) > self.slot.position:
+            return f"{actor} has left the roster since; a member must {_ENACT_ANEW}"
+        if self.slot.epoch.roster.agents[actor].sign in epoch.roster.revoked:
+            return f"the key that enacted it is revoked; {_ENACT_ANEW}"
+        return None
+
+    def standing(self, effects: frozenset[Fact], position: int, now: int) -> Ruling:
+        """Whether a permitted action stands, with these effects, at a position of edition 2."""
+        if reason := self.fall(position):
+            return Ruling(False, f"{self.name} no longer stands: {reason}")
+        action, assessment = self.evidence.action, self.verdict.assessment
+        if action.timed:
+            assessment = assess(action, self.ledger.epoch_at(position).bounds, now)
+        if assessment.valid and effects <= assessment.effects:
+            return Ruling(True)
+        when = f"at {show_instant(now - now % SECOND)}"
+        if assessment.valid is None:
+            return Ruling(None, f"whether {self.name} stands {when} is undecided")
+        loss = "it has lost an effect" if assessment.valid else "it is not valid"
+        cause = f"a permission has run out, and {when} {loss}; it must be renewed"
+        return Ruling(False, f"{self.name} no longer stands: {cause}")
+
+    def once_justified(self, effect: Fact, *, halted: bool = False) -> Ruling:
+        """It was permitted, and had the effect. Only `halted` says anything of what came later."""
+        permitted, effects = self.verdict.permitted, self.verdict.assessment.effects
+        if reason := access_refusal("enforce", effect in effects, permitted, not halted):
+            return Ruling(None if permitted is None and not halted else False, reason)
+        return Ruling(True)
+
+    def justifies(self, effect: Fact, position: int, now: int) -> Ruling:
+        """Whether it justifies an access at a position and a time."""
+        epoch = self.ledger.epoch_at(position)
+        if position < self.slot.position:
+            return Ruling(False, "the cited action had not been enacted")
+        if epoch.edition == 1:
+            halted = epoch.roster.mode == "enforce" and not epoch.agreements
+            return self.once_justified(effect, halted=halted)
+        ruling = self.once_justified(effect)
+        return self.standing(frozenset([effect]), position, now) if ruling.justified else ruling
+
+    def refusal(self, effect: Fact, position: int, now: int) -> str | None:
+        """Why a node does not let an access through. `observe` asks only for the effect."""
+        if self.slot.epoch.roster.mode == "enforce" or position < self.slot.position:
+            return self.justifies(effect, position, now).reason
+        return access_refusal("observe", effect in self.verdict.assessment.effects, None, True)
+
+
+def request_problem(
+    ledger: Ledger, request: AccessRequest, action: int, position: int
+) -> str | None:
+    """Why a request is not the reader's own, made here and after the position `action`."""
+    epoch, mark = ledger.epoch_at(position), request.mark
+    claimed = request.claim(ledger.system)
+    if problem := epoch.signature_problem(request.agent, request.signature, claimed, current=True):
+        return problem
+    if mark is None:
+        return None if epoch.edition == 1 else "the request is not in the form of edition 2"
+    if not ledger.on_record(mark, position):
+        return "the request was made for another ledger"
+    return None if action <= mark.position else "the request is placed before its action"
+
+
+def untimely(request: AccessRequest, enacted: int | None, now: int) -> str | None:
+    """Why a holder does not start to serve a request, by its own clock."""
+    if request.mark and abs(request.mark.time - now) > SKEW:
+        return "the request is dated over five minutes from the holder's time; check both clocks"
+    if enacted is not None and enacted > now + SKEW:
+        return "the cited action is dated over five minutes into the holder's future"
+    return None
+
+
+def receipt_problem(ledger: Ledger, receipt: Receipt) -> str | None:
+    """Why a receipt cannot be an honest answer to its request."""
+    asked, mark = receipt.request.mark, receipt.mark
+    if asked is None or mark.position < asked.position:
+        return "the receipt is placed before its request"
+    if abs(mark.time - asked.time) > SKEW:
+        return "the receipt is dated over five minutes from its request"
+    if (write := receipt.write) is not None:
+        slot = ledger.writes.get((receipt.request.holder, write.commitment))
+        named = slot is not None and slot.position <= mark.position
+        if not (named and write.holds(receipt.request.asset, receipt.contents, receipt.salt)):
+            return "the receipt is for other contents than the write that it names"
+    return None
