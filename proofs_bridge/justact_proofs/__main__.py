@@ -5,6 +5,7 @@ import os
 import secrets
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 CASES, RUNS = 200, 30
 DEEP_SCALE = 4
@@ -27,6 +28,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--seed", type=int, help="the seed of all generated cases (default: 0)")
     parser.add_argument("--scale", type=_positive, help="try this many times as many cases")
     parser.add_argument("--jobs", type=_positive, default=os.cpu_count() or 1, help="processes")
+    parser.add_argument("--times", action="store_true", help="list what each check cost")
     return parser
 
 
@@ -38,31 +40,32 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     from justact_proofs import jobs, registry
     from justact_proofs.coq import proved_theorems
-    from justact_proofs.report import Results
+    from justact_proofs.report import Progress, Results
 
     if unknown := sorted({*args.theorems} - {entry.name for entry in registry.ENTRIES}):
         parser.error(f"there is no theorem {unknown[0]!r}; docs/theorems.md lists them")
-    if gaps := registry.gaps():
-        print(*gaps, sep="\n\n", file=sys.stderr)
-        return 1
     entries = [e for e in registry.ENTRIES if e.name in args.theorems or not args.theorems]
-    checks = {check for entry in entries for check in entry.checks}
-    planned = jobs.plan(checks, seed, CASES * scale, RUNS * scale)
+    planned = jobs.plan(entries, seed, CASES * scale, RUNS * scale)
     print(f"Checking {len(entries)} of the theorems, with seed {seed}", file=sys.stderr, flush=True)
-    results = Results()
-    for job, outcomes in jobs.run_all(planned, args.jobs):
-        for outcome in outcomes:
-            results.add(job.mutant, outcome)
-        as_wanted = {o.status for o in outcomes} == {"refuted" if job.mutant else "held"}
-        print("." if as_wanted else "F", end="", file=sys.stderr, flush=True)
-    print(file=sys.stderr)
+    results, progress = Results(), Progress(len(planned))
+    with ThreadPoolExecutor(1) as aside:
+        coq = aside.submit(proved_theorems)
+        for job, outcomes in jobs.run_all(planned, args.jobs):
+            for outcome in outcomes:
+                results.add(job.mutant, outcome)
+            as_wanted = {o.status for o in outcomes} == {"refuted" if job.mutant else "held"}
+            progress.advance(str(job), as_wanted)
+        if not coq.done():
+            print("Waiting for Coq", file=sys.stderr, flush=True)
 
-    proved, problems = proved_theorems(), results.problems()
+    proved, problems = coq.result(), results.problems() + registry.gaps()
     if proved is not None:
         problems += [
             f"Coq does not prove {e.name}" for e in entries if e.in_coq and e.name not in proved
         ]
     print(results.table(entries, proved), results.summary(), *problems, sep="\n\n")
+    if args.times:
+        print("", *results.times(), sep="\n")
     if problems:
         print(
             f"\nFAILED. To repeat: python -m justact_proofs --seed {seed} --scale {scale} [THEOREM]"

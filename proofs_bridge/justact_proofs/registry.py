@@ -14,7 +14,7 @@ from justact_proofs.mutants import MUTANTS
 from justact_proofs.mutants.mutation import Mutant, StaleMutant
 from justact_proofs.properties.catalogue import PROPERTIES
 from justact_proofs.properties.checks import Theorem
-from justact_proofs.symbolic import configs, permission, reflection, updates
+from justact_proofs.symbolic import configs, ledger, permission, reflection, updates
 
 Harness = Callable[..., bool]
 
@@ -119,6 +119,19 @@ ENTRIES = (
     Entry(theorems.runtime_refines_spec, (updates.core_steps_as_spec,), in_coq=False),
     Entry(theorems.audit_is_exact, (configs.verdict_is_exact,), in_coq=False),
     Entry(theorems.access_needs_permission, (configs.enforce_needs_permission,), in_coq=False),
+    Entry(theorems.dec_justifies, out_of_reach=_FIXPOINT, in_coq=False),
+    Entry(theorems.views_are_authentic, (updates.steps_keep_authenticity,)),
+    Entry(theorems.local_check_suffices, (updates.own_view_suffices,)),
+    Entry(theorems.auditor_prospection, (updates.steps_keep_permission,)),
+    Entry(theorems.changes_need_threshold, (ledger.threshold_is_met,)),
+    Entry(theorems.replay_changes_nothing, (ledger.enactments_are_not_replayed,)),
+    Entry(theorems.verdicts_are_final, (ledger.verdicts_survive_revocation,)),
+    Entry(theorems.revoked_key_is_mute, (ledger.revoked_keys_source_nothing,)),
+    Entry(theorems.served_needs_permission, (ledger.serving_needs_permission,)),
+    Entry(theorems.only_authors_withdraw, (ledger.others_cannot_withdraw,)),
+    Entry(theorems.withdrawal_grants_nothing, (ledger.withdrawing_grants_nothing,)),
+    Entry(theorems.withdrawal_is_final, (ledger.withdrawing_ends_access,)),
+    Entry(theorems.old_agreement_is_mute, (ledger.replaced_agreements_are_mute,)),
 )
 HARNESSES = {harness.__name__: harness for entry in ENTRIES for harness in entry.harnesses}
 

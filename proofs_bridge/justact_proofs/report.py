@@ -1,5 +1,8 @@
 """The table that `make prove` prints, and the problems that make it fail."""
 
+import shutil
+import sys
+import time
 from collections.abc import Collection, Iterator, Sequence
 from itertools import zip_longest
 from textwrap import indent
@@ -13,16 +16,54 @@ _NUMERIC = ("cases", "premise", "mutants")
 _SYMBOLIC = {"held": "confirmed", "refuted": "REFUTED", "failed": "NOT CONFIRMED"}
 
 
+def _merged(one: Outcome, other: Outcome) -> Outcome:
+    """Of two parts of one check."""
+    if one.status != "held" or other.status != "held":
+        return max(one, other, key=lambda o: ["held", "failed", "refuted"].index(o.status))
+    tallies = {name: dict(tally) for name, tally in one.tallies.items()}
+    for name, tally in other.tallies.items():
+        tallies[name] = {key: n + tallies.get(name, {}).get(key, 0) for key, n in tally.items()}
+    return Outcome(one.check, "held", "", tallies, one.seconds + other.seconds)
+
+
+class Progress:
+    """One line, rewritten on a terminal. A log gets a line now and then, and each failure."""
+
+    def __init__(self, total: int) -> None:
+        self._total, self._done = total, 0
+        self._started = self._logged = time.monotonic()
+
+    def advance(self, what: str, as_wanted: bool = True) -> None:
+        self._done, now = self._done + 1, time.monotonic()
+        verdict = "" if as_wanted else "FAILED "
+        line = f"[{self._done}/{self._total}, {now - self._started:.0f} s] {verdict}{what}"
+        stays = not as_wanted or self._done == self._total
+        if sys.stderr.isatty():
+            line = line if stays else line[: shutil.get_terminal_size().columns - 1]
+            print(f"\r\x1b[K{line}", end="\n" * stays, file=sys.stderr, flush=True)
+        elif stays or self._done == 1 or now - self._logged >= 5:
+            self._logged = now
+            print(line, file=sys.stderr, flush=True)
+
+
 class Results:
     def __init__(self) -> None:
         self.on_real_code: dict[str, Outcome] = {}
         self.on_mutants: dict[tuple[Mutant, str], Outcome] = {}
 
     def add(self, mutant: Mutant | None, outcome: Outcome) -> None:
-        if mutant is None:
-            self.on_real_code[outcome.check] = outcome
-        else:
+        if mutant is not None:
             self.on_mutants[mutant, outcome.check] = outcome
+        elif (other := self.on_real_code.get(outcome.check)) is not None:
+            self.on_real_code[outcome.check] = _merged(other, outcome)
+        else:
+            self.on_real_code[outcome.check] = outcome
+
+    def times(self) -> list[str]:
+        """CPU-seconds, the most first."""
+        costs = [(o.seconds, check) for check, o in self.on_real_code.items()]
+        costs += [(o.seconds, f"{c} on '{m.fault}'") for (m, c), o in self.on_mutants.items()]
+        return [f"{seconds:6.1f}  {what}" for seconds, what in sorted(costs, reverse=True)]
 
     def caught(self, mutants: Collection[Mutant]) -> int:
         """How many of these were run, and caught by each check that ran on them."""
@@ -85,7 +126,9 @@ class Results:
         cases = sum(t["cases"] for outcome in outcomes.values() for t in outcome.tallies.values())
         harnesses = [outcome.status for check, outcome in outcomes.items() if check in HARNESSES]
         mutants = {mutant for mutant, _ in self.on_mutants}
+        seconds = sum(o.seconds for o in [*outcomes.values(), *self.on_mutants.values()])
         return (
             f"{cases:,} cases tried, {harnesses.count('held')} of {len(harnesses)} harnesses "
-            f"confirmed over all paths, {self.caught(mutants)} of {len(mutants)} mutants caught"
+            f"confirmed over all paths, {self.caught(mutants)} of {len(mutants)} mutants caught, "
+            f"in {seconds:.0f} CPU-seconds"
         )

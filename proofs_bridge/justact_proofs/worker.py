@@ -1,28 +1,49 @@
-"""Runs checks in a process of its own, and prints what came of each as a line of JSON."""
+"""A process that runs checks. It reads orders and prints outcomes, each as a line of JSON.
 
+It loads the libraries once, and nothing of the spec or the implementation. For each order it forks,
+so that a check starts warm, sees no other's caches, and can import a mutant in place of a module.
+"""
+
+import gc
 import io
 import json
+import linecache
+import os
+import resource
+import signal
 import sys
+import time
 import traceback
+from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
-from dataclasses import asdict, dataclass, field
-from pathlib import Path
-from typing import Literal
-
-from justact_proofs.mutants.mutation import PACKAGES
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import CodeType
+from typing import Any, Literal
 
 CONFIRMED = "info: Confirmed over all paths."
+# Not `crosshair.main`: importing that turns off all contracts.
+_LIBRARIES = (
+    *("hypothesis.stateful", "crosshair.core", "icontract", "msgspec", "lark", "rich.console"),
+    "cryptography.hazmat.primitives.hpke",
+)
 
 
 @dataclass(frozen=True)
 class Order:
-    """`root` is where a mutant's copy of the packages lies."""
+    """`source` takes the place of `file`, such as `justact/core/ledger.py`."""
 
     checks: list[str]
     seed: int
     cases: int
     runs: int
-    root: str | None = None
+    file: str = ""
+    source: str = ""
+    cpu_seconds: int | None = None
+    until_caught: bool = False
+    slow_contracts: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +54,7 @@ class Outcome:
     status: Literal["held", "refuted", "failed"]
     detail: str = ""
     tallies: dict[str, dict[str, int]] = field(default_factory=dict)
+    seconds: float = 0.0
 
 
 def read_crosshair(check: str, output: str) -> Outcome:
@@ -44,44 +66,126 @@ def read_crosshair(check: str, output: str) -> Outcome:
     return Outcome(check, "refuted" if refuted else "failed", output or "nothing was checked")
 
 
+@cache
+def _remember_contracts() -> None:
+    """CrossHair looks for a function's contracts anew at each call, in a third of all its time."""
+    from crosshair.condition_parser import CompositeConditionParser as Parser
+
+    parse, known = Parser.get_fn_conditions, dict[tuple[int, ...], Any]()
+
+    def remembering(self: Parser, fn: Any) -> Any:
+        key = id(self), id(fn.context), id(fn.descriptor)
+        if key not in known:  # Keeping the objects keeps their ids from being used again.
+            known[key] = parse(self, fn), self, fn
+        return known[key][0]
+
+    Parser.get_fn_conditions = remembering  # type: ignore[method-assign]
+
+
 def _analyse(check: str, module: str) -> Outcome:
     from crosshair.main import unwalled_main
 
+    _remember_contracts()
     with redirect_stdout(io.StringIO()) as output, redirect_stderr(output):
         unwalled_main(["check", "--report_all", f"{module}.{check}"])
     return read_crosshair(check, output.getvalue())
 
 
 def run_check(check: str, order: Order) -> Outcome:
-    from justact_proofs.machines.rules import MACHINES
     from justact_proofs.properties.catalogue import PROPERTIES, WEIGHTS
-    from justact_proofs.registry import HARNESSES
 
-    if check in HARNESSES:
-        return _analyse(check, HARNESSES[check].__module__)
-    shrink = order.root is None
+    shrink = not order.file
     try:
-        if check in MACHINES:
+        if check in PROPERTIES:
+            tried, cases = PROPERTIES[check], round(order.cases * WEIGHTS.get(check, 1))
+            tallies = {str(tried): tried(cases, order.seed, shrink=shrink)}
+        else:
+            from justact_proofs.machines.rules import MACHINES
+            from justact_proofs.registry import HARNESSES
+
+            if check in HARNESSES:
+                return _analyse(check, HARNESSES[check].__module__)
             # Under one seed, the machines for the two modes would take the same steps.
             seed = order.seed + list(MACHINES).index(check)
             tallies = dict(MACHINES[check](order.runs, seed, shrink=shrink))
-        else:
-            tried, cases = PROPERTIES[check], order.cases * WEIGHTS.get(check, 1)
-            tallies = {str(tried): tried(cases, order.seed, shrink=shrink)}
     except AssertionError as error:
         return Outcome(check, "refuted", "".join(traceback.format_exception_only(error)))
-    except Exception:
-        return Outcome(check, "failed", traceback.format_exc())
     return Outcome(check, "held", tallies={name: asdict(t) for name, t in tallies.items()})
 
 
-def main(order: Order) -> None:
-    for name, package in PACKAGES.items():
-        if order.root is not None and package.parent != Path(order.root):
-            sys.exit(f"{name} was loaded from {package}, and not from the mutant's copy")
+class _Planted(SourceFileLoader):
+    """Finds one module where it is, and loads other source for it."""
+
+    def __init__(self, file: str, source: str) -> None:
+        super().__init__(file.removesuffix(".py").removesuffix("/__init__").replace("/", "."), "")
+        self._source = source
+        if self.name in sys.modules:
+            raise ImportError(f"{self.name} is loaded already, and would pass for its mutant")
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, _: object = None
+    ) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name == self.name else None
+        if spec is not None and spec.origin is not None:
+            spec.loader, self.path = self, spec.origin
+            # icontract and CrossHair read the source of contracts.
+            lines = self._source.splitlines(keepends=True)
+            linecache.cache[self.path] = (len(self._source), None, lines, self.path)
+        return spec
+
+    def get_code(self, fullname: str) -> CodeType:
+        return self.source_to_code(self._source, self.path)
+
+
+def _carry_out(order: Order) -> None:
+    import icontract
+
+    if order.cpu_seconds is not None:
+        resource.setrlimit(resource.RLIMIT_CPU, (order.cpu_seconds, order.cpu_seconds))
+        resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
+    if order.file:
+        sys.meta_path.insert(0, _Planted(order.file, order.source))
+    icontract.SLOW = order.slow_contracts
+    started = 0.0
     for check in order.checks:
-        print(json.dumps(asdict(run_check(check, order))), flush=True)
+        try:
+            with redirect_stdout(sys.stderr):
+                outcome = run_check(check, order)
+        except Exception:
+            outcome = Outcome(check, "failed", traceback.format_exc())
+        spent, started = time.process_time() - started, time.process_time()
+        print(json.dumps(asdict(replace(outcome, seconds=spent))), flush=True)
+        if order.until_caught and outcome.status != "held":
+            break
+
+
+def _warm_up() -> None:
+    from hypothesis import Phase, find, settings
+    from hypothesis import strategies as st
+
+    for library in _LIBRARIES:
+        import_module(library)
+    # On its first draws, Hypothesis looks through every loaded module and all of Unicode.
+    first = settings(database=None, derandomize=True, phases=[Phase.generate])
+    find(st.tuples(st.integers(0, 999), st.text()), all, settings=first)
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+def serve() -> None:
+    """After an order's outcomes comes a line with the exit code of its process."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _warm_up()
+    for line in sys.stdin:
+        if (child := os.fork()) == 0:
+            try:
+                _carry_out(Order(**json.loads(line)))
+            except BaseException:
+                traceback.print_exc()
+                os._exit(1)
+            os._exit(0)
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
 
 
 if __name__ == "__main__":
-    main(Order(**json.loads(sys.argv[1])))
+    serve()

@@ -1,9 +1,17 @@
 """Small, meaningful faults. A check that catches none has not been shown to check anything."""
 
-from justact_proofs.mutants import of_core, of_engine, of_framework, of_nodes, of_runtime, of_slick
+from justact_proofs.mutants import (
+    of_core,
+    of_engine,
+    of_framework,
+    of_ledger,
+    of_nodes,
+    of_runtime,
+    of_slick,
+)
 
 MUTANTS = tuple(
     mutant
-    for module in (of_framework, of_runtime, of_slick, of_core, of_engine, of_nodes)
+    for module in (of_framework, of_runtime, of_slick, of_ledger, of_core, of_engine, of_nodes)
     for mutant in module.MUTANTS
 )

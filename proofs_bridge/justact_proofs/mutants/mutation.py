@@ -1,11 +1,7 @@
-"""Putting one fault into a temporary copy of the spec and the implementation."""
+"""One fault in the spec or the implementation. A worker imports it; no file is changed."""
 
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import justact
 import justact_spec
@@ -39,13 +35,3 @@ class Mutant:
                 f"{count} times. Update it in justact_proofs/mutants/. The text is:\n{self.old}"
             )
         return source.replace(self.old, self.new)
-
-    @contextmanager
-    def planted(self) -> Iterator[Path]:
-        """A folder that holds both packages, with the fault."""
-        with TemporaryDirectory(prefix="justact-mutant-") as folder:
-            root = Path(folder).resolve()
-            for name, package in PACKAGES.items():
-                shutil.copytree(package, root / name)
-            (root / self.file).write_text(self.mutated_source(), "utf-8")
-            yield root

@@ -75,6 +75,13 @@ MUTANTS = (
         ("criteria_decide_permission", "decide_via[impl]"),
     ),
     Mutant(
+        "`justifies` ignores permission",
+        PERMISSION,
+        "effect_of(language, action, effect) and permitted(language, config, action)",
+        "effect_of(language, action, effect)",
+        ("dec_justifies[impl]",),
+    ),
+    Mutant(
         "a payload need not carry its basis",
         PERMISSION,
         "action.basis in action.payload and ",

@@ -82,7 +82,12 @@ MUTANTS = (
         UPDATES,
         "all([message in known for message in chosen(update.action)])",
         "all([message in update.action.payload for message in known])",
-        ("core_steps_as_spec", "runtime_refines_spec[impl]"),
+        (
+            "core_steps_as_spec",
+            "runtime_refines_spec[impl]",
+            "own_view_suffices",
+            "local_check_suffices[spec]",
+        ),
     ),
     Mutant(
         "the spec allows gossip of an unseen message",
@@ -97,7 +102,20 @@ MUTANTS = (
         "return System(config, tuple(kept))",
         "explicit = tuple([m for m in config.explicit if m != update.message])\n"
         "        return System(Config(config.enacted, explicit, config.agreed), tuple(kept))",
-        ("forget_grows", "forget_keeps_accuracy", "updates_grow[spec]"),
+        (
+            "forget_grows",
+            "forget_keeps_accuracy",
+            "updates_grow[spec]",
+            "steps_keep_permission",
+            "auditor_prospection[spec]",
+        ),
+    ),
+    Mutant(
+        "in the spec, an agent can state another's words",
+        UPDATES,
+        " and author(update.message) == update.agent",
+        "",
+        ("steps_keep_authenticity", "views_are_authentic[spec]"),
     ),
     Mutant(
         "gossip carries over statements but not actions",

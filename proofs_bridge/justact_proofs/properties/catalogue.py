@@ -5,13 +5,16 @@ A theorem that compares the implementation with the spec has only the second.
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from hypothesis import strategies as st
 
 from justact.slick.engine import evaluate
 from justact_proofs import adapters
-from justact_proofs.properties import sides
+from justact_proofs.properties import ledgers, sides
+from justact_proofs.properties.acting import acting_check_of
 from justact_proofs.properties.checks import Check
+from justact_proofs.properties.instances import Instance, check_of
 from justact_proofs.strategies import messages, policies
 from justact_proofs.strategies.texts import texts
 from justact_proofs.theorems import framework, runtime, slick
@@ -33,6 +36,7 @@ _DECISIONS = (
     framework.decide_via,
     framework.dec_sourced,
     framework.dec_permitted,
+    framework.dec_justifies,
     runtime.dec_agreed,
 )
 
@@ -68,12 +72,24 @@ _OF_THE_ENGINE = (
 )
 
 
+def _of_framework(instance: Instance[Any, Any, Any]) -> list[Check]:
+    """Those that other projects get, and those that they do not."""
+    return [
+        *instance.checks(),
+        check_of(instance, runtime.views_are_authentic),
+        acting_check_of(instance, runtime.local_check_suffices),
+        acting_check_of(instance, runtime.auditor_prospection),
+    ]
+
+
 def _properties() -> dict[str, Check]:
-    on_spec_values = [*sides.SPEC.checks(), *_OF_EITHER_SLICK]
+    on_spec_values = [*_of_framework(sides.SPEC), *_OF_EITHER_SLICK]
+    on_spec_values.append(check_of(sides.SPEC, framework.dec_justifies))
     # Later entries win: the core's own values where it has them, and else the spec's, translated.
-    on_core = [*on_spec_values, *sides.IMPLEMENTATION.checks(), *_OF_THE_ENGINE]
+    on_core = [*on_spec_values, *_of_framework(sides.IMPLEMENTATION), *_OF_THE_ENGINE]
     return {
         **{f"{check}[spec]": check for check in on_spec_values if check.theorem not in _DECISIONS},
+        **{f"{check}[spec]": check for check in ledgers.CHECKS},
         **{
             f"{check}[impl]": replace(check, definitions={**check.definitions, **_IMPLEMENTED})
             for check in on_core
@@ -82,5 +98,8 @@ def _properties() -> dict[str, Check]:
 
 
 PROPERTIES = _properties()
-WEIGHTS = {"engine_matches_spec[impl]": 8, "dec_permitted[impl]": 3}
+WEIGHTS: dict[str, float] = {"engine_matches_spec[impl]": 8, "dec_permitted[impl]": 3}
 """These get several times the usual number of cases: most real faults show in them."""
+
+# One history of a ledger holds many cases.
+WEIGHTS |= {f"{check}[{side}]": 0.4 for check in ledgers.CHECKS for side in ("spec", "impl")}

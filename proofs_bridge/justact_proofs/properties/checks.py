@@ -1,7 +1,7 @@
 """Trying a theorem on many cases, and counting those that meet its premise."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -73,9 +73,11 @@ class Check:
     """One theorem, with a source of cases. Call it to try them."""
 
     theorem: Theorem
-    cases: st.SearchStrategy[Mapping[str, object]]
+    cases: st.SearchStrategy[Any]
     definitions: Mapping[str, object] = field(default_factory=dict)
     """Arguments that are the same in every case. The theorem gets those that it names."""
+    split: Callable[[Any], Iterable[Mapping[str, object]]] = lambda case: [case]
+    """The cases in one drawn value, where that is costly and holds several."""
 
     def __str__(self) -> str:
         return self.theorem.__name__
@@ -88,14 +90,15 @@ class Check:
         @hypothesis.seed(seed)
         @settings(examples, shrink)
         @hypothesis.given(self.cases)
-        def attempt(case: Mapping[str, object]) -> None:
-            try:
-                held = tally.holds(self.theorem, **fixed, **case)
-            except Exception as error:
-                error.add_note(f"while trying {self} with\n{show_arguments(case)}")
-                raise
-            if not held:
-                raise Counterexample(f"{self} is false with\n{show_arguments(case)}")
+        def attempt(drawn: object) -> None:
+            for case in self.split(drawn):
+                try:
+                    held = tally.holds(self.theorem, **fixed, **case)
+                except Exception as error:
+                    error.add_note(f"while trying {self} with\n{show_arguments(case)}")
+                    raise
+                if not held:
+                    raise Counterexample(f"{self} is false with\n{show_arguments(case)}")
 
         attempt()
         tally.require_substance(str(self))

@@ -59,14 +59,18 @@ class Instance(Generic[M, P, F]):
             theorems += [framework.enum_effects_of, framework.dec_permitted]
         if self.runtime is not None:
             theorems.append(runs.runtime_refines_spec)
-        author = self.language.author
-        definitions = {
-            "language": self.language,
-            "operators": self.operators,
-            "author": author,
-            "run": self.runtime or partial(chain, author, initial()),
-        }
-        return [Check(t, _cases(self, _drawn(t, definitions)), definitions) for t in theorems]
+        return [check_of(self, theorem) for theorem in theorems]
+
+
+def check_of(instance: Instance[M, P, F], theorem: Theorem) -> Check:
+    author = instance.language.author
+    definitions = {
+        "language": instance.language,
+        "operators": instance.operators,
+        "author": author,
+        "run": instance.runtime or partial(chain, author, initial()),
+    }
+    return Check(theorem, _cases(instance, _drawn(theorem, definitions)), definitions)
 
 
 def _drawn(theorem: Theorem, definitions: Mapping[str, object]) -> list[str]:

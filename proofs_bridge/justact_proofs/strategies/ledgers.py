@@ -100,10 +100,10 @@ class Chronicle:
         self.ledgers.append(append(SLICK, self.ledger, entry))
 
     def step(self, dice: Random) -> None:
-        self.dice, self.flaws = dice, dice.choice([0.0, 0.0, 0.05, 0.25])
+        self.dice, self.flaws = dice, dice.choice([0.0, 0.0, 0.0, 0.1, 0.25])
         steps: list[Callable[[], None]] = [self.enact] * 6 + [self.undermine] * 3
         steps += [self.change_roster] * 3 + [self.agree, self.replay] * 2 + [self.stray]
-        steps += [self.write] * 3 if self.roster.edition == 2 else [self.upgrade]
+        steps += [self.write] * 3 + [self.regret] if self.roster.edition == 2 else [self.upgrade]
         (dice.choice(steps) if self.ledger.agreed or self.chance(0.5) else self.agree)()
 
     def chance(self, share: float) -> bool:
@@ -116,22 +116,22 @@ class Chronicle:
         return self.dice.choice(stock.EARLY if self.chance(0.7) else stock.LATE)
 
     def member(self) -> Agent:
-        pool = self._keys() if self.flaw() else self.roster.members
+        pool = self.keys() if self.flaw() else self.roster.members
         return self.dice.choice(pool)[0]
 
-    def _keys(self) -> list[tuple[Agent, Key]]:
+    def keys(self) -> list[tuple[Agent, Key]]:
         return [pair for _, roster in self.ledger.rosters for pair in roster.members]
 
     def sign(self, agent: Agent, content: T) -> Signed[T]:
         """With the agent's latest key. A flaw is an older one, another's, or another system."""
-        own = list(dict.fromkeys(reversed([key for name, key in self._keys() if name == agent])))
+        own = list(dict.fromkeys(reversed([key for name, key in self.keys() if name == agent])))
         if len(own) > 1 and (self.flaw() or self.flaw()):
             return Signed(self.dice.choice(own[1:]), stock.HOME, content)
         key = own[0] if own else None
         if self.flaw():
             if key is not None and self.chance(0.5):
                 return Signed(key, stock.ABROAD, content)
-            key = self.dice.choice(self._keys())[1]
+            key = self.dice.choice(self.keys())[1]
         return Signed(key, stock.HOME, content)
 
     def mark(self, seen: int | None = None, time: int | None = None) -> Mark[Message, Fact]:
@@ -182,7 +182,7 @@ class Chronicle:
         self.add(Change(proposal, tuple(approvals)))
 
     def _usable(self, messages: Sequence[Message]) -> list[Message]:
-        authors = [*(name for name, _ in self._keys()), self.roster.office]
+        authors = [*(name for name, _ in self.keys()), self.roster.office]
         edition = self.roster.edition
         usable = [m for m in messages if m.author in authors and SLICK.readable(m, edition)]
         return list(messages) if self.flaw() or not usable else usable
@@ -205,8 +205,8 @@ class Chronicle:
         else:
             self.propose(rosters.successor(self.dice, earlier, len(self.ledgers)))
 
-    def _extra(self) -> Copy:
-        if self.copies and self.chance(0.35):
+    def extra(self) -> Copy:
+        if self.copies and self.chance(0.25):
             return self.dice.choice(self.copies)
         if self.chance(0.15):
             return self.copy(self.dice.choice(stock.SPOILING + stock.COMPARING))
@@ -219,7 +219,7 @@ class Chronicle:
         basis = self.copy(
             self.dice.choice(agreed if agreed and not self.flaw() else stock.AGREEMENTS)
         )
-        extra = [*carrying, *(self._extra() for _ in range(self.dice.choice([0, 1, 1, 2])))]
+        extra = [*carrying, *(self.extra() for _ in range(self.dice.choice([0, 1, 1, 2])))]
         if self.flaw():
             twice = self.dice.choice([basis, *extra]).content
             extra.append(Signed("nobody 0", stock.HOME, twice))
@@ -236,20 +236,20 @@ class Chronicle:
         deeds = self.ledger.deeds
         return [(at, s.key, s.content) for at, s in deeds if isinstance(s.content, Enactment)]
 
-    def _access(self, verb: str, cited: int | None) -> tuple[Agent, Fact, int]:
+    def access(self, verb: str, cited: int | None = None) -> tuple[Agent, Fact, int]:
         """An agent, its effect and the position that it cites: mostly its own action's."""
         actions = [each for each in self._actions() if cited in (None, each[0])]
-        if self.chance(0.7):
+        if self.chance(0.8):
             actions = self._standing(actions)
         agent, position = self.member(), self.dice.randint(1, len(self.ledgers))
         if actions and self.chance(0.95):
             position, _, enactment = self.dice.choice(actions + actions[-1:])
-            agent = enactment.actor if self.chance(0.85) else agent
-        asset = stock.ASSETS[self.chance(0.15)]
+            agent = enactment.actor if self.chance(0.93) else agent
+        asset = stock.ASSETS[self.chance(0.08)]
         return agent, (str(agent), verb, asset), position
 
     def write(self, cited: int | None = None, seen: int | None = None) -> None:
-        writer, effect, action = self._access("writes", cited)
+        writer, effect, action = self.access("writes", cited)
         mark = self.mark(self._recent() if seen is None else seen)
         salt, contents = self.dice.choice([0, len(self.ledgers)]), self.dice.choice("ab")
         self.add(self.sign(writer, Write(writer, salt, effect, action, contents, mark)))
@@ -261,9 +261,19 @@ class Chronicle:
         self.dice.shuffle(copies)
         self.add(self.sign(author, Withdrawal(author, tuple(copies))))
 
-    def undermine(self) -> None:
+    def regret(self) -> None:
+        """An author takes back a statement that an action has just used, or is about to."""
+        copy, before = self.copy(self.dice.choice(self._usable(stock.HARMLESS))), len(self.ledgers)
+        self.enact([copy])
+        self.withdraw(copy)
+        self.ask(before)
+        if self.chance(0.5):
+            self.enact([copy], before)
+
+    def undermine(self, cited: int | None = None) -> None:
         """Takes away one thing that an action rests on. Then someone may try to use it anyway."""
-        if not (actions := self._standing(self._actions())):
+        actions = self._standing([each for each in self._actions() if cited in (None, each[0])])
+        if not actions:
             return self.enact()
         dice, roster, before = self.dice, self.roster, len(self.ledgers) - 1
         position, key, enactment = dice.choice(actions + actions[-1:])
@@ -281,10 +291,14 @@ class Chronicle:
             copy = enactment.opening.basis
             self.agree()
         else:
+            free = [
+                c for c in enactment.opening.extra if c.content.message not in self.ledger.agreed
+            ]
+            copy = dice.choice(free) if free and self.chance(0.8) else copy
             self.withdraw(copy)
             if self.chance(0.15):
                 self.propose((enactment.opening.basis, copy))
-        self.flaws = dice.choice([0.0, 0.15])
+        self.flaws = dice.choice([0.0, 0.0, 0.15])
         self.ask(position)
         if self.chance(0.5):
             self.enact([copy], dice.choice([before, before, None]))
@@ -310,32 +324,30 @@ class Chronicle:
         elif self.chance(0.3):
             self.write()
         else:
-            self.withdraw(self._extra())
+            self.withdraw(self.extra())
 
     def ask(self, cited: int | None = None) -> None:
-        reader, effect, action = self._access("reads", cited)
+        reader, effect, action = self.access("reads", cited)
         now, skew = self.time(), stock.FIVE_MINUTES
         off = self.dice.choice([0, 0, 0, 0, skew, -skew, skew + 1, -skew - 1])
-        seen = self.dice.choice([None, None, None, action, action, action - 1])
+        seen = self.dice.choice([None] * 9 + [action, action, action - 1])
         mark = self._in_form(self.mark(seen, now + off))
         request = Request(reader, self.member(), len(self.askings), effect, action, mark)
         self.askings.append(Asking(len(self.ledgers) - 1, self.sign(reader, request), now))
 
 
-# Hypothesis favours its simplest choices, under which few actions are permitted. So it draws only
-# a seed for each step, and shrinks a history by leaving out the steps whose seed is zero.
-_seeds = st.binary(min_size=4, max_size=4)
-
-
 @st.composite
-def histories(draw: st.DrawFn, steps: int = 14, edition: int | None = None) -> History:
+def histories(draw: st.DrawFn, steps: int = 16, edition: int | None = None) -> History:
     """`edition` is the founding one. Many histories of edition 1 upgrade on the way."""
-    dice = Random(draw(_seeds))
+    # Hypothesis favours its simplest choices, and repeats them, so that few actions would be
+    # permitted. Here it draws only a seed, and shrinks by leaving out the steps whose byte is zero.
+    drawn = draw(st.binary(min_size=steps + 4, max_size=steps + 4))
+    dice = Random(seed := drawn[steps:])
     chronicle = Chronicle(rosters.founding(dice, edition), dice)
     chronicle.agree()
-    for seed in [draw(_seeds) for _ in range(steps)]:
-        if any(seed):
-            chronicle.step(Random(seed))
-            chronicle.flaws = chronicle.dice.choice([0.0, 0.0, 0.2])
+    for number in [number for number in range(steps) if drawn[number]]:
+        chronicle.step(Random(seed + bytes([number])))
+        chronicle.flaws = chronicle.dice.choice([0.0, 0.0, 0.0, 0.15])
+        if chronicle.ledger.deeds:
             chronicle.ask()
     return chronicle.history()

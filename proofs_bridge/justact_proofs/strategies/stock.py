@@ -25,7 +25,7 @@ def _by(author: str, text: str) -> Message:
 _OPEN = "A reads data if actor A. A writes data if actor A."
 AGREEMENTS = (
     _by("amy", f"{_OPEN} error if actor dan and not amy says (dan is trusted)."),
-    _by("bob", "A reads data if actor A and bob says consent. amy writes data."),
+    _by("bob", "A reads data if actor A and bob says consent. amy reads data. bob writes data."),
     _by("dan", _OPEN),
     _by(OFFICE, _OPEN),
     _by(OFFICE, "A reads data if actor A and { now < 2027-01-01 }. A writes data if actor A."),

@@ -9,9 +9,16 @@ from functools import partial
 from icontract import ensure, require
 
 from justact_proofs import adapters
-from justact_proofs.symbolic.terms import Composed, Ints, Pairs, holds
+from justact_proofs.symbolic.terms import Composed, Ints, Oracle, Pairs, holds
 from justact_proofs.theorems.runs import runtime_refines_spec
-from justact_proofs.theorems.runtime import Run, reachable_implies_accurate, updates_grow
+from justact_proofs.theorems.runtime import (
+    Run,
+    auditor_prospection,
+    local_check_suffices,
+    reachable_implies_accurate,
+    updates_grow,
+    views_are_authentic,
+)
 from justact_spec.runtime.configs import Agree, Config, Enact
 from justact_spec.runtime.updates import Forget, Gossip, StateAs, System, Update, accurate, chain
 
@@ -103,13 +110,48 @@ def forget_grows(stated: Ints, views: Pairs, enacted: Ints, agent: int, message:
 @ensure(lambda result: result)
 def core_steps_as_spec(views: Pairs, rule: int, agent: int, message: int, other: int) -> bool:
     """`other` is the message's author, the receiver, or an extra message, as the rule needs."""
+    update = _any_update(rule, agent, message, other)
+    start = System(Config((Composed(0, 1),), (2,), (3,)), tuple([pair for pair in views]))
+    reached = adapters.chain(lambda _: other, start, [update])
+    return holds(runtime_refines_spec, lambda _: other, [update], reached, start)
+
+
+def _any_update(rule: int, agent: int, message: int, other: int) -> Update[int]:
+    """`other` is the receiver or an extra message, as the rule needs."""
     rules: list[Update[int]] = [
         StateAs(agent, message),
         Enact(Composed(agent, message, (other,))),
         Gossip(agent, other, message),
         Forget(agent, message),
     ]
-    update = next((u for number, u in enumerate(rules) if number == rule), Agree((message,)))
-    start = System(Config((Composed(0, 1),), (2,), (3,)), tuple([pair for pair in views]))
-    reached = adapters.chain(lambda _: other, start, [update])
-    return holds(runtime_refines_spec, lambda _: other, [update], reached, start)
+    return next((u for number, u in enumerate(rules) if number == rule), Agree((message,)))
+
+
+def _authentic(views: Pairs, agreed: Ints = ()) -> System[int]:
+    """All that is in view was stated."""
+    views = tuple([pair for pair in views])
+    return System(Config((), tuple([message for _, message in views]), agreed), views)
+
+
+@require(lambda views: len(views) <= 1)
+@ensure(lambda result: result)
+def steps_keep_authenticity(views: Pairs, rule: int, agent: int, message: int, other: int) -> bool:
+    """`other` is also the author of every message."""
+    update, runs = _any_update(rule, agent, message, other), _runs(_authentic(views), other)
+    return all([holds(views_are_authentic, lambda _: other, run, [update]) for run in runs])
+
+
+@require(lambda known: len(known) <= 2)
+@ensure(lambda result: result)
+def own_view_suffices(known: Ints, basis: int, extra: int) -> bool:
+    """The action is valid, and its basis is agreed."""
+    run = partial(chain, lambda _: 0, _authentic(tuple([(0, m) for m in known]), (basis,)))
+    return holds(local_check_suffices, Oracle(), run, [], Composed(0, basis, (extra,)))
+
+
+@require(lambda views: len(views) <= 1)
+@ensure(lambda result: result)
+def steps_keep_permission(views: Pairs, basis: int, rule: int, agent: int, message: int) -> bool:
+    run = partial(chain, lambda _: 0, _authentic(views, (basis,)))
+    later = [_any_update(rule, agent, message, message)]
+    return holds(auditor_prospection, Oracle(), run, [], later, Composed(0, basis))

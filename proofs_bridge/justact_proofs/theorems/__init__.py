@@ -6,6 +6,7 @@ the spec defaults to that definition; given the implementation's, the theorem is
 
 from justact_proofs.theorems.framework import (
     based_implies_weak_based,
+    dec_justifies,
     dec_permitted,
     dec_sourced,
     decide_via,
@@ -17,20 +18,30 @@ from justact_proofs.theorems.framework import (
     growing_trans,
     prospection,
 )
+from justact_proofs.theorems.ledger import (
+    changes_need_threshold,
+    replay_changes_nothing,
+    revoked_key_is_mute,
+    served_needs_permission,
+    verdicts_are_final,
+)
 from justact_proofs.theorems.runs import (
     access_needs_permission,
     audit_is_exact,
     runtime_refines_spec,
 )
 from justact_proofs.theorems.runtime import (
+    auditor_prospection,
     dec_agreed,
     enacted_sourced,
     enacted_stated,
+    local_check_suffices,
     payloads_contain_bases,
     permitted_to_enact_is_permitted,
     reachable_implies_accurate,
     reconfigs_grow,
     updates_grow,
+    views_are_authentic,
 )
 from justact_proofs.theorems.slick import (
     dec_safe,
@@ -43,12 +54,21 @@ from justact_proofs.theorems.slick import (
     reflect_safe,
     says_is_authentic,
 )
+from justact_proofs.theorems.withdrawal import (
+    old_agreement_is_mute,
+    only_authors_withdraw,
+    withdrawal_grants_nothing,
+    withdrawal_is_final,
+)
 
 __all__ = [
     "access_needs_permission",
     "audit_is_exact",
+    "auditor_prospection",
     "based_implies_weak_based",
+    "changes_need_threshold",
     "dec_agreed",
+    "dec_justifies",
     "dec_permitted",
     "dec_safe",
     "dec_sourced",
@@ -66,6 +86,9 @@ __all__ = [
     "growing_preserves_sourced",
     "growing_refl",
     "growing_trans",
+    "local_check_suffices",
+    "old_agreement_is_mute",
+    "only_authors_withdraw",
     "payloads_contain_bases",
     "permitted_to_enact_is_permitted",
     "print_then_parse",
@@ -73,7 +96,14 @@ __all__ = [
     "reachable_implies_accurate",
     "reconfigs_grow",
     "reflect_safe",
+    "replay_changes_nothing",
+    "revoked_key_is_mute",
     "runtime_refines_spec",
     "says_is_authentic",
+    "served_needs_permission",
     "updates_grow",
+    "verdicts_are_final",
+    "views_are_authentic",
+    "withdrawal_grants_nothing",
+    "withdrawal_is_final",
 ]

@@ -9,7 +9,15 @@ from justact_spec.framework.effects import Effect, effect_of, enacted_effect
 from justact_spec.framework.growth import growing
 from justact_spec.framework.ontology import Action, Config, F, Language, M, P, enacted
 from justact_spec.framework.operators import Operators
-from justact_spec.framework.permission import based, permitted, sourced, valid_act, weak_based
+from justact_spec.framework.permission import (
+    based,
+    justifies,
+    permitted,
+    prohibited,
+    sourced,
+    valid_act,
+    weak_based,
+)
 from justact_spec.runtime import configs
 
 Criterion: TypeAlias = Callable[[Any, Any], bool]
@@ -117,4 +125,21 @@ def dec_permitted(
     return implies(
         enacted(config, action),
         operators.dec_permitted(config, action) == permitted(language, config, action),
+    )
+
+
+def dec_justifies(
+    language: Language[M, P, F],
+    operators: Operators[M, F],
+    config: Config[M],
+    action: Action[M],
+    candidates: Collection[Effect[F]],
+) -> bool:
+    """An enacted action justifies its listed effects if it is decided permitted, and else none."""
+    allowed = operators.dec_permitted(config, action)
+    granted = operators.enum_effects_of(action) if allowed else ()
+    return implies(
+        enacted(config, action),
+        prohibited(language, config, action) != allowed
+        and all([justifies(language, config, action, e) == (e in granted) for e in candidates]),
     )

@@ -7,17 +7,28 @@ from justact.core.decisions import is_based
 from justact_proofs.theorems.claims import implies, whenever
 from justact_proofs.theorems.framework import Criterion, Permission
 from justact_spec.framework.growth import growing
-from justact_spec.framework.ontology import Action, F, Language, M, P, agreed, enacted, stated
-from justact_spec.framework.permission import permitted, sourced
+from justact_spec.framework.ontology import (
+    Action,
+    Agent,
+    F,
+    Language,
+    M,
+    P,
+    agreed,
+    enacted,
+    stated,
+)
+from justact_spec.framework.permission import based, permitted, sourced
 from justact_spec.runtime.configs import (
     ComposedAction,
     Config,
     Enact,
     Reconfiguration,
+    chosen,
     permitted_to_enact,
     reconfigure,
 )
-from justact_spec.runtime.updates import System, Update, accurate
+from justact_spec.runtime.updates import StateAs, System, Update, accurate, view
 
 Run: TypeAlias = Callable[[Sequence[Update[M]]], System[M] | None]
 """Plays updates from a fixed start, as the spec's `chain` does. `None` if one is refused."""
@@ -74,4 +85,65 @@ def permitted_to_enact_is_permitted(
     return implies(
         permitted_to_enact(language, config, action),
         permitted(language, reconfigure(config, Enact(action)), action),
+    )
+
+
+def views_are_authentic(
+    author: Callable[[M], Agent], run: Run[M], updates: Sequence[Update[M]]
+) -> bool:
+    """Each message in a view, or chosen for an enacted action, was stated by its own author.
+
+    The run may start from any system of which that is true, such as `initial`.
+    """
+    start = run([])
+    said = [u.message for u in updates if isinstance(u, StateAs) and u.agent == author(u.message)]
+    said += start.config.explicit if start else ()
+
+    def authentic(system: System[M]) -> bool:
+        used = [message for action in system.config.enacted for message in chosen(action)]
+        used += [message for _, message in system.views]
+        explicit = system.config.explicit
+        return all([m in explicit for m in used]) and all([m in said for m in explicit])
+
+    return whenever(run(updates), authentic)
+
+
+def local_check_suffices(
+    language: Language[M, P, F],
+    run: Run[M],
+    updates: Sequence[Update[M]],
+    action: ComposedAction[M],
+    permitted_to_enact: Permission = permitted_to_enact,
+) -> bool:
+    """An agent who enacts only what its own view shows to be permitted is well-behaved.
+
+    It can enact such an action, an auditor who knows everything permits it, and so does the paper.
+    """
+    before, after = run(updates), run([*updates, Enact(action)])
+    if before is None:
+        return implies(False, False)
+    local = Config(explicit=tuple(view(before, action.actor)), agreed=before.config.agreed)
+    return implies(
+        permitted_to_enact(language, local, action),
+        permitted_to_enact(language, before.config, action)
+        and after is not None
+        and permitted(language, after.config, action),
+    )
+
+
+def auditor_prospection(
+    language: Language[M, P, F],
+    run: Run[M],
+    earlier: Sequence[Update[M]],
+    later: Sequence[Update[M]],
+    action: ComposedAction[M],
+    permitted_to_enact: Permission = permitted_to_enact,
+) -> bool:
+    """Along any chain of updates, an action stays permitted to enact while it is based."""
+    before, after = run(earlier), run([*earlier, *later])
+    if before is None or after is None:
+        return implies(False, False)
+    return implies(
+        permitted_to_enact(language, before.config, action) and based(after.config, action),
+        permitted_to_enact(language, after.config, action),
     )

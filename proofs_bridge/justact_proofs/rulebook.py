@@ -1,0 +1,69 @@
+"""The terms in which the ledger's theorems are stated.
+
+`Rules` has the definitions that they are about. The functions say what they conclude, by looking
+only at keys and entries, so that a fault in a definition cannot hide itself.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from justact_spec.framework.ontology import Agent, F, M
+from justact_spec.ledger import accesses, history, verdicts
+from justact_spec.ledger.entries import Change, Copy, Enactment, Entry, Opening
+from justact_spec.ledger.history import Ledger, current
+from justact_spec.ledger.signatures import Signed
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Each takes the arguments of the spec's function of that name, which is the default."""
+
+    accepts: Callable[..., bool] = history.accepts
+    extend: Callable[..., Ledger[Any, Any]] = history.extend
+    counts: Callable[..., bool] = verdicts.counts
+    permits: Callable[..., bool] = verdicts.permits
+    was_permitted: Callable[..., bool] = verdicts.was_permitted
+    had_effect: Callable[..., bool] = verdicts.had_effect
+    lapsed: Callable[..., bool] = verdicts.lapsed
+    justified: Callable[..., bool] = accesses.justified
+    serves: Callable[..., bool] = accesses.serves
+    timely: Callable[..., bool] = accesses.timely
+    write_justified: Callable[..., bool] = accesses.write_justified
+    write_lapsed: Callable[..., bool] = accesses.write_lapsed
+
+
+SPEC = Rules()
+
+
+def by_member(ledger: Ledger[M, F], agent: Agent, signed: Signed[object]) -> bool:
+    """It is signed for this system, with the agent's present and unrevoked key."""
+    roster = current(ledger)
+    listed = (agent, signed.key) in roster.members and signed.key not in roster.revoked
+    return listed and signed.system == roster.system
+
+
+def decided(ledger: Ledger[M, F], entry: Entry[M, F]) -> bool:
+    """Enough administrators, with as many different keys, signed it as the next change."""
+    if not isinstance(entry, Change) or entry.proposal.serial != ledger.serial:
+        return False
+    roster, names, keys = current(ledger), [], []
+    for signed in [each for each in entry.approvals if each.content == entry.proposal]:
+        for name in roster.administrators:
+            if by_member(ledger, name, signed) and name not in names and signed.key not in keys:
+                names.append(name)
+                keys.append(signed.key)
+    return len(names) >= max(1, roster.threshold)
+
+
+def offices(ledger: Ledger[M, F]) -> list[Agent]:
+    return [roster.office for _, roster in ledger.rosters if roster.office is not None]
+
+
+def enacted_at(ledger: Ledger[M, F], position: int) -> list[Signed[Any]]:
+    """The enactment that was accepted at a position, if one was."""
+    return [s for at, s in ledger.deeds if at == position and isinstance(s.content, Enactment)]
+
+
+def carried(opening: Opening[M]) -> list[Copy[M]]:
+    return [opening.basis, *opening.extra]
