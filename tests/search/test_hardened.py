@@ -118,6 +118,46 @@ def test_the_scans_need_every_patients_consent():
     assert justify("surf", wanted, [basis], view(["surf-studies-scans"])).found is False
 
 
+@pytest.mark.parametrize("agreement", AGREEMENTS)
+@pytest.mark.parametrize(
+    ("asset", "allies", "found"),
+    [
+        ("CONSENTED", ["surf", "amy"], False),
+        ("CONSENTED", ["bob", "amy"], False),
+        ("SCANS", ["surf", "bob", "amy"], False),
+        ("NUM_CONSENTED", ["surf", "bob", "amy"], False),
+        # The trust that the policies say remains.
+        ("CONSENTED", ["surf", "bob"], True),
+        ("PATIENTS", ["surf"], True),
+    ],
+)
+def test_what_dan_reads_with_allies(agreement, asset, allies, found):
+    wanted, basis = effect("dan", "reads", asset), statement(agreement)
+    assert probe("dan", wanted, basis, view(AGREEMENTS), allies=allies).found is found
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "asset"),
+    [
+        ("agreement", "involves Driver", "names Driver", "CONSENTED"),
+        (
+            "agreement",
+            "and Driver says ((Driver Name) has input",
+            "and Driver says (Name has input",
+            "CONSENTED",
+        ),
+        ("hospital-consent", "not st-antonius says (Patient", "not surf says (Patient", "SCANS"),
+        ("hospital-consent", "to Task by Worker", "to Task by surf", "SCANS"),
+    ],
+)
+def test_each_rule_against_allies_closes_a_hole(name, old, new, asset):
+    assert statement(name).text.count(old) == 1
+    weaker = Statement(statement(name).author, statement(name).text.replace(old, new))
+    basis = weaker if name == "agreement" else statement("agreement")
+    in_view = [*view([name, *AGREEMENTS]), weaker]
+    assert probe("dan", effect("dan", "reads", asset), basis, in_view, allies=["surf"]).found
+
+
 @pytest.mark.parametrize(
     ("old", "new", "actor", "verb", "asset"),
     [
