@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from justact.api.agent import Agent
     from justact.api.audits import audit
     from justact.api.checking import check, evaluate
+    from justact.api.comparing import compare
     from justact.api.explanations import why, why_not
     from justact.api.founding import found, join, keys
     from justact.api.messages import Message, quote
@@ -38,6 +39,7 @@ __all__ = [
     "UnavailableError",
     "audit",
     "check",
+    "compare",
     "evaluate",
     "found",
     "join",
@@ -63,6 +65,7 @@ _HOMES = {
     "UnavailableError": "justact.errors",
     "audit": "justact.api.audits",
     "check": "justact.api.checking",
+    "compare": "justact.api.comparing",
     "evaluate": "justact.api.checking",
     "found": "justact.api.founding",
     "join": "justact.api.founding",

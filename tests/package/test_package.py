@@ -12,7 +12,7 @@ from tests.support import ROOT, unavailable
 def test_the_public_names():
     assert " ".join(justact.__all__) == (
         "Agent Bounds InputError JustActError JustActWarning Message RefusedError Scenario "
-        "UnavailableError audit check evaluate found join justify keys parse probe quote "
+        "UnavailableError audit check compare evaluate found join justify keys parse probe quote "
         "why why_not"
     )
     assert all(getattr(justact, name).__doc__ for name in justact.__all__)

@@ -27,6 +27,7 @@ COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
         "why-not": ("explain", "show what keeps a fact from being true"),
         "justify": ("justify", "find a permitted action with an effect"),
         "probe": ("justify", "look for a loophole in an agreement"),
+        "compare": ("compare", "show which effects an amendment adds or takes away"),
         "fmt": ("fmt", "rewrite policy files in one style"),
         "lint": ("lint", "find likely mistakes in policy files"),
         "test": ("policy_tests", "run policy tests"),

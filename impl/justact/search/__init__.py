@@ -1,1 +1,1 @@
-"""Searching for justifications and for loopholes."""
+"""Searching for justifications, for loopholes and for what an amendment changes."""

@@ -112,25 +112,45 @@ class Selector:
                     seen.update(unknown)
         self._budget.spend(len(unchanged) + len(reached))
         with self._adding() as backend:
-            alike = backend.add_atom()
-            backend.add_rule([alike], unchanged)
+            alike = self._conjunction(unchanged)
             for true, possible in map(self._atoms.__getitem__, reached):
                 backend.add_rule([], [alike, true])
                 backend.add_rule([], [alike, -possible])
         return reached
 
-    def propose(self) -> list[Part] | None:
-        """`None` if no choice is left."""
+    def achieving(self, effect: Term, error: Term) -> int:
+        """A literal that holds where the effect is true, and the error is not."""
+        with self._adding():
+            return self._conjunction([self._pair(effect)[0], -self._pair(error)[0]])
+
+    def exactly(self, parts: Collection[Part]) -> int:
+        """A literal that holds where these parts are chosen, and no others."""
+        with self._adding():
+            return self._conjunction([a if p in parts else -a for p, a in self._chosen.items()])
+
+    def at_least(self, number: int) -> int:
+        """A literal that holds where so many parts are chosen, or more."""
+        with self._adding() as backend:
+            atom = backend.add_atom()
+            backend.add_weight_rule([atom], number, [(each, 1) for each in self._chosen.values()])
+            return atom
+
+    def _conjunction(self, literals: Sequence[int]) -> int:
+        atom: int = self._backend.add_atom()
+        self._backend.add_rule([atom], literals)
+        return atom
+
+    def propose(self, assumed: Sequence[int] = ()) -> list[Part] | None:
+        """`None` if no choice is left in which those literals hold."""
         conflicts = 1 + max(0, self._budget.limit - self._budget.spent) // _STEPS_PER_CONFLICT
         self._control.configuration.solve.solve_limit = str(conflicts)  # type: ignore[union-attr]
         proposal = None
-        with self._control.solve(yield_=True) as answers:
+        with self._control.solve(assumed, yield_=True) as answers:
             if answer := answers.model():
                 proposal = [part for part, atom in self._chosen.items() if answer.is_true(atom)]
             elif not answers.get().unsatisfiable:
                 raise ExhaustedError
-        if proposal is not None:
+        if proposal is not None or assumed:
             used = int(self._control.statistics["solving"]["solvers"]["conflicts"])
             self._budget.spend(used * _STEPS_PER_CONFLICT + len(self._atoms) // 16)
-            proposal.sort(key=self._levels.__getitem__)
-        return proposal
+        return None if proposal is None else sorted(proposal, key=self._levels.__getitem__)
