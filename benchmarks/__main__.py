@@ -18,6 +18,7 @@ SECTIONS = {
     "hostile": commands.hostile,
     "justify": search.justify,
     "probe": search.probe,
+    "compare": search.compare,
 }
 
 

@@ -1,4 +1,4 @@
-"""`justify` with 1,000 statements in view, and `probe` on the case study, as whole commands."""
+"""`justify` with 1,000 statements in view, `probe` and `compare`, as whole commands."""
 
 import json
 from collections.abc import Callable, Iterable, Sequence
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from benchmarks import peer
 from benchmarks.processes import JUSTACT, measure
-from benchmarks.timing import against, cpu_seconds, print_table
+from benchmarks.timing import cpu_seconds, print_table
 from justact.brane import assets
 from justact.brane.hardened import assets as hardened
 from justact.core.statements import Statement, actor_statement
@@ -21,6 +21,16 @@ SOURCE = "((st-antonius step0) data)"
 RESULT = f"((bob step{STEPS}) data)"
 EFFECT = f"amy reads {RESULT}"
 AGREEMENT = assets.policy("agreement")
+LARGE = {
+    "the consent of 2,000 patients": "".join(f"p{n} is a patient.\n" for n in range(2_000))
+    + "dan reads x if not objection. objection if P is a patient and not P consents.",
+    "a chain of 1,000 steps": "".join(f"n{n} before n{n + 1}.\n" for n in range(1_000))
+    + """error if dan says (at _). error if dan says (_ before _). dan reads x if at n1000.
+    at n0. at Y if at X and X before Y and step Y.""",
+    "nothing will do, but no depth of recursion shows it": """error if dan says (_ reaches _).
+    dan reads x if start reaches _ and not start is open. start is open if start to _.
+    X reaches Y if X to Y. X reaches Z if X reaches Y and Y to Z.""",
+}
 
 
 def needed() -> list[Statement]:
@@ -123,7 +133,7 @@ def justify(folder: Path, repetitions: int) -> None:
         alone = "not run: it has no finite grounding"
         if view.other is not _hostile:
             alone = f"{cpu_seconds(peer.solve, _whole_view(statements)):.2f}"
-        return [title, "found" if view.authorised else "none", against(seconds, 2), alone]
+        return [title, "found" if view.authorised else "none", f"{seconds:.2f}", alone]
 
     header = ["The other statements", "Answer", "`justify`, s", "clingo on the whole view, s"]
     rows = (row(title, view) for title, view in VIEWS.items())
@@ -152,8 +162,32 @@ def probe(folder: Path, repetitions: int) -> None:
             effect = f"{actor} {verb} ({asset})"
             arguments = ["--actor", actor, "--basis", f"consortium={agreement}", "--effect", effect]
             seconds, answer = _command(folder, repetitions, "probe", *arguments, *_messages(view))
-            outcome = (
-                "undecided" if answer["found"] is None else ["none", "found"][bool(answer["found"])]
-            )
-            rows.append([name, f"`{effect}`", outcome, against(seconds, 30)])
+            rows.append([name, f"`{effect}`", _outcome(answer["found"]), f"{seconds:.2f}"])
     print_table("Probing the case study", ["Agreement", "Effect", "Answer", "`probe`, s"], rows)
+    header = ["The attack needs", "Answer", "`probe`, s"]
+    large = (_large(folder, repetitions, title, rules) for title, rules in LARGE.items())
+    print_table("Probing for large attacks", header, large)
+
+
+def _large(folder: Path, repetitions: int, title: str, rules: str) -> list[str]:
+    guards = "error if dan says (_ says _). error if dan says (_ reads _).\n"
+    (folder / "large.slick").write_text(guards + rules, "utf-8")
+    arguments = ["--actor", "dan", "--basis", f"consortium={folder / 'large.slick'}"]
+    seconds, answer = _command(folder, repetitions, "probe", *arguments, "--effect", "dan reads x")
+    return [title, _outcome(answer["found"]), f"{seconds:.2f}"]
+
+
+def _outcome(found: object) -> str:
+    return "undecided" if found is None else "found" if found else "none"
+
+
+def compare(folder: Path, repetitions: int) -> None:
+    rows = []
+    old, new = (hardened.policy(name) for name in ("agreement", "amended-agreement"))
+    given = [f"consortium={old}", f"consortium={new}", *_messages(old.parent.glob("*.slick"))]
+    for title, actors in [("Amy", ["--actor", "amy"]), ("five authors and a stranger", [])]:
+        seconds, answer = _command(folder, repetitions, "compare", *given, *actors)
+        if not (answer["changed"] and answer["complete"]):
+            raise SystemExit(f"compare gave a wrong or partial answer for: {title}")
+        rows.append([title, f"{seconds:.2f}"])
+    print_table("Comparing the two hardened agreements", ["Actors", "`compare`, s"], rows)

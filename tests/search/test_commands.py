@@ -156,3 +156,20 @@ def test_probe_names_its_space(cli, action):
 def test_a_fact_that_is_no_effect_gets_a_warning(cli, action):
     outcome = cli("justify", *action("amy=want"), "--effect", "want x")
     assert outcome.code == 0 and "is not an effect" in outcome.err
+
+
+def test_probe_says_what_each_ally_states(cli, action):
+    arguments = [*action(), "--effect", "amy reads x", "--with", "owner", "--with", "dan"]
+    assert cli("probe", *arguments)[:2] == (
+        0,
+        "found: amy states:\n  want x.\nowner states:\n  amy may see x.\n",
+    )
+    found = cli("probe", *arguments, "--json").json
+    assert found["statement"] == "want x.\n"
+    assert {each["author"] for each in found["statements"]} == {"amy", "owner"}
+
+
+def test_a_question_may_have_a_wildcard(cli, action):
+    outcome = cli("why-not", "amy reads _", *action("amy=want"), "--json")
+    assert (outcome.code, outcome.json["fact"]) == (0, ["amy", "reads", "_"])
+    assert outcome.json["attempts"][0]["stopped"] == "owner says (amy may see x)"

@@ -164,3 +164,15 @@ def test_the_commands_take_a_moment_or_name_the_clocks(cli, tmp_path, command):
     late = cli(*arguments)
     assert late.code == 1 and "by the clock" in late.err
     assert cli(*arguments, "--now", "31-12-2000").code == 2
+
+
+def test_in_an_agents_view(cli, tmp_path):
+    justact.found(tmp_path, ["amy", "bob"], administrators=["bob"])
+    with justact.Agent("bob", tmp_path) as bob:
+        bob.agree(LEAVE)
+        bob.state("until 2001-01-01.")
+    for question in (["why"], ["justify", "--effect"]):
+        arguments = [*question, "amy reads data", "--as", "amy", "--dir", tmp_path]
+        assert cli(*arguments, "--now", "2000-12-31").code == 0
+        late = cli(*arguments)
+        assert late.code == 1 and "by the clock" in late.err

@@ -11,7 +11,7 @@ from justact.core.statements import Action
 from justact.slick.engine import evaluate
 from justact.slick.explain import Explainer, Part, Proof, explanation_lines, prover
 from justact.slick.printer import show_policy, sorted_facts
-from justact.slick.reader import parse
+from justact.slick.reader import parse, parse_question
 from justact_proofs.strategies.policies import SMALL_BOUNDS, policies, topic_lists
 from justact_spec.slick.semantics import Model
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Holds, Literal
@@ -127,3 +127,44 @@ def test_the_closest_rule_comes_first_with_its_best_values():
 def test_too_much_work_is_said_and_no_part_of_a_proof_is_shown():
     explanation = explainer(TEXT, work=2).explain("p")
     assert (explanation.status, explanation.cut_short, explanation.proof) == ("true", True, None)
+
+
+GROUPS = """Who in Group if Who joined Group and not Who is suspended from Group.
+Who gets access if Who in Group and Group may read.
+amy joined chess. amy joined doctors. doctors may read. amy is suspended from doctors.
+"""
+SUSPENDED = "stops: not amy is suspended from doctors  [true by a.slick:3]"
+
+
+def why_not(text, question):
+    lines = explanation_lines(explainer(text).explain(parse_question(question)))
+    return [line.strip() for line in lines]
+
+
+def test_a_condition_with_an_open_variable_is_followed_to_the_instance_that_would_do():
+    lines = why_not(GROUPS + "amy is suspended from chess.", "amy gets access")
+    assert lines[2] == "stops: amy in Group" and lines[-1] == SUSPENDED
+
+
+@pytest.mark.parametrize("text", [GROUPS, GROUPS.replace("doctors may read.", "")])
+def test_it_is_followed_where_another_instance_holds(text):
+    lines = why_not(text, "amy gets access")
+    assert lines[2] == "holds: amy in chess" and lines[-1] == SUSPENDED
+    assert lines[4].startswith("or else: amy in ")
+
+
+def test_a_question_with_a_wildcard():
+    assert why_not(GROUPS, "_ gets access")[0] == "false: _ gets access"
+    assert SUSPENDED in why_not(GROUPS, "_ gets access")
+    lines = why_not(GROUPS, "amy joined _")
+    assert (lines[0], lines[-1]) == ("true: amy joined chess", "Other true facts that fit: 1.")
+    assert why_not("u a if not u a.", "u _")[0] == "unknown: u a"
+    assert why_not(GROUPS, 'amy joined "_"') == ['false: amy joined "_"', "No rule concludes it."]
+
+
+def test_open_conditions_that_cost_too_much_are_left_and_the_rest_is_shown():
+    text = (
+        "".join(f"f n{n}.\n" for n in range(100)) + "ok if g X. g X if f X and f Y and h X Y and z."
+    )
+    (attempt,) = explainer(text, work=2_000).explain("ok").attempts
+    assert attempt.further is None and explainer(text).explain("ok").attempts[0].further

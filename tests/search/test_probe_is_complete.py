@@ -12,7 +12,7 @@ from tests.search.cases import BOUNDS, subsets, works
 from tests.search.test_probe import GUARD, probed
 from tests.support import rows
 
-GUARDS = GUARD + "error if _ says (_ says _).\n"
+GUARDS = GUARD + "\nerror if _ says (_ says _).\n"
 
 
 def reserved(*patterns):

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import count
-from typing import TYPE_CHECKING
 
 from justact.api.messages import Message, Names, plain_names, statement_of
 from justact.api.searches import effect_of
@@ -13,9 +12,6 @@ from justact.slick.printer import show_atom, show_term
 from justact.slick.values import now_or_clock
 from justact.terminal import visible
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
-
-if TYPE_CHECKING:
-    from justact.api.agent import Agent
 
 _ACTORS_NAMED = 6
 
@@ -118,12 +114,6 @@ def amendment(
     )
     complete = result.all_choices and result.all_probes
     return Comparison(True if changes else False if complete else None, changes, complete, scope)
-
-
-def view_of(agent: "Agent") -> tuple[list[Statement], list[Statement], Bounds]:
-    """The current agreements, the other statements that the agent could use, and the bound."""
-    agreements, usable, bounds = agent._view()
-    return agreements, [each for each in usable if each not in agreements], bounds
 
 
 def likely_actors(

@@ -60,7 +60,8 @@ def run(args: argparse.Namespace) -> int:
     actors, bounds = args.actor, arguments.load_bounds(args)
     if live:
         with system.agent(args) as agent:
-            agreed, in_view, bounds = comparing.view_of(agent)
+            agreed, usable, bounds = agent._view()
+        in_view = [each for each in usable if each not in agreed]
         old, statements = old or agreed, [*statements, *in_view]
         actors = actors or [agent.name, *comparing.likely_actors(old + new, statements, effect)]
     now = arguments.load_now(args, any(each.timed for each in (*old, *new, *statements)))

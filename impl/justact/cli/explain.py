@@ -1,12 +1,17 @@
 """`justact why` and `justact why-not`: one explanation, asked for from two sides."""
 
 import argparse
+from datetime import datetime
+from typing import TYPE_CHECKING
 
 from justact.api import explanations
 from justact.api.messages import action_of, load_together
 from justact.cli import arguments, colour, output, system
 from justact.errors import InputError
-from justact.slick.values import timed
+from justact.slick.values import timed, to_datetime
+
+if TYPE_CHECKING:
+    from justact.api.agent import Agent
 
 
 def configure_why(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +44,11 @@ def run_why_not(args: argparse.Namespace) -> int:
     return run_why(args, expected=False)
 
 
+def now_in_view(args: argparse.Namespace, agent: "Agent") -> datetime:
+    uses_clock = args.now is None and any(each.timed for each in agent._view()[1])
+    return to_datetime(arguments.load_now(args, uses_clock))
+
+
 def _explain(args: argparse.Namespace, expected: bool) -> explanations.Explanation:
     fact, bounds = explanations.question_of(args.fact), arguments.load_bounds(args)
     of_action = bool(args.actor or args.basis or args.message)
@@ -46,7 +56,9 @@ def _explain(args: argparse.Namespace, expected: bool) -> explanations.Explanati
     given = bool(args.files) + of_action + of_trace
     if not given and system.agent_name(args):
         with system.agent(args) as agent:
-            return (agent.why if expected else agent.why_not)(args.fact)
+            return (agent.why if expected else agent.why_not)(
+                args.fact, now=now_in_view(args, agent)
+            )
     if given != 1 or args.agent:
         raise InputError(
             "give one thing to explain: policy files, an action (--actor, --basis, --message),"

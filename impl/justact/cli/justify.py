@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from justact.api import searches
 from justact.api.messages import Message, action_of
 from justact.cli import arguments, colour, output, system
+from justact.cli.explain import now_in_view
 from justact.errors import InputError
 from justact.terminal import flag, shell_words
 
@@ -56,7 +57,7 @@ def _justify_in_view(args: argparse.Namespace) -> int:
     from justact.api.statements import SHORT_ID, described
 
     with system.agent(args) as agent:
-        result = agent.plan(args.effect)
+        result = agent.plan(args.effect, now=now_in_view(args, agent))
     lines = list(searches.outcome_lines(result, described, f"what {agent.name} has in view"))
     if result.basis:
         basis, *ids = [message.id[:SHORT_ID] for message in (result.basis, *result.messages)]

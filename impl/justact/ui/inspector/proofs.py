@@ -21,15 +21,15 @@ _ENGINE = Lock()
 
 def answer(question: Question, bounds: Bounds) -> Explanation | str:
     """The explanation, or why there is none. This may take seconds."""
-    action = question.action.action
+    action, now = question.action.action, question.action.time
     assert action is not None
     with _ENGINE:
         try:
-            explanation = explainer_of(action, bounds).explain(question.fact)
+            explanation = explainer_of(action, bounds, now=now).explain(question.fact)
         except InputError as error:
             return f"The payload cannot be evaluated.\n{error}"
         if explanation.bound_exceeded:
-            return "\n".join([*explanation_lines(explanation), *blame(action, bounds)[1:]])
+            return "\n".join([*explanation_lines(explanation), *blame(action, bounds, now)[1:]])
         return explanation
 
 
