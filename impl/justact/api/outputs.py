@@ -23,7 +23,7 @@ _FORMATS = {
     "justact-roster": "a roster",
     "justact-proposal": "a proposal",
 }
-_TRACE = re.compile(rb'\{"(format":"justact-trace"|kind":"(Control|Data)")')
+_TRACE = re.compile(rb'\{"(format":"justact-(trace|evidence)"|kind":"(Control|Data)")')
 # SQLite's header, with an application id that starts as all of ours do.
 _STORE = re.compile(rb"SQLite format 3\0.{52}JA(JO|BR|CA)", re.DOTALL)
 _OF_A_SYSTEM = re.compile(r"roster\.json|broker\.json|broker\.db(-.*)?|agents/\.lock")

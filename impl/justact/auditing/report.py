@@ -125,6 +125,8 @@ class Finding:
     access: AuditedAccess | None = None
     blames: tuple[str, ...] = ()
     """The agents whose own signatures show that they are at fault."""
+    elsewhere: tuple[str, ...] = ()
+    """Further places that it rests on."""
 
     def as_json(self) -> dict[str, object]:
         fields: dict[str, object] = {"kind": self.kind, "place": self.place}
@@ -152,13 +154,15 @@ class Report:
     withdrawals: list[Withdrew] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
+    excerpt: bool = False
+    """Evidence is among what was read. It can show a fault, but never that there is none."""
 
     @property
     def well_behaved(self) -> bool | None:
         if self.findings:
             return False
         verdicts = [a.permitted for a in self.actions] + [a.justified for a in self.accesses]
-        return None if None in verdicts else True
+        return None if self.excerpt or None in verdicts else True
 
     def as_json(self) -> dict[str, object]:
         return {

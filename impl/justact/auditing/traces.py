@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from itertools import chain
 from typing import TypeAlias, TypeVar
 
 from justact.auditing.auditor import Auditor
@@ -16,7 +17,8 @@ from justact.trace import branches
 from justact.trace.authors import AuthorsTrace
 from justact.trace.branches import Trace
 from justact.trace.events import Event, Flaw
-from justact.trace.format import TraceReader, is_ours
+from justact.trace.excerpts import Excerpt, is_evidence, parts_of
+from justact.trace.format import Lines, TraceReader, is_ours
 from justact.trace.signed import SignedTraces
 from justact.trace.stream import TraceText
 
@@ -38,39 +40,76 @@ def audit(
 
     `observe` sees each event, and `label` stands for the file's name in what is reported.
     """
-    with collecting_rarely(), ExitStack() as stack:
+    with ExitStack() as stack:
         files = [stack.enter_context(closing(TraceText(path, label))) for path in paths]
 
         def report_progress() -> None:
             if progress:
                 progress(sum(file.bytes_read for file in files), sum(file.size for file in files))
 
-        def run(signed: SignedTraces | None, *streams: Iterable[Event]) -> Report:
-            auditor = Auditor(signed)
-            for stream in streams:
-                for count, event in enumerate(stream):
-                    subject = auditor.feed(event)
-                    if observe:
-                        observe(event, subject)
-                    if count % 64 == 0:
-                        report_progress()
-            return auditor.report()
+        if all([_is_signed(file, alone=len(files) == 1) for file in files]):
+            texts = [Lines(file.name, file.lines()) for file in files]
+            return audit_texts(texts, roster, observe, report_progress)
+        unsigned = "a roster was given, but the trace is not signed"
+        flaws = [Flaw(f"{files[0].name}:1", "unsigned", unsigned)] if roster else []
+        return _run(None, chain(flaws, AuthorsTrace(files[0])), observe, report_progress)
 
-        if not all([_is_signed(file, alone=len(files) == 1) for file in files]):
-            unsigned = "a roster was given, but the trace is not signed"
-            flaws = [Flaw(f"{files[0].name}:1", "unsigned", unsigned)] if roster else []
-            return run(None, flaws, AuthorsTrace(files[0]))
-        texts: dict[str, Statement] = {}
-        traces = []
-        for reader in map(TraceReader, files):
-            alone = len(files) == 1
+
+def _run(
+    signed: SignedTraces | None,
+    events: Iterable[Event],
+    observe: Observer | None,
+    tick: Callable[[], None],
+) -> Report:
+    auditor = Auditor(signed)
+    with collecting_rarely():
+        for count, event in enumerate(events):
+            subject = auditor.feed(event)
+            if observe:
+                observe(event, subject)
+            if count % 64 == 0:
+                tick()
+    return auditor.report()
+
+
+def readers_of(files: Iterable[Lines]) -> Iterator[tuple[TraceReader, Lines | None]]:
+    """Each trace in the files with its lines, and each excerpt of evidence without."""
+    for file in files:
+        rest = iter(file.numbered)
+        first = next(rest)
+        text = Lines(file.name, chain([first], rest))
+        if is_evidence(first[1]):
+            excerpt, traces = parts_of(text)
+            yield excerpt, None
+            yield from ((TraceReader(trace), trace) for trace in traces)
+        else:
+            yield TraceReader(text), file
+
+
+def audit_texts(
+    files: Sequence[Lines],
+    roster: Roster | None,
+    observe: Observer | None = None,
+    tick: Callable[[], None] = lambda: None,
+) -> Report:
+    """Audit signed traces, or evidence."""
+    readers = [reader for reader, _ in readers_of(files)]
+    excerpt = any(isinstance(reader, Excerpt) for reader in readers)
+    texts: dict[str, Statement] = {}
+    traces = []
+    with collecting_rarely():
+        for reader in readers:
+            alone = len(readers) == 1
             traces.append(branches.streamed(reader) if alone else branches.loaded(reader, texts))
-            report_progress()
-        ours, flaws, trusted = _of_one_system(branches.distinct(traces), roster)
-        found = branches.branches(ours) if len(ours) > 1 else [ours]
-        flaws += [branches.fork(found[0][0], other[0]) for other in found[1:]]
-        signed = [SignedTraces(branch, texts) for branch in found]
-        reports = [run(each, () if at else flaws, each) for at, each in enumerate(signed)]
+            tick()
+    ours, flaws, trusted = _of_one_system(branches.distinct(traces), roster)
+    found = branches.branches(ours) if len(ours) > 1 else [ours]
+    flaws += [branches.fork(found[0][0], other[0]) for other in found[1:]]
+    signed = [SignedTraces(branch, texts) for branch in found]
+    reports = [
+        _run(each, chain(() if at else flaws, each), observe, tick)
+        for at, each in enumerate(signed)
+    ]
     report = _combined(reports)
     for finding in _equivocations(signed):
         report.findings.append(finding)
@@ -79,6 +118,9 @@ def audit(
     if not trusted:
         report.findings = [replace(finding, blames=()) for finding in report.findings]
     report.gaps = list(_gaps(signed, report))
+    if excerpt:
+        report.excerpt, report.signed = True, False
+        report.gaps = ["all but this evidence, which can show a fault but not that there is none"]
     return report
 
 
@@ -92,9 +134,10 @@ def _is_signed(text: TraceText, alone: bool) -> bool:
             "this is not a trace, which is a series of JSON objects; "
             "`justact run NAME --trace FILE` writes one",
         )
-    if not (alone or is_ours(start)):
+    signed = is_ours(start) or is_evidence(start)
+    if not (alone or signed):
         raise InputError.at(text.name, "only signed traces can be merged; audit it alone")
-    return is_ours(start)
+    return signed
 
 
 def _of_one_system(
@@ -168,7 +211,14 @@ def _equivocations(signed: Sequence[SignedTraces]) -> Iterator[Finding]:
             first, *others = sorted(places.values())
             message = f"{agent} signed two different ledgers up to position {position}"
             details = tuple(f"the other is at {place}" for place in others[:1])
-            yield Finding("two-histories", first, message, details, blames=(agent,))
+            yield Finding(
+                "two-histories",
+                first,
+                message,
+                details,
+                blames=(agent,),
+                elsewhere=tuple(others[:1]),
+            )
 
 
 def _gaps(signed: Sequence[SignedTraces], report: Report) -> Iterator[str]:

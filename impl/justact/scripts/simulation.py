@@ -52,10 +52,13 @@ class Simulation:
             cast.edition,
             cast.office,
         )
+        # Edition 1 replays as it always has.
+        self.sandbox.network.lags = cast.edition == 2
+        self._entering: set[bytes] = set()
         if strangers := sorted(self._faults.crashes.keys() - cast.scripts.keys()):
             raise InputError(f"the scenario has no agent {strangers[0]!r} to crash")
         self._random = random.Random(str(seed))
-        self._agenda: list[tuple[int, int, str | Parcel]] = []
+        self._agenda: list[tuple[int, int, str | bytes | Parcel]] = []
         self._order = count()
         self._now = 0
         self._due: set[str] = set()
@@ -100,11 +103,13 @@ class Simulation:
             self._now, _, item = heapq.heappop(self._agenda)
             if isinstance(item, Parcel):
                 self._deliver(item)
+            elif isinstance(item, bytes):
+                self._enter(item)
             else:
                 self._due.discard(item)
                 self._turn(item)
 
-    def _schedule(self, item: str | Parcel, longest_delay: int) -> None:
+    def _schedule(self, item: str | bytes | Parcel, longest_delay: int) -> None:
         due = self._now + 1 + int(self._random.random() * longest_delay)
         heapq.heappush(self._agenda, (due, next(self._order), item))
 
@@ -123,6 +128,13 @@ class Simulation:
         if parcel.durable or parcel.receiver in self._runners:
             self.sandbox.network.deliver(parcel)
             self._wake(parcel.receiver)
+
+    def _enter(self, entry: bytes) -> None:
+        self._entering.remove(entry)
+        self.sandbox.network.submitted.remove(entry)
+        self.sandbox.network.ledger.append(entry)
+        for name in self._runners:
+            self._wake(name)
 
     def _turn(self, name: str) -> None:
         runner, network = self._runners[name], self.sandbox.network
@@ -147,6 +159,10 @@ class Simulation:
     def _post(self) -> None:
         """Only gossip is dropped: on a real network, requests for data are repeated."""
         network, chance = self.sandbox.network, self._random.random
+        for entry in network.submitted:
+            if entry not in self._entering:
+                self._entering.add(entry)
+                self._schedule(entry, 50)
         posted, network.posted = network.posted, []
         for parcel in posted:
             if parcel.durable and chance() < self._faults.drop:

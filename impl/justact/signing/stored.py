@@ -13,7 +13,7 @@ D = TypeVar("D", bound=msgspec.Struct)
 _MAX_BYTES = 16 << 20
 
 
-class _Versioned(msgspec.Struct):
+class Versioned(msgspec.Struct):
     version: int = 1
 
 
@@ -35,7 +35,7 @@ def read_stored(path: str | os.PathLike[str], kind: type[D], what: str, newest: 
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = data.decode("utf-16" if wide else "utf-8-sig")
-        check_version(path, msgspec.json.decode(text, type=_Versioned).version, newest)
+        check_version(path, msgspec.json.decode(text, type=Versioned).version, newest)
         return msgspec.json.decode(text, type=kind)
     except UnicodeError:
         raise InputError.at(path, f"this is not {what}: it is not UTF-8 text") from None

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 import msgspec
 
@@ -12,7 +12,7 @@ from justact.errors import InputError, Place
 from justact.signing.encoding import MALFORMED, Document, Hex32, Signature
 from justact.signing.keys import claim
 from justact.trace.records import Line
-from justact.trace.stream import TraceText, cut_off
+from justact.trace.stream import cut_off
 
 TRACE_VERSION = 2
 """A trace's version is the edition that its ledger has reached."""
@@ -43,6 +43,13 @@ class _Versioned(msgspec.Struct):
     version: int
 
 
+class Lines(NamedTuple):
+    """A file's name, and its lines with their numbers."""
+
+    name: str
+    numbered: Iterable[tuple[int, str]]
+
+
 class BrokenChainError(Exception):
     """Lines were dropped, repeated, reordered or altered."""
 
@@ -67,9 +74,9 @@ def is_ours(start: str) -> bool:
 class TraceReader:
     """Reads the header at once, and the rest on demand."""
 
-    def __init__(self, text: TraceText) -> None:
+    def __init__(self, text: Lines) -> None:
         self.name = text.name
-        self._lines = text.lines()
+        self._lines = iter(text.numbered)
         self._number, first = next(self._lines)
         version = self._decode(msgspec.json.Decoder(_Versioned), first).version
         if not 1 <= version <= TRACE_VERSION:

@@ -12,10 +12,15 @@ class Parcel(NamedTuple):
 
 
 class Network:
-    """Letters stay `posted` until whoever runs the network delivers them, or does not."""
+    """Letters stay `posted` until whoever runs the network delivers them, or does not.
+
+    If it `lags`, entries likewise stay `submitted` until they are entered, so that they can race.
+    """
 
     def __init__(self) -> None:
         self.ledger: list[bytes] = []
+        self.lags = False
+        self.submitted: list[bytes] = []
         self.posted: list[Parcel] = []
         self.inboxes: defaultdict[str, list[bytes]] = defaultdict(list)
 
@@ -35,7 +40,11 @@ class Connection:
         self._received = 0
 
     def append(self, entries: Sequence[bytes]) -> None:
-        self._network.ledger += entries
+        network = self._network
+        if network.lags:
+            network.submitted += [entry for entry in entries if entry not in network.submitted]
+        else:
+            network.ledger += entries
 
     def entries(self, after: int) -> Sequence[bytes]:
         return self._network.ledger[after:]

@@ -1,0 +1,71 @@
+"""A system that the release with only edition 1 has made, with that release beside this one."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+
+import pytest
+
+from tests.hosts.operating import System, verdicts
+from tests.support import ROOT, Outcome, unavailable
+
+RELEASE = "ac977e7"
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """Runs a command of that release."""
+    folder = tmp_path_factory.mktemp("released")
+    archive = subprocess.run(
+        ["git", "-C", ROOT, "archive", RELEASE, "impl", "spec"], capture_output=True
+    )
+    if archive.returncode:
+        unavailable(f"this checkout has no commit {RELEASE}")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+        tar.extractall(folder, filter="data")
+    environment = {**os.environ, "PYTHONPATH": f"{folder / 'impl'}{os.pathsep}{folder / 'spec'}"}
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "justact", *map(str, arguments)]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
+        return Outcome(done.returncode, done.stdout, done.stderr)
+
+    return run
+
+
+def test_it_works_unchanged_upgrades_and_takes_back(released, empty):
+    old, new = System(released, empty.path), empty
+    old.found().agree().publish()
+    new.read()
+    new.state("amy", "note.slick", "hello.")
+    new.ok("enact", "--as=bob", "note.slick")
+    old.read()
+    before = new.export()
+    assert verdicts(old.audit(before)) == verdicts(new.audit(before)) != {}
+    before = before.rename(new.path / "before.jsonl")
+    old.ok("status", "--as=bob")
+
+    new.ok("roster", "--as=consortium", "--edition=2")
+    new.read()
+    new.ok("withdraw", "--as=surf", "own.slick")
+    assert "was withdrawn" in new("read", "--as=amy", "scans").err
+    after = new.export("amy", "surf")
+    for report in (new.audit(after), new.audit(before, after)):
+        assert report["well_behaved"] and report["edition"] == 2
+        assert verdicts(report) == verdicts(new.audit(before))
+    assert "upgrade justact" in old("status", "--as=amy").err
+    assert "upgrade justact" in released("audit", after).err
+
+    # A node that is still on that release takes the upgrade for junk, and so leaves the history.
+    backup = (new.path / "agents/bob/journal.db").read_bytes()
+    assert old.ok("status", "--as=bob")["position"] == new.ok("status", "--as=amy")["position"]
+    old.state("bob", "late.slick", "late.")
+    status = new("status", "--as=amy", "--json")
+    assert (status.code, status.json["diverged"]) == (1, ["bob"])
+    assert "late.slick" not in [row["name"] for row in status.json["statements"]]
+    report = new.audit(new.export("amy"), old.export("bob"))
+    assert {(f["kind"], *f["blames"]) for f in report["findings"]} == {("fork",)}
+    (new.path / "agents/bob/journal.db").write_bytes(backup)
+    assert new.ok("enact", "--as=bob")["permitted"]
