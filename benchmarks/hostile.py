@@ -61,6 +61,24 @@ ATTACKS = {
     "a product of negations": Attack(
         lambda: f"{_THOUSANDS} p if {_THREE} and not q A B C.", _ENDS, slow=True
     ),
+    "a product of comparisons": Attack(
+        lambda: f"{_each(3000, 'n {n}.')} p if {_THREE} and {{ A + B < C + -9999 }}.",
+        _ENDS,
+        slow=True,
+    ),
+    "a product of unknown comparisons": Attack(
+        lambda: f"{_each(900, 'n c{n}.')} p if n A and n B and {{ A < B }}.", _ENDS, slow=True
+    ),
+    "a product of values to read": Attack(
+        lambda: (
+            f"{_each(3000, 'n {n}' + '9' * 95 + '.')} p if n A and n B and {{ (A B) < (1 day) }}."
+        ),
+        _ENDS,
+        slow=True,
+    ),
+    "a number of 15 million digits": Attack(
+        lambda: f"n {'9' * _MEGABYTES_15}. p if n N and {{ N > 0 }}.", _ENDS
+    ),
     "a product of partial results": Attack(
         lambda: (
             f"{_THOUSANDS} p if n _ and {_THREE} and n D and diff {{ A B C D }}"

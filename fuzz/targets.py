@@ -28,6 +28,7 @@ from justact_spec.slick.syntax import Bounds
 from tests.slick.agreement import check_reader
 
 _SMALL = Bounds(facts=8, depth=4, leaves=12)
+_NOW = 1_800_000_000 * 10**9
 _PREVIOUS = re.compile(rb'"prev":"[0-9a-f]*"')
 
 
@@ -42,9 +43,9 @@ def slick(data: bytes) -> None:
             read_one(text)
     policy = check_reader(text)
     if policy is not None:
-        ours = evaluate(policy, _SMALL)
+        ours = evaluate(policy, _SMALL, _NOW)
         if all(len(rule.body) < 4 for rule in policy):
-            specs = model(policy, _SMALL)
+            specs = model(policy, _SMALL, _NOW)
             assert ours[:3] == (specs.trues, specs.unknowns, specs.bound_exceeded)
 
 
@@ -80,6 +81,8 @@ def signed(data: bytes) -> None:
 def _slick_seeds() -> Iterator[bytes]:
     yield from (sentence.encode() + b"." for sentence in AGREEMENT.text.split("."))
     yield 'p "é". /* a /* b */ */ q X :- p X, !r X, X = _ not same{X (_ b)}. // c'.encode()
+    yield b'n 10. n "-2.5". n x. p N if n N and { N + 1 >= 3 }. q N if n N and not p N.'
+    yield b"d 2027-01-31T12:00+01:00. d now. p D if d D {now < D + (2 weeks)} {D > 2024-02-29}."
     yield "a b. X wins if X Y and not Y wins.\r\n".encode("utf-16")
 
 

@@ -1,7 +1,8 @@
-(** The executable part of the model, as OCaml. Numbers stay Coq's own, so that none can overflow. *)
+(** The executable part of the model, as OCaml. Numbers stay Coq's own, so none overflows. *)
 
 From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString.
-From JustAct Require Import Support.Prelude Support.Trees Slick.Values Slick.Semantics Slick.Reflection.
+From JustAct Require Import Support.Prelude Support.Trees.
+From JustAct Require Import Slick.Values Slick.Semantics Slick.Reflection.
 From JustAct Require Import Runtime.Configs Runtime.Messages Runtime.Updates Proofs.Decisions.
 
 Definition slick_step (system : System Agent Action Message) := step author system.

@@ -349,7 +349,8 @@ Theorem timeless_without_now : forall policy bounds now,
 Proof. split; auto using model_timeless, model_plain. Qed.
 
 Example timeless_without_now_premises :
-  ~ timed [enough_patients] /\ forall rule, In rule bobs_policy -> comparisons (body rule) true = [].
+  ~ timed [enough_patients] /\
+  forall rule, In rule bobs_policy -> comparisons (body rule) true = [].
 Proof.
   split.
   - intros (rule & comparison & [<- | []] & [<- | []] & [| [| []]]); discriminate.
@@ -426,7 +427,8 @@ Proof.
       (decide_all (fun message => Forall_dec safe dec_safe (contents message)) (payload bob_acts)).
   - apply prospection_premises.
   - apply two_rules_forbid_nested_says; apply two_rules_forbid_nested_says_premises.
-  - compute_with (in_dec equal (says (Word "amy") trust_bob) (eval bobs_policy DEFAULT_BOUNDS None)).
+  - compute_with
+      (in_dec equal (says (Word "amy") trust_bob) (eval bobs_policy DEFAULT_BOUNDS None)).
 Qed.
 
 (** Where nested [says] is allowed, a valid payload can quote someone who authored none of it. *)

@@ -113,6 +113,7 @@ ENTRIES = (
     Entry(theorems.eval_order_independent, out_of_reach=_FIXPOINT),
     Entry(theorems.eval_supported, out_of_reach=_FIXPOINT),
     Entry(theorems.says_is_authentic, out_of_reach=_FIXPOINT),
+    Entry(theorems.timeless_without_now, out_of_reach=_FIXPOINT),
     Entry(theorems.permitted_to_enact_is_permitted, (configs.enacting_keeps_permission,)),
     Entry(theorems.engine_matches_spec, out_of_reach=_FIXPOINT, in_coq=False),
     Entry(theorems.print_then_parse, out_of_reach=_TEXT, in_coq=False),

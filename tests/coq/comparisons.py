@@ -5,6 +5,7 @@ Definitions are reached through their modules, where a planted fault can replace
 """
 
 from dataclasses import fields, is_dataclass, replace
+from fractions import Fraction
 from functools import cache
 from operator import attrgetter
 from types import SimpleNamespace
@@ -15,11 +16,12 @@ from hypothesis import strategies as st
 from justact.core import judge, updates
 from justact.core.citations import spec_action, spec_message
 from justact.slick import engine
+from justact.slick import values as read_values
 from justact_proofs import adapters
 from justact_proofs.coq.driver import Judgement
 from justact_proofs.properties.checks import settings
 from justact_proofs.properties.sides import as_action, as_statement
-from justact_proofs.strategies import messages, policies, systems
+from justact_proofs.strategies import comparisons, messages, policies, systems
 from justact_proofs.strategies.policies import SMALL_BOUNDS
 from justact_proofs.theorems.slick import reader_accepts
 from justact_spec.framework import permission
@@ -27,7 +29,7 @@ from justact_spec.runtime import configs
 from justact_spec.runtime import messages as spec_messages
 from justact_spec.runtime import updates as spec_updates
 from justact_spec.runtime.messages import Action, Message, Slick
-from justact_spec.slick import safety, semantics
+from justact_spec.slick import safety, semantics, values
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
 
 author_of = attrgetter("author")
@@ -61,13 +63,20 @@ def in_core_terms(value):
     return value
 
 
-def compare_model(coq, policy, bounds):
-    expected = coq.model(policy, bounds)
-    computed = engine.evaluate(policy, bounds)
+def compare_value(coq, fact):
+    expected, read = coq.value_of(fact), read_values.value_of(fact)
+    computed = read and (values.Kind(read.kind.split()[1]), Fraction(read.amount, read_values.ONE))
+    agree(fact, expected, spec=values.value_of(fact), implementation=computed)
+    return expected
+
+
+def compare_model(coq, policy, bounds, now=None):
+    expected = coq.model(policy, bounds, now)
+    computed = engine.evaluate(policy, bounds, now)
     agree(
-        (policy, bounds),
+        (policy, bounds, now),
         expected,
-        spec=semantics.model(policy, bounds),
+        spec=semantics.model(policy, bounds, now),
         implementation=semantics.Model(computed.trues, computed.unknowns, computed.bound_exceeded),
     )
     agree((policy, bounds), "error" not in expected.trues, implementation=computed.valid)
@@ -185,10 +194,12 @@ def _actions_in_configs(draw):
     return draw(systems.configs(world, action) | systems.configs(world)), action
 
 
-_rules = st.one_of(policies.any_rules(), policies.safe_rules())
+_rules = st.one_of(policies.any_rules(), policies.safe_rules(), comparisons.comparing_rules())
 _runs = _worlds.flatmap(lambda world: systems.chains(world, longest=20))
 
 on_policies = _on_generated(compare_model, policies.bounded_policies(), 3000)
+on_comparisons = _on_generated(compare_model, comparisons.judged_policies(), 750)
+on_values = _on_generated(compare_value, st.tuples(comparisons.spellings()), 2000)
 on_rules = _on_generated(compare_safety, st.tuples(_rules), 400)
 on_actions = _on_generated(compare_judgement, _actions_in_configs(), 400)
 on_runs = _on_generated(compare_run, st.tuples(_runs), 600)

@@ -17,7 +17,7 @@ THEOREMS = """
     enum_effects_of dec_permitted dec_safe fact_rule_safe dec_valid reflect_safe
     payloads_contain_bases dec_agreed enacted_stated enacted_sourced reconfigs_grow
     reachable_implies_accurate updates_grow eval_order_independent eval_supported
-    says_is_authentic permitted_to_enact_is_permitted
+    says_is_authentic timeless_without_now permitted_to_enact_is_permitted
     fuel_suffices eval_is_well_founded bound_is_exact
     one_rule_forbids_nested_says two_rules_forbid_nested_says
 """.split()  # noqa: SIM905

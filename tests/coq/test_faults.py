@@ -7,8 +7,16 @@ from justact.slick import engine
 from justact_proofs.coq.driver import extracted_model
 from justact_spec.runtime import configs
 from justact_spec.runtime import updates as spec_updates
-from justact_spec.slick import matching, safety, semantics
-from tests.coq.comparisons import Disagreement, on_actions, on_policies, on_rules, on_runs
+from justact_spec.slick import matching, safety, semantics, values
+from tests.coq.comparisons import (
+    Disagreement,
+    on_actions,
+    on_comparisons,
+    on_policies,
+    on_rules,
+    on_runs,
+    on_values,
+)
 from tests.coq.editing import edit
 
 IN_COQ = {
@@ -53,6 +61,12 @@ IN_SPEC = {
         (matching, "different"),
         lambda _: lambda one, other: not matching.same(one, other),
     ),
+    "an unknown comparison passes": (
+        on_comparisons,
+        (semantics, "passes"),
+        lambda right: lambda comparison, binding, now, _: right(comparison, binding, now, True),
+    ),
+    "a number may have one digit more": (on_values, (values, "MAX_DIGITS"), lambda most: most + 1),
     "checks need not be safe": (on_rules, (safety, "check_atoms"), lambda _: lambda body: []),
     "only the basis has to be stated": (
         on_actions,

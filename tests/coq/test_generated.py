@@ -7,7 +7,15 @@ import pytest
 from justact_proofs.coq.driver import Judgement, extracted_model
 from justact_proofs.coq.project import CoqError
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Rule
-from tests.coq.comparisons import compare_model, on_actions, on_policies, on_rules, on_runs
+from tests.coq.comparisons import (
+    compare_model,
+    on_actions,
+    on_comparisons,
+    on_policies,
+    on_rules,
+    on_runs,
+    on_values,
+)
 
 
 def test_policies(coq):
@@ -16,6 +24,19 @@ def test_policies(coq):
     assert sum(model.bound_exceeded for model in models.values()) >= 100
     assert sum(bool(model.unknowns) for model in models.values()) >= 100
     assert sum(len(model.trues) >= 4 for model in models.values()) >= 100
+
+
+def test_policies_with_comparisons(coq):
+    models = on_comparisons(coq)
+    assert len({policy for policy, _, _ in models}) >= 400
+    assert sum(model.bound_exceeded for model in models.values()) >= 50
+    assert sum(bool(model.unknowns) for model in models.values()) >= 50
+
+
+def test_values(coq):
+    kinds = Counter(value and value.kind for value in on_values(coq).values())
+    assert len(kinds) == 4
+    assert min(kinds.values()) >= 20
 
 
 def test_runs(coq):

@@ -5,19 +5,21 @@ import random
 import pytest
 from hypothesis import HealthCheck, given, settings
 
-from justact import Bounds, evaluate, parse
-from justact.slick.engine import joins, planner
+from justact import Bounds, parse
+from justact.slick.engine import evaluate, joins, planner
 from justact.slick.engine.compiler import FUNCTIONS
 from justact_proofs.strategies.policies import bounded_policies
-from justact_spec.slick.safety import safe
-from justact_spec.slick.semantics import model
-from justact_spec.slick.syntax import Diff, Holds, Literal, Rule, Same, Var, Wildcard
+from justact_spec.slick.comparisons import outcome
+from justact_spec.slick.matching import instances, substitute
+from justact_spec.slick.safety import comparisons, safe, truth_atoms
+from justact_spec.slick.semantics import gamma, ground, model
+from justact_spec.slick.syntax import Compare, Diff, Holds, Literal, Now, Rule, Same, Var, Wildcard
 
 VARIABLES = [Var(name) for name in "XYZW"]
 
 
-def assert_same_model(policy, bounds):
-    ours, specs = evaluate(policy, bounds), model(policy, bounds)
+def assert_same_model(policy, bounds, now=None):
+    ours, specs = evaluate(policy, bounds, now), model(policy, bounds, now)
     assert ours[:3] == (specs.trues, specs.unknowns, specs.bound_exceeded), (policy, bounds)
     assert ours.valid == ("error" not in specs.trues)
     return ours
@@ -59,6 +61,40 @@ def random_policy(rng):
     return (*facts, *rules, *twins)
 
 
+def random_comparing_policy(rng):
+    """The constants are values, or nearly, and a comparison may name anything."""
+    values = rng.choice([("1", "2", "x"), ("1", "2", "days"), ("1970-01-01", ("1", "day"), "now")])
+    renaming = dict(zip("abc", rng.sample(values, 3), strict=True))
+
+    def renamed(atom):
+        return tuple(map(renamed, atom)) if isinstance(atom, tuple) else renaming.get(atom, atom)
+
+    def rewritten(head, body):
+        body = [Literal(sign, Holds(renamed(c.atom))) for sign, c in body if isinstance(c, Holds)]
+        bound = [each for each in VARIABLES if safe(Rule(each, tuple(body)))]
+        tips = [*bound, *bound, *bound, *values[:2], Now(), *((each, "days") for each in bound[:1])]
+        for _ in range(rng.choice([0, 1, 1, 2]) if body else 0):
+            left, right = (tuple(rng.choices(tips, k=rng.choice([1, 1, 1, 2]))) for _ in "lr")
+            body.append(Literal(True, Compare(left, rng.choice(["<", "<=", ">", ">="]), right)))
+        return Rule(renamed(head), tuple(body))
+
+    return tuple(rewritten(*rule) for rule in random_policy(rng))
+
+
+def unknown_comparisons(policy, bounds, now):
+    """Those of the instances that give the first over-estimate."""
+    certain = gamma(policy, lambda _: True, bounds, now)
+    possible = gamma(policy, certain.__contains__, bounds, now, hopeful=True)
+    for rule in policy:
+        for binding in instances(rule, possible):
+            outcomes = {each: outcome(each, binding, now) for each in comparisons(rule.body, True)}
+            negated = [ground(atom, binding) for atom in truth_atoms(rule.body, False)]
+            if certain.isdisjoint(negated) and False not in outcomes.values():
+                for each in (each for each, known in outcomes.items() if known is None):
+                    left, right = substitute((each.left, each.right), binding)
+                    yield Compare(left, each.operator, right)
+
+
 @settings(
     max_examples=150, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
 )
@@ -82,6 +118,13 @@ def test_on_mixed_shapes(as_if_large, monkeypatch, request):
     ]
     assert sum(bool(each.unknowns) for each in models) > 20
     assert 50 < sum(each.bound_exceeded for each in models) < 800
+    doubted = 0
+    for _ in range(250):
+        case = random_comparing_policy(rng), Bounds(16, 3, 8), rng.choice([0, 1, None])
+        if not (ours := assert_same_model(*case)).bound_exceeded:
+            assert ours.unknown_comparisons == set(unknown_comparisons(*case)), case
+            doubted += bool(ours.unknown_comparisons and ours.unknowns)
+    assert doubted > 25
 
 
 def test_on_ground_rules_with_loops():

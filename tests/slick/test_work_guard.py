@@ -16,9 +16,9 @@ from justact.slick.engine.cache import Cache
 from justact.slick.engine.network import NETWORKS
 from justact.slick.engine.parts import GROUPS, PARTS, combine, prepare
 from justact.slick.engine.planner import GUESSES
-from justact.slick.engine.work import MAX_WORK, BoundExceeded, Meter
-from justact_spec.slick.syntax import Holds, Literal, Rule, Same, Var, Wildcard
-from tests.slick.test_engine_matches_spec import random_policy
+from justact.slick.engine.work import MAX_WORK, VALUE, BoundExceeded, Meter
+from justact_spec.slick.syntax import Compare, Holds, Literal, Rule, Same, Var, Wildcard
+from tests.slick.test_engine_matches_spec import random_comparing_policy, random_policy
 from tests.support import ROOT
 
 # Some values of A derive facts and others only burn work, so the first to be tried matters.
@@ -26,6 +26,8 @@ RACE = " ".join(f"n c{n}." for n in range(30)) + (
     " p B C if n A and n B and n C and same { (A B C) (c7 B C) }."
 )
 RACE_BOUNDS = Bounds(facts=100)
+RELEASED = [149379, 367735, 35484, 25826]
+"""What `fingerprint` gave in the first release."""
 
 
 def forget():
@@ -33,12 +35,12 @@ def forget():
         cache.clear()
 
 
-def work_of(parts, in_order=False):
+def work_of(parts, in_order=False, now=0):
     """The work of a run that stays within the bound."""
     meter, bounds = Meter(MAX_WORK), Bounds(facts=3000, depth=6, leaves=40)
     with contextlib.suppress(BoundExceeded):
         program = combine([prepare(part, bounds) for part in parts], bounds)
-        engine._run(program, bounds, meter, in_order)
+        engine._run(program, bounds, meter, in_order, now)
         return MAX_WORK - meter.left
     return None
 
@@ -69,6 +71,8 @@ def test_order_repetition_division_and_caches_change_no_count():
     rng = random.Random(0)
     policies = [parse(text) for text in (workflow(30, 0), closure(30, 0), game(100, 0))]
     policies.append(parse("a. " + " ".join(f"h{n} {'x ' * n} if a." for n in range(11))))
+    comparing = [random_comparing_policy(random.Random(seed)) for seed in range(60)]
+    policies += [each for each in comparing if not evaluate(each, Bounds(50)).bound_exceeded]
     counted = 0
     for policy in policies + [random_policy(rng) for _ in range(150)]:
         forget()
@@ -97,6 +101,28 @@ def test_the_hash_seed_changes_nothing():
         assert subprocess.check_output(command, cwd=ROOT, env=environment, text=True) == expected
 
 
+def test_a_policy_without_comparisons_costs_what_it_did_when_released():
+    assert fingerprint() == RELEASED
+
+
+def test_comparisons_and_the_reading_of_values_are_paid_for():
+    def cost(condition, values):
+        facts = " ".join(f"n {at} {value}." for at, value in enumerate(values))
+        return work_of([parse(f"{facts} p if n _ A and n _ B and {condition}.")])
+
+    few, many = range(100), range(200)
+    for condition in ("{ A > B }", "{ A + A > B + B }"):
+        extra = [cost(condition, each) - cost("diff { A B }", each) for each in (few, many)]
+        assert extra[1] - extra[0] > 2 * (200**2 - 100**2)
+    distinct, alike = (
+        work_of(
+            [parse(" ".join(f"n {at} {at % kinds}." for at in many) + " q if n _ A { A < 0 }.")]
+        )
+        for kinds in (200, 1)
+    )
+    assert distinct - alike == 199 * VALUE
+
+
 def test_the_largest_workloads_leave_room():
     for text in (workflow(500, 0), closure(220, 0), game(5000, 0)):
         assert evaluate_parts([parse(text)], budget=MAX_WORK // 10).valid
@@ -116,9 +142,11 @@ def test_no_text_of_a_policy_reaches_the_compiler(monkeypatch):
     forget()
     monkeypatch.setattr(compiler, "compile", spy, raising=False)
     text = "zq1 zq2. zq3 Zq4 if zq1 Zq4 and not zq5 (Zq4 zq6) and diff { Zq4 zq7 }."
+    text += " zq8 if zq1 Zq4 and { Zq4 + (777 days) < (7 Zq4) }."
     assert ("zq3", "zq2") in evaluate(parse(text)).trues
     assert sources
     assert "zq" not in "".join(sources).lower()
+    assert "777" not in "".join(sources)
 
 
 def test_a_cache_never_outgrows_its_capacity():
@@ -139,6 +167,9 @@ def test_a_cache_never_outgrows_its_capacity():
         Rule(Wildcard(), (Literal(True, Holds(Wildcard())),)),
         Rule("p", (Literal(False, Holds(Var("X"))),)),
         Rule("p", (Literal(True, Same((Var("X"), "a"))),)),
+        Rule("p", (Literal(False, Compare(("1",), "<", ("2",))),)),
+        Rule("p", (Literal(True, Compare(("1",), "<", (Wildcard(),))),)),
+        Rule("p", (Literal(True, Compare(("1",), "') or exit('", ("2",))),)),
     ],
 )
 def test_an_unsafe_rule_built_by_hand_is_refused(rule):

@@ -96,8 +96,9 @@ Section Fixpoints.
     end.
 
   Lemma gamma_ends hopeful assumed :
-    exists result, loop (fuel bounds) (gamma_turn policy assumed bounds now hopeful) [] = Some result /\
-                   gamma_outcome hopeful assumed result.
+    exists result,
+      loop (fuel bounds) (gamma_turn policy assumed bounds now hopeful) [] = Some result /\
+      gamma_outcome hopeful assumed result.
   Proof.
     apply loop_ends with (invariant := stage hopeful assumed) (size := @length Fact);
       [| constructor].

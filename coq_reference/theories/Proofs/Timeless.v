@@ -12,7 +12,8 @@ Proof.
 Qed.
 
 Lemma flat_map_ext_in {T U} (one other : T -> list U) items :
-  (forall item, In item items -> one item = other item) -> flat_map one items = flat_map other items.
+  (forall item, In item items -> one item = other item) ->
+  flat_map one items = flat_map other items.
 Proof. intros same. rewrite !flat_map_concat_map. f_equal. now apply map_ext_in. Qed.
 
 Lemma passes_timeless comparison binding now later hopeful :

@@ -12,7 +12,8 @@ Section Plain.
   Definition plain_consequences (assumed : Fact -> bool) (facts : list Fact) : list Fact :=
     distinct (flat_map (fun rule =>
       let unblocked binding :=
-        forallb (fun atom => negb (assumed (ground atom binding))) (truth_atoms (body rule) false) in
+        forallb (fun atom => negb (assumed (ground atom binding)))
+          (truth_atoms (body rule) false) in
       map (ground (head rule)) (filter unblocked (instances rule facts))) policy).
 
   Definition plain_gamma (assumed : Fact -> bool) : option (list Fact) :=

@@ -95,7 +95,7 @@ def warn_of_unknowns(unknowns: Collection[Fact], comparisons: Collection[Compare
 def _unknown_comparisons(comparisons: Collection[Compare]) -> list[str]:
     count = "1 comparison is" if len(comparisons) == 1 else f"{len(comparisons):,} comparisons are"
     lines = [f"warning: {count} unknown, so neither true nor false:"]
-    shown = heapq.nsmallest(_UNKNOWNS_SHOWN, comparisons, key=show_comparison)
+    shown = heapq.nsmallest(_UNKNOWNS_SHOWN, comparisons, key=repr)
     lines += [f"  {clipped(show_comparison(each), 200)}: {why_unknown(each)}" for each in shown]
     if len(comparisons) > _UNKNOWNS_SHOWN:
         lines.append(f"  and {len(comparisons) - _UNKNOWNS_SHOWN:,} more")

@@ -4,6 +4,7 @@ from justact_proofs.mutants.mutation import Mutant
 
 ENGINE = "justact/slick/engine/__init__.py"
 SOLVER = "justact/slick/engine/solver.py"
+VALUES = "justact/slick/values.py"
 
 MUTANTS = (
     Mutant(
@@ -32,6 +33,41 @@ MUTANTS = (
         SOLVER,
         "self._break_loops()\n",
         "pass\n",
+        ("engine_matches_spec[impl]",),
+    ),
+    Mutant(
+        "the engine counts an unknown comparison as false",
+        "justact/slick/engine/grounding.py",
+        " or task.number in self._doubted",
+        "",
+        ("engine_matches_spec[impl]",),
+    ),
+    Mutant(
+        "the engine counts an unknown comparison as true",
+        ENGINE,
+        "grounder.instances.append((DOUBT, (), (DOUBT,)))",
+        "del grounder.doubtful[DOUBT]",
+        ("eval_supported[impl]",),
+    ),
+    Mutant(
+        "the engine reads the constant `now` as the moment",
+        "justact/slick/engine/comparer.py",
+        "{None: moment(now)}",
+        '{None: moment(now), "now": moment(now)}',
+        ("timeless_without_now[impl]",),
+    ),
+    Mutant(
+        "the engine takes `now` for 1970 where it is given no time",
+        "justact/slick/engine/comparer.py",
+        "moment(now)",
+        "moment(now or 0)",
+        ("engine_matches_spec[impl]",),
+    ),
+    Mutant(
+        "the engine's `<` holds of equal values",
+        VALUES,
+        "operator.lt",
+        "operator.le",
         ("engine_matches_spec[impl]",),
     ),
     Mutant(

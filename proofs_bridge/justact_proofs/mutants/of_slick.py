@@ -4,6 +4,8 @@ from justact_proofs.mutants.mutation import Mutant
 
 SAFETY = "justact_spec/slick/safety.py"
 SEMANTICS = "justact_spec/slick/semantics.py"
+COMPARISONS = "justact_spec/slick/comparisons.py"
+VALUES = "justact_spec/slick/values.py"
 PRINTER = "justact/slick/printer.py"
 
 MUTANTS = (
@@ -68,6 +70,55 @@ MUTANTS = (
         "justact_spec/slick/matching.py",
         "combinations(atoms, 2)",
         "zip(atoms, atoms[1:])",
+        ("engine_matches_spec[impl]",),
+    ),
+    Mutant(
+        "a comparison may be negated",
+        SAFETY,
+        " and not comparisons(rule.body, False)",
+        "",
+        ("dec_safe[impl]",),
+    ),
+    Mutant(
+        "a comparison may have a wildcard",
+        SAFETY,
+        "not in made + valued",
+        "not in made",
+        ("dec_safe[impl]",),
+    ),
+    Mutant(
+        "the spec counts an unknown comparison as true",
+        COMPARISONS,
+        "return hopeful if known is None",
+        "return True if known is None",
+        ("eval_supported[spec]",),
+    ),
+    Mutant(
+        "the spec counts an unknown comparison as false",
+        SEMANTICS,
+        "now, hopeful=True)",
+        "now)",
+        ("engine_matches_spec[impl]",),
+    ),
+    Mutant(
+        "the spec reads the constant `now` as the moment",
+        COMPARISONS,
+        "if isinstance(operand, Now):",
+        'if isinstance(operand, Now) or substitute(operand, binding) == "now":',
+        ("timeless_without_now[spec]",),
+    ),
+    Mutant(
+        "the spec compares values of different kinds",
+        COMPARISONS,
+        " or left.kind != right.kind",
+        "",
+        ("engine_matches_spec[impl]",),
+    ),
+    Mutant(
+        "the spec adds two instants",
+        VALUES,
+        " != Kind.INSTANT:",
+        ":",
         ("engine_matches_spec[impl]",),
     ),
     Mutant(

@@ -15,7 +15,7 @@ from justact_proofs.properties import ledgers, sides
 from justact_proofs.properties.acting import acting_check_of
 from justact_proofs.properties.checks import Check
 from justact_proofs.properties.instances import Instance, check_of
-from justact_proofs.strategies import messages, policies
+from justact_proofs.strategies import comparisons, messages, policies
 from justact_proofs.strategies.texts import texts
 from justact_proofs.theorems import framework, runtime, slick
 from justact_spec.runtime.messages import Message
@@ -40,21 +40,33 @@ _DECISIONS = (
     runtime.dec_agreed,
 )
 
-_rules = st.one_of(policies.safe_rules(), policies.any_rules())
-_bounded = policies.bounded_policies().map(lambda pair: {"policy": pair[0], "bounds": pair[1]})
+_rules = st.one_of(policies.safe_rules(), policies.any_rules(), comparisons.comparing_rules())
+_plain = policies.bounded_policies().map(lambda pair: (*pair, None))
+_judged = st.one_of(_plain, comparisons.judged_policies())
+_bounded = _judged.map(lambda case: dict(zip(("policy", "bounds", "now"), case, strict=True)))
 
 
 @st.composite
 def _rearranged(draw: st.DrawFn) -> Mapping[str, object]:
-    policy, bounds = draw(policies.bounded_policies())
-    return {"policy": policy, "rearranged": draw(policies.rearrangements(policy)), "bounds": bounds}
+    policy, bounds, now = draw(_judged)
+    rearranged = draw(policies.rearrangements(policy))
+    return {"policy": policy, "rearranged": rearranged, "bounds": bounds, "now": now}
+
+
+@st.composite
+def _at_two_moments(draw: st.DrawFn) -> Mapping[str, object]:
+    policy, bounds, _ = draw(_judged)
+    now, later = draw(st.permutations(comparisons.MOMENTS))[:2]
+    return {"policy": policy, "bounds": bounds, "now": now, "later": later}
 
 
 @st.composite
 def _guarded_payloads(draw: st.DrawFn) -> Mapping[str, object]:
     action = draw(messages.actions())
     guard = Message(draw(messages.agents()), (slick.NO_NESTED_SAYS,))
-    return {"payload": (guard, *action.payload), "bounds": policies.SMALL_BOUNDS}
+    compared = draw(st.just(()) | comparisons.comparing_policies(max_rules=2))
+    payload = (guard, *action.payload, Message(action.actor, compared))
+    return {"payload": payload, "bounds": policies.SMALL_BOUNDS, "now": draw(comparisons.moments())}
 
 
 _OF_EITHER_SLICK = (
@@ -63,6 +75,7 @@ _OF_EITHER_SLICK = (
     Check(slick.eval_order_independent, _rearranged()),
     Check(slick.eval_supported, _bounded),
     Check(slick.says_is_authentic, _guarded_payloads()),
+    Check(slick.timeless_without_now, _at_two_moments()),
 )
 _OF_THE_ENGINE = (
     Check(slick.dec_safe, st.fixed_dictionaries({"rule": _rules})),

@@ -25,6 +25,7 @@ from justact_spec.slick.syntax import (
     Var,
     Wildcard,
 )
+from justact_spec.slick.values import Moment
 
 CONSTANTS = ("a", "b", "c")
 VARIABLES = (Var("X"), Var("Y"), Var("Z"))
@@ -180,10 +181,12 @@ def _next_rules(draw: st.DrawFn, topics: Sequence[Fact], derived: list[Fact]) ->
     return (rule,)
 
 
-def tightest_bounds(policy: Policy) -> Bounds | None:
+def tightest_bounds(policy: Policy, now: Moment = None) -> Bounds | None:
     """The least bounds that the policy stays within, unless it exceeds `SMALL_BOUNDS`."""
-    under = gamma(policy, lambda _: True, SMALL_BOUNDS)
-    largest = None if under is None else gamma(policy, under.__contains__, SMALL_BOUNDS)
+    under = gamma(policy, lambda _: True, SMALL_BOUNDS, now)
+    if under is None:
+        return None
+    largest = gamma(policy, under.__contains__, SMALL_BOUNDS, now, hopeful=True)
     if largest is None:
         return None
     return Bounds(
@@ -194,10 +197,10 @@ def tightest_bounds(policy: Policy) -> Bounds | None:
 
 
 @st.composite
-def bounds_for(draw: st.DrawFn, policy: Policy) -> Bounds:
+def bounds_for(draw: st.DrawFn, policy: Policy, now: Moment = None) -> Bounds:
     """Roomy bounds, or those that the policy just meets, or just misses in one of the three."""
     choice = draw(st.sampled_from(["roomy", "roomy", "exact", "exact", *Bounds._fields]))
-    tightest = None if choice == "roomy" else tightest_bounds(policy)
+    tightest = None if choice == "roomy" else tightest_bounds(policy, now)
     if tightest is None:
         return SMALL_BOUNDS
     return Bounds(

@@ -53,6 +53,7 @@ from justact_proofs.theorems.slick import (
     print_then_parse,
     reflect_safe,
     says_is_authentic,
+    timeless_without_now,
 )
 from justact_proofs.theorems.withdrawal import (
     old_agreement_is_mute,
@@ -101,6 +102,7 @@ __all__ = [
     "runtime_refines_spec",
     "says_is_authentic",
     "served_needs_permission",
+    "timeless_without_now",
     "updates_grow",
     "verdicts_are_final",
     "views_are_authentic",

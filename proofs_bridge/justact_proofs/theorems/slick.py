@@ -1,6 +1,7 @@
 """Theorems of Slick: its safety check, its meaning, and its text."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, Protocol, TypeAlias
 
 from justact.errors import InputError
@@ -9,11 +10,13 @@ from justact.slick.printer import show_policy, show_rule
 from justact.slick.reader import parse
 from justact_proofs.theorems.claims import implies, whenever
 from justact_spec.runtime.messages import Message, Slick
+from justact_spec.slick.comparisons import outcome, timed
 from justact_spec.slick.matching import instances, match_atom
 from justact_spec.slick.reflection import Agent, reflect_author
-from justact_spec.slick.safety import fact_rule, safe, truth_atoms
-from justact_spec.slick.semantics import ground, model, valid
+from justact_spec.slick.safety import comparisons, fact_rule, safe, truth_atoms
+from justact_spec.slick.semantics import EXCEEDED, Model, ground, model, valid, within
 from justact_spec.slick.syntax import Bounds, Fact, Holds, Literal, Policy, Rule, Var
+from justact_spec.slick.values import Moment
 
 
 class Meaning(Protocol):
@@ -27,7 +30,8 @@ class Meaning(Protocol):
     def bound_exceeded(self) -> bool: ...
 
 
-Evaluate: TypeAlias = Callable[[Policy, Bounds], Meaning]
+Evaluate: TypeAlias = Callable[..., Meaning]
+"""Takes a policy and bounds, and `now=` if the theorem is given a moment."""
 
 NO_NESTED_SAYS = Rule(
     "error", (Literal(True, Holds((Var("A"), "says", (Var("B"), "says", Var("F"))))),)
@@ -57,19 +61,49 @@ def _engine_accepts(rule: Rule) -> bool:
     return True
 
 
+def _at(now: Moment, model: Evaluate) -> Evaluate:
+    return model if now is None else partial(model, now=now)
+
+
+def _plain_model(policy: Policy, bounds: Bounds) -> Model:
+    """The meaning of Slick without comparisons, under which policies were signed."""
+
+    def gamma(assumed: Callable[[Fact], bool]) -> frozenset[Fact] | None:
+        facts: frozenset[Fact] = frozenset()
+        while within(bounds, facts):
+            following = frozenset(
+                ground(rule.head, binding)
+                for rule in policy
+                for binding in instances(rule, facts)
+                if not any(assumed(ground(a, binding)) for a in truth_atoms(rule.body, False))
+            )
+            if following == facts:
+                return facts
+            facts = following
+        return None
+
+    under = gamma(lambda _: True)
+    while under is not None and (over := gamma(under.__contains__)) is not None:
+        if (raised := gamma(over.__contains__)) == under:
+            return Model(under, over - under, bound_exceeded=False)
+        under = raised
+    return EXCEEDED
+
+
 def _alike(one: Meaning, other: Meaning) -> bool:
     same_facts = one.trues == other.trues and one.unknowns == other.unknowns
     return same_facts and one.bound_exceeded == other.bound_exceeded
 
 
-def _supported_heads(rules: Iterable[Rule], meaning: Meaning) -> set[Fact]:
-    """The heads of instances whose positive conditions are true, and negated ones false."""
+def _supported_heads(rules: Iterable[Rule], meaning: Meaning, now: Moment) -> set[Fact]:
+    """The heads of instances whose negated conditions are false, and all others true."""
     possible = meaning.trues | meaning.unknowns
     return {
         ground(rule.head, binding)
         for rule in rules
         for binding in instances(rule, meaning.trues)
         if possible.isdisjoint(ground(atom, binding) for atom in truth_atoms(rule.body, False))
+        if all(outcome(each, binding, now) for each in comparisons(rule.body, True))
     }
 
 
@@ -83,9 +117,10 @@ def fact_rule_safe(fact: Fact, safe: Callable[[Rule], bool] = safe) -> bool:
     return safe(fact_rule(fact))
 
 
-def dec_valid(policy: Policy, bounds: Bounds) -> bool:
+def dec_valid(policy: Policy, bounds: Bounds, now: Moment = None) -> bool:
     """Validity is decided, unless the engine's work guard stops it."""
-    return whenever(evaluate(policy, bounds).valid, lambda answer: answer == valid(policy, bounds))
+    answer = evaluate(policy, bounds, now).valid
+    return whenever(answer, lambda answer: answer == valid(policy, bounds, now))
 
 
 def reflect_safe(
@@ -99,21 +134,25 @@ def reflect_safe(
 
 
 def eval_order_independent(
-    policy: Policy, rearranged: Policy, bounds: Bounds, model: Evaluate = model
+    policy: Policy, rearranged: Policy, bounds: Bounds, model: Evaluate = model, now: Moment = None
 ) -> bool:
     """Order and repetition of rules change nothing, the bound included."""
+    model = _at(now, model)
     return implies(
         set(policy) == set(rearranged), _alike(model(policy, bounds), model(rearranged, bounds))
     )
 
 
-def eval_supported(policy: Policy, bounds: Bounds, model: Evaluate = model) -> bool:
+def eval_supported(
+    policy: Policy, bounds: Bounds, model: Evaluate = model, now: Moment = None
+) -> bool:
     """Within the bound, the truths are exactly the heads of instances whose conditions hold.
 
     A negated condition holds when its fact is false: neither true nor unknown.
     """
-    meaning = model(policy, bounds)
-    return implies(not meaning.bound_exceeded, meaning.trues == _supported_heads(policy, meaning))
+    meaning = _at(now, model)(policy, bounds)
+    supported = _supported_heads(policy, meaning, now)
+    return implies(not meaning.bound_exceeded, meaning.trues == supported)
 
 
 def says_is_authentic(
@@ -121,27 +160,38 @@ def says_is_authentic(
     bounds: Bounds,
     extract: Callable[[Sequence[Message]], Policy] = _extract,
     model: Evaluate = model,
+    now: Moment = None,
 ) -> bool:
     """In a valid payload that forbids nested `says`, `A says F` comes from a rule that A authored.
 
     Conversely, A says all that its rules conclude. A payload forbids nesting by holding the rule
     `error if A says (B says F).`
     """
-    meaning = model(extract(payload), bounds)
+    meaning = _at(now, model)(extract(payload), bounds)
     forbids_nesting = any([NO_NESTED_SAYS in message.contents for message in payload])
     said = {fact for fact in meaning.trues if match_atom(_SAYING, fact, {}) is not None}
     authored = {
         (message.author, "says", head)
         for message in payload
-        for head in _supported_heads(message.contents, meaning)
+        for head in _supported_heads(message.contents, meaning, now)
     }
     return implies(forbids_nesting and "error" not in meaning.trues, said == authored)
 
 
-def engine_matches_spec(policy: Policy, bounds: Bounds) -> bool:
+def timeless_without_now(
+    policy: Policy, bounds: Bounds, now: Moment, later: Moment, model: Evaluate = model
+) -> bool:
+    """Without `now` a policy has one model at all times, and without comparisons the one it had."""
+    meaning = _at(now, model)(policy, bounds)
+    plain = not any(comparisons(rule.body, True) for rule in policy)
+    timeless = implies(not timed(policy), _alike(meaning, _at(later, model)(policy, bounds)))
+    return timeless and (not plain or _alike(meaning, _plain_model(policy, bounds)))
+
+
+def engine_matches_spec(policy: Policy, bounds: Bounds, now: Moment = None) -> bool:
     """Where the engine decides, its model is the spec's."""
-    computed = evaluate(policy, bounds)
-    return implies(computed.valid is not None, _alike(computed, model(policy, bounds)))
+    computed = evaluate(policy, bounds, now)
+    return implies(computed.valid is not None, _alike(computed, model(policy, bounds, now)))
 
 
 def print_then_parse(text: str) -> bool:
