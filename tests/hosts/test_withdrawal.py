@@ -155,3 +155,12 @@ def test_edition_1_says_how_to_upgrade_and_what_it_lacks(empty):
     assert empty("state", "--as=amy", empty.file("slip.slick", "dose 0.75.")).code == 0
     assert "can be taken back" in empty("status", "--as=amy").out
     assert empty.ok("status", "--as=amy")["edition"] == empty.audit()["edition"] == 1
+
+
+def test_showing_a_proposal_compares_it(folder):
+    sharing(folder)
+    strict = folder.file("strict.slick", AGREEMENT + "error if actor amy.")
+    folder.ok("agree", "--as=consortium", strict, "--proposal", folder.path / "p")
+    shown = folder("approve", "--as=surf", folder.path / "p", "--show")
+    assert shown.code == 0 and "lost: amy reads scans" in shown.out
+    assert folder.ok("approve", "--as=surf", folder.path / "p", "--show")["comparison"]["changed"]

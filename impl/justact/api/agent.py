@@ -1,5 +1,6 @@
 """One agent of a system, for a program to drive. Every operating command calls this."""
 
+import dataclasses
 import logging
 import math
 import os
@@ -13,6 +14,7 @@ from typing import Self, overload
 from justact.api import actions, explanations, governance, proposals, searches, statements, status
 from justact.api.actions import Enacted, Named, NotPermittedError
 from justact.api.assets import Contents, Progress, Transfer, counted, pieces
+from justact.api.comparing import amendment
 from justact.api.export import Exported, export
 from justact.api.governance import Change, Members
 from justact.api.messages import (
@@ -259,11 +261,17 @@ class Agent:
     def approve(self, proposal: FilePath, *, show: bool = False) -> Change:
         """Sign a proposal's file, and make the change if that was the last signature it needs.
 
-        With `show`, only say what it would change.
+        With `show`, only say what it would change, and which effects that would gain or lose.
         """
         locked = file_locked(None if show else proposal, self._timeout)
         with files_as_input(), locked, self._acting() as host:
-            return governance.approve(host, proposal, show)
+            change, knows = governance.approve(host, proposal, show), host.node.knows
+            if not show or change.agreements is None:
+                return change
+            now, (_, usable), time = knows.ledger.now, knows.usable(), actions.time_of(host.node)
+        new, actors = list(map(statement_of, change.agreements)), list(now.roster.agents)
+        comparison = amendment(now.agreements, new, usable, actors, now.bounds, time)
+        return dataclasses.replace(change, comparison=comparison)
 
     def enact(
         self,

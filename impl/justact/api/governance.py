@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from justact.api import admission, proposals
+from justact.api.comparing import Comparison
 from justact.api.messages import File, FilePath, Message, PolicySource, draft
 from justact.api.proposals import Proposal
 from justact.api.slips import warn_of_missing_error_rule
@@ -37,6 +38,8 @@ class Change:
     needed: int
     changes: tuple[str, ...]
     agreements: tuple[Message, ...] | None
+    comparison: Comparison | None = None
+    """With `show`, what new agreements would gain and lose, by the statements in view."""
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,10 @@ def _answer(args: argparse.Namespace, change: Change) -> int:
     proposed = f"Proposed, {signed}; it needs {missing} more:"
     heading = f"In force, {signed}:" if change.applied else proposed
     fields = {name: value for name, value in fields_of(change).items() if value is not None}
-    answer(args, fields, [heading, *(f"  {line}" for line in change.changes)])
+    lines = [heading, *(f"  {line}" for line in change.changes)]
+    if change.comparison:
+        lines += ["Compared with now:", *(f"  {line}" for line in change.comparison.lines)]
+    answer(args, fields, lines)
     return 0
 
 
