@@ -64,7 +64,15 @@ FIRST = Roster("here", (AMY, BOB), ("amy", "bob"), threshold=2)
 SECOND = replace(FIRST, edition=2, office="office")
 ALONE = Roster("here", (BOB,), ("bob",), threshold=1)
 REVOKED = replace(ALONE, revoked=("amy's key",))
-ROSTERS = (FIRST, SECOND, ALONE, REVOKED, replace(FIRST, administrators=("amy", "amy")))
+ROTATED = replace(SECOND, members=(("amy", "amy's next key"), BOB))
+ILL_FORMED = (
+    replace(FIRST, administrators=("amy", "amy")),
+    replace(FIRST, administrators=("amy", "eve")),
+    replace(FIRST, threshold=0),
+    replace(FIRST, revoked=("amy's key",)),
+    replace(SECOND, office="amy"),
+)
+ROSTERS = (FIRST, SECOND, ALONE, REVOKED, *ILL_FORMED)
 
 RULES, GRANT = by("amy", Statement("amy rules")), by("bob", Statement("bob grants"))
 GARBLE, FORGED = by("bob", Statement("bob garbles")), by("amy", GRANT.content)
@@ -86,12 +94,13 @@ ENACTED = Mark((AGREE, ENACT), 0)
 WRITE: Entry[str, str] = by("amy", Write("amy", 0, "writes", 2, "bytes", ENACTED))
 WITHDRAW: Entry[str, str] = by("bob", Withdrawal("bob", (GRANT,)))
 CHANGES = (BREAK_GLASS, change(0, ()), change(1, (), signers=("amy", "amy")))
-ENTRIES: tuple[Entry[str, str], ...] = (*CHANGES, ENACT, ENACT_UNMARKED, WITHDRAW, Junk())
+ENTRIES: tuple[Entry[str, str], ...] = (*CHANGES, ENACT, WRITE, WITHDRAW, Junk())
 
 HISTORIES: tuple[tuple[Roster, tuple[Entry[str, str], ...]], ...] = (
     (SECOND, (AGREE, ENACT)),
     (SECOND, (AGREE, BREAK_GLASS, ENACT)),
     (SECOND, (AGREE, ENACT, WITHDRAW)),
+    (SECOND, (AGREE, ENACT, change(1, ROTATED))),
     (SECOND, (AGREE, ENACT, WRITE)),
     (SECOND, (AGREE, ENACT, BREAK_GLASS, WRITE)),
     (FIRST, (AGREE, ENACT_UNMARKED, change(1, REVOKED))),

@@ -1,4 +1,7 @@
-"""Effects: what an action does to the world outside its policy."""
+"""Effects: what an action does to the world outside its policy.
+
+Theorems: `growing_preserves_enacted_effect`, `enum_effects_of`.
+"""
 
 from typing import TypeAlias
 

@@ -1,4 +1,7 @@
-"""How configurations may change: history is never undone."""
+"""How configurations may change: history is never undone.
+
+Theorems: `growing_refl`, `growing_trans`.
+"""
 
 from justact_spec._contracts import ensure
 from justact_spec.framework.ontology import Config, M, enacted, stated

@@ -3,6 +3,8 @@
 Agents, facts, policies and messages can be any values. Actions and configurations can be any
 objects with the attributes below. Only configurations change over time. All else is *static*:
 two agents who hold the same message or action agree on everything about it, without talking.
+
+Theorems: `enacted_stated`, `dec_agreed`.
 """
 
 from collections.abc import Collection, Hashable, Sequence

@@ -3,6 +3,8 @@
 The other modules say what permission and effects *are*. A system must also compute them. Neither
 computation needs all statements or all actions, which is why agents can work from partial views.
 In Python a *decision* of a proposition is a bool that equals it.
+
+Theorems: `enum_effects_of`, `dec_permitted`.
 """
 
 from collections.abc import Collection

@@ -2,6 +2,9 @@
 
 An agent is *well-behaved* while each of its actions was permitted when it was enacted. The burden
 of proof is the actor's: it picks the payload, and an observer only has to check it.
+
+Theorems: `growing_preserves_sourced`, `based_implies_weak_based`, `growing_may_lose_based`,
+`prospection`, `decide_via`, `dec_sourced`, `dec_justifies`.
 """
 
 from justact_spec._contracts import ensure

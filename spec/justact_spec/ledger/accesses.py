@@ -4,6 +4,8 @@ Holder and auditor ask the same question, `justified`, of the same ledger at the
 edition 2 the holder signs that position and time. A trace of edition 1 shows the position only by
 where the holder's own line stands. With just the reader's line, an auditor knows no more than
 `once_justified`.
+
+Theorems: `served_needs_permission`, `withdrawal_is_final`.
 """
 
 from collections.abc import Hashable
@@ -50,13 +52,12 @@ class Request(Generic[M, F]):
 )
 @ensure(
     lambda dialect, ledger, action, access, result: (
-        result
-        or action != len(ledger.entries)
+        action != len(ledger.entries)
         or (signed := enactment_at(ledger, action)) is None
-        or not permits(dialect, ledger, signed.content.opening, time_of(signed.content))
         or not had_effect(dialect, ledger, action, access)
+        or result == permits(dialect, ledger, signed.content.opening, time_of(signed.content))
     ),
-    "A new action that the ledger permits justifies each of its effects.",
+    "The latest action justifies its effects exactly if the ledger permits it.",
 )
 def once_justified(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F]
@@ -78,11 +79,10 @@ def once_justified(
 )
 @ensure(
     lambda dialect, ledger, action, access, now, result: (
-        result
-        or action != len(ledger.entries)
+        action != len(ledger.entries)
         or (signed := enactment_at(ledger, action)) is None
         or not permits(dialect, ledger, signed.content.opening, now)
-        or not grants(dialect, ledger, signed.content.opening, now, access)
+        or result == grants(dialect, ledger, signed.content.opening, now, access)
     ),
     "The latest action stands for as long as its own policy says.",
 )
@@ -125,8 +125,9 @@ def stands(
 def justified(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F], now: int
 ) -> bool:
-    """In edition 2 the action must also stand. Edition 1 has one brake, under `enforce`: while
-    there are no agreements, all access stops.
+    """The action once justified the access, and in edition 2 it also stands.
+
+    Edition 1 has one brake, under `enforce`: while there are no agreements, all access stops.
     """
     roster = current(ledger)
     if not once_justified(dialect, ledger, action, access):
@@ -182,13 +183,9 @@ def genuine(ledger: Ledger[M, F], request: Signed[Request[M, F]]) -> bool:
 
 @ensure(
     lambda ledger, request, result: (
-        not result
-        or (
-            member(current(ledger), request.content.reader)
-            and request.key not in current(ledger).revoked
-        )
+        not result or request.key in dict(current(ledger).members).values()
     ),
-    "A removal or a revocation stops a read at its next piece.",
+    "A removal, a rotation or a revocation stops a read at its next piece.",
 )
 @ensure(
     lambda ledger, result: not result or ledger.agreed != () or not current(ledger).enforcing,
@@ -216,7 +213,7 @@ def serves(
     lambda request, now, result: (
         not result or request.mark is None or now <= request.mark.time + SKEW
     ),
-    "A recorded request opens nothing later.",
+    "A recorded request is worthless after five minutes.",
 )
 @ensure(
     lambda ledger, request, result: (

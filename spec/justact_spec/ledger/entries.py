@@ -2,6 +2,8 @@
 
 The ledger holds only salted hashes of actions, writes and withdrawn statements, so they stay
 private. Here a hash is the thing itself: these rules say what counts, and not who knows it.
+
+Theorems: `replay_changes_nothing`.
 """
 
 from collections.abc import Hashable

@@ -1,6 +1,8 @@
 """Which entries the ledger accepts, and the state that they lead to.
 
 Positions count from 1. The ledger *at* position `n` is the one that holds the first `n` entries.
+
+Theorems: `changes_need_threshold`, `replay_changes_nothing`, `revoked_key_is_mute`.
 """
 
 from dataclasses import dataclass, replace
@@ -69,8 +71,14 @@ def is_office(ledger: Ledger[M, F], author: Agent) -> bool:
 
 
 @ensure(
-    lambda ledger, signed, result: not result or signed.system == ledger.rosters[0][1].system,
-    "A signature for another system means nothing here, even with the same key.",
+    lambda ledger, agent, signed, result: (
+        not result
+        or (
+            signed.system == ledger.rosters[0][1].system
+            and any([member(roster, agent) for _, roster in ledger.rosters])
+        )
+    ),
+    "Nothing vouches for a stranger, and no signature that was made for another system.",
 )
 @ensure(
     lambda ledger, agent, signed, result: (
@@ -91,8 +99,11 @@ def vouches(ledger: Ledger[M, F], agent: Agent, signed: Signed[object]) -> bool:
 
 
 @ensure(
-    lambda ledger, agent, result: not result or member(current(ledger), agent),
-    "An agent who was removed does nothing new.",
+    lambda ledger, agent, signed, result: (
+        not result
+        or (member(current(ledger), agent) and signed.key in dict(current(ledger).members).values())
+    ),
+    "Neither a removed agent nor a retired key does anything new.",
 )
 @ensure(
     lambda ledger, agent, signed, result: (
@@ -166,8 +177,8 @@ def approved(ledger: Ledger[M, F], change: Change[M]) -> bool:
 
 
 @ensure(
-    lambda ledger, mark, result: not result or len(mark.seen) <= len(ledger.entries),
-    "Nobody has seen the future.",
+    lambda ledger, mark, result: not result or mark.seen == () or mark.seen[-1] in ledger.entries,
+    "A mark from the future, or from a fork, is not.",
 )
 @ensure(
     lambda ledger, mark, result: (
@@ -195,9 +206,10 @@ def subject(deed: Enactment[M, F] | Write[M, F]) -> tuple[object, ...]:
 )
 @ensure(
     lambda ledger, entry, result: (
-        not (result and isinstance(entry, Signed)) or entry.key not in current(ledger).revoked
+        not (result and isinstance(entry, Signed))
+        or entry.key in dict(current(ledger).members).values()
     ),
-    "A revoked key does nothing.",
+    "Only a member's present key does anything.",
 )
 @ensure(
     lambda ledger, entry, result: (

@@ -1,4 +1,7 @@
-"""The roster: who belongs to a system, with which key, and who administers it."""
+"""The roster: who belongs to a system, with which key, and who administers it.
+
+Theorems: `changes_need_threshold`, `revoked_key_is_mute`.
+"""
 
 from dataclasses import dataclass
 
@@ -38,10 +41,23 @@ def member(roster: Roster, agent: Agent) -> bool:
 @ensure(
     lambda roster, result: (
         not result
-        or len({key for name, key in roster.members if name in roster.administrators})
-        >= roster.threshold
+        or 0
+        < roster.threshold
+        <= len(
+            {
+                key
+                for name, key in roster.members
+                if name in roster.administrators and key not in roster.revoked
+            }
+        )
     ),
-    "The administrators hold enough different keys for a change.",
+    "A change takes a signature, and the administrators hold enough different, live keys for one.",
+)
+@ensure(
+    lambda roster, result: (
+        not result or roster.office is None or roster.office not in roster.administrators
+    ),
+    "The office approves nothing.",
 )
 @ensure(
     lambda roster, result: (

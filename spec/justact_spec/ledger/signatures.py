@@ -3,6 +3,8 @@
 A signature is a pair of a key and a claim, and a hash is the thing itself. A dishonest agent can
 sign anything with the keys that it holds, and repeat anything that it has seen. It cannot do more.
 So a forgery is a signature with the wrong key.
+
+Theorems: `revoked_key_is_mute`.
 """
 
 from collections.abc import Hashable

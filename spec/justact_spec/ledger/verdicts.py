@@ -1,4 +1,8 @@
-"""Which statements count, and the verdict on an action at its place in the ledger."""
+"""Which statements count, and the verdict on an action at its place in the ledger.
+
+Theorems: `verdicts_are_final`, `only_authors_withdraw`, `withdrawal_grants_nothing`,
+`old_agreement_is_mute`.
+"""
 
 from justact_spec._contracts import ensure
 from justact_spec.framework.effects import Effect, effect_of
@@ -106,8 +110,11 @@ def legible(dialect: Dialect[M, P, F], ledger: Ledger[M, F], opening: Opening[M]
 
 
 @ensure(
-    lambda ledger, opening, result: not result or opening.basis.content.message in ledger.agreed,
-    "The ledger alone says what is agreed.",
+    lambda dialect, ledger, opening, result: (
+        not result
+        or (opening.basis.content.message in ledger.agreed and legible(dialect, ledger, opening))
+    ),
+    "No signature makes up for a basis that is not agreed, or for an unreadable extra.",
 )
 @ensure(
     lambda dialect, ledger, opening, result: (

@@ -2,6 +2,8 @@
 
 To access an asset, an agent cites an action. The access is the effect `Agent reads Asset` or
 `Agent writes Asset`, and the two modes differ in what they demand of the cited action.
+
+Theorems: `access_needs_permission`.
 """
 
 from justact_spec._contracts import ensure

@@ -1,6 +1,9 @@
 """The runtime's configurations, and the three ways in which they change.
 
 Nothing from here on looks inside a message, so it all holds for any policy language.
+
+Theorems: `enacted_stated`, `enacted_sourced`, `reconfigs_grow`, `permitted_to_enact_is_permitted`,
+`audit_is_exact`.
 """
 
 from collections.abc import Sequence

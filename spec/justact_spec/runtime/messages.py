@@ -1,4 +1,7 @@
-"""Messages and actions that carry Slick, and the effects that they can have on data."""
+"""Messages and actions that carry Slick, and the effects that they can have on data.
+
+Theorems: `payloads_contain_bases`, `says_is_authentic`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

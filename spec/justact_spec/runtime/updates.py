@@ -2,6 +2,9 @@
 
 All agents know the agreements. Of the statements, each knows only those in its own *view*.
 Knowledge of a statement starts at its author and spreads by gossip.
+
+Theorems: `reachable_implies_accurate`, `updates_grow`, `views_are_authentic`,
+`local_check_suffices`, `auditor_prospection`, `runtime_refines_spec`.
 """
 
 from collections.abc import Callable, Sequence

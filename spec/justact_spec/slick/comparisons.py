@@ -2,6 +2,8 @@
 
 It is true, false or *unknown*. Were a mistyped date to make it false, `not Leave expired` would
 hold for ever.
+
+Theorems: `engine_matches_spec`.
 """
 
 from fractions import Fraction

@@ -1,4 +1,7 @@
-"""Applying one rule: finding values for its variables, and testing its checks."""
+"""Applying one rule: finding values for its variables, and testing its checks.
+
+Theorems: `eval_supported`, `engine_matches_spec`.
+"""
 
 from collections.abc import Collection, Mapping
 from itertools import combinations

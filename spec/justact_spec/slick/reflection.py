@@ -2,6 +2,8 @@
 
 `dan is trusted` means little until one knows who says so. Each rule gets a twin that concludes
 `Author says Head`, so that other rules can ask: `error if dan says (Anyone is trusted).`
+
+Theorems: `reflect_safe`, `says_is_authentic`.
 """
 
 from typing import TypeAlias

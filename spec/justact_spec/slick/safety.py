@@ -2,6 +2,8 @@
 
 `X is trusted.` would make infinitely many facts true. A safe rule takes the value of each variable
 from a fact that is already true, so it can be applied by looking at those facts alone.
+
+Theorems: `dec_safe`, `fact_rule_safe`.
 """
 
 from justact_spec._contracts import ensure

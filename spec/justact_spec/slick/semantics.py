@@ -5,6 +5,8 @@ such facts *unknown* and gives all others their plain value. Unknown facts are n
 A comparison can be unknown too, and then counts as a condition on an unknown fact does.
 
 The paper leaves `eval` a parameter. This is Van Gelder's alternating fixpoint, done naively.
+
+Theorems: `dec_valid`, `eval_order_independent`, `eval_supported`, `engine_matches_spec`.
 """
 
 from collections.abc import Callable

@@ -6,6 +6,8 @@ The rule `error if Anyone reads Data and not Anyone is trusted.` is this value:
         Literal(True, Holds((Var("Anyone"), "reads", Var("Data")))),
         Literal(False, Holds((Var("Anyone"), "is", "trusted"))),
     ))
+
+Theorems: `print_then_parse`.
 """
 
 import typing

@@ -1,6 +1,8 @@
 """Values: the facts that a comparison reads as numbers, instants and durations.
 
 To the rest of Slick they are facts like any other, so `10` and `010` differ but have one value.
+
+Theorems: `engine_matches_spec`.
 """
 
 import re
