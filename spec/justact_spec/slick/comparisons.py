@@ -3,7 +3,7 @@
 It is true, false or *unknown*. Were a mistyped date to make it false, `not Leave expired` would
 hold for ever.
 
-Theorems: `engine_matches_spec`.
+Theorems: `timeless_without_now`, `engine_matches_spec`.
 """
 
 from fractions import Fraction

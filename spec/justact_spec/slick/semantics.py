@@ -6,7 +6,8 @@ A comparison can be unknown too, and then counts as a condition on an unknown fa
 
 The paper leaves `eval` a parameter. This is Van Gelder's alternating fixpoint, done naively.
 
-Theorems: `dec_valid`, `eval_order_independent`, `eval_supported`, `engine_matches_spec`.
+Theorems: `dec_valid`, `eval_order_independent`, `eval_supported`, `timeless_without_now`,
+`engine_matches_spec`.
 """
 
 from collections.abc import Callable
