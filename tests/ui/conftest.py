@@ -33,6 +33,11 @@ def isolated(sandbox_of, saved):
 
 
 @pytest.fixture(scope="session")
+def withdrawal(sandbox_of, saved):
+    return saved(sandbox_of("withdrawal").trace())
+
+
+@pytest.fixture(scope="session")
 def tampered(sandbox_of, saved):
     lines = list(sandbox_of("isolated").trace())
     return saved(lines[:30] + lines[31:])

@@ -1,15 +1,17 @@
 """Auditing traces."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, TypeVar, cast
 
-from justact.api.messages import FilePath, FilePaths, file_names
+from justact.api.messages import FilePath, FilePaths, Names, fact_of, file_names, plain_names
 from justact.auditing import traces as auditing
+from justact.auditing.narrowing import Narrowed
 from justact.auditing.report import Report
 from justact.auditing.text import report_lines, summary
 from justact.core.roster import ROSTER_VERSION, Roster
 from justact.core.statements import Action
-from justact.errors import InputError, UnavailableError, files_as_input
+from justact.errors import InputError, UnavailableError, files_as_input, warn
 from justact.signing.stored import read_stored
 from justact_spec.slick.syntax import Bounds, Fact
 
@@ -109,16 +111,18 @@ class Audit:
     refusals: tuple[Recorded, ...]
     withdrawals: tuple[Withdrawal, ...]
     not_seen: tuple[str, ...]
-    _report: Report = field(compare=False)
+    _view: Narrowed = field(compare=False)
+    left_out: Mapping[str, int] | None = field(default=None, hash=False)
+    """If it is narrowed, how many of each list are not in it. The verdict covers them too."""
 
     def __bool__(self) -> bool:
         return self.well_behaved is True
 
     def __str__(self) -> str:
-        return "\n".join(report_lines(self._report))
+        return "\n".join(report_lines(self._view))
 
     def __repr__(self) -> str:
-        return f"<Audit: {summary(self._report)}>"
+        return f"<Audit: {summary(self._view.whole)}>"
 
 
 def frozen(kind: type[T], fields: dict[str, Any]) -> T:
@@ -126,13 +130,21 @@ def frozen(kind: type[T], fields: dict[str, Any]) -> T:
     return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in fields.items()})
 
 
-def audit(traces: FilePaths, roster: FilePath | None = None) -> Audit:
+def audit(
+    traces: FilePaths,
+    roster: FilePath | None = None,
+    *,
+    asset: "Fact | list[Fact] | None" = None,
+    agent: Names | None = None,
+) -> Audit:
     """Recompute every verdict from one or more traces of a system.
 
     With a `roster` file, it is a finding unless they are signed by that system's agents.
+    `asset` and `agent`, each one or a list, narrow what is listed, but never the verdict.
     """
-    report = report_on(traces, roster)
-    fields = report.as_json() | {"_report": report}
+    assets = [] if asset is None else asset if isinstance(asset, list) else [asset]
+    view = view_on(traces, roster, assets, () if agent is None else agent)
+    fields = view.as_json() | {"_view": view}
     kinds: dict[str, type] = {
         "findings": Finding,
         "actions": Judged,
@@ -143,6 +155,21 @@ def audit(traces: FilePaths, roster: FilePath | None = None) -> Audit:
     for name, kind in kinds.items():
         fields[name] = [frozen(kind, row) for row in cast("list[dict[str, Any]]", fields[name])]
     return frozen(Audit, fields)
+
+
+def view_on(
+    traces: FilePaths,
+    roster: FilePath | None,
+    assets: Iterable[Fact],
+    agents: Names,
+    progress: auditing.Progress | None = None,
+) -> Narrowed:
+    facts = dict.fromkeys(fact_of(asset, "<asset>") for asset in assets)
+    names = dict.fromkeys(plain_names(agents))
+    view = Narrowed(report_on(traces, roster, progress), facts, names)
+    for stranger in view.strangers():
+        warn(f"nothing in this audit concerns {stranger}")
+    return view
 
 
 @files_as_input()

@@ -1,9 +1,11 @@
 """An audit as text for a terminal."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
+from justact.auditing.narrowing import Narrowed
+from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report, shown_time
 from justact.slick.printer import show_atom
 from justact.terminal import visible
 from justact.trace.events import Refused, Withdrew
@@ -11,7 +13,9 @@ from justact.trace.events import Refused, Withdrew
 _ANSWER = {True: "yes", False: "NO", None: "?"}
 _VERDICT = {True: "permitted", False: "PROHIBITED", None: "undecided"}
 _WIDEST_COLUMN = 48
+_FACTS_SHOWN = 12
 EDITION_1 = "Edition 1: no statement, replaced agreement or permitted action can be taken back."
+Speaker: TypeAlias = Callable[[str, str], str]
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:
@@ -57,14 +61,30 @@ def verdict_text(action: AuditedAction) -> str:
     return _VERDICT[action.permitted] + (", no longer stands" if action.fall else "")
 
 
-def refusal_text(refusal: Refused) -> str:
+def speakers(report: Report) -> Speaker:
+    """Names whose word a line is, given its place and its writer. Anyone can write any name."""
+    broken = {
+        finding.place.rpartition(":")[0]
+        for finding in report.findings
+        if finding.kind == "tampering" and not finding.blames
+    }
+
+    def speaker(place: str, by: str) -> str:
+        sealed = by in report.witnesses and place.rpartition(":")[0] not in broken
+        return by if sealed else f"an unsealed line in {by}'s name"
+
+    return speaker
+
+
+def refusal_text(refusal: Refused, speaker: Speaker) -> str:
     """What rests on one agent's word says so."""
     text = f"{refusal.agent or 'someone'} could not {refusal.attempt}: {refusal.reason}"
     if refusal.errors:
         text += f" ({'; '.join(map(show_atom, refusal.errors))})"
-    if refusal.backing == "word" and refusal.by != refusal.agent:
-        return f"{refusal.by} says that {text}"
-    return f"{text} (signed by {refusal.by})" if refusal.backing == "signed" else text
+    if refusal.backing != "word":
+        return f"{text} (signed by {refusal.by})" if refusal.backing == "signed" else text
+    said = speaker(refusal.place, refusal.by)
+    return f"{text} (by its own word)" if said == refusal.agent else f"{said} says that {text}"
 
 
 def withdrawal_text(event: Withdrew) -> str:
@@ -89,10 +109,13 @@ def _action_row(action: AuditedAction) -> list[str]:
     return [action.name, action.actor, *answers, effects, verdict_text(action)]
 
 
-def _access_row(access: AuditedAccess) -> list[str]:
+def _access_row(access: AuditedAccess, speaker: Speaker) -> list[str]:
     event = access.event
     who = f"{event.agent} {event.verb}"
-    word = f", by {access.word_of}'s word" if access.word_of and event.agent != event.holder else ""
+    word = ""
+    if access.word_of and event.agent != event.holder:
+        said = speaker(event.place, access.word_of)
+        word = f", by {said}'s word" if said == access.word_of else f", by {said}"
     return [who, show_atom(event.asset), event.action, _ANSWER[access.justified] + word]
 
 
@@ -101,18 +124,57 @@ def _section(title: str, lines: Sequence[str]) -> Iterator[str]:
         yield from (title, *(f"  {visible(line)}" for line in lines), "")
 
 
-def report_lines(report: Report) -> Iterator[str]:
+def _read_lines(report: Report) -> Iterator[str]:
+    # Explanations are loaded only when there is something to explain.
+    from justact.auditing.grants import Grants
+
+    grants = Grants()
+    for access in report.accesses:
+        event = access.event
+        if event.verb != "reads" or not access.justified or not access.cited:
+            continue
+        when = "" if access.time is None else f" at {shown_time(access.time)}"
+        yield f"{event.agent} read {show_atom(event.asset)}{when}, citing {event.action}"
+        if (grant := grants.of(access)) is None:
+            yield "    its proof is left out; `justact inspect` shows it"
+            continue
+        yield from (f"    {who} stated: {show_atom(f)}" for who, f in grant.said[:_FACTS_SHOWN])
+        if more := grant.said[_FACTS_SHOWN:]:
+            yield f"    and {counted(len(more), 'more fact')}"
+        if not grant.said:
+            yield "    the rules of the agreement alone"
+
+
+def left_out_lines(view: Narrowed) -> Iterator[str]:
+    if view.is_whole:
+        return
+    wanted = {"asset": list(map(show_atom, view.assets)), "agent": list(view.agents)}
+    scope = " and ".join(f"the {noun} {' or '.join(some)}" for noun, some in wanted.items() if some)
+    rest = [
+        counted(count, "access" if plural == "accesses" else plural[:-1], plural)
+        for plural, count in view.left_out.items()
+        if count
+    ]
+    yield visible(f"Narrowed to {scope}. Left out: {', '.join(rest) or 'nothing'}.")
+    yield "The verdict is that of the whole audit."
+
+
+def report_lines(whole: Report | Narrowed) -> Iterator[str]:
+    view = whole if isinstance(whole, Narrowed) else Narrowed(whole)
+    report, speaker = view.shown, speakers(view.whole)
     yield from _table(
         ["Action", "Actor", "Valid", "Sourced", "Based", "Effects", "Verdict"],
         [_action_row(action) for action in report.actions],
     )
     yield from _table(
-        ["Access", "Asset", "Cites", "Justified"], [_access_row(a) for a in report.accesses]
+        ["Access", "Asset", "Cites", "Justified"],
+        [_access_row(a, speaker) for a in report.accesses],
     )
+    yield from _section("Granted by", [] if view.is_whole else list(_read_lines(report)))
     yield from _section("Withdrawn", list(map(withdrawal_text, report.withdrawals)))
     fallen = [f"{action.name}: {action.fall}" for action in report.actions if action.fall]
     yield from _section("No longer standing", fallen)
-    yield from _section("Refused", list(map(refusal_text, report.refusals)))
+    yield from _section("Refused", [refusal_text(each, speaker) for each in report.refusals])
     findings = []
     for finding in report.findings:
         findings += [f"{finding.place}: {finding.message}"]
@@ -124,4 +186,5 @@ def report_lines(report: Report) -> Iterator[str]:
         yield visible(f"System {report.system[:16]}, sealed by {', '.join(report.witnesses)}.")
     if report.system and report.edition == 1:
         yield EDITION_1
-    yield summary(report)
+    yield from left_out_lines(view)
+    yield summary(view.whole)

@@ -1,12 +1,15 @@
 """`justact audit`."""
 
 import argparse
+import sys
 
-from justact.api.audits import report_on
-from justact.auditing.text import report_lines
+from justact.api.audits import view_on
+from justact.auditing.spreadsheet import accesses_csv
+from justact.auditing.text import left_out_lines, report_lines, summary
 from justact.cli.arguments import add_json_argument
 from justact.cli.output import exit_code, print_json
 from justact.cli.progress import Progress
+from justact.errors import InputError
 
 
 def add_trace_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,14 +23,24 @@ def add_trace_arguments(parser: argparse.ArgumentParser) -> None:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_trace_arguments(parser)
+    for flag, value in (("--asset", "FACT"), ("--agent", "NAME")):
+        text = f"list only what concerns this {flag[2:]}, with the whole verdict; may be repeated"
+        parser.add_argument(flag, action="append", default=[], metavar=value, help=text)
+    parser.add_argument("--csv", action="store_true", help="print the accesses for a spreadsheet")
     add_json_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.csv and args.json:
+        raise InputError("--csv and --json both take standard output, so give only one")
     with Progress("auditing") as progress:
-        report = report_on(args.traces, args.roster, progress)
+        view = view_on(args.traces, args.roster, args.asset, args.agent, progress)
     if args.json:
-        print_json(report.as_json())
+        print_json(view.as_json())
+    elif args.csv:
+        sys.stdout.buffer.write(accesses_csv(view.shown))
+        sys.stdout.flush()
+        print(*left_out_lines(view), summary(view.whole), sep="\n", file=sys.stderr)
     else:
-        print("\n".join(report_lines(report)))
-    return exit_code(report.well_behaved)
+        print("\n".join(report_lines(view)))
+    return exit_code(view.whole.well_behaved)

@@ -1,0 +1,118 @@
+"""The part of an audit that concerns some assets or agents. The verdict stays that of the whole."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
+from justact.slick.printer import show_atom
+from justact.trace.events import Refused
+from justact_spec.slick.syntax import Fact
+
+_LISTS = ("findings", "actions", "accesses", "refusals", "withdrawals")
+
+
+def attempts_on(asset: Fact) -> set[str]:
+    """A refusal names its asset only in words."""
+    return {f"{verb} {show_atom(asset)}" for verb in ("read", "write")}
+
+
+def _key(action: AuditedAction) -> object:
+    """Each branch of a fork has its own copy of an action. An unsigned one has no commitment."""
+    return (action.name, action.commitment) if action.commitment else id(action)
+
+
+def access_key(access: AuditedAccess) -> object:
+    """The same for the copies of an access in the branches of a fork, if they have one verdict."""
+    return access.identity or id(access), access.justified
+
+
+@dataclass(frozen=True)
+class Narrowed:
+    """What concerns one of the `assets` and one of the `agents`. None stands for all."""
+
+    whole: Report
+    assets: Collection[Fact] = ()
+    agents: Collection[str] = ()
+
+    @property
+    def is_whole(self) -> bool:
+        return not (self.assets or self.agents)
+
+    @cached_property
+    def shown(self) -> Report:
+        """Only for its lists: its verdict would leave out the rest."""
+        whole = self.whole
+        if self.is_whole:
+            return whole
+        actions = list(filter(self._has_action, whole.actions))
+        carried = {each for a in actions if a.action for each in a.action.extra}
+        return replace(
+            whole,
+            actions=actions,
+            accesses=self._accesses,
+            refusals=list(filter(self._has_refusal, whole.refusals)),
+            findings=list(filter(self._has_finding, whole.findings)),
+            withdrawals=[
+                event
+                for event in whole.withdrawals
+                if carried.intersection(event.statements)
+                or (event.agent in self.agents and not self.assets)
+            ],
+        )
+
+    @property
+    def left_out(self) -> dict[str, int]:
+        return {n: len(getattr(self.whole, n)) - len(getattr(self.shown, n)) for n in _LISTS}
+
+    def as_json(self) -> dict[str, object]:
+        fields = self.shown.as_json() | {"well_behaved": self.whole.well_behaved}
+        return fields if self.is_whole else fields | {"left_out": self.left_out}
+
+    def strangers(self) -> Iterator[str]:
+        """What was asked for and is nowhere in the audit, so perhaps mistyped."""
+        for asset in self.assets:
+            alone = Narrowed(self.whole, assets=[asset]).shown
+            if not (alone.accesses or alone.refusals or any(a.effects for a in alone.actions)):
+                yield f"the asset {show_atom(asset)}"
+        for agent in sorted(set(self.agents).difference(self.whole.witnesses)):
+            alone = Narrowed(self.whole, agents=[agent]).shown
+            if not (alone.actions or alone.accesses or alone.refusals or alone.withdrawals):
+                yield f"the agent {agent}"
+
+    def _has_agent(self, *names: str | None) -> bool:
+        return not self.agents or any(name in self.agents for name in names)
+
+    def _has_access(self, access: AuditedAccess) -> bool:
+        event = access.event
+        on_asset = not self.assets or event.asset in self.assets
+        return on_asset and self._has_agent(event.agent, event.holder)
+
+    @cached_property
+    def _accesses(self) -> list[AuditedAccess]:
+        return list(filter(self._has_access, self.whole.accesses))
+
+    @cached_property
+    def _cited(self) -> set[object]:
+        return {_key(access.cited) for access in self._accesses if access.cited}
+
+    def _has_action(self, action: AuditedAction) -> bool:
+        """An action that no trace shows may be about any asset."""
+        unknown = not self.assets or action.permitted is None
+        on_asset = unknown or any(effect[2] in self.assets for effect in action.effects)
+        return _key(action) in self._cited or (on_asset and self._has_agent(action.actor))
+
+    def _has_refusal(self, refusal: Refused) -> bool:
+        on_asset = any(refusal.attempt in attempts_on(asset) for asset in self.assets)
+        recorder = None if refusal.backing == "ledger" else refusal.by
+        return (on_asset or not self.assets) and self._has_agent(refusal.agent, recorder)
+
+    def _has_finding(self, finding: Finding) -> bool:
+        """A fault of the record stays, since it may hide anything."""
+        if finding.access:
+            return self._has_access(finding.access)
+        if finding.action:
+            return self._has_action(finding.action)
+        if finding.kind == "unreadable-message":
+            return not self.assets and (not finding.blames or self._has_agent(*finding.blames))
+        return True

@@ -1,0 +1,90 @@
+"""`audit --asset`, `--agent` and `--csv`."""
+
+import csv
+import io
+
+import pytest
+
+import justact
+from justact.auditing.spreadsheet import as_text
+from justact.errors import JustActWarning
+from tests.auditing.authors import lines, read
+from tests.ui import samples
+
+PATIENTS = "(st-antonius patients-2024) patients"
+SCAN = "st-antonius berty-scan"
+
+
+def table(outcome):
+    return list(csv.DictReader(io.StringIO(outcome.out.removeprefix("\ufeff"))))
+
+
+def test_an_asset_keeps_its_accesses_their_actions_and_their_findings(cli, rogue):
+    found = cli("audit", rogue, "--asset", f"({PATIENTS})", "--json").json
+    assert [access["action"] for access in found["accesses"]] == ["st-antonius 1", "dan 1"]
+    assert [action["name"] for action in found["actions"]] == ["st-antonius 1", "dan 1"]
+    assert [finding["action"] for finding in found["findings"]] == ["dan 1", "dan 1"]
+    assert list(found["left_out"].values()) == [2, 1, 1, 0, 0]
+    assert "left_out" not in cli("audit", rogue, "--json").json
+
+
+@pytest.mark.parametrize("form", [[], ["--csv"]])
+def test_the_verdict_is_that_of_the_whole_and_the_rest_is_counted(form, cli, rogue):
+    outcome = cli("audit", rogue, "--agent", "consortium", *form)
+    assert outcome.code == 1 and "dan" not in outcome.out.replace("dan,", "")
+    told = outcome.err if form else outcome.out
+    assert "Left out: 4 findings, 3 actions, 3 accesses." in told
+    assert told.endswith("Not well-behaved: 4 findings in 3 actions and 3 accesses.\n")
+
+
+def test_python_narrows_as_the_command_does(rogue, withdrawal):
+    narrowed = justact.audit(rogue, agent="consortium")
+    assert not narrowed and not narrowed.findings and narrowed.left_out["findings"] == 4
+    assert justact.audit(rogue).left_out is None
+    found = justact.audit(withdrawal, asset=("st-antonius", "berty-scan"), agent=["amy", "bob"])
+    assert [access.effect[0] for access in found.accesses] == ["amy"]
+    assert [each.agent for each in found.refusals] == ["amy"]
+    assert [each.author for each in found.withdrawals] == ["berty"]
+    assert "berty stated: amy may study (st-antonius berty-scan)" in str(found)
+    assert len(justact.audit(withdrawal, agent="st-antonius").accesses) == 4, "it is the holder"
+    assert not justact.audit(withdrawal, agent="bob").withdrawals
+
+
+def test_what_may_hide_an_access_is_never_left_out(tampered, secretive):
+    assert justact.audit(tampered, agent="st-antonius").findings[0].kind == "tampering"
+    with pytest.warns(JustActWarning, match="concerns the asset notes"):
+        unseen = justact.audit(secretive["consortium"], asset="notes")
+    assert unseen.well_behaved is None and [a.name for a in unseen.actions] == ["amy 1"]
+
+
+def test_mistakes_in_the_flags(cli, withdrawal):
+    outcome = cli("audit", withdrawal, "--agent", "ammy", "--asset", SCAN)
+    assert outcome.code == 0
+    assert outcome.err == "warning: nothing in this audit concerns the agent ammy\n"
+    for flags in (["--asset", "(a"], ["--asset", "Data"], ["--agent", ""], ["--csv", "--json"]):
+        outcome = cli("audit", withdrawal, *flags)
+        assert outcome.code == 2 and outcome.err
+
+
+def test_a_row_has_the_verdict_and_the_blame(cli, rogue):
+    row = table(cli("audit", rogue, "--csv"))[1]
+    assert [row[name] for name in ("agent", "access", "holder", "justified", "blames")] == [
+        *("dan", "read", "st-antonius", "no", "dan")
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["=1+1", "+1", "-1", "@a", " =a", "\t=a", "007", "1e5", "jan 1", "2026-01-01", "True", "'a"],
+)
+def test_what_a_spreadsheet_would_convert_gets_an_apostrophe(text):
+    assert as_text(text) == "'" + text.replace("\t", "\\t")
+
+
+def test_names_stay_in_their_cells(cli, saved):
+    names = ['a,"b', "a;=cmd()", 'a; "@b', "zoë", *samples.HOSTILE]
+    outcome = cli("audit", saved(lines(*(read(name, "x", name) for name in names))), "--csv")
+    rows = table(outcome)
+    assert outcome.out.startswith("\ufeff") and len(rows) == len(names)
+    assert [row["agent"] for row in rows[:4]] == ['a,"b', "a;'=cmd()", "a;' \"@b", "zoë"]
+    assert all(cell.isprintable() for row in rows for cell in row.values())
