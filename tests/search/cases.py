@@ -12,7 +12,7 @@ EFFECT = ("amy", "reads", "data")
 AUTHORS = ("amy", "bob", "dan")
 
 _GROUND = ["p", "q", "r", "s", "f a", "f b", "g a", "g b", "e a b", "e b a", "e b b"]
-_RULES = [
+RULES = [
     "g X if f X",
     "g X if f X and not e X X",
     "f Y if f X and e X Y",
@@ -47,12 +47,12 @@ def _conditions(rng, count, says=0.2):
     return " and ".join(one() for _ in range(count))
 
 
-def _sentence(rng, divergent):
+def sentence(rng, divergent):
     roll = rng.random()
     if roll < 0.45:
         return rng.choice(_GROUND)
     if roll < 0.65:
-        return rng.choice(_RULES)
+        return rng.choice(RULES)
     if roll < 0.65 + divergent:
         return rng.choice(_DIVERGENT)
     head = "error" if roll > 0.92 else rng.choice(_GROUND)
@@ -72,14 +72,14 @@ def random_case(seed, most=10, divergent=0.03, guarded=False):
         for _ in range(rng.randint(1, 2))
     ]
     sentences += [f"error if {_conditions(rng, 2, says)}" for _ in range(rng.randint(0, 2))]
-    sentences += rng.sample(_RULES, rng.randint(0, 4))
+    sentences += rng.sample(RULES, rng.randint(0, 4))
     if guarded:
         sentences += ["error if amy says (amy reads data)", "error if _ says (_ says _)"]
         sentences += [f"error if amy says ({atom})" for atom in rng.sample(_GROUND, 5)]
     statements = [
         Statement(
             rng.choice(AUTHORS),
-            _text(_sentence(rng, divergent) for _ in range(rng.randint(1, 3))),
+            _text(sentence(rng, divergent) for _ in range(rng.randint(1, 3))),
             f"m{number}",
         )
         for number in range(rng.randint(0, most))
@@ -95,14 +95,16 @@ def tangled_case(seed, size=10):
     sentences += ["error if {} and not {}".format(*rng.sample(atoms, 2)) for _ in range(4)]
     sentences += ["error if {} and {} and not {}".format(*rng.sample(atoms, 3))]
 
-    def sentence():
+    def any_sentence():
         roll = rng.random()
         if roll < 0.25:
             return "{0} if not {1}. {1} if not {0}".format(*rng.sample(atoms, 2))
-        return rng.choice(atoms) if roll < 0.8 else _sentence(rng, divergent=0.05)
+        return rng.choice(atoms) if roll < 0.8 else sentence(rng, divergent=0.05)
 
     statements = [
-        Statement(rng.choice(AUTHORS), _text(sentence() for _ in range(rng.randint(1, 2))), f"m{n}")
+        Statement(
+            rng.choice(AUTHORS), _text(any_sentence() for _ in range(rng.randint(1, 2))), f"m{n}"
+        )
         for n in range(size)
     ]
     return Statement("consortium", _text(sentences), "agreement"), statements
@@ -113,7 +115,7 @@ def sentences(rng):
     facts = [*_GROUND, "e a a", "f c", "g c", "t q", "t s"]
     forged = [f"{author} says ({fact})" for author in ("bob", "dan") for fact in _GROUND]
     unknown = [f"{fact} if not {fact}" for fact in [*facts, *forged]]
-    return [f"{each}." for each in [*facts, *unknown, *rng.sample(_RULES, 4)]]
+    return [f"{each}." for each in [*facts, *unknown, *rng.sample(RULES, 4)]]
 
 
 def works(basis, extra, effect=EFFECT, actor="amy", bounds=BOUNDS, now=None):

@@ -5,10 +5,12 @@ from collections import Counter
 
 import pytest
 
-from justact.core.statements import Statement
+from justact.core.payloads import payload_model
+from justact.core.statements import Action, Statement
 from justact.search.probe import Space
+from justact.slick.printer import show_atom
 from justact.slick.reader import parse_fact
-from tests.search.cases import BOUNDS, subsets, works
+from tests.search.cases import BOUNDS, RULES, sentence, subsets, works
 from tests.search.test_probe import GUARD, probed
 from tests.support import rows
 
@@ -65,6 +67,11 @@ def test_only_the_twin_of_a_true_fact_is_made_unknown():
     agreement = f"""{GUARDS} amy reads data. terms.
         error if amy says terms. error if not amy says terms."""
     assert probed(agreement).statement == "terms if not amy says terms.\n"
+
+
+def test_an_error_that_also_rests_on_itself_is_mended_at_its_real_cause():
+    rules = "amy reads data if not amy says s. error if not s. s if not error. error if not r."
+    assert probed(GUARDS + rules).statement == "r.\n"
 
 
 def test_an_overflow_that_the_right_name_avoids_is_no_proof():
@@ -138,3 +145,45 @@ def test_it_agrees_with_brute_force_over_statements_with_rules(allies):
             assert not any(works(basis, own) for own in subsets(sentences, 2)), agreement
     assert {found for found, _ in outcomes} == {True, False}
     assert outcomes[True, True] or allies
+
+
+_WATCHED = [*"pqrsu", ("f", "a"), ("g", "a"), ("f", "b")]
+_WATCHED += [(who, "says", fact) for who in ("amy", "bob", "consortium") for fact in _WATCHED]
+_CYCLES = ["error if not s. s if not error", "p if not q. q if not p"]
+
+
+def planted(rng, rules, extra, now=None):
+    """An agreement that admits little else than these extras: it pins the values that they give."""
+    text = "".join(f"{rule}.\n" for rule in rules)
+    model = payload_model(Action("amy", Statement("consortium", text), tuple(extra)), BOUNDS, now)
+    needed = ["actor amy"]
+    for fact in rng.sample(_WATCHED, rng.randint(10, len(_WATCHED))):
+        shown = show_atom(fact)
+        met, broken = (shown, f"not {shown}") if fact in model.trues else (f"not {shown}", shown)
+        if fact in model.unknowns:
+            text += f"error if {met}. error if {broken}.\n"
+        elif rng.random() < 0.6:
+            needed.append(met)
+        else:
+            text += f"error if {broken}.\n"
+    return Statement("consortium", f"{text}amy reads data if {' and '.join(needed)}. {GUARD}")
+
+
+def test_it_never_denies_a_planted_attack():
+    outcomes = Counter()
+    for seed in range(90):
+        rng = random.Random(seed)
+        rules = [
+            *(sentence(rng, 0.02) for _ in range(3)),
+            *rng.sample(RULES, 2),
+            rng.choice(_CYCLES),
+        ]
+        own = [*rng.sample(_SENTENCES, rng.randint(1, 3)), sentence(rng, 0)]
+        view = [Statement("bob", f"{sentence(rng, 0.02)}.") for _ in range(rng.randint(0, 2))]
+        extra = [*view, Statement("amy", "".join(f"{each}.\n" for each in own))]
+        basis = planted(rng, rules, extra)
+        if works(basis, extra):
+            found = probed(basis.text, view=view, bounds=BOUNDS, work=60_000).found
+            assert found is not False, basis.text
+            outcomes[found] += 1
+    assert outcomes[True] > 40 and outcomes[None] < 5

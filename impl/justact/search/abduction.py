@@ -189,11 +189,16 @@ class Abduction:
     ) -> list[Repairs]:
         """For each ban that is broken, the repairs that the plan leaves open."""
         names: Binding = {number: variable for variable, number in numbers.items()}
+        taken = frozenset(
+            Goal(renumber(goal.term, dict(numbers)), goal.certain) for goal in plan.met
+        )
         violations = []
         for term, certain, parent in plan.bans:
             ban = Ban(renumber(term, dict(numbers)), certain)
             if situation.violates(ban):
                 goals, merges, demands = situation.repairs(ban, self._prospects.feasible)
+                if not taken.isdisjoint(goals):
+                    goals, merges, demands = situation.repairs(ban, self._prospects.feasible, taken)
                 # A truth cannot rest on itself through two negations, though an unknown can.
                 parent = parent if certain else None
                 goals = tuple(Goal(substitute(each.term, names), certain, parent) for each in goals)

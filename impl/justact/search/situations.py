@@ -80,7 +80,7 @@ class Situation:
         self._trues = Facts(self.model.trues)
         unknowns = self.model.unknowns
         self._possible = Facts(self.model.trues | unknowns) if unknowns else self._trues
-        self._repairs: dict[Ban, Repairs] = {}
+        self._repairs: dict[tuple[Ban, frozenset[Goal]], Repairs] = {}
 
     def _closed(self, term: Term) -> Term:
         return substitute(term, self._constants)
@@ -130,9 +130,15 @@ class Situation:
         self._budget.spend(len(rules.clauses) // 2)
         return rules
 
-    def repairs(self, ban: Ban, feasible: Callable[[Term, bool], bool]) -> Repairs:
-        """Takes the derivation that is hardest to break: each one has to be broken anyway."""
-        if ban not in self._repairs:
+    def repairs(
+        self, ban: Ban, feasible: Callable[[Term, bool], bool], taken: frozenset[Goal] = frozenset()
+    ) -> Repairs:
+        """Takes the derivation that is hardest to break: each one has to be broken anyway.
+
+        If it can, it takes one that none of the goals already `taken` would break. A fact that is
+        true may have a derivation that rests on itself through two negations, beside the real one.
+        """
+        if (ban, taken) not in self._repairs:
 
             def of(step: Instance) -> Repairs:
                 return self._step_repairs(step, ban.certain, feasible)
@@ -140,6 +146,7 @@ class Situation:
             preferences: list[Callable[[Instance], bool]] = [
                 lambda step: not of(step).options,
                 lambda step: not of(step).goals,
+                lambda step: taken.isdisjoint(of(step).goals),
                 lambda _: True,
             ]
             sides = (self._possible, self._trues) if ban.certain else (self._trues, self._possible)
@@ -152,12 +159,12 @@ class Situation:
                 filter(None, (each.derivation(self._closed(ban.term)) for each in provers))
             )
             found = [of(step) for step in steps]
-            self._repairs[ban] = Repairs(
+            self._repairs[ban, taken] = Repairs(
                 tuple(dict.fromkeys(goal for each in found for goal in each.goals)),
                 tuple(dict.fromkeys(merge for each in found for merge in each.merges)),
                 tuple(dict.fromkeys(demand for each in found for demand in each.demands)),
             )
-        return self._repairs[ban]
+        return self._repairs[ban, taken]
 
     def _step_repairs(
         self, step: Instance, certain: bool, feasible: Callable[[Term, bool], bool]
