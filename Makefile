@@ -7,7 +7,7 @@ BASE := .venv/.base-installed
 DEV := .venv/.dev-installed
 PINS := pyproject.toml requirements/constraints.txt
 
-.PHONY: bench bench-cluster fault-run fuzz demo install test prove prove-deep watch docs coq unit lint clean images
+.PHONY: mutate bench bench-cluster fault-run fuzz demo install test prove prove-deep watch docs coq unit lint clean images
 
 demo: $(BASE)  ## play the case study, and audit its traces
 	@mkdir -p build/traces
@@ -33,6 +33,11 @@ prove: $(DEV)  ## check every theorem against the running code; THEOREMS="a b" p
 
 prove-deep: $(DEV)  ## the same with a fresh seed and more cases; SCALE=100 runs for hours
 	$(PY) -m justact_proofs --deep $(if $(SCALE),--scale $(SCALE)) $(THEOREMS)
+
+mutate: $(DEV)  ## try cosmic-ray's mutants of spec/ and core/ on the theorems; FILES="ledger" picks some
+	$(PIP) 'pip>=25.1'
+	$(PIP) --group mutate
+	$(PY) -m justact_proofs.mutate $(FILES)
 
 watch: $(DEV)  ## look for counterexamples while you edit; FILES="a.py b/" picks some, sooner
 	.venv/bin/crosshair watch $(or $(FILES),spec)

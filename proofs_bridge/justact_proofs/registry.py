@@ -61,6 +61,7 @@ class Entry:
 # The public functions beside the theorems that are not theorems.
 _VOCABULARY = {"implies", "whenever", "recording_premises", "enactments", "reader_accepts"}
 _FIXPOINT = "a fixpoint over sets of recursive facts"
+_SIGNATURES = "it signs and hashes"
 _TEXT = "it reads text with regular expressions"
 
 ENTRIES = (
@@ -129,6 +130,8 @@ ENTRIES = (
     Entry(theorems.verdicts_are_final, (ledger.verdicts_survive_revocation,)),
     Entry(theorems.revoked_key_is_mute, (ledger.revoked_keys_source_nothing,)),
     Entry(theorems.served_needs_permission, (ledger.serving_needs_permission,)),
+    Entry(theorems.ledger_matches_spec, out_of_reach=_SIGNATURES, in_coq=False),
+    Entry(theorems.every_piece_is_judged, out_of_reach=_SIGNATURES, in_coq=False),
     Entry(theorems.only_authors_withdraw, (ledger.others_cannot_withdraw,)),
     Entry(theorems.withdrawal_grants_nothing, (ledger.withdrawing_grants_nothing,)),
     Entry(theorems.withdrawal_is_final, (ledger.withdrawing_ends_access,)),

@@ -10,14 +10,19 @@ from typing import Any
 
 from justact_spec.framework.ontology import Agent, F, M
 from justact_spec.ledger import accesses, history, verdicts
+from justact_spec.ledger.accesses import Request
 from justact_spec.ledger.entries import Change, Copy, Enactment, Entry, Opening
 from justact_spec.ledger.history import Ledger, current
 from justact_spec.ledger.signatures import Signed
 
 
+def _timely(_: object, ledger: Ledger[M, F], request: Signed[Request[M, F]], now: int) -> bool:
+    return accesses.timely(ledger, request.content, now)
+
+
 @dataclass(frozen=True)
 class Rules:
-    """Each takes the arguments of the spec's function of that name, which is the default."""
+    """Each takes a dialect, a ledger and what else the spec's function of that name does."""
 
     accepts: Callable[..., bool] = history.accepts
     extend: Callable[..., Ledger[Any, Any]] = history.extend
@@ -28,7 +33,7 @@ class Rules:
     lapsed: Callable[..., bool] = verdicts.lapsed
     justified: Callable[..., bool] = accesses.justified
     serves: Callable[..., bool] = accesses.serves
-    timely: Callable[..., bool] = accesses.timely
+    timely: Callable[..., bool] = _timely
     write_justified: Callable[..., bool] = accesses.write_justified
     write_lapsed: Callable[..., bool] = accesses.write_lapsed
 

@@ -64,3 +64,13 @@ def test_a_history_without_its_gossip_is_no_chain(tmp_path):
     played = play(find_scenario("isolated"), tmp_path)
     unheard = [event for event in played.events if not isinstance(event, events.Received)]
     assert first_impossible(updates_of(unheard, played.simulation.sandbox.keys)) is not None
+
+
+def test_a_message_stays_in_view_while_an_entry_that_carries_it_is_in_doubt():
+    run = agreed("enforce")
+    run.state("amy", TRUST)
+    run.forget_in_doubt("amy", AGREEMENT, [TRUST], TRUST)
+    run.enact("amy", AGREEMENT, [TRUST])
+    run.forget_in_doubt("amy", AGREEMENT, [], TRUST)
+    run.enact("amy", AGREEMENT, [TRUST])
+    assert run.verdicts() == [True] * 3

@@ -22,7 +22,7 @@ def test_the_theorems_are_the_designs(shared):
     row = r"^\| `(\w+)` \|.*\| (both|Python) \|$"
     listed = re.findall(row, design, re.MULTILINE)
     ours = [(entry.name, "both" if entry.in_coq else "Python") for entry in ENTRIES]
-    assert listed == ours[: len(listed)]
+    assert listed == [each for each in ours if each in listed]
     later = re.findall(row, (shared / "theorems.md").read_text("utf-8"), re.MULTILINE)
     assert {*ours} - {*listed} - {*later} == {("dec_justifies", "Python")}
 

@@ -10,8 +10,8 @@ from justact.hosts.memory.network import Parcel
 from justact_proofs import theorems
 from justact_proofs.machines.cluster import ADMINISTRATOR, AGENTS
 from justact_proofs.machines.histories import NETWORK, agreeing, enacting
-from justact_proofs.machines.scenarios import Written, action_of, message_of, step
-from justact_proofs.machines.twins import Enactment, Twins, accepts
+from justact_proofs.machines.scenarios import Written, accepts, action_of, message_of, step
+from justact_proofs.machines.twins import Enactment, Twins
 from justact_spec.framework.effects import effect_of
 from justact_spec.runtime.accesses import enforce_allows, observe_allows
 from justact_spec.runtime.configs import (
@@ -23,6 +23,7 @@ from justact_spec.runtime.updates import (
     Forget,
     Gossip,
     StateAs,
+    Update,
     view,
 )
 from justact_spec.slick.syntax import Fact
@@ -122,6 +123,32 @@ class Lockstep(Twins):
         else:
             may = force or cheat or permitted_to_enact(self.language, before, action)
             self._both(enacting(action, overheard if cheat else ()), attempt, may)
+
+    @step
+    def forget_in_doubt(
+        self, actor: str, basis: Written, extra: list[Written], lost: Written
+    ) -> None:
+        """The actor gives up on an entry that is still on its way, and restarts. Then it forgets.
+
+        The entry arrives after that, so what it carries must still be in view.
+        """
+        cluster, action, before = self.cluster, action_of(actor, basis, extra), self.config
+        node, ledger = cluster.nodes[actor], cluster.sandbox.network.ledger
+        first, *others = [Statement(*written) for written in (basis, *extra)]
+        if not accepts(
+            lambda: node.follower.tie(node.control.enact(first, others, AGENTS, force=True))
+        ):
+            return
+        node.flush()
+        late = ledger.pop()
+        node = cluster.nodes[actor] = cluster.sandbox.start(actor)
+        updates: list[Update[Message]] = [Enact(action)]
+        if accepts(lambda: node.control.forget(Statement(*lost))):
+            updates.insert(0, Forget(actor, message_of(lost)))
+        ledger.append(late)
+        self._both(updates, cluster.settle)
+        name = max(node.knows.actions.values(), key=lambda known: known.slot.position).name
+        self.enactments.append(Enactment(name, action, before, forged=False))
 
     def _vouch(self, actor: str, written: Written) -> tuple[Statement, str]:
         statement = Statement(*written)

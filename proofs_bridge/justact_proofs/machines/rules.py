@@ -1,8 +1,10 @@
 """Hypothesis picks the steps: mostly ones that make progress, and some that must be refused."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from random import Random
 from typing import TypeVar
@@ -21,6 +23,7 @@ from justact.core.decisions import Mode
 from justact.slick.printer import show_policy, sorted_facts
 from justact_proofs import theorems
 from justact_proofs.machines.cluster import ADMINISTRATOR, AGENTS
+from justact_proofs.machines.governed import Governed
 from justact_proofs.machines.histories import NETWORK
 from justact_proofs.machines.lockstep import Lockstep
 from justact_proofs.machines.scenarios import Written, message_of
@@ -119,7 +122,11 @@ class NodesMachine(RuleBasedStateMachine):
     @rule(dice=_dice)
     def forget(self, dice: Random) -> None:
         agent = self._agent(dice)
-        self.run.forget(agent, self._known(dice, agent))
+        if dice.random() < 0.7:
+            self.run.forget(agent, self._known(dice, agent))
+        else:
+            basis, extra, lost = [self._known(dice, agent) for _ in range(3)]
+            self.run.forget_in_doubt(agent, basis, [extra], lost)
 
     @rule(dice=_dice)
     def agree(self, dice: Random) -> None:
@@ -229,18 +236,53 @@ class UnsignedMachine(RuleBasedStateMachine):
         self.run.access(dice.choice(AGENTS), dice.choice(_VERBS), asset, name)
 
 
+class GovernedMachine(RuleBasedStateMachine):
+    # Repeats are weights.
+    _STEPS = (
+        *["anything", "next_piece"] * 5,
+        *["read", "ask", "enact"] * 3,
+        *["write", "administer"] * 2,
+        *["state", "tell", "withdraw", "offer", "restart"],
+    )
+
+    def __init__(self, edition: int, tallies: Tallies) -> None:
+        super().__init__()
+        self._edition, self._tallies = edition, tallies
+        self.run: Governed | None = None
+
+    @initialize(dice=_dice)
+    def begin(self, dice: Random) -> None:
+        """A head start, up to an asset that is there to be read."""
+        self.run = Governed(dice.randrange(10**6), self._edition, dice.random() < 0.75)
+        self.run.tallies = self._tallies
+        for name in ("begin", "state", "enact", "write", "write", "read"):
+            getattr(self.run, name)(dice.randrange(10**6))
+
+    @rule(dice=_dice)
+    def go_on(self, dice: Random) -> None:
+        """One rule for all steps, since Hypothesis turns whole rules off for a run."""
+        assert self.run is not None
+        dice.seed(dice.random() + len(self.run.script))
+        getattr(self.run, dice.choice(self._STEPS))(dice.randrange(10**6))
+
+    def teardown(self) -> None:
+        if self.run is not None and sys.exception() is None:
+            self.run.audit(0)
+
+
 @dataclass(frozen=True)
 class Machine:
     """A state machine, and the theorems that it tries after each step."""
 
     make: Callable[[Tallies], RuleBasedStateMachine]
     theorems: tuple[Theorem, ...]
+    weight: int = 1
 
     def __call__(self, runs: int, seed: int = 0, *, shrink: bool = True) -> Tallies:
         tallies: Tallies = defaultdict(Tally)
         run_state_machine_as_test(
             hypothesis.seed(seed)(lambda: self.make(tallies)),  # type: ignore[arg-type]
-            settings=settings(runs, shrink, stateful_step_count=30),
+            settings=settings(runs * self.weight, shrink, stateful_step_count=30),
         )
         for theorem in self.theorems:
             tallies[theorem.__name__].require_substance(theorem.__name__)
@@ -254,11 +296,14 @@ _AFTER_EACH_STEP = (
     theorems.runtime_refines_spec,
     theorems.audit_is_exact,
 )
+_OF_THE_LEDGER = (theorems.ledger_matches_spec, theorems.every_piece_is_judged)
 MACHINES = {
     "nodes[enforce]": Machine(
         lambda tallies: NodesMachine("enforce", tallies),
         (*_AFTER_EACH_STEP, theorems.access_needs_permission),
     ),
     "nodes[observe]": Machine(lambda tallies: NodesMachine("observe", tallies), _AFTER_EACH_STEP),
+    "governed[edition 1]": Machine(partial(GovernedMachine, 1), _OF_THE_LEDGER, 2),
+    "governed[edition 2]": Machine(partial(GovernedMachine, 2), _OF_THE_LEDGER, 3),
     "unsigned_trace": Machine(UnsignedMachine, (theorems.audit_is_exact,)),
 }

@@ -2,29 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import lru_cache, wraps
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import NamedTemporaryFile
 from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
 
 from justact.auditing.report import Report
 from justact.auditing.traces import audit
+from justact.errors import RefusedError
 from justact.slick.reader import parse
 from justact.trace.events import Event
+from justact_proofs.dialect import RememberingSlick
 from justact_proofs.properties.checks import Counterexample, Tally, Theorem
 from justact_proofs.theorems.runs import audit_is_exact, enactments
 from justact_spec.runtime.configs import Reconfiguration, permitted_to_enact
-from justact_spec.runtime.messages import Action, Message, Slick
-from justact_spec.slick import semantics
-from justact_spec.slick.syntax import Bounds, Fact, Policy
+from justact_spec.runtime.messages import Action, Message
+from justact_spec.slick.syntax import Bounds, Fact
 
 Written: TypeAlias = tuple[str, str]
 """A message as its author and its text."""
 
 Step = ParamSpec("Step")
-S = TypeVar("S", bound="Scenario")
-_truths = lru_cache(maxsize=512)(semantics.eval)
+S = TypeVar("S", bound="Script")
 
 
 @lru_cache(maxsize=512)
@@ -34,17 +32,6 @@ def message_of(written: Written) -> Message:
 
 def action_of(actor: str, basis: Written, extra: Sequence[Written]) -> Action:
     return Action(actor, message_of(basis), tuple(map(message_of, extra)))
-
-
-@dataclass(frozen=True)
-class RememberingSlick(Slick):
-    """Every earlier action is judged again after each step, so the spec's models are kept."""
-
-    def truth(self, policy: Policy, fact: Fact) -> bool:
-        return fact in _truths(policy, self.bounds)
-
-    def valid(self, policy: Policy) -> bool:
-        return not self.truth(policy, "error")
 
 
 def step(method: Callable[Concatenate[S, Step], None]) -> Callable[Concatenate[S, Step], None]:
@@ -64,18 +51,31 @@ def step(method: Callable[Concatenate[S, Step], None]) -> Callable[Concatenate[S
     return recorded
 
 
-class Scenario:
-    """`history` and `accesses` are what really happened, whatever any trace says."""
+def accepts(attempt: Callable[[], object]) -> bool:
+    try:
+        attempt()
+    except RefusedError:
+        return False
+    return True
 
-    def __init__(self, bounds: Bounds, *arguments: object) -> None:
+
+def audited(trace: Iterable[bytes]) -> tuple[Report, list[Event]]:
+    events: list[Event] = []
+    with NamedTemporaryFile(suffix=".jsonl") as file:
+        file.write(b"".join(trace))
+        file.flush()
+        return audit([file.name], observe=lambda event, _: events.append(event)), events
+
+
+class Script:
+    """The steps so far, as Python, and how often each theorem was tried after them."""
+
+    def __init__(self, *arguments: object) -> None:
         kind = type(self)
         self.script = [
             f"from {kind.__module__} import {kind.__name__}",
             f"run = {kind.__name__}({', '.join(map(repr, arguments))})",
         ]
-        self.language = RememberingSlick(bounds)
-        self.history: list[Reconfiguration[Message]] = []
-        self.accesses: list[tuple[Fact, bool]] = []
         self.tallies: defaultdict[str, Tally] = defaultdict(Tally)
 
     def check(self) -> None:
@@ -89,16 +89,22 @@ class Scenario:
         if actual != expected:
             raise Counterexample(f"{what}: {actual!r}, where the spec has {expected!r}")
 
+
+class Scenario(Script):
+    """`history` and `accesses` are what really happened, whatever any trace says."""
+
+    def __init__(self, bounds: Bounds, *arguments: object) -> None:
+        super().__init__(*arguments)
+        self.language = RememberingSlick(bounds)
+        self.history: list[Reconfiguration[Message]] = []
+        self.accesses: list[tuple[Fact, bool]] = []
+
     def verdicts(self) -> list[bool]:
         return [permitted_to_enact(self.language, *pair) for pair in enactments(self.history)]
 
     def check_audit(self, trace: Iterable[bytes]) -> tuple[Report, list[Event]]:
         """The audit of the trace so far must find what really happened, and nothing else."""
-        events: list[Event] = []
-        with TemporaryDirectory() as folder:
-            path = Path(folder, "trace.jsonl")
-            path.write_bytes(b"".join(trace))
-            report = audit([str(path)], observe=lambda event, _: events.append(event))
+        report, events = audited(trace)
         found = [action.permitted for action in report.actions]
         self.claim(audit_is_exact, self.language, self.history, found)
         self.expect("the audit's undecided actions", found.count(None), 0)

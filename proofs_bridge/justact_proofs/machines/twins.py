@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from justact.core.citations import spec_message
 from justact.core.decisions import Mode
-from justact.errors import RefusedError
 from justact_proofs import theorems
 from justact_proofs.machines.cluster import AGENTS, Cluster
 from justact_proofs.machines.histories import author, updates_of
-from justact_proofs.machines.scenarios import Scenario
+from justact_proofs.machines.scenarios import Scenario, accepts
 from justact_proofs.strategies.policies import SMALL_BOUNDS
 from justact_spec.runtime.configs import (
     Agree,
@@ -52,7 +51,11 @@ class Twins(Scenario):
     ) -> bool:
         """Makes an attempt that should work just if it `may`, and the spec allows the updates."""
         after = chain(author, self.system, updates) if may else None
-        self.expect("the runtime accepts the step", accepts(attempt), after is not None)
+        accepted = accepts(attempt)
+        if may and accepted != (after is not None):
+            reached = self.system if accepted else None
+            self.claim(theorems.runtime_refines_spec, author, updates, reached, self.system)
+        self.expect("the runtime accepts the step", accepted, after is not None)
         if after is None:
             return False
         self.system = after
@@ -98,11 +101,3 @@ class Twins(Scenario):
             self.expect(f"{agent}'s agreements", agreed, {*self.config.agreed})
             verdicts = {name: known.verdict.permitted for name, known in knows.actions.items()}
             self.expect(f"{agent}'s verdicts", verdicts, expected)
-
-
-def accepts(attempt: Callable[[], object]) -> bool:
-    try:
-        attempt()
-    except RefusedError:
-        return False
-    return True

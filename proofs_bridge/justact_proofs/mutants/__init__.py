@@ -7,11 +7,21 @@ from justact_proofs.mutants import (
     of_ledger,
     of_nodes,
     of_runtime,
+    of_signed,
     of_slick,
 )
 
 MUTANTS = tuple(
     mutant
-    for module in (of_framework, of_runtime, of_slick, of_ledger, of_core, of_engine, of_nodes)
+    for module in (
+        of_framework,
+        of_runtime,
+        of_slick,
+        of_ledger,
+        of_core,
+        of_signed,
+        of_engine,
+        of_nodes,
+    )
     for mutant in module.MUTANTS
 )

@@ -71,6 +71,13 @@ MUTANTS = (
         ("engine_matches_spec[impl]",),
     ),
     Mutant(
+        "the engine removes unfounded sets only once",
+        SOLVER,
+        "while unfounded := self._unfounded(",
+        "if unfounded := self._unfounded(",
+        ("engine_matches_spec[loops]",),
+    ),
+    Mutant(
         "the engine's bound on facts is off by one",
         "justact/slick/engine/grounding.py",
         "len(self._new) > self._bounds.facts",

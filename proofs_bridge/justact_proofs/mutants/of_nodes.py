@@ -4,6 +4,7 @@ from justact_proofs.mutants.mutation import Mutant
 
 CONTROL = "justact/node/control.py"
 DECISIONS = "justact/core/decisions.py"
+DATA = "justact/node/dataplane.py"
 AUTHORS = "justact/trace/authors.py"
 
 MUTANTS = (
@@ -78,5 +79,64 @@ MUTANTS = (
         "if True:",
         ("unsigned_trace",),
         counts_for="audit_is_exact",
+    ),
+    Mutant(
+        "a node forgets a message while an entry that carries it is in doubt",
+        "justact/node/follower.py",
+        "if packet and not knows.ledger.refusal(",
+        "if submission.wanted and packet and not knows.ledger.refusal(",
+        ("nodes[observe]",),
+        counts_for="runtime_refines_spec",
+    ),
+    Mutant(
+        "a holder judges only the first piece",
+        DATA,
+        "reason = self.refusal(request, mark)",
+        "reason = None if request in self._knows.served else self.refusal(request, mark)",
+        ("governed[edition 1]",),
+        counts_for="every_piece_is_judged",
+    ),
+    Mutant(
+        "a holder judges later pieces at the time of the first",
+        DATA,
+        "refusal = action.refusal(request.effect, position, now)",
+        "first = self._knows.receipts.get(request)\n"
+        "        now = first.mark.time if first else now\n"
+        "        refusal = action.refusal(request.effect, position, now)",
+        ("governed[edition 2]",),
+        counts_for="every_piece_is_judged",
+    ),
+    Mutant(
+        "a holder goes by the reader's clock",
+        DATA,
+        "untimely(request, action.time, now)",
+        "untimely(request, action.time, request.mark.time if request.mark else 0)",
+        ("governed[edition 2]",),
+        counts_for="every_piece_is_judged",
+    ),
+    Mutant(
+        "a node keeps a write that has lapsed",
+        "justact/node/follower.py",
+        "action.refusal(write.effect, slot.position,",
+        "action.refusal(write.effect, slot.mark.position,",
+        ("governed[edition 2]",),
+        counts_for="ledger_matches_spec",
+    ),
+    Mutant(
+        "an auditor uses the agreements at which an action was shown",
+        "justact/auditing/auditor.py",
+        "known.verdict if known else judge(action, stated, agreements)",
+        "judge(action, stated, known.ledger.now.agreements, audited.bounds, now=known.time) "
+        "if known else judge(action, stated, agreements)",
+        ("governed[edition 1]",),
+        counts_for="ledger_matches_spec",
+    ),
+    Mutant(
+        "an auditor blames an action that has lapsed",
+        "justact/auditing/auditor.py",
+        " and not item.lapsed",
+        "",
+        ("governed[edition 2]",),
+        counts_for="ledger_matches_spec",
     ),
 )

@@ -11,11 +11,13 @@ from hypothesis import strategies as st
 
 from justact.slick.engine import evaluate
 from justact_proofs import adapters
+from justact_proofs.playing import CORE
 from justact_proofs.properties import ledgers, sides
 from justact_proofs.properties.acting import acting_check_of
 from justact_proofs.properties.checks import Check
 from justact_proofs.properties.instances import Instance, check_of
 from justact_proofs.strategies import comparisons, messages, policies
+from justact_proofs.strategies.loops import tangles
 from justact_proofs.strategies.texts import texts
 from justact_proofs.theorems import framework, runtime, slick
 from justact_spec.runtime.messages import Message
@@ -31,6 +33,7 @@ _IMPLEMENTED = {
     "safe": slick.reader_accepts,
     "model": evaluate,
     "operators": sides.CoreOperators(),
+    "rules": CORE,
 }
 _DECISIONS = (
     framework.decide_via,
@@ -44,6 +47,7 @@ _rules = st.one_of(policies.safe_rules(), policies.any_rules(), comparisons.comp
 _plain = policies.bounded_policies().map(lambda pair: (*pair, None))
 _judged = st.one_of(_plain, comparisons.judged_policies())
 _bounded = _judged.map(lambda case: dict(zip(("policy", "bounds", "now"), case, strict=True)))
+_tangled = st.fixed_dictionaries({"policy": tangles(), "bounds": st.just(policies.SMALL_BOUNDS)})
 
 
 @st.composite
@@ -100,6 +104,7 @@ def _properties() -> dict[str, Check]:
     on_spec_values.append(check_of(sides.SPEC, framework.dec_justifies))
     # Later entries win: the core's own values where it has them, and else the spec's, translated.
     on_core = [*on_spec_values, *_of_framework(sides.IMPLEMENTATION), *_OF_THE_ENGINE]
+    on_core += [*ledgers.CHECKS, ledgers.MATCHES_SPEC]
     return {
         **{f"{check}[spec]": check for check in on_spec_values if check.theorem not in _DECISIONS},
         **{f"{check}[spec]": check for check in ledgers.CHECKS},
@@ -107,11 +112,16 @@ def _properties() -> dict[str, Check]:
             f"{check}[impl]": replace(check, definitions={**check.definitions, **_IMPLEMENTED})
             for check in on_core
         },
+        "engine_matches_spec[loops]": Check(slick.engine_matches_spec, _tangled),
     }
 
 
 PROPERTIES = _properties()
-WEIGHTS: dict[str, float] = {"engine_matches_spec[impl]": 8, "dec_permitted[impl]": 3}
+WEIGHTS: dict[str, float] = {
+    "engine_matches_spec[impl]": 8,
+    "dec_permitted[impl]": 3,
+    "ledger_matches_spec[impl]": 2,
+}
 """These get several times the usual number of cases: most real faults show in them."""
 
 # One history of a ledger holds many cases.

@@ -93,7 +93,7 @@ class Check:
         def attempt(drawn: object) -> None:
             for case in self.split(drawn):
                 try:
-                    held = tally.holds(self.theorem, **fixed, **case)
+                    held = tally.holds(self.theorem, **{**fixed, **case})
                 except Exception as error:
                     error.add_note(f"while trying {self} with\n{show_arguments(case)}")
                     raise

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from justact_proofs.dialect import SLICK
+from justact_proofs.playing import core_rules
 from justact_proofs.properties.checks import Check, Theorem
 from justact_proofs.rulebook import carried, enacted_at, offices
 from justact_proofs.strategies import stock
@@ -173,3 +174,37 @@ def _agreements(history: History) -> Cases:
             if copy.content.draft or message in ledger.agreed or message.author in offices(ledger):
                 yield {"ledger": ledger, "later": history.entries[at:], **_use_of(history, copy)}
                 break
+
+
+def _questions(history: History) -> Iterator[tuple[int, str, tuple[object, ...]]]:
+    """Each with the position at which it is asked."""
+    end = len(history.entries)
+    yield 0, "extend", (history.entries,)
+    yield from ((at, "accepts", (entry,)) for at, entry in enumerate(history.entries))
+    for number, copy in enumerate(history.copies):
+        yield from ((at, "counts", (copy,)) for at in {end, number * 7 % (end + 1)})
+    for at, signed in history.ledgers[-1].deeds:
+        if isinstance(signed.content, Write):
+            yield from ((at, question, (at,)) for question in ("write_justified", "write_lapsed"))
+            continue
+        access = _reading(_signer(signed))
+        yield from ((at, question, (at,)) for question in ("was_permitted", "lapsed"))
+        yield at, "had_effect", (at, access)
+        yield at - 1, "justified", (at, access, NOW)
+        yield end, "justified", (at, access, NOW)
+    for at, request, now in history.askings:
+        asked = request.content
+        yield from ((at, question, (request, now)) for question in ("serves", "timely"))
+        yield at, "justified", (asked.action, (asked.reader, asked.effect), now)
+
+
+def _asked_in_hindsight(history: History) -> Cases:
+    rules = core_rules(history.entries)
+    for at, question, arguments in _questions(history):
+        ledger = history.ledgers[at]
+        yield {"ledger": ledger, "question": question, "arguments": arguments, "rules": rules}
+
+
+MATCHES_SPEC = Check(
+    of_ledger.ledger_matches_spec, histories(), {"dialect": SLICK}, _asked_in_hindsight
+)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 
 from justact.slick.printer import show_rule
+from justact_proofs.rulebook import Rules
 from justact_spec.ledger.entries import Mark
 from justact_spec.ledger.history import Ledger
 from justact_spec.slick.syntax import Rule
@@ -12,6 +13,8 @@ from justact_spec.slick.syntax import Rule
 def show(value: object) -> str:
     if isinstance(value, Rule):
         return f"`{show_rule(value)}`"
+    if isinstance(value, Rules):
+        return "the implementation's"
     if isinstance(value, Mark):
         return f"Mark(seen={len(value.seen)} entries, time={value.time})"
     if isinstance(value, Ledger):

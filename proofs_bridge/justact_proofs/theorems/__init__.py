@@ -20,6 +20,8 @@ from justact_proofs.theorems.framework import (
 )
 from justact_proofs.theorems.ledger import (
     changes_need_threshold,
+    every_piece_is_judged,
+    ledger_matches_spec,
     replay_changes_nothing,
     revoked_key_is_mute,
     served_needs_permission,
@@ -81,12 +83,14 @@ __all__ = [
     "enum_effects_of",
     "eval_order_independent",
     "eval_supported",
+    "every_piece_is_judged",
     "fact_rule_safe",
     "growing_may_lose_based",
     "growing_preserves_enacted_effect",
     "growing_preserves_sourced",
     "growing_refl",
     "growing_trans",
+    "ledger_matches_spec",
     "local_check_suffices",
     "old_agreement_is_mute",
     "only_authors_withdraw",

@@ -180,3 +180,38 @@ def served_needs_permission(
         by_member(ledger, asked.reader, request)
         and any([justifies(signed) for signed in enacted_at(ledger, asked.action)]),
     )
+
+
+def ledger_matches_spec(
+    dialect: Dialect[M, P, F],
+    ledger: Ledger[M, F],
+    question: str,
+    arguments: Sequence[object],
+    rules: Rules,
+) -> bool:
+    """The ledger of nodes and auditors accepts exactly the spec's entries, and reaches its state.
+
+    It also gives the spec's answer to every other `question` in `Rules`: what counts, which actions
+    are permitted or have lapsed, which accesses are justified, and what is served.
+    """
+    one, other = [getattr(each, question)(dialect, ledger, *arguments) for each in (rules, SPEC)]
+    if not isinstance(one, Ledger):
+        return bool(one == other)
+    same_copies = {*one.withdrawn} == {*other.withdrawn}
+    return same_copies and replace(one, withdrawn=()) == replace(other, withdrawn=())
+
+
+def every_piece_is_judged(
+    dialect: Dialect[M, P, F],
+    ledger: Ledger[M, F],
+    request: Signed[Request[M, F]],
+    now: int,
+    first: bool,
+    sent: bool,
+) -> bool:
+    """No byte of an asset leaves a node unless the spec allows that access at that moment.
+
+    The `first` piece that a request gets, wherever in the asset it lies, must also be timely.
+    """
+    in_time = not first or SPEC.timely(dialect, ledger, request, now)
+    return implies(sent, in_time and SPEC.serves(dialect, ledger, request, now))

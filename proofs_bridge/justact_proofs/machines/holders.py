@@ -1,0 +1,142 @@
+"""Reads, piece by piece: whatever leaves a holder is judged by the spec at that moment."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from random import Random
+
+from justact.core.documents import AccessRequest
+from justact.hosts.memory.network import Parcel
+from justact.node.dataplane import PIECE_BYTES
+from justact.node.letters import Fetch, Piece
+from justact_proofs import theorems
+from justact_proofs.dialect import SLICK
+from justact_proofs.machines.members import Members
+from justact_proofs.machines.scenarios import Script, accepts
+from justact_proofs.playing import Asked
+from justact_proofs.strategies import rosters, stock
+from justact_spec.ledger import accesses
+from justact_spec.ledger.accesses import Request
+from justact_spec.ledger.entries import Mark
+from justact_spec.ledger.signatures import Signed
+from justact_spec.slick.syntax import Fact
+
+
+class _Members(Members):
+    """Where the chronicle would only note a request, a holder gets it."""
+
+    on_request: Callable[[Asked], None]
+
+    def ask(self, cited: int | None = None) -> None:
+        super().ask(cited)
+        _, request, self.now = self.askings[-1]
+        self.on_request(request)
+
+
+class Holders(Script):
+    """`served` has each request that got a piece, and whether the spec then called it justified."""
+
+    def __init__(self, seed: int, edition: int, enforcing: bool) -> None:
+        super().__init__(seed, edition, enforcing)
+        dice = Random(seed)
+        self.system = _Members(rosters.founding(dice, edition, enforcing), dice)
+        self.system.on_request = self._fetch_first
+        self.assets: dict[tuple[str, Fact], list[bytes]] = {}
+        self.served: dict[AccessRequest, bool] = {}
+        self.requests: dict[AccessRequest, Asked] = {}
+        self.waiting: list[tuple[Parcel, Fetch]] = []
+        self._tickets: list[tuple[str, str, tuple[str, Fact]]] = []
+
+    def holder(self, asset: Fact) -> str:
+        """Mostly a member who has the asset."""
+        system = self.system
+        members = [name for name in system.nodes if system.key_of(name)]
+        return system.dice.choice([n for n in members if (n, asset) in self.assets] or members)
+
+    def _fetch_first(self, signed: Asked) -> None:
+        asked = replace(signed.content, holder=self.holder(signed.content.effect[2]))
+        request = self.system.played.request(signed := replace(signed, content=asked))
+        self.requests[request] = signed
+        self.fetch(request, 0 if self.system.chance(0.3) else 2 * PIECE_BYTES)
+
+    def fetch(self, request: AccessRequest, offset: int) -> None:
+        """A reader who does not follow the rules asks for any piece, with any request."""
+        system = self.system
+        action = system.played.action(self.requests[request].content.action)
+        opening = action.opening if action and action.name == request.action else None
+        texts = system.texts(opening.citations if opening else ())
+        post = system.nodes[request.agent].post
+        post.send([request.holder], Fetch(request, offset, opening), texts, durable=False)
+        self.settle(at_once=True)
+
+    def start_reading(self, reader: str, asset: Fact, position: int, force: bool) -> None:
+        """A reader's own node asks. Its requests for later pieces stay `waiting`."""
+        system, holder = self.system, self.holder(asset)
+        node, ledger, effect = system.nodes[reader], system.ledger, (reader, "reads", asset)
+        second_edition = system.roster.edition == 2
+        mark = Mark(ledger.entries, system.now) if second_edition else None
+        asked = Request(reader, holder, len(self.requests), effect, position, mark)
+        signed, name = (
+            Signed(system.key_of(reader), stock.HOME, asked),
+            system.played.name_at(position),
+        )
+        tickets: list[str] = []
+        began = accepts(lambda: tickets.append(node.reads.start(asset, name, holder, force=force)))
+        if holder == reader:
+            self._judge(signed, began, True, (holder, asset) in self.assets)
+            for request in [r for r in node.knows.served if r not in self.served]:
+                self._note_served(request, signed)
+        else:
+            allowed = accesses.allows(SLICK, ledger, position, (reader, effect), system.now)
+            self.expect("the reader asks", began, allowed or force or not second_edition)
+            self.requests |= {node.reads.outstanding()[ticket]: signed for ticket in tickets}
+        self._tickets += [(reader, ticket, (holder, asset)) for ticket in tickets]
+
+    def settle(self, *, at_once: bool = False) -> None:
+        system = self.system
+        while post := system.take_post():
+            for parcel, letter in post:
+                if not isinstance(content := letter.content, Fetch):
+                    self.expect("a piece that nobody asked for", isinstance(content, Piece), False)
+                    system.deliver(parcel)
+                elif at_once or not content.offset:
+                    self.answer(parcel, content)
+                else:
+                    self.waiting.append((parcel, content))
+        for reader, ticket, source in list(self._tickets):
+            node, arrived = system.nodes[reader], []
+            if node.tickets.is_settled(ticket):
+                self._tickets.remove((reader, ticket, source))
+                accepts(lambda: arrived.append(node.tickets.take(ticket).contents))  # noqa: B023
+            for contents in filter(None, arrived):
+                was_written = b"".join(node.data.pieces(contents)) in self.assets[source]
+                self.expect("what was read is what was written", was_written, True)
+
+    def answer(self, parcel: Parcel, fetch: Fetch) -> None:
+        system, request = self.system, fetch.request
+        signed = self.requests[request]
+        system.deliver(parcel)
+        post = system.take_post()
+        sent = any(isinstance(letter.content, Piece) for _, letter in post)
+        action = system.nodes[request.holder].knows.actions.get(request.action)
+        possible = action is not None and (request.holder, request.asset) in self.assets
+        self._judge(signed, sent, request not in self.served, possible)
+        if sent and request not in self.served:
+            self._note_served(request, signed)
+        for reply, _ in post:
+            system.deliver(reply)
+
+    def _judge(self, signed: Asked, sent: bool, first: bool, possible: bool) -> None:
+        ledger, now, asked = self.system.ledger, self.system.now, signed.content
+        self.claim(theorems.every_piece_is_judged, SLICK, ledger, signed, now, first, sent)
+        if possible and self.system.key_of(str(asked.holder)):
+            in_time = not first or accesses.timely(ledger, asked, now)
+            due = in_time and accesses.serves(SLICK, ledger, signed, now)
+            self.expect("the holder serves the piece", sent, due)
+
+    def _note_served(self, request: AccessRequest, signed: Asked) -> None:
+        asked, system = signed.content, self.system
+        access = asked.reader, asked.effect
+        self.requests[request] = signed
+        self.served[request] = accesses.justified(
+            SLICK, system.ledger, asked.action, access, system.now
+        )

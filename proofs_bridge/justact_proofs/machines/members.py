@@ -1,0 +1,135 @@
+"""Real nodes that follow a symbolic history, entry by entry, beside the spec's ledger."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from random import Random
+
+import msgspec
+
+from justact.core import documents
+from justact.core.documents import Text
+from justact.hosts.memory.network import Connection, Network, Parcel
+from justact.hosts.memory.store import MemoryStore
+from justact.node.follower import Packet
+from justact.node.letters import Envelope, Letter, encryption_context
+from justact.node.node import Node
+from justact.signing.keys import PrivateKeys
+from justact.trace.writer import trace_lines
+from justact_proofs.encoding import Encoder, keys_of, nonce_of
+from justact_proofs.playing import Encoded, Played
+from justact_proofs.strategies import stock
+from justact_proofs.strategies.ledgers import Chronicle, Copy, Entry
+from justact_spec.ledger.entries import Junk
+from justact_spec.ledger.roster import Roster
+from justact_spec.ledger.signatures import Key
+
+AGENTS = (*stock.FOUNDERS, stock.NEWCOMER)
+WITNESS = stock.NEWCOMER
+"""Its node is never restarted, so its ledger can say what the heads and the actions' names are."""
+
+
+class _Slow(Connection):
+    """What a node adds to the ledger waits, so that other entries can overtake it."""
+
+    def __init__(self, network: Network, name: str, sent: dict[bytes, None]) -> None:
+        super().__init__(network, network.inboxes[name])
+        self._sent = sent
+
+    def append(self, entries: Sequence[bytes]) -> None:
+        self._sent.update(dict.fromkeys(entries))
+
+
+class Members(Chronicle):
+    """Whatever the chronicle adds reaches the nodes as bytes, as any member could send them."""
+
+    def __init__(self, founding: Roster, dice: Random) -> None:
+        super().__init__(founding, dice)
+        self.now = stock.EARLY[0]
+        self.network = Network()
+        self.nonces: list[object] = []
+        self._counter = count()
+        self._sent: dict[bytes, None] = {}
+        self._stores = {name: MemoryStore() for name in AGENTS}
+        self._rings: dict[str, list[PrivateKeys]] = {name: [] for name in AGENTS}
+        self.encoder = Encoder(founding)
+        self.nodes = {name: self.start(name) for name in AGENTS}
+        self.played = Played(self.encoder, self.nodes[WITNESS].knows.ledger)
+        self._hand_out_keys()
+
+    def start(self, name: str) -> Node:
+        ports = self._stores[name], _Slow(self.network, name, self._sent)
+        founding, ring = self.encoder.founding, self._rings[name]
+        return Node(name, ring, founding, *ports, self._nonce, lambda: self.now)
+
+    def _nonce(self) -> str:
+        self.nonces.append(("by a node", next(self._counter)))
+        return nonce_of(self.nonces[-1])
+
+    def _hand_out_keys(self) -> None:
+        for name, key in self.roster.members:
+            if keys_of(key) not in self._rings[str(name)]:
+                self._rings[str(name)].insert(0, keys_of(key))
+
+    def key_of(self, agent: str) -> Key:
+        """`None` for an agent who is not on the roster."""
+        return dict(self.roster.members).get(agent)
+
+    def copy_of(self, citation: documents.Citation) -> Copy:
+        return next(copy for copy, cited in self.encoder.citations.items() if cited == citation)
+
+    def texts(self, citations: Sequence[documents.Citation]) -> tuple[Text, ...]:
+        return tuple(Text.of(self.encoder.texts[citation.message]) for citation in citations)
+
+    def packet(self, entry: documents.Entry) -> Packet:
+        return Packet(entry, self.texts(getattr(entry, "agreements", ())))
+
+    def add(self, entry: Entry) -> None:
+        encoded = self.played.encode(entry)
+        data = msgspec.msgpack.encode(self.packet(encoded.entry))
+        self.arrive(entry, encoded, data[1:] if isinstance(entry, Junk) else data)
+
+    def arrive(self, entry: Entry, encoded: Encoded, data: bytes) -> None:
+        super().add(entry)
+        self._hand_out_keys()
+        self.network.ledger.append(data)
+        for node in self.nodes.values():
+            node.poll()
+            node.journal.commit()
+        *_, logged = (
+            e for line in self._stores[WITNESS].lines() if hasattr(e := line.event, "entry")
+        )
+        self.played.note(entry, encoded, getattr(logged, "refused", "") is None)
+
+    def sent_by(self, node: Node) -> tuple[Packet, bytes]:
+        """The entry that a node has just signed."""
+        earlier = len(self._sent)
+        node.flush()
+        (data,) = list(self._sent)[earlier:] or [list(self._sent)[-1]]
+        return msgspec.msgpack.decode(data, type=Packet), data
+
+    def take_post(self) -> list[tuple[Parcel, Letter]]:
+        """All that the nodes have sent, and what it says."""
+        for node in self.nodes.values():
+            node.flush()
+        posted, self.network.posted = self.network.posted, []
+        return [(parcel, self._opened(parcel)) for parcel in posted]
+
+    def _opened(self, parcel: Parcel) -> Letter:
+        context = encryption_context(self.played.ledger.system, parcel.receiver)
+        tries = (keys.decrypt(parcel.letter, context) for keys in self._rings[parcel.receiver])
+        envelope = msgspec.msgpack.decode(next(filter(None, tries)), type=Envelope)
+        return msgspec.msgpack.decode(envelope.letter, type=Letter)
+
+    def deliver(self, parcel: Parcel) -> None:
+        self.network.deliver(parcel)
+        self.nodes[parcel.receiver].poll()
+
+    def sealers(self) -> dict[str, PrivateKeys]:
+        """The agents who still have a key that is not revoked."""
+        live = [pair for pair in self.keys() if pair[1] not in self.roster.revoked]
+        return {str(name): keys_of(key) for name, key in live}
+
+    def trace(self) -> Iterator[bytes]:
+        sealers = self.sealers()
+        journals = [self._stores[name].lines() for name in sealers]
+        return trace_lines(self.encoder.founding, journals, sealers, self.roster.edition)

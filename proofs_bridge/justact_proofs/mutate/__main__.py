@@ -1,0 +1,115 @@
+"""`python -m justact_proofs.mutate`: every change must fail a check, or have an excuse."""
+
+import argparse
+import hashlib
+import os
+import signal
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from justact_proofs.__main__ import CASES, RUNS
+from justact_proofs.jobs import Job, run_all
+from justact_proofs.mutate.changes import EXCUSES, Change, Excuses, changes_to, files
+from justact_proofs.report import Progress
+from justact_proofs.worker import Order
+
+_LEDGER = ["ledger_matches_spec[impl]"]
+_GOVERNED = ["governed[edition 2]", "governed[edition 1]"]
+_ENGINE = ["engine_matches_spec[impl]"]
+_DECISIONS = [
+    "dec_justifies[impl]",
+    "dec_sourced[impl]",
+    "enum_effects_of[impl]",
+    "decide_via[impl]",
+]
+_UPDATES = ["runtime_refines_spec[impl]", "reachable_implies_accurate[spec]"]
+CHECKS = {
+    "justact_spec/framework/growth": [
+        "growth_is_reflexive",
+        "growing_preserves_sourced[spec]",
+        "effects_survive_growth",
+    ],
+    "justact_spec/framework/": [*_DECISIONS, "based_is_weakly_based", "effects_survive_growth"],
+    "justact_spec/ledger/": _LEDGER,
+    "justact_spec/runtime/accesses": ["nodes[enforce]", "nodes[observe]"],
+    "justact_spec/runtime/messages": ["enum_effects_of[spec]", *_DECISIONS],
+    "justact_spec/runtime/": [*_UPDATES, *_DECISIONS, "permitted_to_enact_is_permitted[spec]"],
+    "justact_spec/slick/safety": ["dec_safe[impl]", *_ENGINE],
+    "justact_spec/slick/": _ENGINE,
+    "justact/core/updates": _UPDATES,
+    "justact/core/decisions": [*_DECISIONS, *_LEDGER],
+    "justact/core/knowledge": [*_GOVERNED, "nodes[observe]"],
+    "justact/core/payloads": [*_DECISIONS, *_LEDGER],
+    "justact/core/": [*_LEDGER, *_GOVERNED],
+}
+"""By the first prefix that fits a file: the checks that reach it, the likeliest to catch first."""
+
+_CAUGHT = Path("build", "mutants-caught.txt")
+
+
+def _job(change: Change, share: float) -> Job:
+    checks = next(checks for prefix, checks in CHECKS.items() if change.file.startswith(prefix))
+    sizes = round(CASES * share), round(RUNS * share)
+    return Job(Order(checks, 0, *sizes, change.file, change.source, round(150 * share), True))
+
+
+def _mark(change: Change) -> str:
+    return hashlib.sha256(f"{change.file}\n{change.source}".encode()).hexdigest()
+
+
+def _survivors(changes: Sequence[Change], share: float, processes: int) -> list[Change]:
+    """Notes each change that is caught, as soon as it is. A crash counts: `make prove` fails."""
+    jobs = [_job(change, share) for change in changes]
+    by_job, progress = dict(zip(map(id, jobs), changes, strict=True)), Progress(len(jobs))
+    survivors = []
+    for job, outcomes in run_all(jobs, processes):
+        change, last = by_job[id(job)], outcomes[-1]
+        if last.status == "held":
+            survivors.append(change)
+        else:
+            with _CAUGHT.open("a", encoding="utf-8") as file:
+                print(_mark(change), last.status, last.check, file=file)
+        progress.advance(f"{change.file}:{change.line}: {change.name}", last.status != "held")
+    return survivors
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="python -m justact_proofs.mutate",
+        description=f"Try cosmic-ray's mutants on the theorems. Those in {_CAUGHT} are skipped.",
+    )
+    parser.add_argument("parts", nargs="*", metavar="TEXT", help="only files with this in the path")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1, help="processes")
+    parser.add_argument("--quick", action="store_true", help="stop after a fifth of the cases")
+    args = parser.parse_args(arguments)
+    chosen = dict.fromkeys(file for part in args.parts or [""] for file in files() if part in file)
+    if not chosen:
+        parser.error(f"no file of spec/ or core/ has {args.parts[0]!r} in its path")
+    excuses = Excuses(EXCUSES.read_text("utf-8"))
+    changes = {c: excuses.kind_for(c) for file in chosen for c in changes_to(file)}
+    _CAUGHT.parent.mkdir(exist_ok=True)
+    _CAUGHT.touch()
+
+    def caught() -> dict[str, str]:
+        return dict(line.split()[:2] for line in _CAUGHT.read_text("utf-8").splitlines())
+
+    known = caught()
+    left = [change for change, kind in changes.items() if not kind and _mark(change) not in known]
+    for share in [0.2] if args.quick else [0.2, 1.0]:
+        left = _survivors(left, share, max(1, args.jobs)) if left else left
+    known = caught()
+    counts = Counter(kind or known.get(_mark(c), "survived") for c, kind in changes.items())
+    stale = sorted(excuse for excuse in excuses.unused if excuse[0] in chosen)
+    for change in sorted(left):
+        print(f"{change.file}:{change.line}: survived: {change.name}")
+    for file, pattern in stale:
+        print(f"{EXCUSES.name}: no change to {file} is {pattern!r}")
+    print(f"{len(changes)} mutants:", ", ".join(f"{n} {kind}" for kind, n in counts.most_common()))
+    return 1 if left or stale else 0
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    sys.exit(main())

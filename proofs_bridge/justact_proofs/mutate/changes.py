@@ -1,0 +1,84 @@
+"""The changes that cosmic-ray makes to a file, and the reasons why some need no check."""
+
+import ast
+import re
+import tomllib
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import NamedTuple
+
+from justact_proofs.mutants.mutation import PACKAGES
+
+# Of its comparisons and arithmetic, only the nearest slips. The others mostly crash at once.
+_OPERATORS = re.compile(
+    r"AddNot|NumberReplacer|ZeroIterationForLoop|Replace(True|False|And|Or|Break|Continue)With\w+"
+    r"|\w+Operator_(Delete_Not|Add_Sub|Sub_Add|Eq_NotEq|NotEq_Eq|Is_IsNot|IsNot_Is)"
+    r"|\w+Operator_(Lt_LtE|LtE_Lt|Gt_GtE|GtE_Gt)"
+)
+EXCUSES = Path(__file__).with_name("excuses.toml")
+
+
+class Change(NamedTuple):
+    """`name` is the definition and the changed line, so that it outlives edits elsewhere."""
+
+    file: str
+    line: int
+    name: str
+    source: str
+
+
+def files() -> list[str]:
+    """The spec's private modules only serve CrossHair."""
+    spec, core = PACKAGES["justact_spec"], PACKAGES["justact"] / "core"
+    found = [path.relative_to(spec.parent) for path in spec.glob("[!_]*/[!_]*.py")]
+    found += [path.relative_to(core.parents[1]) for path in core.glob("[!_]*.py")]
+    return sorted(path.as_posix() for path in found)
+
+
+def _definitions(source: str) -> dict[int, str | None]:
+    """The innermost one for each line. `None` marks contracts, decorators and base classes."""
+    names: dict[int, str | None] = {}
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            names |= dict.fromkeys(range(node.lineno, (node.end_lineno or 0) + 1), node.name)
+            start = min([node.lineno, *(each.lineno for each in node.decorator_list)])
+            names |= dict.fromkeys(range(start, node.lineno + isinstance(node, ast.ClassDef)))
+    return names
+
+
+def changes_to(file: str) -> Iterator[Change]:
+    from cosmic_ray.ast import ast_nodes, get_ast
+    from cosmic_ray.mutating import mutate_code
+    from cosmic_ray.operators.provider import OperatorProvider
+
+    package, _, path = file.partition("/")
+    source, provider = (PACKAGES[package] / path).read_text("utf-8"), OperatorProvider()
+    nodes, names = list(ast_nodes(get_ast(source))), _definitions(source)
+    for operator in [provider[name]() for name in provider if _OPERATORS.fullmatch(name)]:
+        starts = [start for node in nodes for start, _ in operator.mutation_positions(node)]
+        for occurrence, (line, _) in enumerate(starts):
+            if (name := names.get(line, "module")) is not None:
+                mutated = mutate_code(source, operator, occurrence)
+                text = " ".join(mutated.splitlines()[line - 1].split())
+                yield Change(file, line, f"{name}: {text}", mutated)
+
+
+class Excuses:
+    """`unused` are those that no change has matched so far."""
+
+    def __init__(self, text: str) -> None:
+        self._all = [
+            (kind, file, pattern)
+            for kind, by_file in tomllib.loads(text).items()
+            for file, reasons in by_file.items()
+            for pattern in reasons
+        ]
+        self.unused = {(file, pattern) for _, file, pattern in self._all}
+
+    def kind_for(self, change: Change) -> str | None:
+        for kind, file, pattern in self._all:
+            if file == change.file and fnmatchcase(change.name, pattern.replace("[", "[[]")):
+                self.unused.discard((file, pattern))
+                return kind
+        return None
