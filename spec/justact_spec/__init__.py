@@ -84,7 +84,7 @@ what suffices for it. Run `crosshair watch spec` and change a definition, to see
 
 import sys
 
-# Only an analysis loads the first. A theorem's harness has no use for contracts, which slow it down.
+# Only an analysis loads the first. A theorem's harness is spared the contracts, which slow it.
 if "crosshair.core_and_libs" in sys.modules and "justact_proofs.symbolic" not in sys.modules:
     from justact_spec import _samples
 
