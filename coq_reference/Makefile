@@ -1,13 +1,15 @@
-# Builds the proofs and the driver. This succeeds even on an admitted proof: `make coq`, one
+# Builds the proofs and the drivers. This succeeds even on an admitted proof: `make coq`, one
 # folder up, also checks what each theorem assumes.
 
-# What Extract.v loads. The driver needs no proof beyond these.
+# What each Extract.v loads. The drivers need no proof beyond these.
 MODEL = theories/Proofs/Decisions.vo theories/Runtime/Updates.vo
+LEDGER_MODEL = theories/Ledger/Accesses.vo
+LEDGER = extraction/ledger
 
 .PHONY: all proofs clean FORCE
 .NOTPARALLEL:
 
-all: proofs build/driver
+all: proofs build/driver $(LEDGER)/build/driver
 
 proofs: CoqMakefile
 	$(MAKE) -f CoqMakefile
@@ -15,16 +17,26 @@ proofs: CoqMakefile
 $(MODEL) &: CoqMakefile FORCE
 	$(MAKE) -f CoqMakefile $(MODEL)
 
+$(LEDGER_MODEL): CoqMakefile FORCE
+	$(MAKE) -f CoqMakefile $@
+
 CoqMakefile: _CoqProject
 	coq_makefile -f _CoqProject -o CoqMakefile
 
+define extract
+	rm -rf $(@D)
+	mkdir $(@D)
+	cp $(filter-out %.vo,$^) $(@D)
+	cd $(@D) && coqc -Q "$(CURDIR)/theories" JustAct Extract.v
+	cd $(@D) && ocamlfind ocamlopt -o driver $$(ocamlfind ocamldep -sort *.mli *.ml)
+endef
+
 build/driver: $(MODEL) extraction/Extract.v extraction/driver.ml
-	rm -rf build
-	mkdir build
-	cp extraction/Extract.v extraction/driver.ml build
-	cd build && coqc -Q ../theories JustAct Extract.v
-	cd build && ocamlfind ocamlopt -o driver $$(ocamlfind ocamldep -sort *.mli *.ml)
+	$(extract)
+
+$(LEDGER)/build/driver: $(LEDGER_MODEL) $(LEDGER)/Extract.v $(LEDGER)/driver.ml
+	$(extract)
 
 clean: CoqMakefile
 	$(MAKE) -f CoqMakefile cleanall
-	rm -rf build CoqMakefile CoqMakefile.conf .CoqMakefile.d
+	rm -rf build $(LEDGER)/build CoqMakefile CoqMakefile.conf .CoqMakefile.d

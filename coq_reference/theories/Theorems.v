@@ -10,6 +10,7 @@ From JustAct.Framework Require Import Ontology Growth Effects Permission.
 From JustAct.Framework Require Operators.
 From JustAct.Proofs Require Import Lists Fixpoints Order WellFounded Authenticity Runs Decisions.
 From JustAct.Proofs Require Import Timeless.
+From JustAct Require Proofs.Views.
 
 (** A theorem in a section may use only those of its parameters that its statement mentions. *)
 #[local] Set Default Proof Using "Type".
@@ -443,3 +444,348 @@ Proof.
   - compute_with (in_dec equal (says (Word "amy") trust_bob) (eval policy DEFAULT_BOUNDS None)).
   - simpl. intuition discriminate.
 Qed.
+
+(** * What agents can rely on
+
+    In the paper's runtime, for any kind of message and action. *)
+
+Section Reliance.
+  Context {Agent M P F A : Type} `{Action A Agent M} `{ComposedAction A M}.
+  Context `{Equality Agent} `{Equality M}.
+  Variables (language : Language Agent M P F) (author : M -> Agent).
+  Implicit Types (action : A) (before after : System Agent A M).
+
+  (** Each message in a view, and each that an enacted action was built from, is an explicit
+      statement. Each of those was made by its own author. *)
+  Theorem views_are_authentic : forall updates after message,
+    chain author initial updates = Some after ->
+    (exists agent, In message (view after agent)) \/
+    (exists action, enacted (config after) action /\ In message (chosen action)) \/
+    In message (explicit (config after)) ->
+    In message (explicit (config after)) /\ In (StateAs (author message) message) updates.
+  Proof.
+    intros updates after message reached used.
+    now destruct (Views.chain_uses author _ _ _ _ reached used) as [[[? []] | [(? & [] & _) | []]] |].
+  Qed.
+
+  Example views_are_authentic_premises :
+    option_map (fun last => (view last (Word "amy"), Configs.enacted (config last)))
+      (chain Messages.author initial run) = Some ([amy_trusts_bob], [bob_acts]).
+  Proof. vm_compute. reflexivity. Qed.
+
+  (** What its actor's own view shows to be permitted can be enacted, passes the audit, and is
+      permitted once it is enacted. So an agent who enacts nothing else is well-behaved. *)
+  Theorem local_check_suffices : forall updates before action,
+    let known :=
+      Configs.Build_Config A M [] (view before (actor action)) (Configs.agreed (config before)) in
+    chain author initial updates = Some before -> permitted_to_enact language known action ->
+    enabled author before (Enact action) = true /\
+    permitted_to_enact language (config before) action /\
+    permitted language (reconfigure (config before) (Configs.Enact action)) action.
+  Proof.
+    intros updates before action known reached (? & in_view & ?).
+    enough (permitted_to_enact language (config before) action).
+    - split; [| split; [| apply permitted_to_enact_is_permitted]; assumption].
+      apply forallb_forall. intros message ?%in_view. now apply member_true.
+    - split; [| split]; try assumption. intros message ?%in_view.
+      apply (views_are_authentic _ _ _ reached). left. now exists (actor action).
+  Qed.
+
+  Example local_check_suffices_premises :
+    let known last :=
+      Configs.Build_Config _ _ [] (view last (Word "bob")) (Configs.agreed (config last)) in
+    exists shown,
+      option_map known (chain Messages.author initial (firstn 5 run)) = Some shown /\
+      permitted_to_enact slick shown bob_acts.
+  Proof.
+    exists (Configs.Build_Config _ _ [] [amy_trusts_bob; agreement] [agreement]).
+    split; [vm_compute; reflexivity | split; [apply prospection_premises | split]].
+    - intros message. simpl. tauto.
+    - split; now left.
+  Qed.
+
+  (** Along any chain of updates, an action stays permitted to enact exactly while it is based. *)
+  Theorem auditor_prospection : forall before updates after action,
+    chain author before updates = Some after ->
+    permitted_to_enact language (config before) action ->
+    (permitted_to_enact language (config after) action <-> based (config after) action).
+  Proof.
+    intros before updates after action kept%Views.chain_keeps_explicit (? & shown & _).
+    unfold permitted_to_enact, explicitly_sourced. intuition.
+  Qed.
+
+  Example auditor_prospection_premises :
+    let start := {| config := ready; views := [] |} in
+    option_map config (chain Messages.author start [Agree [agreement]]) = Some ready /\
+    permitted_to_enact slick ready bob_acts.
+  Proof. split; [reflexivity | exact permitted_to_enact_is_permitted_premises]. Qed.
+End Reliance.
+
+(** * The ledger
+
+    For any agents, messages and facts that can be compared, any dialect, and any entries, whoever
+    signed them. [Support.Standing] defines [reachable], [meets_threshold], [repeats], [mute],
+    [opens_nothing] and [fewer_withdrawals]. The examples speak of the system in [Support.Clinic].
+    From here on, names such as [agreed] and [author] are the ledger's. *)
+
+From JustAct.Support Require Import Tokens Hashes.
+From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Accesses.
+From JustAct.Support Require Import Standing Clinic.
+From JustAct.Proofs Require Import Histories Acceptance Finality Withdrawals Laxness.
+
+#[local] Ltac by_computing :=
+  repeat match goal with |- _ /\ _ => split end;
+  match goal with
+  | |- reachable _ (and_then ?later) => now exists first_roster, (so_far ++ later)
+  | _ => vm_compute; solve [auto | intuition discriminate]
+  end.
+
+Section Ledger.
+  Context {Agent M P F A : Type} `{Equality Agent} `{Equality M} `{Equality F}.
+  Context `{Action A Agent M} `{ComposedAction A M}.
+  Variable dialect : Dialect Agent M P F A.
+  Implicit Types (ledger : Ledger Agent M F) (later : list (Entry Agent M F)) (copy : Copy M).
+  Notation author_of copy := (author dialect (message (content copy))).
+
+  (** The roster and the agreements change only by the very next proposal, which enough distinct,
+      present administrators signed, and only into what it proposes. *)
+  Theorem changes_need_threshold : forall ledger entry,
+    let after := append dialect ledger entry in
+    reachable dialect ledger -> rosters after <> rosters ledger \/ agreed after <> agreed ledger ->
+    exists change,
+      entry = Changes change /\ Proposal.serial (proposal change) = serial ledger /\
+      meets_threshold (current ledger) change /\
+      match Proposal.change (proposal change) with
+      | inl roster => current after = roster /\ agreed after = agreed ledger
+      | inr copies =>
+          agreed after = map (fun copy => message (content copy)) copies /\
+          rosters after = rosters ledger
+      end.
+  Proof. intros ledger entry after ?%reachable_well_formed. now apply change_was_approved. Qed.
+
+  Example changes_need_threshold_premises :
+    reachable toy (and_then []) /\
+    agreed (append toy (and_then []) (both_approve 1 (inr []))) <> agreed (and_then []).
+  Proof. by_computing. Qed.
+
+  (** No entry checks the first roster. If that lists Amy twice, she alone counts as two. *)
+  Example the_first_roster_must_be_well_formed :
+    let twice :=
+      Build_Roster 0 [("amy", amys_key)] ["amy"; "amy"] 2 [] true DEFAULT_BOUNDS 1 None in
+    accepts toy (founded twice) (approved_by [amys_key] 0 (inr [])) = true.
+  Proof. by_computing. Qed.
+
+  (** An entry that was accepted once has no effect again, even if it is signed anew. *)
+  Theorem replay_changes_nothing : forall ledger entry later again,
+    let after := extend dialect ledger (entry :: later) in
+    accepts dialect ledger entry = true -> repeats again entry ->
+    accepts dialect after again = false /\ state (append dialect after again) = state after.
+  Proof. intros. split; [| apply skipped]; now apply repeat_is_refused. Qed.
+
+  Example replay_changes_nothing_premises :
+    accepts toy (append toy (founded first_roster) terms_are_agreed) bob_enacts = true /\
+    repeats bob_enacts bob_enacts.
+  Proof. split; [by_computing | now left]. Qed.
+
+  (** No later entry changes what is enacted at a position, nor any verdict on it or on a write. *)
+  Theorem verdicts_are_final : forall ledger later position,
+    let after := extend dialect ledger later in
+    reachable dialect ledger -> position <= length (entries ledger) ->
+    enactment_at after position = enactment_at ledger position /\
+    was_permitted dialect after position = was_permitted dialect ledger position /\
+    (forall access,
+       had_effect dialect after position access = had_effect dialect ledger position access) /\
+    lapsed dialect after position = lapsed dialect ledger position /\
+    write_justified dialect after position = write_justified dialect ledger position /\
+    write_lapsed dialect after position = write_lapsed dialect ledger position.
+  Proof. exact (verdicts_stay dialect). Qed.
+
+  Example verdicts_are_final_premises :
+    reachable toy (and_then []) /\ 2 <= length (entries (and_then [])) /\
+    was_permitted toy (and_then []) 2 = true.
+  Proof. by_computing. Qed.
+
+  (** Ledgers of one founding that both have a mark on record were the same ledger at that mark. *)
+  Theorem mark_determines_history : forall roster (one other : list (Entry Agent M F)) mark,
+    let ledger := extend dialect (founded roster) in
+    on_record (ledger one) mark = true -> on_record (ledger other) mark = true ->
+    rewound dialect (ledger one) (length (seen mark)) = ledger (seen mark) /\
+    rewound dialect (ledger other) (length (seen mark)) = ledger (seen mark).
+  Proof. split; now apply marked_history. Qed.
+
+  Example mark_determines_history_premises :
+    let mark := {| seen := so_far; time := BinInt.Z.zero |} in
+    on_record (and_then [Junk 0]) mark = true /\ on_record (and_then [Junk 1]) mark = true.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** Ever after its revocation, a key enacts, writes, withdraws, approves and requests nothing. It
+      sources nothing but what needs no key. In edition 2, what it enacted before opens nothing. *)
+  Theorem revoked_key_is_mute : forall ledger later lost,
+    let after := extend dialect ledger later in
+    In lost (revoked (current ledger)) ->
+    (forall signed, key signed = lost -> accepts dialect after (Does signed) = false) /\
+    (forall signed, key signed = lost -> accepts dialect after (Withdraws signed) = false) /\
+    (forall change,
+       accepts dialect after (Changes change) =
+       accepts dialect after (Changes (without_key lost change))) /\
+    (forall request now, key request = lost -> serves dialect after request now = false) /\
+    (forall copy, key copy = lost -> is_office after (author_of copy) = false ->
+       counts dialect after copy = false /\
+       (edition (current after) = 2 -> mute dialect after copy)) /\
+    (forall action signed, enactment_at after action = Some signed -> key signed = lost ->
+       edition (current after) = 2 -> opens_nothing dialect after action).
+  Proof. intros. now apply revoked_is_mute, history_keeps. Qed.
+
+  Example revoked_key_is_mute_premises :
+    let after := and_then [both_approve 1 (inl (roster_of 2 [] [labs_key]))] in
+    In (key consent) (revoked (current after)) /\ is_office after "lab" = false /\
+    edition (current after) = 2.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** The office's messages count while they are agreed, whichever key a copy bears. *)
+  Example the_office_needs_no_key :
+    let after := and_then [both_approve 1 (inl (roster_of 2 [] [offices_key]))] in
+    In (key terms) (revoked (current after)) /\ counts toy after terms = true.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** Under [enforce], a holder serves only a reader's present key, and only an effect of an action
+      that its own actor enacted. That action was permitted at its place, in the paper's sense, by
+      the copies that counted there. In edition 2 it also stands, and in edition 1 something is
+      agreed. *)
+  Theorem served_needs_permission : forall ledger request now,
+    let asked := content request in
+    let access := (Request.reader asked, Request.effect asked) in
+    reachable dialect ledger -> enforcing (current ledger) = true ->
+    serves dialect ledger request now = true ->
+    acts ledger (Request.reader asked) request = true /\
+    once_justified dialect ledger (Request.action asked) access = true /\
+    (edition (current ledger) = 2 ->
+     stands dialect ledger (Request.action asked) access now = true) /\
+    (edition (current ledger) = 1 -> agreed ledger <> []) /\
+    exists previous key system enactment,
+      let signed := Build_Signed _ key system (inl enactment) in
+      let there := rewound dialect ledger (Request.action asked) in
+      let language := at_ dialect (bounds (current there)) (time_of enactment) in
+      let action := action_of dialect (opening enactment) in
+      let counting := filter (counts dialect there) (copies (opening enactment)) in
+      let config :=
+        Configs.Build_Config A M [] (map (fun copy => message (content copy)) counting)
+          (agreed there) in
+      Request.action asked = S previous /\
+      nth_error (entries ledger) previous = Some (Does signed) /\
+      acts (rewound dialect ledger previous) (Opening.actor (opening enactment)) signed = true /\
+      permitted_to_enact language config action /\ effect_of language action access.
+  Proof. exact (served_was_permitted dialect). Qed.
+
+  Example served_needs_permission_premises :
+    reachable toy (and_then []) /\ enforcing (current (and_then [])) = true /\
+    serves toy (and_then []) bob_asks BinInt.Z.zero = true.
+  Proof. by_computing. Qed.
+
+  (** ** Edition 2 *)
+
+  (** If a copy stops counting, then in between the ledger accepted a change by the administrators,
+      or a withdrawal of that very copy under its author's present key. *)
+  Theorem only_authors_withdraw : forall ledger later copy,
+    reachable dialect ledger ->
+    counts dialect ledger copy = true ->
+    counts dialect (extend dialect ledger later) copy = false ->
+    exists before entry after,
+      let there := extend dialect ledger before in
+      later = before ++ entry :: after /\
+      match entry with
+      | Changes change => meets_threshold (current there) change
+      | Withdraws signed =>
+          In copy (Withdrawal.copies (content signed)) /\ acts there (author_of copy) signed = true
+      | _ => False
+      end /\
+      accepts dialect there entry = true.
+  Proof. intros ledger later copy ?%reachable_well_formed. now apply some_entry_takes_back. Qed.
+
+  Example only_authors_withdraw_premises :
+    reachable toy (and_then []) /\ counts toy (and_then []) consent = true /\
+    counts toy (extend toy (and_then []) [Withdraws labs_withdrawal]) consent = false.
+  Proof. by_computing. Qed.
+
+  (** The converse fails. An author who is removed, with its key not revoked, cannot withdraw. Its
+      consent goes on opening the asset, and whatever else its key signs counts too. *)
+  Example a_removed_author_cannot_withdraw :
+    let after := and_then [both_approve 1 (inl (roster_of 2 [] [])); Withdraws labs_withdrawal] in
+    serves toy after bob_asks BinInt.Z.zero = true /\
+    counts toy after (copy_of labs_key ("lab", ["amy reads scans"])) = true.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** Whatever counts, is permitted, stands or is let through would also have without any number of
+      the withdrawals. That goes for the actions before them and for those after. *)
+  Theorem withdrawal_grants_nothing : forall (one other : list (Entry Agent M F)) roster,
+    let after := extend dialect (founded roster) one in
+    let without := extend dialect (founded roster) other in
+    let stays claim := claim after = true -> claim without = true in
+    fewer_withdrawals one other ->
+    (forall copy, stays (fun ledger => counts dialect ledger copy)) /\
+    (forall opening now, stays (fun ledger => permits dialect ledger opening now)) /\
+    forall action access now,
+      stays (fun ledger => was_permitted dialect ledger action) /\
+      stays (fun ledger => stands dialect ledger action access now) /\
+      stays (fun ledger => justified dialect ledger action access now) /\
+      stays (fun ledger => allows dialect ledger action access now).
+  Proof. exact (fewer_permit_no_less dialect). Qed.
+
+  Example withdrawal_grants_nothing_premises :
+    let history step := [terms_are_agreed; step; bob_enacts_after [terms_are_agreed; step]] in
+    let spare := Withdrawal.Build_Withdrawal "lab" [copy_of labs_key ("lab", [])] in
+    let one := history (Withdraws (signed_with labs_key spare)) in
+    let after := extend toy (founded first_roster) one in
+    fewer_withdrawals one (history (Junk 0)) /\
+    withdrawn after <> [] /\ justified toy after 3 bobs_read BinInt.Z.zero = true.
+  Proof. cbv zeta. split; [repeat constructor | by_computing]. Qed.
+
+  (** Ever after its author has withdrawn it, a copy is mute, except while its message is agreed. *)
+  Theorem withdrawal_is_final : forall ledger signed later copy,
+    let after := extend dialect ledger (Withdraws signed :: later) in
+    edition (current ledger) = 2 -> acts ledger (author_of copy) signed = true ->
+    Withdrawal.author (content signed) = author_of copy ->
+    In copy (Withdrawal.copies (content signed)) ->
+    ~ In (message (content copy)) (agreed after) ->
+    mute dialect after copy.
+  Proof. exact (withdrawn_is_mute dialect). Qed.
+
+  Example withdrawal_is_final_premises :
+    edition (current (and_then [])) = 2 /\ acts (and_then []) "lab" labs_withdrawal = true /\
+    Withdrawal.author (content labs_withdrawal) = author toy (message (content consent)) /\
+    In consent (Withdrawal.copies (content labs_withdrawal)) /\
+    ~ In (message (content consent)) (agreed (and_then [Withdraws labs_withdrawal])).
+  Proof. by_computing. Qed.
+
+  (** The exception is real. With the withdrawn copy alone, and without its author, the
+      administrators can make the old action open the asset again. *)
+  Example agreeing_overrides_a_withdrawal :
+    let served more := serves toy (and_then more) bob_asks BinInt.Z.zero in
+    served [Withdraws labs_withdrawal] = false /\
+    served [Withdraws labs_withdrawal; both_approve 1 (inr [terms; consent])] = true.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** In edition 2 a draft, a message of the office, or a message that was ever agreed, even before
+      the upgrade, is mute except while it is agreed. *)
+  Theorem old_agreement_is_mute : forall ledger later copy,
+    let after := extend dialect ledger later in
+    reachable dialect ledger ->
+    draft (content copy) = true \/ is_office ledger (author_of copy) = true \/
+    In (message (content copy)) (agreed ledger) ->
+    edition (current after) = 2 -> ~ In (message (content copy)) (agreed after) ->
+    mute dialect after copy.
+  Proof. exact (old_is_mute dialect). Qed.
+
+  Example old_agreement_is_mute_premises :
+    let after := extend toy (and_then []) [both_approve 1 (inr [])] in
+    reachable toy (and_then []) /\ In (message (content terms)) (agreed (and_then [])) /\
+    edition (current after) = 2 /\ ~ In (message (content terms)) (agreed after).
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** In edition 1 a replaced agreement counts for ever. *)
+  Example edition_1_takes_nothing_back :
+    let replaced := [both_approve 0 (inr [consent]); both_approve 1 (inr [])] in
+    let after := extend toy (founded (roster_of 1 [("lab", labs_key)] [])) replaced in
+    serial after = 2 /\ counts toy after consent = true.
+  Proof. cbv zeta. by_computing. Qed.
+End Ledger.

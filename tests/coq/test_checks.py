@@ -20,6 +20,10 @@ THEOREMS = """
     says_is_authentic timeless_without_now permitted_to_enact_is_permitted
     fuel_suffices eval_is_well_founded bound_is_exact
     one_rule_forbids_nested_says two_rules_forbid_nested_says
+    views_are_authentic local_check_suffices auditor_prospection
+    changes_need_threshold replay_changes_nothing verdicts_are_final revoked_key_is_mute
+    served_needs_permission mark_determines_history
+    only_authors_withdraw withdrawal_grants_nothing withdrawal_is_final old_agreement_is_mute
 """.split()  # noqa: SIM905
 
 

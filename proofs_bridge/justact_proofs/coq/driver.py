@@ -1,6 +1,5 @@
 """Asking the model that was extracted from Coq, in the spec's terms."""
 
-import subprocess
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO, NamedTuple
@@ -85,12 +84,5 @@ class Driver:
 @contextmanager
 def extracted_model(project: Project) -> Iterator[Driver]:
     """Build the project's driver, and keep it running meanwhile."""
-    project.build("build/driver")
-    pipe = subprocess.PIPE
-    process = subprocess.Popen([project.driver], stdin=pipe, stdout=pipe, text=True)
-    assert process.stdin is not None and process.stdout is not None
-    with suppress(BrokenPipeError), process:
-        try:
-            yield Driver(process.stdin, process.stdout)
-        finally:
-            process.kill()
+    with project.running("build/driver") as (requests, answers):
+        yield Driver(requests, answers)

@@ -4,9 +4,11 @@ import os
 import re
 import shutil
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 INSTALL = "On Debian 12: sudo apt-get install coq make"
 _TOOLS = ("coqc", "coq_makefile", "ocamlfind", "ocamlopt", "make")
@@ -35,10 +37,6 @@ class Project:
     def theories(self) -> Path:
         return self.root / "theories"
 
-    @property
-    def driver(self) -> Path:
-        return self.root / "build" / "driver"
-
     def missing(self) -> str | None:
         """Why the project cannot be built here, and what to do about it."""
         if not (self.root / "_CoqProject").is_file():
@@ -54,6 +52,19 @@ class Project:
         with (self.root / "Makefile").open() as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             run(["make", "--silent", target], self.root)
+
+    @contextmanager
+    def running(self, driver: str) -> Iterator[tuple[IO[str], IO[str]]]:
+        """Build a driver, and give its input and its output while it runs."""
+        self.build(driver)
+        pipe = subprocess.PIPE
+        process = subprocess.Popen([self.root / driver], stdin=pipe, stdout=pipe, text=True)
+        assert process.stdin is not None and process.stdout is not None
+        with suppress(BrokenPipeError), process:
+            try:
+                yield process.stdin, process.stdout
+            finally:
+                process.kill()
 
     def modules(self) -> list[str]:
         """The names of the files that the build compiles, such as `Slick.Syntax`."""

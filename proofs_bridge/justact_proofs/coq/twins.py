@@ -19,6 +19,8 @@ WITHOUT_TWIN = {
     "Slick.Semantics.gamma_turn": "the body of the loop in `gamma`",
     "Slick.Semantics.model_turn": "the body of the loop in `model`",
     "Slick.Semantics.fuel": "Python's loops need not be seen to end",
+    "Ledger.Entries.at": "a keyword in Coq, where it is `at_`",
+    "Ledger.Entries.at_": "`at` in Python",
 }
 
 _DEFINITIONS = ("def", "ind", "rec", "ax")
