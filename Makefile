@@ -11,7 +11,7 @@ PINS := pyproject.toml requirements/constraints.txt
 
 demo: $(BASE)  ## play the case study, and audit its traces
 	@mkdir -p build/traces
-	@for name in isolated distributed concurrent delegation amendment withdrawal; do \
+	@for name in isolated distributed concurrent delegation amendment withdrawal consent; do \
 	    printf '\n=== %s: build/traces/%s.jsonl\n\n' $$name $$name; \
 	    $(JUSTACT) run $$name --trace build/traces/$$name.jsonl || exit; \
 	done

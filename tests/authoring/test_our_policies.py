@@ -23,7 +23,7 @@ def test_lint_clean_alone_and_together(cli):
         findings = cli("lint", "--json", path).json["findings"]
         assert {(each["code"], Path(each["file"])) for each in findings} == {
             ("weak-guard", agreement)
-            for agreement in BRANE.glob("policies/*agreement.slick")
+            for agreement in (BRANE / "policies" / f"{n}agreement.slick" for n in ("", "amended-"))
             if agreement.is_relative_to(path)
         }
 

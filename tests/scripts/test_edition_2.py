@@ -128,8 +128,10 @@ def test_a_script_sleeps_on_the_simulations_clock():
 class World:
     """The lab holds `scans`, and Amy has an action on its leave."""
 
-    def __init__(self, leave="amy may read scans.", mode="enforce"):
-        self.sandbox = Sandbox(["amy", "lab", "admin"], "admin", mode, edition=2, office="board")
+    def __init__(self, leave="amy may read scans.", mode="enforce", **options):
+        self.sandbox = Sandbox(
+            ["amy", "lab", "admin"], "admin", mode, **options, edition=2, office="board"
+        )
         self.network = self.sandbox.network
         self.admin, self.amy, self.lab = self.nodes = list(
             map(self.sandbox.start, self.sandbox.keys)

@@ -110,6 +110,7 @@ def test_justify_lists_the_files_in_the_order_given(cli, action):
         "messages": ["./may", "want"],
         "missing": [],
         "missing_complete": True,
+        "duties": [],
     }
 
 

@@ -6,6 +6,7 @@ from typing import Protocol, runtime_checkable
 
 from justact.api import searches
 from justact.api.audits import Judged, frozen
+from justact.api.checking import Owed
 from justact.api.messages import Message, action_of, plain
 from justact.api.statements import Meant, described, find
 from justact.auditing.findings import objections_to
@@ -18,6 +19,7 @@ from justact.core.statements import Action, Statement
 from justact.errors import InputError, RefusedError, UnavailableError
 from justact.node.node import Node
 from justact.slick.printer import show_atom
+from justact.slick.values import show_instant
 from justact.terminal import flag
 from justact_spec.slick.syntax import Fact
 
@@ -38,6 +40,7 @@ class Enacted(Judged):
     position: int
     basis: Message
     messages: tuple[Message, ...]
+    duties: tuple[Owed, ...]
     _objections: tuple[str, ...] = field(repr=False, compare=False)
 
 
@@ -78,6 +81,7 @@ def enacted(known: KnownAction, now: int) -> Enacted:
         position=known.slot.position,
         basis=Message._of(action.basis),
         messages=tuple(map(Message._of, action.extra)),
+        duties=tuple(Owed(duty.deed, show_instant(duty.due)) for duty in known.duties),
         _objections=tuple(lines),
     )
 

@@ -2,19 +2,26 @@
 
 import dataclasses
 import logging
-import math
-import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from datetime import datetime
-from pathlib import Path
-from typing import Self, overload
+from typing import overload
 
-from justact.api import actions, explanations, governance, proposals, searches, statements, status
+from justact.api import (
+    actions,
+    duties,
+    explanations,
+    governance,
+    proposals,
+    searches,
+    statements,
+    status,
+)
 from justact.api.actions import Enacted, Named, NotPermittedError
 from justact.api.assets import Contents, Progress, Transfer, counted, pieces
 from justact.api.comparing import amendment
+from justact.api.duties import Duties, Erased
 from justact.api.export import Exported, export
 from justact.api.governance import Change, Members
 from justact.api.messages import (
@@ -30,23 +37,23 @@ from justact.api.messages import (
     plain_names,
     statement_of,
 )
-from justact.api.outputs import Output, check_output, write_output
+from justact.api.outputs import Output, write_output
+from justact.api.presence import Presence
 from justact.api.serving import serve
 from justact.api.statements import Audience, Forgotten, Meant, Sent, Stated, Withdrawn, receivers
+from justact.core.duties import erasure
 from justact.core.statements import Statement
 from justact.errors import InputError, files_as_input, warn
-from justact.hosts import PATIENCE
 from justact.hosts.folder.keyfiles import read_public
 from justact.hosts.folder.layout import Folder
 from justact.hosts.folder.locks import file_locked
 from justact.hosts.host import Host
 from justact.hosts.reading import fetch
 from justact.slick.values import now_or_clock
-from justact.terminal import flag, shell_words
 from justact_spec.slick.syntax import Bounds, Fact
 
 
-class Agent:
+class Agent(Presence):
     """An agent whose keys are in a system's folder. Without a `name`, the folder's only one.
 
     Each call catches up with the system, blocks until it is done, and holds the agent's node only
@@ -57,77 +64,6 @@ class Agent:
     A fact is Slick text, or nested tuples. `to` is a name, several, or `()` for nobody.
     """
 
-    _host: Host | None = None
-
-    @files_as_input()
-    def __init__(
-        self, name: str | None = None, folder: FilePath = ".", *, timeout: float = PATIENCE
-    ) -> None:
-        if not 0 < timeout < math.inf:
-            raise InputError(f"{timeout!r} is not a positive number of seconds")
-        # The caller may change its current folder later.
-        self._folder, self._timeout = Folder(Path(folder).absolute()), timeout
-        names = self._folder.residents() if name is None else [plain(name)]
-        if len(names) > 1:
-            raise InputError(f"say who acts, with --as: {', '.join(names)}")
-        self.name = names[0]
-        _ = self._folder.founding
-        self._folder.keys(self.name)
-        self._turn = threading.RLock()
-
-    def __repr__(self) -> str:
-        return f"Agent({self.name!r}, {str(self._folder.path)!r})"
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *failure: object) -> None:
-        self.close()
-
-    def __del__(self) -> None:
-        if self._host:
-            self._host.close()
-
-    def close(self) -> None:
-        """Close the agent's files. A later call opens them again."""
-        with self._turn:
-            host, self._host = self._host, None
-            if host:
-                host.close()
-
-    @contextmanager
-    def _opened(self) -> Iterator[Host]:
-        """The node is kept between calls, unless one fails: then it may be ahead of its store."""
-        with self._turn, files_as_input():
-            host = self._host or Host(Folder(self._folder.path), self.name, self._timeout)
-            self._host = None
-            try:
-                with host.borrowed():
-                    yield host
-            except BaseException:
-                host.close()
-                raise
-            if host.holds_node:
-                host.close()
-            else:
-                self._host = host
-
-    @contextmanager
-    def _acting(self) -> Iterator[Host]:
-        """The node, caught up. What is done with it is durable and sent when this ends."""
-        with self._opened() as host:
-            host.catch_up()
-            yield host
-            delivered = host.deliver()
-        if not delivered:
-            warn(f"the letters of {self.name} have not all left; its next command sends them")
-
-    def _command(self, *words: str) -> str:
-        """A command line that acts as this agent, to paste into a shell."""
-        here = self._folder.path == Path.cwd() and not os.environ.get("JUSTACT_DIR")
-        folder = [] if here else flag("--dir", str(self._folder.path))
-        return shell_words("justact", *words, *flag("--as", self.name), *folder)
-
     def state(
         self,
         policy: PolicySource | Message,
@@ -135,11 +71,13 @@ class Agent:
         to: Audience = None,
         name: str | None = None,
         replace: Meant | None = None,
+        only: Names = (),
         force: bool = False,
     ) -> Stated:
         """Sign Slick text, or the file at a `pathlib.Path`, and send it: by default to everyone.
 
-        With `replace`, that statement is withdrawn first. With `force`, a slip is signed too.
+        With `only`, it is confidential to those agents. With `replace`, that statement is withdrawn
+        first. With `force`, a slip is signed too.
         """
         if isinstance(policy, Message):
             statement = statement_of(Message(policy.author, policy.text, name) if name else policy)
@@ -148,9 +86,47 @@ class Agent:
         with self._acting() as host:
             statements.check_before_signing(host.node, statement, force)
             if replace is not None:
-                statements.check_replacement(host.node, statement, to)
+                statements.check_replacement(host.node, statement, to, only)
                 _withdraw(host, [replace])
-            return statements.state(host.node, statement, to)
+            return statements.state(host.node, statement, to, only)
+
+    def vouch(
+        self,
+        fact: Fact,
+        *grounds: Meant,
+        to: Audience = None,
+        only: Names = (),
+        name: str | None = None,
+    ) -> Stated:
+        """State a fact that follows from statements in view, without showing them.
+
+        Its node withdraws the statement as soon as it sees that the fact no longer follows.
+        """
+        statement = draft(self.name, statements.bare(fact), None if name is None else plain(name))
+        with self._acting() as host:
+            return statements.vouch(host.node, statement, grounds, to, only)
+
+    def duties(self) -> Duties:
+        """What its own actions bind it to do."""
+        with self._acting() as host:
+            return Duties(duties.listed(host.node))
+
+    def fulfil(self, deed: Fact) -> Duties:
+        """Declare its duties with this deed done. To fulfil `erase ASSET` is to `erase` it."""
+        fact = fact_of(deed, "DEED")
+        with self._acting() as host:
+            if ticket := duties.fulfil(host.node, fact):
+                host.settle(ticket)
+            return Duties(duties.listed(host.node, [fact]))
+
+    def erase(self, *assets: Fact) -> Erased:
+        """Delete every version of these assets that its node keeps, and fulfil its duties to."""
+        if not (facts := tuple(dict.fromkeys(fact_of(asset, "ASSET") for asset in assets))):
+            raise InputError("name the assets to erase")
+        with self._acting() as host:
+            if ticket := duties.erase(host.node, facts):
+                host.settle(ticket)
+            return Erased(duties.listed(host.node, map(erasure, facts)), facts)
 
     def withdraw(self, *messages: Meant) -> Withdrawn:
         """Take back its own statements. When this returns, no holder serves on their strength."""
@@ -183,20 +159,6 @@ class Agent:
         """
         with self._proposing(proposal, list(governance.files_in(agreements))) as host:
             return governance.agree(host, agreements, proposal, force)
-
-    @contextmanager
-    def _proposing(self, file: FilePath | None, inputs: Sequence[FilePath]) -> Iterator[Host]:
-        with files_as_input():
-            if file is not None:
-                self._check_output(file, "a proposal", inputs=inputs)
-            with file_locked(file, self._timeout), self._acting() as host:
-                yield host
-
-    def _check_output(
-        self, output: Output, *replaces: str, inputs: Sequence[FilePath] = ()
-    ) -> None:
-        used = [*inputs, *self._folder.files_in_use()]
-        check_output(output, inputs=used, folder=self._folder.path, replaces=replaces)
 
     @overload
     def roster(self) -> Members: ...
@@ -426,9 +388,12 @@ class Agent:
                 self.close()
         return result
 
-    def export(self, output: Output) -> Exported:
-        """Write this agent's journal as a sealed trace, to a path or a file."""
-        return export(self._folder.path, [self.name], output, self._timeout)
+    def export(self, output: Output, *, reader: str | None = None) -> Exported:
+        """Write this agent's journal as a sealed trace, to a path or a file.
+
+        For a `reader`, it leaves out the confidential statements that this agent may not see.
+        """
+        return export(self._folder.path, [self.name], output, self._timeout, reader)
 
     @files_as_input()
     def serve(

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from datetime import datetime
 from typing import Any, TypeVar, cast
 
+from justact.api.evidence import Evidence, check_evidence_folder, write_evidence
 from justact.api.messages import FilePath, FilePaths, Names, fact_of, file_names, plain_names
 from justact.auditing import traces as auditing
 from justact.auditing.narrowing import Narrowed
 from justact.auditing.report import Report
 from justact.auditing.text import report_lines, summary
+from justact.core.duties import Status
 from justact.core.roster import ROSTER_VERSION, Roster
 from justact.core.statements import Action
 from justact.errors import InputError, UnavailableError, files_as_input, warn
 from justact.signing.stored import read_stored
+from justact.slick.values import from_datetime
 from justact_spec.slick.syntax import Bounds, Fact
 
 T = TypeVar("T")
@@ -83,6 +87,32 @@ class Withdrawal:
 
 
 @dataclass(frozen=True)
+class Duty:
+    """A duty of an `action`. That it was `fulfilled`, at that time, is the word of its agent."""
+
+    action: str
+    agent: str
+    deed: Fact
+    due: str
+    status: Status
+    fulfilled: str | None
+    word_of: str | None
+
+
+@dataclass(frozen=True)
+class Vouching:
+    """A vouched statement. The `authors` of its grounds are `None` unless a trace shows them."""
+
+    author: str
+    name: str
+    fact: "Fact | None"
+    counts: bool
+    authors: tuple[str, ...] | None
+    grounded: bool | None
+    stale: bool | None
+
+
+@dataclass(frozen=True)
 class Finding:
     """Misbehaviour, or a fault of a trace. The last three fields are set where they apply."""
 
@@ -110,10 +140,13 @@ class Audit:
     accesses: tuple[Access, ...]
     refusals: tuple[Recorded, ...]
     withdrawals: tuple[Withdrawal, ...]
+    duties: tuple[Duty, ...]
+    vouched: tuple[Vouching, ...]
     not_seen: tuple[str, ...]
     _view: Narrowed = field(compare=False)
     left_out: Mapping[str, int] | None = field(default=None, hash=False)
     """If it is narrowed, how many of each list are not in it. The verdict covers them too."""
+    evidence: tuple[Evidence, ...] = ()
 
     def __bool__(self) -> bool:
         return self.well_behaved is True
@@ -136,21 +169,31 @@ def audit(
     *,
     asset: "Fact | list[Fact] | None" = None,
     agent: Names | None = None,
+    at: datetime | None = None,
+    evidence: FilePath | None = None,
 ) -> Audit:
     """Recompute every verdict from one or more traces of a system.
 
     With a `roster` file, it is a finding unless they are signed by that system's agents.
     `asset` and `agent`, each one or a list, narrow what is listed, but never the verdict.
+    With `at`, you vouch that the traces are current, and a duty that is unmet by then is a finding.
+    The folder `evidence` gets a file for each listed finding that blames someone.
     """
     assets = [] if asset is None else asset if isinstance(asset, list) else [asset]
-    view = view_on(traces, roster, assets, () if agent is None else agent)
-    fields = view.as_json() | {"_view": view}
+    paths, time = file_names(traces), None if at is None else from_datetime(at, "at")
+    if evidence is not None:
+        check_evidence_folder(evidence, paths)
+    view = view_on(paths, roster, assets, () if agent is None else agent, at=time)
+    files = () if evidence is None else write_evidence(view.shown, paths, evidence, time)
+    fields = view.as_json() | {"_view": view, "evidence": files}
     kinds: dict[str, type] = {
         "findings": Finding,
         "actions": Judged,
         "accesses": Access,
         "refusals": Recorded,
         "withdrawals": Withdrawal,
+        "duties": Duty,
+        "vouched": Vouching,
     }
     for name, kind in kinds.items():
         fields[name] = [frozen(kind, row) for row in cast("list[dict[str, Any]]", fields[name])]
@@ -163,10 +206,11 @@ def view_on(
     assets: Iterable[Fact],
     agents: Names,
     progress: auditing.Progress | None = None,
+    at: int | None = None,
 ) -> Narrowed:
     facts = dict.fromkeys(fact_of(asset, "<asset>") for asset in assets)
     names = dict.fromkeys(plain_names(agents))
-    view = Narrowed(report_on(traces, roster, progress), facts, names)
+    view = Narrowed(report_on(traces, roster, progress, at=at), facts, names)
     for stranger in view.strangers():
         warn(f"nothing in this audit concerns {stranger}")
     return view
@@ -178,11 +222,12 @@ def report_on(
     roster: FilePath | None = None,
     progress: auditing.Progress | None = None,
     observe: auditing.Observer | None = None,
+    at: int | None = None,
 ) -> Report:
     if not (paths := file_names(traces)):
         raise InputError("an audit needs at least one trace")
     expected = None if roster is None else read_stored(roster, Roster, "a roster", ROSTER_VERSION)
-    return auditing.audit(paths, expected, progress=progress, observe=observe)
+    return auditing.audit(paths, expected, progress=progress, observe=observe, at=at)
 
 
 def action_in(trace: str, name: str) -> tuple[Action, Bounds, int | None]:

@@ -6,12 +6,26 @@ from datetime import datetime
 
 from justact.api.messages import Message, action_of
 from justact.api.slips import warn_of_missing_error_rule
-from justact.core.payloads import assessment_of, payload_model
+from justact.core.duties import duties_of
+from justact.core.payloads import Assessment, assessment_of, payload_model
 from justact.core.statements import Action
 from justact.slick import engine
 from justact.slick.printer import sorted_facts
-from justact.slick.values import now_or_clock
+from justact.slick.values import now_or_clock, show_instant
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Compare, Fact, Policy
+
+
+@dataclass(frozen=True)
+class Owed:
+    """A duty that an action brings: the `deed`, and the instant at which it is `due`."""
+
+    deed: Fact
+    due: str
+
+
+def owed(actor: str, assessment: Assessment, time: int | None) -> tuple[Owed, ...]:
+    duties = [] if time is None else duties_of(actor, assessment, time)
+    return tuple(Owed(duty.deed, show_instant(duty.due)) for duty in duties)
 
 
 @dataclass(frozen=True)
@@ -23,6 +37,7 @@ class Verdict:
     errors: tuple[Fact, ...]
     unknowns: tuple[Fact, ...]
     bound_exceeded: bool
+    duties: tuple[Owed, ...] = ()
     _unknown_comparisons: frozenset[Compare] = field(default=frozenset(), repr=False, compare=False)
 
     def __bool__(self) -> bool:
@@ -60,6 +75,7 @@ def verdict_of(action: Action, bounds: Bounds, now: int) -> Verdict:
         return Verdict(False, (), (), (), False)
     warn_of_missing_error_rule([action.basis], action.extra)
     model = payload_model(action, bounds, now)
-    valid, *facts, exceeded = assessment_of(model)
+    valid, *facts, exceeded, _ = assessment = assessment_of(model)
+    duties = owed(action.actor, assessment, now)
     effects, errors, unknowns = (tuple(sorted_facts(some)) for some in facts)
-    return Verdict(valid, effects, errors, unknowns, exceeded, model.unknown_comparisons)
+    return Verdict(valid, effects, errors, unknowns, exceeded, duties, model.unknown_comparisons)

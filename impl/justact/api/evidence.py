@@ -36,7 +36,9 @@ def check_evidence_folder(folder: FilePath, traces: FilePaths) -> None:
 
 
 @files_as_input()
-def write_evidence(report: Report, traces: FilePaths, folder: FilePath) -> tuple[Evidence, ...]:
+def write_evidence(
+    report: Report, traces: FilePaths, folder: FilePath, at: int | None = None
+) -> tuple[Evidence, ...]:
     """`report` is the audit of these traces."""
     os.makedirs(folder, mode=0o700, exist_ok=True)
     blaming = [finding for finding in report.findings if finding.blames]
@@ -46,7 +48,7 @@ def write_evidence(report: Report, traces: FilePaths, folder: FilePath) -> tuple
     for name in file_names(traces):
         with closing(TraceText(name, None)) as text:
             files.append(Lines(text.name, list(text.lines())))
-    dossier, written = Dossier(files, report.system), []
+    dossier, written = Dossier(files, report.system, at), []
     for number, finding in enumerate(blaming, 1):
         lines, whole = dossier.evidence(finding)
         path = os.path.join(folder, f"{number:0{len(str(len(blaming)))}}-{finding.kind}.jsonl")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from justact.api.checking import Owed, owed
 from justact.api.messages import (
     Message,
     Names,
@@ -13,7 +14,7 @@ from justact.api.messages import (
     plain_names,
     statement_of,
 )
-from justact.core.payloads import VERBS
+from justact.core.payloads import VERBS, assess
 from justact.core.statements import Action, Statement
 from justact.errors import InputError, warn
 from justact.slick.printer import show_atom, show_rule
@@ -44,6 +45,7 @@ class Justification:
     messages: tuple[Message, ...]
     missing: tuple[Way, ...]
     missing_complete: bool
+    duties: tuple[Owed, ...] = ()
 
     def __bool__(self) -> bool:
         return self.found is True
@@ -108,12 +110,15 @@ def among(
     now: int | None = None,
 ) -> Justification:
     """Tries each basis in turn. If none will do, it lists the ways forward under each."""
-    from justact.search.justify import justify
+    from justact.search.dutiful import justify_dutifully
     from justact.search.ways import ways_forward
 
-    result = justify(actor, effect, bases, statements, bounds, now=now)
+    result = justify_dutifully(actor, effect, bases, statements, bounds, now)
     if action := result.action:
-        return Justification(True, Message._of(action.basis), _messages(action.extra), (), True)
+        duties = owed(actor, assess(action, bounds, now), now)
+        return Justification(
+            True, Message._of(action.basis), _messages(action.extra), (), True, duties
+        )
     if result.found is None:
         return Justification(None, None, (), (), False)
     found = [ways_forward(actor, effect, basis, statements, bounds, now=now) for basis in bases]
@@ -184,6 +189,7 @@ def outcome_lines(
     elif result.found:
         yield "justified with:" if result.messages else "justified by the agreement alone"
         yield from (f"  {show(message)}" for message in result.messages)
+        yield from (f"duty: {show_atom(duty.deed)}, by {duty.due}" for duty in result.duties)
     else:
         yield f"not justified by any choice of {among}"
         yield from ways_lines(result, show)

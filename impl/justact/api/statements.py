@@ -11,14 +11,19 @@ from justact.api.messages import (
     Names,
     PolicySource,
     draft,
+    fact_of,
     plain_names,
     statement_of,
 )
 from justact.api.slips import refuse_slips
+from justact.core.documents import Citation
 from justact.core.knowledge import Knowledge
 from justact.core.statements import Statement
 from justact.errors import InputError, warn
+from justact.node.control import NEEDS_EDITION_2
 from justact.node.node import Node
+from justact.slick.printer import show_atom
+from justact_spec.slick.syntax import Fact
 
 Audience: TypeAlias = Names | None
 """One agent, several, or `None` for the default."""
@@ -40,6 +45,8 @@ class Stated(Message):
 
     signed: bool
     to: tuple[str, ...]
+    only: tuple[str, ...]
+    """Its audience, if it is confidential."""
 
 
 @dataclass(frozen=True)
@@ -80,22 +87,62 @@ def check_before_signing(node: Node, statement: Statement, force: bool) -> None:
         refuse_slips(statement)
 
 
-def check_replacement(node: Node, statement: Statement, to: Audience) -> None:
+def _addressed(node: Node, to: Audience, only: Names) -> tuple[list[str] | None, list[str]]:
+    """To whom a new statement is sent, and for whom alone it is. By default these are the same."""
+    sent, audience = receivers(to), plain_names(only)
+    node.post.audience([*(sent or ()), *audience])
+    if audience and node.knows.ledger.now.edition == 1:
+        raise InputError(f"a confidential statement {NEEDS_EDITION_2}")
+    if outsiders := [
+        name for name in sent or () if audience and name not in (node.name, *audience)
+    ]:
+        raise InputError(f"it cannot be sent to {', '.join(outsiders)}, whom its audience lacks")
+    return (audience or None) if sent is None else sent, audience
+
+
+def check_replacement(node: Node, statement: Statement, to: Audience, only: Names) -> None:
     """Nothing should be withdrawn for a statement that is then turned down."""
-    node.post.audience(receivers(to))
+    _addressed(node, to, only)
     node.control.check_statable(statement)
 
 
-def state(node: Node, statement: Statement, to: Audience) -> Stated:
-    """Sign a message, unless that was done with the present key, and send it."""
-    audience = node.post.audience(receivers(to))
-    if signed := statement.author != node.name or node.control.needs_stating(statement):
-        node.control.state(statement)
-    if audience or to is None:
-        node.control.gossip(statement, receivers(to))
-    if node.knows.ledger.now.edition == 2 and not node.knows.counts(statement):
+def state(node: Node, statement: Statement, to: Audience, only: Names = ()) -> Stated:
+    """Sign a message, unless a copy like this one counts already, and send it."""
+    sent, audience = _addressed(node, to, only)
+    old = node.control.own_copy(statement, audience) if statement.author == node.name else None
+    if audience and not old and statement.author == node.name and node.control.own_copy(statement):
+        warn(f"{statement.name} also has a copy that is not confidential; `withdraw` ends both")
+    copy = old or node.control.state(statement, audience=audience)
+    if node.knows.ledger.now.edition == 2 and node.knows.discount(copy):
         warn(f"{statement.name} has been an agreement, so it counts only while it is agreed")
-    return Stated._of(node.knows.best(statement).statement, signed=signed, to=tuple(audience))
+    return _sent(node, copy, sent, signed=old is None)
+
+
+def bare(fact: Fact) -> str:
+    """The text that states just a fact."""
+    return f"{show_atom(fact_of(fact, 'FACT'))}.\n"
+
+
+def vouch(
+    node: Node,
+    statement: Statement,
+    grounds: Sequence[Meant],
+    to: Audience,
+    only: Names,
+    force: bool = False,
+) -> Stated:
+    sent, audience = _addressed(node, to, only)
+    if not (grounds or force):
+        raise InputError("name the statements that the fact follows from")
+    copy = node.vouching.vouch(statement, find_all(node.knows, grounds), audience, force=force)
+    return _sent(node, copy, sent, signed=True)
+
+
+def _sent(node: Node, copy: Citation, to: Sequence[str] | None, signed: bool) -> Stated:
+    statement, audience = node.knows.texts[copy.message], node.post.audience(to)
+    if audience or to is None:
+        node.control.gossip(statement, to, copy)
+    return Stated._of(statement, signed=signed, to=tuple(audience), only=copy.audience)
 
 
 def agreements_author(knows: Knowledge) -> str:
@@ -106,7 +153,10 @@ def agreements_author(knows: Knowledge) -> str:
 def sign_drafts(node: Node, agreements: Sequence[Statement]) -> None:
     """Sign those that are this agent's own, unless a copy counts already."""
     for statement in agreements:
-        if statement.author == node.name and node.control.needs_stating(statement):
+        # What is confidential must not become public by being signed again.
+        copies = node.knows.copies.get(statement, [])
+        secret = copies and all(copy.audience for copy in copies)
+        if statement.author == node.name and not secret and node.control.needs_stating(statement):
             node.control.state(statement, draft=True)
 
 
@@ -168,6 +218,22 @@ def _called(known: Sequence[Statement], name: str) -> list[Statement]:
     """An id comes before a name, which anyone could choose to look like it."""
     with_id = [s for s in known if len(name) >= _SHORTEST_ID and Message._of(s).id.startswith(name)]
     return with_id or [statement for statement in known if statement.name == name]
+
+
+def find_all(knows: Knowledge, messages: Sequence[Meant]) -> list[Statement]:
+    """`find` for each, of which there may be thousands."""
+    by_name: dict[str, list[Statement]] = {}
+    for statement in knows.view:
+        held = knows.best(statement)
+        for name in {held.statement.name, held.citation.message, held.citation.message[:SHORT_ID]}:
+            by_name.setdefault(name, []).append(held.statement)
+
+    def found(meant: Meant) -> Statement:
+        plainly = isinstance(meant, str) and "=" not in meant and not os.path.isfile(meant)
+        named = by_name.get(str(meant), []) if plainly else []
+        return named[0] if len(named) == 1 else find(knows, meant)
+
+    return list(map(found, messages))
 
 
 def find(

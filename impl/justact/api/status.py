@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from justact.api.actions import judged
-from justact.api.audits import Judged, Refusal, Withdrawal
+from justact.api.audits import Duty, Judged, Refusal, Withdrawal
+from justact.api.duties import listed
 from justact.api.messages import Message
 from justact.api.statements import Meant, find
 from justact.core.decisions import Mode
@@ -27,6 +28,8 @@ class InView(Message):
     public: bool
     counts: bool
     withdrawn: bool
+    only: tuple[str, ...]
+    vouched: bool
     _revoked: bool
 
 
@@ -60,6 +63,7 @@ class Status:
     assets: tuple[Holding, ...]
     refusals: tuple[Refusal, ...]
     withdrawals: tuple[Withdrawal, ...]
+    duties: tuple[Duty, ...]
     error: str | None
     _actions_in_all: int
     _unlisted: str | None
@@ -108,6 +112,7 @@ def status(host: Host, latest: int | None, show: Meant | None) -> Status:
         agreements=tuple(map(Message._of, now.agreements)),
         statements=tuple(_in_view(knows, each) for each in knows.view if chosen in (None, each)),
         actions=tuple(judged(known, node.identity.clock()) for known in shown),
+        duties=listed(node),
         withdrawals=tuple(_withdrawals(knows)),
         assets=tuple(Holding(asset, at.holder) for asset, at in knows.holders.items()),
         refusals=tuple(filter(None, map(refusal_in, host.store.known_lines()))),
@@ -124,7 +129,13 @@ def _in_view(knows: Knowledge, statement: Statement) -> InView:
     withdrawn = bool(reason and ledger.withdrawn_at(copy, statement, ledger.position))
     revoked = ledger.now.statement_problem(copy, statement) is not None
     return InView._of(
-        statement, public=public, counts=not reason, withdrawn=withdrawn, _revoked=revoked
+        statement,
+        public=public,
+        counts=not reason,
+        withdrawn=withdrawn,
+        only=copy.audience,
+        vouched=bool(copy.grounds),
+        _revoked=revoked,
     )
 
 

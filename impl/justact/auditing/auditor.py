@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 from justact.auditing import findings
 from justact.auditing.accesses import weigh
+from justact.auditing.obligations import duties_in, vouchings_in
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report, justification
+from justact.core.documents import Receipt
 from justact.core.judge import judge
 from justact.core.statements import Statement
 from justact.trace import events
@@ -26,7 +28,11 @@ def _effort_to_explain(audited: AuditedAction) -> int:
 class Auditor:
     """Takes events one at a time. Without `signed`, they are unsigned, and can blame nobody."""
 
-    def __init__(self, signed: SignedTraces | None = None) -> None:
+    def __init__(
+        self, signed: SignedTraces | None = None, at: int | None = None, *, forked: bool = False
+    ) -> None:
+        """`at` is a time until which the auditor vouches that the traces are current."""
+        self._at, self._forked = at, forked
         self._signed = signed
         self._report = Report(signed.ledger.now.bounds if signed else DEFAULT_BOUNDS)
         self._named: dict[str, AuditedAction] = {}
@@ -35,7 +41,7 @@ class Auditor:
         self._namesakes: dict[tuple[str, Fact | None], AuditedAction] = {}
         self._unreadable: set[tuple[Statement, str | None]] = set()
         # An action may be shown long after its place, and a seal comes last. So weighing waits.
-        self._in_order: list[Finding | Flaw | AuditedAction | AuditedAccess] = []
+        self._in_order: list[Finding | Flaw | events.Leaked | AuditedAction | AuditedAccess] = []
 
     def feed(self, event: Event) -> AuditedAction | AuditedAccess | None:
         """Returns the action or access that the event is about. Its verdict may come later."""
@@ -69,7 +75,7 @@ class Auditor:
                 self._report.refusals.append(event)
             case events.Withdrew():
                 self._report.withdrawals.append(event)
-            case events.Flaw():
+            case events.Flaw() | events.Leaked():
                 self._in_order.append(event)
         return None
 
@@ -126,6 +132,20 @@ class Auditor:
         signed_place = audited.known.slot.mark is not None
         return signed_place or audited.verdict.valid is False or audited.position <= reached
 
+    def _obligations(self, signed: SignedTraces) -> Iterator[Finding]:
+        report = self._report
+        receipts = [a.event.proof for a in report.accesses if isinstance(a.event.proof, Receipt)]
+        for audited in report.actions:
+            for duty in duties_in(audited.known, receipts, self._at) if audited.known else ():
+                report.duties.append(duty)
+                # At a fork, the branch that lacks a fulfilment may be another's invention.
+                own = signed.vouched.get(duty.agent, (-1, ""))[0] == signed.ledger.position
+                certain = duty.status == "late" or own or not self._forked
+                if duty.status in ("late", "overdue"):
+                    yield findings.broken_duty(audited, duty, (duty.agent,) * certain)
+        report.vouched = list(vouchings_in(signed, self._at))
+        yield from (findings.ungrounded(v) for v in report.vouched if v.grounded is False)
+
     def report(self) -> Report:
         """The verdicts, once all events are in."""
         report, signed, effort = self._report, self._signed, 0
@@ -136,6 +156,8 @@ class Auditor:
                 word = item.word
                 blames: tuple[str, ...] = (word.by,) if word and word.sealed else ()
                 report.findings.append(Finding(item.kind, item.place, item.message, blames=blames))
+            elif isinstance(item, events.Leaked):
+                report.findings.append(findings.leak(item, signed.texts if signed else {}))
             elif isinstance(item, AuditedAccess):
                 report.findings += self._findings_on(item)
             elif item.permitted is False and not item.lapsed:
@@ -150,4 +172,5 @@ class Auditor:
         report.signed = not any(isinstance(item, Flaw) for item in self._in_order)
         report.system, report.witnesses = signed.ledger.system, sorted(signed.witnesses)
         report.edition = signed.ledger.now.edition
+        report.findings += self._obligations(signed)
         return report

@@ -16,6 +16,7 @@ from justact.trace.branches import Trace
 from justact.trace.excerpts import Signed, evidence_lines
 from justact.trace.format import Lines
 from justact.trace.records import Line
+from justact.trace.redaction import copies_in
 
 
 def _gist(finding: Finding) -> object:
@@ -27,7 +28,8 @@ def _gist(finding: Finding) -> object:
 class Dossier:
     """All that the traces of one system hold."""
 
-    def __init__(self, files: Sequence[Lines], system: str) -> None:
+    def __init__(self, files: Sequence[Lines], system: str, at: int | None = None) -> None:
+        self._at = at
         self._texts: dict[str, Statement] = {}
         self._whole: dict[Trace, list[str]] = {}
         traces = []
@@ -50,7 +52,9 @@ class Dossier:
         """The lines of an evidence file, and whether it holds any whole trace."""
         for signed, traces in self._candidates(finding):
             lines = evidence_lines(self._founding, signed, [self._whole[t] for t in traces])
-            again = audit_texts([Lines("evidence", list(enumerate(lines, 1)))], self._founding)
+            again = audit_texts(
+                [Lines("evidence", list(enumerate(lines, 1)))], self._founding, at=self._at
+            )
             if _gist(finding) in map(_gist, again.findings):
                 break
         return lines, bool(traces)
@@ -87,10 +91,8 @@ class Dossier:
                 if isinstance(entry, AgreementsChange) and not ledger.approval_problem(entry):
                     cited += entry.agreements
                 ledger.append(entry, self._texts, accepted=not ledger.refusal(entry, self._texts))
-            elif isinstance(record, records.Opened):
-                cited += record.opening.citations
-            elif isinstance(record, records.Stated):
-                cited.append(record.statement)
+            elif not isinstance(record, records.Disclosed):
+                cited += copies_in(record)
         digests = dict.fromkeys(copy.message for copy in cited if copy.message in self._texts)
         return [*(records.Quoted(Text.of(self._texts[digest])) for digest in digests), *found]
 
@@ -110,6 +112,8 @@ def _proving(record: records.Record, with_entries: bool) -> Iterator[Signed]:
         case records.Logged(entry):
             yield from [records.Logged(entry)] * with_entries
         case records.Stated() | records.Opened() | records.Answered() | records.Diverged():
+            yield record
+        case records.Vouched() | records.Disclosed():
             yield record
         case records.Offered() if record.write:
             yield record

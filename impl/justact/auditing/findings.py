@@ -1,10 +1,13 @@
 """Putting misbehaviour into words."""
 
+from justact.auditing.obligations import AuditedDuty, AuditedVouching
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding
 from justact.core.judge import Verdict
+from justact.core.ledger import Texts
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom, sorted_facts
+from justact.trace.events import Leaked
 from justact_spec.slick.syntax import Bounds
 
 _CAUSES = 3
@@ -114,3 +117,26 @@ def unjustified_access(access: AuditedAccess, blames: tuple[str, ...] = ()) -> F
 def faulty_access(access: AuditedAccess, kind: str, fault: str, blames: tuple[str, ...]) -> Finding:
     message = f"{_deed(access)}, but {fault}"
     return Finding(kind, access.event.place, message, (), access.cited, access, blames)
+
+
+def leak(event: Leaked, texts: Texts) -> Finding:
+    known = [texts[digest] for digest in event.messages if digest in texts]
+    details = tuple(f"it is {statement.name} by {statement.author}" for statement in known)
+    message = f"{event.agent} sent {event.receiver} a confidential statement, outside its audience"
+    return Finding("leak", event.place, message, details, blames=(event.agent,))
+
+
+def broken_duty(audited: AuditedAction, duty: AuditedDuty, blames: tuple[str, ...]) -> Finding:
+    fields = duty.as_json()
+    how = f"says that it did so at {fields['fulfilled']}" if duty.fulfilled else "has not"
+    message = (
+        f"under {duty.action}, {duty.agent} had to {show_atom(duty.duty.deed)} "
+        f"by {fields['due']}, and {how}"
+    )
+    return Finding(f"{duty.status}-duty", audited.place, message, (), audited, blames=blames)
+
+
+def ungrounded(vouching: AuditedVouching) -> Finding:
+    statement = vouching.statement
+    message = f"{statement.author} vouched in {statement.name} on grounds that do not bear it out"
+    return Finding("ungrounded", vouching.place, message, blames=(statement.author,))

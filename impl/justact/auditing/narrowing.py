@@ -46,6 +46,7 @@ class Narrowed:
         if self.is_whole:
             return whole
         actions = list(filter(self._has_action, whole.actions))
+        names = {action.name for action in actions}
         carried = {each for a in actions if a.action for each in a.action.extra}
         return replace(
             whole,
@@ -53,6 +54,13 @@ class Narrowed:
             accesses=self._accesses,
             refusals=list(filter(self._has_refusal, whole.refusals)),
             findings=list(filter(self._has_finding, whole.findings)),
+            duties=[duty for duty in whole.duties if duty.action in names],
+            vouched=[
+                each
+                for each in whole.vouched
+                if each.statement in carried
+                or (each.statement.author in self.agents and not self.assets)
+            ],
             withdrawals=[
                 event
                 for event in whole.withdrawals

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from justact.auditing.obligations import AuditedDuty, AuditedVouching
 from justact.core.judge import Verdict
 from justact.core.standing import KnownAction
 from justact.core.statements import Action
@@ -152,6 +153,8 @@ class Report:
     accesses: list[AuditedAccess] = field(default_factory=list)
     refusals: list[Refused] = field(default_factory=list)
     withdrawals: list[Withdrew] = field(default_factory=list)
+    duties: list[AuditedDuty] = field(default_factory=list)
+    vouched: list[AuditedVouching] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
     excerpt: bool = False
@@ -176,6 +179,8 @@ class Report:
             "accesses": [access.as_json(self.edition) for access in self.accesses],
             "refusals": list(map(_refusal_json, self.refusals)),
             "withdrawals": list(map(_withdrawal_json, self.withdrawals)),
+            "duties": [duty.as_json() for duty in self.duties],
+            "vouched": [vouching.as_json() for vouching in self.vouched],
             "not_seen": self.gaps,
         }
 

@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from justact.auditing.narrowing import Narrowed
+from justact.auditing.obligations import AuditedDuty, AuditedVouching
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report, shown_time
 from justact.slick.printer import show_atom
+from justact.slick.source import clipped
+from justact.slick.values import show_instant
 from justact.terminal import visible
 from justact.trace.events import Refused, Withdrew
 
@@ -93,6 +96,23 @@ def withdrawal_text(event: Withdrew) -> str:
     return f"{event.agent} withdrew {names}, at entry {event.position}"
 
 
+def duty_text(duty: AuditedDuty) -> str:
+    word = f", by {duty.agent}'s word" if duty.fulfilled else ""
+    deed, due = show_atom(duty.duty.deed), show_instant(duty.duty.due)
+    return f"{duty.action}: {duty.agent} must {deed} by {due}: {duty.status}{word}"
+
+
+def vouching_text(vouching: AuditedVouching) -> str:
+    statement, authors = vouching.statement, ", ".join(vouching.authors or ()) or "nobody"
+    verdict = {
+        True: f"grounded in statements by {authors}",
+        False: f"NOT grounded in statements by {authors}",
+        None: "no trace shows grounds that decide it",
+    }[vouching.grounded]
+    state = "; STALE" if vouching.stale else "" if vouching.counts else "; no longer counts"
+    return f"{statement.author} vouched `{clipped(statement.text.strip())}`: {verdict}{state}"
+
+
 def blame_text(finding: Finding) -> str:
     return (
         f"blames {', '.join(finding.blames)}"
@@ -174,6 +194,8 @@ def report_lines(whole: Report | Narrowed) -> Iterator[str]:
     yield from _section("Withdrawn", list(map(withdrawal_text, report.withdrawals)))
     fallen = [f"{action.name}: {action.fall}" for action in report.actions if action.fall]
     yield from _section("No longer standing", fallen)
+    yield from _section("Duties", list(map(duty_text, report.duties)))
+    yield from _section("Vouched", list(map(vouching_text, report.vouched)))
     yield from _section("Refused", [refusal_text(each, speaker) for each in report.refusals])
     findings = []
     for finding in report.findings:

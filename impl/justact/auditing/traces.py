@@ -35,10 +35,12 @@ def audit(
     observe: Observer | None = None,
     progress: Progress | None = None,
     label: str | None = None,
+    at: int | None = None,
 ) -> Report:
     """Audit one system's traces. With a roster, they must be signed traces of that system.
 
-    `observe` sees each event, and `label` stands for the file's name in what is reported.
+    `observe` sees each event, and `label` stands for the file's name in what is reported. A duty
+    that is unmet `at` a time is a finding.
     """
     with ExitStack() as stack:
         files = [stack.enter_context(closing(TraceText(path, label))) for path in paths]
@@ -49,19 +51,18 @@ def audit(
 
         if all([_is_signed(file, alone=len(files) == 1) for file in files]):
             texts = [Lines(file.name, file.lines()) for file in files]
-            return audit_texts(texts, roster, observe, report_progress)
+            return audit_texts(texts, roster, observe, report_progress, at)
         unsigned = "a roster was given, but the trace is not signed"
         flaws = [Flaw(f"{files[0].name}:1", "unsigned", unsigned)] if roster else []
-        return _run(None, chain(flaws, AuthorsTrace(files[0])), observe, report_progress)
+        return _run(Auditor(), chain(flaws, AuthorsTrace(files[0])), observe, report_progress)
 
 
 def _run(
-    signed: SignedTraces | None,
+    auditor: Auditor,
     events: Iterable[Event],
     observe: Observer | None,
     tick: Callable[[], None],
 ) -> Report:
-    auditor = Auditor(signed)
     with collecting_rarely():
         for count, event in enumerate(events):
             subject = auditor.feed(event)
@@ -91,6 +92,7 @@ def audit_texts(
     roster: Roster | None,
     observe: Observer | None = None,
     tick: Callable[[], None] = lambda: None,
+    at: int | None = None,
 ) -> Report:
     """Audit signed traces, or evidence."""
     readers = [reader for reader, _ in readers_of(files)]
@@ -107,8 +109,13 @@ def audit_texts(
     flaws += [branches.fork(found[0][0], other[0]) for other in found[1:]]
     signed = [SignedTraces(branch, texts) for branch in found]
     reports = [
-        _run(each, chain(() if at else flaws, each), observe, tick)
-        for at, each in enumerate(signed)
+        _run(
+            Auditor(each, at, forked=len(found) > 1),
+            chain(() if number else flaws, each),
+            observe,
+            tick,
+        )
+        for number, each in enumerate(signed)
     ]
     report = _combined(reports)
     for finding in _equivocations(signed):
@@ -187,6 +194,12 @@ def _combined(reports: Sequence[Report]) -> Report:
     report.refusals = _once((r for each in reports for r in each.refusals), lambda r: r)
     withdrawals = (event for each in reports for event in each.withdrawals)
     report.withdrawals = _once(withdrawals, lambda event: (event.agent, event.tags))
+    duties = (duty for each in reports for duty in each.duties)
+    report.duties = _once(duties, lambda duty: (duty.action, duty.duty, duty.status))
+    vouched = sorted(
+        (v for each in reports for v in each.vouched), key=lambda v: v.grounded is None
+    )
+    report.vouched = _once(vouched, lambda vouching: vouching.copy)
     report.witnesses = sorted({agent for each in reports for agent in each.witnesses})
     report.edition = max(each.edition for each in reports)
     return report

@@ -15,6 +15,7 @@ SCENARIOS = {
     "amendment": "amendment:scenario",
     "rogue": "rogue:scenario",
     "withdrawal": "withdrawal:scenario",
+    "consent": "consent:scenario",
     "hardened-isolated": "hardened.workflows:isolated",
     "hardened-distributed": "hardened.workflows:distributed",
     "hardened-concurrent": "hardened.workflows:concurrent",

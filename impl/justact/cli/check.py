@@ -6,6 +6,7 @@ from justact.api.checking import Verdict, verdict_of
 from justact.api.messages import action_of
 from justact.cli import arguments, colour, output
 from justact.core.statements import Action
+from justact.terminal import visible
 from justact_spec.slick.syntax import Bounds
 
 
@@ -45,3 +46,5 @@ def _describe(action: Action, bounds: Bounds, now: int, result: Verdict) -> None
     title = "effects:" if result.valid else "effects, had it been valid:"
     print(title if result.effects else "no effects")
     output.print_facts(result.effects, "  ")
+    for line in output.owed_lines(result.duties):
+        print(visible(line))

@@ -6,7 +6,7 @@ from justact.api.actions import NotPermittedError
 from justact.api.audits import Judged
 from justact.api.statements import described
 from justact.cli import system
-from justact.cli.output import answer, error_fields, exit_code, fields_of
+from justact.cli.output import answer, error_fields, exit_code, fields_of, owed_lines
 from justact.slick.printer import show_atom
 
 VERDICTS = {True: "permitted", False: "PROHIBITED", None: "undecided"}
@@ -51,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
         f"basis: {described(action.basis)}",
         *(f"message: {described(message)}" for message in action.messages),
         *(f"effect: {show_atom(fact)}" for fact in action.effects),
+        *owed_lines(action.duties),
     ]
     heading = f"Enacted {action.name}: {verdict_of(action)}"
     fields = fields_of(action) | error_fields(refusals)

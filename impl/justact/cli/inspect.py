@@ -5,7 +5,7 @@ import gc
 import os
 import sys
 
-from justact.cli.audit import add_trace_arguments
+from justact.cli.audit import add_trace_arguments, load_at
 from justact.cli.progress import Progress
 from justact.errors import InputError
 from justact.ui.history import History, load
@@ -13,7 +13,7 @@ from justact.ui.history import History, load
 
 def load_history(args: argparse.Namespace) -> History:
     with Progress("auditing") as progress:
-        return load(args.traces, args.roster, progress)
+        return load(args.traces, args.roster, progress, load_at(args))
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -74,6 +74,10 @@ def print_facts(facts: Collection[Fact], indent: str = "") -> None:
         print(f"{indent}{paint(show_atom(fact))}.")
 
 
+def owed_lines(duties: Iterable[Any]) -> list[str]:
+    return [f"duty: {show_atom(duty.deed)}, by {duty.due}" for duty in duties]
+
+
 def describe_bound(bounds: Bounds) -> str:
     return (
         f"the policy exceeds the bound: more than {bounds.facts:,} facts, or a fact nested deeper"

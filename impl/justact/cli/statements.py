@@ -1,10 +1,10 @@
-"""`justact state`, `withdraw`, `gossip` and `forget`."""
+"""`justact state`, `vouch`, `withdraw`, `gossip` and `forget`."""
 
 import argparse
 from collections.abc import Sequence
 
 from justact.api.messages import File
-from justact.api.statements import described
+from justact.api.statements import Stated, described
 from justact.cli import system
 from justact.cli.arguments import plain_text
 from justact.cli.output import answer
@@ -15,11 +15,29 @@ def _audience(to: Sequence[str] | None) -> str:
     return "everyone" if to is None else ", ".join(to) or "nobody"
 
 
+def _add_only_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--only",
+        action="append",
+        default=[],
+        type=plain_text,
+        metavar="AGENT",
+        help="keep it confidential: no node passes it to any other agent; may be repeated",
+    )
+
+
+def _sent(args: argparse.Namespace, stated: Stated) -> str:
+    only = f" It is only for {', '.join(stated.only)}." if stated.only else ""
+    to = args.to if args.to is not None or not stated.only else stated.to
+    return f"{described(stated)}, and sent it to {_audience(to)}.{only}"
+
+
 def configure_state(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a Slick policy; - is standard input")
     parser.add_argument("--name", type=plain_text, help="its name (default: the file's)")
     parser.add_argument("--replace", metavar="MESSAGE", help="withdraw this statement first")
     system.add_force_argument(parser)
+    _add_only_argument(parser)
     system.add_audience_arguments(parser, "it", "everyone")
     system.add_agent_arguments(parser)
 
@@ -27,12 +45,33 @@ def configure_state(parser: argparse.ArgumentParser) -> None:
 def run_state(args: argparse.Namespace) -> int:
     with system.agent(args) as agent:
         stated = agent.state(
-            File(args.file), to=args.to, name=args.name, replace=args.replace, force=args.force
+            File(args.file),
+            to=args.to,
+            name=args.name,
+            replace=args.replace,
+            only=args.only,
+            force=args.force,
         )
     verb = "Stated" if stated.signed else "Had stated"
     lines = [f"Withdrew {args.replace}."] if args.replace else []
-    lines.append(f"{verb} {described(stated)}, and sent it to {_audience(args.to)}.")
+    lines.append(f"{verb} {_sent(args, stated)}")
     answer(args, stated, lines)
+    return 0
+
+
+def configure_vouch(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("fact", metavar="FACT", help="such as 'all in cohort consent'")
+    parser.add_argument("grounds", nargs="+", metavar="MESSAGE", help=f"a ground: {MESSAGE_HELP}")
+    parser.add_argument("--name", type=plain_text, help="the name of the statement")
+    _add_only_argument(parser)
+    system.add_audience_arguments(parser, "it", "everyone")
+    system.add_agent_arguments(parser)
+
+
+def run_vouch(args: argparse.Namespace) -> int:
+    with system.agent(args) as agent:
+        stated = agent.vouch(args.fact, *args.grounds, to=args.to, only=args.only, name=args.name)
+    answer(args, stated, [f"Vouched in {_sent(args, stated)}"])
     return 0
 
 

@@ -10,6 +10,7 @@ from justact.api.status import InView, Status
 from justact.auditing.text import EDITION_1
 from justact.cli import system
 from justact.cli.arguments import output_named, plain_text
+from justact.cli.duties import duty_lines
 from justact.cli.enact import verdict_of
 from justact.cli.output import answer
 from justact.slick.printer import show_atom
@@ -43,11 +44,14 @@ def _lines(status: Status, everything: bool) -> Iterator[str]:
         "Agreements": list(map(described, status.agreements)) or ["none"],
         "Statements": [
             described(message)
-            + ("" if message.public else ", private")
+            + (f", only for {', '.join(message.only)}" if message.only else "")
+            + ("" if message.public or message.only else ", private")
+            + (", vouched" if message.vouched else "")
             + ("" if message.counts else f", {_void(message)}")
             for message in status.statements
         ],
         "Actions": [f"{action.name}: {verdict_of(action)}" for action in status.actions],
+        "Duties": duty_lines(status.duties),
         "Withdrawn": [
             f"{', '.join(each.statements) or 'an unseen statement'} by {each.author}, "
             f"at entry {each.position:,}"
@@ -101,11 +105,20 @@ def configure_export(parser: argparse.ArgumentParser) -> None:
         metavar="AGENT",
         help="whose journal; may be repeated (default: all in the folder)",
     )
+    parser.add_argument(
+        "--for",
+        dest="reader",
+        type=plain_text,
+        metavar="AGENT",
+        help="leave out the confidential statements that this agent may not see",
+    )
     system.add_folder_arguments(parser)
 
 
 def run_export(args: argparse.Namespace) -> int:
-    result = export(args.folder, args.agents or (), output_named(args, "the trace"), args.timeout)
+    result = export(
+        args.folder, args.agents or (), output_named(args, "the trace"), args.timeout, args.reader
+    )
     sealed = f"sealed by {', '.join(result.agents)}."
     if result.trace is None:
         print(visible(f"Wrote the trace, {sealed}"), file=sys.stderr)

@@ -55,17 +55,23 @@ class Signable(Protocol):
 class Citation(Document, frozen=True):
     """A signed copy of a message: the proof that it was stated.
 
-    In edition 2 each has a random `salt`. A `draft` counts only while it is agreed.
+    In edition 2 each has a random `salt`. A `draft` counts only while it is agreed. With an
+    `audience` it is confidential, and `grounds` is the commitment of one that is vouched for.
     """
 
     message: Hex32
     signature: Signature = UNSIGNED
     salt: Nonce = ""
     draft: bool | UnsetType = UNSET
+    audience: Annotated[tuple[str, ...], msgspec.Meta(min_length=1)] = ()
+    grounds: Hex32 = ""
 
     @property
     def edition(self) -> int:
-        return 2 if self.salt or self.draft is not UNSET else 1
+        return 2 if self.salt or self.audience or self.grounds or self.draft is not UNSET else 1
+
+    def admits(self, agent: str) -> bool:
+        return not self.audience or agent in self.audience
 
     @property
     def tag(self) -> str:
@@ -87,6 +93,34 @@ class Mark(Document, frozen=True):
     time: Instant
 
 
+class Grounds(Document, frozen=True):
+    """What an author checked before it vouched, and where it stood. The salt keeps them private."""
+
+    salt: Nonce
+    copies: tuple[Citation, ...]
+    mark: Mark
+
+    @property
+    def commitment(self) -> str:
+        return digest("grounds", self)
+
+
+class Disclosure(Document, frozen=True):
+    """A sender's word on which confidential copies it sends, and to whom."""
+
+    sender: str
+    receiver: str
+    copies: tuple[Citation, ...]
+    signature: Signature = UNSIGNED
+
+    @property
+    def leaked(self) -> list[Citation]:
+        return [copy for copy in self.copies if not copy.admits(self.receiver)]
+
+    def claim(self, system: str) -> bytes:
+        return claim(system, "disclosure", self.sender, self.receiver, self.copies)
+
+
 class Opening(Document, frozen=True, dict=True):
     """An action in full. The ledger holds only its hash, which the nonce keeps unguessable."""
 
@@ -102,6 +136,10 @@ class Opening(Document, frozen=True, dict=True):
     @cached_property
     def commitment(self) -> str:
         return digest("action", self)
+
+    def tag_of(self, deed: Fact) -> str:
+        """What a fulfilment names. Only who knows the action can work it out."""
+        return digest("duty", self.nonce, self.commitment, deed)
 
 
 class _Entry(Document, frozen=True, tag_field="kind"):
@@ -156,6 +194,22 @@ class Withdrawal(_Entry, frozen=True, tag="withdrawal"):
         return claim(system, "withdrawal", self.author, self.tags)
 
 
+class Fulfilment(_Entry, frozen=True, tag="fulfilment"):
+    """An agent's word that it has done the deeds, under its own actions, that have these tags."""
+
+    agent: str
+    tags: tuple[Hex32, ...]
+    mark: Mark
+    signature: Signature = UNSIGNED
+
+    @property
+    def signer(self) -> str:
+        return self.agent
+
+    def claim(self, system: str) -> bytes:
+        return claim(system, "fulfilment", self.agent, self.tags, self.mark)
+
+
 class AgreementsChange(_Entry, frozen=True, tag="agreements"):
     """`serial` counts the changes accepted before this one, so that it cannot be replayed."""
 
@@ -183,7 +237,9 @@ class Junk(_Entry, frozen=True, tag="junk"):
 
 
 Change: TypeAlias = AgreementsChange | RosterChange
-Entry: TypeAlias = Enactment | Write | Withdrawal | AgreementsChange | RosterChange | Junk
+Entry: TypeAlias = (
+    Enactment | Write | Withdrawal | Fulfilment | AgreementsChange | RosterChange | Junk
+)
 
 
 def edition_of(entry: Entry) -> int:
@@ -197,8 +253,9 @@ def edition_of(entry: Entry) -> int:
 
 def describe(entry: Entry) -> str:
     """An entry as an attempt, for the record of its refusal."""
-    if isinstance(entry, Enactment | Write | Withdrawal):
-        verb = {Enactment: "enact", Write: "write", Withdrawal: "withdraw"}[type(entry)]
+    if isinstance(entry, Enactment | Write | Withdrawal | Fulfilment):
+        verbs = {Enactment: "enact", Write: "write", Withdrawal: "withdraw", Fulfilment: "fulfil"}
+        verb = verbs[type(entry)]
         return f"{verb} in the name of {entry.signer}"
     if isinstance(entry, Junk):
         return "add to the ledger"

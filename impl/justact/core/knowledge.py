@@ -1,5 +1,6 @@
 """What one agent knows. It follows from the agent's journal alone, so a restart rebuilds it."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from justact.core.documents import (
@@ -7,7 +8,9 @@ from justact.core.documents import (
     AgreementsChange,
     Blob,
     Citation,
+    Disclosure,
     Entry,
+    Grounds,
     Opening,
     Receipt,
     RosterChange,
@@ -54,6 +57,10 @@ class Knowledge:
         self.assets: dict[Fact, Blob] = {}
         self.writings: dict[Fact, tuple[Writing, str]] = {}
         """For those of its assets that were written in edition 2: the write, and the salt."""
+        self.versions: dict[Fact, set[Blob]] = {}
+        """All contents that it has written or been served, by asset."""
+        self.vouched: dict[Citation, Grounds] = {}
+        self.disclosures: set[Disclosure] = set()
         self.served: dict[AccessRequest, Blob] = {}
         self.receipts: dict[AccessRequest, Receipt] = {}
         self.diverged: set[str] = set()
@@ -107,14 +114,32 @@ class Knowledge:
     def discount(self, citation: Citation) -> str | None:
         return self.ledger.discount(citation, self.texts[citation.message], self.ledger.position)
 
-    def best(self, statement: Statement) -> Held:
-        """A statement in view, with the latest of its copies that counts, or else the latest."""
+    def erase(self, asset: Fact) -> None:
+        self.versions[asset] = set()
+        self.assets.pop(asset, None)
+        self.writings.pop(asset, None)
+        self.served = {
+            request: blob for request, blob in self.served.items() if request.asset != asset
+        }
+        if asset in self._holdings:
+            self._holdings[asset] = {h for h in self._holdings[asset] if h.holder != self.name}
+            self._choose_holder(asset)
+
+    def best(self, statement: Statement, receivers: Collection[str] = ()) -> Held:
+        """A statement in view, with the copy to use.
+
+        That is the latest that counts, that the receivers may see, and that the most others may.
+        """
         held = self.view[statement]
-        if self.ledger.now.edition == 2 and len(copies := self.copies[statement]) > 1:
-            counting = (copy for copy in reversed(copies) if not self.discount(copy))
-            copy = next(counting, copies[-1])
-            return Held(self.texts[copy.message], copy, held.public)
-        return held
+        if self.ledger.now.edition == 1 or len(copies := self.copies[statement]) == 1:
+            return held
+
+        def merit(copy: Citation) -> tuple[bool, bool, bool, int]:
+            fits = all(map(copy.admits, receivers))
+            return not self.discount(copy), fits, not copy.audience, len(copy.audience)
+
+        copy = max(reversed(copies), key=merit)
+        return Held(self.texts[copy.message], copy, held.public and not copy.audience)
 
     def counts(self, statement: Statement) -> bool:
         """Whether a statement in view would source an action now."""
@@ -157,5 +182,5 @@ class Knowledge:
 
     def is_public(self, action: KnownAction) -> bool:
         """Whether showing the action to everyone would disclose no private statement."""
-        held = [self.view.get(statement) for _, statement in action.carried()]
+        held = [None if copy.audience else self.view.get(each) for copy, each in action.carried()]
         return all(entry is not None and entry.public for entry in held)

@@ -16,6 +16,7 @@ from justact.core.documents import (
     Citation,
     Enactment,
     Entry,
+    Fulfilment,
     Junk,
     Mark,
     Opening,
@@ -42,8 +43,15 @@ class Slot(NamedTuple):
     mark: Mark | None = None
 
 
+class Fulfilled(NamedTuple):
+    """Its date is no earlier than any that its agent had signed in the ledger before."""
+
+    position: int
+    date: int
+
+
 class Ledger:
-    """`slots` and `writes` go by agent and commitment, and `withdrawn` by author and tag."""
+    """`slots` and `writes` go by agent and commitment, and the next two by agent and tag."""
 
     def __init__(self, founding: Roster) -> None:
         self.epochs = [Epoch.founding(founding)]
@@ -52,6 +60,8 @@ class Ledger:
         self.slots: dict[tuple[str, str], Slot] = {}
         self.writes: dict[tuple[str, str], Slot] = {}
         self.withdrawn: dict[tuple[str, str], int] = {}
+        self.fulfilled: dict[tuple[str, str], Fulfilled] = {}
+        self._latest_time: dict[str, int] = {}
         self._first_agreed: dict[Statement, int] = {}
         self._enactments_by: Counter[str] = Counter()
 
@@ -125,20 +135,23 @@ class Ledger:
             return "it is malformed or too large"
         if isinstance(entry, Change):
             return self._change_refusal(entry, texts)
-        if isinstance(entry, Withdrawal):
-            if all((entry.author, tag) in self.withdrawn for tag in entry.tags):
-                return "it is already in the ledger"
-        else:
-            deeds = self.slots if isinstance(entry, Enactment) else self.writes
-            if (entry.signer, entry.commitment) in deeds:
-                return "it is already in the ledger"
-            if entry.mark and not self.on_record(entry.mark, self.position):
-                return "it was made for another ledger"
+        if self._repeats(entry):
+            return "it is already in the ledger"
+        mark = None if isinstance(entry, Withdrawal) else entry.mark
+        if mark and not self.on_record(mark, self.position):
+            return "it was made for another ledger"
         claimed = entry.claim(self.system)
         problem = self.now.signature_problem(entry.signer, entry.signature, claimed, current=True)
         if not problem and edition_of(entry) != self.now.edition:
             return f"it is not in the form of edition {self.now.edition}"
         return problem
+
+    def _repeats(self, entry: Enactment | Write | Withdrawal | Fulfilment) -> bool:
+        if isinstance(entry, Withdrawal | Fulfilment):
+            done = self.withdrawn if isinstance(entry, Withdrawal) else self.fulfilled
+            return all((entry.signer, tag) in done for tag in entry.tags)
+        deeds = self.slots if isinstance(entry, Enactment) else self.writes
+        return (entry.signer, entry.commitment) in deeds
 
     def approval_problem(self, change: Change) -> str | None:
         """Why the administrators have not decided on this change for now, whatever it holds."""
@@ -170,7 +183,13 @@ class Ledger:
         self.heads.append(self.head_after(self.position, entry))
         if not accepted:
             return
-        if isinstance(entry, Enactment):
+        if isinstance(entry, Enactment | Write | Fulfilment) and entry.mark:
+            latest = max(entry.mark.time, self._latest_time.get(entry.signer, 0))
+            self._latest_time[entry.signer] = latest
+        if isinstance(entry, Fulfilment):
+            for tag in entry.tags:
+                self.fulfilled.setdefault((entry.agent, tag), Fulfilled(self.position, latest))
+        elif isinstance(entry, Enactment):
             self._enactments_by[entry.actor] += 1
             name = f"{entry.actor} {self._enactments_by[entry.actor]}"
             slot = Slot(name, self.position, self.now, entry.mark or None)

@@ -1,6 +1,7 @@
 """What a payload says by itself: validity, effects and errors."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -19,6 +20,8 @@ class Assessment(NamedTuple):
     errors: frozenset[Fact] = frozenset()
     unknowns: frozenset[Fact] = frozenset()
     bound_exceeded: bool = False
+    duties: frozenset[Fact] = frozenset()
+    """Each `Actor must Deed by When`. An unknown one binds too: an actor can make it so."""
 
 
 Assessor: TypeAlias = Callable[[Action, Bounds, int | None], Assessment]
@@ -70,6 +73,10 @@ def _assess(action: Action, bounds: Bounds, now: int | None) -> Assessment:
     return assessment_of(payload_model(action, bounds, now))
 
 
+def _is_duty(fact: Fact) -> bool:
+    return len(fact) == 5 and type(fact) is tuple and fact[1] == "must" and fact[3] == "by"
+
+
 def assessment_of(model: Model) -> Assessment:
     nodes = [fact for fact in model.trues if type(fact) is tuple]
     return Assessment(
@@ -78,4 +85,5 @@ def assessment_of(model: Model) -> Assessment:
         frozenset(fact for fact in nodes if len(fact) == 2 and fact[0] == "error"),
         model.unknowns,
         model.bound_exceeded,
+        frozenset(filter(_is_duty, chain(nodes, model.unknowns))),
     )

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from justact.core.decisions import access_refusal
 from justact.core.documents import AccessRequest, Citation, Opening, Receipt
+from justact.core.duties import Duty, duties_of, erasure, own_duty_facts
 from justact.core.judge import Verdict, judge
-from justact.core.ledger import Ledger, Slot, Texts
-from justact.core.payloads import Assessor, assess
+from justact.core.ledger import Fulfilled, Ledger, Slot, Texts
+from justact.core.payloads import Assessment, Assessor, assess
 from justact.core.statements import Action, Statement
+from justact.slick.printer import show_atom, sorted_facts
 from justact.slick.values import SECOND, show_instant
 from justact_spec.slick.syntax import Fact
 
@@ -86,6 +88,37 @@ class KnownAction:
         bounds = self.ledger.epoch_at(seen).bounds
         return judge(*found, bounds, self.assess, self.time).permitted is True
 
+    @cached_property
+    def duties(self) -> list[Duty]:
+        """Only a permitted action of edition 2 brings any."""
+        if self.time is None or not self.verdict.permitted:
+            return []
+        return duties_of(self.opening.actor, self.verdict.assessment, self.time)
+
+    def fulfilled(self, deed: Fact, position: int) -> Fulfilled | None:
+        """The actor's word, by that position, that it has done a deed under this action."""
+        if not self.ledger.fulfilled:
+            return None
+        found = self.ledger.fulfilled.get((self.opening.actor, self.opening.tag_of(deed)))
+        return found if found and self.slot.position < found.position <= position else None
+
+    def _breach(
+        self, later: Assessment, effects: frozenset[Fact], position: int, now: int
+    ) -> str | None:
+        """How duties keep it from standing. `later` is its payload, evaluated now."""
+        actor = self.opening.actor
+        if self.time is None:
+            return None
+        if own_duty_facts(actor, later) - own_duty_facts(actor, self.verdict.assessment):
+            return f"it would now bring a duty that it lacked; {_ENACT_ANEW}"
+        for duty in self.duties:
+            if now >= duty.due and not self.fulfilled(duty.deed, position):
+                return f"its duty `{show_atom(duty.deed)}` is overdue; {actor} must fulfil it"
+        for effect in sorted_facts(effects):
+            if self.fulfilled(erasure(effect[2]), position):
+                return f"{actor} has declared {show_atom(effect[2])} erased under it; {_ENACT_ANEW}"
+        return None
+
     def carried(self) -> list[tuple[Citation, Statement]]:
         return [(citation, self.texts[citation.message]) for citation in self.opening.citations]
 
@@ -113,7 +146,10 @@ class KnownAction:
         if action.timed:
             assessment = assess(action, self.ledger.epoch_at(position).bounds, now)
         if assessment.valid and effects <= assessment.effects:
-            return Ruling(True)
+            breach = self._breach(assessment, effects, position, now)
+            return (
+                Ruling(False, f"{self.name} no longer stands: {breach}") if breach else Ruling(True)
+            )
         when = f"at {show_instant(now - now % SECOND)}"
         if assessment.valid is None:
             return Ruling(None, f"whether {self.name} stands {when} is undecided")

@@ -76,7 +76,10 @@ class Host:
             raise busy(self.name)
         self.channel.look_again()
         persist(self.turn, self.patience)
-        while self.channel.backlog:
+        deadline = time.monotonic() + self.patience
+        while self.channel.backlog or self.node.retracting:
+            if self.node.retracting and time.monotonic() > deadline:
+                raise UnavailableError("the ledger does not show the withdrawal of a vouching")
             persist(self.turn, self.patience)
 
     def deliver(self) -> bool:

@@ -19,13 +19,15 @@ _SEAL_BYTES = 32
 def assess_once(store: Store, action: Action, bounds: Bounds, now: int | None) -> Assessment:
     """What another release remembered is not used, and nor is what has been damaged."""
     texts = [(Text.of(each), each.problem is None) for each in (action.basis, *action.extra)]
-    key = digest("assessment", __version__, bounds, action.actor, texts, action.timed and now)
+    key = digest(Assessment._fields, __version__, bounds, action.actor, texts, action.timed and now)
     stored = store.recall(key) or b""
     if stored == _sealed(key, stored[_SEAL_BYTES:]):
-        valid, *facts, exceeded = msgspec.msgpack.decode(stored[_SEAL_BYTES:])
+        valid, *facts, exceeded, owed = msgspec.msgpack.decode(stored[_SEAL_BYTES:])
         with suppress(ValueError):
-            effects, errors, unknowns = (frozenset(map(as_fact, some)) for some in facts)
-            return Assessment(valid, effects, errors, unknowns, exceeded)
+            effects, errors, unknowns, duties = (
+                frozenset(map(as_fact, some)) for some in (*facts, owed)
+            )
+            return Assessment(valid, effects, errors, unknowns, exceeded, duties)
     assessment = assess(action, bounds, now)
     store.remember(key, _sealed(key, msgspec.msgpack.encode(assessment)))
     return assessment

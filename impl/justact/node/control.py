@@ -1,6 +1,6 @@
 """The five updates and withdrawal, as one agent makes them. The core decides each one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from operator import attrgetter
 
 from msgspec import UNSET
@@ -8,16 +8,19 @@ from msgspec.structs import replace
 
 from justact.auditing.findings import objections_to
 from justact.core.documents import (
+    UNSIGNED,
     AgreementsChange,
     Change,
     Citation,
     Enactment,
+    Fulfilment,
     Mark,
     Opening,
     Text,
     Withdrawal,
     describe,
 )
+from justact.core.duties import due_already
 from justact.core.ledger import Slot
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
@@ -28,10 +31,11 @@ from justact.node.identity import Identity
 from justact.node.journal import Journal
 from justact.node.letters import Letter, News, Show
 from justact.node.post import BadLetterError, Post, check_size
-from justact.slick.printer import sorted_facts
+from justact.slick.printer import show_atom, sorted_facts
 from justact.trace import records
 from justact_spec.runtime.configs import Enact
 from justact_spec.runtime.updates import Forget, Gossip, StateAs, Update
+from justact_spec.slick.syntax import Fact
 
 NETWORK = None
 """In terms of the spec, gossip goes first to one more view: that of the network."""
@@ -55,14 +59,28 @@ class ControlPlane:
         if isinstance(outcome, Refusal):
             self._journal.refuse(attempt, f"{outcome.message.name} {outcome.reason}")
 
+    def own_copy(self, statement: Statement, audience: Sequence[str] = ()) -> Citation | None:
+        """A plain copy in view, for this audience, that counts and bears the present key."""
+        knows, wanted = self._knows, self._audience(audience)
+        if statement not in knows.view:
+            return None
+        copies = knows.copies[statement] if self._is_edition_2 else [knows.view[statement].citation]
+        for copy in reversed(copies):
+            fits = copy.audience == wanted and not copy.grounds
+            if fits and not knows.discount(copy) and knows.is_current(copy, statement):
+                return copy
+        return None
+
     def needs_stating(self, statement: Statement) -> bool:
-        """True if no copy in view counts and bears the key that its author has now."""
-        if statement not in self._knows.view:
-            return True
-        held = self._knows.best(statement)
-        return not (
-            self._knows.counts(statement) and self._knows.is_current(held.citation, held.statement)
-        )
+        return self.own_copy(statement) is None
+
+    @property
+    def _is_edition_2(self) -> bool:
+        return self._knows.ledger.now.edition == 2
+
+    def _audience(self, names: Sequence[str]) -> tuple[str, ...]:
+        """An author is always among its own audience."""
+        return tuple(sorted({self._me.name, *self._post.audience(names)})) if names else ()
 
     def _check_readable(self, statement: Statement) -> None:
         statement.require_readable()
@@ -75,21 +93,48 @@ class ControlPlane:
         if statement.author != self._me.name:
             self._require(f"state {statement.name}", StateAs(self._me.name, statement))
 
-    def state(self, statement: Statement, *, draft: bool = False) -> None:
-        """State a message, or sign it again after a withdrawal or a change of keys.
+    def state(
+        self,
+        statement: Statement,
+        *,
+        draft: bool = False,
+        audience: Sequence[str] = (),
+        grounds: str = "",
+    ) -> Citation:
+        """State a message, or sign another copy of it, such as after a withdrawal.
 
-        In edition 2, a `draft` counts only while it is agreed.
+        The options are those of a copy in edition 2.
         """
         self.check_statable(statement)
-        if not (statement in self._knows.view and self.needs_stating(statement)):
+        if audience and not self._is_edition_2:
+            raise InputError(f"a confidential statement {NEEDS_EDITION_2}")
+        is_another = grounds or self.own_copy(statement, audience) is None
+        if not (statement in self._knows.view and is_another):
             self._require(f"state {statement.name}", StateAs(self._me.name, statement))
         text = Text.of(statement)
         copy = Citation(text.digest)
-        if self._knows.ledger.now.edition == 2:
-            copy = replace(copy, salt=self._me.nonce(), draft=draft or UNSET)
+        if self._is_edition_2:
+            form = (self._me.nonce(), draft or UNSET, self._audience(audience), grounds)
+            copy = Citation(text.digest, UNSIGNED, *form)
         citation = self._me.signed(copy)
         self._journal.quote(text)
         self._journal.record(records.Stated(citation))
+        return citation
+
+    def fulfil(self, deeds: Collection[Fact]) -> str | None:
+        """Declare its duties with these deeds done. Returns a ticket, unless none is left."""
+        position, mark = self._knows.ledger.position, self._me.mark()
+        tags = {
+            known.opening.tag_of(duty.deed)
+            for known in self._knows.actions.values()
+            if known.opening.actor == self._me.name
+            for duty in known.duties
+            if duty.deed in deeds and not known.fulfilled(duty.deed, position)
+        }
+        if not (tags and mark):
+            return None
+        entry = Fulfilment(self._me.name, tuple(sorted(tags)), mark)
+        return self._follower.submit(Packet(self._me.signed(entry)))
 
     def withdraw(self, statements: Sequence[Statement]) -> str | None:
         """Take back every signed copy of these. Returns a ticket, unless that was all done."""
@@ -116,14 +161,24 @@ class ControlPlane:
             Packet(self._me.signed(Withdrawal(self._me.name, tuple(fresh))))
         )
 
-    def gossip(self, statement: Statement, to: Sequence[str] | None) -> None:
-        audience = self._post.audience(to)
-        self._require(f"gossip {statement.name}", Gossip(self._me.name, NETWORK, statement))
-        held = self._knows.best(statement)
-        sent = records.Sent(held.citation.message, None if to is None else tuple(audience))
-        self._journal.record(sent)
-        news = News(held.citation, public=to is None)
-        self._post.send(audience, news, (Text.of(held.statement),), durable=True)
+    def gossip(
+        self,
+        statement: Statement,
+        to: Sequence[str] | None,
+        copy: Citation | None = None,
+        *,
+        force: bool = False,
+    ) -> None:
+        """Without a `copy`, it sends the best. `force` is for playing one who leaks."""
+        audience, attempt = self._post.audience(to), f"gossip {statement.name}"
+        self._require(attempt, Gossip(self._me.name, NETWORK, statement))
+        copy = copy or self._knows.best(statement, audience).citation
+        if not force:
+            self._post.require_audience(attempt, [copy], audience)
+        public = to is None and not copy.audience
+        self._journal.record(records.Sent(copy.message, None if public else tuple(audience)))
+        text = Text.of(self._knows.texts[copy.message])
+        self._post.send(audience, News(copy, public), (text,), durable=True)
 
     def on_news(self, letter: Letter, news: News) -> None:
         citation, knows, now = news.statement, self._knows, self._knows.ledger.now
@@ -138,13 +193,13 @@ class ControlPlane:
         # Nobody signs for the office, so only the ledger can show that a message is its own.
         if statement.author in now.offices and citation not in knows.copies.get(statement, ()):
             raise BadLetterError("it passes on a message of the office that was never agreed")
-        held = knows.view.get(statement)
+        held, public = knows.view.get(statement), news.public and not citation.audience
         if held is not None and not self._improves(citation, statement):
-            if held.public or not news.public:
+            if held.public or not public:
                 return
             citation, text = held.citation, Text.of(held.statement)
         self._journal.quote(text)
-        self._journal.record(records.Received(citation, letter.sender, news.public))
+        self._journal.record(records.Received(citation, letter.sender, public))
 
     def _improves(self, citation: Citation, statement: Statement) -> bool:
         """Whether to keep another copy of a statement. In edition 2 each has its own fate."""
@@ -175,7 +230,21 @@ class ControlPlane:
             self._check_readable(statement)
             return statement, Citation(Text.of(statement).digest, draft=True)
         self._require(f"propose {statement.name}", Gossip(self._me.name, NETWORK, statement))
-        return self._knows.best(statement)[:2]
+        copies = [self.own_copy(statement), self._knows.best(statement).citation]
+        copies += reversed(self._knows.copies[statement])
+        copy = next((each for each in copies if each and not each.audience), None)
+        if copy is None:
+            # The ledger is read by the broker, and by every member to come.
+            outsiders = [
+                name
+                for name in self._post.audience(None)
+                if not self._knows.best(statement).citation.admits(name)
+            ]
+            lacks = ", ".join([*outsiders, "whoever else reads the ledger"])
+            name = f"{statement.name} by {statement.author}"
+            reason = f"{name} is confidential, and its audience lacks {lacks}"
+            self._journal.refuse(f"propose {statement.name}", reason)
+        return self._knows.texts[copy.message], copy
 
     def approved(self, proposal: Packet) -> Packet:
         """A proposed change of agreements or roster, with this agent's signature added."""
@@ -217,11 +286,13 @@ class ControlPlane:
         chosen = [basis, *extra]
         if signatures is None:
             self._require("enact the action", Enact(Action(me, basis, tuple(extra))))
-        public = all(message in view and view[message].public for message in chosen)
+        held = {m: self._knows.best(m, self._post.audience(to or ())) for m in chosen if m in view}
+        public = all(message in held and held[message].public for message in chosen)
         audience = self._post.audience(() if to is None and not public else to)
-        held = {message: self._knows.best(message) for message in chosen if message in view}
+        copies = [entry.citation for entry in held.values()]
+        self._post.require_audience("enact the action", copies, audience)
         texts = [Text.of(held[m].statement if m in held else m) for m in chosen]
-        check_size("the action", texts)
+        check_size("the action", texts, copies)
         citations = [
             held[message].citation
             if message in held
@@ -246,6 +317,10 @@ class ControlPlane:
             # A journal of edition 1 must stay as an older release can read it.
             errors = sorted_facts(action.verdict.assessment.errors)[:_ERRORS_KEPT] if mark else []
             self._journal.refuse("enact the action", f"it is {failed}", details, errors)
+        due = due_already(opening.actor, action.verdict.assessment, mark.time) if mark else []
+        if due:
+            reason = f"its duty `{show_atom(due[0].deed)}` would be due already"
+            self._journal.refuse("enact the action", reason)
 
     def show(self, action: str, to: Sequence[str] | None) -> None:
         """Gossip an action."""
@@ -253,6 +328,7 @@ class ControlPlane:
         if action not in self._knows.actions:
             self._journal.refuse(f"gossip {action}", "it knows no action of that name")
         opening = self._knows.actions[action].opening
+        self._post.require_audience(f"gossip {action}", opening.citations, audience)
         self._post.send(audience, Show(opening), self._knows.texts_of(opening), durable=True)
 
 

@@ -65,6 +65,7 @@ class DataPlane:
         audience = self._post.audience(
             () if to is None and not self._knows.is_public(cited) else to
         )
+        self._post.require_audience(attempt, cited.opening.citations, audience)
         time = mark.time if mark else 0
         if reason := cited.refusal((me, "writes", asset), self._ledger.position, time):
             self._journal.refuse(attempt, reason)

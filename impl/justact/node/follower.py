@@ -39,6 +39,7 @@ class _Submission(Document, frozen=True):
     audience: tuple[str, ...]
     wanted: bool = True
     write: Wrote | None = None
+    awaited: bool = True
 
 
 class Follower:
@@ -57,13 +58,17 @@ class Follower:
         opening: Opening | None = None,
         audience: tuple[str, ...] = (),
         write: Wrote | None = None,
+        *,
+        awaited: bool = True,
     ) -> str:
         """Queue an entry. Its ticket is settled when the ledger shows it."""
         encoded = msgspec.msgpack.encode(packet)
         if len(encoded) > MAX_PACKET:
             raise InputError(f"an entry takes at most {MAX_PACKET:,} bytes, not {len(encoded):,}")
         ticket = hashlib.sha256(encoded).hexdigest()
-        self._submissions.put(ticket, _Submission(encoded, opening, audience, write=write))
+        self._submissions.put(
+            ticket, _Submission(encoded, opening, audience, write=write, awaited=awaited)
+        )
         return ticket
 
     def tie(self, ticket: str) -> None:
@@ -89,6 +94,10 @@ class Follower:
                 if packet and not knows.ledger.refusal(packet.entry, knows.texts):
                     return True
         return False
+
+    def writes_under_way(self) -> list[Wrote]:
+        submissions = (self._submissions.get(t, _Submission) for t in self._submissions.names())
+        return [submission.write for submission in submissions if submission.write]
 
     def publish(self) -> bool:
         """Send the queued entries, and say whether there were any. Commit the journal first."""
@@ -147,7 +156,7 @@ class Follower:
             outcome = self._keep(submission.write, submission.audience)
         elif refusal is not None:
             outcome = Outcome(refused=f"{knows.name} cannot {describe(entry)}: {refusal}")
-        if submission.wanted or ticket in self._tied:
+        if submission.awaited and (submission.wanted or ticket in self._tied):
             self._tickets.settle(ticket, outcome)
 
     def _keep(self, wrote: Wrote, audience: tuple[str, ...]) -> Outcome:

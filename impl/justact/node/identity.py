@@ -9,7 +9,9 @@ from justact.core.documents import (
     AccessRequest,
     Checkpoint,
     Citation,
+    Disclosure,
     Enactment,
+    Fulfilment,
     Mark,
     Receipt,
     Withdrawal,
@@ -18,7 +20,18 @@ from justact.core.documents import (
 from justact.node.journal import Journal
 from justact.signing.keys import PrivateKeys
 
-S = TypeVar("S", Citation, Enactment, Write, Withdrawal, AccessRequest, Receipt, Checkpoint)
+S = TypeVar(
+    "S",
+    Citation,
+    Enactment,
+    Write,
+    Withdrawal,
+    Fulfilment,
+    Disclosure,
+    AccessRequest,
+    Receipt,
+    Checkpoint,
+)
 
 
 class Identity:

@@ -6,7 +6,7 @@ from typing import NoReturn, TypeVar
 
 import msgspec
 
-from justact.core.documents import Text
+from justact.core.documents import Blob, Text
 from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
 from justact.errors import RefusedError
@@ -53,8 +53,21 @@ class Notes:
             self._unsaved[self._prefix + key] = None
 
 
+def _contents_in(record: Record) -> tuple[Fact, Blob] | None:
+    match record:
+        case records.Accessed(request, contents):
+            return request.asset, contents
+        case records.Wrote(write, contents, _):
+            return write.asset, contents
+        case records.Answered(receipt) if receipt.contents:
+            return receipt.request.asset, receipt.contents
+    return None
+
+
 def learn(knows: Knowledge, record: Record) -> None:
     """What an agent knows is a fold of this over its journal."""
+    if kept := _contents_in(record):
+        knows.versions.setdefault(kept[0], set()).add(kept[1])
     match record:
         case records.Quoted(text):
             knows.texts[text.digest] = text.statement()
@@ -84,6 +97,12 @@ def learn(knows: Knowledge, record: Record) -> None:
             knows.locate(request.asset, knows.name, request.action)
         case records.Accessed(request, contents) if request.holder == knows.name:
             knows.served[request] = contents
+        case records.Erased(asset):
+            knows.erase(asset)
+        case records.Vouched(copy, grounds):
+            knows.vouched[copy] = grounds
+        case records.Disclosed(disclosure):
+            knows.disclosures.add(disclosure)
         case records.Diverged(checkpoint):
             knows.diverged.add(checkpoint.agent)
         case records.Crashed() | records.Restarted():

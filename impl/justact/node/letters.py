@@ -10,6 +10,7 @@ from justact.core.documents import (
     Blob,
     Checkpoint,
     Citation,
+    Disclosure,
     Opening,
     Receipt,
     Text,
@@ -78,6 +79,16 @@ class Greeting(_Content, frozen=True):
 Content: TypeAlias = News | Show | Offer | Fetch | Piece | Denial | Greeting
 
 
+def confidential_in(content: Content) -> tuple[Citation, ...]:
+    if isinstance(content, News):
+        copies: tuple[Citation, ...] = (content.statement,)
+    elif isinstance(content, Show | Offer | Fetch) and content.opening:
+        copies = content.opening.citations
+    else:
+        return ()
+    return tuple(copy for copy in copies if copy.audience)
+
+
 class Letter(Document, frozen=True):
     """`texts` are the messages that the content cites."""
 
@@ -86,6 +97,7 @@ class Letter(Document, frozen=True):
     clock: Count
     content: Content
     texts: tuple[Text, ...] = ()
+    disclosure: Disclosure | None = None
 
     @property
     def sender(self) -> str:

@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Sequence
 
 from justact.core.roster import Roster
-from justact.errors import JustActError
+from justact.errors import InputError, JustActError
 from justact.node import letters
-from justact.node.control import ControlPlane
+from justact.node.control import NEEDS_EDITION_2, ControlPlane
 from justact.node.dataplane import DataPlane
 from justact.node.follower import Follower
 from justact.node.identity import Identity
@@ -16,8 +16,11 @@ from justact.node.ports import Store, Transport
 from justact.node.post import BadLetterError, Post
 from justact.node.reads import Reads
 from justact.node.tickets import Tickets
+from justact.node.vouching import Vouching
 from justact.signing.keys import PrivateKeys
-from justact.trace.records import Refused, Restarted
+from justact.slick.printer import show_atom
+from justact.trace.records import Erased, Refused, Restarted
+from justact_spec.slick.syntax import Fact
 
 
 def random_nonce() -> str:
@@ -51,6 +54,9 @@ class Node:
         self.control = ControlPlane(self.identity, self.journal, self.post, self.follower)
         self.data = DataPlane(self.identity, self.journal, self.post, self.follower)
         self.reads = Reads(self.identity, self.journal, self.post, self.data, self.tickets)
+        self.vouching = Vouching(self.identity, self.journal, self.control, self.follower)
+        self.retracting = False
+        """Whether a vouched statement is on its way out, which all letters wait for."""
         self._transport = transport
         self._unread: list[bytes] = []
 
@@ -60,6 +66,9 @@ class Node:
         self._unread += self._transport.receive()
         # In this order, no letter is ahead of the ledger, and no read is served from a stale one.
         self.follower.catch_up()
+        self.retracting = self.vouching.review()
+        if self.retracting:
+            return self.knows.ledger.position != position
         arrived, self._unread = self._unread, []
         for sealed in arrived:
             self._read(sealed)
@@ -94,6 +103,29 @@ class Node:
         published = self.follower.publish()
         self.post.flush()
         return published
+
+    def erase(self, assets: Sequence[Fact]) -> None:
+        """Delete every version of these assets that the store keeps. Their hashes stay."""
+        knows = self.knows
+        if knows.ledger.now.edition == 1:
+            raise InputError(f"erasing {NEEDS_EDITION_2}")
+        doomed = {blob for asset in assets for blob in knows.versions.get(asset, ())}
+        held = [*knows.assets.items()]
+        for wrote in self.follower.writes_under_way():
+            if wrote.write.asset in assets:
+                self.journal.refuse(
+                    f"erase {show_atom(wrote.write.asset)}", "a write of it is under way"
+                )
+            held.append((wrote.write.asset, wrote.contents))
+        for asset, blob in held:
+            if blob in doomed and asset not in assets:
+                reason = f"it holds the same contents as {show_atom(asset)}; erase both at once"
+                self.journal.refuse(f"erase {show_atom(assets[0])}", reason)
+        self.reads.abandon(assets)
+        for asset in assets:
+            self.journal.record(Erased(asset))
+        kept = {blob for versions in knows.versions.values() for blob in versions} - doomed
+        self.journal.store.keep_only(kept | {blob for asset, blob in held if asset not in assets})
 
     def greet(self, to: Sequence[str] | None = None) -> None:
         """Send others this node's checkpoint, so that two histories cannot go unnoticed."""

@@ -1,6 +1,6 @@
 """All that a node needs from the world: somewhere to keep things, and a way to reach others."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Protocol
 
 from justact.core.documents import Blob
@@ -35,6 +35,9 @@ class Store(Protocol):
     def recall(self, key: str, /) -> bytes | None: ...
 
     def new_blob(self) -> BlobWriter: ...
+
+    def keep_only(self, blobs: Collection[Blob], /) -> None:
+        """Delete all other contents for good, and those that were left unfinished."""
 
     def read_blob(self, blob: Blob, offset: int, size: int, /) -> bytes: ...
 

@@ -1,10 +1,10 @@
 """Sending and opening letters: signatures, encryption, checkpoints and the outbox."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import msgspec
 
-from justact.core.documents import Checkpoint, Opening, Text
+from justact.core.documents import Checkpoint, Citation, Disclosure, Opening, Text
 from justact.errors import InputError
 from justact.node.identity import Identity
 from justact.node.journal import Journal
@@ -13,13 +13,14 @@ from justact.node.letters import (
     Envelope,
     Greeting,
     Letter,
+    confidential_in,
     encryption_context,
     letter_claim,
 )
 from justact.node.ports import MAX_PACKET, Transport
 from justact.signing.encoding import MALFORMED
 from justact.signing.keys import encrypt
-from justact.trace.records import Diverged, Opened, Refused
+from justact.trace.records import Disclosed, Diverged, Opened, Refused
 
 # Room for the envelope, the checkpoint and the content around the texts.
 _MAX_TEXTS = MAX_PACKET - 20_000
@@ -34,8 +35,14 @@ class BadLetterError(Exception):
         self.sender = sender
 
 
-def check_size(what: str, texts: Sequence[Text]) -> None:
-    size = len(msgspec.msgpack.encode(texts)) + _CITATION_BYTES * len(texts)
+def check_size(what: str, texts: Sequence[Text], copies: Sequence[Citation] = ()) -> None:
+    # The form of edition 2 is longer, and what is confidential is listed twice.
+    more = sum(
+        len(msgspec.msgpack.encode(copy)) * (1 + bool(copy.audience)) - _CITATION_BYTES
+        for copy in copies
+        if copy.audience or copy.grounds
+    )
+    size = len(msgspec.msgpack.encode(texts)) + _CITATION_BYTES * len(texts) + more
     if size > _MAX_TEXTS:
         raise InputError(f"{what} takes {size:,} bytes, and at most {_MAX_TEXTS:,} can be sent")
 
@@ -60,15 +67,33 @@ class Post:
         names = sorted(agents) if to is None else dict.fromkeys(to)
         return [name for name in names if name != self._me.name]
 
+    def require_audience(
+        self, attempt: str, copies: Iterable[Citation], receivers: Collection[str]
+    ) -> None:
+        """Refuses to send a confidential statement to anyone outside its audience."""
+        for copy in copies:
+            if outsiders := [name for name in receivers if not copy.admits(name)]:
+                statement = self._journal.knows.texts[copy.message]
+                self._journal.refuse(
+                    attempt,
+                    f"{statement.name} by {statement.author} is confidential, "
+                    f"and its audience lacks {', '.join(outsiders)}",
+                )
+
     def send(
         self, to: Iterable[str], content: Content, texts: tuple[Text, ...] = (), *, durable: bool
     ) -> None:
         """Queue a letter for each receiver. Nothing leaves before the journal is committed."""
         system, agents = self._ledger.system, self._ledger.now.roster.agents
+        secret = confidential_in(content)
         for receiver in to:
             if receiver not in agents or self._me.current is None:
                 continue
-            letter = Letter(self._own_checkpoint(), receiver, self._journal.clock, content, texts)
+            disclosure = (
+                self._me.signed(Disclosure(self._me.name, receiver, secret)) if secret else None
+            )
+            clock = self._journal.clock
+            letter = Letter(self._own_checkpoint(), receiver, clock, content, texts, disclosure)
             encoded = msgspec.msgpack.encode(letter)
             envelope = Envelope(encoded, self._me.sign(letter_claim(system, encoded)))
             context = encryption_context(system, receiver)
@@ -132,8 +157,28 @@ class Post:
         if letter.receiver != self._me.name:
             raise BadLetterError(f"{letter.sender} wrote it to another agent")
         self._journal.observe_clock(letter.clock)
+        self._keep_disclosure(letter)
         self._compare_histories(letter.checkpoint)
         return letter
+
+    def _keep_disclosure(self, letter: Letter) -> None:
+        """Nothing confidential is taken without its sender's signature, and nothing that leaks."""
+        if not (secret := confidential_in(letter.content)):
+            return
+        now, disclosure = self._ledger.now, letter.disclosure
+        due = (letter.sender, self._me.name, secret)
+        if now.edition == 1:
+            raise BadLetterError("it is malformed", letter.sender)
+        if not (
+            disclosure
+            and (disclosure.sender, disclosure.receiver, disclosure.copies) == due
+            and now.has_signed(letter.sender, disclosure)
+        ):
+            raise BadLetterError("it does not sign for what it discloses", letter.sender)
+        if disclosure not in self._journal.knows.disclosures:
+            self._journal.record(Disclosed(disclosure))
+        if disclosure.leaked:
+            raise BadLetterError("it leaks a confidential statement", letter.sender)
 
     def _compare_histories(self, theirs: Checkpoint) -> None:
         """Of two histories, only the longer one's holder can tell. So a doubt is answered."""

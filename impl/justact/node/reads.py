@@ -1,5 +1,6 @@
 """Reading assets: asking a holder, and taking in its pieces."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from justact.core.documents import AccessRequest, Blob, Receipt
@@ -56,7 +57,7 @@ class Reads:
             if asset not in self._knows.holders:
                 self._journal.refuse(attempt, "it has not heard of anyone who holds that asset")
             holder = self._knows.holders[asset].holder
-        self._post.audience([holder])
+        self._post.require_audience(attempt, cited.opening.citations, self._post.audience([holder]))
         unsigned = AccessRequest(me, "reads", asset, action, holder, self._me.nonce(), mark=mark)
         request = self._me.signed(unsigned)
         if holder == me:
@@ -89,6 +90,11 @@ class Reads:
                 self._renew(ticket, request)
             else:
                 self._fetch(request, self.progress(ticket))
+
+    def abandon(self, assets: Collection[Fact]) -> None:
+        for ticket, request in list(self.outstanding().items()):
+            if request.asset in assets:
+                self._fail(ticket, request, "the asset was erased meanwhile")
 
     def _is_stale(self, request: AccessRequest) -> bool:
         """Whether a holder that has been away would soon refuse the request for its date."""

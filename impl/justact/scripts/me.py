@@ -5,8 +5,9 @@ from functools import lru_cache
 
 import msgspec
 
-from justact.api import actions, assets, statements
-from justact.api.messages import Message, PolicySource, draft, fact_of, statement_of
+from justact.api import actions, assets, duties, statements
+from justact.api.audits import Duty
+from justact.api.messages import Message, Names, PolicySource, draft, fact_of, statement_of
 from justact.api.statements import Audience, receivers
 from justact.core.documents import UNSIGNED
 from justact.core.statements import Action, Statement
@@ -15,6 +16,7 @@ from justact.node.tickets import Outcome
 from justact.scripts.handles import Deed, Said
 from justact.scripts.steps import Steps, Until
 from justact.scripts.watching import Watcher
+from justact.signing.encoding import as_fact
 from justact.slick.printer import show_atom
 from justact.slick.values import SECOND
 from justact.trace.records import Crashed
@@ -54,17 +56,18 @@ class Agent(Watcher):
         to: Audience = None,
         name: str | None = None,
         replace: Message | None = None,
+        only: Names = (),
         force: bool = False,
     ) -> Said:
         """State a message, unless it is in view already, and gossip it."""
         statement = self._draft(self.name, policy, name)
         statements.check_before_signing(self._node, statement, force)
         if replace is not None:
-            statements.check_replacement(self._node, statement, to)
+            statements.check_replacement(self._node, statement, to, only)
             await self.withdraw(replace)
 
         def act() -> None:
-            statements.state(self._node, statement, to)
+            statements.state(self._node, statement, to, only)
 
         await self._steps.take(f"state {statement.name}", act)
         return Said._of(statement)
@@ -76,16 +79,56 @@ class Agent(Watcher):
         def act() -> str | None:
             return node.control.withdraw(statements.to_withdraw(node.knows, messages))
 
-        if ticket := await self._steps.take("withdraw", act):
+        await self._entered("withdraw", act)
+
+    async def vouch(
+        self,
+        fact: Fact,
+        *grounds: Message,
+        to: Audience = None,
+        only: Names = (),
+        name: str | None = None,
+        force: bool = False,
+    ) -> Said:
+        """State a fact that follows from statements in view, without showing them."""
+        statement = self._draft(self.name, statements.bare(fact), name)
+
+        def act() -> None:
+            statements.vouch(self._node, statement, grounds, to, only, force)
+
+        await self._steps.take(f"vouch {statement.name}", act)
+        return Said._of(statement)
+
+    async def duties(self) -> tuple[Duty, ...]:
+        """The duties of its own actions."""
+        rows = await self._steps.take("list the duties", lambda: duties.listed(self._node))
+        return tuple(Duty(**row | {"deed": as_fact(row["deed"])}) for row in rows)
+
+    async def fulfil(self, deed: Fact) -> None:
+        """Declare its duties with this deed done."""
+        fact = fact_of(deed)
+        await self._entered(f"fulfil {_shown(deed)}", lambda: duties.fulfil(self._node, fact))
+
+    async def erase(self, *names: Fact) -> None:
+        """Delete all that its node keeps of these assets, and fulfil its duties to."""
+        facts = list(map(fact_of, names))
+        await self._entered("erase", lambda: duties.erase(self._node, facts))
+
+    async def _entered(self, description: str, act: Callable[[], str | None]) -> None:
+        if ticket := await self._steps.take(description, act):
             await self._outcome(ticket, "the ledger")
 
-    async def gossip(self, what: Message | Deed, *, to: Audience = None) -> None:
-        """Pass on a statement or an action."""
+    async def gossip(
+        self, what: Message | Deed, *, to: Audience = None, force: bool = False
+    ) -> None:
+        """Pass on a statement or an action. With `force` it may leak, which audits see."""
         node = self._node
 
         def act() -> None:
             if isinstance(what, Deed):
                 node.control.show(what.name, receivers(to))
+            elif force:
+                node.control.gossip(statement_of(what), receivers(to), force=True)
             else:
                 statements.gossip(node, [what], [], to)
 
@@ -139,7 +182,7 @@ class Agent(Watcher):
     async def justify(self, effect: Fact, *, to: Audience = None) -> Deed:
         """Wait until the statements in view justify an effect, and enact the action that does."""
         # The solver is slow to load, and most scripts never search.
-        from justact.search.justify import justify
+        from justact.search.dutiful import is_due, justify_dutifully
 
         knows, wanted, shown = self._node.knows, fact_of(effect), _shown(effect)
         chosen: Action | None = None
@@ -151,12 +194,13 @@ class Agent(Watcher):
             bounds: Bounds,
             now: int | None,
         ) -> Action | None:
-            return justify(self.name, wanted, agreed, usable, bounds, now=now).action
+            action = justify_dutifully(self.name, wanted, agreed, usable, bounds, now).action
+            return None if action and is_due(action, bounds, now) else action
 
         def found() -> Action | None:
             nonlocal chosen
             agreed, usable = map(tuple, knows.usable())
-            now = actions.time_of(self._node) if any(each.timed for each in usable) else None
+            now = actions.time_of(self._node)
             # To the second, or a real clock would have it search again at every look.
             chosen = among(agreed, usable, knows.ledger.now.bounds, now and now - now % SECOND)
             return chosen
@@ -198,6 +242,8 @@ class Agent(Watcher):
         holder = holding.holder if holding else "its holder"
         outcome = await self._outcome(ticket, f"{holder} to serve `{shown}`")
         assert outcome.contents is not None
+        if outcome.contents not in node.knows.versions.get(fact, ()):
+            return b""  # It runs again after a crash, and has erased the asset since.
         return b"".join(node.data.pieces(outcome.contents))
 
     async def forge(self, author: str, policy: PolicySource) -> Said:

@@ -102,6 +102,35 @@ class Withdrew:
 
 
 @dataclass(frozen=True, slots=True)
+class Fulfilled:
+    """An agent declares so many duties done. Only those who know its actions can tell which."""
+
+    place: str
+    agent: str
+    count: int
+
+
+@dataclass(frozen=True, slots=True)
+class Erased:
+    """An agent's word that its node no longer keeps an asset."""
+
+    place: str
+    agent: str
+    asset: Fact
+
+
+@dataclass(frozen=True, slots=True)
+class Leaked:
+    """`agent` signed that it sent confidential statements to a receiver outside their audience."""
+
+    place: str
+    agent: str
+    receiver: str
+    messages: tuple[str, ...]
+    """Their digests."""
+
+
+@dataclass(frozen=True, slots=True)
 class Committed:
     """A write takes its place in the order. What it wrote follows as `Accessed`, if ever."""
 
@@ -214,6 +243,9 @@ Event: TypeAlias = (
     | Agreed
     | RosterChanged
     | Withdrew
+    | Fulfilled
+    | Erased
+    | Leaked
     | Committed
     | Enacted
     | Opened

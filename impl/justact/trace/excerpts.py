@@ -25,6 +25,8 @@ Signed: TypeAlias = (
     | records.Offered
     | records.Answered
     | records.Diverged
+    | records.Vouched
+    | records.Disclosed
 )
 """The records that prove themselves, whoever keeps them."""
 

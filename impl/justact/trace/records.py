@@ -9,7 +9,9 @@ from justact.core.documents import (
     Blob,
     Checkpoint,
     Citation,
+    Disclosure,
     Entry,
+    Grounds,
     Opening,
     Receipt,
     RosterChange,
@@ -104,6 +106,28 @@ class Answered(_Record, frozen=True, tag="receipt"):
     receipt: Receipt
 
 
+class Erased(_Record, frozen=True, tag="erase"):
+    """The owner has deleted every version of an asset that its node kept."""
+
+    asset: Any
+
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
+
+
+class Vouched(_Record, frozen=True, tag="vouch"):
+    """The grounds that a statement of the owner's commits to."""
+
+    statement: Citation
+    grounds: Grounds
+
+
+class Disclosed(_Record, frozen=True, tag="disclosure"):
+    """Confidential statements were sent to the owner."""
+
+    disclosure: Disclosure
+
+
 class Refused(_Record, frozen=True, tag="refuse"):
     """An attempt that came to nothing. `request` is the nonce of a refused access."""
 
@@ -145,6 +169,9 @@ Record: TypeAlias = (
     | Accessed
     | Wrote
     | Answered
+    | Erased
+    | Vouched
+    | Disclosed
     | Refused
     | Diverged
     | Crashed

@@ -15,6 +15,7 @@ from justact.trace.branches import Trace
 from justact.trace.events import Event, Flaw, Testimony, Word
 from justact.trace.format import Seal, seal_claim
 from justact.trace.records import Line
+from justact.trace.redaction import copies_in
 from justact.trace.writer import causal_key
 from justact_spec.slick.syntax import Fact
 
@@ -62,8 +63,9 @@ class SignedTraces:
         self.vouched: dict[str, tuple[int, str]] = {}
         self.marks: dict[tuple[str, int, str], str] = {}
         self.denials: dict[tuple[str | None, str], list[tuple[Word, str]]] = {}
+        self.vouchings: dict[Citation, tuple[str, documents.Grounds | None]] = {}
         self._traces = traces
-        self._texts = texts
+        self.texts = texts
         self._names: dict[int, str] = {}
         self._actions: dict[str, KnownAction] = {}
         self._copies: set[Citation] = set()
@@ -113,7 +115,7 @@ class SignedTraces:
     def _name_the_withdrawn(self) -> None:
         """A withdrawal names only tags, and a trace may show the statement long before or after."""
         if self._withdrawals:
-            texts = [(self._texts[copy.message], copy.tag) for copy in self._copies]
+            texts = [(self.texts[copy.message], copy.tag) for copy in self._copies]
             known = {(statement.author, tag): statement for statement, tag in texts}
             for event in self._withdrawals:
                 found = (known.get((event.agent, tag)) for tag in event.tags)
@@ -125,9 +127,9 @@ class SignedTraces:
         return len(self._seen) > count
 
     def _text(self, digest: str) -> Statement:
-        if digest not in self._texts:
+        if digest not in self.texts:
             raise _FlawError("this line cites a message whose text is not in the trace")
-        return self._texts[digest]
+        return self.texts[digest]
 
     def _proven(self, citation: Citation, position: int) -> Statement:
         statement, epoch = self._text(citation.message), self.ledger.epoch_at(position)
@@ -141,13 +143,16 @@ class SignedTraces:
     def _events(self, source: _Source, word: Word, line: Line) -> Iterator[Event]:
         record = line.event
         if isinstance(record, records.Quoted):
-            self._texts.setdefault(record.message.digest, record.message.statement())
+            self.texts.setdefault(record.message.digest, record.message.statement())
             return
         if isinstance(record, records.Logged):
             if word.position > self.ledger.position:
                 yield self._logged(source, word, record.entry)
             return
         # Two exports by one agent overlap. What bears on a verdict is never skipped for that.
+        for copy in copies_in(record):
+            if copy.grounds:
+                self.vouchings.setdefault(copy, (word.place, None))
         repeated = len(self._traces) > 1 and not self._is_new(line.by, line.clock, record)
         match record:
             case records.Opened(opening):
@@ -160,6 +165,13 @@ class SignedTraces:
                 if write.writer != word.by or not write.holds(write.asset, contents, salt):
                     raise _FlawError("this write is another's, or of other contents")
                 yield from self._written(word, write, contents)
+            case records.Vouched(copy, grounds):
+                self._proven(copy, word.position)
+                if grounds.commitment != copy.grounds:
+                    raise _FlawError("these are not the grounds that the statement commits to")
+                self.vouchings[copy] = word.place, grounds
+            case records.Disclosed(disclosure):
+                yield from self._disclosed(word, disclosure)
             case records.Refused(agent, attempt, reason, request, errors):
                 if request:
                     self.denials.setdefault((agent, request), []).append((word, reason))
@@ -177,23 +189,34 @@ class SignedTraces:
                 told = list(self._hearsay(word, record))
                 yield from () if repeated else told
 
+    def _disclosed(self, word: Word, disclosure: documents.Disclosure) -> Iterator[Event]:
+        sender = disclosure.sender
+        if not self.ledger.epoch_at(word.position).has_signed(sender, disclosure):
+            raise _FlawError(f"a disclosure is recorded that {sender} did not sign", "forgery")
+        if disclosure.leaked and self._is_new(disclosure):
+            messages = tuple(copy.message for copy in disclosure.leaked)
+            yield events.Leaked(word.place, sender, disclosure.receiver, messages)
+
     def _note(self, agent: str, position: int, head: str, word: Word) -> None:
         self.marks.setdefault((agent, position, head), word.place)
 
     def _logged(self, source: _Source, word: Word, entry: documents.Entry) -> Event:
         ledger, place = self.ledger, word.place
-        refusal = ledger.refusal(entry, self._texts)
+        refusal = ledger.refusal(entry, self.texts)
         cited = entry.agreements if isinstance(entry, documents.AgreementsChange) else ()
         # Leaving out a text would turn the change into junk, and make honest actions unbased.
-        lacking = any(citation.message not in self._texts for citation in cited)
+        lacking = any(citation.message not in self.texts for citation in cited)
         if lacking and isinstance(entry, documents.Change) and not ledger.approval_problem(entry):
             source.stopped_at = ledger.position
             raise _FlawError("this change cites an agreement whose text is not in the trace")
-        marked = isinstance(entry, documents.Enactment | documents.Write) and entry
+        marked = (
+            isinstance(entry, documents.Enactment | documents.Write | documents.Fulfilment)
+            and entry
+        )
         if marked and marked.mark and ledger.now.has_signed(marked.signer, marked):
             self._note(marked.signer, marked.mark.position, marked.mark.head, word)
         before = ledger.now
-        ledger.append(entry, self._texts, accepted=refusal is None)
+        ledger.append(entry, self.texts, accepted=refusal is None)
         if refusal is not None:
             return events.Refused(place, None, describe(entry), refusal, word.by, "ledger")
         match entry:
@@ -205,6 +228,8 @@ class SignedTraces:
             case documents.Withdrawal(author, tags):
                 self._withdrawals.append(events.Withdrew(place, author, word.position, tags, []))
                 return self._withdrawals[-1]
+            case documents.Fulfilment(agent, tags):
+                return events.Fulfilled(place, agent, len(tags))
             case documents.Write(writer):
                 return events.Committed(place, writer)
         assert isinstance(entry, documents.Enactment)
@@ -220,7 +245,7 @@ class SignedTraces:
             for citation in opening.citations:
                 self._text(citation.message)
             self._copies.update(opening.citations)
-            known = self._actions[slot.name] = KnownAction(slot, opening, self.ledger, self._texts)
+            known = self._actions[slot.name] = KnownAction(slot, opening, self.ledger, self.texts)
             yield events.Opened(word.place, word.by, slot.name, known.evidence, known)
         elif not repeated:
             yield events.Saw(word.place, word.by, slot.name)
@@ -303,6 +328,8 @@ class SignedTraces:
             case records.Offered(asset, holder, _, write):
                 yield from self._written(word, write, None) if write else ()
                 yield events.Offered(place, by, asset, holder)
+            case records.Erased(asset):
+                yield events.Erased(place, by, asset)
             case records.Crashed():
                 yield events.Crashed(place, by)
             case records.Restarted():

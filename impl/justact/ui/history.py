@@ -174,9 +174,12 @@ def _entries(observed: Iterable[_Observed], findings: Iterable[Finding]) -> Iter
 
 
 def load(
-    traces: Sequence[str], roster: str | None = None, progress: Progress | None = None
+    traces: Sequence[str],
+    roster: str | None = None,
+    progress: Progress | None = None,
+    at: int | None = None,
 ) -> History:
     """Audit traces, and keep their events."""
     observed: list[_Observed] = []
-    report = report_on(traces, roster, progress, lambda *seen: observed.append(seen))
+    report = report_on(traces, roster, progress, lambda *seen: observed.append(seen), at)
     return History(traces, report, list(_entries(observed, report.findings)), roster is not None)

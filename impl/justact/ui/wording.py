@@ -76,6 +76,12 @@ def sentence(event: Event) -> str:
             return "the roster changed"
         case events.Withdrew():
             return withdrawal_text(event)
+        case events.Fulfilled(_, agent, count):
+            return f"{_who(agent)} declared {counted(count, 'duty', 'duties')} done"
+        case events.Erased(_, agent, asset):
+            return f"{_who(agent)} says that it erased {clipped(show_atom(asset))}"
+        case events.Leaked(_, agent, receiver):
+            return f"{_who(agent)} leaked a confidential statement to {_who(receiver)}"
         case events.Committed(_, agent):
             return f"{_who(agent)} entered a write in the ledger"
         case events.Enacted(_, agent, name):

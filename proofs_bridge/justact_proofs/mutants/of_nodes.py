@@ -19,8 +19,8 @@ MUTANTS = (
     Mutant(
         "a node enacts without judging first",
         CONTROL,
-        "if not force:",
-        "if False:",
+        "self._require_permitted(opening, mark)",
+        "pass",
         ("nodes[enforce]",),
         counts_for="runtime_refines_spec",
     ),

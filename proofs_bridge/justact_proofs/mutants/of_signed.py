@@ -32,8 +32,8 @@ MUTANTS = (
     Mutant(
         "an enactment or a write can be replayed",
         LEDGER,
-        "if (entry.signer, entry.commitment) in deeds:",
-        "if False:",
+        "return (entry.signer, entry.commitment) in deeds",
+        "return False",
         ("replay_changes_nothing[impl]",),
     ),
     Mutant(

@@ -1,10 +1,12 @@
 """The contents of assets, as files named by their hash."""
 
 import hashlib
+import math
 import os
+import re
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from justact.hosts.folder.database import sync_folder
 from justact.hosts.folder.locks import try_lock
 
 ASSETS = "assets"
+_HASH = re.compile("[0-9a-f]{64}")
 _DRAFT = "draft-"
 # A draft is locked just after it is made, so a young one may be in use without a lock.
 _ABANDONED_SECONDS = 60
@@ -26,11 +29,26 @@ class Blobs:
         self.added: set[Blob] = set()
         self.drafts: set[Draft] = set()
         folder.mkdir(mode=0o700, exist_ok=True)
-        for draft in folder.glob(_DRAFT + "*"):
+        self._sweep(_ABANDONED_SECONDS)
+
+    def _sweep(self, idle_seconds: float) -> None:
+        for draft in self.folder.glob(_DRAFT + "*"):
             with suppress(OSError), open(draft, "rb") as file:
-                idle = time.time() - draft.stat().st_mtime
-                if idle > _ABANDONED_SECONDS and try_lock(file.fileno()):
+                status = draft.stat()
+                # One with contents has been locked, however young it is.
+                old = time.time() - status.st_mtime > (
+                    idle_seconds if status.st_size else _ABANDONED_SECONDS
+                )
+                if old and try_lock(file.fileno()):
                     draft.unlink()
+
+    def keep_only(self, blobs: Collection[Blob]) -> None:
+        kept = {blob.sha256 for blob in blobs}
+        for file in self.folder.iterdir():
+            if _HASH.fullmatch(file.name) and file.name not in kept:
+                file.unlink(missing_ok=True)
+        self._sweep(-math.inf)
+        sync_folder(self.folder)
 
     def path(self, blob: Blob) -> Path:
         return self.folder / blob.sha256

@@ -1,7 +1,7 @@
 """One agent's store on disk: a hash-chained journal in SQLite, and files for assets."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -134,6 +134,9 @@ class SqliteStore:
 
     def new_blob(self) -> Draft:
         return self.blobs.draft()
+
+    def keep_only(self, blobs: Collection[Blob]) -> None:
+        self.blobs.keep_only(blobs)
 
     def read_blob(self, blob: Blob, offset: int, size: int) -> bytes:
         with open(self.blobs.path(blob), "rb") as file:

@@ -1,7 +1,7 @@
 """A store in memory. It outlives a simulated crash, as a disk would."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from justact.core.documents import Blob
 from justact.trace.records import Line
@@ -36,6 +36,10 @@ class MemoryStore:
 
     def new_blob(self) -> "_Writer":
         return _Writer(self._blobs)
+
+    def keep_only(self, blobs: Collection[Blob]) -> None:
+        for blob in self._blobs.keys() - blobs:
+            del self._blobs[blob]
 
     def read_blob(self, blob: Blob, offset: int, size: int) -> bytes:
         return self._blobs[blob][offset : offset + size]

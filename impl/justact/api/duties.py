@@ -1,0 +1,64 @@
+"""An agent's own duties: listing them, fulfilling them, and erasing an asset."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from justact.api.audits import Duty, frozen
+from justact.auditing.obligations import AuditedDuty
+from justact.core.duties import erasure
+from justact.core.standing import KnownAction
+from justact.node.node import Node
+from justact.slick.printer import show_atom
+from justact_spec.slick.syntax import Fact
+
+
+@dataclass(frozen=True)
+class Duties:
+    """Duties of the agent's own actions, the earliest first."""
+
+    duties: tuple[Duty, ...]
+
+
+@dataclass(frozen=True)
+class Erased(Duties):
+    """The `assets` of which this node keeps nothing now, and the duties to erase them."""
+
+    assets: tuple[Fact, ...]
+
+
+def _own_actions(node: Node) -> list[KnownAction]:
+    return [known for known in node.knows.actions.values() if known.opening.actor == node.name]
+
+
+def listed(node: Node, deeds: Iterable[Fact] | None = None) -> tuple[Duty, ...]:
+    now, position = node.identity.clock(), node.knows.ledger.position
+    wanted = None if deeds is None else set(deeds)
+    found = [
+        AuditedDuty(known.name, node.name, duty, known.fulfilled(duty.deed, position), now)
+        for known in _own_actions(node)
+        for duty in known.duties
+        if wanted is None or duty.deed in wanted
+    ]
+    found.sort(key=lambda each: each.duty.due)
+    return tuple(frozen(Duty, each.as_json()) for each in found)
+
+
+def fulfil(node: Node, deed: Fact) -> str | None:
+    """Declare every duty with this deed done. Returns a ticket, unless that was declared before."""
+    if not listed(node, [deed]):
+        node.journal.refuse(f"fulfil `{show_atom(deed)}`", "it has no such duty")
+    # To declare an erasure is to make one, or the node would keep what its agent says is gone.
+    if isinstance(deed, tuple) and len(deed) == 2 and deed == erasure(deed[1]):
+        return erase(node, [deed[1]])
+    return node.control.fulfil([deed])
+
+
+def erase(node: Node, assets: Sequence[Fact]) -> str | None:
+    """Delete the assets here, and fulfil any duties to. Returns a ticket if there are some."""
+    deeds = list(map(erasure, assets))
+    for asset, deed in zip(assets, deeds, strict=True):
+        if asset not in node.knows.versions and not listed(node, [deed]):
+            reason = "it has never had that asset, and has no duty to erase it"
+            node.journal.refuse(f"erase {show_atom(asset)}", reason)
+    node.erase(assets)
+    return node.control.fulfil(deeds)

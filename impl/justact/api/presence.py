@@ -1,0 +1,110 @@
+"""Taking an agent's node for one call at a time."""
+
+import math
+import os
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from justact.api.messages import (
+    FilePath,
+    plain,
+)
+from justact.api.outputs import Output, check_output
+from justact.errors import InputError, files_as_input, warn
+from justact.hosts import PATIENCE
+from justact.hosts.folder.layout import Folder
+from justact.hosts.folder.locks import file_locked
+from justact.hosts.host import Host
+from justact.terminal import flag, shell_words
+
+
+class Presence:
+    """The half of an `Agent` that opens its files, and borrows its node."""
+
+    _host: Host | None = None
+
+    @files_as_input()
+    def __init__(
+        self, name: str | None = None, folder: FilePath = ".", *, timeout: float = PATIENCE
+    ) -> None:
+        if not 0 < timeout < math.inf:
+            raise InputError(f"{timeout!r} is not a positive number of seconds")
+        # The caller may change its current folder later.
+        self._folder, self._timeout = Folder(Path(folder).absolute()), timeout
+        names = self._folder.residents() if name is None else [plain(name)]
+        if len(names) > 1:
+            raise InputError(f"say who acts, with --as: {', '.join(names)}")
+        self.name = names[0]
+        _ = self._folder.founding
+        self._folder.keys(self.name)
+        self._turn = threading.RLock()
+
+    def __repr__(self) -> str:
+        return f"Agent({self.name!r}, {str(self._folder.path)!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self.close()
+
+    def __del__(self) -> None:
+        if self._host:
+            self._host.close()
+
+    def close(self) -> None:
+        """Close the agent's files. A later call opens them again."""
+        with self._turn:
+            host, self._host = self._host, None
+            if host:
+                host.close()
+
+    @contextmanager
+    def _opened(self) -> Iterator[Host]:
+        """The node is kept between calls, unless one fails: then it may be ahead of its store."""
+        with self._turn, files_as_input():
+            host = self._host or Host(Folder(self._folder.path), self.name, self._timeout)
+            self._host = None
+            try:
+                with host.borrowed():
+                    yield host
+            except BaseException:
+                host.close()
+                raise
+            if host.holds_node:
+                host.close()
+            else:
+                self._host = host
+
+    @contextmanager
+    def _acting(self) -> Iterator[Host]:
+        """The node, caught up. What is done with it is durable and sent when this ends."""
+        with self._opened() as host:
+            host.catch_up()
+            yield host
+            delivered = host.deliver()
+        if not delivered:
+            warn(f"the letters of {self.name} have not all left; its next command sends them")
+
+    def _command(self, *words: str) -> str:
+        """A command line that acts as this agent, to paste into a shell."""
+        here = self._folder.path == Path.cwd() and not os.environ.get("JUSTACT_DIR")
+        folder = [] if here else flag("--dir", str(self._folder.path))
+        return shell_words("justact", *words, *flag("--as", self.name), *folder)
+
+    @contextmanager
+    def _proposing(self, file: FilePath | None, inputs: Sequence[FilePath]) -> Iterator[Host]:
+        with files_as_input():
+            if file is not None:
+                self._check_output(file, "a proposal", inputs=inputs)
+            with file_locked(file, self._timeout), self._acting() as host:
+                yield host
+
+    def _check_output(
+        self, output: Output, *replaces: str, inputs: Sequence[FilePath] = ()
+    ) -> None:
+        used = [*inputs, *self._folder.files_in_use()]
+        check_output(output, inputs=used, folder=self._folder.path, replaces=replaces)

@@ -1,0 +1,84 @@
+"""Vouching for a fact without showing its grounds, and taking that back when they give way."""
+
+from collections.abc import Sequence
+
+from justact.core.documents import Citation, Grounds, Withdrawal
+from justact.core.grounds import grounded, still_follows
+from justact.core.statements import Statement
+from justact.errors import InputError
+from justact.node.control import NEEDS_EDITION_2, ControlPlane
+from justact.node.follower import Follower, Packet
+from justact.node.identity import Identity
+from justact.node.journal import Journal
+from justact.trace.records import Vouched
+
+
+class Vouching:
+    def __init__(
+        self, me: Identity, journal: Journal, control: ControlPlane, follower: Follower
+    ) -> None:
+        self._me = me
+        self._journal = journal
+        self._knows = journal.knows
+        self._ledger = journal.knows.ledger
+        self._control = control
+        self._follower = follower
+        self._reviews: dict[Citation, tuple[object, bool]] = {}
+
+    def vouch(
+        self,
+        statement: Statement,
+        grounds: Sequence[Statement],
+        audience: Sequence[str] = (),
+        *,
+        force: bool = False,
+    ) -> Citation:
+        """State a fact that follows from statements in view. `force` is for playing a liar."""
+        knows, attempt = self._knows, f"vouch for `{statement.text.strip().rstrip('.')}`"
+        if (mark := self._me.mark()) is None:
+            raise InputError(f"vouching {NEEDS_EDITION_2}")
+        for ground in grounds:
+            if ground not in knows.view:
+                self._journal.refuse(attempt, "one of the grounds is not in its view")
+        copies = tuple(knows.best(ground).citation for ground in dict.fromkeys(grounds))
+        committed = Grounds(self._me.nonce(), copies, mark)
+        verdict = force or grounded(statement, committed, self._ledger, knows.texts)
+        if not verdict:
+            # The journal's reason names no ground: they are what vouching keeps private.
+            voids = list(filter(None, map(knows.discount, copies)))[:3]
+            reason = (
+                "that cannot be decided" if verdict is None else "the grounds do not bear it out"
+            )
+            self._journal.refuse(attempt, reason, voids)
+        copy = self._control.state(statement, audience=audience, grounds=committed.commitment)
+        self._journal.record(Vouched(copy, committed))
+        return copy
+
+    def review(self) -> bool:
+        """Withdraw what no longer follows. Says whether such a withdrawal is yet to be entered."""
+        if not self._knows.vouched or self._me.current is None:
+            return False
+        live = [copy for copy in self._knows.vouched if not self._knows.discount(copy)]
+        stale = [c.tag for c in live if not self._follows(c, self._knows.vouched[c])]
+        # An agreed statement counts even when it is withdrawn.
+        stale = sorted(tag for tag in stale if (self._me.name, tag) not in self._ledger.withdrawn)
+        if stale:
+            withdrawal = self._me.signed(Withdrawal(self._me.name, tuple(stale)))
+            self._follower.submit(Packet(withdrawal), awaited=False)
+        return bool(stale)
+
+    def _follows(self, copy: Citation, grounds: Grounds) -> bool:
+        """There may be thousands of grounds, so they are evaluated only after a change."""
+        texts, ledger = self._knows.texts, self._ledger
+        timed = any(texts[ground.message].timed for ground in grounds.copies)
+        now = self._me.clock()
+        state = (ledger.now.serial, len(ledger.withdrawn), timed and now)
+        if self._reviews.get(copy, (None,))[0] != state:
+            untouched = not timed and ledger.now.position <= grounds.mark.position
+            untouched = untouched and not any(
+                ledger.withdrawn_at(ground, texts[ground.message], ledger.position)
+                for ground in grounds.copies
+            )
+            follows = untouched or still_follows(texts[copy.message], grounds, ledger, texts, now)
+            self._reviews[copy] = state, bool(follows)
+        return self._reviews[copy][1]
