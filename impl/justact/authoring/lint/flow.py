@@ -33,7 +33,12 @@ _APART = 2**32
 _MAX_CASES = 16
 _UNIFYING = 4
 _RUNTIME_ADDS: list[Term] = [("actor", _APART)]
-_RUNTIME_READS: list[Term] = ["error", ("error", 0), *[(0, verb, 1) for verb in VERBS]]
+_RUNTIME_READS: list[Term] = [
+    "error",
+    ("error", 0),
+    (0, "must", 1, "by", 2),
+    *[(0, verb, 1) for verb in VERBS],
+]
 
 
 @dataclass(eq=False)
