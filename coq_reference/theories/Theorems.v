@@ -238,7 +238,8 @@ Theorem dec_permitted : forall bounds now (config : SlickConfig) action,
   enacted config action -> Decision (permitted (Slick bounds now) config action).
 Proof.
   intros.
-  apply decide_via; [left; now apply enacted_sourced | apply decide_based | apply dec_valid].
+  apply decide_via;
+    [left; now apply enacted_sourced | apply decide_based | apply decide_valid_act].
 Defined.
 
 Example dec_permitted_premises : enacted withdrawn bob_acts.

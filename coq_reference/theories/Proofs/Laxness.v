@@ -21,6 +21,10 @@ Lemma related_starts {T} (related : T -> T -> Prop) one other :
   forall count, Forall2 related (firstn count one) (firstn count other).
 Proof. induction 1; intros [|]; simpl; auto. Qed.
 
+Lemma both_stay (a b a' b' : bool) :
+  (a = true -> a' = true) -> (b = true -> b' = true) -> a && b = true -> a' && b' = true.
+Proof. destruct a, b, a', b'; auto. Qed.
+
 Section Laxness.
   Context {Agent M P F A : Type} `{Equality Agent} `{Equality M} `{Equality F}.
   Context `{Ontology.Action A Agent M} `{Configs.ComposedAction A M}.
@@ -194,7 +198,8 @@ Section Laxness.
     assert (at_last : in_step strict lax).
     { apply (histories_keep_step _ _ fewer _ _ [] []); [apply app_nil_end .. | exact founding]. }
     pose proof at_last as (_ & related & _).
-    split; [| split]; eauto using laxer_counts, laxer_permits. intros action access now.
+    split; [intros ?; now apply laxer_counts | split; [intros ? ?; now apply laxer_permits |]].
+    intros action access now.
     assert (earlier : laxer (rewound dialect strict action) (rewound dialect lax action)).
     { unfold strict, lax. rewrite !rewound_history.
       eapply (histories_keep_step _ _ (related_starts _ _ _ fewer action) _ _ (skipn action one)
@@ -210,6 +215,6 @@ Section Laxness.
     pose proof (laxer_permits _ _ (opening old) (time_of old) earlier).
     unfold grants, legible, member_since, current.
     destruct related as (-> & _ & -> & _), earlier as (-> & _).
-    destruct (enforcing _), (_ == 2); rewrite ?andb_true_iff; tauto.
+    destruct (enforcing _), (_ == 2); repeat split; repeat simple apply both_stay; trivial.
   Qed.
 End Laxness.
