@@ -5,7 +5,7 @@ edition 2 the holder signs that position and time. A trace of edition 1 shows th
 where the holder's own line stands. With just the reader's line, an auditor knows no more than
 `once_justified`.
 
-Theorems: `served_needs_permission`, `withdrawal_is_final`.
+Theorems: `served_needs_permission`, `withdrawal_is_final`, `every_piece_is_judged`.
 """
 
 from collections.abc import Hashable

@@ -2,7 +2,8 @@
 
 Positions count from 1. The ledger *at* position `n` is the one that holds the first `n` entries.
 
-Theorems: `changes_need_threshold`, `replay_changes_nothing`, `revoked_key_is_mute`.
+Theorems: `changes_need_threshold`, `replay_changes_nothing`, `revoked_key_is_mute`,
+`ledger_matches_spec`.
 """
 
 from dataclasses import dataclass, replace
