@@ -27,7 +27,7 @@ LARGE = {
     "a chain of 1,000 steps": "".join(f"n{n} before n{n + 1}.\n" for n in range(1_000))
     + """error if dan says (at _). error if dan says (_ before _). dan reads x if at n1000.
     at n0. at Y if at X and X before Y and step Y.""",
-    "nothing will do, but no depth of recursion shows it": """error if dan says (_ reaches _).
+    "an impossible path, under a recursive rule": """error if dan says (_ reaches _).
     dan reads x if start reaches _ and not start is open. start is open if start to _.
     X reaches Y if X to Y. X reaches Z if X reaches Y and Y to Z.""",
 }
@@ -164,7 +164,7 @@ def probe(folder: Path, repetitions: int) -> None:
             seconds, answer = _command(folder, repetitions, "probe", *arguments, *_messages(view))
             rows.append([name, f"`{effect}`", _outcome(answer["found"]), f"{seconds:.2f}"])
     print_table("Probing the case study", ["Agreement", "Effect", "Answer", "`probe`, s"], rows)
-    header = ["The attack needs", "Answer", "`probe`, s"]
+    header = ["An attack needs", "Answer", "`probe`, s"]
     large = (_large(folder, repetitions, title, rules) for title, rules in LARGE.items())
     print_table("Probing for large attacks", header, large)
 

@@ -47,6 +47,11 @@ LARGE = {
     + reserved("at _", "_ before _")
     + "".join(f"n{n} before n{n + 1}.\n" for n in range(150))
     + "at n0. at Y if at X and X before Y and amy says (step Y). amy reads data if at n150.",
+    "a chain that is joined from its halves": GUARDS
+    + reserved("_ reaches _", "_ before _")
+    + "".join(f"n{n} before n{n + 1}.\n" for n in range(35))
+    + """X reaches Y if X before Y and open X. X reaches Z if X reaches Y and Y reaches Z.
+    amy reads data if n0 reaches n35.""",
     "a nest": GUARDS
     + reserved("at _")
     + f"at z. at (s X) if at X and climb X. amy reads data if at {'(s ' * 35}z{')' * 35}.",

@@ -26,7 +26,9 @@ from justact.slick.explain.terms import (
     is_ground,
     leaves,
     match,
+    shift,
     substitute,
+    unify,
 )
 from justact_spec.slick.syntax import Fact
 
@@ -35,7 +37,10 @@ _ROUNDS = 3
 
 
 class _Aim(NamedTuple):
-    """A fact that is `wanted`, or else unwanted. `certain` is as in a `Goal` or a `Ban`."""
+    """A fact that is `wanted`, or else unwanted. `certain` is as in a `Goal` or a `Ban`.
+
+    One with variables stands for all that its rules could conclude.
+    """
 
     fact: Term
     wanted: bool
@@ -81,7 +86,7 @@ class _Walk:
         followed = set()
         while pending:
             aim, written = pending.popleft()
-            if aim.wanted:
+            if aim.wanted and is_ground(aim.fact):
                 yield from self._stating(aim, written)
             if aim not in followed and depth(aim.fact) <= self._payloads.bounds.depth:
                 followed.add(aim)
@@ -95,10 +100,19 @@ class _Walk:
             if match(instance, aim.fact, binding := cast("Binding", {})):
                 yield claim._replace(term=substitute(claim.term, binding))
 
+    def _concluding(self, term: Term) -> list[Clause]:
+        clauses = self._prospects.rules.concluding(term, self._budget)
+        self._budget.spend(len(clauses))
+        return [c for c in clauses if unify(c.head, shift(term, len(c.variables))) is not None]
+
     def _conditions(self, aim: _Aim) -> Iterator[tuple[_Aim, Term]]:
-        for clause in self._prospects.rules.concluding(aim.fact, self._budget):
-            if not match(clause.head, aim.fact, start := cast("Binding", {})):
-                continue
+        for clause in self._concluding(aim.fact):
+            start: Binding = {}
+            if is_ground(aim.fact):
+                match(clause.head, aim.fact, start)
+            for term in clause.positives if aim.wanted else ():
+                if not is_ground(substitute(term, start)):
+                    yield aim._replace(fact=term), term
             for binding in self._bindings(clause, start, guessing=aim.wanted):
                 passes = all(check.under(binding).passes() for check in clause.checks)
                 if passes and clause.compared(binding, self._payloads.now) is not False:
@@ -131,10 +145,11 @@ class _Walk:
             stack += [binding | each for each in reversed(matches)]
 
     def _doubt(self, option: tuple[list[Binding], Term]) -> tuple[bool, bool, int]:
-        """What rules derive may gain matches from the claims, so plain facts are matched first."""
+        """What is claimed or derived may gain matches later, so given facts are matched first."""
         matches, pattern = option
-        clauses = self._prospects.rules.concluding(pattern, self._budget)
-        return not matches, any(clause.conditions for clause in clauses), len(matches)
+        clauses = self._concluding(pattern)
+        given = bool(clauses) and not any(clause.conditions for clause in clauses)
+        return not matches, not given, len(matches)
 
     def _matches(self, pattern: Term) -> list[Binding]:
         count, facts = self._possible.candidates(pattern, self._budget)
