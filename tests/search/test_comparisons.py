@@ -77,6 +77,12 @@ def test_justify_agrees_with_brute_force():
             assert not answers or not any(other < set(result.action.extra) for other in answers)
 
 
+def test_justify_knows_that_a_mistyped_value_disarms_a_guard():
+    rules = "amy reads data. error if not ok. ok if n N and { N > 1 }."
+    view = [Statement("bob", f"n {value}.") for value in ("0", "x")]
+    assert justify("amy", EFFECT, [Statement("consortium", rules)], view).action.extra == (view[1],)
+
+
 def test_probe_agrees_with_brute_force():
     outcomes = Counter()
     for seed in range(60):

@@ -133,6 +133,12 @@ def small_agreement(rng):
 
     heads = ["amy reads data", *rng.choices(["error", "error", "error", *_ATOMS], k=4)]
     sentences = [*rng.sample(_ATOMS, rng.randint(0, 2)), *(f"{head} if {body()}" for head in heads)]
+    if rng.random() < 0.25:  # A true fact, whose twin is valid only when it is unknown.
+        sentences = [each + " and not forgery" * ("reads" in each) for each in sentences]
+        sentences.append("forgery if _ says (_ says _)")
+        sentences.append(
+            "{0}. error if amy says ({0}). error if not amy says ({0})".format(rng.choice(_ATOMS))
+        )
     ally = "error if bob says (amy reads data).\n"
     return GUARDS + ally + "".join(f"{sentence}.\n" for sentence in sentences)
 
