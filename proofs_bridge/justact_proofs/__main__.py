@@ -32,6 +32,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _coq_is_built() -> bool:
+    from justact_proofs.coq.project import REFERENCE
+
+    built = REFERENCE.source("Theorems").with_suffix(".vo")
+    return built.is_file() and all(
+        source.stat().st_mtime <= source.with_suffix(".vo").stat().st_mtime
+        for source in REFERENCE.theories.rglob("*.v")
+        if source.with_suffix(".vo").is_file()
+    )
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
     args = parser.parse_args(arguments)
@@ -49,7 +60,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     print(f"Checking {len(entries)} of the theorems, with seed {seed}", file=sys.stderr, flush=True)
     results, progress = Results(), Progress(len(planned))
     with ThreadPoolExecutor(1) as aside:
-        coq = aside.submit(proved_theorems)
+        # Building the proofs takes too long for a quick answer on some theorems.
+        ask_coq = not args.theorems or (any(e.in_coq for e in entries) and _coq_is_built())
+        coq = aside.submit(proved_theorems if ask_coq else lambda: None)
         for job, outcomes in jobs.run_all(planned, args.jobs):
             for outcome in outcomes:
                 results.add(job.mutant, outcome)

@@ -80,14 +80,17 @@ def against(mutant: Mutant, checks: list[str], seed: int = 0) -> Job:
 
 
 def plan(entries: Sequence[Entry], seed: int, cases: int, runs: int) -> list[Job]:
-    """The jobs for these theorems, with the longest first."""
+    """The jobs for these theorems, with the longest first.
+
+    A long check runs without contracts. They would double its time, and it asks the spec itself.
+    """
     checks = {check for entry in entries for check in entry.checks}
     long = [
         name for name in (*MACHINES, *PROPERTIES) if name in MACHINES or WEIGHTS.get(name, 1) > 1
     ]
     sizes = -(-cases // _PARTS), -(-runs // _PARTS)
     jobs = [
-        Job(Order([name], seed + 10**9 * part, *sizes, slow_contracts=True))
+        Job(Order([name], seed + 10**9 * part, *sizes))
         for name in long
         for part in range(_PARTS * (name in checks))
     ]

@@ -80,7 +80,7 @@ def test_a_worker_refuses_to_take_the_real_code_for_a_mutant():
 def prove(monkeypatch, capsys):
     """Runs the command on one theorem, with the workers' answers given."""
 
-    def run(real="held", mutated="refuted", proved=frozenset({"dec_agreed"})):
+    def run(real="held", mutated="refuted", proved=frozenset({"dec_agreed"}), built=True):
         tallies = {"dec_agreed": {"cases": 200, "premise_true": 50, "has_premise": True}}
 
         def answer(job, _):
@@ -90,6 +90,7 @@ def prove(monkeypatch, capsys):
         monkeypatch.setattr(jobs.Job, "run", answer)
         monkeypatch.setattr(jobs, "Worker", nullcontext)
         monkeypatch.setattr(coq, "proved_theorems", lambda: proved)
+        monkeypatch.setattr("justact_proofs.__main__._coq_is_built", lambda: built)
         return main(["dec_agreed"]), " ".join(capsys.readouterr().out.split())
 
     return run
@@ -101,8 +102,9 @@ def test_the_table(prove):
     assert "dec_agreed impl 200 25% 1/1 proved confirmed: agreed ≤ 4" in out
 
 
-def test_without_coq_the_table_says_so(prove):
-    code, out = prove(proved=None)
+@pytest.mark.parametrize("coq", [{"proved": None}, {"built": False}])
+def test_without_coq_the_table_says_so(prove, coq):
+    code, out = prove(**coq)
     assert (code, "1/1 not run" in out) == (0, True)
 
 

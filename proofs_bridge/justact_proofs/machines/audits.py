@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from justact.auditing.report import AuditedAction, Report
 from justact.core.documents import AccessRequest
 from justact_proofs import theorems
 from justact_proofs.dialect import SLICK
@@ -10,7 +11,10 @@ from justact_proofs.machines.scenarios import Script, audited
 from justact_proofs.rulebook import Rules
 from justact_proofs.strategies import stock
 from justact_spec.ledger import accesses, verdicts
+from justact_spec.ledger.entries import Enactment
 from justact_spec.slick.syntax import Fact
+
+_OF_DISHONEST_NODES = {"tampering", "forgery", "fork", "false-receipt"}
 
 
 def check(
@@ -20,52 +24,58 @@ def check(
     written: Sequence[tuple[Fact, bool]],
 ) -> None:
     """`served` and `written` are the accesses, each with whether the spec called it justified."""
-    ledger, sealers = system.ledger, system.sealers()
     report, _ = audited(system.trace())
-    blamed = {f.action.position: f.blames for f in report.findings if f.action and not f.access}
-    enacted = [at for at, signed in ledger.deeds if hasattr(signed.content, "opening")]
+    ledgers, sealers = system.ledgers, system.sealers()
+    enacted = [at for at, signed in system.ledger.deeds if isinstance(signed.content, Enactment)]
     run.expect("the audit's actions", [action.position for action in report.actions], enacted)
-    for action in report.actions:
-        at, shown = (
-            action.position,
-            any(action.name in system.nodes[a].knows.actions for a in sealers),
-        )
+    taken = [
+        at for at in range(1, len(ledgers)) if ledgers[at].withdrawn != ledgers[at - 1].withdrawn
+    ]
+    run.expect("the audit's withdrawals", [each.position for each in report.withdrawals], taken)
+    faults = {finding.kind for finding in report.findings} & _OF_DISHONEST_NODES
+    run.expect("what the audit holds against the nodes", faults, set())
+    for count, action in enumerate(report.actions, 1):
+        own = [each for each in report.actions[:count] if each.actor == action.actor]
+        run.expect("an action's name", action.name, f"{action.actor} {len(own)}")
+        shown = any(action.name in system.nodes[agent].knows.actions for agent in sealers)
         run.expect(f"the audit decides {action.name}", action.permitted is not None, shown)
-        if not shown:
-            continue
-        found = Rules(
-            was_permitted=lambda *_, a=action: a.permitted, lapsed=lambda *_, a=action: a.lapsed
-        )
-        for question in ("was_permitted", "lapsed"):
-            run.claim(theorems.ledger_matches_spec, SLICK, ledger, question, (at,), found)
-        innocent = action.permitted or action.lapsed
-        run.expect(f"a finding on {action.name}", at in blamed, not innocent)
-        if at in blamed and action.time is not None:
-            run.expect(f"who answers for {action.name}", blamed[at], (action.actor,))
-        access = action.actor, (action.actor, "reads", "data")
-        if (
-            system.roster.edition == 2
-            and action.permitted
-            and action.action
-            and not action.action.timed
-        ):
-            stands = accesses.stands(SLICK, ledger, at, access, stock.EARLY[0])
-            if verdicts.had_effect(SLICK, ledger, at, access):
-                run.expect(f"{action.name} stands", action.fall is None, stands)
-    reads = [a for a in report.accesses if a.event.effect[1] == "reads"]
-    seen = {getattr(a.identity, "request", a.identity): a.justified for a in reads}
-    for request in {*served, *seen}:
-        if not isinstance(request, AccessRequest) or request.holder in sealers:
-            run.expect(f"the audit justifies {request}", seen.get(request), served.get(request))  # type: ignore[call-overload]
-    kept = [a for a in report.accesses if a not in reads and a.event.sha256]
-    writes = [(a.event.effect, a.justified) for a in kept]
+        if shown:
+            _check_action(run, system, report, action)
+    _check_reads(run, report, {r: j for r, j in served.items() if r.holder in sealers}, [*sealers])
+    writes = [a for a in report.accesses if a.event.effect[1] == "writes" and a.event.sha256]
+    found = [(access.event.effect, access.justified) for access in writes]
     due = [write for write in written if write[0][0] in sealers]
-    run.expect("the audit's writes", sorted(writes, key=repr), sorted(due, key=repr))
-    unjustified = [a for a in report.accesses if a.justified is False]
-    run.expect(
-        "findings on accesses",
-        all(any(f.access is a for f in report.findings) for a in unjustified),
-        True,
-    )
-    faults = {finding.kind for finding in report.findings} & {"tampering", "forgery", "fork"}
-    run.expect("what the audit holds against honest journals", faults, set())
+    run.expect("the audit's writes", sorted(found, key=repr), sorted(due, key=repr))
+
+
+def _check_action(run: Script, system: Members, report: Report, action: AuditedAction) -> None:
+    ledger, at = system.ledger, action.position
+    found = Rules(was_permitted=lambda *_: bool(action.permitted), lapsed=lambda *_: action.lapsed)
+    for question in ("was_permitted", "lapsed"):
+        run.claim(theorems.ledger_matches_spec, SLICK, ledger, question, (at,), found)
+    blames = [f.blames for f in report.findings if f.action is action and not f.access]
+    run.expect(f"a finding on {action.name}", not blames, action.permitted or action.lapsed)
+    if blames and action.time is not None:
+        run.expect(f"who answers for {action.name}", blames, [(action.actor,)])
+    access = action.actor, (action.actor, "reads", "data")
+    timeless = action.action is not None and not action.action.timed
+    if system.roster.edition == 2 and timeless and action.permitted:
+        stands = accesses.stands(SLICK, ledger, at, access, stock.EARLY[0])
+        if verdicts.had_effect(SLICK, ledger, at, access):
+            run.expect(f"{action.name} stands", action.fall is None, stands)
+
+
+def _check_reads(
+    run: Script, report: Report, served: Mapping[AccessRequest, bool], holders: Sequence[str]
+) -> None:
+    reads = [
+        a for a in report.accesses if a.event.effect[1] == "reads" and a.event.holder in holders
+    ]
+    found = {getattr(read.identity, "request", read.identity): read.justified for read in reads}
+    run.expect("the audit's reads", found, served)
+    for read in reads:
+        findings = [finding for finding in report.findings if finding.access is read]
+        blamed = {agent for finding in findings for agent in finding.blames}
+        run.expect("others than the reader who are blamed", blamed - {read.event.agent}, set())
+        if not read.justified:
+            run.expect("a finding on an unjustified read", bool(findings), True)

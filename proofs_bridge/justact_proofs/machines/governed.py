@@ -285,6 +285,7 @@ class Governed(Holders):
             return
         waiting = self.waiting.pop() if self.waiting and system.chance(0.7) else None
         request = waiting[1].request if waiting else dice.choice(list(self.served)[-3:])
+        system.asleep = {request.holder} - {WITNESS} if system.chance(0.4) else set()
         if system.chance(0.3):
             system.undermine(self.requests[request].content.action)
         elif system.chance(0.3):
@@ -293,6 +294,13 @@ class Governed(Holders):
         system.now = system.time()
         self.settle()
         self.answer(*waiting) if waiting else self.fetch(request, 2 * PIECE_BYTES)
+        system.asleep = set()
+        system.nodes[request.holder].poll()
+
+    @_seeded
+    def steal(self) -> None:
+        if self.served:
+            self.misuse(self.system.dice.choice(list(self.served)[-3:]))
 
     @_seeded
     def restart(self) -> None:
@@ -308,25 +316,19 @@ class Governed(Holders):
         audits.check(self, system, self.served, self.written)
 
     def check(self) -> None:
-        """Every node holds the spec's ledger, and judges the actions and copies that it knows."""
+        """Every node holds the spec's ledger, and knows which of its statements count."""
         self.settle()
         system, ledger = self.system, self.system.ledger
         if self._checked == len(ledger.entries):
             return
         self._checked = len(ledger.entries)
         for node in system.nodes.values():
-            knows = node.knows
-            rules = Rules(extend=lambda *_, held=knows.ledger: system.played.state(held))
+            rules = Rules(extend=lambda *_, held=node.knows.ledger: system.played.state(held))
             self.claim(theorems.ledger_matches_spec, SLICK, ledger, "extend", ((),), rules)
-            for statement in knows.view:
-                cited = (
-                    knows.copies[statement]
-                    if system.roster.edition == 2
-                    else [knows.view[statement].citation]
-                )
-                counting = [verdicts.counts(SLICK, ledger, system.copy_of(each)) for each in cited]
-                self.expect(
-                    f"{statement.name} counts for {node.name}",
-                    knows.counts(statement),
-                    any(counting),
-                )
+        knows = self._node().knows
+        _, usable = knows.usable()
+        for statement, held in knows.view.items():
+            cited = knows.copies[statement] if system.roster.edition == 2 else [held.citation]
+            counts = any(verdicts.counts(SLICK, ledger, system.copy_of(each)) for each in cited)
+            self.expect(f"{statement.name} counts", knows.counts(statement), counts)
+            self.expect(f"{statement.name} is usable", statement in usable, counts)

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from random import Random
 
+import msgspec
+
 from justact.core.documents import AccessRequest
 from justact.hosts.memory.network import Parcel
 from justact.node.dataplane import PIECE_BYTES
@@ -27,9 +29,10 @@ class _Members(Members):
     on_request: Callable[[Asked], None]
 
     def ask(self, cited: int | None = None) -> None:
-        super().ask(cited)
-        _, request, self.now = self.askings[-1]
-        self.on_request(request)
+        if not self.asleep:
+            super().ask(cited)
+            _, request, self.now = self.askings[-1]
+            self.on_request(request)
 
 
 class Holders(Script):
@@ -44,7 +47,7 @@ class Holders(Script):
         self.served: dict[AccessRequest, bool] = {}
         self.requests: dict[AccessRequest, Asked] = {}
         self.waiting: list[tuple[Parcel, Fetch]] = []
-        self._tickets: list[tuple[str, str, tuple[str, Fact]]] = []
+        self._reading: set[str] = set()
 
     def holder(self, asset: Fact) -> str:
         """Mostly a member who has the asset."""
@@ -68,6 +71,22 @@ class Holders(Script):
         post.send([request.holder], Fetch(request, offset, opening), texts, durable=False)
         self.settle(at_once=True)
 
+    def misuse(self, request: AccessRequest) -> None:
+        """A request that was served comes from another, goes to another, or is for a write."""
+        system, signed = self.system, self.requests[request]
+        sender, holder = str(system.member()), self.holder(request.asset)
+        if (sender, holder) == (request.agent, request.holder):
+            request = system.encoder.signed(signed, msgspec.structs.replace(request, verb="writes"))
+        fetch = Fetch(request, 2 * PIECE_BYTES)
+        system.nodes[sender].post.send([holder], fetch, durable=False)
+        for parcel, _ in system.take_post():
+            system.deliver(parcel)
+        sent = any(isinstance(letter.content, Piece) for _, letter in system.take_post())
+        if sender != request.agent:
+            stolen = replace(signed, content=replace(signed.content, reader=sender))
+            self._judge(stolen, sent, first=False, possible=False)
+        self.expect("a holder serves a request that is not for that", sent, False)
+
     def start_reading(self, reader: str, asset: Fact, position: int, force: bool) -> None:
         """A reader's own node asks. Its requests for later pieces stay `waiting`."""
         system, holder = self.system, self.holder(asset)
@@ -85,11 +104,13 @@ class Holders(Script):
             self._judge(signed, began, True, (holder, asset) in self.assets)
             for request in [r for r in node.knows.served if r not in self.served]:
                 self._note_served(request, signed)
+            for ticket in tickets:
+                self._take(reader, ticket, (holder, asset), began)
         else:
             allowed = accesses.allows(SLICK, ledger, position, (reader, effect), system.now)
             self.expect("the reader asks", began, allowed or force or not second_edition)
             self.requests |= {node.reads.outstanding()[ticket]: signed for ticket in tickets}
-        self._tickets += [(reader, ticket, (holder, asset)) for ticket in tickets]
+            self._reading.update(tickets)
 
     def settle(self, *, at_once: bool = False) -> None:
         system = self.system
@@ -102,28 +123,36 @@ class Holders(Script):
                     self.answer(parcel, content)
                 else:
                     self.waiting.append((parcel, content))
-        for reader, ticket, source in list(self._tickets):
-            node, arrived = system.nodes[reader], []
-            if node.tickets.is_settled(ticket):
-                self._tickets.remove((reader, ticket, source))
-                accepts(lambda: arrived.append(node.tickets.take(ticket).contents))  # noqa: B023
-            for contents in filter(None, arrived):
-                was_written = b"".join(node.data.pieces(contents)) in self.assets[source]
-                self.expect("what was read is what was written", was_written, True)
 
     def answer(self, parcel: Parcel, fetch: Fetch) -> None:
         system, request = self.system, fetch.request
         signed = self.requests[request]
         system.deliver(parcel)
         post = system.take_post()
-        sent = any(isinstance(letter.content, Piece) for _, letter in post)
+        pieces = [letter.content for _, letter in post if isinstance(letter.content, Piece)]
+        sent, versions = bool(pieces), self.assets.get((request.holder, request.asset), [])
         action = system.nodes[request.holder].knows.actions.get(request.action)
         possible = action is not None and (request.holder, request.asset) in self.assets
         self._judge(signed, sent, request not in self.served, possible)
+        for piece in pieces:
+            asked_for = any(each.startswith(piece.data, fetch.offset) for each in versions)
+            self.expect("the piece is of the asset that was asked for", asked_for, True)
         if sent and request not in self.served:
             self._note_served(request, signed)
         for reply, _ in post:
             system.deliver(reply)
+        tickets = system.nodes[request.agent].tickets
+        if request.nonce in self._reading and tickets.is_settled(request.nonce):
+            self._reading.remove(request.nonce)
+            self._take(request.agent, request.nonce, (request.holder, request.asset), sent)
+
+    def _take(self, reader: str, ticket: str, source: tuple[str, Fact], sent: bool) -> None:
+        """A read that has ended gave what was written, unless its holder refused a piece."""
+        node, outcomes = self.system.nodes[reader], []
+        accepts(lambda: outcomes.append(node.tickets.take(ticket)))
+        read = [b"".join(node.data.pieces(each.contents)) for each in outcomes if each.contents]
+        arrived = any(data in self.assets[source] for data in read)
+        self.expect("the reader has what was written", arrived, sent)
 
     def _judge(self, signed: Asked, sent: bool, first: bool, possible: bool) -> None:
         ledger, now, asked = self.system.ledger, self.system.now, signed.content

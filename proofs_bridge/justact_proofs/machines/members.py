@@ -46,6 +46,8 @@ class Members(Chronicle):
         super().__init__(founding, dice)
         self.now = stock.EARLY[0]
         self.network = Network()
+        self.asleep: set[str] = set()
+        """Their nodes look at the ledger only when a letter arrives."""
         self.nonces: list[object] = []
         self._counter = count()
         self._sent: dict[bytes, None] = {}
@@ -92,7 +94,7 @@ class Members(Chronicle):
         super().add(entry)
         self._hand_out_keys()
         self.network.ledger.append(data)
-        for node in self.nodes.values():
+        for node in [node for name, node in self.nodes.items() if name not in self.asleep]:
             node.poll()
             node.journal.commit()
         *_, logged = (

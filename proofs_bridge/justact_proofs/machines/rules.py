@@ -236,24 +236,30 @@ class UnsignedMachine(RuleBasedStateMachine):
         self.run.access(dice.choice(AGENTS), dice.choice(_VERBS), asset, name)
 
 
-class GovernedMachine(RuleBasedStateMachine):
-    # Repeats are weights.
-    _STEPS = (
-        *["anything", "next_piece"] * 5,
-        *["read", "ask", "enact"] * 3,
-        *["write", "administer"] * 2,
-        *["state", "tell", "withdraw", "offer", "restart"],
-    )
+# Repeats are weights.
+_GOVERNING = (
+    *["anything", "enact"] * 4,
+    *["write", "administer", "state", "tell", "withdraw", "offer"] * 2,
+    *["read", "ask", "next_piece", "restart"],
+)
+_SERVING = (
+    *["next_piece"] * 7,
+    *["read", "ask"] * 4,
+    *["anything", "write", "steal"] * 2,
+    *["administer", "enact", "restart"],
+)
 
-    def __init__(self, edition: int, tallies: Tallies) -> None:
+
+class GovernedMachine(RuleBasedStateMachine):
+    def __init__(self, steps: Sequence[str], tallies: Tallies) -> None:
         super().__init__()
-        self._edition, self._tallies = edition, tallies
+        self._steps, self._tallies = steps, tallies
         self.run: Governed | None = None
 
     @initialize(dice=_dice)
     def begin(self, dice: Random) -> None:
         """A head start, up to an asset that is there to be read."""
-        self.run = Governed(dice.randrange(10**6), self._edition, dice.random() < 0.75)
+        self.run = Governed(dice.randrange(10**6), dice.choice([1, 2, 2]), dice.random() < 0.75)
         self.run.tallies = self._tallies
         for name in ("begin", "state", "enact", "write", "write", "read"):
             getattr(self.run, name)(dice.randrange(10**6))
@@ -262,8 +268,8 @@ class GovernedMachine(RuleBasedStateMachine):
     def go_on(self, dice: Random) -> None:
         """One rule for all steps, since Hypothesis turns whole rules off for a run."""
         assert self.run is not None
-        dice.seed(dice.random() + len(self.run.script))
-        getattr(self.run, dice.choice(self._STEPS))(dice.randrange(10**6))
+        dice.seed(f"{dice.random()} {self.run.script[1]} {len(self.run.script)}")
+        getattr(self.run, dice.choice(self._steps))(dice.randrange(10**6))
 
     def teardown(self) -> None:
         if self.run is not None and sys.exception() is None:
@@ -296,14 +302,13 @@ _AFTER_EACH_STEP = (
     theorems.runtime_refines_spec,
     theorems.audit_is_exact,
 )
-_OF_THE_LEDGER = (theorems.ledger_matches_spec, theorems.every_piece_is_judged)
 MACHINES = {
     "nodes[enforce]": Machine(
         lambda tallies: NodesMachine("enforce", tallies),
         (*_AFTER_EACH_STEP, theorems.access_needs_permission),
     ),
     "nodes[observe]": Machine(lambda tallies: NodesMachine("observe", tallies), _AFTER_EACH_STEP),
-    "governed[edition 1]": Machine(partial(GovernedMachine, 1), _OF_THE_LEDGER, 2),
-    "governed[edition 2]": Machine(partial(GovernedMachine, 2), _OF_THE_LEDGER, 3),
+    "governed": Machine(partial(GovernedMachine, _GOVERNING), (theorems.ledger_matches_spec,), 2),
+    "serving": Machine(partial(GovernedMachine, _SERVING), (theorems.every_piece_is_judged,), 3),
     "unsigned_trace": Machine(UnsignedMachine, (theorems.audit_is_exact,)),
 }

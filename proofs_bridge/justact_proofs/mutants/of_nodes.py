@@ -93,7 +93,7 @@ MUTANTS = (
         DATA,
         "reason = self.refusal(request, mark)",
         "reason = None if request in self._knows.served else self.refusal(request, mark)",
-        ("governed[edition 1]",),
+        ("serving",),
         counts_for="every_piece_is_judged",
     ),
     Mutant(
@@ -103,7 +103,7 @@ MUTANTS = (
         "first = self._knows.receipts.get(request)\n"
         "        now = first.mark.time if first else now\n"
         "        refusal = action.refusal(request.effect, position, now)",
-        ("governed[edition 2]",),
+        ("serving",),
         counts_for="every_piece_is_judged",
     ),
     Mutant(
@@ -111,7 +111,7 @@ MUTANTS = (
         DATA,
         "untimely(request, action.time, now)",
         "untimely(request, action.time, request.mark.time if request.mark else 0)",
-        ("governed[edition 2]",),
+        ("serving",),
         counts_for="every_piece_is_judged",
     ),
     Mutant(
@@ -119,7 +119,7 @@ MUTANTS = (
         "justact/node/follower.py",
         "action.refusal(write.effect, slot.position,",
         "action.refusal(write.effect, slot.mark.position,",
-        ("governed[edition 2]",),
+        ("governed",),
         counts_for="ledger_matches_spec",
     ),
     Mutant(
@@ -128,7 +128,7 @@ MUTANTS = (
         "known.verdict if known else judge(action, stated, agreements)",
         "judge(action, stated, known.ledger.now.agreements, audited.bounds, now=known.time) "
         "if known else judge(action, stated, agreements)",
-        ("governed[edition 1]",),
+        ("governed",),
         counts_for="ledger_matches_spec",
     ),
     Mutant(
@@ -136,7 +136,23 @@ MUTANTS = (
         "justact/auditing/auditor.py",
         " and not item.lapsed",
         "",
-        ("governed[edition 2]",),
+        ("governed",),
         counts_for="ledger_matches_spec",
+    ),
+    Mutant(
+        "a holder serves whoever repeats another's request",
+        DATA,
+        '(request.agent, request.verb, request.holder) != (reader, "reads", self._me.name)',
+        '(request.verb, request.holder) != ("reads", self._me.name)',
+        ("serving",),
+        counts_for="every_piece_is_judged",
+    ),
+    Mutant(
+        "a holder answers before it has caught up with the ledger",
+        "justact/node/node.py",
+        "        self.follower.catch_up()\n",
+        "        if not self._unread:\n            self.follower.catch_up()\n",
+        ("serving",),
+        counts_for="every_piece_is_judged",
     ),
 )

@@ -7,6 +7,7 @@ import signal
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from justact_proofs.__main__ import CASES, RUNS
@@ -16,7 +17,7 @@ from justact_proofs.report import Progress
 from justact_proofs.worker import Order
 
 _LEDGER = ["ledger_matches_spec[impl]"]
-_GOVERNED = ["governed[edition 2]", "governed[edition 1]"]
+_GOVERNED = ["governed", "serving"]
 _ENGINE = ["engine_matches_spec[impl]"]
 _DECISIONS = [
     "dec_justifies[impl]",
@@ -42,7 +43,9 @@ CHECKS = {
     "justact/core/decisions": [*_DECISIONS, *_LEDGER],
     "justact/core/knowledge": [*_GOVERNED, "nodes[observe]"],
     "justact/core/payloads": [*_DECISIONS, *_LEDGER],
-    "justact/core/": [*_LEDGER, *_GOVERNED],
+    "justact/core/statements": [*_DECISIONS, *_LEDGER],
+    "justact/core/roster": _LEDGER,
+    "justact/core/": [*_LEDGER, "governed"],
 }
 """By the first prefix that fits a file: the checks that reach it, the likeliest to catch first."""
 
@@ -52,7 +55,18 @@ _CAUGHT = Path("build", "mutants-caught.txt")
 def _job(change: Change, share: float) -> Job:
     checks = next(checks for prefix, checks in CHECKS.items() if change.file.startswith(prefix))
     sizes = round(CASES * share), round(RUNS * share)
-    return Job(Order(checks, 0, *sizes, change.file, change.source, round(150 * share), True))
+    return Job(
+        Order(checks, 0, *sizes, change.file, change.source, max(10, round(120 * share)), True)
+    )
+
+
+def _require_passing(jobs: Sequence[Job], processes: int) -> None:
+    """A check that fails on the real code would seem to catch every mutant."""
+    checks = dict.fromkeys(check for job in jobs for check in job.order.checks)
+    plain = [Job(replace(jobs[0].order, checks=[check], file="", source="")) for check in checks]
+    for _, (outcome,) in run_all(plain, processes):
+        if outcome.status != "held":
+            sys.exit(f"{outcome.check} does not pass without a mutant:\n{outcome.detail}")
 
 
 def _mark(change: Change) -> str:
@@ -62,6 +76,7 @@ def _mark(change: Change) -> str:
 def _survivors(changes: Sequence[Change], share: float, processes: int) -> list[Change]:
     """Notes each change that is caught, as soon as it is. A crash counts: `make prove` fails."""
     jobs = [_job(change, share) for change in changes]
+    _require_passing(jobs, processes)
     by_job, progress = dict(zip(map(id, jobs), changes, strict=True)), Progress(len(jobs))
     survivors = []
     for job, outcomes in run_all(jobs, processes):

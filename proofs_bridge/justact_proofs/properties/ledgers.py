@@ -58,6 +58,13 @@ def _signer(signed: Signed[Any]) -> Agent:
     return str(next(filter(None, named), None) or content.message.author)
 
 
+def _named(entry: Entry) -> tuple[Copy, ...]:
+    """The copies that an entry proposes or withdraws."""
+    if isinstance(entry, Change) and isinstance(entry.proposal.change, tuple):
+        return entry.proposal.change
+    return getattr(getattr(entry, "content", None), "copies", ())
+
+
 def _withdrawals(history: History) -> Iterator[tuple[Mapping[str, object], Ledger, Signed[Any]]]:
     """Each withdrawal, with none and with all of the later entries, and where those lead."""
     for ledger, entry, rest in _steps(history):
@@ -145,7 +152,7 @@ def _losses(history: History) -> Cases:
     """The copies that a withdrawal names, and those that stop counting in the spec."""
     for ledger, entry, _ in _steps(history):
         after = history.ledgers[len(ledger.entries) + 1]
-        named = getattr(getattr(entry, "content", None), "copies", ())
+        named = _named(entry)
         for copy in history.copies if named or isinstance(entry, Change) else ():
             similar = copy.content.message in [each.content.message for each in named]
             if similar or (counts(SLICK, ledger, copy) and not counts(SLICK, after, copy)):
@@ -183,12 +190,12 @@ def _questions(history: History) -> Iterator[tuple[int, str, tuple[object, ...]]
     yield from ((at, "accepts", (entry,)) for at, entry in enumerate(history.entries))
     for number, copy in enumerate(history.copies):
         yield from ((at, "counts", (copy,)) for at in {end, number * 7 % (end + 1)})
+    for at, entry in enumerate(history.entries, 1):
+        yield from ((near, "counts", (copy,)) for copy in _named(entry) for near in (at - 1, at))
     for at, signed in history.ledgers[-1].deeds:
-        if isinstance(signed.content, Write):
-            yield from ((at, question, (at,)) for question in ("write_justified", "write_lapsed"))
-            continue
         access = _reading(_signer(signed))
-        yield from ((at, question, (at,)) for question in ("was_permitted", "lapsed"))
+        verdicts = ("was_permitted", "lapsed", "write_justified", "write_lapsed")
+        yield from ((at, question, (at,)) for question in verdicts)
         yield at, "had_effect", (at, access)
         yield at - 1, "justified", (at, access, NOW)
         yield end, "justified", (at, access, NOW)

@@ -269,6 +269,8 @@ class Chronicle:
         self.ask(before)
         if self.chance(0.5):
             self.enact([copy], before)
+        elif self.chance(0.5):
+            self.propose((*map(self.copy, self.ledger.agreed), copy))
 
     def undermine(self, cited: int | None = None) -> None:
         """Takes away one thing that an action rests on. Then someone may try to use it anyway."""

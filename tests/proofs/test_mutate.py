@@ -1,0 +1,56 @@
+"""What `make mutate` leaves out, and what it tries. It needs cosmic-ray only to run."""
+
+import tomllib
+
+import pytest
+
+from justact_proofs import registry
+from justact_proofs.mutate.__main__ import CHECKS, _job, _require_passing, main
+from justact_proofs.mutate.changes import EXCUSES, Change, Excuses, _definitions, files
+
+SOURCE = """LIMIT = 1
+
+@ensure(
+    lambda result: result > 0
+)
+def size(items):
+    return len(items)
+"""
+
+
+def test_every_file_has_checks_that_exist():
+    checks = {check for entry in registry.ENTRIES for check in entry.checks}
+    assert {"justact/core/ledger.py", "justact_spec/slick/safety.py"} < {*files()}
+    assert all(file.startswith(tuple(CHECKS)) for file in files())
+    assert {check for named in CHECKS.values() for check in named} <= checks
+
+
+def test_every_excuse_has_a_kind_a_file_and_a_reason():
+    excuses = tomllib.loads(EXCUSES.read_text("utf-8"))
+    assert excuses.keys() == {"equivalent", "outside"}
+    for by_file in excuses.values():
+        assert by_file.keys() <= {*files()}
+        assert all(reason for reasons in by_file.values() for reason in reasons.values())
+
+
+def test_an_excuse_fits_only_its_file_and_its_line():
+    excuses = Excuses('[equivalent."a.py"]\n"f: *items[1]*" = "why"\n"g: *" = "why"')
+    named = [("a.py", "f: return items[1]"), ("b.py", "f: items[1]"), ("a.py", "f: items1")]
+    kinds = [excuses.kind_for(Change(file, 1, name, "")) for file, name in named]
+    assert (kinds, excuses.unused) == (["equivalent", None, None], {("a.py", "g: *")})
+
+
+def test_contracts_are_not_mutated():
+    assert _definitions(SOURCE) == {3: None, 4: None, 5: None, 6: "size", 7: "size"}
+
+
+def test_a_check_that_cannot_pass_catches_nothing():
+    no_cases = _job(Change("justact/core/updates.py", 1, "", ""), 0.001)
+    with pytest.raises(SystemExit, match="does not pass without a mutant"):
+        _require_passing([no_cases], 1)
+
+
+def test_a_file_that_is_not_there(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["no-such-file"])
+    assert "'no-such-file'" in capsys.readouterr().err
