@@ -20,6 +20,12 @@ from justact.terminal import visible, visible_lines
 # Each command is a module, imported only when it runs, with `configure(parser)` and
 # `run(args) -> exit code`. Commands that share a module have `configure_NAME` and `run_NAME`.
 COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
+    "starting out": {
+        "init": ("init", "write a starter: an agreement, statements and tests"),
+        "import": ("importing", "turn a spreadsheet or a Brane workflow into Slick"),
+        "lsp": ("lsp", "serve an editor with diagnostics, formatting and hover"),
+        "completion": ("completion", "print a script that completes commands in a shell"),
+    },
     "policies": {
         "eval": ("evaluate", "print what policies make true"),
         "check": ("check", "say whether an action is valid, and list its effects"),
@@ -59,6 +65,9 @@ COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
         "status": ("status", "show what an agent knows"),
         "export": ("status", "write agents' journals as a sealed trace"),
         "serve": ("serve", "run an agent's node as a service, with or without a script"),
+        "backup": ("backups", "write a folder's keys, journals and assets to one private file"),
+        "restore": ("backups", "check a backup, and make a folder from it"),
+        "nats-config": ("nats_config", "write NATS servers' settings, and members' passwords"),
     },
 }
 EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 undecided"
@@ -75,7 +84,7 @@ class _Parser(argparse.ArgumentParser):
 def _overview() -> str:
     lines = []
     for group, commands in COMMANDS.items():
-        lines += [f"{group}:", *(f"  {name:<9} {text}" for name, (_, text) in commands.items()), ""]
+        lines += [f"{group}:", *(f"  {name:<11} {text}" for name, (_, text) in commands.items()), ""]
     return "\n".join([*lines, "`justact COMMAND --help` describes one command.", EXIT_CODES])
 
 
