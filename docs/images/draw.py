@@ -46,8 +46,8 @@ def draw(chromium: str) -> None:
         )
         page = browser.new_page(viewport={"width": 1000, "height": 800})
         page.goto(Path("report.html").resolve().as_uri())
-        bottom = page.evaluate("document.querySelector('figure').getBoundingClientRect().bottom")
-        page.set_viewport_size({"width": 1000, "height": round(bottom) + 14})
+        bottom = page.evaluate("document.querySelector('.finding').getBoundingClientRect().bottom")
+        page.set_viewport_size({"width": 1000, "height": round(bottom) + 8})
         page.screenshot(path=FOLDER / "report.png")
         page.set_viewport_size({"width": 1200, "height": 800})
         for name, svg in screens.items():

@@ -1,6 +1,8 @@
 """Traces that show what the built-in scenarios do not."""
 
-from justact import Scenario
+from contextlib import suppress
+
+from justact import RefusedError, Scenario
 from justact.scripts.simulation import Simulation
 from tests.auditing.authors import agree, enact, lines, message, read, state
 
@@ -75,4 +77,33 @@ def secretive():
 
     simulation = Simulation(scenario, 0)
     simulation.run()
+    return simulation.sandbox
+
+
+LEAVES = """
+lab writes scans.
+Reader reads scans if actor Reader and lab says (Reader may read until End) and { now < End }.
+Reader must (erase scans) by (7 days) if actor Reader and Reader says careful.
+error if error _.
+error (Agent is rude) if actor Agent and Agent says rude.
+"""
+
+
+def laboratory(amy, mode="enforce", **options):
+    """A system of edition 2 in which the lab lets Amy read for a month. `amy` is her script."""
+    scenario = Scenario(LEAVES, edition=2, office="board", mode=mode, **options)
+
+    @scenario.agent("lab")
+    async def lab(me):
+        await me.write("scans", "rows", await me.enact())
+        await me.state("amy may read until 2026-02-01.", name="leave")
+
+    @scenario.agent("amy")
+    async def script(me):
+        leave = await me.statement("amy may read until _", by="lab")
+        with suppress(RefusedError):
+            await amy(me, leave)
+
+    simulation = Simulation(scenario, 0)
+    assert not simulation.run().failures
     return simulation.sandbox

@@ -1,5 +1,7 @@
 """What both views are drawn from."""
 
+from collections import Counter
+
 import pytest
 
 from justact.core.statements import Statement
@@ -23,7 +25,9 @@ COSTLY = " ".join(f"n {i}." for i in range(3000)) + (
 
 def shown_whole(history):
     """Draws every view, and checks that each finding of the audit has one place in them."""
-    assert [entry.finding for entry in history.violations] == history.report.findings
+    assert Counter(id(f) for _, f in history.violations) == Counter(
+        map(id, history.report.findings)
+    )
     drawn = [line for entry in history.entries for line in entry_lines(history, entry)]
     assert all(line.text.plain.isprintable() for line in [*drawn, *summary_lines(history)])
     page = render(history)
@@ -67,7 +71,7 @@ def test_a_statement_is_known_from_its_arrival_until_it_is_forgotten(isolated):
 
 def test_an_unreadable_message_is_not_held_against_its_receiver(saved):
     history = load([saved(lines(state("bob", message("dan", "("), {"One": "amy"})))])
-    (violation,) = history.violations
+    ((violation, _),) = history.violations
     assert isinstance(violation.event, events.Flaw) and "by dan" in violation.event.message
 
 

@@ -78,7 +78,8 @@ async def test_the_first_screen_has_the_verdict_and_an_action_in_full(isolated):
         assert "✓ Well-behaved: 4 actions and 6 accesses" in user.rows[0]
         for part in (
             "Action st-antonius 1: permitted Actor st-antonius",
-            "✓ Valid yes ✓ Sourced yes ✓ Based yes",
+            "✓ Valid yes: keeps to the rules ✓ Sourced yes",
+            "✓ Based yes: its agreement was in force",
             f"st-antonius writes ({PATIENTS})",
             "agreement.slick by consortium (basis)",
             "actor st-antonius.",
@@ -87,8 +88,21 @@ async def test_the_first_screen_has_the_verdict_and_an_action_in_full(isolated):
         assert user.rows[-1].rstrip().endswith("q quit")
         await user.press("n")
         assert "There are no violations." in user.screen
-        await user.press("tab", "pagedown")
+        await user.press("tab", "pagedown", "pagedown")
         assert "(st-antonius patients-2024) executed." in user.details
+
+
+@piloted
+async def test_gossip_waits_for_its_key_and_is_an_agent_s_word(withdrawal):
+    async with User(withdrawal) as user:
+        assert "– berty withdrew consent" in user.screen and "(g: gossip)" in user.screen
+        assert not any(entry.is_gossip for entry in user.app.browser.shown)
+        await user.press("g", "slash", *"amy says it received consent", "enter")
+        assert "Nothing shows this but the word of amy." in user.details
+        await user.press("escape", "slash", *"withdrew", "enter", "enter", "enter")
+        assert "No longer stands: consent by berty was withdrawn" in user.details
+        await user.press("slash", *"bob enacted", "enter", "p")
+        assert "▼ bob reads" in user.details, "it is proved at the action's time"
 
 
 @piloted
@@ -124,7 +138,7 @@ async def test_an_access_leads_to_its_action_through_a_filter_and_back(rogue):
 async def test_filters_combine_and_clear(isolated):
     async with User(isolated) as user:
         everything = user.listed
-        await user.press("g", "a", *"amy", "enter")
+        await user.press("a", *"amy", "enter")
         assert user.listed == [
             "amy stated amy-count.slick",
             "amy stated amy-end.slick",
@@ -142,7 +156,7 @@ async def test_filters_combine_and_clear(isolated):
 @piloted
 async def test_search_looks_into_policies_and_errors(rogue):
     async with User(rogue) as user:
-        await user.press("g", "slash", *"and knows it")
+        await user.press("slash", *"and knows it")
         assert user.listed == ["dan stated dan-grab.slick", "dan enacted dan 1"]
         await user.press("escape", "slash", *"dan lacks")
         assert user.listed == ["dan enacted dan 1"]
@@ -156,7 +170,7 @@ async def test_the_proofs_of_an_error_and_an_effect(rogue):
         assert "○ not st-antonius says" in user.details
         await user.press("enter")
         assert "▶ error" in user.details and "controls" not in user.details
-        await user.press("escape", "enter", "down", "down", "p")
+        await user.press("escape", "enter", *["down"] * 4, "p")
         assert f"▼ dan reads ({PATIENTS}) [consortium," in user.details
 
 
@@ -222,7 +236,7 @@ async def test_tampering_and_refusals(tampered, sandbox_of, saved):
         assert user.details.startswith("✗ tampering:")
     async with User(saved(sandbox_of("amendment").trace())) as user:
         await user.press("d", *"num-pat", "enter", "slash", *"refused", "enter")
-        assert "⊘ amy could not read" in user.details and "no agreements" in user.details
+        assert "could not read" in user.details and "no agreements" in user.details
 
 
 @piloted
@@ -254,6 +268,7 @@ async def test_resizing_and_the_mouse(rogue):
     async with User(rogue) as user:
         await user.pilot.resize_terminal(20, 6)
         await user.pilot.resize_terminal(140, 45)
+        await user.press("g")
         await user.pilot.click("#events", offset=(8, 16))
         await user.press()
         assert user.selected.number == 17 and f"› dan reads ({PATIENTS})" in user.screen
@@ -265,7 +280,7 @@ async def test_100_000_events_cost_only_the_rows_in_sight(saved, monkeypatch):
     drawn, row = set(), user.app.browser._row
     monkeypatch.setattr(user.app.browser, "_row", lambda index: drawn.add(index) or row(index))
     async with user:
-        await user.press("end", "N")
+        await user.press("g", "end", "N")
         assert len(user.app.browser.shown) > 100_000 and len(drawn) < 200
         assert "It cites job 194, which was prohibited." in user.details
         await user.press("w")

@@ -24,7 +24,7 @@ def test_an_asset_keeps_its_accesses_their_actions_and_their_findings(cli, rogue
     assert [access["action"] for access in found["accesses"]] == ["st-antonius 1", "dan 1"]
     assert [action["name"] for action in found["actions"]] == ["st-antonius 1", "dan 1"]
     assert [finding["action"] for finding in found["findings"]] == ["dan 1", "dan 1"]
-    assert list(found["left_out"].values()) == [2, 1, 1, 0, 0]
+    assert list(found["left_out"].values()) == [2, 1, 1, 0, 0, 0, 0]
     assert "left_out" not in cli("audit", rogue, "--json").json
 
 

@@ -54,7 +54,7 @@ def test_the_verdict_comes_first_and_then_the_violations_in_plain_words(opened, 
     page = opened(rogue)
     assert texts(page, "h1, h2")[:5] == [
         "✗ 4 violations were found",
-        *("Violations", "Timeline", "Data flows", "Actions"),
+        *("In short", "Violations", "Who read each asset", "Timeline"),
     ]
     assert texts(page, ".finding h3") == [
         "1 dan took an action that was not permitted",
@@ -66,15 +66,51 @@ def test_the_verdict_comes_first_and_then_the_violations_in_plain_words(opened, 
     assert "dan lacks authorisation from st-antonius" in first
     assert f"“{PATIENTS}”, held by st-antonius" in second
     assert "not an agreement in force" in third
+    assert "To blame: dan. dan signed the action, which is ledger entry 3." in first
+    blame, reads, _, agreements, mode, alike = texts(page, ".answers dd")
+    assert "dan for 4 violations" in blame and "citing dan 1, which was prohibited" in reads
+    assert "amended-agreement.slick by consortium, approved by consortium" in agreements
+    assert mode.startswith("Yes. The mode is “observe”")
+    assert f"(dan stash) copy = {PATIENTS}" in alike
+
+
+def test_a_phone_shows_every_violation_of_the_timeline(opened, rogue):
+    page = opened(rogue)
+    page.set_viewport_size({"width": 390, "height": 800})
+    marks = [mark.bounding_box() for mark in page.locator("#timeline svg .violation:visible").all()]
+    assert len(marks) == 4 and all(mark["x"] + mark["width"] <= 390 for mark in marks)
+    assert page.evaluate(OVERFLOW) == 0
+
+
+def test_a_withdrawal_and_a_permission_that_ends(opened, withdrawal):
+    page = opened(withdrawal)
+    scan, count = texts(page, ".asset-reads")
+    for part in (
+        "amy read st-antonius berty-scan on 2026-01-01 00:00:00 UTC",
+        "✓ justified – no longer stands",
+        "berty stated amy may study (st-antonius berty-scan)",
+        "consent by berty was withdrawn",
+    ):
+        assert part in scan
+    assert "stands only before 2026-02-01" in count
+    assert "berty withdrew consent" in texts(page, "#ended li")[0]
+    assert "approved by surf" in texts(page, ".answers dd")[3]
+    assert page.evaluate(LOWEST_CONTRAST) >= 4.5
 
 
 def test_a_good_run_has_its_lanes_and_flows(opened, isolated):
     page = opened(isolated)
     assert texts(page, "h1") == ["✓ No violations were found"]
-    assert texts(page, ".lane text")[1:] == ["amy", "consortium", "dan", "st-antonius", "surf"]
+    assert texts(page, ".wide .lane text")[1:] == [
+        "amy",
+        "consortium",
+        "dan",
+        "st-antonius",
+        "surf",
+    ]
     for agent in ("amy", "surf"):
-        lane = page.locator(".lane", has_text=agent).locator("rect").bounding_box()
-        mark = page.locator("#timeline svg a", has_text=f"{agent} enacted").bounding_box()
+        lane = page.locator(".wide .lane", has_text=agent).locator("rect").bounding_box()
+        mark = page.locator("#timeline .wide a", has_text=f"{agent} enacted").bounding_box()
         assert lane["y"] < mark["y"] < lane["y"] + lane["height"]
     assert texts(page, ".flows tbody tr") == [
         f"st-antonius ✓ justified {PATIENTS} st-antonius ✓ justified",
@@ -86,8 +122,8 @@ def test_a_good_run_has_its_lanes_and_flows(opened, isolated):
 
 def test_nothing_rests_on_colour_and_all_text_is_legible(opened, rogue):
     page = opened(rogue)
-    assert all(re.fullmatch(r"[✓✗] [\w ]+", badge) for badge in texts(page, ".badge"))
-    assert texts(page, "#timeline svg .violation text") == ["✗"] * 4
+    assert all(re.fullmatch(r"[✓✗–] [\w ]+", badge) for badge in texts(page, ".badge"))
+    assert texts(page, "#timeline .wide svg .violation text") == ["✗"] * 4
     assert texts(page, "#flows svg .violation text") == ["✗"] * 2
     assert page.evaluate(LOWEST_CONTRAST) >= 4.5
     page.set_viewport_size({"width": 360, "height": 640})
@@ -98,7 +134,7 @@ def test_the_keyboard_leads_from_a_violation_to_the_policy(opened, rogue):
     page = opened(rogue)
 
     def tab_to(text):
-        for _ in range(30):
+        for _ in range(45):
             page.keyboard.press("Tab")
             if page.evaluate("document.activeElement.textContent") == text:
                 assert (
@@ -131,7 +167,7 @@ def test_what_is_unseen_altered_or_refused(opened, secretive, tampered, sandbox_
     assert "The record was altered" in texts(page, ".finding h3")[0]
     assert "intact" not in texts(page, "header")[0]
     page = opened(saved(sandbox_of("amendment").trace()))
-    assert "amy could not read" in texts(page, "#refusals li")[0]
+    assert "could not read" in texts(page, "#refusals li")[0]
 
 
 def test_hostile_names_stay_text(opened, saved):
@@ -151,7 +187,7 @@ def test_1000_actions_are_folded_and_a_link_unfolds_one(opened, saved):
     page = opened(saved(samples.busy(1000)))
     assert page.locator(".action").count() == 1000
     assert page.evaluate("document.documentElement.scrollHeight") < 8_000
-    assert page.locator("#timeline svg .violation").count() == 10
+    assert page.locator("#timeline .wide svg .violation").count() == 10
     page.locator(".finding a", has_text="job 97").first.click()
     page.locator(":target").wait_for(state="visible")
     assert "error (dan is barred)" in texts(page, ":target")[0]

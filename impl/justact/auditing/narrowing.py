@@ -4,12 +4,14 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from justact.auditing.obligations import AuditedVouching
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
+from justact.core.statements import Statement
 from justact.slick.printer import show_atom
 from justact.trace.events import Refused
 from justact_spec.slick.syntax import Fact
 
-_LISTS = ("findings", "actions", "accesses", "refusals", "withdrawals")
+_LISTS = ("findings", "actions", "accesses", "refusals", "withdrawals", "duties", "vouched")
 
 
 def attempts_on(asset: Fact) -> set[str]:
@@ -45,9 +47,8 @@ class Narrowed:
         whole = self.whole
         if self.is_whole:
             return whole
-        actions = list(filter(self._has_action, whole.actions))
+        actions, carried = self._actions, self._carried
         names = {action.name for action in actions}
-        carried = {each for a in actions if a.action for each in a.action.extra}
         return replace(
             whole,
             actions=actions,
@@ -55,12 +56,7 @@ class Narrowed:
             refusals=list(filter(self._has_refusal, whole.refusals)),
             findings=list(filter(self._has_finding, whole.findings)),
             duties=[duty for duty in whole.duties if duty.action in names],
-            vouched=[
-                each
-                for each in whole.vouched
-                if each.statement in carried
-                or (each.statement.author in self.agents and not self.assets)
-            ],
+            vouched=self._vouched,
             withdrawals=[
                 event
                 for event in whole.withdrawals
@@ -104,6 +100,22 @@ class Narrowed:
     def _cited(self) -> set[object]:
         return {_key(access.cited) for access in self._accesses if access.cited}
 
+    @cached_property
+    def _actions(self) -> list[AuditedAction]:
+        return list(filter(self._has_action, self.whole.actions))
+
+    @cached_property
+    def _carried(self) -> set[Statement]:
+        return {
+            each for audited in self._actions if audited.action for each in audited.action.extra
+        }
+
+    @cached_property
+    def _vouched(self) -> list[AuditedVouching]:
+        authors = () if self.assets else self.agents
+        vouched = self.whole.vouched
+        return [v for v in vouched if v.statement in self._carried or v.statement.author in authors]
+
     def _has_action(self, action: AuditedAction) -> bool:
         """An action that no trace shows may be about any asset."""
         unknown = not self.assets or action.permitted is None
@@ -121,6 +133,8 @@ class Narrowed:
             return self._has_access(finding.access)
         if finding.action:
             return self._has_action(finding.action)
-        if finding.kind == "unreadable-message":
+        if finding.kind == "ungrounded" and any(v.place == finding.place for v in self._vouched):
+            return True
+        if finding.kind in ("unreadable-message", "leak", "ungrounded"):
             return not self.assets and (not finding.blames or self._has_agent(*finding.blames))
         return True

@@ -17,6 +17,11 @@ _ANSWER = {True: "yes", False: "NO", None: "?"}
 _VERDICT = {True: "permitted", False: "PROHIBITED", None: "undecided"}
 _WIDEST_COLUMN = 48
 _FACTS_SHOWN = 12
+_NOUNS = {
+    "accesses": ("access", "accesses"),
+    "duties": ("duty", "duties"),
+    "vouched": ("vouched fact",),
+}
 EDITION_1 = "Edition 1: no statement, replaced agreement or permitted action can be taken back."
 Speaker: TypeAlias = Callable[[str, str], str]
 
@@ -30,6 +35,8 @@ def summary(report: Report) -> str:
     actions = counted(len(report.actions), "action")
     totals = f"{actions} and {counted(len(report.accesses), 'access', 'accesses')}"
     if report.well_behaved is None:
+        if report.excerpt:
+            return f"Undecided: no misbehaviour in {totals}, but evidence is only an excerpt."
         undecided = sum(action.permitted is None for action in report.actions)
         undecided = undecided or sum(access.justified is None for access in report.accesses)
         return f"Undecided: no misbehaviour in {totals}, but no verdict on {undecided:,}."
@@ -121,6 +128,15 @@ def blame_text(finding: Finding) -> str:
     )
 
 
+def _caution(finding: Finding) -> Iterator[str]:
+    """The causes of an error name each text's author, whether or not that author signed it."""
+    known = finding.action.known if finding.action and not finding.access else None
+    if known and known.verdict.valid is False and not known.verdict.sourced:
+        problem = known.slot.epoch.statement_problem
+        if names := [text.name for copy, text in known.carried() if problem(copy, text)]:
+            yield f"nothing proves who wrote {', '.join(names)}, whichever author is named below"
+
+
 def _action_row(action: AuditedAction) -> list[str]:
     verdict = action.verdict
     criteria = (verdict.valid, verdict.sourced, verdict.based) if verdict else (None,) * 3
@@ -171,8 +187,8 @@ def left_out_lines(view: Narrowed) -> Iterator[str]:
     wanted = {"asset": list(map(show_atom, view.assets)), "agent": list(view.agents)}
     scope = " and ".join(f"the {noun} {' or '.join(some)}" for noun, some in wanted.items() if some)
     rest = [
-        counted(count, "access" if plural == "accesses" else plural[:-1], plural)
-        for plural, count in view.left_out.items()
+        counted(count, *_NOUNS.get(name, (name[:-1],)))
+        for name, count in view.left_out.items()
         if count
     ]
     yield visible(f"Narrowed to {scope}. Left out: {', '.join(rest) or 'nothing'}.")
@@ -200,7 +216,7 @@ def report_lines(whole: Report | Narrowed) -> Iterator[str]:
     findings = []
     for finding in report.findings:
         findings += [f"{finding.place}: {finding.message}"]
-        findings += [f"    {detail}" for detail in finding.details]
+        findings += [f"    {detail}" for detail in (*_caution(finding), *finding.details)]
         findings += [f"    {blame_text(finding)}"] if report.system else []
     yield from _section("Findings", findings)
     yield from _section("Not seen", report.gaps)

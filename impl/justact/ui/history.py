@@ -1,7 +1,8 @@
 """An audit together with its events, numbered and linked for browsing."""
 
+from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -10,18 +11,21 @@ from typing import Literal, TypeAlias
 from justact.api.audits import report_on
 from justact.auditing.findings import unreadable_statement
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
+from justact.auditing.text import speakers
 from justact.auditing.traces import Progress
 from justact.core.statements import Statement
 from justact.slick.printer import sorted_facts
 from justact.trace import events
 from justact.trace.events import Event
+from justact.ui.authorship import Authorship
+from justact.ui.forks import Observed, branch_starts
 from justact_spec.slick.syntax import Fact
 
-Status: TypeAlias = Literal["violation", "undecided", "refused", "good", "neutral"]
-_Observed: TypeAlias = tuple[Event, AuditedAction | AuditedAccess | None]
+Status: TypeAlias = Literal["violation", "undecided", "refused", "ended", "good", "neutral"]
+"""`ended` is for what lapsed or was withdrawn, which is nobody's fault."""
 
 STATUS_OF: dict[bool | None, Status] = {True: "good", False: "violation", None: "undecided"}
-WORST_FIRST: tuple[Status, ...] = ("violation", "undecided", "refused", "good", "neutral")
+WORST_FIRST: tuple[Status, ...] = ("violation", "undecided", "refused", "ended", "good", "neutral")
 
 _GOSSIP = (events.Sent, events.Received, events.Opened, events.Saw, events.Offered, events.Forgot)
 
@@ -33,7 +37,11 @@ class Entry:
     number: int
     event: Event
     subject: AuditedAction | AuditedAccess | None
-    finding: Finding | None
+    findings: Sequence[Finding] = ()
+    branch: int = 0
+    """From 1, if the traces show several histories."""
+    word_of: str | None = None
+    """On whose word alone it rests, in a signed trace."""
 
     @property
     def action(self) -> AuditedAction | None:
@@ -42,12 +50,14 @@ class Entry:
 
     @property
     def status(self) -> Status:
-        if self.finding:
+        if self.findings:
             return "violation"
         if isinstance(self.subject, AuditedAccess):
             return STATUS_OF[self.subject.justified]
         if self.subject and isinstance(self.event, events.Enacted):
-            return STATUS_OF[self.subject.permitted]
+            return "ended" if self.subject.lapsed else STATUS_OF[self.subject.permitted]
+        if isinstance(self.event, events.Withdrew):
+            return "ended"
         return "refused" if isinstance(self.event, events.Refused) else "neutral"
 
     @property
@@ -62,6 +72,8 @@ def statements_of(event: Event) -> tuple[Statement, ...]:
             return (event.statement,)
         case events.Agreed():
             return event.agreements
+        case events.Withdrew():
+            return tuple(event.statements)
         case events.Opened():
             return (event.evidence.action.basis, *event.evidence.action.extra)
     return ()
@@ -79,13 +91,15 @@ def agents_of(event: Event) -> tuple[str, ...]:
             names = ()
         case events.Sent():
             names = (event.agent, *(event.to or ()))
+        case events.Leaked():
+            names = (event.agent, event.receiver)
         case events.Received():
             names = (event.agent, event.sender)
         case events.Accessed() | events.Offered():
             names = (event.agent, event.holder)
         case events.Refused():
             # An entry of the ledger is refused by all alike, whoever recorded it first.
-            names = (event.agent, event.by) if event.agent is not None else ()
+            names = (event.agent, event.by) if event.backing != "ledger" else ()
         case _:
             names = (event.agent,)
     return tuple(name for name in names if name is not None)
@@ -93,25 +107,35 @@ def agents_of(event: Event) -> tuple[str, ...]:
 
 def assets_of(entry: Entry) -> Iterator[Fact]:
     """The asset of an access or an offer, or those in an action's effects."""
-    if isinstance(entry.event, events.Accessed | events.Offered):
+    if isinstance(entry.event, events.Accessed | events.Offered | events.Erased):
         yield entry.event.asset
     elif entry.action and isinstance(entry.event, events.Enacted):
         yield from (effect[2] for effect in entry.action.effects)
 
 
 class History:
-    """`roster_given` says whether the keys were checked against a roster from elsewhere."""
+    """`roster_given` says whether the keys were checked against a roster from elsewhere.
+
+    `at` is the time until which the auditor vouches that the traces are current.
+    """
 
     def __init__(
-        self, traces: Sequence[str], report: Report, entries: list[Entry], roster_given: bool
+        self,
+        traces: Sequence[str],
+        report: Report,
+        entries: list[Entry],
+        roster_given: bool,
+        at: int | None = None,
     ) -> None:
         self.traces = ["<stdin>" if path == "-" else path for path in traces]
         self.report = report
         self.entries = entries
         self.roster_given = roster_given
+        self.at = at
         # Actions and accesses are mutable and cannot be hashed, so they go by identity.
         self._entry_of: dict[int, Entry] = {}
         self._accesses: dict[int, list[Entry]] = {}
+        self._falls: dict[int, str | None] = {}
         for entry in entries:
             if isinstance(entry.event, events.Enacted | events.Accessed):
                 self._entry_of[id(entry.subject)] = entry
@@ -124,9 +148,46 @@ class History:
     def accesses_citing(self, action: AuditedAction) -> Sequence[Entry]:
         return self._accesses.get(id(action), ())
 
+    def fall_of(self, action: AuditedAction) -> str | None:
+        """Why it no longer stands, without the advice to its actor."""
+        if id(action) not in self._falls:
+            fall = action.fall
+            self._falls[id(action)] = fall and (fall.rpartition("; ")[0] or fall)
+        return self._falls[id(action)]
+
     @cached_property
-    def violations(self) -> list[Entry]:
-        return [entry for entry in self.entries if entry.finding]
+    def fallen(self) -> list[Entry]:
+        return [self.entry_of(action) for action in self.report.actions if self.fall_of(action)]
+
+    def ended_by(self, withdrawal: Entry) -> list[Entry]:
+        """The actions that no longer stand, and carry a copy that this entry takes back."""
+        event = withdrawal.event
+        assert isinstance(event, events.Withdrew)
+        found = (self._fallen_by_tag.get((event.agent, tag), ()) for tag in event.tags)
+        entries = {entry: None for each in found for entry in each}
+        return [entry for entry in entries if entry.branch == withdrawal.branch]
+
+    @cached_property
+    def _fallen_by_tag(self) -> dict[tuple[str, str], list[Entry]]:
+        found = defaultdict(list)
+        for entry in self.fallen:
+            known = entry.action.known if entry.action else None
+            for citation, statement in known.carried() if known else ():
+                found[statement.author, citation.tag].append(entry)
+        return found
+
+    @cached_property
+    def authorship(self) -> Authorship:
+        return Authorship([entry.event for entry in self.entries], self.report.system is not None)
+
+    @cached_property
+    def violations(self) -> list[tuple[Entry, Finding]]:
+        return [(entry, finding) for entry in self.entries for finding in entry.findings]
+
+    @cached_property
+    def branches(self) -> int:
+        """How many histories there are, or 0 without a fork."""
+        return max((entry.branch for entry in self.entries), default=0)
 
     @cached_property
     def agents(self) -> list[str]:
@@ -138,39 +199,58 @@ class History:
         return sorted_facts({asset for entry in self.entries for asset in assets_of(entry)})
 
 
-def _entries(observed: Iterable[_Observed], findings: Iterable[Finding]) -> Iterator[Entry]:
-    """An unreadable message gets an entry of its own, or it would seem its receiver's fault."""
-    of_subjects: dict[int, Finding] = {}
+def _sole_witness(event: Event, subject: AuditedAction | AuditedAccess | None) -> str | None:
+    match event:
+        case events.Refused():
+            return event.by if event.backing == "word" else None
+        case events.Accessed() if isinstance(subject, AuditedAccess):
+            return subject.word_of if event.agent != event.holder else None
+        case events.Crashed() | events.Restarted() | events.Erased():
+            return event.agent
+    return event.agent if isinstance(event, _GOSSIP) else None
+
+
+def _entries(observed: Sequence[Observed], report: Report) -> Iterator[Entry]:
+    """Each finding goes with exactly one entry.
+
+    An unreadable message gets an entry of its own, or it would seem its receiver's fault. So does
+    a broken duty, at the end, since its action was permitted.
+    """
+    of_subjects: defaultdict[int, list[Finding]] = defaultdict(list)
     of_places: defaultdict[tuple[str, str], deque[Finding]] = defaultdict(deque)
-    for finding in findings:
-        if subject := finding.access or finding.action:
-            of_subjects[id(subject)] = finding
+    for finding in report.findings:
+        if about := finding.access or (finding.kind == "prohibited-action" and finding.action):
+            of_subjects[id(about)].append(finding)
         else:
-            of_places[finding.place, finding.message].append(finding)
-    numbers = count(1)
-    reported: set[Statement] = set()
-    for event, subject in observed:
-        found = None
+            words = "" if finding.kind == "leak" else finding.message
+            of_places[finding.place, words].append(finding)
+    numbers, starts, speaker = count(1), branch_starts(observed), speakers(report)
+
+    def alone(finding: Finding) -> Entry:
+        flaw = events.Flaw(finding.place, finding.kind, finding.message)
+        return Entry(next(numbers), flaw, None, [finding])
+
+    for index, (event, subject) in enumerate(observed):
         if isinstance(event, events.Flaw):
-            waiting = of_places[event.place, event.message]
-            found = waiting.popleft() if waiting else None
-        elif isinstance(event, events.Enacted | events.Accessed):
-            found = of_subjects.get(id(subject))
-        yield Entry(next(numbers), event, subject, found)
+            # A later branch repeats the flaws of the lines that it shares.
+            if waiting := of_places.get((event.place, event.message)):
+                yield alone(waiting.popleft())
+            continue
+        judged = isinstance(event, events.Enacted | events.Accessed)
+        found = of_subjects.get(id(subject), ()) if judged else ()
+        if isinstance(event, events.Leaked) and (waiting := of_places.get((event.place, ""))):
+            found = [waiting.popleft()]
+        branch = 1 + bisect_right(starts, index) if starts else 0
+        witness = _sole_witness(event, subject) if report.system else None
+        word_of = witness and speaker(event.place, witness)
+        yield Entry(next(numbers), event, subject, found, branch, word_of)
+        carrier = event.evidence.action.actor if isinstance(event, events.Opened) else None
         for statement in statements_of(event):
-            if statement.problem is None or statement in reported:
-                continue
-            carriers = (
-                [None, event.evidence.action.actor] if isinstance(event, events.Opened) else [None]
-            )
-            messages = [unreadable_statement(event.place, statement, c).message for c in carriers]
-            if queue := next(
-                filter(None, (of_places.get((event.place, m)) for m in messages)), None
-            ):
-                found = queue.popleft()
-                reported.add(statement)
-                flaw = events.Flaw(event.place, found.kind, found.message)
-                yield Entry(next(numbers), flaw, None, found)
+            for each in (None, carrier) if statement.problem else ():
+                message = unreadable_statement(event.place, statement, each).message
+                if waiting := of_places.get((event.place, message)):
+                    yield alone(waiting.popleft())
+    yield from (alone(finding) for waiting in of_places.values() for finding in waiting)
 
 
 def load(
@@ -180,6 +260,6 @@ def load(
     at: int | None = None,
 ) -> History:
     """Audit traces, and keep their events."""
-    observed: list[_Observed] = []
+    observed: list[Observed] = []
     report = report_on(traces, roster, progress, lambda *seen: observed.append(seen), at)
-    return History(traces, report, list(_entries(observed, report.findings)), roster is not None)
+    return History(traces, report, list(_entries(observed, report)), roster is not None, at)

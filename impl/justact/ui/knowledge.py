@@ -27,6 +27,8 @@ def knowledge_of(history: History, agent: str, moment: Entry) -> Knowledge:
     known = Knowledge()
     for entry in islice(history.entries, moment.number):
         event = entry.event
+        if moment.branch not in (0, entry.branch):
+            continue
         if isinstance(event, events.Agreed):
             known.agreements = event.agreements
             for statement in event.agreements:
@@ -47,6 +49,8 @@ def _learn(history: History, known: Knowledge, entry: Entry) -> None:
         case events.Enacted() | events.Opened() | events.Saw() if entry.action:
             known.actions.setdefault(history.entry_of(entry.action).number, entry)
         case events.Accessed() | events.Offered():
+            known.assets[event.asset] = entry
+        case events.Erased():
             known.assets[event.asset] = entry
         case events.Crashed() | events.Restarted():
             known.down = isinstance(event, events.Crashed)

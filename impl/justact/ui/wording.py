@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from justact.auditing.report import AuditedAccess, AuditedAction
-from justact.auditing.text import counted, withdrawal_text
+from justact.auditing.report import AuditedAccess, AuditedAction, Finding
+from justact.auditing.text import counted
+from justact.core.documents import Receipt, Writing
 from justact.core.judge import Verdict
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom
+from justact.slick.values import SECOND, show_instant
 from justact.trace import events
 from justact.trace.events import Event
 from justact.ui.history import Entry, History, Status
@@ -16,12 +18,22 @@ MARKS: dict[Status, str] = {
     "violation": "✗",
     "undecided": "?",
     "refused": "⊘",
+    "ended": "–",
     "good": "✓",
     "neutral": " ",
 }
 PERMISSION = {True: "permitted", False: "prohibited", None: "undecided"}
 JUSTIFICATION = {True: "justified", False: "not justified", None: "undecided"}
 PAST_TENSE = {"reads": "read", "writes": "wrote"}
+MEANINGS = {
+    "Valid": "keeps to the rules",
+    "Sourced": "its statements were made, and count",
+    "Based": "its agreement was in force",
+}
+LAPSED = (
+    "It was permitted when its actor signed it, but the ledger changed just before it got there. "
+    "It opens nothing, and is nobody’s fault."
+)
 
 _LONGEST_NAME = 120
 
@@ -48,8 +60,40 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
-def titled(statement: Statement) -> str:
-    return f"{clipped(statement.name)} by {clipped(statement.author)}"
+def byline(history: History, statement: Statement) -> str:
+    author = clipped(statement.author)
+    proven = history.authorship.proves(statement)
+    return f"by {author}" if proven else f"(unproved; it only claims to be {author}’s)"
+
+
+def titled(history: History, statement: Statement) -> str:
+    return f"{clipped(statement.name)} {byline(history, statement)}"
+
+
+def caution(history: History, audited: AuditedAction | None) -> str:
+    """To go before an explanation, which names each text's supposed author."""
+    action = audited.action if audited else None
+    carried = (action.basis, *action.extra) if action else ()
+    names = listed(each.name for each in carried if not history.authorship.proves(each))
+    return names and f"Nothing proves who wrote {names}, whichever author is named below."
+
+
+def branch_letter(branch: int) -> str:
+    """Empty for an event of no branch."""
+    return str(branch) if branch > 26 else chr(64 + branch) * bool(branch)
+
+
+def moment(time: int) -> str:
+    """To the second: `2026-01-31 12:00:00 UTC`."""
+    day, _, clock = show_instant(time - time % SECOND).removesuffix("Z").partition("T")
+    return f"{day} {clock or '00:00:00'} UTC"
+
+
+def time_of(entry: Entry) -> str:
+    """The signed time of an action or an access, if it has one."""
+    judged = isinstance(entry.event, events.Enacted | events.Accessed)
+    time = entry.subject.time if entry.subject and judged else None
+    return "" if time is None else moment(time)
 
 
 def _who(agent: str | None, unnamed: str = "everyone") -> str:
@@ -75,11 +119,12 @@ def sentence(event: Event) -> str:
         case events.RosterChanged():
             return "the roster changed"
         case events.Withdrew():
-            return withdrawal_text(event)
+            names = listed(statement.name for statement in event.statements)
+            return f"{_who(event.agent)} withdrew {names or 'a statement that no trace shows'}"
         case events.Fulfilled(_, agent, count):
             return f"{_who(agent)} declared {counted(count, 'duty', 'duties')} done"
         case events.Erased(_, agent, asset):
-            return f"{_who(agent)} says that it erased {clipped(show_atom(asset))}"
+            return f"{_who(agent)} erased {clipped(show_atom(asset))}"
         case events.Leaked(_, agent, receiver):
             return f"{_who(agent)} leaked a confidential statement to {_who(receiver)}"
         case events.Committed(_, agent):
@@ -102,13 +147,25 @@ def sentence(event: Event) -> str:
             return f"{kind.replace('-', ' ')}: {clipped(message, 300)}"
 
 
+def told(entry: Entry) -> str:
+    """The sentence, as the word of whomever it rests on."""
+    text = sentence(entry.event)
+    if entry.word_of is None:
+        return text
+    witness = clipped(entry.word_of)
+    if getattr(entry.event, "agent", None) == entry.word_of:
+        return f"{witness} says it{text.removeprefix(witness)}"
+    return f"{witness} says that {text}"
+
+
 def outcome(entry: Entry) -> str:
     """The word that goes with an entry's mark."""
     if isinstance(entry.subject, AuditedAccess):
-        return JUSTIFICATION[entry.subject.justified]
+        disputed = entry.findings and entry.subject.justified is not False
+        return JUSTIFICATION[entry.subject.justified] + (", but disputed" if disputed else "")
     if entry.subject and isinstance(entry.event, events.Enacted):
-        return PERMISSION[entry.subject.permitted]
-    return "" if entry.status == "neutral" else entry.status
+        return "lapsed" if entry.subject.lapsed else PERMISSION[entry.subject.permitted]
+    return {"neutral": "", "ended": "withdrawn"}.get(entry.status, entry.status)
 
 
 def criteria(audited: AuditedAction) -> list[Criterion]:
@@ -119,10 +176,7 @@ def criteria(audited: AuditedAction) -> list[Criterion]:
         return [Criterion(name, None, unseen) for name in ("Valid", "Sourced", "Based")]
     sources = "Each statement in it was made by its author."
     if not verdict.sourced:
-        claims = (
-            f"{clipped(each.author)} stated {clipped(each.name)}" for each in verdict.unstated
-        )
-        sources = f"There is no valid evidence that {listed(claims)}."
+        sources = " ".join(_why_void(audited, each) for each in verdict.unstated[:8])
     in_force = "was" if verdict.based else "was not"
     basis = f"Its basis, {clipped(action.basis.name)}, {in_force} agreed at that moment."
     return [
@@ -132,8 +186,37 @@ def criteria(audited: AuditedAction) -> list[Criterion]:
     ]
 
 
+def explained(finding: Finding) -> str:
+    """Its message, with the meaning of the criteria that an action fails."""
+    verdict = (
+        finding.action.verdict if finding.action and finding.kind == "prohibited-action" else None
+    )
+    if verdict is None:
+        return clipped(finding.message, 300)
+    failed = {
+        "it breaks the rules": verdict.valid is False,
+        "a statement in it does not count": not verdict.sourced,
+        "its agreement was not in force": not verdict.based,
+    }
+    return f"{clipped(finding.message, 300)} ({listed(key for key in failed if failed[key])})"
+
+
+def _why_void(audited: AuditedAction, statement: Statement) -> str:
+    name, author = clipped(statement.name), clipped(statement.author)
+    if known := audited.known:
+        ledger, position = known.ledger, known.slot.position
+        for citation in (citation for citation, each in known.carried() if each == statement):
+            if known.slot.epoch.statement_problem(citation, statement) or not known.slot.mark:
+                continue
+            if ledger.is_agreement(citation, statement, position):
+                return f"The agreement {name} was not in force."
+            if at := ledger.withdrawn_at(citation, statement, position):
+                return f"At ledger entry {at:,}, {author} had withdrawn {name}."
+    return f"There is no valid evidence that {author} stated {name}."
+
+
 def _validity(action: Action, verdict: Verdict) -> str:
-    if unreadable := [titled(message) for message in action.payload if message.problem]:
+    if unreadable := [message.name for message in action.payload if message.problem]:
         return f"It carries text that is not a safe policy: {listed(unreadable)}."
     if verdict.valid is None:
         return "Its rules take more work to evaluate than is allowed."
@@ -153,10 +236,43 @@ def grounds(access: AuditedAccess) -> str:
     if access.cited.permitted is None:
         return "which has no verdict"
     if not access.cited.permitted:
-        return "which was prohibited"
+        return "which had lapsed" if access.cited.lapsed else "which was prohibited"
     if access.justified:
         return "which was permitted and has this effect"
-    return "which was permitted but does not have this effect"
+    if access.event.effect not in access.cited.effects:
+        return "which was permitted but does not have this effect"
+    if access.justified is None:
+        return f"which was permitted, but {access.reason}"
+    return f"which did not justify it at that moment: {cause(access.cited, access.reason)}"
+
+
+def cause(audited: AuditedAction, reason: str | None) -> str:
+    """Why an action does not stand, without its name and the advice to its actor."""
+    text = (reason or "").removeprefix(f"{audited.name} no longer stands: ")
+    return text.rpartition("; ")[0] or text
+
+
+def backing(entry: Entry) -> str:
+    """What shows that an access or a refusal took place. It is empty in an unsigned trace."""
+    if entry.word_of:
+        return f"Nothing shows this but the word of {clipped(entry.word_of)}."
+    match entry.event:
+        case events.Refused(backing="ledger"):
+            return "The rules of the ledger refuse this entry. Anyone could have sent it."
+        case events.Refused(agent=agent, by=by, backing="signed"):
+            return f"{_who(agent)} signed the request, and {_who(by)} signed the refusal."
+        case events.Accessed(agent=agent, holder=holder, proof=Receipt()):
+            return f"{_who(agent)} signed the request, and {_who(holder)} a receipt with the time."
+        case events.Accessed(agent=agent, proof=Writing()):
+            return f"{_who(agent)} signed the write into the ledger. Its time is the writer’s word."
+        case events.Accessed(agent=agent, holder=holder, proof=events.Testimony()):
+            journals = "records it" if agent == holder else "both journals record it"
+            return f"{_who(agent)} signed the request, and {journals}."
+    return ""
+
+
+def approval(event: events.Agreed | events.RosterChanged) -> str:
+    return f"approved by {listed(event.approvers, 30) or 'nobody that the record names'}"
 
 
 def contents(event: events.Accessed) -> str:
@@ -168,6 +284,13 @@ def provenance(history: History) -> str:
     report = history.report
     if report.system is None:
         return "The record is not signed."
+    if report.excerpt:
+        return "The record is an excerpt, which can show a fault but not that there is none."
+    if history.branches:
+        return (
+            f"The record shows {history.branches} histories that cannot all be true. Each branch "
+            "is audited and listed in full, so what they share appears in each."
+        )
     if not report.signed:
         return "The record fails its checks, so it may be altered or incomplete."
     sealed = f"The record is intact and sealed by {listed(report.witnesses, 30)}."

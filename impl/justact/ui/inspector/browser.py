@@ -22,9 +22,9 @@ from justact.ui.inspector import dialogs
 from justact.ui.inspector.details import entry_lines, errors_of, summary_lines
 from justact.ui.inspector.filters import Filter, Sieve
 from justact.ui.inspector.keys import BINDINGS, help_lines
-from justact.ui.inspector.lines import FAINT, STATUS_STYLES, Question, mark, plain, say
+from justact.ui.inspector.lines import FAINT, HEADING, STATUS_STYLES, Question, mark, plain, say
 from justact.ui.inspector.widgets import Listing, Sheet
-from justact.ui.wording import MARKS, clipped, sentence
+from justact.ui.wording import MARKS, branch_letter, clipped, told
 
 
 class Browser(Screen[None]):
@@ -42,7 +42,7 @@ class Browser(Screen[None]):
         self._search = Input(placeholder="Search events and policies", id="search", compact=True)
         self._status = Static(id="status")
         self._anchor = 0
-        self.shown = history.entries
+        self.shown = self._sieve.passing(self._filter)
 
     @property
     def selected(self) -> Entry | None:
@@ -72,10 +72,9 @@ class Browser(Screen[None]):
         entry = self.shown[index]
         number = plain(f"{entry.number:>{len(str(len(self._history.entries)))}} ", FAINT)
         style = FAINT if entry.is_gossip else "" if entry.status == "good" else None
-        words = plain(
-            sentence(entry.event), STATUS_STYLES[entry.status] if style is None else style
-        )
-        return number + mark(entry.status) + words
+        words = plain(told(entry), STATUS_STYLES[entry.status] if style is None else style)
+        branch = plain(f"{branch_letter(entry.branch):1} " * bool(self._history.branches), HEADING)
+        return number + branch + mark(entry.status) + words
 
     def _apply(self, wanted: Filter) -> None:
         """Lists what passes, and selects the event nearest to the one that was selected."""
@@ -90,8 +89,11 @@ class Browser(Screen[None]):
     def _describe(self) -> None:
         entry = self.selected
         if entry is None:
-            cause = "No event passes the filters." if str(self._filter) else "There are no events."
-            self._sheet.show([say(cause, FAINT)])
+            cause = (
+                "No event passes the filters." if self._history.entries else "There are no events."
+            )
+            hint = "Gossip is hidden; g shows it." * (not self._filter.gossip)
+            self._sheet.show([say(cause, FAINT), say(hint, FAINT)])
         else:
             self._sheet.show(entry_lines(self._history, entry))
         if entry and not self._search.has_focus:
@@ -99,10 +101,13 @@ class Browser(Screen[None]):
         total = counted(len(self._history.entries), "event")
         if str(self._filter):
             total = f"{len(self.shown):,} of {total}: {self._filter} (esc clears)"
+        elif len(self.shown) < len(self._history.entries):
+            total = f"{len(self.shown):,} of {total} (g: gossip)"
         parts = [total]
-        if entry and entry.finding:
+        if entry and entry.findings:
             violations = self._history.violations
-            parts.append(f"violation {violations.index(entry) + 1:,} of {len(violations):,}")
+            first = bisect_left(violations, entry.number, key=lambda pair: pair[0].number)
+            parts.append(f"violation {first + 1:,} of {len(violations):,}")
         if entry:
             parts.append(clipped(entry.event.place, 40))
         self._status.update(plain(" · ".join(parts)))
@@ -117,7 +122,8 @@ class Browser(Screen[None]):
         if self.selected:
             self._trail.append((self.selected, self._filter))
         self._anchor, index = entry.number, self._index_of(entry.number)
-        self._apply(self._filter if self.shown[index : index + 1] == [entry] else Filter())
+        listed = self.shown[index : index + 1] == [entry]
+        self._apply(self._filter if listed else Filter(gossip=entry.is_gossip))
         self._list.focus()
 
     def action_back(self) -> None:
@@ -129,7 +135,7 @@ class Browser(Screen[None]):
 
     def action_violation(self, direction: int) -> None:
         here = self.selected.number if self.selected else 0
-        found = [entry for entry in self.shown if entry.finding][::direction]
+        found = [entry for entry in self.shown if entry.findings][::direction]
         if found:
             self._go_to(next((e for e in found if (e.number - here) * direction > 0), found[0]))
         elif self._history.violations:
@@ -165,7 +171,7 @@ class Browser(Screen[None]):
         )
 
     def _prove(self, question: Question) -> None:
-        self.app.push_screen(dialogs.ProofReader(question, self._history.report.bounds))
+        self.app.push_screen(dialogs.ProofReader(self._history, question))
 
     def _pick(self, title: str, labels: Sequence[str], then: Callable[[int], None]) -> None:
         picker = dialogs.Picker(title, labels)
@@ -230,7 +236,7 @@ class Browser(Screen[None]):
             case Question():
                 self._prove(message.link)
             case Statement():
-                self.app.push_screen(dialogs.statement_reader(message.link))
+                self.app.push_screen(dialogs.statement_reader(self._history, message.link))
 
     def action_knowledge(self) -> None:
         if self.selected and self._history.agents:
@@ -241,7 +247,9 @@ class Browser(Screen[None]):
     def action_summary(self) -> None:
         title = f"Audit of {', '.join(self._history.traces)}"
         keys = "enter go to the event   esc close"
-        self.app.push_screen(dialogs.Reader(title, summary_lines(self._history), keys), self._go_to)
+        self.app.push_screen(
+            dialogs.Reader(self._history, title, summary_lines(self._history), keys), self._go_to
+        )
 
     def action_help(self) -> None:
-        self.app.push_screen(dialogs.Reader("Keys", help_lines()))
+        self.app.push_screen(dialogs.Reader(self._history, "Keys", help_lines()))

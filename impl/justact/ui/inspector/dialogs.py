@@ -1,6 +1,7 @@
 """The windows that open over the list of events."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import ClassVar, Generic, TypeVar
 
 from rich.text import Text
@@ -15,11 +16,20 @@ from justact.core.statements import Statement
 from justact.slick.explain import Explanation
 from justact.ui.history import Entry, History, agents_of
 from justact.ui.inspector.details import knowledge_lines
-from justact.ui.inspector.lines import FAINT, Branch, Line, Question, plain, say, source
+from justact.ui.inspector.lines import (
+    FAINT,
+    STATUS_STYLES,
+    Branch,
+    Line,
+    Question,
+    plain,
+    say,
+    source,
+)
 from justact.ui.inspector.proofs import answer, answer_lines
 from justact.ui.inspector.widgets import Listing, Sheet
-from justact.ui.wording import clipped, sentence, titled
-from justact_spec.slick.syntax import Bounds, Fact
+from justact.ui.wording import caution, clipped, titled, told
+from justact_spec.slick.syntax import Fact
 
 T = TypeVar("T")
 
@@ -46,8 +56,11 @@ class Dialog(ModalScreen[T | None], Generic[T]):
 class Reader(Dialog[Entry]):
     """Lines to read. Following a link to an event closes it with that event."""
 
-    def __init__(self, title: str, lines: Iterable[Line] = (), keys: str = "esc close") -> None:
+    def __init__(
+        self, history: History, title: str, lines: Iterable[Line] = (), keys: str = "esc close"
+    ) -> None:
         super().__init__(title, keys)
+        self._history = history
         self._lines = lines
 
     def on_mount(self) -> None:
@@ -59,18 +72,18 @@ class Reader(Dialog[Entry]):
         if isinstance(message.link, Entry):
             self.dismiss(message.link)
         elif isinstance(message.link, Statement):
-            self.app.push_screen(statement_reader(message.link))
+            self.app.push_screen(statement_reader(self._history, message.link))
 
 
-def statement_reader(statement: Statement) -> Reader:
-    return Reader(titled(statement), source(statement))
+def statement_reader(history: History, statement: Statement) -> Reader:
+    return Reader(history, titled(history, statement), source(statement))
 
 
 class ProofReader(Dialog[None]):
-    def __init__(self, question: Question, bounds: Bounds) -> None:
+    def __init__(self, history: History, question: Question) -> None:
         keys = "enter fold   ● stated fact   ○ absent fact or check   esc close"
         super().__init__(f"Proof in action {clipped(question.action.name)}", keys)
-        self._question, self._bounds = question, bounds
+        self._question, self._caution = question, caution(history, question.action)
         self._found: Explanation | str = ""
         self._folded: set[Fact] = set()
 
@@ -80,11 +93,13 @@ class ProofReader(Dialog[None]):
 
     @work(thread=True)
     def _explain(self) -> None:
-        self._found = answer(self._question, self._bounds)
+        self._found = answer(self._question)
         self.call_later(self._draw)
 
     def _draw(self) -> None:
-        self.query_one(Sheet).show(answer_lines(self._found, self._folded), keep_place=True)
+        warning = [say(self._caution, STATUS_STYLES["undecided"])] * bool(self._caution)
+        lines = chain(warning, answer_lines(self._found, self._folded))
+        self.query_one(Sheet).show(lines, keep_place=True)
 
     @on(Sheet.Followed)
     def _fold(self, message: Sheet.Followed) -> None:
@@ -98,9 +113,9 @@ class KnowledgeReader(Reader):
     """The agents on the left, and what the selected one knew on the right."""
 
     def __init__(self, history: History, moment: Entry) -> None:
-        title = f"After #{moment.number}: {sentence(moment.event)}"
-        super().__init__(title, keys="↑↓ agent   tab other pane   enter open   esc close")
-        self._history, self._moment = history, moment
+        title = f"After #{moment.number}: {told(moment)}"
+        super().__init__(history, title, keys="↑↓ agent   tab other pane   enter open   esc close")
+        self._moment = moment
 
     def body(self) -> ComposeResult:
         with Horizontal():

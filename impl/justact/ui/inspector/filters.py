@@ -5,12 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from justact.auditing.narrowing import attempts_on
 from justact.auditing.report import AuditedAction
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom
 from justact.trace import events
 from justact.ui.history import Entry, History, agents_of, assets_of, statements_of
-from justact.ui.wording import clipped, outcome, sentence
+from justact.ui.wording import clipped, outcome, told
 from justact_spec.slick.syntax import Fact
 
 
@@ -19,14 +20,14 @@ class Filter:
     agent: str | None = None
     asset: "Fact | None" = None
     text: str = ""
-    gossip: bool = True
+    gossip: bool = False
 
     def __str__(self) -> str:
         parts = [
             self.agent is not None and f"agent {clipped(self.agent, 24)}",
             self.asset is not None and f"asset {clipped(show_atom(self.asset), 40)}",
             self.text and f"“{clipped(self.text, 24)}”",
-            not self.gossip and "no gossip",
+            self.gossip and "with gossip",
         ]
         return ", ".join(part for part in parts if part)
 
@@ -75,9 +76,11 @@ class Sieve:
 
 def _own_words(entry: Entry) -> list[str]:
     event = entry.event
-    words = [sentence(event), outcome(entry), entry.finding.message if entry.finding else ""]
+    words = [told(entry), outcome(entry), *(finding.message for finding in entry.findings)]
     if isinstance(event, events.Accessed):
         words += [event.action, event.sha256 or ""]
+    elif isinstance(event, events.Refused):
+        words += map(show_atom, event.errors)
     elif isinstance(event, events.Enacted) and entry.action and entry.action.verdict:
         assessment = entry.action.verdict.assessment
         words += map(show_atom, assessment.effects | assessment.errors)
@@ -95,8 +98,7 @@ def _carried(entry: Entry) -> tuple[Statement, ...]:
 
 
 def _touches(asset: Fact) -> Callable[[Entry], bool]:
-    # A refusal names its asset only in words.
-    attempts = {f"{verb} {show_atom(asset)}" for verb in ("read", "write")}
+    attempts = attempts_on(asset)
 
     def touches(entry: Entry) -> bool:
         if isinstance(entry.event, events.Refused):

@@ -13,7 +13,7 @@ BINDINGS = (
     Binding("slash", "search", "search", key_display="/", tooltip="Search events and policies"),
     Binding("a", "agent", "agent", tooltip="Filter by agent"),
     Binding("d", "asset", "asset", tooltip="Filter by asset"),
-    Binding("g", "gossip", show=False, tooltip="Hide or show gossip"),
+    Binding("g", "gossip", show=False, tooltip="Show or hide gossip"),
     Binding(
         "escape", "escape", show=False, key_display="esc", tooltip="Close, or clear the filters"
     ),
@@ -37,4 +37,4 @@ def help_lines() -> Iterator[Line]:
     for key, meaning in keys:
         yield Line(plain(meaning), plain(f"{key:<7}", HEADING))
     yield say("")
-    yield say("✓ permitted or justified   ✗ violation   ? undecided   ⊘ refused", FAINT)
+    yield say("✓ in order  ✗ violation  ? undecided  ⊘ refused  – lapsed or withdrawn", FAINT)

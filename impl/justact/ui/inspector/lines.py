@@ -10,7 +10,7 @@ from justact.core.statements import Statement
 from justact.terminal import visible
 from justact.ui.history import Entry, Status
 from justact.ui.policies import Piece, policy_lines
-from justact.ui.wording import MARKS, clipped, sentence
+from justact.ui.wording import MARKS, clipped, told
 from justact_spec.slick.syntax import Fact
 
 FAINT = "#939bab"
@@ -19,6 +19,7 @@ STATUS_STYLES: dict[Status, str] = {
     "violation": "bold #ff8a80",
     "undecided": "bold #ffd166",
     "refused": "#ffd166",
+    "ended": "#c9b8f0",
     "good": "#7ddc9a",
     "neutral": "",
 }
@@ -92,7 +93,7 @@ def mark(status: Status) -> Text:
 
 
 def event_link(entry: Entry, words: str = "") -> Line:
-    text = plain(clipped(words, 400) or sentence(entry.event)) + plain(f"  #{entry.number}", FAINT)
+    text = plain(clipped(words, 600) or told(entry)) + plain(f"  #{entry.number}", FAINT)
     return item(text if entry.status == "neutral" else mark(entry.status) + text, entry)
 
 

@@ -10,7 +10,7 @@ from justact.slick.explain import Explanation, Proof, Step, explanation_lines, s
 from justact.slick.printer import show_atom, show_literal, show_rule
 from justact.ui.inspector.lines import FAINT, Branch, Line, Question, plain, say, slick
 from justact.ui.wording import clipped
-from justact_spec.slick.syntax import Bounds, Fact, Holds, Literal
+from justact_spec.slick.syntax import Fact, Holds, Literal
 
 _LEVELS = 10
 """The guides of deeper branches lose their left end, so that a long chain stays on the screen."""
@@ -19,9 +19,9 @@ _LEVELS = 10
 _ENGINE = Lock()
 
 
-def answer(question: Question, bounds: Bounds) -> Explanation | str:
+def answer(question: Question) -> Explanation | str:
     """The explanation, or why there is none. This may take seconds."""
-    action, now = question.action.action, question.action.time
+    action, bounds, now = question.action.action, question.action.bounds, question.action.time
     assert action is not None
     with _ENGINE:
         try:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Generic, TypeVar
 
-from justact.trace import events
 from justact.ui.history import WORST_FIRST, Entry, History, Status
 from justact_spec.slick.syntax import Fact
 
@@ -68,9 +67,8 @@ def flows_of(history: History) -> list[Flow]:
     """In the order of first access. Where a trace names no holder, the last writer is taken."""
     flows: dict[tuple[str | None, Fact], Flow] = {}
     writers: dict[Fact, str] = {}
-    for entry in history.entries:
-        if not isinstance(event := entry.event, events.Accessed):
-            continue
+    for access in history.report.accesses:
+        event, entry = access.event, history.entry_of(access)
         if event.verb == "writes":
             source: str | None = event.agent
             writers[event.asset] = event.agent

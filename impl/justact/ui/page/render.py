@@ -1,6 +1,7 @@
 """Filling in the page's templates. Whatever is not marked as markup is escaped on the way."""
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import count
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -8,12 +9,15 @@ from markupsafe import Markup, escape
 from rich.cells import cell_len
 
 from justact import __version__
-from justact.auditing.text import counted, summary
-from justact.core.statements import Statement
+from justact.auditing.report import AuditedAccess, AuditedAction
+from justact.auditing.text import counted, duty_text, summary, vouching_text
 from justact.slick.printer import show_atom, sorted_facts
 from justact.terminal import visible
-from justact.ui import wording
-from justact.ui.history import STATUS_OF, History, statements_of
+from justact.trace import events
+from justact.ui import blaming, wording
+from justact.ui.answers import Answers
+from justact.ui.authorship import identity
+from justact.ui.history import STATUS_OF, History, Status, statements_of
 from justact.ui.page import flows, timeline
 from justact.ui.page.violations import violations_of
 from justact.ui.policies import policy_lines
@@ -49,9 +53,10 @@ def _label(text: str, cells: int) -> str:
     return text
 
 
-def _identity(statement: Statement) -> tuple[str, str, str]:
-    """Equal statements may differ in name and comments, and the page shows each as written."""
-    return (statement.author, statement.name, statement.text)
+def _tally(
+    history: History, subjects: Iterable[AuditedAction | AuditedAccess]
+) -> Counter[tuple[Status, str]]:
+    return Counter((e.status, wording.outcome(e)) for e in map(history.entry_of, subjects))
 
 
 def _environment() -> Environment:
@@ -65,15 +70,17 @@ def _environment() -> Environment:
     )
     environment.filters |= {
         "counted": counted,
+        "duty": duty_text,
+        "vouching": vouching_text,
         "fact": show_atom,
         "highlighted": _highlighted,
-        "identity": _identity,
+        "identity": identity,
         "label": _label,
         "number": "{:,}".format,
         "sorted_facts": sorted_facts,
         "status": STATUS_OF.get,
     }
-    environment.globals["words"] = wording
+    environment.globals |= {"words": wording, "blaming": blaming}
     return environment
 
 
@@ -81,7 +88,7 @@ def render(history: History) -> str:
     """The page. The same traces under the same names always give the same text."""
     report = history.report
     statements = {
-        _identity(statement): statement
+        identity(statement): statement
         for entry in history.entries
         for statement in statements_of(entry.event)
     }
@@ -95,16 +102,19 @@ def render(history: History) -> str:
             history=history,
             report=report,
             summary=summary(report),
-            permitted=Counter(action.permitted for action in report.actions),
-            justified=Counter(access.justified for access in report.accesses),
+            answers=Answers(history),
+            permitted=_tally(history, report.actions),
+            justified=_tally(history, report.accesses),
             violations=violations_of(history),
             undecided=[step for step in steps if step.status == "undecided"],
             refused=[step for step in steps if step.status == "refused"],
+            withdrawals=[step for step in steps if isinstance(step.event, events.Withdrew)],
+            lapsed=[history.entry_of(action) for action in report.actions if action.lapsed],
             steps=steps,
-            lanes=timeline.draw(history.agents, steps),
+            timelines=[timeline.draw(history.agents, steps, size) for size in timeline.SIZES],
             flows=movements,
             picture=flows.draw(movements),
-            actions=[history.entry_of(action) for action in report.actions],
+            actions=[step for step in steps if isinstance(step.event, events.Enacted)],
             statements=list(statements.values()),
             statement_numbers=dict(zip(statements, count(1))),
         )

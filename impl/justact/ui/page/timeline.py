@@ -3,17 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
+from typing import NamedTuple
 
 from justact.trace import events
 from justact.ui.history import WORST_FIRST, Entry, agents_of
 
-WIDTH = 900
-_LEFT = 180
 _TOP = 26
 _LANE = 36
-_COLUMNS = 36
-_TICKS = 12
 _TALLEST_BAR = 26
+
+
+class Size(NamedTuple):
+    """`left` is the room for the agents' names, and `label` how many characters fit there."""
+
+    name: str
+    width: int
+    left: int
+    label: int
+    columns: int
+    ticks: int
+
+
+SIZES = (Size("wide", 900, 180, 21, 36, 12), Size("narrow", 350, 104, 12, 11, 4))
+"""A phone gets a picture of its own, since scrolling sideways would hide the violations."""
 
 
 @dataclass(frozen=True)
@@ -33,14 +45,13 @@ class Mark:
 
 @dataclass(frozen=True)
 class Lanes:
-    left: int
+    size: Size
     height: int
     lanes: list[tuple[str | None, int]]
     """`None` is the lane of events that are no single agent's."""
     marks: list[Mark]
     ticks: list[tuple[int, int]]
     steps_per_column: int
-    width: int = WIDTH
 
 
 def _shape(entry: Entry) -> str:
@@ -59,15 +70,16 @@ def _shape(entry: Entry) -> str:
 def _owner(entry: Entry) -> str | None:
     if isinstance(entry.event, events.Agreed | events.RosterChanged):
         return None
+    if entry.word_of in agents_of(entry.event):
+        return entry.word_of
     return next(iter(agents_of(entry.event)), None)
 
 
-def draw(agents: Sequence[str], steps: Sequence[Entry]) -> Lanes:
-    per_column = ceil(len(steps) / _COLUMNS) or 1
+def draw(agents: Sequence[str], steps: Sequence[Entry], size: Size) -> Lanes:
+    per_column = ceil(len(steps) / size.columns) or 1
     columns = ceil(len(steps) / per_column) or 1
-    xs = [
-        round(_LEFT + (WIDTH - _LEFT - 10) * (column + 0.5) / columns) for column in range(columns)
-    ]
+    room = size.width - size.left - 10
+    xs = [round(size.left + room * (column + 0.5) / columns) for column in range(columns)]
     cells: dict[tuple[int, str | None], list[Entry]] = {}
     for index, step in enumerate(steps):
         cells.setdefault((xs[index // per_column], _owner(step)), []).append(step)
@@ -77,10 +89,12 @@ def draw(agents: Sequence[str], steps: Sequence[Entry]) -> Lanes:
     for (x, owner), entries in cells.items():
         entry = min(entries, key=lambda each: WORST_FIRST.index(each.status))
         holder = entry.event.holder if isinstance(entry.event, events.Accessed) else None
-        from_y = ys[holder] if per_column == 1 and holder not in (None, owner) else None
+        from_y = (
+            ys[holder] if per_column == 1 and holder in ys and holder not in (None, owner) else None
+        )
         bar = 4 + (_TALLEST_BAR - 4) * len(entries) // busiest
         marks.append(Mark(x, ys[owner], entry, _shape(entry), len(entries), bar, from_y))
     ticks = [(x, step.number) for x, step in zip(xs, steps[::per_column], strict=False)]
     if per_column > 1:
-        ticks = ticks[:: ceil(columns / _TICKS)]
-    return Lanes(_LEFT, _TOP + _LANE * len(ys), list(ys.items()), marks, ticks, per_column)
+        ticks = ticks[:: ceil(columns / size.ticks)]
+    return Lanes(size, _TOP + _LANE * len(ys), list(ys.items()), marks, ticks, per_column)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding
+from justact.core.documents import Writing
 from justact.slick.printer import show_atom, sorted_facts
 from justact.ui import wording
 from justact.ui.history import Entry, History
@@ -13,7 +14,14 @@ from justact_spec.slick.syntax import Fact
 _FAULTS = {
     "tampering": "The record was altered, or is incomplete",
     "forgery": "Something was done in another's name",
-    "fork": "The participants were shown different histories",
+    "fork": "The participants hold different histories",
+    "two-histories": "An agent signed two different histories",
+    "conflict": "The reader and the holder tell it differently",
+    "false-receipt": "A holder signed a receipt that cannot be true",
+    "leak": "A confidential statement went outside its audience",
+    "late-duty": "A duty was met too late",
+    "overdue-duty": "A duty was not met in time",
+    "ungrounded": "A fact was vouched for without grounds",
     "unsigned": "The record is not signed",
     "other-system": "The record is of another system",
     "unreadable-message": "A statement cannot be read",
@@ -25,6 +33,7 @@ class Violation:
     """`errors` are the rules' own words for what is wrong, and `details` are for specialists."""
 
     entry: Entry
+    finding: Finding
     title: str
     reasons: Sequence[str]
     details: Sequence[str] = ()
@@ -33,34 +42,39 @@ class Violation:
 
 
 def violations_of(history: History) -> list[Violation]:
-    return [_violation(history, e, e.finding) for e in history.violations if e.finding]
+    return [_violation(history, entry, finding) for entry, finding in history.violations]
 
 
 def _violation(history: History, entry: Entry, finding: Finding) -> Violation:
-    if finding.access:
-        return _access(entry, finding.access)
-    if finding.action:
-        return _action(history, entry, finding.action, finding.details)
+    if finding.access and finding.kind == "unjustified-access":
+        return _access(entry, finding, finding.access)
+    if finding.action and finding.kind == "prohibited-action":
+        return _action(history, entry, finding, finding.action)
     title = _FAULTS.get(finding.kind, "The record is at fault")
     reason = f"At {clipped(finding.place)}, the audit reports: {finding.message}."
-    return Violation(entry, title, [reason], finding.details)
+    return Violation(entry, finding, title, [reason], finding.details)
 
 
-def _access(entry: Entry, access: AuditedAccess) -> Violation:
+def _access(entry: Entry, finding: Finding, access: AuditedAccess) -> Violation:
     event = access.event
     title = f"{clipped(event.agent)} {wording.PAST_TENSE[event.verb]} data without permission"
+    if entry.word_of not in (None, event.agent):
+        title = f"{clipped(entry.word_of or '')} says that {title}"
+    elif event.holder and finding.blames == (event.holder,) != (event.agent,):
+        title = f"{clipped(event.holder)} handed data to {clipped(event.agent)} without permission"
+    elif isinstance(event.proof, Writing) and not finding.blames:
+        title = f"A write by {clipped(event.agent)} lost its permission on the way to the ledger"
     kept = f", held by {clipped(event.holder)}" if event.holder not in (None, event.agent) else ""
     reasons = [
         f"The data is “{clipped(show_atom(event.asset), 300)}”{kept} ({wording.contents(event)}).",
         f"As its justification, {clipped(event.agent)} gave the action “{clipped(event.action)}”, "
         f"{wording.grounds(access)}.",
+        wording.backing(entry),
     ]
-    return Violation(entry, title, reasons)
+    return Violation(entry, finding, title, reasons)
 
 
-def _action(
-    history: History, entry: Entry, audited: AuditedAction, details: Sequence[str]
-) -> Violation:
+def _action(history: History, entry: Entry, finding: Finding, audited: AuditedAction) -> Violation:
     assert audited.action and audited.verdict
     verdict, name = audited.verdict, f"The action “{clipped(audited.name)}”"
     valid, sourced, _ = wording.criteria(audited)
@@ -69,11 +83,12 @@ def _action(
         basis = clipped(audited.action.basis.name)
         reasons.append(f"{name} relies on “{basis}”, which was not an agreement in force.")
     if not verdict.sourced:
-        reasons.append(
-            f"{name} relies on a statement that may never have been made. {sourced.reason}"
-        )
+        reasons.append(f"{name} relies on a statement that does not count. {sourced.reason}")
     if verdict.valid is False:
         reasons.append(f"{name} is not valid. {valid.reason}")
     title = f"{clipped(audited.actor)} took an action that was not permitted"
+    if audited.known and not finding.blames:
+        where = f"branch {wording.branch_letter(entry.branch)}" if entry.branch else "this record"
+        title = f"{name} is not permitted where {where} puts it"
     errors = sorted_facts(error[1] for error in verdict.assessment.errors)
-    return Violation(entry, title, reasons, details, errors, history.accesses_citing(audited))
+    return Violation(entry, finding, title, reasons, (), errors, history.accesses_citing(audited))
