@@ -38,7 +38,7 @@ class Weighed(NamedTuple):
 def weigh(access: AuditedAccess, traces: SignedTraces) -> Weighed:
     match access.event.proof:
         case Receipt() as receipt:
-            return _receipt(access, receipt, traces.ledger)
+            return _receipt(access, receipt, traces)
         case Writing() as write:
             return _write(access, write, traces.ledger)
         case Testimony() as testimony:
@@ -73,8 +73,19 @@ def _write(access: AuditedAccess, write: Writing, ledger: Ledger) -> Weighed:
     return Weighed(ruling, (write.writer,) * at_fault, (), slot.position, slot.mark.time)
 
 
-def _receipt(access: AuditedAccess, receipt: Receipt, ledger: Ledger) -> Weighed:
+def _void(write: Writing | None, traces: SignedTraces) -> str | None:
+    """A holder knows how its write fared at its place, and must not serve one that lapsed."""
+    if write is None or (action := traces.actions.get(write.action)) is None:
+        return None
+    slot = traces.ledger.writes[write.writer, write.commitment]
+    assert slot.mark is not None
+    refused = action.refusal(write.effect, slot.position, slot.mark.time)
+    return "the receipt names a write that was not justified" if refused else None
+
+
+def _receipt(access: AuditedAccess, receipt: Receipt, traces: SignedTraces) -> Weighed:
     """It is judged where the holder signed that it stood, and the reader where it signed."""
+    ledger = traces.ledger
     request, mark, asked = receipt.request, receipt.mark, receipt.request.mark
     if not ledger.on_record(mark, ledger.position):
         return Weighed(Ruling(None, "the receipt is for a ledger that no trace shows"))
@@ -88,7 +99,7 @@ def _receipt(access: AuditedAccess, receipt: Receipt, ledger: Ledger) -> Weighed
         blames += [request.agent] * (_ruling(access, asked.position, asked.time).justified is False)
     faults = []
     early = untimely(request, known.time if known else None, mark.time)
-    if problem := receipt_problem(ledger, receipt) or early:
+    if problem := receipt_problem(ledger, receipt) or early or _void(receipt.write, traces):
         faults.append(Fault("false-receipt", problem, (request.holder,)))
     if invalid and ruling.justified is not False:
         ruling = Ruling(False, invalid)

@@ -169,7 +169,8 @@ class Auditor:
         if signed is None:
             report.gaps = ["the trace is unsigned, so nothing shows that it is whole or genuine"]
             return report
-        report.signed = not any(isinstance(item, Flaw) for item in self._in_order)
+        flaws = (item for item in self._in_order if isinstance(item, Flaw))
+        report.signed = all(flaw.kind == "false-request" for flaw in flaws)
         report.system, report.witnesses = signed.ledger.system, sorted(signed.witnesses)
         report.edition = signed.ledger.now.edition
         report.findings += self._obligations(signed)

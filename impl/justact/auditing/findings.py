@@ -54,6 +54,8 @@ def objections(
         from justact.core.blame import blame
 
         failed.append("not valid")
+        # A full account would put an unsafe text down to an author who may never have seen it.
+        in_full &= not (known and any(message.problem for message in verdict.unstated))
         details += (
             blame(action, bounds, known.time if known else None)
             if in_full

@@ -107,7 +107,9 @@ def audit_texts(
     ours, flaws, trusted = _of_one_system(branches.distinct(traces), roster)
     found = branches.branches(ours) if len(ours) > 1 else [ours]
     flaws += [branches.fork(found[0][0], other[0]) for other in found[1:]]
-    signed = [SignedTraces(branch, texts) for branch in found]
+    # One trace, given twice or as evidence, must find its texts as it does when it is streamed.
+    shared = texts if sum(bool(trace.items) for trace in ours) > 1 else {}
+    signed = [SignedTraces(each, shared, [t for t in ours if t not in each]) for each in found]
     reports = [
         _run(
             Auditor(each, at, forked=len(found) > 1),
@@ -176,6 +178,10 @@ def _once(items: Iterable[T], key: Callable[[T], Hashable]) -> list[T]:
     return list(kept.values())
 
 
+def _outcome(action: AuditedAction) -> Hashable:
+    return action.name, action.commitment, action.verdict, action.lapsed
+
+
 def _combined(reports: Sequence[Report]) -> Report:
     """What the branches share is told once. What one leaves undecided, another may decide."""
     report = reports[0]
@@ -184,7 +190,9 @@ def _combined(reports: Sequence[Report]) -> Report:
     actions = [action for each in reports for action in each.actions]
     opened = {(a.name, a.commitment) for a in actions if a.verdict}
     actions = [a for a in actions if a.verdict or (a.name, a.commitment) not in opened]
-    report.actions = _once(actions, lambda a: (a.name, a.commitment, a.verdict, a.lapsed))
+    # A branch that leaves out a withdrawal must not make an action stand again.
+    fallen = {_outcome(a): a for a in reversed(actions) if a.fall}
+    report.actions = [fallen.get(_outcome(a), a) for a in _once(actions, _outcome)]
     accesses = [access for each in reports for access in each.accesses]
     decided = {access.identity for access in accesses if access.justified is not None}
     accesses = [a for a in accesses if a.justified is not None or a.identity not in decided]
@@ -206,17 +214,26 @@ def _combined(reports: Sequence[Report]) -> Report:
 
 
 def _equivocations(signed: Sequence[SignedTraces]) -> Iterator[Finding]:
-    """Agents who signed two heads for one position: in marks, or by sealing a ledger."""
+    """Agents who signed two heads for one position: in marks, or by sealing a ledger.
+
+    To sign a head is to sign all the earlier ones of its branch.
+    """
     heads: defaultdict[tuple[str, int], dict[str, str]] = defaultdict(dict)
     for branch in signed:
         for (agent, position, head), place in branch.marks.items():
             heads[agent, position].setdefault(head, place)
         for agent, (position, place) in branch.vouched.items():
             heads[agent, position].setdefault(branch.ledger.heads[position], place)
-    blamed = set()
-    for (agent, position), places in sorted(heads.items()):
+    in_order, blamed = sorted(heads.items()), set()
+    furthest = {
+        (agent, branch): (position, places[head])
+        for (agent, position), places in in_order
+        for branch in signed
+        for head in places.keys() & branch.ledger.heads[position : position + 1]
+    }
+    for (agent, position), places in in_order:
         for branch in signed:
-            reached, place = branch.vouched.get(agent, (-1, ""))
+            reached, place = furthest.get((agent, branch), (-1, ""))
             if position <= reached:
                 places.setdefault(branch.ledger.heads[position], place)
         if len(places) > 1 and agent not in blamed:

@@ -213,9 +213,12 @@ def receipt_problem(ledger: Ledger, receipt: Receipt) -> str | None:
         return "the receipt is placed before its request"
     if abs(mark.time - asked.time) > SKEW:
         return "the receipt is dated over five minutes from its request"
-    if (write := receipt.write) is not None:
-        slot = ledger.writes.get((receipt.request.holder, write.commitment))
-        named = slot is not None and slot.position <= mark.position
-        if not (named and write.holds(receipt.request.asset, receipt.contents, receipt.salt)):
-            return "the receipt is for other contents than the write that it names"
+    holder, write = receipt.request.holder, receipt.write
+    if write is None:
+        wrote_before = any(e.edition == 1 and holder in e.roster.agents for e in ledger.epochs)
+        return None if wrote_before else "the receipt names no write"
+    slot = ledger.writes.get((holder, write.commitment))
+    named = write.writer == holder and slot is not None and slot.position <= mark.position
+    if not (named and write.holds(receipt.request.asset, receipt.contents, receipt.salt)):
+        return "the receipt is for other contents than the write that it names"
     return None

@@ -191,13 +191,18 @@ class ControlPlane:
         if now.reading(statement).problem:
             raise BadLetterError("it passes on a statement that is not a safe policy")
         # Nobody signs for the office, so only the ledger can show that a message is its own.
-        if statement.author in now.offices and citation not in knows.copies.get(statement, ()):
+        if statement.author in now.offices and not (
+            citation in knows.copies.get(statement, ())
+            and knows.ledger.was_agreed(statement, knows.ledger.position)
+        ):
             raise BadLetterError("it passes on a message of the office that was never agreed")
         held, public = knows.view.get(statement), news.public and not citation.audience
         if held is not None and not self._improves(citation, statement):
             if held.public or not public:
                 return
-            citation, text = held.citation, Text.of(held.statement)
+            # To record a copy whose key has been revoked since would be taken for a forgery.
+            if not knows.discount(held.citation):
+                citation, text = held.citation, Text.of(held.statement)
         self._journal.quote(text)
         self._journal.record(records.Received(citation, letter.sender, public))
 

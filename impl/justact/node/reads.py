@@ -104,8 +104,9 @@ class Reads:
         return request.mark is None or abs(mark.time - request.mark.time) > SKEW // 2
 
     def _renew(self, ticket: str, old: AccessRequest) -> None:
-        mark = self._ledger.mark(self._me.clock())
-        if reason := self._knows.actions[old.action].refusal(old.effect, mark.position, mark.time):
+        """In either mode, a node never signs an unjustified request of its own accord."""
+        mark, cited = self._ledger.mark(self._me.clock()), self._knows.actions[old.action]
+        if reason := cited.justifies(old.effect, mark.position, mark.time).reason:
             self._fail(ticket, old, reason)
             return
         fields = (old.agent, old.verb, old.asset, old.action, old.holder, self._me.nonce())

@@ -58,7 +58,9 @@ def loaded(reader: TraceReader, texts: dict[str, Statement]) -> Trace:
                 trace.places.append(place)
             elif isinstance(item.event, Quoted):
                 texts.setdefault(item.event.message.digest, item.event.message.statement())
-    last = [item.message if isinstance(item, Flaw) else item for _, item in items[-2:]]
+    # A seal's hash covers all the lines above it. An excerpt has no such chain.
+    telling = items[-1:] if items and isinstance(items[-1][1], Seal) else items
+    last = [item.message if isinstance(item, Flaw) else item for _, item in telling]
     trace.identity = digest("trace", trace.heads[0], last)
     return trace
 

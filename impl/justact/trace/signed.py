@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from justact.core import documents
@@ -57,17 +58,22 @@ class SignedTraces:
     `vouched` is how far each one's own sealed lines go, and `marks` has every head that is signed.
     """
 
-    def __init__(self, traces: Sequence[Trace], texts: dict[str, Statement]) -> None:
+    def __init__(
+        self, traces: Sequence[Trace], texts: dict[str, Statement], others: Sequence[Trace] = ()
+    ) -> None:
+        """`others` are the traces of other branches."""
         self.ledger = Ledger(traces[0].founding)
         self.witnesses: dict[str, int] = {}
         self.vouched: dict[str, tuple[int, str]] = {}
         self.marks: dict[tuple[str, int, str], str] = {}
         self.denials: dict[tuple[str | None, str], list[tuple[Word, str]]] = {}
         self.vouchings: dict[Citation, tuple[str, documents.Grounds | None]] = {}
-        self._traces = traces
+        self.actions: dict[str, KnownAction] = {}
+        self._traces, self._others = traces, others
         self.texts = texts
         self._names: dict[int, str] = {}
-        self._actions: dict[str, KnownAction] = {}
+        self._enacted: dict[str, int] = {}
+        self._heard_of: dict[Writing, Word] = {}
         self._copies: set[Citation] = set()
         self._withdrawals: list[events.Withdrew] = []
         self._testimonies: dict[AccessRequest, Testimony] = {}
@@ -75,6 +81,7 @@ class SignedTraces:
 
     def __iter__(self) -> Iterator[Event]:
         sources = [_Source(trace).items() for trace in self._traces]
+        early: list[tuple[_Source, Word, Line]] = []
         for (position, _, _), source, place, item in heapq.merge(*sources, key=lambda i: i[0]):
             if isinstance(item, Flaw):
                 yield item
@@ -85,14 +92,45 @@ class SignedTraces:
                 source.reached.setdefault(item.by, 0)
             else:
                 word = Word(place, item.by, position, source.sealers)
-                try:
-                    yield from self._events(source, word, item)
-                except _FlawError as flaw:
-                    if item.by not in source.caught:
-                        source.caught.add(item.by)
-                        yield Flaw(place, flaw.kind, str(flaw), word)
+                record = item.event
+                # A receipt is judged by the ledger that it names, which is not all there yet.
+                if isinstance(record, records.Answered) and record.receipt.mark.position > position:
+                    early.append((source, word, item))
+                else:
+                    yield from self._checked(source, word, item)
                 source.reached[item.by] = min(position, self.ledger.position)
+        for line in early:
+            yield from self._checked(*line)
+        yield from self._strays()
+        yield from self._doubtful_writes()
         self._name_the_withdrawn()
+
+    def _checked(self, source: _Source, word: Word, line: Line) -> Iterator[Event]:
+        try:
+            yield from self._events(source, word, line)
+        except _FlawError as flaw:
+            if line.by not in source.caught:
+                source.caught.add(line.by)
+                yield Flaw(word.place, flaw.kind, str(flaw), word)
+
+    def _strays(self) -> Iterator[Event]:
+        """The receipts for this ledger that other branches keep, and the actions that they cite."""
+        ledger, cited = self.ledger, set[str]()
+        lines = [
+            (Word(place, item.by, ledger.position, ()), item.event)
+            for trace in self._others
+            for place, item in trace.items
+            if isinstance(item, Line) and isinstance(item.event, records.Answered | records.Opened)
+        ]
+        for word, record in sorted(lines, key=lambda line: isinstance(line[1], records.Opened)):
+            # A line that cannot be true is reported in its own branch.
+            with suppress(_FlawError):
+                if isinstance(record, records.Opened):
+                    if (slot := ledger.slot_of(record.opening)) and slot.name in cited:
+                        yield from self._opened(word, record.opening, repeated=True)
+                elif ledger.on_record(record.receipt.mark, ledger.position):
+                    yield from self._answered(word, record.receipt)
+                    cited.add(record.receipt.request.action)
 
     def _seal_problem(self, source: _Source, place: str, position: int, seal: Seal) -> str | None:
         if unsigned := sorted(source.reached.keys() - seal.seal.keys()):
@@ -164,7 +202,9 @@ class SignedTraces:
             case records.Wrote(write, contents, salt):
                 if write.writer != word.by or not write.holds(write.asset, contents, salt):
                     raise _FlawError("this write is another's, or of other contents")
-                yield from self._written(word, write, contents)
+                self._require_entered(write, word.position)
+                if self._is_new(write):
+                    yield _access(word, write.effect, write.action, write.writer, contents, write)
             case records.Vouched(copy, grounds):
                 self._proven(copy, word.position)
                 if grounds.commitment != copy.grounds:
@@ -175,7 +215,7 @@ class SignedTraces:
             case records.Refused(agent, attempt, reason, request, errors):
                 if request:
                     self.denials.setdefault((agent, request), []).append((word, reason))
-                if not repeated and (not request or self._is_new(agent, request, reason)):
+                if not repeated and (not request or self._is_new(agent, request, attempt, reason)):
                     yield events.Refused(word.place, agent, attempt, reason, word.by, errors=errors)
             case records.Diverged(checkpoint) if self.ledger.contradicts(checkpoint):
                 self._note(checkpoint.agent, checkpoint.position, checkpoint.head, word)
@@ -234,18 +274,18 @@ class SignedTraces:
                 return events.Committed(place, writer)
         assert isinstance(entry, documents.Enactment)
         slot = ledger.slots[entry.actor, entry.commitment]
-        self._names[slot.position] = slot.name
+        self._names[slot.position], self._enacted[slot.name] = slot.name, slot.position
         return events.Enacted(place, entry.actor, slot.name, entry.commitment)
 
     def _opened(self, word: Word, opening: documents.Opening, repeated: bool) -> Iterator[Event]:
         slot = self.ledger.slot_of(opening)
         if slot is None or slot.position > word.position:
             raise _FlawError("this action is not in the ledger")
-        if slot.name not in self._actions:
+        if slot.name not in self.actions:
             for citation in opening.citations:
                 self._text(citation.message)
             self._copies.update(opening.citations)
-            known = self._actions[slot.name] = KnownAction(slot, opening, self.ledger, self.texts)
+            known = self.actions[slot.name] = KnownAction(slot, opening, self.ledger, self.texts)
             yield events.Opened(word.place, word.by, slot.name, known.evidence, known)
         elif not repeated:
             yield events.Saw(word.place, word.by, slot.name)
@@ -262,7 +302,8 @@ class SignedTraces:
         self._require_signed(request, word.position)
         if word.by not in (request.agent, request.holder):
             raise _FlawError(f"{word.by} records an access in which it had no part", "forgery")
-        if request.mark:
+        upgraded = self.ledger.epoch_at(word.position).edition == 2
+        if request.mark or (upgraded and word.by != request.holder):
             raise _FlawError("a read of edition 2 is recorded without its receipt", "forgery")
         if request not in self._testimonies:
             proof = self._testimonies[request] = Testimony(request, [])
@@ -272,41 +313,59 @@ class SignedTraces:
     def _answered(self, word: Word, receipt: Receipt) -> Iterator[Event]:
         """A receipt speaks for itself, wherever its line stands and whoever keeps it."""
         request, mark, ledger = receipt.request, receipt.mark, self.ledger
-        position = min(mark.position, word.position)
-        if not ledger.epoch_at(position).has_signed(request.holder, receipt):
+        epoch = ledger.epoch_at(mark.position)
+        if not epoch.has_signed(request.holder, receipt):
             raise _FlawError(f"a receipt is recorded that {request.holder} did not sign", "forgery")
         if not self._is_new(receipt):
             return
         self._note(request.holder, mark.position, mark.head, word)
-        asked = ledger.epoch_at(position).has_signed(request.agent, request)
+        asked, here = (
+            epoch.has_signed(request.agent, request),
+            ledger.on_record(mark, ledger.position),
+        )
         if asked and request.mark:
             self._note(request.agent, request.mark.position, request.mark.head, word)
+        if (write := receipt.write) and (write.writer, write.commitment) in ledger.writes:
+            self._heard_of.setdefault(write, word)
         if receipt.contents is None:
             attempt = f"read {show_atom(request.asset)}"
             backing: events.Backing = "signed" if asked else "word"
             yield events.Refused(
                 word.place, request.agent, attempt, receipt.refusal, request.holder, backing
             )
+            if asked and here and self._is_premature(request):
+                message = f"{request.agent} asked to {attempt} before {request.action} was enacted"
+                yield Flaw(word.place, "false-request", message, _signed_by(request.agent, word))
         elif asked:
             effect, contents = request.effect, receipt.contents
             yield _access(word, effect, request.action, request.holder, contents, receipt)
-        else:
-            signed = Word(word.place, request.holder, position, {request.holder})
+        elif here:
             message = f"{request.holder} signed a receipt for a request that does not count"
-            on_record = ledger.on_record(mark, ledger.position)
-            yield Flaw(word.place, "forgery", message, signed if on_record else None)
+            yield Flaw(word.place, "forgery", message, _signed_by(request.holder, word))
+        else:
+            message = "a receipt for another ledger is recorded, whose request does not count here"
+            yield Flaw(word.place, "forgery", message)
 
-    def _written(
-        self, word: Word, write: Writing, contents: documents.Blob | None
-    ) -> Iterator[Event]:
-        """Without the contents it is another's write, which is told only if it needs an audit."""
+    def _is_premature(self, request: AccessRequest) -> bool:
+        """Whether the reader cites an action that the ledger it signed for does not hold."""
+        mark, enacted = request.mark, self._enacted.get(request.action)
+        if mark is None or not self.ledger.on_record(mark, self.ledger.position):
+            return False
+        return enacted is None or enacted > mark.position
+
+    def _require_entered(self, write: Writing, position: int) -> None:
         slot = self.ledger.writes.get((write.writer, write.commitment))
-        if slot is None or slot.mark is None or slot.position > word.position:
+        if slot is None or slot.position > position:
             raise _FlawError("this write is not in the ledger")
-        action = self._actions.get(write.action)
-        fine = action and action.justifies(write.effect, slot.position, slot.mark.time).justified
-        if (contents or not fine) and self._is_new(write):
-            yield _access(word, write.effect, write.action, write.writer, contents, write)
+
+    def _doubtful_writes(self) -> Iterator[Event]:
+        """A write that only others have heard of is told if it needs an audit."""
+        for write, word in self._heard_of.items():
+            slot = self.ledger.writes[write.writer, write.commitment]
+            assert slot.mark is not None
+            action, where = self.actions.get(write.action), (slot.position, slot.mark.time)
+            if self._is_new(write) and not (action and action.justifies(write.effect, *where)[0]):
+                yield _access(word, write.effect, write.action, write.writer, None, write)
 
     def _hearsay(self, word: Word, record: records.Record) -> Iterator[Event]:
         """The records on which no verdict rests."""
@@ -322,11 +381,13 @@ class SignedTraces:
             case records.Forgot(message):
                 yield events.Forgot(place, by, self._text(message))
             case records.Saw(at):
-                if self._names.get(at) not in self._actions:
+                if self._names.get(at) not in self.actions:
                     raise _FlawError("this line cites an action that is not in the trace")
                 yield events.Saw(place, by, self._names[at])
             case records.Offered(asset, holder, _, write):
-                yield from self._written(word, write, None) if write else ()
+                if write:
+                    self._require_entered(write, word.position)
+                    self._heard_of.setdefault(write, word)
                 yield events.Offered(place, by, asset, holder)
             case records.Erased(asset):
                 yield events.Erased(place, by, asset)
@@ -334,6 +395,11 @@ class SignedTraces:
                 yield events.Crashed(place, by)
             case records.Restarted():
                 yield events.Restarted(place, by)
+
+
+def _signed_by(agent: str, line: Word) -> Word:
+    """What bears an agent's signature is that agent's word, whoever keeps it."""
+    return Word(line.place, agent, line.position, {agent})
 
 
 def _access(
