@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from itertools import takewhile
@@ -84,24 +84,21 @@ class _Parser(argparse.ArgumentParser):
 def _overview() -> str:
     lines = []
     for group, commands in COMMANDS.items():
-        lines += [f"{group}:", *(f"  {name:<11} {text}" for name, (_, text) in commands.items()), ""]
+        lines += [
+            f"{group}:",
+            *(f"  {name:<11} {text}" for name, (_, text) in commands.items()),
+            "",
+        ]
     return "\n".join([*lines, "`justact COMMAND --help` describes one command.", EXIT_CODES])
 
 
-def _dispatch(argv: Sequence[str]) -> int:
-    commands = {name: entry for group in COMMANDS.values() for name, entry in group.items()}
-    if not argv or argv[0] not in commands:
-        top = _Parser(
-            prog="justact",
-            description="Agree on rules, justify each access to data, and audit it later.",
-            epilog=_overview(),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
-        top.add_argument("--version", action="version", version=f"justact {__version__}")
-        top.add_argument("command", metavar="COMMAND", choices=commands, help="one of those below")
-        top.parse_args(argv[:1])
-    name = argv[0]
-    module_name, summary = commands[name]
+def _commands() -> dict[str, tuple[str, str]]:
+    return {name: entry for group in COMMANDS.values() for name, entry in group.items()}
+
+
+def load(name: str) -> tuple[argparse.ArgumentParser, Callable[[argparse.Namespace], int]]:
+    """A command's parser, and the function that runs it."""
+    module_name, summary = _commands()[name]
     module = import_module(f"justact.cli.{module_name}")
     suffix = "" if hasattr(module, "run") else "_" + name.replace("-", "_")
     parser = _Parser(
@@ -112,7 +109,23 @@ def _dispatch(argv: Sequence[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"justact {__version__}")
     getattr(module, "configure" + suffix)(parser)
-    code: int = getattr(module, "run" + suffix)(parser.parse_intermixed_args(argv[1:]))
+    return parser, getattr(module, "run" + suffix)
+
+
+def _dispatch(argv: Sequence[str]) -> int:
+    commands = _commands()
+    if not argv or argv[0] not in commands:
+        top = _Parser(
+            prog="justact",
+            description="Agree on rules, justify each access to data, and audit it later.",
+            epilog=_overview(),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        top.add_argument("--version", action="version", version=f"justact {__version__}")
+        top.add_argument("command", metavar="COMMAND", choices=commands, help="one of those below")
+        top.parse_args(argv[:1])
+    parser, run = load(argv[0])
+    code = run(parser.parse_intermixed_args(argv[1:]))
     sys.stdout.flush()
     return code
 
