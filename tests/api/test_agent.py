@@ -67,6 +67,7 @@ def test_results_have_the_fields_of_the_json(system, agents):
         (amy.read("scans", output=io.BytesIO()), ["read", "scans", "-o", system.path / "o"]),
         (amy.plan("amy reads scans"), ["justify", "--effect", "amy reads scans"]),
         (amy.why("amy reads scans"), ["why", "amy reads scans"]),
+        (amy.why("amy reads _"), ["why", "amy reads _"]),
         (amy.status(), ["status"]),
         (amy.roster(), ["roster"]),
         (amy.export(io.BytesIO()), ["export", "-o", system.path / "t"]),

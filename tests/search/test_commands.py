@@ -60,7 +60,7 @@ def test_why_not_names_the_condition(cli, action):
 
 def test_why_beyond_the_bound(cli, action):
     outcome = cli("why", "error", *action("amy=want"), "--max-facts", "3")
-    assert outcome.code == 0 and "exceeds the bound" in outcome.out
+    assert outcome.code == 0 and "exceeds the bound" in outcome.out and "--max-facts" in outcome.out
     assert outcome.out.endswith("it does so on adding: want x.  [amy, want:1]\n")
 
 

@@ -288,7 +288,7 @@ class Agent(Presence):
     def _explain(
         self, fact: Fact, expected: bool, now: datetime | None
     ) -> explanations.Explanation:
-        asked, time = fact_of(fact), now_or_clock(now)
+        asked, time = explanations.question_of(fact), now_or_clock(now)
         return explanations.in_view(asked, expected, self.name, *self._view(), time)
 
     def _view(self) -> tuple[list[Statement], list[Statement], Bounds]:

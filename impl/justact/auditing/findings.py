@@ -6,7 +6,7 @@ from justact.core.judge import Verdict
 from justact.core.ledger import Texts
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
-from justact.slick.printer import show_atom, sorted_facts
+from justact.slick.printer import OVER_THE_BOUND, show_atom, sorted_facts
 from justact.trace.events import Leaked
 from justact_spec.slick.syntax import Bounds
 
@@ -29,7 +29,7 @@ def unreadable_statement(
 def _causes_in_brief(action: Action, verdict: Verdict) -> list[str]:
     """What is known of an invalid action without evaluating it again."""
     if verdict.assessment.bound_exceeded:
-        return ["the payload exceeds the bound, so `error` is its only truth"]
+        return [f"the payload {OVER_THE_BOUND}"]
     unreadable = [message.name for message in action.payload if message.problem is not None]
     if unreadable:
         return [f"the message {name} is not a safe policy" for name in unreadable[:_CAUSES]]

@@ -8,7 +8,13 @@ from justact.slick.engine import evaluate_parts
 from justact.slick.engine.work import MAX_WORK
 from justact.slick.explain import Explainer, Origin, Part, Proof, remark, show_origin
 from justact.slick.explain.explainer import WORK
-from justact.slick.printer import show_atom, show_comparison, show_rule, sorted_facts
+from justact.slick.printer import (
+    OVER_THE_BOUND,
+    show_atom,
+    show_comparison,
+    show_rule,
+    sorted_facts,
+)
 from justact.terminal import visible
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Holds
 
@@ -123,7 +129,7 @@ def _reason(proof: Proof, basis: Statement, now: int | None) -> Iterator[str]:
 
 def _overflow(action: Action, bounds: Bounds, now: int | None) -> Iterator[str]:
     """Adds the rules one by one, harmless ones first, and bisects for one that breaks the bound."""
-    yield "the payload exceeds the bound, so `error` is its only truth"
+    yield f"the payload {OVER_THE_BOUND}"
     messages = [actor_statement(action.actor), action.basis, *sorted(action.extra, key=risk)]
     rules = [
         (message, position)

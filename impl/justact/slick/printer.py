@@ -20,6 +20,10 @@ from justact_spec.slick.syntax import (
 )
 
 _NEEDS_QUOTES = frozenset('"(){}.,' + CURLY_QUOTES)
+OVER_THE_BOUND = (
+    "exceeds the bound, so `error` is its only truth; "
+    "--max-facts, --max-depth and --max-leaves raise the bound"
+)
 
 
 def is_plain_word(text: str) -> bool:

@@ -17,7 +17,6 @@ Status: TypeAlias = Literal["passed", "failed", "undecided"]
 
 _REASONS_SHOWN = 3
 _IF_MEANT = "If the word is meant as it is, put it in quotes."
-_RAISE_THE_BOUND = "--max-facts, --max-depth and --max-leaves raise the bound."
 _GAVE_UP = "the policy asks for more work than the engine allows"
 
 
@@ -77,11 +76,7 @@ def _evaluate(case: Case, expected: Expectation, explainer: Explainer, bounds: B
         if model.valid == (expected.keyword == "valid"):
             return _MET
         if model.bound_exceeded:
-            return (
-                False,
-                "the action is invalid",
-                [*blame(case.action, bounds, case.now), _RAISE_THE_BOUND],
-            )
+            return (False, "the action is invalid", blame(case.action, bounds, case.now))
         found = f"the action is {'valid' if model.valid else 'invalid'}"
         return False, found, list(_about_validity(explainer))
     matches = sorted_facts(fact for fact in model.trues if match(expected.atom, fact) is not None)

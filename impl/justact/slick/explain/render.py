@@ -6,7 +6,13 @@ from typing import cast
 
 from justact.slick.explain.clauses import Origin
 from justact.slick.explain.results import Attempt, Explanation, Link, Proof, Step
-from justact.slick.printer import show_atom, show_comparison, show_literal, show_rule
+from justact.slick.printer import (
+    OVER_THE_BOUND,
+    show_atom,
+    show_comparison,
+    show_literal,
+    show_rule,
+)
 from justact.terminal import visible
 from justact_spec.slick.syntax import Fact, Holds, Literal
 
@@ -34,7 +40,7 @@ def _explanation(explanation: Explanation) -> Iterator[str]:
         return
     yield f"{explanation.status}: {fact}"
     if explanation.bound_exceeded:
-        yield "The policy exceeds the bound, so `error` is its only truth."
+        yield f"The policy {OVER_THE_BOUND}."
     elif explanation.cut_short:
         yield "Explaining this takes more work than is allowed."
     elif explanation.proof:
