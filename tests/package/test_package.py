@@ -84,5 +84,8 @@ def test_it_runs_outside_the_checkout(source, tmp_path):
     script = site / "bin" / "justact"
     assert "7 patients" in run(script, "run", "isolated", "--trace", "t")[1]
     assert run(script, "report", "t", "-o", "t.html")[0] == 0
+    for starter in ("sharing", "consent", "brane"):
+        assert run(script, "init", starter, starter)[0] == 0
+        assert (tmp_path / starter / "agreement.slick").is_file()
     code, message = run(script, "eval", "broken.slick")
     assert code == 2 and message.startswith("broken.slick:1:4: ")

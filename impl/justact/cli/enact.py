@@ -6,6 +6,7 @@ from justact.api.actions import NotPermittedError
 from justact.api.audits import Judged
 from justact.api.statements import described
 from justact.cli import system
+from justact.cli.arguments import files
 from justact.cli.output import answer, error_fields, exit_code, fields_of, owed_lines
 from justact.slick.printer import show_atom
 
@@ -31,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--force", action="store_true", help="enact even what is prohibited, as audits will show"
     )
+    system.add_state_argument(parser, "for the action to carry")
     system.add_audience_arguments(
         parser, "the action", "everyone, if all its statements are public"
     )
@@ -40,9 +42,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     refusals = []
     with system.agent(args) as agent:
+        stated = [agent.state(file, to=args.to) for file in files(args.state)]
+        # An effect that is given no messages picks from the whole view, and should go on doing so.
+        extra = [] if args.effect and not args.messages else [*args.messages, *stated]
         try:
             action = agent.enact(
-                *args.messages, basis=args.basis, to=args.to, force=args.force, effect=args.effect
+                *extra, basis=args.basis, to=args.to, force=args.force, effect=args.effect
             )
         except NotPermittedError as error:
             action, refusals = error.action, [error]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from justact.api.messages import File
 from justact.api.statements import Stated, described
 from justact.cli import system
-from justact.cli.arguments import plain_text
+from justact.cli.arguments import files, plain_text
 from justact.cli.output import answer
 from justact.cli.system import MESSAGE_HELP
 
@@ -61,7 +61,8 @@ def run_state(args: argparse.Namespace) -> int:
 
 def configure_vouch(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("fact", metavar="FACT", help="such as 'all in cohort consent'")
-    parser.add_argument("grounds", nargs="+", metavar="MESSAGE", help=f"a ground: {MESSAGE_HELP}")
+    parser.add_argument("grounds", nargs="*", metavar="MESSAGE", help=f"a ground: {MESSAGE_HELP}")
+    system.add_state_argument(parser, "for this agent's eyes only, as a ground")
     parser.add_argument("--name", type=plain_text, help="the name of the statement")
     _add_only_argument(parser)
     system.add_audience_arguments(parser, "it", "everyone")
@@ -70,7 +71,9 @@ def configure_vouch(parser: argparse.ArgumentParser) -> None:
 
 def run_vouch(args: argparse.Namespace) -> int:
     with system.agent(args) as agent:
-        stated = agent.vouch(args.fact, *args.grounds, to=args.to, only=args.only, name=args.name)
+        own = [agent.state(file, only=agent.name) for file in files(args.state)]
+        grounds = [*args.grounds, *own]
+        stated = agent.vouch(args.fact, *grounds, to=args.to, only=args.only, name=args.name)
     answer(args, stated, [f"Vouched in {_sent(args, stated)}"])
     return 0
 

@@ -1,18 +1,21 @@
 """`justact status` and `export`. Both still work, from the journal, when the broker does not."""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterator, Sequence
 
+from justact.api.audits import view_on
 from justact.api.export import export
 from justact.api.statements import described
 from justact.api.status import InView, Status
-from justact.auditing.text import EDITION_1
+from justact.auditing.text import EDITION_1, report_lines
 from justact.cli import system
 from justact.cli.arguments import output_named, plain_text
 from justact.cli.duties import duty_lines
 from justact.cli.enact import verdict_of
-from justact.cli.output import answer
+from justact.cli.output import answer, exit_code, fields_of
+from justact.errors import InputError
 from justact.slick.printer import show_atom
 from justact.terminal import visible
 
@@ -112,16 +115,26 @@ def configure_export(parser: argparse.ArgumentParser) -> None:
         metavar="AGENT",
         help="leave out the confidential statements that this agent may not see",
     )
+    parser.add_argument(
+        "--audit", action="store_true", help="then audit the trace against this system's roster"
+    )
     system.add_folder_arguments(parser)
 
 
 def run_export(args: argparse.Namespace) -> int:
+    if args.audit and args.output == "-":
+        raise InputError("--audit takes standard output, so name a file for the trace with -o")
     result = export(
         args.folder, args.agents or (), output_named(args, "the trace"), args.timeout, args.reader
     )
     sealed = f"sealed by {', '.join(result.agents)}."
     if result.trace is None:
         print(visible(f"Wrote the trace, {sealed}"), file=sys.stderr)
+    elif args.audit:
+        view = view_on(result.trace, os.path.join(args.folder, "roster.json"), (), ())
+        lines = [f"Wrote {result.trace}, {sealed}", *report_lines(view)]
+        answer(args, fields_of(result) | {"audit": view.as_json()}, lines)
+        return exit_code(view.whole.well_behaved)
     else:
         answer(args, result, [f"Wrote {result.trace}, {sealed}"])
     return 0

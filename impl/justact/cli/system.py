@@ -60,6 +60,11 @@ def add_force_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="sign a policy even if it has a slip")
 
 
+def add_state_argument(parser: argparse.ArgumentParser, purpose: str) -> None:
+    text = f"first state this file, {purpose}; may be repeated"
+    parser.add_argument("--state", action="append", default=[], metavar="FILE", help=text)
+
+
 def add_audience_arguments(parser: argparse.ArgumentParser, what: str, default: str) -> None:
     group = parser.add_mutually_exclusive_group()
     group.add_argument(
