@@ -403,8 +403,8 @@ class Agent(Presence):
 
         Each access and refusal goes to `log`, which by default is the logger `justact`.
         """
-        log = log or logging.getLogger("justact").info
-        serve(Folder(self._folder.path), self.name, self._timeout, stop or threading.Event(), log)
+        say, stop = log or logging.getLogger("justact").info, stop or threading.Event()
+        serve(Folder(self._folder.path), self.name, self._timeout, stop, lambda e: say(e.shown))
 
 
 def _withdraw(host: Host, messages: Sequence[Meant]) -> Withdrawn:

@@ -1,20 +1,34 @@
 """`justact serve`."""
 
 import argparse
+import io
+import json
+import re
 import sys
-import threading
-from contextlib import redirect_stdout, suppress
+import traceback
+import warnings
+from collections.abc import Mapping
+from contextlib import closing, redirect_stderr, redirect_stdout, suppress
+from datetime import UTC, datetime
 from functools import partial
+from typing import Any, TextIO
 
-from justact.api.serving import serve
+from justact.api.serving import Event, serve
 from justact.brane import find_scenario
-from justact.cli import system
-from justact.cli.output import answer
-from justact.errors import InputError
+from justact.cli import output, system
+from justact.errors import InputError, JustActError, files_as_input
 from justact.hosts.folder.layout import Folder
-from justact.hosts.processes import interruptible
+from justact.hosts.processes import stoppable
 from justact.scripts.runner import Runner
 from justact.scripts.scenario import Cast, Scenario
+
+_ADDRESS = re.compile(r"(?:\[([^\[\]\s]+)\]|([^\[\]:/@\s]*)):([0-9]{1,5})")
+
+
+def _address(text: str) -> tuple[str, int]:
+    if not (found := _ADDRESS.fullmatch(text)) or int(found[3]) > 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is not HOST:PORT, such as 127.0.0.1:9464")
+    return found[1] or found[2], int(found[3])
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,33 +38,96 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.py",
         help="also play this agent's scripts in a scenario",
     )
+    parser.add_argument(
+        "--metrics",
+        type=_address,
+        metavar="HOST:PORT",
+        help="give Prometheus metrics at /metrics, and a health check at /healthz",
+    )
+    parser.add_argument("--log-json", action="store_true", help="log one JSON object a line")
     system.add_agent_arguments(parser)
 
 
-def _log(text: str) -> None:
-    # A log on a full disk must not stop the node.
-    with suppress(OSError):
-        print(text, file=sys.stderr, flush=True)
+def _fields(event: Event) -> Mapping[str, object]:
+    time = datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    fields = {"time": time, "level": event.level, "event": event.name, "message": event.text}
+    return {**fields, **event.details}
+
+
+class _Log(io.BufferedIOBase):
+    """Takes events. As a file, it makes events of what scripts and libraries print."""
+
+    def __init__(self, stream: TextIO, as_json: bool) -> None:
+        self._stream, self._as_json = stream, as_json
+
+    def __call__(self, event: Event) -> None:
+        fields = _fields(event)
+        lines = [f"{fields['time']} {event.level}: {line}" for line in event.shown.split("\n")]
+        # A log on a full disk must not stop the node.
+        with suppress(OSError):
+            self._stream.write((json.dumps(fields) if self._as_json else "\n".join(lines)) + "\n")
+            self._stream.flush()
+
+    def warn(self, message: Warning | str, *rest: object) -> None:
+        self(Event("warning", "warning", str(message)))
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        if text := bytes(data).decode(errors="backslashreplace").rstrip():
+            self(Event("info", "printed", text))
+        return len(data)
 
 
 def run(args: argparse.Namespace) -> int:
-    name, folder, stdout = system.agent(args).name, Folder(args.folder), sys.stdout
+    log, stdout = _Log(sys.stderr, args.log_json), sys.stdout
+    printed = io.TextIOWrapper(log, "utf-8", "backslashreplace", line_buffering=True)  # type: ignore[type-var]
+    try:
+        with (
+            closing(printed),
+            redirect_stderr(printed),
+            # What scripts print must not end up inside the JSON.
+            redirect_stdout(printed if args.json or args.log_json else stdout),
+            warnings.catch_warnings(),
+            files_as_input(),
+        ):
+            warnings.showwarning = log.warn  # type: ignore[assignment]
+            _serve(args, log, stdout)
+    except JustActError as error:
+        if not args.log_json:
+            raise
+        log(Event("error", "failed", str(error)))
+        if args.json and not output.JSON_PRINTED.is_set():
+            output.print_json(output.error_fields([error]))
+        return error.exit_code
+    except Exception:
+        if not args.log_json:
+            raise
+        log(Event("error", "failed", traceback.format_exc()))
+        return 1
+    return 0
 
-    def announce() -> None:
-        fields = {"agent": name, "system": folder.founding.system_id}
+
+def _serve(args: argparse.Namespace, log: _Log, stdout: TextIO) -> None:
+    def announce(address: str | None) -> None:
+        fields = {"agent": name, "system": folder.founding.system_id, "metrics": address}
+        watched = f", with metrics at http://{address}/metrics" if address else ""
         with redirect_stdout(stdout):
-            answer(args, fields, [f"Serving as {name}. Ctrl-C stops it."])
+            if args.log_json:
+                output.print_json(_fields(Event("info", "serving", f"serving as {name}", fields)))
+            else:
+                output.answer(args, fields, [f"Serving as {name}{watched}. Ctrl-C stops it."])
         stdout.flush()
 
-    # What scripts print must not end up inside the JSON.
-    with redirect_stdout(sys.stderr if args.json else stdout):
+    with suppress(KeyboardInterrupt), stoppable() as stop:
+        name, folder = system.agent(args).name, Folder(args.folder)
         scenario = Scenario(administrator=name) if args.scenario is None else None
         cast = Cast(scenario or find_scenario(args.scenario))
         if name not in cast.scripts:
             raise InputError.at(
                 args.scenario, f"it has no agent {name}, but {', '.join(cast.scripts)}"
             )
-        with suppress(KeyboardInterrupt), interruptible():
-            never = threading.Event()
-            serve(folder, name, args.timeout, never, _log, announce, partial(Runner, cast=cast))
-    return 0
+        runner = partial(Runner, cast=cast)
+        serve(folder, name, args.timeout, stop, log, announce, runner, args.metrics)
+    log(Event("info", "stopped", "stopped"))

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -38,11 +38,39 @@ def interruptible() -> Iterator[None]:
             deaf_until = time.monotonic() + _CLEANUP_SECONDS
             raise KeyboardInterrupt
 
-    numbers = [signal.SIGINT, signal.SIGTERM]
+    with _handled(interrupt):
+        yield
+
+
+@contextmanager
+def stoppable() -> Iterator[threading.Event]:
+    """Those signals set the event. If the work has not ended soon after, it is interrupted."""
+    stop, asked = threading.Event(), False
+
+    def ask(number: int, frame: object) -> None:
+        nonlocal asked
+        if number == signal.SIGALRM:
+            raise KeyboardInterrupt
+        if not asked:
+            asked = True
+            signal.alarm(_CLEANUP_SECONDS)
+            stop.set()
+
+    with _handled(ask, signal.SIGALRM):
+        try:
+            yield stop
+        finally:
+            if asked:
+                signal.alarm(0)
+
+
+@contextmanager
+def _handled(handler: Callable[[int, object], None], *more: signal.Signals) -> Iterator[None]:
+    numbers = [signal.SIGINT, signal.SIGTERM, *more]
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under `nohup`
         numbers.append(signal.SIGHUP)
     in_main = threading.current_thread() is threading.main_thread()
-    previous = {number: signal.signal(number, interrupt) for number in numbers if in_main}
+    previous = {number: signal.signal(number, handler) for number in numbers if in_main}
     try:
         yield
     finally:

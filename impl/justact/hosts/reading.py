@@ -9,6 +9,7 @@ from justact.core.documents import Blob
 from justact.errors import UnavailableError
 from justact.hosts.channel import persist
 from justact.hosts.host import Host
+from justact.hosts.service import show_life
 from justact.terminal import flag, shell_words
 from justact_spec.slick.syntax import Fact
 
@@ -71,6 +72,7 @@ def _download(host: Host, ticket: str, holder: str, progress: Callable[[int], No
                     f"its node must be running: {command}"
                 )
             progress(received)
+            show_life(folder.home(host.name))
             persist(step, host.patience)
 
 

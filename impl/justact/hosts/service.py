@@ -3,6 +3,8 @@
 import math
 import random
 import time
+from contextlib import suppress
+from pathlib import Path
 
 from justact.errors import UnavailableError
 from justact.hosts.channel import PAUSE_SECONDS
@@ -14,25 +16,43 @@ _WAIT_SECONDS = 0.05
 _LOOK_SECONDS = 5.0
 _GREET_SECONDS = 60.0
 _GREETED_AT_ONCE = 20
+_SIGN_OF_LIFE = "node.lock"
+
+
+def show_life(home: Path) -> None:
+    """A command that keeps the node for long tells the waiting service that it is not stuck."""
+    with suppress(OSError):
+        (home / _SIGN_OF_LIFE).touch(0o600)
+
+
+def borrower_seen(home: Path) -> float:
+    with suppress(OSError):
+        return (home / _SIGN_OF_LIFE).stat().st_mtime
+    return 0
 
 
 class Service:
-    """`trouble` is why the last turn failed, and `activity` counts those that did something."""
+    """`trouble` is why the last turn failed, and `activity` counts those that did something.
+
+    `caught_up` is the time of the last one that reached the ledger.
+    """
 
     def __init__(self, host: Host, duties: Duties, *, greets: bool = True) -> None:
         self.host = host
         self.duties = duties
         self.trouble: UnavailableError | None = None
         self.activity = 0
+        self.caught_up = 0.0
         self._look_at = 0.0
         self._greet_at = 0.0 if greets else math.inf
 
-    def step(self) -> None:
-        """Wait briefly for something to do, and do it."""
+    def step(self, patience: float = math.inf) -> None:
+        """Wait briefly for something to do, and do it. `patience` bounds the wait for the node."""
         host = self.host
         if not host.holds_node or host.lock.wanted:
             host.release()
-            host.acquire(math.inf)
+            if not host.acquire(patience):
+                return
             self.hurry()
         if time.monotonic() >= self._look_at:
             self._look_at = time.monotonic() + _LOOK_SECONDS
@@ -41,7 +61,7 @@ class Service:
             due = host.repeat_stalled_reads() or self.trouble or self.duties.is_due()
             if due or host.channel.wait(_WAIT_SECONDS):
                 self._turn()
-                self.trouble = None
+                self.trouble, self.caught_up = None, time.time()
         except UnavailableError as error:
             self.trouble = error
             self.activity += 1

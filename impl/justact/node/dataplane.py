@@ -35,6 +35,7 @@ class DataPlane:
         self._ledger = journal.knows.ledger
         self._post = post
         self._follower = follower
+        self.sent_bytes = 0
 
     def cited(self, attempt: str, asset: Fact, action: str) -> KnownAction:
         try:
@@ -133,6 +134,7 @@ class DataPlane:
         receipt = None if offset else self._knows.receipts.get(request)
         piece = Piece(request.nonce, contents, offset, data, receipt)
         self._post.send([reader], piece, durable=False)
+        self.sent_bytes += len(data)
 
     def _deny(self, request: AccessRequest, mark: Mark | None, reason: str) -> None:
         receipt = self._me.signed(Receipt(request, mark, refusal=reason)) if mark else None
