@@ -7,7 +7,8 @@ from typing import NamedTuple, cast
 
 from justact.errors import InputError
 from justact.slick.collector import CollectorPaused
-from justact.slick.sentences import MASKED_DOT, Fault, Leaves, Sentence, split, terms_at
+from justact.slick.plain import NestedFacts, flat_facts
+from justact.slick.sentences import MASKED_DOT, Fault, Leaves, Sentence, make, split, terms_at
 from justact.slick.source import Source, clean, clipped, fault, render
 from justact.slick.tokens import MARKS, MAX_NESTING, WORD, passages
 from justact_spec.slick.syntax import Atom, Fact, Policy, Rule
@@ -17,6 +18,7 @@ MAX_RULE_TOKENS = 2_000_000
 
 MAX_WARNINGS = 20
 _SHORT_SENTENCE = 4
+_PASSAGE = 500
 _NOT_A_LINE_END = re.compile("[^\n]")
 _IN_A_WORD = re.compile(r'[^\s"(){}.,]')
 _SHOUTED_KEYWORDS = ("AND", "IF", "NOT")
@@ -76,6 +78,13 @@ def _too_large() -> Fault:
     return Fault(0, message, "Conditions count once for each of their heads.")
 
 
+def _one_fact(tokens: list[str], leaves: Leaves) -> "Atom | None":
+    terms, stop, unclosed = terms_at(tokens, 0, leaves)
+    if terms and tokens[stop] == "." and unclosed is None and leaves.holes.isdisjoint(tokens):
+        return tuple(terms) if len(terms) > 1 else terms[0]
+    return None
+
+
 class _Reader:
     def __init__(self, text: str, name: str) -> None:
         if not isinstance(text, str):
@@ -128,17 +137,25 @@ class _Reader:
 
     def sentences(self) -> Iterator[tuple[int, str, Policy]]:
         """The offset, the text and the rules of each sentence."""
-        code, start = self.code, 0
+        code, start, last = self.code, 0, self.code.rfind(".")
+        nested = NestedFacts().rules
         # Millions of sentences fit in a file only if they are very short, and so often the same.
         short: dict[str, Policy] = {}
-        while (end := code.find(".", start)) >= 0:
-            text = code[start:end]
-            if (rules := short.get(text)) is None:
-                rules = self._rules(start, text)
-                if end - start < _SHORT_SENTENCE:
-                    short[text] = rules
-            yield start, text, rules
-            start = end + 1
+        while start <= last:
+            passage = code[start : code.find(".", min(start + _PASSAGE, last))]
+            texts = passage.split(".")
+            flat = flat_facts(passage, texts)
+            for text in texts:
+                if flat:
+                    rules = next(flat)
+                elif len(text) >= _SHORT_SENTENCE:
+                    rules = nested(text) or self._rules(start, text)
+                elif (known := short.get(text)) is not None:
+                    rules = known
+                else:
+                    rules = short[text] = self._rules(start, text)
+                yield start, text, rules
+                start += len(text) + 1
         if rest := code[start:].rstrip():
             self._rules(start, rest, finished=False)
             message = "the last rule has no full stop"
@@ -147,15 +164,10 @@ class _Reader:
     def _rules(self, offset: int, text: str, finished: bool = True) -> Policy:
         tokens, leaves = split(text), self._leaves
         try:
-            # Most sentences are one fact, which needs none of the rest.
-            terms, stop, unclosed = terms_at(tokens, 0, leaves)
-            if (
-                terms
-                and tokens[stop] == "."
-                and unclosed is None
-                and leaves.holes.isdisjoint(tokens)
-            ):
-                return (Rule(tuple(terms) if len(terms) > 1 else terms[0]),)
+            # One fact needs none of the rest, and may be of any length.
+            may_be_fact = len(tokens) > MAX_RULE_TOKENS or "if" not in tokens
+            if may_be_fact and (fact := _one_fact(tokens, leaves)) is not None:
+                return (make(Rule, (fact, ())),)
             if len(tokens) > MAX_RULE_TOKENS:
                 raise _too_large()
             sentence = Sentence(tokens, leaves)
@@ -173,7 +185,7 @@ class _Reader:
             raise self._error(*place, slip.message, slip.hint) from None
         if body and len(self.warnings) < MAX_WARNINGS:
             self._look_over(offset, text, tokens, turn)
-        return tuple([Rule(head, body) for head in heads])
+        return tuple([make(Rule, (head, body)) for head in heads])
 
     def _look_over(self, offset: int, text: str, tokens: list[str], turn: int) -> None:
         """Warns of what is allowed in a rule but rarely meant."""

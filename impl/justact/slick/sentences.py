@@ -22,6 +22,9 @@ from justact_spec.slick.syntax import (
 MASKED_DOT = "\0"
 """Stands for a dot inside quotes, so that every remaining dot ends a sentence."""
 
+make = tuple.__new__
+"""`make(Rule, (head, body))` is `Rule(head, body)` in half the time."""
+
 _REMEMBERED_WORDS = 100_000
 _CONDITION = "A condition is an atom, `A = B`, `same { ... }` or `diff { ... }`, after one `not`."
 _COMPARISON = "A comparison is `{ A < B }` or `{ A + B <= C }`, and a check `same { A B }`."
@@ -60,8 +63,10 @@ class Leaves(dict[str, "Atom | None"]):
 
 def split(text: str) -> list[str]:
     """The tokens of a sentence, and a full stop."""
-    if '"' in text or "{" in text or "}" in text or "," in text:
+    if '"' in text:
         return [*WORD.findall(text), "."]
+    if "{" in text or "}" in text or "," in text:
+        text = text.replace("{", " { ").replace("}", " } ").replace(",", " , ")
     return f"{text} .".replace("(", " ( ").replace(")", " ) ").split()
 
 
@@ -75,8 +80,9 @@ def terms_at(
     terms: list[Atom] = []
     outer: list[tuple[int, list[Atom]]] = []
     for at in range(start, len(tokens)):
-        token = tokens[at]
-        if token == "(":
+        if (leaf := leaves[token := tokens[at]]) is not None:
+            terms.append(leaf)
+        elif token == "(":
             if len(outer) == MAX_NESTING:
                 message = f"parentheses are nested more than {MAX_NESTING} deep"
                 raise Fault(at, message, "Split the fact into several smaller ones.")
@@ -88,8 +94,6 @@ def terms_at(
             terms.append(inner)
             if only_one and not outer:
                 return terms, at + 1, None
-        elif (leaf := leaves[token]) is not None:
-            terms.append(leaf)
         else:
             break
     return terms, at, outer[-1][0] if outer else None
@@ -153,7 +157,7 @@ class Sentence:
             raise Fault(start - 1, "a comparison cannot be negated", hint)
         role = self.checked if type(cond) is not Holds else self.binding if positive else self.made
         role.append(range(start, self.at))
-        return Literal(positive, cond)
+        return make(Literal, (positive, cond))
 
     def _cond(self) -> Cond:
         keyword = self.tokens[self.at]
@@ -250,8 +254,11 @@ class Sentence:
         tokens, holes = self.tokens, self.leaves.holes
         if holes.isdisjoint(tokens):
             return
-        bound = {tokens[at] for span in self.binding for at in span}
-        unbound = holes.intersection(tokens) - bound - {"_"}
+        unbound = holes.intersection(tokens)
+        has_wildcard = "_" in unbound
+        unbound.discard("_")
+        for span in self.binding:
+            unbound.difference_update(tokens[span.start : span.stop])
         if unbound:
             at = next(at for at, token in enumerate(tokens) if token in unbound)
             name = clipped(tokens[at])
@@ -260,6 +267,8 @@ class Sentence:
                 f' For a constant, write `"{name}"`.'
             )
             raise Fault(at, f"the variable {name} is not bound", hint)
+        if not has_wildcard:
+            return
         for at in (at for span in self.made for at in span if tokens[at] == "_"):
             place = "a head" if at in self.made[0] else "a negated condition"
             hint = "Nothing gives `_` a value. Use a variable that a positive condition binds."

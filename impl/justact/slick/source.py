@@ -16,6 +16,7 @@ MAX_ACCENTS = 30
 _SHOWN_BEFORE, _SHOWN_AFTER = 100, 80
 _LINE_END = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
 _ASCII_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
+_PLAIN_ASCII = bytes(code for code in range(128) if not _ASCII_CONTROL.match(chr(code)))
 # Unicode calls these letters, marks or symbols, but they show as nothing. The selector that asks
 # for an emoji's coloured form is let through after anything but ASCII.
 _BLANK_GLYPH = (
@@ -121,10 +122,10 @@ def clean(text: str, name: str) -> Source:
     if len(text) > MAX_BYTES:
         raise _too_large(name)
     source = Source(name, _plain_lines(text))
+    if source.text.isascii() and not source.text.encode().translate(None, _PLAIN_ASCII):
+        return source
     if control := _ASCII_CONTROL.search(source.text):
         raise _hidden_character(source, control.start())
-    if source.text.isascii():
-        return source
     _check_unicode(source)
     text = unicodedata.normalize("NFC", source.text)
     if len(text.encode()) > MAX_BYTES:

@@ -50,6 +50,8 @@ class Grounder:
         self._small = min(bounds.depth, bounds.leaves, _SMALL_FACT)
         self._known: set[Fact] = set()
         self._new = set(program.facts)
+        self._new_length: int | None = None
+        """That of all the new facts, if it is known without looking at each."""
         self._recording = False
         self._compiler, self._sizes = Compiler(meter), Sizes(meter)
         self._relations = [Relation() for _ in self._network.readers]
@@ -63,7 +65,7 @@ class Grounder:
     def _saturate(self) -> None:
         """Starts the clauses of this phase, and goes on until nothing new follows."""
         for task in self._network.tasks:
-            if bool(task.clause.shape.negated) == self._recording or task.number in self._doubted:
+            if task.negates == self._recording or task.number in self._doubted:
                 rows = self._relations[task.reads[0]].rows if task.reads else [(0,)]
                 if rows:
                     self._join(task, 0, rows)
@@ -79,8 +81,11 @@ class Grounder:
         if self._recording:
             doubtful.update(zip(facts, count(len(doubtful) + 1)))
         by_length: dict[int, Any] = defaultdict(list, {ANYTHING: facts})
-        for fact in facts:
-            by_length[len(fact) if type(fact) is tuple else CONSTANT].append(fact)
+        if self._new_length is not None:
+            by_length[self._new_length] = facts
+        else:
+            for fact in facts:
+                by_length[len(fact) if type(fact) is tuple else CONSTANT].append(fact)
         touched: list[int] = []
         for length, batch in by_length.items():
             for name, skeleton, numbers in self._network.sieves.get(length, ()):
@@ -106,12 +111,12 @@ class Grounder:
         for task, position in readers:
             # When all rows are fresh, one join covers every condition that reads them.
             repeated = was_empty and task is last
-            if not repeated and (self._recording or not task.clause.shape.negated):
+            if not repeated and (self._recording or not task.negates):
                 self._join(task, position, fresh)
             last = task
 
     def _join(self, task: Task, first: int, rows: list[Row]) -> None:
-        number, clause, reads = task
+        clause, reads = task.clause, task.reads
         meter, relations = self._meter, []
         total = width = 0
         for read in reads:
@@ -123,13 +128,15 @@ class Grounder:
             total += len(relation.rows)
             if relation.width > width:
                 width = relation.width
-        plan = self._plans.get((number, first))
+        plan = self._plans.get(planned := (task.number, first))
         if plan is None or total > plan[2]:
-            plan = self._plans[number, first] = make_plan(
+            plan = self._plans[planned] = make_plan(
                 clause, relations, first, total, self._recording, self._compiler, meter
             )
         join, steps, _ = plan
-        indexes = [relations[position].index(key, meter).get for position, key in steps]
+        indexes = []
+        for position, key in steps:
+            indexes.append(relations[position].index(key, meter).get)
         compares = clause.shape.comparisons
         heads, meter.left = join(
             rows,
@@ -142,17 +149,21 @@ class Grounder:
             self.instances.append,
         )
         if compares and self.comparer.settle():
-            self._doubted.add(number)
-        if heads := heads - self._known:
-            self._admit(heads, clause.head_size + clause.head_variables * width)
+            self._doubted.add(task.number)
+        if not heads.isdisjoint(self._known):
+            heads = heads - self._known
+        if heads:
+            self._admit(heads, clause.head_size + clause.head_variables * width, task.head_length)
         meter.charge(work.CALL + work.ROW * len(reads))
 
-    def _admit(self, facts: set[Fact], size_limit: int) -> None:
+    def _admit(self, facts: set[Fact], size_limit: int, length: int | None) -> None:
         """Adds facts to the next round, unless they break the bound."""
         if self._new:
             self._new |= facts
+            if length != self._new_length:
+                self._new_length = None
         else:
-            self._new = facts
+            self._new, self._new_length = facts, length
         if len(self._known) + len(self._new) > self._bounds.facts:
             raise BoundExceeded
         if size_limit > self._small:

@@ -17,6 +17,9 @@ class Task(NamedTuple):
     number: int
     clause: Clause
     reads: tuple[int, ...]
+    negates: bool
+    head_length: int | None
+    """That of all its heads, if they are tuples of one length."""
 
 
 class Sieve(NamedTuple):
@@ -65,10 +68,18 @@ def _wire(groups: list[Group]) -> Network:
                     network.sieves.setdefault(_length(skeleton), []).append(sieves[skeleton_name])
                 sieves[skeleton_name].relations[key] = numbers[name]
             reads = tuple([numbers[pattern.name] for pattern in clause.patterns])
-            network.tasks.append(task := Task(len(network.tasks), clause, reads))
+            task = Task(
+                len(network.tasks), clause, reads, bool(clause.shape.negated), _head_length(clause)
+            )
+            network.tasks.append(task)
             for position, relation in enumerate(reads):
                 network.readers[relation].append((task, position))
     return network
+
+
+def _head_length(clause: Clause) -> int | None:
+    lengths = {len(head) if isinstance(head, tuple) else None for head in clause.shape.heads}
+    return lengths.pop() if len(lengths) == 1 else None
 
 
 def _length(skeleton: Term) -> int:

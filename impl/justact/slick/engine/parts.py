@@ -1,14 +1,18 @@
 """From the parts of a policy to its distinct facts and clauses. Parts and rules often recur."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, cast
+from collections.abc import Iterable, Sequence
+from itertools import filterfalse
+from operator import itemgetter
+from typing import NamedTuple
 
 from justact.slick.engine import work
 from justact.slick.engine.cache import Cache
 from justact.slick.engine.clauses import Body, Clause, clauses_of
 from justact.slick.engine.sizes import survey
 from justact.slick.engine.work import BoundExceeded, Meter, OutOfWork
-from justact_spec.slick.syntax import Atom, Bounds, Fact, Policy
+from justact_spec.slick.syntax import Atom, Bounds, Fact, Policy, Rule
+
+_HEAD, _BODY = itemgetter(0), itemgetter(1)
 
 
 class Group(NamedTuple):
@@ -54,7 +58,7 @@ def _group(body: Body, heads: frozenset[Atom]) -> Group:
     return GROUPS.put((body, heads), group, weight)
 
 
-def _groups(rules: Policy) -> list[Group] | None:
+def _groups(rules: Iterable[Rule]) -> list[Group] | None:
     heads_of: dict[Body, list[Atom]] = {}
     last: Body = ()
     heads: list[Atom] = []
@@ -76,11 +80,11 @@ def _groups(rules: Policy) -> list[Group] | None:
 
 
 def prepare(rules: Policy, bounds: Bounds) -> Part:
-    facts = cast("frozenset[Fact]", frozenset([head for head, body in rules if not body]))
+    facts: frozenset[Fact] = frozenset(map(_HEAD, filterfalse(_BODY, rules)))
     if len(facts) > bounds.facts:
         return Part(rules, frozenset(), True, None, PARTS.capacity + 1)
     fitting, weight = survey(facts, bounds)
-    groups = _groups(tuple([rule for rule in rules if rule[1]]))
+    groups = _groups(filter(_BODY, rules))
     weight += PARTS.capacity if groups is None else sum([group.weight for group in groups])
     return Part(rules, facts, not fitting, groups, weight + len(rules) + 10)
 

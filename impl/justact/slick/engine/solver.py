@@ -6,6 +6,7 @@ what only a loop supports is false, and whatever then remains open is unknown.
 """
 
 from collections.abc import Iterator
+from itertools import compress, count
 from typing import TypeAlias
 
 from justact.slick.engine import work
@@ -22,12 +23,18 @@ _BLOCKED = -1
 def solve(
     doubtful: dict[Fact, int], instances: list[Instance], meter: Meter
 ) -> tuple[list[Fact], list[Fact]]:
-    """Which of the doubtful facts are true, and which are unknown."""
+    """Which of the doubtful facts are true, and which are unknown. They are numbered in order."""
     if not any(fact in doubtful for _, _, negated in instances for fact in negated):
         return list(doubtful), []
     values = _Solver(doubtful, instances, meter).run()
-    trues = [fact for fact, number in doubtful.items() if values[number] == _TRUE]
-    return trues, [fact for fact, number in doubtful.items() if values[number] == _OPEN]
+    facts = ["", *doubtful]
+    trues = list(compress(facts, _where(values, _TRUE)))[1:]
+    return trues, list(compress(facts, _where(values, _OPEN)))
+
+
+def _where(values: list[int], value: int) -> bytes:
+    """For each of the values, whether it is this one."""
+    return bytes(values).translate(bytes(value) + b"\1" + bytes(255 - value))
 
 
 class _Solver:
@@ -37,28 +44,34 @@ class _Solver:
         self._meter = meter
         size = len(doubtful) + 1
         self._values = [_TRUE] + [_OPEN] * len(doubtful)
-        self._needed_by: dict[int, list[int]] = {}
-        self._negated_in: dict[int, list[int]] = {}
-        self._live_rules = live_rules = [0] * size
-        self._heads = heads = [doubtful.get(head, 0) for head, _, _ in instances]
-        self._waiting: list[int] = []
-        """How many conditions of each rule are open, or `_BLOCKED` once one has failed."""
-        for rule, (_, positives, negated) in enumerate(instances):
+        needed_by: dict[int, list[int]] = {}
+        negated_in: dict[int, list[int]] = {}
+        live_rules = [0] * size
+        heads: list[int] = []
+        waiting: list[int] = []
+        self._ready: set[int] = set()
+        for rule, (head, positives, negated) in enumerate(instances):
             conditions = 0
             for number in positives:
                 if number:
-                    self._needed_by.setdefault(number, []).append(rule)
+                    needed_by.setdefault(number, []).append(rule)
                     conditions += 1
             for fact in negated:
                 if number := doubtful.get(fact, 0):
-                    self._negated_in.setdefault(number, []).append(rule)
+                    negated_in.setdefault(number, []).append(rule)
                     conditions += 1
-            live_rules[heads[rule]] += 1
-            self._waiting.append(conditions)
+            heads.append(number := doubtful.get(head, 0))
+            live_rules[number] += 1
+            waiting.append(conditions)
+            if number and not conditions:
+                self._ready.add(number)
+        self._needed_by, self._negated_in = needed_by, negated_in
+        self._live_rules, self._heads = live_rules, heads
+        self._waiting = waiting
+        """How many conditions of each rule are open, or `_BLOCKED` once one has failed."""
 
     def run(self) -> list[int]:
-        ready = zip(self._heads, self._waiting, strict=True)
-        self._settle({head for head, waiting in ready if head and not waiting}, _TRUE)
+        self._settle(self._ready, _TRUE)
         if _OPEN in self._values:
             self._break_loops()
         return self._values
@@ -66,12 +79,12 @@ class _Solver:
     def _settle(self, facts: set[int], value: int) -> None:
         """Gives open facts a value, and follows the consequences."""
         values, heads, waiting, live = self._values, self._heads, self._waiting, self._live_rules
-        needed_by, negated_in = self._needed_by.get, self._negated_in.get
+        needed_by, negated_in = self._needed_by, self._negated_in
         queue = list(facts)
         for fact in queue:
             values[fact] = value
         for fact in queue:
-            helped, blocked = needed_by(fact, ()), negated_in(fact, ())
+            helped, blocked = needed_by.get(fact, ()), negated_in.get(fact, ())
             if values[fact] == _FALSE:
                 helped, blocked = blocked, helped
             for rule in helped:
@@ -90,7 +103,7 @@ class _Solver:
 
     def _break_loops(self) -> None:
         values, heads = self._values, self._heads
-        rules_of: dict[int, list[int]] = {f: [] for f, value in enumerate(values) if value == _OPEN}
+        rules_of: dict[int, list[int]] = {f: [] for f in compress(count(), _where(values, _OPEN))}
         for rule, head in enumerate(heads):
             if head in rules_of and self._waiting[rule] != _BLOCKED:
                 rules_of[head].append(rule)
