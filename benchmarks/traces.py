@@ -4,10 +4,14 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
 
-from justact.core.documents import AgreementsChange, Citation, Enactment, Opening, Text
+from msgspec.structs import replace
+
+from justact.core.documents import AgreementsChange, Citation, Enactment, Entry, Opening, Text
+from justact.core.ledger import Ledger
 from justact.core.roster import founding_roster
 from justact.core.statements import Action, Statement
 from justact.signing.keys import PrivateKeys
+from justact.slick.values import SECOND
 from justact.trace import records
 from justact.trace.writer import trace_lines
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
@@ -16,6 +20,7 @@ KEYS = {
     name: PrivateKeys(hashlib.sha512(name.encode()).digest())
     for name in ("bob", "consortium", "st-antonius", "surf")
 }
+_START = 1_800_000_000 * SECOND
 
 
 def _with_news(actions: Iterable[Action]) -> Iterator[tuple[Action, list[Statement]]]:
@@ -53,33 +58,42 @@ def authors_trace(actions: Sequence[Action], gossip: int = 1) -> Iterator[bytes]
         yield from published("EnactAction", action.actor, action=fields)
 
 
-def signed_trace(actions: Sequence[Action]) -> Iterator[bytes]:
+def signed_trace(actions: Sequence[Action], edition: int = 1) -> Iterator[bytes]:
     """The trace of one node that sees everything."""
     public = {name: keys.public for name, keys in KEYS.items()}
-    roster = founding_roster(public, ("consortium",), 1, "enforce", DEFAULT_BOUNDS, "0" * 32)
-    system = roster.system_id
+    roster = founding_roster(
+        public, ("consortium",), 1, "enforce", DEFAULT_BOUNDS, "0" * 32, edition
+    )
+    system, ledger = roster.system_id, Ledger(roster)
     citations: dict[tuple[str, str], Citation] = {}
 
     def received(statement: Statement) -> Iterator[records.Record]:
         text = Text.of(statement)
-        signature = KEYS[statement.author].sign(Citation(text.digest).claim(system))
-        citation = citations[statement.author, statement.text] = Citation(text.digest, signature)
+        copy = Citation(text.digest, salt=f"{len(citations):032x}" if edition == 2 else "")
+        copy = replace(copy, signature=KEYS[statement.author].sign(copy.claim(system)))
+        citations[statement.author, statement.text] = copy
         yield records.Quoted(text)
-        yield records.Received(citation, statement.author)
+        yield records.Received(copy, statement.author)
+
+    def logged(entry: Entry) -> records.Record:
+        # Only the ledger's heads are needed, for the marks.
+        ledger.append(entry, {}, accepted=False)
+        return records.Logged(entry)
 
     def journal() -> Iterator[records.Record]:
         yield from received(actions[0].basis)
         agreements = tuple(citations.values())
         approval = KEYS["consortium"].sign(AgreementsChange(0, agreements).claim(system))
-        yield records.Logged(AgreementsChange(0, agreements, {"consortium": approval}))
+        yield logged(AgreementsChange(0, agreements, {"consortium": approval}))
         for number, (action, news) in enumerate(_with_news(actions)):
             for statement in news:
                 yield from received(statement)
             extra = tuple(citations[each.author, each.text] for each in action.extra)
             opening = Opening(action.actor, f"{number:032x}", agreements[0], extra)
-            claim = Enactment(action.actor, opening.commitment).claim(system)
-            signature = KEYS[action.actor].sign(claim)
-            yield records.Logged(Enactment(action.actor, opening.commitment, signature))
+            entry = Enactment(action.actor, opening.commitment)
+            if edition == 2:
+                entry = replace(entry, mark=ledger.mark(_START + number * SECOND))
+            yield logged(replace(entry, signature=KEYS[action.actor].sign(entry.claim(system))))
             yield records.Opened(opening)
 
     lines = (records.Line("surf", clock, record) for clock, record in enumerate(journal()))
