@@ -3,14 +3,18 @@
 import os
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from justact.errors import StorageError
+from justact.hosts.folder.locks import FileLock
 from justact.signing.stored import check_version
+from justact.terminal import flag, shell_words
 
+JOURNAL_MARK = "has-journal"
 _BUSY_SECONDS = 60
+_POLL_SECONDS = 0.001
 
 
 class Schema(NamedTuple):
@@ -61,11 +65,42 @@ def create_database(path: Path, schema: Schema, mode: int) -> None:
     sync_folder(path.parent)
 
 
+def lost_journal(path: Path) -> StorageError | None:
+    """The error for a journal that is gone or empty, unless its agent has never had one."""
+    # These come after the journal, so they are looked at before it. A release left only `assets`.
+    had_one = any(path.with_name(name).exists() for name in (JOURNAL_MARK, "assets"))
+    try:
+        state = None if path.stat().st_size else "empty"
+    except FileNotFoundError:
+        state = "missing" if had_one else None
+    if state is None:
+        return None
+    folder = shell_words(*flag("--dir", str(path.absolute().parents[2])))
+    return StorageError.at(
+        path,
+        f"this journal is {state}, and with it the agent's statements, actions, duties and assets\n"
+        f"Put it back from a backup: justact restore FILE --as AGENT {folder}\n"
+        f"Without a backup, start an empty one: justact restore --anew --as AGENT {folder}",
+    )
+
+
+def ensure_journal(path: Path, schema: Schema) -> None:
+    """Make an agent's first journal, but never a second."""
+    if error := lost_journal(path):
+        raise error
+    if not path.exists():
+        create_database(path, schema, mode=0o600)
+    if not path.with_name(JOURNAL_MARK).exists():
+        with suppress(OSError):
+            path.with_name(JOURNAL_MARK).touch(0o600)
+
+
 class Database:
     """Any thread may use it, but only one at a time."""
 
     def __init__(self, path: Path, schema: Schema) -> None:
         self.path = path
+        self._writing: FileLock | None = None
         address = path.absolute().as_uri() + "?mode=rw"
         with _reported(path):
             self._connection = sqlite3.connect(
@@ -76,6 +111,7 @@ class Database:
                 check_same_thread=False,
             )
         try:
+            self._file = os.stat(path)
             if self.value("PRAGMA application_id") != schema.mark:
                 raise StorageError.at(path, f"this is not {schema.what}")
             check_version(path, self.value("PRAGMA user_version"), schema.version)
@@ -97,11 +133,52 @@ class Database:
     def transaction(self, *, durable: bool = True) -> Iterator[sqlite3.Connection]:
         """All or nothing. A power cut may undo one that is not `durable`."""
         connection = self._connection
-        with _reported(self.path):
+        if durable and not self._is_in_place():
+            raise StorageError.at(self.path, "this file was deleted or replaced while in use")
+        with self._alone(), _reported(self.path):
             connection.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
             connection.execute("BEGIN IMMEDIATE")
             with connection:
                 yield connection
 
+    def _is_in_place(self) -> bool:
+        with suppress(OSError):
+            return os.path.samestat(self._file, os.stat(self.path))
+        return False
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """Keeps out other writers until the checkpoint that may follow a commit is over too.
+
+        SQLite's own lock ends with the commit. Before 3.51.3, a write that then restarts the log
+        while the checkpoint begins can make it lose committed pages.
+        """
+        if self._writing is None:
+            path = self.path.with_name(self.path.name + "-lock")
+            try:
+                self._writing = FileLock(path, self._file)
+            except OSError as error:
+                raise StorageError.at(path, str(error.strerror)) from None
+        if not self._writing.acquire(_BUSY_SECONDS, _POLL_SECONDS):
+            raise StorageError.at(self.path, "database is locked")
+        try:
+            yield
+        finally:
+            self._writing.release()
+
+    def pin(self) -> None:
+        """From now on, this connection sees the database as it is now."""
+        self.value("BEGIN")
+        self.value("SELECT count(*) FROM sqlite_master")
+
+    def copy_to(self, path: Path) -> None:
+        """Write what this connection sees to a new, private file."""
+        path.touch(0o600, exist_ok=False)
+        with _reported(path), closing(sqlite3.connect(path)) as copy:
+            self._connection.backup(copy)
+
     def close(self) -> None:
         self._connection.close()
+        if self._writing:
+            self._writing.close()
+            self._writing = None

@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from justact.errors import InputError, UnavailableError
@@ -25,16 +25,23 @@ def try_lock(descriptor: int, *, shared: bool = False) -> bool:
 
 
 class FileLock:
-    def __init__(self, path: Path) -> None:
-        self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+    def __init__(self, path: Path, like: os.stat_result | None = None) -> None:
+        """It is private, or else has the owner and permissions of the file that it guards."""
+        self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
+        if like:
+            with suppress(OSError):
+                os.fchmod(self._descriptor, like.st_mode & 0o666)
+            for owner in (-1, like.st_uid):
+                with suppress(OSError):
+                    os.fchown(self._descriptor, owner, like.st_gid)
 
-    def acquire(self, seconds: float) -> bool:
+    def acquire(self, seconds: float, poll: float = _POLL_SECONDS) -> bool:
         """Says whether it got the lock in time."""
         deadline = time.monotonic() + seconds
         while not try_lock(self._descriptor):
             if time.monotonic() >= deadline:
                 return False
-            time.sleep(_POLL_SECONDS)
+            time.sleep(poll)
         return True
 
     def release(self) -> None:

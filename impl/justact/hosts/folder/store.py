@@ -12,7 +12,7 @@ import msgspec
 from justact.core.documents import Blob
 from justact.errors import JustActError, StorageError
 from justact.hosts.folder.blobs import ASSETS, Blobs, Draft
-from justact.hosts.folder.database import Database, Schema, create_database
+from justact.hosts.folder.database import Database, Schema, create_database, ensure_journal
 from justact.signing.encoding import canonical
 from justact.trace.records import Line, upgrades
 
@@ -46,8 +46,7 @@ class SqliteStore:
 
     def __init__(self, home: Path, system: str, name: str, edition: int) -> None:
         path = home / "journal.db"
-        if not path.exists():
-            create_database(path, SCHEMA._replace(version=edition), mode=0o600)
+        ensure_journal(path, SCHEMA._replace(version=edition))
         self.blobs = Blobs(home / ASSETS)
         self.on_commit: Callable[[Sequence[Line]], None] = lambda lines: None
         self._database = Database(path, SCHEMA)
