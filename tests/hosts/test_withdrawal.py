@@ -72,6 +72,7 @@ def test_every_copy_goes_also_one_that_only_a_peer_has_kept(folder):
     folder.state("surf", "other.slick", "amy  may read scans.", "--to=amy")
     for file in (folder.path / "agents/surf").glob("journal.db*"):
         file.unlink()
+    folder.ok("restore", "--anew", "--as=surf")
     assert folder("withdraw", "--as=surf", folder.path / "leave.slick").code == 2
     folder.ok("gossip", "--as=amy", folder.path / "leave.slick", "--action=amy 1", "--to=surf")
     folder.ok("withdraw", "--as=surf", folder.path / "leave.slick")

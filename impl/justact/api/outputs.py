@@ -27,7 +27,9 @@ _TRACE = re.compile(rb'\{"(format":"justact-(trace|evidence)"|kind":"(Control|Da
 # SQLite's header, with an application id that starts as all of ours do.
 _STORE = re.compile(rb"SQLite format 3\0.{52}JA(JO|BR|CA)", re.DOTALL)
 _OF_A_SYSTEM = re.compile(r"roster\.json|broker\.json|broker\.db(-.*)?|agents/\.lock")
-_OF_AN_AGENT = re.compile(r"keys\.json|(journal|cache)\.db(-.*)?|\w+\.lock|assets(/.*)?")
+_OF_AN_AGENT = re.compile(
+    r"(keys|restored)\.json|has-journal|(journal|cache)\.db(-.*)?|\w+\.lock|assets(/.*)?"
+)
 
 
 @runtime_checkable
@@ -126,6 +128,8 @@ def _kind_by_contents(path: str) -> str | None:
             start = file.read(128)
         if _STORE.match(start):
             return "a journal or a ledger"
+        if start.startswith(b"justact-backup.json\0"):
+            return "a backup"
         if _TRACE.match(start.replace(b" ", b"")):
             return "a trace"
         if b"{" in start:

@@ -20,8 +20,10 @@ from justact.hosts import PATIENCE
 from justact.hosts.channel import Channel, persist, slug
 from justact.hosts.folder import broker, keyfiles
 from justact.hosts.folder.blobs import ASSETS, Blobs
-from justact.hosts.folder.database import create_database, sync_folder
+from justact.hosts.folder.database import create_database, ensure_journal, sync_folder
+from justact.hosts.folder.holds import HOLD, HeldChannel
 from justact.hosts.folder.locks import FileLock, NodeLock
+from justact.hosts.folder.store import SCHEMA as JOURNAL
 from justact.hosts.folder.store import SqliteStore
 from justact.hosts.nats.settings import Settings
 from justact.signing.keys import PrivateKeys, PublicKeys
@@ -39,7 +41,11 @@ class Folder:
         return self.path / "agents" / slug(name)
 
     def blobs(self, name: str) -> Blobs:
+        ensure_journal(self.journal_file(name), JOURNAL._replace(version=self.founding.edition))
         return Blobs(self.home(name) / ASSETS)
+
+    def journal_file(self, name: str) -> Path:
+        return self.home(name) / "journal.db"
 
     def public_file(self, name: str) -> Path:
         return self.path / f"{slug(name)}.pub"
@@ -114,11 +120,16 @@ class Folder:
         if not self._local_broker.exists():
             raise InputError(
                 f"the folder {self.path} has a roster, but neither broker.db nor broker.json; "
-                "`justact join` connects it to the system's servers"
+                "`justact join` connects it to the system's servers, and "
+                "`justact restore FILE --ledger` puts back a broker.db that is lost"
             )
         return None
 
     def channel(self, name: str, store: SqliteStore) -> Channel:
+        channel, home = self._channel(name, store), self.home(name)
+        return HeldChannel(channel, self.path, home) if (home / HOLD).exists() else channel
+
+    def _channel(self, name: str, store: SqliteStore) -> Channel:
         if self.settings is None:
             return broker.LocalChannel(self._local_broker, name)
         from justact.hosts.nats.broker import NatsChannel

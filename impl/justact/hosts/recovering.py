@@ -1,0 +1,277 @@
+"""Bringing a restored agent up to date, from the ledger and from traces exported since."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+import msgspec
+
+from justact.auditing.traces import audit
+from justact.core.documents import AgreementsChange, Blob, Citation, Text, Withdrawal
+from justact.core.duties import erasure
+from justact.core.ledger import Ledger
+from justact.core.roster import Roster
+from justact.core.statements import Statement
+from justact.errors import InputError
+from justact.hosts.channel import BATCH_MESSAGES, persist
+from justact.hosts.folder.archive import FILES
+from justact.hosts.folder.broker import LocalChannel
+from justact.hosts.folder.database import sync_folder
+from justact.hosts.folder.holds import Hold
+from justact.hosts.folder.layout import busy
+from justact.hosts.host import Host
+from justact.hosts.memory.store import MemoryStore
+from justact.node.follower import Packet
+from justact.node.node import Node
+from justact.trace import records
+from justact.trace.format import Lines, TraceReader
+from justact.trace.records import Line
+from justact.trace.redaction import copies_in
+from justact.trace.stream import TraceText
+from justact_spec.slick.syntax import Fact
+
+SET_ASIDE = "set-aside"
+
+
+@dataclass(frozen=True)
+class Recovered:
+    """What an agent has, and lacks, now that it has caught up.
+
+    It `holds` these assets, has `erased` those again, and has no file for the `missing` ones. The
+    ledger shows the `lost_actions` and `lost_writes` as its own. Files that its journal does not
+    know are in the folder `set_aside`. `unlisted` says why it cannot sign.
+    """
+
+    agent: str
+    position: int
+    holds: tuple[Fact, ...]
+    erased: tuple[Fact, ...]
+    missing: tuple[Fact, ...]
+    lost_actions: tuple[str, ...]
+    lost_writes: int
+    set_aside: str | None
+    unlisted: str | None
+    _has_scripts: bool = field(repr=False)
+
+
+class Traces:
+    """Traces of one history of a system, each whole and sealed."""
+
+    def __init__(self, paths: Sequence[str], founding: Roster) -> None:
+        self.paths = paths
+        if paths and not (report := audit(paths, founding)).signed:
+            causes = [f"\n  {finding.place}: {finding.message}" for finding in report.findings[:3]]
+            raise InputError(
+                f"only whole, sealed traces of one history of this system will do{''.join(causes)}"
+            )
+
+    @staticmethod
+    def lines(path: str) -> Iterator[Line]:
+        with closing(TraceText(path)) as text:
+            yield from (i for _, i in TraceReader(Lines(path, text.lines())) if isinstance(i, Line))
+
+    def __iter__(self) -> Iterator[tuple[int, Line]]:
+        """All lines, each with the position at which it was written."""
+        for path in self.paths:
+            position = 0
+            for line in self.lines(path):
+                position += isinstance(line.event, records.Logged)
+                yield position, line
+
+
+def extend_ledger(path: Path, founding: Roster, source: str, lines: Iterable[Line]) -> None:
+    """Give a folder's ledger the entries that a journal or a trace has beyond it."""
+    with closing(LocalChannel(path, "")) as channel:
+        newcomer = Node("", [], founding, MemoryStore(), channel)
+        newcomer.follower.catch_up()
+        packets = _packets_after(newcomer.knows.ledger, Ledger(founding), source, lines)
+        while batch := list(islice(packets, BATCH_MESSAGES)):
+            channel.append(batch)
+
+
+def _packets_after(
+    ours: Ledger, replay: Ledger, source: str, lines: Iterable[Line]
+) -> Iterator[bytes]:
+    texts: dict[str, Statement] = {}
+    for line in lines:
+        if isinstance(line.event, records.Quoted):
+            texts[line.event.message.digest] = line.event.message.statement()
+        elif isinstance(line.event, records.Logged):
+            entry, cited = line.event.entry, dict[Text, None]()
+            # Without approval, a change could cite any private statement.
+            if isinstance(entry, AgreementsChange) and not replay.approval_problem(entry):
+                cited = {Text.of(texts[copy.message]): None for copy in entry.agreements}
+            replay.append(entry, texts, accepted=replay.refusal(entry, texts) is None)
+            if replay.position > ours.position:
+                yield msgspec.msgpack.encode(Packet(entry, tuple(cited)))
+            elif replay.heads[-1] != ours.heads[replay.position]:
+                raise InputError.at(
+                    source,
+                    f"this shows another ledger than the folder's, at entry {replay.position}",
+                )
+
+
+class Recovery:
+    """It follows the ledger, but opens no letter: so it serves nobody meanwhile."""
+
+    def __init__(self, host: Host, hold: Hold | None) -> None:
+        if not host.acquire(host.patience):
+            raise busy(host.name)
+        persist(host.node.follower.catch_up, host.patience)
+        self._host, self._hold, self._name = host, hold, host.name
+        self._journal, self._knows = host.node.journal, host.node.knows
+        self._ledger = self._knows.ledger
+        self._assets = host.store.blobs.folder
+        self._aside = self._assets.with_name(SET_ASIDE)
+        self._texts: dict[str, Text] = {}
+        self._erased: dict[Fact, set[Blob]] = {}
+
+    def run(self, traces: Traces) -> Recovered:
+        self._learn(traces)
+        self._erase_as_declared()
+        # As in `erase`, the files go first: a crash must not leave one that the journal calls gone.
+        self._tidy()
+        self._journal.commit()
+        return self._report()
+
+    def _learn(self, traces: Traces) -> None:
+        """What bears this agent's signature is taken from any trace, the rest only from its own."""
+        copies, own = dict[Citation, None](), dict[Line, int]()
+        openings: dict[records.Opened, None] = {}
+        for position, line in traces:
+            event = line.event
+            copies.update(dict.fromkeys(copies_in(event)))
+            if isinstance(event, records.Quoted):
+                self._texts[event.message.digest] = event.message
+            elif isinstance(event, records.Opened) and event.opening.actor == self._name:
+                openings[event] = None
+            elif line.by == self._name and isinstance(event, _OWN):
+                own[Line(line.by, line.clock, event)] = position
+        known = set(self._knows.all_copies())
+        for copy in copies:
+            text = self._texts.get(copy.message)
+            mine = text and text.author == self._name and copy not in known
+            if mine and self._ledger.now.has_signed(self._name, copy) and self._quote([copy]):
+                self._journal.record(records.Stated(copy))
+        for event in openings:
+            slot = self._ledger.slot_of(event.opening)
+            new = slot and slot.name not in self._knows.actions
+            if new and self._quote(event.opening.citations):
+                self._journal.record(event)
+        for line in sorted(own, key=lambda line: (own[line], line.clock)):
+            self._redo(own[line], line)
+
+    def _quote(self, copies: Sequence[Citation]) -> bool:
+        """Says whether the journal now has all their texts."""
+        lacking = [copy.message for copy in copies if copy.message not in self._knows.texts]
+        if any(digest not in self._texts for digest in lacking):
+            return False
+        for digest in lacking:
+            self._journal.quote(self._texts[digest])
+        return True
+
+    def _redo(self, position: int, line: Line) -> None:
+        knows, hold = self._knows, self._hold
+        match line.event:
+            case records.Vouched(copy, grounds) if copy not in knows.vouched:
+                signed = self._ledger.now.has_signed(self._name, copy)
+                if signed and self._quote([copy, *grounds.copies]):
+                    self._journal.record(line.event)
+            case _ if hold is None or position < hold.position or line.clock <= hold.clock:
+                pass
+            case records.Erased(asset) if self._written_at(asset) <= position:
+                self._erase(asset)
+            case records.Wrote(write, contents, _) if write.action in knows.actions:
+                slot = self._ledger.writes.get((self._name, write.commitment))
+                later = slot and slot.position > self._written_at(write.asset)
+                if later and self._fetch_back(contents):
+                    self._journal.record(line.event)
+
+    def _fetch_back(self, contents: Blob) -> bool:
+        file, aside = self._assets / contents.sha256, self._aside / contents.sha256
+        if aside.exists():
+            aside.replace(file)
+        return file.exists()
+
+    def _written_at(self, asset: Fact) -> int:
+        """The position of the write whose contents it holds, or 0."""
+        if asset not in self._knows.writings:
+            return 0
+        return self._ledger.writes[self._name, self._knows.writings[asset][0].commitment].position
+
+    def _erase(self, asset: Fact) -> None:
+        if versions := self._knows.versions.get(asset):
+            self._erased.setdefault(asset, set()).update(versions)
+            self._journal.record(records.Erased(asset))
+
+    def _own_actions(self) -> list[str]:
+        return [s.name for (actor, _), s in self._ledger.slots.items() if actor == self._name]
+
+    def _erase_as_declared(self) -> None:
+        """What the ledger says that it has erased since, it must not keep or serve."""
+        since = self._hold.position if self._hold else self._ledger.position
+        actions = filter(None, map(self._knows.actions.get, self._own_actions()))
+        for known in actions if self._ledger.fulfilled else ():
+            for deed, _ in known.duties:
+                if isinstance(deed, tuple) and len(deed) == 2 and deed == erasure(deed[1]):
+                    done = known.fulfilled(deed, self._ledger.position)
+                    if done and done.position > (self._written_at(deed[1]) or since):
+                        self._erase(deed[1])
+
+    def _tidy(self) -> None:
+        """A file that the journal does not know may be newer, and `erase` would delete it."""
+        kept = {blob.sha256 for blobs in self._knows.versions.values() for blob in blobs}
+        kept |= {wrote.contents.sha256 for wrote in self._host.node.follower.writes_under_way()}
+        erased = {blob.sha256 for blobs in self._erased.values() for blob in blobs}
+        for file in list(self._assets.iterdir()):
+            if file.name in erased - kept:
+                file.unlink()
+            elif self._hold and file.name not in kept and is_asset(file):
+                self._aside.mkdir(0o700, exist_ok=True)
+                file.replace(self._aside / file.name)
+        sync_folder(self._assets)
+
+    def withdraw_unwatched(self) -> None:
+        """Without the grounds of a vouching, its node could never tell that they have given way."""
+        knows, node = self._knows, self._host.node
+        own = [copy for copies in knows.own_copies().values() for copy in copies if copy.grounds]
+        tags = sorted(c.tag for c in own if c not in knows.vouched and not knows.discount(c))
+        if tags and node.identity.current:
+            entry = node.identity.signed(Withdrawal(self._name, tuple(tags)))
+            node.follower.submit(Packet(entry), awaited=False)
+            self._journal.commit()
+            persist(node.follower.publish, self._host.patience)
+
+    def _report(self) -> Recovered:
+        knows, identity = self._knows, self._host.node.identity
+        there = {a: (self._assets / blob.sha256).exists() for a, blob in knows.assets.items()}
+        wrote = {
+            line.event.write.commitment
+            for line in self._host.store.known_lines()
+            if isinstance(line.event, records.Wrote)
+        }
+        since = self._hold.position if self._hold else self._ledger.position
+        return Recovered(
+            self._name,
+            self._ledger.position,
+            holds=tuple(asset for asset in there if there[asset]),
+            erased=tuple(self._erased),
+            missing=tuple(asset for asset in there if not there[asset]),
+            lost_actions=tuple(name for name in self._own_actions() if name not in knows.actions),
+            lost_writes=sum(
+                writer == self._name and slot.position > since and commitment not in wrote
+                for (writer, commitment), slot in self._ledger.writes.items()
+            ),
+            set_aside=str(self._aside) if any(self._aside.glob("*")) else None,
+            unlisted=None if identity.current else identity.why_unlisted(),
+            _has_scripts=bool(self._journal.notes("step").names()),
+        )
+
+
+_OWN = (records.Vouched, records.Wrote, records.Erased)
+
+
+def is_asset(file: Path) -> bool:
+    return FILES.fullmatch(f"agents/any/assets/{file.name}") is not None
