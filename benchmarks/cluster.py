@@ -1,4 +1,4 @@
-"""Enactments beside bare synced publishes, on three NATS servers on loopback. Prints Markdown."""
+"""Reads and enactments beside bare nats-py, on three NATS servers on loopback. Prints Markdown."""
 
 import argparse
 import asyncio
@@ -20,16 +20,21 @@ from threading import Barrier
 from typing import NamedTuple
 
 import nats
+from msgspec.structs import replace
 
 from justact.core.roster import founding_roster
 from justact.core.statements import Statement
 from justact.hosts.channel import persist
+from justact.hosts.folder.keyfiles import save_private
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
 from justact.hosts.nats.servers import Servers
 from justact.hosts.nats.settings import Settings
 from justact.hosts.nats.streams import subject_root
 from justact.hosts.processes import interruptible, spawn
+from justact.node.dataplane import PIECE_BYTES
+from justact.node.downloads import WINDOW
+from justact.node.letters import PIECES_PER_FETCH
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
 
 # How many agents there are, and how many entries each has under way.
@@ -154,6 +159,7 @@ def print_heading(cells: Sequence[str]) -> None:
 
 
 def throughput(scratch: Path, settings: Settings, seconds: float) -> None:
+    print("\n`ms` is the median and the 99th percentile of the latency.")
     heading = ["Agents", "In flight each", "Bare /s", "ms", "Private /s", "ms", "Of bare"]
     print_heading([*heading, "Shown to all /s", "ms", "Of bare"])
     for agents, in_flight in LOADS:
@@ -172,56 +178,125 @@ def throughput(scratch: Path, settings: Settings, seconds: float) -> None:
         print_row(cells)
 
 
-def large_asset(scratch: Path, settings: Settings, megabytes: int) -> None:
-    """Through the commands, each of which is its own process."""
+async def _stream(settings: Settings, pieces: int, ready: Barrier, sends: bool) -> float:
+    """Core NATS, with as many messages in flight as a read has. The receiver only counts them."""
+    client = await nats.connect(list(settings.servers), token=settings.secret)
+    own, other = ("bare.credit", "bare.data") if sends else ("bare.data", "bare.credit")
+    arrivals = asyncio.Semaphore(WINDOW // PIECES_PER_FETCH if sends else 0)
+
+    async def arrived(message: object) -> None:
+        arrivals.release()
+
+    await client.subscribe(own, cb=arrived)
+    await client.flush()
+    await asyncio.sleep(0.5)  # until all the servers know of the subscription
+    payload = os.urandom(PIECE_BYTES)
+    ready.wait(PATIENCE)
+    began = time.monotonic()
+    for number in range(pieces):
+        if not sends or number % PIECES_PER_FETCH == 0:
+            await asyncio.wait_for(arrivals.acquire(), PATIENCE)
+        if sends or (number + 1) % PIECES_PER_FETCH == 0:
+            await client.publish(other, payload if sends else b"")
+    await client.flush()
+    elapsed = time.monotonic() - began
+    await client.close()
+    return elapsed
+
+
+def _bare_end(settings: Settings, pieces: int, ready: Barrier, sends: bool) -> tuple[float, float]:
+    return asyncio.run(_stream(settings, pieces, ready, sends)), time.process_time()
+
+
+def bare_transfer(sender: Settings, receiver: Settings, megabytes: int) -> tuple[float, float]:
+    """The seconds that it takes, and the CPU seconds of both ends."""
+    context, pieces = multiprocessing.get_context("fork"), -(-megabytes * 10**6 // PIECE_BYTES)
+    with context.Manager() as manager, ProcessPoolExecutor(2, context) as pool:
+        ready = manager.Barrier(2)
+        ends = [(sender, True), (receiver, False)]
+        results = [pool.submit(_bare_end, at, pieces, ready, sends) for at, sends in ends]
+        seconds, cpu = zip(*(result.result() for result in results), strict=True)
+    return seconds[1], sum(cpu)
+
+
+def large_asset(scratch: Path, settings: Settings, megabytes: int, rounds: int) -> None:
+    """Through the commands, each of which is its own process. The time includes their start.
+
+    The two ends are on different servers, for the read and for its peer alike.
+    """
     folder = found(scratch / "asset", 2, settings)
     (folder.path / "own.slick").write_text("agent-0 owns scans.")
     with open(folder.path / "scans", "wb") as file:
         file.writelines(os.urandom(10**6) for _ in range(megabytes))
+    ends = [replace(settings, servers=(server,)) for server in settings.servers[:2]]
 
-    def start(command: str) -> "subprocess.Popen[bytes]":
+    def start(command: str, end: int = 0) -> "subprocess.Popen[bytes]":
+        save_private(folder.path / "broker.json", ends[end])
         arguments = [sys.executable, "-m", "justact", *command.split(), f"--timeout={PATIENCE}"]
         return spawn(arguments, cwd=folder.path, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
 
-    def peak_megabytes(process: "subprocess.Popen[bytes]") -> str:
+    def used(process: "subprocess.Popen[bytes]") -> tuple[float, float]:
+        """CPU seconds, and peak megabytes."""
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"{process.args!r} failed")
-        return f"{usage.ru_maxrss / (1e6 if sys.platform == 'darwin' else 1e3):.0f}"
+        unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
+        return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit
 
-    def timed(title: str, command: str) -> None:
+    def timed(command: str, end: int = 0) -> tuple[float, float, float]:
         began = time.monotonic()
-        peak, elapsed = peak_megabytes(start(command)), time.monotonic() - began
-        print_row([title, f"{elapsed:.1f}", f"{megabytes / elapsed:.0f}", peak])
+        cpu, peak = used(start(command, end))
+        return time.monotonic() - began, cpu, peak
 
     for command in [
         "state own.slick --as agent-0",
         *(f"enact own.slick --as agent-{n}" for n in "01"),
     ]:
-        peak_megabytes(start(command))
-    print_heading([f"An asset of {megabytes:,} MB", "Seconds", "MB/s", "Peak memory, MB"])
-    timed("`write`", "write scans scans --as agent-0")
+        timed(command)
+    wrote = timed("write scans scans --as agent-0")
+    (folder.path / "scans").unlink()
     holder = start("serve --as agent-0")
     assert holder.stdout is not None
     holder.stdout.readline()
     time.sleep(1)
-    timed("`read` over NATS", "read scans -o copy --as agent-1")
+    bare, reads = [], []
+    for _ in range(rounds):
+        bare.append(bare_transfer(ends[0], ends[1], megabytes))
+        reads.append(timed("read scans -o copy --as agent-1", 1))
+        (folder.path / "copy").unlink()
     holder.terminate()
-    print_row(["`serve`, meanwhile", "", "", peak_megabytes(holder)])
+    served = used(holder)
+    peer, read = sorted(bare)[rounds // 2], sorted(reads)[rounds // 2]
+
+    def cells(seconds: float, cpu: float) -> list[str]:
+        return [f"{seconds:.1f}", f"{megabytes / seconds:.0f}", f"{cpu:.1f}"]
+
+    heading = ["Seconds", "MB/s", "CPU seconds", "Peak memory, MB", "Of bare"]
+    print_heading([f"An asset of {megabytes:,} MB", *heading])
+    print_row(["`write`", *cells(*wrote[:2]), f"{wrote[2]:.0f}", ""])
+    print_row(["Bare nats-py, both ends", *cells(*peer), "", ""])
+    peak, share = max(each[2] for each in reads), peer[0] / read[0]
+    print_row(["`read` over NATS", *cells(*read[:2]), f"{peak:.0f}", f"{share:.0%}"])
+    print_row(["`serve`, meanwhile", "", "", f"{served[0] / rounds:.1f}", f"{served[1]:.0f}", ""])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=3.0, help="for each measurement")
     parser.add_argument("--megabytes", type=int, default=1000, help="the size of the asset")
+    parser.add_argument("--rounds", type=int, default=3, help="reads, of which the median counts")
+    parser.add_argument("--only", choices=["transfer", "enactments"], help="print one table")
     args = parser.parse_args()
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
-    print("`ms` is the median and the 99th percentile of the latency.")
+    # The asset goes first: a child's peak memory starts at its parent's, which then is small.
+    parts: dict[str, Callable[[Path, Settings], None]] = {
+        "transfer": partial(large_asset, megabytes=args.megabytes, rounds=args.rounds),
+        "enactments": partial(throughput, seconds=args.seconds),
+    }
     with interruptible(), tempfile.TemporaryDirectory(prefix="justact-") as scratch:
-        # The asset goes first: a child's peak memory starts at its parent's, which then is small.
-        for part, size in [(large_asset, args.megabytes), (throughput, args.seconds)]:
-            with Servers(Path(scratch, part.__name__)) as servers:
-                part(Path(scratch), servers.settings, size)
+        for name in [args.only] if args.only else parts:
+            with Servers(Path(scratch, name)) as servers:
+                parts[name](Path(scratch), servers.settings)
 
 
 if __name__ == "__main__":

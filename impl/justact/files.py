@@ -1,7 +1,9 @@
 """Writing a file whole or not at all."""
 
+import errno
 import os
 import stat
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -23,7 +25,7 @@ def write_atomically(path: str, pieces: Iterable[bytes], mode: int | None = None
     if mode is None and existing is not None:
         mode = stat.S_IMODE(existing.st_mode)
     target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".justact-{os.urandom(8).hex()}")
+    draft = _beside(target)
     try:
         flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
         with open(os.open(draft, flags, 0o666 if mode is None else mode), "wb") as file:
@@ -41,6 +43,46 @@ def write_atomically(path: str, pieces: Iterable[bytes], mode: int | None = None
         if isinstance(error, OSError) and error.filename in (None, draft):
             error.filename = path
         raise
+
+
+def move_atomically(file: int, source: str, path: str) -> bool:
+    """Leaves what `write_atomically` would, by renaming an open file. Says whether it could."""
+    target = os.path.realpath(path)
+    # Only Linux shows here what else a file takes from its folder: access lists and labels.
+    if sys.platform != "linux" or (os.path.exists(path) and not os.path.isfile(path)):
+        return False
+    model, before = _beside(target), os.fstat(file)
+    try:
+        os.close(os.open(model, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666))
+        try:
+            wanted, attributes = os.stat(model), _attributes(model)
+        finally:
+            os.unlink(model)
+        if (wanted.st_dev, attributes) != (before.st_dev, _attributes(source)):
+            return False
+        with suppress(FileNotFoundError):
+            wanted = os.stat(target)
+        os.fsync(file)
+        _give(file, wanted.st_uid, wanted.st_gid)
+        os.fchmod(file, stat.S_IMODE(wanted.st_mode))
+        os.replace(source, target)
+    except OSError as error:
+        # After a failed sync, a copy could be made of bytes that are not the file's any more.
+        if error.errno in (errno.EIO, errno.ENOSPC, errno.EDQUOT):
+            error.filename = path
+            raise
+        with suppress(OSError):
+            os.fchmod(file, stat.S_IMODE(before.st_mode))
+        return False
+    return True
+
+
+def _attributes(path: str) -> dict[str, bytes]:
+    return {name: os.getxattr(path, name) for name in os.listxattr(path)}
+
+
+def _beside(target: str) -> str:
+    return os.path.join(os.path.dirname(target), f".justact-{os.urandom(8).hex()}")
 
 
 def _give(file: int, owner: int, group: int) -> None:

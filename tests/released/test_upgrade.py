@@ -32,7 +32,21 @@ def released(tmp_path_factory):
         done = subprocess.run(command, env=environment, capture_output=True, text=True)
         return Outcome(done.returncode, done.stdout, done.stderr)
 
+    run.environment = environment
     return run
+
+
+def test_each_release_reads_a_large_asset_from_the_other(released, empty):
+    old, new, data = System(released, empty.path), empty, os.urandom(10_000_000)
+    new.found("--edition=1").agree().publish(data)
+    for reader, environment in [(new, released.environment), (old, None)]:
+        with new.start("serve", "--as=surf", env=environment) as holder:
+            try:
+                assert holder.stdout.readline() and reader.read() == data
+            finally:
+                holder.terminate()
+            assert b"amy reads scans" in holder.stderr.read()
+    assert new.refusals("surf") == new.refusals("amy") == []
 
 
 def test_it_works_unchanged_upgrades_and_takes_back(released, empty):

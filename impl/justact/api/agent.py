@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+import os
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -19,7 +20,7 @@ from justact.api import (
     status,
 )
 from justact.api.actions import Enacted, Named, NotPermittedError
-from justact.api.assets import Contents, Progress, Transfer, counted, pieces
+from justact.api.assets import Contents, Meter, Progress, Transfer, counted, pieces
 from justact.api.comparing import amendment
 from justact.api.duties import Duties, Erased
 from justact.api.export import Exported, export
@@ -313,7 +314,7 @@ class Agent(Presence):
         with closing(self._folder.blobs(self.name)) as blobs:
             # The node is taken only afterwards: the input may be slow, or come from a read.
             copy = blobs.draft()
-            for piece in counted(pieces(data), progress):
+            for piece in counted(data, Meter(progress)):
                 copy.write(piece)
             with self._acting() as host:
                 cited = actions.cite(host.node, "write", fact, action, self._command)
@@ -358,7 +359,7 @@ class Agent(Presence):
         """Get an asset from its holder: as bytes, or streamed to the path or file `output`.
 
         It cites the `action`, or else the latest one that allows this. With `force`, it asks even
-        where its own node can tell that the holder must refuse.
+        where its own node can tell that the holder must refuse. An interrupted read resumes.
         """
         fact, holder = fact_of(asset, "ASSET"), None if holder is None else plain(holder)
         if output is not None:
@@ -366,15 +367,15 @@ class Agent(Presence):
             self._check_output(output, "a trace", "a proposal")
         with self._acting() as host:
             cited = actions.cite(host.node, "read", fact, action, self._command)
-            file, contents = fetch(
-                host, fact, cited, holder, progress or (lambda size: None), force
-            )
+            fetched = fetch(host, fact, cited, holder, Meter(progress), force)
             _warn_if_unjustified(host, (self.name, "reads", fact), cited)
-        with file:
+        with fetched:
             if output is None:
-                return file.read()
-            write_output(output, pieces(file))
-        return Transfer(fact, cited, contents.sha256, contents.size)
+                return fetched.file.read()
+            if not (isinstance(output, str | os.PathLike) and fetched.move_to(os.fspath(output))):
+                write_output(output, pieces(fetched.file))
+        contents = fetched.contents
+        return Transfer(fact, cited, contents.sha256, contents.size, fetched.resumed)
 
     def status(self, *, latest: int | None = None, show: Meant | None = None) -> status.Status:
         """What this agent knows. It tells of a missing broker or a fork, and does not raise.

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias, runtime_checkable
@@ -25,14 +25,33 @@ Progress: TypeAlias = Callable[[int], None]
 """Takes how many bytes have been moved so far."""
 
 
+class Meter:
+    """Calls a `Progress`. One that has a method `begin(done, total)` is first told the size."""
+
+    def __init__(self, progress: Progress | None) -> None:
+        self._progress = progress
+
+    def begin(self, done: int, total: int) -> None:
+        if begin := getattr(self._progress, "begin", None):
+            begin(done, total)
+
+    def __call__(self, done: int) -> None:
+        if self._progress is not None:
+            self._progress(done)
+
+
 @dataclass(frozen=True)
 class Transfer:
-    """An asset that was written or read, and the action that was cited."""
+    """An asset that was written or read, and the action that was cited.
+
+    `resumed` is how many of its bytes an interrupted read had left.
+    """
 
     asset: Fact
     action: str
     sha256: str
     size: int
+    resumed: int = 0
 
 
 def pieces(data: Contents) -> Iterator[bytes]:
@@ -52,10 +71,11 @@ def pieces(data: Contents) -> Iterator[bytes]:
             yield piece
 
 
-def counted(data: Iterable[bytes], progress: Progress | None) -> Iterator[bytes]:
+def counted(data: Contents, meter: Meter) -> Iterator[bytes]:
+    if isinstance(data, os.PathLike) and os.path.isfile(data):
+        meter.begin(0, os.path.getsize(data))
     size = 0
-    for piece in data:
+    for piece in pieces(data):
         yield piece
         size += len(piece)
-        if progress:
-            progress(size)
+        meter(size)

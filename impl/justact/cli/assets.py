@@ -25,7 +25,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _report(args: argparse.Namespace, verb: str, done: Transfer) -> None:
-    text = f"{verb} {show_atom(done.asset)}: {done.size:,} bytes, citing {done.action}."
+    resumed = f", resumed at {done.resumed:,}" if done.resumed else ""
+    text = f"{verb} {show_atom(done.asset)}: {done.size:,} bytes{resumed}, citing {done.action}."
     answer(args, done, [text])
 
 

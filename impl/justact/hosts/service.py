@@ -53,13 +53,14 @@ class Service:
             host.release()
             if not host.acquire(patience):
                 return
+            host.node.reads.prune()
             self.hurry()
         if time.monotonic() >= self._look_at:
             self._look_at = time.monotonic() + _LOOK_SECONDS
             host.channel.look_again()
         try:
             due = host.repeat_stalled_reads() or self.trouble or self.duties.is_due()
-            if due or host.channel.wait(_WAIT_SECONDS):
+            if due or host.node.data.waiting or host.channel.wait(_WAIT_SECONDS):
                 self._turn()
                 self.trouble, self.caught_up = None, time.time()
         except UnavailableError as error:
@@ -75,6 +76,7 @@ class Service:
         self.activity += self.duties.turn()
         if time.monotonic() >= self._greet_at:
             self._greet_at = time.monotonic() + _GREET_SECONDS
+            self.host.store.blobs.sweep()
             node = self.host.node
             others = node.post.audience(None)
             node.greet(random.sample(others, min(len(others), _GREETED_AT_ONCE)))

@@ -1,11 +1,15 @@
 """Holding assets. Each stays with its writer, who judges every reader's action itself."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from justact.core.documents import AccessRequest, Blob, Mark, Receipt, Write, Writing
 from justact.core.standing import KnownAction, request_problem, untimely
 from justact.errors import InputError
+from justact.node import frames
 from justact.node.follower import Follower, Packet
 from justact.node.identity import Identity
 from justact.node.journal import Journal
@@ -18,6 +22,11 @@ from justact.trace.records import Accessed, Answered, Offered, Refused, Wrote
 from justact_spec.slick.syntax import Fact
 
 PIECE_BYTES = 768 << 10
+TURN_BYTES = 12 << 20
+"""Once a turn has so much to send, requests wait for the next. It bounds a holder's memory."""
+
+# For each reader. One that asks for more has to ask again.
+_MOST_WAITING = 1024
 
 
 class Kept(NamedTuple):
@@ -36,6 +45,8 @@ class DataPlane:
         self._post = post
         self._follower = follower
         self.sent_bytes = 0
+        self.waiting: dict[str, deque[Fetch]] = {}
+        self._last_denial: dict[str, tuple[AccessRequest, Denial]] = {}
 
     def cited(self, attempt: str, asset: Fact, action: str) -> KnownAction:
         try:
@@ -117,30 +128,71 @@ class DataPlane:
         try:
             if fetch.opening:
                 self._post.learn_action(fetch.opening, letter)
-            reason = self.refusal(request, mark)
         except BadLetterError as error:
-            reason = str(error)
-        if reason:
-            self._deny(request, mark, reason)
-            return
+            self._deny(request, mark, str(error))
+        else:
+            self._answer(fetch)
+
+    def answer_waiting(self) -> bool:
+        """Go on with what earlier turns had no room for, a reader at a time. Says if any waited."""
+        if self._me.current is None:
+            self.waiting.clear()
+        waited = bool(self.waiting)
+        while self.waiting and self._post.passing_bytes < TURN_BYTES:
+            reader = next(iter(self.waiting))
+            queue = self.waiting.pop(reader)
+            if len(queue) > 1:
+                self.waiting[reader] = queue
+            self._answer(queue.popleft())
+        return waited
+
+    def _answer(self, fetch: Fetch) -> None:
+        """A piece is judged in the turn that sends it, however long ago it was asked for."""
+        request, full = fetch.request, self._post.passing_bytes >= TURN_BYTES
+        for number in range(fetch.count):
+            mark = self._me.mark()
+            reason = self.refusal(request, mark)
+            if reason:
+                self._deny(request, mark, reason)
+                return
+            if full:
+                queue = self.waiting.setdefault(request.agent, deque(maxlen=_MOST_WAITING))
+                queue.append(replace(fetch, opening=None))
+                return
+            if not self._send_piece(fetch, fetch.offset + number * PIECE_BYTES, mark):
+                return
+
+    def _send_piece(self, fetch: Fetch, offset: int, mark: Mark | None) -> bool:
+        """Says whether another follows it."""
+        request = fetch.request
         contents = self._knows.served.get(request) or self._knows.assets[request.asset]
-        offset = min(fetch.offset, contents.size)
+        offset = min(offset, contents.size)
         try:
             data = self._journal.store.read_blob(contents, offset, PIECE_BYTES)
         except OSError:
             self._deny(request, mark, f"{self._me.name} cannot read its own copy")
-            return
+            return False
         self.serve(request, mark)
-        receipt = None if offset else self._knows.receipts.get(request)
-        piece = Piece(request.nonce, contents, offset, data, receipt)
-        self._post.send([reader], piece, durable=False)
+        if fetch.key and offset and mark:
+            self._post.send_sealed(request.agent, frames.seal(fetch.key, offset, data))
+        else:
+            receipt = None if offset else self._knows.receipts.get(request)
+            piece = Piece(request.nonce, contents, offset, data, receipt)
+            self._post.send([request.agent], piece, durable=False)
         self.sent_bytes += len(data)
+        return offset + PIECE_BYTES < contents.size
 
     def _deny(self, request: AccessRequest, mark: Mark | None, reason: str) -> None:
-        receipt = self._me.signed(Receipt(request, mark, refusal=reason)) if mark else None
-        refused = Refused(request.agent, f"read {show_atom(request.asset)}", reason, request.nonce)
-        self._journal.record(Answered(receipt) if receipt else refused)
-        self._post.send([request.agent], Denial(request.nonce, reason, receipt), durable=False)
+        """All the pieces of a read that were in flight make one refusal."""
+        denied, denial = self._last_denial.get(request.agent, (None, None))
+        if denial is None or (denied, denial.reason) != (request, reason):
+            receipt = self._me.signed(Receipt(request, mark, refusal=reason)) if mark else None
+            attempt = f"read {show_atom(request.asset)}"
+            refused = Refused(request.agent, attempt, reason, request.nonce)
+            self._journal.record(Answered(receipt) if receipt else refused)
+            denial = Denial(request.nonce, reason, receipt)
+            self._last_denial[request.agent] = request, denial
+        self._post.send([request.agent], denial, durable=False)
 
     def refusal(self, request: AccessRequest, mark: Mark | None) -> str | None:
         """Asked for every piece, so that whatever ends a permission also stops a read under way."""

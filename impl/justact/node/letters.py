@@ -1,7 +1,7 @@
 """What agents send each other. Each letter has one receiver, and only that agent can read it."""
 
 import hashlib
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import msgspec
 
@@ -18,6 +18,8 @@ from justact.core.documents import (
 )
 from justact.signing.encoding import Count, Document, Nonce, Signature, as_fact
 from justact.signing.keys import claim
+
+PIECES_PER_FETCH = 8
 
 
 class _Content(Document, frozen=True, tag_field="kind", tag=str.lower):
@@ -49,11 +51,16 @@ class Offer(_Content, frozen=True):
 
 
 class Fetch(_Content, frozen=True):
-    """Asks for one piece of an asset. The first time, it brings the action that it cites."""
+    """Asks for `count` pieces of an asset. The first time, it brings the action that it cites.
+
+    With a `key`, all but an asset's first piece come as frames. Edition 1 uses neither field.
+    """
 
     request: AccessRequest
     offset: Count
     opening: Opening | None = None
+    count: Annotated[int, msgspec.Meta(ge=1, le=PIECES_PER_FETCH)] = 1
+    key: Annotated[bytes, msgspec.Meta(min_length=32, max_length=32)] | None = None
 
 
 class Piece(_Content, frozen=True):

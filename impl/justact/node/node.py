@@ -70,9 +70,17 @@ class Node:
         if self.retracting:
             return self.knows.ledger.position != position
         arrived, self._unread = self._unread, []
+        answered = self.data.answer_waiting()
         for sealed in arrived:
-            self._read(sealed)
-        return bool(arrived) or self.knows.ledger.position != position
+            if not self.reads.on_frame(sealed):
+                self._read(sealed)
+        return bool(arrived) or answered or self.knows.ledger.position != position
+
+    def skim(self) -> bool:
+        """Take in frames, which need no ledger. Says whether some came, and no letter waits."""
+        arrived = self._transport.receive()
+        self._unread += [sealed for sealed in arrived if not self.reads.on_frame(sealed)]
+        return bool(arrived) and not self._unread
 
     def _read(self, sealed: bytes) -> None:
         letter = None

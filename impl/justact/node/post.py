@@ -110,6 +110,14 @@ class Post:
             else:
                 self._passing.append((receiver, sealed))
 
+    def send_sealed(self, receiver: str, sealed: bytes) -> None:
+        """Queue what is encrypted already, and need not wait for its receiver."""
+        self._passing.append((receiver, sealed))
+
+    @property
+    def passing_bytes(self) -> int:
+        return sum(len(sealed) for _, sealed in self._passing)
+
     def _cannot_send(self, receiver: str, reason: str) -> None:
         self._journal.record(Refused(self._me.name, f"write to {receiver}", reason))
 

@@ -1,11 +1,13 @@
 """Reading assets: asking a holder, and taking in its pieces."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from typing import TypeAlias
 
 from justact.core.documents import AccessRequest, Blob, Receipt
 from justact.core.standing import SKEW, receipt_problem, request_problem
+from justact.node import frames
 from justact.node.dataplane import DataPlane
+from justact.node.downloads import Download
 from justact.node.identity import Identity
 from justact.node.journal import Journal
 from justact.node.letters import Denial, Fetch, Letter, Piece
@@ -16,12 +18,8 @@ from justact.slick.printer import show_atom
 from justact.trace.records import Accessed, Answered, Refused
 from justact_spec.slick.syntax import Fact
 
-
-@dataclass
-class _Download:
-    writer: BlobWriter
-    contents: Blob
-    received: int = 0
+Keeper: TypeAlias = Callable[[Blob, int], tuple[BlobWriter, int]]
+"""Takes contents and the size of their pieces. Gives a writer, and how many bytes that has."""
 
 
 class Reads:
@@ -39,7 +37,8 @@ class Reads:
         self._tickets = tickets
         self._reads = journal.notes("read")
         self._tied: dict[str, AccessRequest] = {}
-        self._downloads: dict[str, _Download] = {}
+        self._downloads: dict[str, Download] = {}
+        self._keepers: dict[str, Keeper] = {}
 
     def start(
         self, asset: Fact, action: str, holder: str | None = None, *, force: bool = False
@@ -66,16 +65,21 @@ class Reads:
             self._tickets.settle(request.nonce, Outcome(contents=self._data.serve(request, mark)))
         else:
             self._reads.put(request.nonce, request)
-            self._fetch(request, 0)
+            self._ask_first(request)
         return request.nonce
 
     def progress(self, ticket: str) -> int:
         """How many bytes of a read have arrived."""
         return self._downloads[ticket].received if ticket in self._downloads else 0
 
-    def tie(self, ticket: str) -> None:
-        """Let no later node carry on with this read, and this node with no other."""
+    def tie(self, ticket: str, keeper: Keeper | None = None) -> None:
+        """Let no later node carry on with this read, and this node with no other.
+
+        With a `keeper`, the bytes go there and not to the store.
+        """
         if ticket in self._reads:
+            if keeper:
+                self._keepers[ticket] = keeper
             self._tied[ticket] = self._reads.get(ticket, AccessRequest)
             self._reads.drop(ticket)
 
@@ -88,8 +92,16 @@ class Reads:
         for ticket, request in list(self.outstanding().items()):
             if self._is_stale(request):
                 self._renew(ticket, request)
+            elif download := self._downloads.get(ticket):
+                download.ask_again()
+                self._ask_more(download)
             else:
-                self._fetch(request, self.progress(ticket))
+                self._ask_first(request)
+
+    def prune(self) -> None:
+        """Drop what has arrived for reads that another process has ended, as `erase` does."""
+        for ticket in self._downloads.keys() - self.outstanding().keys():
+            self._close(ticket)
 
     def abandon(self, assets: Collection[Fact]) -> None:
         for ticket, request in list(self.outstanding().items()):
@@ -111,23 +123,31 @@ class Reads:
             return
         fields = (old.agent, old.verb, old.asset, old.action, old.holder, self._me.nonce())
         request = self._me.signed(AccessRequest(*fields, mark=mark))
-        was_tied = ticket in self._tied
+        was_tied, keeper = ticket in self._tied, self._keepers.get(ticket)
         self._close(ticket)
         self._reads.put(ticket, request)
         if was_tied:
-            self.tie(ticket)
-        self._fetch(request, 0)
+            self.tie(ticket, keeper)
+        self._ask_first(request)
 
     def _close(self, ticket: str) -> None:
         self._reads.drop(ticket)
         self._tied.pop(ticket, None)
+        self._keepers.pop(ticket, None)
         if download := self._downloads.pop(ticket, None):
             download.writer.discard()
 
-    def _fetch(self, request: AccessRequest, offset: int) -> None:
-        opening = None if offset else self._knows.actions[request.action].opening
-        texts = self._knows.texts_of(opening) if opening else ()
-        self._post.send([request.holder], Fetch(request, offset, opening), texts, durable=False)
+    def _ask_first(self, request: AccessRequest) -> None:
+        opening = self._knows.actions[request.action].opening
+        texts = self._knows.texts_of(opening)
+        self._post.send([request.holder], Fetch(request, 0, opening), texts, durable=False)
+
+    def _ask_more(self, download: Download) -> None:
+        request = download.request
+        for offset, count in download.wanted(self._me.clock(), len(self._downloads)):
+            key = download.new_key() if request.mark else None
+            fetch = Fetch(request, offset, count=count, key=key)
+            self._post.send([request.holder], fetch, durable=False)
 
     def _answered(self, letter: Letter, nonce: str) -> tuple[str, AccessRequest] | None:
         for ticket, request in self.outstanding().items():
@@ -158,29 +178,55 @@ class Reads:
         if not (answered := self._answered(letter, piece.request)):
             return
         ticket, request = answered
-        if piece.offset != self.progress(ticket):
+        if ticket not in self._downloads:
+            if piece.offset:
+                return
+            if request.mark and (problem := self._receipt_problem(request, piece)):
+                self._fail(ticket, request, problem)
+                return
+            keeper, stride = self._keepers.get(ticket), len(piece.data) or 1
+            begun = (
+                keeper(piece.contents, stride) if keeper else (self._journal.store.new_blob(), 0)
+            )
+            self._downloads[ticket] = Download(request, piece.contents, stride, *begun)
+        self._take(ticket, piece.offset, piece.data)
+
+    def on_frame(self, sealed: bytes) -> bool:
+        """Says whether it is a frame. One that no read has a use for is dropped."""
+        if not frames.is_frame(sealed):
+            return False
+        for ticket, download in self._downloads.items():
+            if piece := frames.unseal(download.keys, sealed):
+                self._take(ticket, *piece)
+                break
+        return True
+
+    def _take(self, ticket: str, offset: int, data: bytes) -> None:
+        download = self._downloads[ticket]
+        request, contents = download.request, download.contents
+        if ticket not in self._tied and ticket not in self._reads:
+            self._close(ticket)
             return
-        problem = (
-            self._receipt_problem(request, piece) if request.mark and not piece.offset else None
-        )
         # An auditor would take an access that is recorded after a revocation for a forgery.
-        if problem := problem or request_problem(self._ledger, request, 0, self._ledger.position):
+        if problem := request_problem(self._ledger, request, 0, self._ledger.position):
             self._fail(ticket, request, problem)
             return
-        if ticket not in self._downloads:
-            self._downloads[ticket] = _Download(self._journal.store.new_blob(), piece.contents)
-        download = self._downloads[ticket]
-        download.writer.write(piece.data)
-        download.received += len(piece.data)
-        if piece.data and download.received < download.contents.size:
-            self._fetch(request, download.received)
-        elif self._downloads.pop(ticket).writer.finish() != download.contents:
-            self._fail(ticket, request, "what arrived does not match the hash that the holder gave")
-        else:
+        download.take(offset, data, self._me.clock())
+        if not download.ended:
+            self._ask_more(download)
+        elif self._downloads.pop(ticket).writer.finish() == contents:
             self._close(ticket)
             if request.mark is None:
-                self._journal.record(Accessed(request, download.contents))
-            self._tickets.settle(ticket, Outcome(contents=download.contents))
+                self._journal.record(Accessed(request, contents))
+            self._tickets.settle(ticket, Outcome(contents=contents))
+        else:
+            download.writer.discard()
+            if download.kept:
+                # What an earlier try left may be damaged, as by a power cut.
+                self._ask_first(request)
+            else:
+                reason = "what arrived does not match the hash that the holder gave"
+                self._fail(ticket, request, reason)
 
     def on_denial(self, letter: Letter, denial: Denial) -> None:
         if answered := self._answered(letter, denial.request):

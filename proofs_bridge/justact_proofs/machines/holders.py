@@ -8,6 +8,7 @@ import msgspec
 
 from justact.core.documents import AccessRequest
 from justact.hosts.memory.network import Parcel
+from justact.node import frames
 from justact.node.dataplane import PIECE_BYTES
 from justact.node.letters import Fetch, Piece
 from justact_proofs import theorems
@@ -68,7 +69,10 @@ class Holders(Script):
         opening = action.opening if action and action.name == request.action else None
         texts = system.texts(opening.citations if opening else ())
         post = system.nodes[request.agent].post
-        post.send([request.holder], Fetch(request, offset, opening), texts, durable=False)
+        turn = len(self.requests) + len(system.ledgers)
+        key = frames.new_key() if turn % 2 else None
+        fetch = Fetch(request, offset, opening, 1 + turn % 3, key)
+        post.send([request.holder], fetch, texts, durable=False)
         self.settle(at_once=True)
 
     def misuse(self, request: AccessRequest) -> None:
@@ -81,7 +85,7 @@ class Holders(Script):
         system.nodes[sender].post.send([holder], fetch, durable=False)
         for parcel, _ in system.take_post():
             system.deliver(parcel)
-        sent = any(isinstance(letter.content, Piece) for _, letter in system.take_post())
+        sent = any(isinstance(content, Piece) for _, content in system.take_post())
         if sender != request.agent:
             stolen = replace(signed, content=replace(signed.content, reader=sender))
             self._judge(stolen, sent, first=False, possible=False)
@@ -115,8 +119,8 @@ class Holders(Script):
     def settle(self, *, at_once: bool = False) -> None:
         system = self.system
         while post := system.take_post():
-            for parcel, letter in post:
-                if not isinstance(content := letter.content, Fetch):
+            for parcel, content in post:
+                if not isinstance(content, Fetch):
                     self.expect("a piece that nobody asked for", isinstance(content, Piece), False)
                     system.deliver(parcel)
                 elif at_once or not content.offset:
@@ -129,13 +133,15 @@ class Holders(Script):
         signed = self.requests[request]
         system.deliver(parcel)
         post = system.take_post()
-        pieces = [letter.content for _, letter in post if isinstance(letter.content, Piece)]
+        pieces = [content for _, content in post if isinstance(content, Piece)]
         sent, versions = bool(pieces), self.assets.get((request.holder, request.asset), [])
         action = system.nodes[request.holder].knows.actions.get(request.action)
         possible = action is not None and (request.holder, request.asset) in self.assets
         self._judge(signed, sent, request not in self.served, possible)
-        for piece in pieces:
-            asked_for = any(each.startswith(piece.data, fetch.offset) for each in versions)
+        self.expect("more pieces leave than were asked for", len(pieces) > fetch.count, False)
+        for number, piece in enumerate(pieces):
+            offset = fetch.offset + number * PIECE_BYTES
+            asked_for = any(each.startswith(piece.data, offset) for each in versions)
             self.expect("the piece is of the asset that was asked for", asked_for, True)
         if sent and request not in self.served:
             self._note_served(request, signed)

@@ -7,11 +7,12 @@ from random import Random
 import msgspec
 
 from justact.core import documents
-from justact.core.documents import Text
+from justact.core.documents import Blob, Text
 from justact.hosts.memory.network import Connection, Network, Parcel
 from justact.hosts.memory.store import MemoryStore
+from justact.node import frames
 from justact.node.follower import Packet
-from justact.node.letters import Envelope, Letter, encryption_context
+from justact.node.letters import Content, Envelope, Fetch, Letter, Piece, encryption_context
 from justact.node.node import Node
 from justact.signing.keys import PrivateKeys
 from justact.trace.writer import trace_lines
@@ -50,6 +51,7 @@ class Members(Chronicle):
         """Their nodes look at the ledger only when a letter arrives."""
         self.nonces: list[object] = []
         self._counter = count()
+        self._frame_keys: dict[bytes, bytes] = {}
         self._sent: dict[bytes, None] = {}
         self._stores = {name: MemoryStore() for name in AGENTS}
         self._rings: dict[str, list[PrivateKeys]] = {name: [] for name in AGENTS}
@@ -109,18 +111,25 @@ class Members(Chronicle):
         (data,) = list(self._sent)[earlier:] or [list(self._sent)[-1]]
         return msgspec.msgpack.decode(data, type=Packet), data
 
-    def take_post(self) -> list[tuple[Parcel, Letter]]:
+    def take_post(self) -> list[tuple[Parcel, Content]]:
         """All that the nodes have sent, and what it says."""
         for node in self.nodes.values():
             node.flush()
         posted, self.network.posted = self.network.posted, []
         return [(parcel, self._opened(parcel)) for parcel in posted]
 
-    def _opened(self, parcel: Parcel) -> Letter:
+    def _opened(self, parcel: Parcel) -> Content:
+        if frames.is_frame(parcel.letter):
+            unsealed = frames.unseal(self._frame_keys, parcel.letter)
+            assert unsealed, "a frame under a key that no reader chose"
+            return Piece("", Blob("", 0), *unsealed)
         context = encryption_context(self.played.ledger.system, parcel.receiver)
         tries = (keys.decrypt(parcel.letter, context) for keys in self._rings[parcel.receiver])
         envelope = msgspec.msgpack.decode(next(filter(None, tries)), type=Envelope)
-        return msgspec.msgpack.decode(envelope.letter, type=Letter)
+        content = msgspec.msgpack.decode(envelope.letter, type=Letter).content
+        if isinstance(content, Fetch) and content.key:
+            self._frame_keys[frames.label(content.key)] = content.key
+        return content
 
     def deliver(self, parcel: Parcel) -> None:
         self.network.deliver(parcel)

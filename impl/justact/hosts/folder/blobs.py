@@ -4,70 +4,103 @@ import hashlib
 import math
 import os
 import re
+import secrets
 import tempfile
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from justact.core.documents import Blob
 from justact.hosts.folder.database import sync_folder
 from justact.hosts.folder.locks import try_lock
+from justact.signing.encoding import digest
+from justact_spec.slick.syntax import Fact
 
 ASSETS = "assets"
 _HASH = re.compile("[0-9a-f]{64}")
 _DRAFT = "draft-"
 # A draft is locked just after it is made, so a young one may be in use without a lock.
 _ABANDONED_SECONDS = 60
+_PARTIAL = _DRAFT + "read-"
+PARTIAL_SECONDS = 24 * 3600
+"""How long an interrupted read can be resumed."""
+
+
+def _partials_of(asset: Fact) -> str:
+    """How their names start. The hash of the contents follows, and then a random part."""
+    return f"{_PARTIAL}{digest('asset', asset)[:32]}-"
+
+
+def _unlink_unless_locked(path: Path) -> None:
+    with suppress(OSError), open(path, "rb") as file:
+        if try_lock(file.fileno()):
+            path.unlink()
 
 
 class Blobs:
-    """`added` holds those that were not there before this object finished them."""
-
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.added: set[Blob] = set()
         self.drafts: set[Draft] = set()
         folder.mkdir(mode=0o700, exist_ok=True)
-        self._sweep(_ABANDONED_SECONDS)
+        self.sweep()
 
-    def _sweep(self, idle_seconds: float) -> None:
+    def sweep(self, idle_seconds: float = _ABANDONED_SECONDS) -> None:
+        """Delete what was left unfinished, and is of no more use."""
         for draft in self.folder.glob(_DRAFT + "*"):
-            with suppress(OSError), open(draft, "rb") as file:
+            with suppress(OSError):
                 status = draft.stat()
                 # One with contents has been locked, however young it is.
-                old = time.time() - status.st_mtime > (
-                    idle_seconds if status.st_size else _ABANDONED_SECONDS
-                )
-                if old and try_lock(file.fileno()):
-                    draft.unlink()
+                limit = idle_seconds if status.st_size else _ABANDONED_SECONDS
+                limit = PARTIAL_SECONDS if draft.name.startswith(_PARTIAL) else limit
+                if time.time() - status.st_mtime > limit:
+                    _unlink_unless_locked(draft)
 
     def keep_only(self, blobs: Collection[Blob]) -> None:
         kept = {blob.sha256 for blob in blobs}
         for file in self.folder.iterdir():
-            if _HASH.fullmatch(file.name) and file.name not in kept:
+            found = _HASH.search if file.name.startswith(_PARTIAL) else _HASH.fullmatch
+            if (named := found(file.name)) and named[0] not in kept:
                 file.unlink(missing_ok=True)
-        self._sweep(-math.inf)
+        self.sweep(-math.inf)
         sync_folder(self.folder)
+
+    def partial(self, asset: Fact, contents: Blob, stride: int) -> "Partial":
+        """A copy to go on with, in whole pieces of this size. Those of other versions go."""
+        start = f"{_partials_of(asset)}{contents.sha256}-"
+        path = self.folder / (start + secrets.token_hex(8))
+        # Each reader gives it a name of its own, so that none can move or delete another's.
+        for left in self.folder.glob(start + "*"):
+            with suppress(OSError), open(left, "rb") as file:
+                if try_lock(file.fileno()):
+                    left.rename(path)
+                    break
+        partial = Partial(self, path, stride)
+        self.drop_partials(asset)
+        return partial
+
+    def drop_partials(self, asset: Fact) -> None:
+        for left in self.folder.glob(_partials_of(asset) + "*"):
+            _unlink_unless_locked(left)
 
     def path(self, blob: Blob) -> Path:
         return self.folder / blob.sha256
 
     def draft(self) -> "Draft":
-        return Draft(self)
+        return Draft(self, *tempfile.mkstemp(prefix=_DRAFT, dir=self.folder))
 
     def close(self) -> None:
         for draft in list(self.drafts):
-            draft.discard()
+            draft.close()
 
 
 class Draft:
     """A `BlobWriter`."""
 
-    def __init__(self, blobs: Blobs) -> None:
-        self._blobs = blobs
-        descriptor, self._path = tempfile.mkstemp(prefix=_DRAFT, dir=blobs.folder)
-        self._file = open(descriptor, "wb")  # noqa: SIM115 (closed by `discard`)
+    def __init__(self, blobs: Blobs, descriptor: int, path: str) -> None:
+        self._blobs, self.path = blobs, path
+        self.file: BinaryIO = open(descriptor, "r+b")  # noqa: SIM115 (closed by `discard`)
         try_lock(descriptor)
         self._hash = hashlib.sha256()
         blobs.drafts.add(self)
@@ -82,25 +115,55 @@ class Draft:
 
     def write(self, data: bytes) -> None:
         with self._naming_the_folder():
-            self._file.write(data)
+            self.file.write(data)
         self._hash.update(data)
 
     def finish(self) -> Blob:
-        blob = Blob(self._hash.hexdigest(), self._file.tell())
+        blob = Blob(self._hash.hexdigest(), self.file.tell())
         target = self._blobs.path(blob)
-        if not target.exists():
-            self._blobs.added.add(blob)
         with self._naming_the_folder():
-            self._file.flush()
-            os.fsync(self._file.fileno())
-            os.replace(self._path, target)
+            self.file.flush()
+            os.fsync(self.file.fileno())
+            os.replace(self.path, target)
             sync_folder(self._blobs.folder)
         self.discard()
         return blob
 
     def discard(self) -> None:
+        with suppress(OSError):
+            os.unlink(self.path)
+        self._let_go()
+
+    def close(self) -> None:
+        self.discard()
+
+    def _let_go(self) -> None:
         self._blobs.drafts.discard(self)
         with suppress(OSError):
-            os.unlink(self._path)
-        with suppress(OSError):
-            self._file.close()
+            self.file.close()
+
+
+class Partial(Draft):
+    """What a command has read so far. It outlives an interruption, and never enters the store.
+
+    `kept` is how many bytes an earlier command had left in it.
+    """
+
+    def __init__(self, blobs: Blobs, path: Path, stride: int) -> None:
+        super().__init__(blobs, os.open(path, os.O_RDWR | os.O_CREAT, 0o600), str(path))
+        self.kept = os.fstat(self.file.fileno()).st_size // stride * stride
+        self.file.truncate(self.kept)
+        while data := self.file.read(1 << 20):
+            self._hash.update(data)
+
+    def finish(self) -> Blob:
+        """It stays open, for whoever asked for it to take and then `discard`."""
+        blob = Blob(self._hash.hexdigest(), self.file.tell())
+        with self._naming_the_folder():
+            self.file.flush()
+        self.file.seek(0)
+        self._blobs.drafts.discard(self)
+        return blob
+
+    def close(self) -> None:
+        self._let_go()
