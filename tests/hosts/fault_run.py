@@ -1,4 +1,4 @@
-"""Five agents enact on a cluster while processes are killed. The history must be the spec's.
+"""Agents enact, read and withdraw on a cluster under faults. The history must be the spec's.
 
 Run it with `python -O -m tests.hosts.fault_run`: the spec's contracts are too slow for a long
 history. So nothing here may rely on `assert`.
@@ -6,193 +6,254 @@ history. So nothing here may rely on `assert`.
 
 import argparse
 import json
-import os
 import random
+import resource
 import secrets
+import shutil
 import signal
 import subprocess
 import tempfile
+import threading
 import time
+import warnings
 from collections import Counter
-from functools import cache
+from contextlib import suppress
 from pathlib import Path
 
-from justact.auditing.traces import audit
+import justact
+from justact.api import backups
+from justact.api.export import export
 from justact.core.roster import founding_roster
-from justact.core.statements import Statement
 from justact.hosts.folder.layout import Folder
-from justact.hosts.host import Host
 from justact.hosts.nats.servers import Servers
 from justact.hosts.processes import interruptible, kill
-from justact_proofs.machines.histories import author, updates_of
-from justact_spec.runtime.configs import Enact, permitted_to_enact
-from justact_spec.runtime.messages import Slick
-from justact_spec.runtime.updates import initial, step
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
 from tests.hosts import fault_script
-from tests.hosts.fault_script import WORKERS
-from tests.hosts.operating import PATIENCE, eventually, finish, leader_of, start
+from tests.hosts.fault_checks import check, require
+from tests.hosts.fault_script import ARCHIVE, READS, WORKERS, contents
+from tests.hosts.operating import PATIENCE, eventually, leader_of, start
 
-AGENTS = [*WORKERS, "consortium"]
-FAULTS = [
-    "kill an agent",
+AGENTS = [*WORKERS, "consortium", ARCHIVE]
+# An election takes seconds, so each round has one of these, and the others overlap with it.
+OF_SERVERS = [
     "kill the leader",
-    "kill every agent",
+    "kill a follower",
     "kill two servers",
-    "kill an agent",
     "freeze the leader",
     "kill a follower",
     "kill everything",
 ]
+OF_AGENTS = [
+    ["kill an agent", "kill an agent", "fill a disk", "fill a disk", "restore"],
+    ["kill an agent", "kill an agent", "kill an agent", "fill a disk", "kill every agent"],
+]
+IN_A_ROUND = 1 + len(OF_AGENTS[0])
 
 
-def require(holds, claim):
-    if not holds:
-        raise SystemExit(f"FAILED: {claim}")
+class Service:
+    """Its log comes through a pipe, which a limit on the size of files does not touch."""
 
+    def __init__(self, run, name):
+        self.run, self.name = run, name
+        self.log, self.up, self.full = [], False, False
+        arguments = ["--as", name, "--dir", run.folder_of(name).path, "--log-json"]
+        self.process = start("serve", fault_script.__file__, *arguments, stderr=subprocess.STDOUT)
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
 
-class RememberingSlick(Slick):
-    """Many actions share a payload, and the spec's evaluation is slow."""
+    def _read(self):
+        for line in self.process.stdout:
+            try:
+                entry = json.loads(line)
+            except ValueError:
+                entry = {"event": "printed", "message": line.decode(errors="replace")}
+            event, text = entry["event"], entry["message"]
+            if event == "printed" and text.startswith("note "):
+                self.run.told.append((self.name, *json.loads(text.removeprefix("note "))))
+                continue
+            self.log.append(f"{event}: {text}")
+            self.up |= event == "serving"
+            if event == "store_failed" and self.full:
+                self.run.struck.append("fill a disk")
+                self._limit(resource.RLIM_INFINITY)
+            elif event in ("script_failed", "failed"):
+                self.run.failures.append(f"{self.name}: {text}")
 
-    valid = cache(Slick.valid)
+    def _limit(self, size):
+        self.full = size != resource.RLIM_INFINITY
+        with suppress(ProcessLookupError):
+            resource.prlimit(
+                self.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY)
+            )
+
+    def fill_its_disk(self):
+        """No file takes a byte beyond its first page or so. It counts once a write has failed."""
+        self._limit(self.run.random.choice([0, 5000]))
+
+    def kill(self):
+        kill(self.process)
+        self._reader.join()
+        self.process.stdout.close()
 
 
 class FaultRun:
     def __init__(self, path, servers, seed):
         self.path, self.servers, self.random = path, servers, random.Random(seed)
-        self.folder, self.services = Folder(path / "system"), {}
-        keys = {name: self.folder.make_keys(name)[0] for name in AGENTS}
+        self.services, self.told, self.struck, self.failures = {}, [], [], []
+        self.earlier, self.lost_actions, self._held = [], (), False
+        keys = {name: self.folder_of(name).make_keys(name)[0] for name in AGENTS}
         self.roster = founding_roster(
-            keys, ("consortium",), 1, "enforce", DEFAULT_BOUNDS, secrets.token_hex(16)
+            keys, ("consortium",), 1, "enforce", DEFAULT_BOUNDS, secrets.token_hex(16), 2, "office"
         )
-        self.folder.found(self.roster, servers.settings, PATIENCE)
+        self.folder_of("consortium").found(self.roster, servers.settings, PATIENCE)
+        self.folder_of(ARCHIVE).join(self.roster, servers.settings, PATIENCE)
 
-    def serve(self, name):
-        with open(self.path / f"{name}.log", "ab") as log:
-            self.services[name] = start(
-                *("serve", fault_script.__file__, "--as", name, "--dir", self.folder.path),
-                env={**os.environ, "FAULT_RUN_NOTES": str(self.path)},
-                stdout=subprocess.DEVNULL,
-                stderr=log,
-            )
+    def folder_of(self, name):
+        return Folder(self.path / (ARCHIVE if name == ARCHIVE else "system"))
+
+    def agent(self, name):
+        return justact.Agent(name, self.folder_of(name).path, timeout=PATIENCE)
 
     def notes(self):
-        """What the scripts were told, as (agent, round, step, action, verdict), without repeats."""
+        require(not self.failures, self.failures)
         for name, service in self.services.items():
-            log = (self.path / f"{name}.log").read_text()
-            require(service.poll() is None and "script has stopped" not in log, f"{name}: {log}")
-        files = [self.path / name for name in WORKERS if (self.path / name).exists()]
-        lines = {(file.name, line) for file in files for line in file.read_text().split("\n")[:-1]}
-        return {(name, *json.loads(line)) for name, line in lines}
+            require(service.process.poll() is None, f"{name} runs: {service.log[-5:]}")
+        return list(self.told)
 
-    def await_notes(self, count):
-        eventually(lambda: len(self.notes()) >= count, f"{count} enactments")
+    def await_steps(self, number, count):
+        """A script that runs again tells of its earlier steps again."""
+        deadline = time.monotonic() + PATIENCE
+        while len(done := {note[:4] for note in self.notes() if note[2] == number}) < count:
+            if time.monotonic() > deadline:
+                logs = {name: service.log[-3:] for name, service in self.services.items()}
+                require(False, f"round {number} goes on after {sorted(done, key=str)}: {logs}")
+            time.sleep(0.05)
+
+    def restart(self, *names):
+        for name in names:
+            if name in self.services:
+                self.services.pop(name).kill()
+        for name in names:
+            if not (name == ARCHIVE and self._held):
+                self.services[name] = Service(self, name)
+
+    def restore(self):
+        """The archive loses its folder, just after it has sealed a trace."""
+        self.services.pop(ARCHIVE).kill()
+        folder = self.folder_of(ARCHIVE).path
+        self.earlier.append(self.export(ARCHIVE, patience=0.1))
+        shutil.rmtree(folder)
+        traces = self.random.choice([[], self.earlier[-1:]])
+        try:
+            restored = backups.restore(self.path / "backup", folder, 0.1, traces=traces)
+            self.lost_actions = restored.recovered[0].lost_actions
+        except justact.UnavailableError:
+            self._held = True
+        self.restart(ARCHIVE)
+
+    def resume(self):
+        if self._held:
+            restored = backups.resume(self.folder_of(ARCHIVE).path, [], PATIENCE)
+            self.lost_actions, self._held = restored.recovered[0].lost_actions, False
+            self.restart(ARCHIVE)
 
     def inflict(self, fault, leader):
-        """Returns whether the survivors can go on alone."""
         servers, others = self.servers, [number for number in range(3) if number != leader]
-        agents = {"kill an agent": [self.random.choice(AGENTS)], "kill every agent": AGENTS}
+        if fault == "fill a disk":
+
+            def healthy():
+                self.notes()
+                return [each for each in self.services.values() if each.up and not each.full]
+
+            self.random.choice(eventually(healthy, "a service")).fill_its_disk()
+            return
+        if fault == "restore":
+            self.restore()
+        elif fault == "freeze the leader":
+            servers.processes[leader].send_signal(signal.SIGSTOP)
+            time.sleep(self.random.uniform(2, 10))
+            servers.processes[leader].send_signal(signal.SIGCONT)
         victims = {
             "kill the leader": [leader],
             "kill a follower": [self.random.choice(others)],
             "kill two servers": self.random.sample(range(3), 2),
+            "kill everything": range(3),
         }
-        if fault == "freeze the leader":
-            servers.processes[leader].send_signal(signal.SIGSTOP)
-            time.sleep(self.random.uniform(2, 12))
-            servers.processes[leader].send_signal(signal.SIGCONT)
-        everything = fault == "kill everything"
-        servers.kill(*(range(3) if everything else victims.get(fault, [])))
-        for name in AGENTS if everything else agents.get(fault, []):
-            kill(self.services.pop(name))
-        return len(servers.processes) >= 2 and len(self.services) == len(AGENTS)
+        servers.kill(*victims.get(fault, []))
+        agents = {"kill every agent": AGENTS, "kill everything": AGENTS}
+        self.restart(*agents.get(fault, [self.random.choice(AGENTS)] * (fault == "kill an agent")))
+        self.struck.append(fault)
+        # With a quorum, the survivors have to finish the round alone.
+        if len(servers.processes) < 2:
+            time.sleep(self.random.uniform(0, 2))
+            self.heal()
+        self.resume()
 
     def heal(self):
         require(self.servers.start(*{0, 1, 2} - self.servers.processes.keys()), "servers restart")
-        for name in set(AGENTS) - self.services.keys():
-            self.serve(name)
+
+    def begin(self, number, each):
+        """The archive acts after every backup, so each restore loses something."""
+        with self.agent(ARCHIVE) as archive:
+            claim = archive.state(f"{ARCHIVE} owns (data {ARCHIVE}).")
+            for step in range(2):
+                if step and (number == 1 or self.random.random() < 0.25):
+                    backups.backup(self.folder_of(ARCHIVE).path, self.path / "backup")
+                deed = archive.enact(claim)
+                archive.write(f"data {ARCHIVE}", contents(ARCHIVE), deed)
+                self.told.append((ARCHIVE, "enacted", number, step, deed.name, deed.permitted))
+        with self.agent("consortium") as consortium:
+            consortium.state(f"round {number} has {each}.")
 
     def play(self, faults, each):
-        """One round for each fault, which strikes while the round's enactments are under way."""
-        self.heal()
-        self.await_notes(done := len(WORKERS))
-        for number, fault in enumerate(faults, 1):
-            began, leader = time.monotonic(), leader_of(self.folder.path)
-            with Host(self.folder, "consortium", PATIENCE) as host:
-                host.catch_up()
-                order = Statement(host.name, f"round {number} has {each}.")
-                host.node.control.state(order)
-                host.node.control.gossip(order, None)
-                host.deliver()
-            self.await_notes(done + self.random.randrange(1, each * len(WORKERS) // 2))
-            done += each * len(WORKERS)
-            if self.inflict(fault, leader):
-                self.await_notes(done)
-            else:
-                time.sleep(self.random.uniform(0, 2))
+        """Each fault strikes at a random point of its round. Returns the number of rounds."""
+        self.restart(*AGENTS)
+        with self.agent("consortium") as consortium:
+            while not consortium.status(latest=0).agreements:
+                self.notes()
+                time.sleep(0.5)
+        number, steps = 0, 2 + len(WORKERS) * (each + 3 + len(READS))
+        while len(self.struck) < faults or "fill a disk" not in self.struck:
+            kinds = [OF_SERVERS[number % len(OF_SERVERS)], *OF_AGENTS[number % len(OF_AGENTS)]]
+            self.random.shuffle(kinds)
+            number, began = number + 1, time.monotonic()
+            leader = leader_of(self.folder_of("consortium").path)
+            self.begin(number, each)
+            # Most of the steps are enactments, and the reads come last.
+            points = (int(self.random.triangular(3, steps, steps - 10)) for _ in kinds)
+            for point, fault in zip(sorted(points), kinds, strict=True):
+                self.await_steps(number, point)
+                self.inflict(fault, leader)
+            self.await_steps(number, steps)
             self.heal()
-            self.await_notes(done)
+            took = time.monotonic() - began
             print(
-                f"{number:3} {fault:18} {done:5} enacted {time.monotonic() - began:5.1f} s",
+                f"{number:3} {len(self.struck):4} faults {took:5.1f} s: {', '.join(kinds)}",
                 flush=True,
             )
-        return self.notes()
+        return number
 
     def stop(self):
         while self.services:
-            kill(self.services.popitem()[1])
+            self.services.popitem()[1].kill()
 
-    def export(self, *names):
-        trace = self.path / f"{'+'.join(names) or 'all'}.jsonl"
-        flags = ["--dir", self.folder.path, "--timeout", PATIENCE, *(f"--as={n}" for n in names)]
-        outcome = finish(start("export", "-o", trace, *flags))
-        require(outcome.code == 0 and not outcome.err, outcome)
-        return str(trace)
-
-
-def spec_verdicts(history):
-    """Follows the history through the spec's updates, and judges each enactment by the spec."""
-    system, verdicts = initial(), []
-    for update in updates_of(history, AGENTS):
-        if isinstance(update, Enact):
-            verdicts.append(permitted_to_enact(RememberingSlick(), system.config, update.action))
-        system = step(author, system, update)
-        require(system is not None, f"the spec allows {update}")
-    return verdicts
-
-
-def check(run, notes, expected):
-    history = []
-    report = audit([run.export()], run.roster, observe=lambda event, _: history.append(event))
-    verdicts = {action.name: action.permitted for action in report.actions}
-    require(report.signed and not report.gaps, "the trace is whole")
-    require(len({note[:3] for note in notes}) == len(notes) == expected, "a step has one result")
-    require(len(verdicts) == expected, "each step is enacted exactly once")
-    require({note[3]: note[4] for note in notes} == verdicts, "all that was acknowledged stands")
-    require(spec_verdicts(history) == list(verdicts.values()), "the verdicts are the spec's")
-    require(all(access.justified for access in report.accesses), "every access is justified")
-    for name in AGENTS:
-        alone = audit([run.export(name)], run.roster)
-        own = {action.name: action.permitted for action in alone.actions}
-        require(own == verdicts, f"an auditor of {name} alone reaches the same verdicts")
-    kinds = Counter(
-        "permitted" if action.permitted else "invalid" if action.verdict.based else "not based"
-        for action in report.actions
-    )
-    counts = ", ".join(f"{count:,} {kind}" for kind, count in sorted(kinds.items()))
-    print(f"{expected:,} enactments ({counts}), {len(report.accesses)} accesses")
-    print("refusals:", dict(Counter(refusal.reason for refusal in report.refusals)))
+    def export(self, *names, patience=PATIENCE):
+        trace = str(self.path / f"{'+'.join(names)}-{len(self.earlier)}.jsonl")
+        exported = export(self.folder_of(names[0]).path, names, trace, patience)
+        require(exported.current or patience != PATIENCE, "the servers are back")
+        return trace
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
-    parser.add_argument("--faults", type=int, default=32)
-    parser.add_argument("--enactments", type=int, default=2000, help="at least this many")
+    parser.add_argument("--faults", type=int, default=204, help="at least this many")
+    parser.add_argument("--enactments", type=int, default=2000, help="about this many")
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6))
     args = parser.parse_args()
-    faults = [FAULTS[number % len(FAULTS)] for number in range(args.faults)]
-    each = max(-(-args.enactments // (len(WORKERS) * len(faults))), 2)
+    rounds = -(-args.faults // IN_A_ROUND)
+    each = max(-(-args.enactments // (len(WORKERS) * rounds)) - 2, 2)
     print(f"seed {args.seed}")
+    warnings.simplefilter("ignore", justact.JustActWarning)
     with (
         interruptible(),
         tempfile.TemporaryDirectory(prefix="justact-") as scratch,
@@ -200,11 +261,12 @@ def main():
     ):
         run = FaultRun(Path(scratch), servers, args.seed)
         try:
-            notes = run.play(faults, each)
+            rounds = run.play(args.faults, each)
         finally:
             run.stop()
-        check(run, notes, len(WORKERS) * (1 + each * len(faults)))
-    print(f"After {len(faults)} faults, the history is a chain of the spec's updates.")
+        check(run, rounds * (2 + len(WORKERS) * (each + 2)))
+    print(", ".join(f"{fault}: {count}" for fault, count in sorted(Counter(run.struck).items())))
+    print(f"After {len(run.struck)} faults, nobody is blamed, and the history is the spec's.")
 
 
 if __name__ == "__main__":

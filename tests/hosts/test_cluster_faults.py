@@ -17,12 +17,13 @@ def test_a_short_fault_run():
         "-O",
         "-m",
         "tests.hosts.fault_run",
-        "--faults=3",
-        "--enactments=120",
+        "--faults=6",
+        "--enactments=20",
     ]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=1200)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "125 enactments" in done.stdout and "kill the leader" in done.stdout
+    for words in ("later reads were refused", "kill the leader: ", "fill a disk: ", "restore: "):
+        assert words in done.stdout
 
 
 def test_without_a_quorum_nothing_is_done_and_then_all_recovers(empty, own_servers):

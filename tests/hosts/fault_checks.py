@@ -1,0 +1,165 @@
+"""What must hold after a fault run: by the scripts' notes, by the audit, and by the spec.
+
+The run is made with `python -O`, so nothing here may rely on `assert`.
+"""
+
+from collections import Counter
+from unittest.mock import patch
+
+from justact.auditing.traces import audit
+from justact.core import documents
+from justact.core.citations import spec_message
+from justact.hosts.recovering import Traces
+from justact.trace import records
+from justact.trace.redaction import copies_in
+from justact_proofs.dialect import SLICK
+from justact_proofs.machines.histories import first_impossible, updates_of
+from justact_spec.ledger import accesses, entries, history, verdicts
+from justact_spec.ledger.roster import Roster
+from justact_spec.ledger.signatures import Signed
+from tests.hosts.fault_script import ARCHIVE
+
+
+def require(holds, claim):
+    if not holds:
+        raise SystemExit(f"FAILED: {claim}")
+
+
+def of_kind(notes, kind):
+    return [(name, *fields) for name, found, *fields in notes if found == kind]
+
+
+def check_reads(notes, report):
+    """Time is the machine's, so this rests on no position that a node has signed."""
+    acknowledged = {}
+    for _, number, reader, time in sorted(of_kind(notes, "withdrawn"), reverse=True):
+        acknowledged[reader, number] = min(time, acknowledged.get((reader, number), time))
+    ends, reads = {}, of_kind(notes, "read")
+    claim = "no access is served after a withdrawal that was acknowledged before the request"
+    for reader, number, which, action, asked, outcome in reads:
+        ends[action] = acknowledged[reader, number]
+        if which == "late" or ends[action] < asked:
+            require("was withdrawn" in outcome, f"{claim}: {action} was {outcome}")
+        elif which == "first" or "was withdrawn" not in outcome:
+            require(outcome == "served", f"a read is served until then: {outcome}")
+    # A holder may have served what never reached the reader.
+    for access in report.accesses:
+        if isinstance(receipt := access.event.proof, documents.Receipt):
+            request = receipt.request
+            require(request.mark.time < ends[request.action], f"{claim}: {access.event.place}")
+    late = {(reader, n): outcome for reader, n, which, *_, outcome in reads if which == "late"}
+    require(all(" from " in outcome for outcome in late.values()), "it is the holder who refuses")
+    racing = Counter(outcome == "served" for _, _, which, *_, outcome in reads if which == "racing")
+    print(
+        f"{len(acknowledged):,} withdrawals; all {len(late):,} later reads were refused, and "
+        f"{racing[False]:,} of the {racing.total():,} that raced"
+    )
+
+
+class SpecLedgers:
+    """The spec's ledger at each position of a trace. A key is its agent's name."""
+
+    def __init__(self, trace, founding, report):
+        self._texts = {}
+        self._copies = {}
+        self._openings = {a.commitment: a.known.opening for a in report.actions}
+        self._positions = {action.name: action.position for action in report.actions}
+        proofs = (access.event.proof for access in report.accesses)
+        self._writes = {p.commitment: p for p in proofs if isinstance(p, documents.Writing)}
+        members = tuple((name, name) for name in founding.agents)
+        roster = Roster(
+            "run", members, founding.administrators, 1, edition=2, office=founding.office
+        )
+        self.at = [history.founded(roster)]
+        for line in Traces.lines(trace):
+            self._copies |= {copy.tag: copy for copy in copies_in(line.event)}
+            if isinstance(line.event, records.Quoted):
+                self._texts[line.event.message.digest] = spec_message(
+                    line.event.message.statement()
+                )
+        for line in Traces.lines(trace):
+            if isinstance(line.event, records.Logged):
+                self.at.append(history.append(SLICK, self.at[-1], self._entry(line.event.entry)))
+
+    def _copy(self, copy):
+        message = self._texts[copy.message]
+        return Signed(
+            message.author, "run", entries.Statement(message, copy.tag, 2, copy.draft is True)
+        )
+
+    def _entry(self, entry):
+        if isinstance(entry, documents.AgreementsChange):
+            proposal = entries.Proposal(entry.serial, tuple(map(self._copy, entry.agreements)))
+            return entries.Change(
+                proposal, tuple(Signed(a, "run", proposal) for a in entry.approvals)
+            )
+        if isinstance(entry, documents.Withdrawal):
+            copies = tuple(self._copy(self._copies[tag]) for tag in entry.tags)
+            return Signed(entry.signer, "run", entries.Withdrawal(entry.author, copies))
+        mark = entries.Mark(self.at[entry.mark.position].entries, entry.mark.time)
+        if isinstance(entry, documents.Write):
+            write = self._writes[entry.commitment]
+            action = self._positions[write.action]
+            deed = entries.Write(
+                write.writer, write.nonce, write.effect, action, write.contents, mark
+            )
+        else:
+            opening = self._openings[entry.commitment]
+            basis, *extra = map(self._copy, opening.citations)
+            opened = entries.Opening(opening.actor, opening.nonce, basis, tuple(extra))
+            deed = entries.Enactment(entry.actor, opened, mark)
+        return Signed(entry.signer, "run", deed)
+
+    def rewound(self, dialect, ledger, position):
+        """As the spec's, which would replay the whole ledger for each question."""
+        return self.at[min(position, len(ledger.entries))]
+
+
+def check_against_the_spec(ledgers, report):
+    last = ledgers.at[-1]
+    enacted = [at for at, signed in last.deeds if isinstance(signed.content, entries.Enactment)]
+    require(enacted == [action.position for action in report.actions], "the actions are the spec's")
+    with (
+        patch.object(verdicts, "rewound", ledgers.rewound),
+        patch.object(accesses, "rewound", ledgers.rewound),
+    ):
+        for action in report.actions:
+            rules = (verdicts.was_permitted, verdicts.lapsed)
+            due = [rule(SLICK, last, action.position) for rule in rules]
+            require(
+                [action.permitted, action.lapsed] == due, f"{action.name} has the spec's verdict"
+            )
+        for access in report.accesses:
+            event, then = access.event, ledgers.at[access.position]
+            effect = (event.agent, event.effect)
+            justified = accesses.justified(SLICK, then, access.cited.position, effect, access.time)
+            require(access.justified and justified, f"the access at {event.place} is justified")
+
+
+def check(run, expected):
+    """The traces that the archive exported before each restore are audited with the rest."""
+    events, notes, agents = [], run.notes(), list(run.roster.agents)
+    alone = {name: run.export(name) for name in agents}
+    traces = [
+        run.export(*(name for name in agents if name != ARCHIVE)),
+        alone[ARCHIVE],
+        *run.earlier,
+    ]
+    report = audit(traces, run.roster, observe=lambda event, _: events.append(event))
+    check_reads(notes, report)
+    require(not report.findings, f"nobody is blamed, and nothing is found: {report.findings[:3]}")
+    require(report.signed and not report.gaps, f"the traces are whole: {report.gaps}")
+    found, told = {a.name: a.permitted for a in report.actions}, set(of_kind(notes, "enacted"))
+    require(len({note[:3] for note in told}) == len(told) == expected, "a step has one result")
+    require(len(found) == expected, "each step is enacted exactly once")
+    require({note[3]: note[4] for note in told} == found, "all that was acknowledged stands")
+    check_against_the_spec(SpecLedgers(traces[0], run.roster, report), report)
+    impossible = first_impossible(updates_of(events, agents))
+    require(impossible is None, f"the spec allows {impossible}")
+    for name, trace in alone.items():
+        own = {action.name: action.permitted for action in audit([trace], run.roster).actions}
+        lost = run.lost_actions if name == ARCHIVE else ()
+        due = found | dict.fromkeys(lost)
+        require(own == due, f"an auditor of {name} alone reaches the same verdicts")
+    lapsed = sum(action.lapsed for action in report.actions)
+    print(f"{expected:,} enactments ({lapsed:,} lapsed), {len(report.accesses):,} accesses")
