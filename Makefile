@@ -57,7 +57,7 @@ bench: $(DEV)  ## print the tables of docs/performance.md; SECTIONS="engine audi
 bench-cluster: $(DEV)  ## print the tables of docs/operations.md
 	@$(PY) -m benchmarks.cluster
 
-fault-run: $(DEV)  ## 2,000 enactments under 32 faults, checked against the spec
+fault-run: $(DEV)  ## 2,000 enactments under 204 faults, checked against the spec
 	$(PY) -O -m tests.hosts.fault_run
 
 FUZZ_SECONDS ?= 900

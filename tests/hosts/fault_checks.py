@@ -26,13 +26,14 @@ def require(holds, claim):
 
 
 def of_kind(notes, kind):
-    return [(name, *fields) for name, found, *fields in notes if found == kind]
+    return {(name, *fields) for name, found, *fields in notes if found == kind}
 
 
 def check_reads(notes, report):
     """Time is the machine's, so this rests on no position that a node has signed."""
     acknowledged = {}
-    for _, number, reader, time in sorted(of_kind(notes, "withdrawn"), reverse=True):
+    # A script that runs again tells of it again, later.
+    for _, number, reader, time in of_kind(notes, "withdrawn"):
         acknowledged[reader, number] = min(time, acknowledged.get((reader, number), time))
     ends, reads = {}, of_kind(notes, "read")
     claim = "no access is served after a withdrawal that was acknowledged before the request"
@@ -149,7 +150,7 @@ def check(run, expected):
     check_reads(notes, report)
     require(not report.findings, f"nobody is blamed, and nothing is found: {report.findings[:3]}")
     require(report.signed and not report.gaps, f"the traces are whole: {report.gaps}")
-    found, told = {a.name: a.permitted for a in report.actions}, set(of_kind(notes, "enacted"))
+    found, told = {a.name: a.permitted for a in report.actions}, of_kind(notes, "enacted")
     require(len({note[:3] for note in told}) == len(told) == expected, "a step has one result")
     require(len(found) == expected, "each step is enacted exactly once")
     require({note[3]: note[4] for note in told} == found, "all that was acknowledged stands")
