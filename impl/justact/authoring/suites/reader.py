@@ -153,6 +153,26 @@ def read_suite(source: Source, policies: Policies) -> list[Case]:
     return list(cases.values())
 
 
+def named_files(source: Source) -> Iterator[tuple[str, int, int]]:
+    """The path of each policy file in a clean text, with the offset and length of its line."""
+    for line in _lines(source):
+        parts = _AUTHOR_AND_FILE.fullmatch(line.argument)
+        if parts and line.keyword in ("basis", "message"):
+            yield _path(line, parts[2].strip()), line.offset, len(line.text)
+
+
+def expected_fact(source: Source, offset: int) -> tuple[Atom, int, int] | None:
+    """What the expectation at an offset is about, with the offset and length of its line."""
+    for line in _lines(source):
+        if 0 <= offset - line.offset <= len(line.text) and line.keyword in (*_TRUTHS, *_PROBES):
+            return line.read(parse_pattern, line.argument), line.offset, len(line.text)
+    return None
+
+
+def _path(line: _Line, written: str) -> str:
+    return os.path.join(os.path.dirname(line.source.name), written)
+
+
 def _lines(source: Source) -> Iterator[_Line]:
     offset = 0
     for number, whole in enumerate(source.text.split("\n"), 1):
@@ -195,7 +215,7 @@ def _set_up(draft: _Draft, line: _Line, policies: Policies) -> None:
     if inline:
         statement = policies.stated(author, line, rest)
     else:
-        path = os.path.join(os.path.dirname(line.source.name), rest)
+        path = _path(line, rest)
         if not os.path.isfile(path):
             hint = "A path starts from the folder of the test file."
             raise line.error(f"there is no policy file {path}", hint)

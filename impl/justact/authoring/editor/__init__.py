@@ -1,0 +1,1 @@
+"""What an editor asks about a text that may not be saved yet. Nothing here knows the protocol."""
