@@ -42,8 +42,11 @@ mutate: $(DEV)  ## try cosmic-ray's mutants of spec/ and core/ on the theorems; 
 watch: $(DEV)  ## look for counterexamples while you edit; FILES="a.py b/" picks some, sooner
 	.venv/bin/crosshair watch $(or $(FILES),spec)
 
-docs: $(DEV)  ## render spec/ as pages in build/docs, and refresh the table in docs/theorems.md
-	$(PY) -m justact_proofs.manual build/docs docs/theorems.md
+docs: $(DEV)  ## refresh the table in docs/theorems.md, and build the site in build/docs
+	$(PY) -m justact_proofs.manual docs/theorems.md
+	rm -rf build/docs
+	$(PY) -m docs.site build/docs
+	@echo Open build/docs/index.html
 
 images: $(DEV)  ## make the pictures in docs/images again; needs Chromium
 	$(PY) docs/images/draw.py

@@ -43,7 +43,7 @@ def rules(patterns):
 
 
 def scopes(text):
-    """The innermost scope of each character, by TextMate's rules: the first match on a line wins."""
+    """The innermost scope of each character, as in TextMate: the first match on a line wins."""
     stack = [GRAMMAR | {"name": None}]
     for line in text.splitlines(keepends=True):
         painted, at = [stack[-1].get("name")] * len(line), 0

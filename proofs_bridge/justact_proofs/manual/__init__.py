@@ -1,1 +1,1 @@
-"""What `make docs` writes: the spec as linked pages, and the table of theorems in the docs."""
+"""Keeps the table of theorems in the docs current."""

@@ -3,22 +3,17 @@
 import argparse
 from pathlib import Path
 
+from justact_proofs.manual.table import refreshed
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(
-        prog="python -m justact_proofs.manual", description="Render the spec as linked pages."
+        prog="python -m justact_proofs.manual", description="Refresh the table of theorems."
     )
-    parser.add_argument("folder", type=Path, help="where to write the pages")
-    parser.add_argument("table", type=Path, nargs="?", help="a page whose theorem table to refresh")
-    args = parser.parse_args()
-
-    from justact_proofs.manual.pages import write_pages
-    from justact_proofs.manual.table import refreshed
-
+    parser.add_argument("page", type=Path, help="the page that holds it")
+    page = parser.parse_args().page
     try:
-        if args.table:
-            args.table.write_text(refreshed(args.table.read_text("utf-8")), "utf-8")
-        print(f"Open {write_pages(args.folder)}")
+        page.write_text(refreshed(page.read_text("utf-8")), "utf-8")
     except (OSError, ValueError) as error:
         parser.error(str(error))
 

@@ -192,7 +192,8 @@ def _others(document: Document, workspace: Workspace) -> Iterator[_Policy]:
             paths += sorted(map(str, Path(folder).glob("[!.]*.slick")))
     paths.sort(key=lambda path: os.path.relpath(path, folder or ".").count(os.sep))
     room, seen = _MAX_SEARCHED, set()
-    for each in [document, *workspace.opened, *paths]:
+    candidates: list[Document | str] = [document, *workspace.opened, *paths]
+    for each in candidates:
         where = each if isinstance(each, str) else each.path
         identity = os.path.realpath(where) if where else each
         if identity not in seen:
