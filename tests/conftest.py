@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -6,7 +7,7 @@ from justact.brane import find_scenario
 from justact.cli.main import main
 from justact.errors import InputError
 from justact.scripts.simulation import Simulation
-from tests.hosts.operating import System, nats_flags
+from tests.hosts.operating import AGENTS, System, member_flags
 from tests.support import Outcome, unavailable
 
 
@@ -59,7 +60,7 @@ def make_servers():
     # Tests also call the broker directly, without retries, and a busy machine must not fail them.
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("justact.hosts.nats.link.ANSWER_SECONDS", 60)
-        yield Servers
+        yield partial(Servers, members=AGENTS)
 
 
 @pytest.fixture(scope="module")
@@ -92,8 +93,8 @@ def folder(empty):
 
 
 @pytest.fixture
-def remote(empty, servers):
-    return empty.found(*nats_flags(servers)).agree()
+def remote(empty, servers, tmp_path):
+    return empty.found(*member_flags(servers, tmp_path)).agree()
 
 
 @pytest.fixture(params=["folder", "remote"])

@@ -1,13 +1,17 @@
 """A system that the tests operate through its commands."""
 
+import io
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, redirect_stdout
+from pathlib import Path
 
-from justact.hosts.channel import persist
+from justact.cli.main import main
+from justact.hosts.channel import persist, slug
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
 from justact.hosts.processes import kill, spawn
@@ -23,6 +27,14 @@ Reader reads Asset if Owner says (Owner owns Asset) and Owner says (Reader may r
 error if Author says (_ reads _) and diff { Author consortium }.
 error if Author says (_ writes _) and diff { Author consortium }.
 """
+# What the first release's guide gave every member, in one account with the founder.
+RELEASED_PERMISSIONS = {
+    "publish": [
+        *("justact.*.ledger.entry", "justact.*.mail.>", "justact.*.now.*"),
+        *("$JS.API.STREAM.INFO.*", "$JS.API.STREAM.MSG.GET.*", "$JS.API.DIRECT.GET.*"),
+    ],
+    "subscribe": ["justact.*.new.to.*", "justact.*.now.*", "_INBOX.>"],
+}
 
 
 def eventually(condition, what="the condition"):
@@ -44,31 +56,95 @@ def finish(process):
     return Outcome(process.returncode, out.decode(), err.decode())
 
 
-def nats_flags(servers):
-    return [f"--nats={url.replace('//', f'//{servers.token}@')}" for url in servers.urls]
+def nats_flags(servers, user="founder"):
+    login = f"//{slug(user)}:{servers.passwords[user]}@"
+    return [f"--nats={url.replace('//', login)}" for url in servers.urls]
+
+
+def member_flags(servers, folder):
+    """With these a folder keeps every member's credentials, and not the founder's."""
+    for name, password in servers.passwords.items():
+        (folder / f"{slug(name)}.txt").write_text(f"{slug(name)}:{password}")
+    logins = [f"--credentials={folder / slug(name)}.txt" for name in servers.passwords]
+    return [f"--nats={','.join(servers.urls)}", *logins]
+
+
+class Deployed:
+    """Servers that run on just the files which `justact nats-config` wrote, in `path`."""
+
+    def __init__(self, path, count=1, *flags, members=AGENTS):
+        self.path, self.processes, self._count = path, {}, count
+        self._flags = [f"--store={path}/store", *(f"--member={name}" for name in members), *flags]
+
+    def configure(self, *flags):
+        """Run the command, and have the servers that run take up what it wrote."""
+        with redirect_stdout(io.StringIO()) as out:
+            assert main(["nats-config", f"-o{self.path}", "--json", *map(str, flags)]) == 0
+        self.written = json.loads(out.getvalue())
+        self.urls = self.written["servers"]
+        for file, process in self.processes.items():
+            before = self.log(file).count("Reloaded server")
+            process.send_signal(signal.SIGHUP)
+            self._await(file, "Reloaded server", before)
+
+    def log(self, file):
+        return Path(f"{file}.log").read_text()
+
+    def _await(self, file, words, before=0):
+        def said():
+            log = self.log(file)
+            assert self.processes[file].poll() is None and "Failed to reload" not in log, log
+            return log.count(words) > before
+
+        eventually(said, words)
+
+    def credentials(self, name):
+        return next(Path(c["file"]) for c in self.written["credentials"] if c["name"] == name)
+
+    def flags(self, *names):
+        logins = (f"--credentials={self.credentials(name)}" for name in names)
+        return [f"--nats={','.join(self.urls)}", *logins]
+
+    def url(self, name):
+        return self.urls[-1].replace("//", f"//{self.credentials(name).read_text().strip()}@")
+
+    def __enter__(self):
+        from justact.hosts.nats.servers import _free_ports, find_server
+
+        ports = _free_ports(2 * self._count)
+        servers = [f"127.0.0.1:{port}" for port in ports[::2]]
+        self.configure("--server", *servers, "--route-port", *ports[1::2], *self._flags)
+        for file in self.written["configs"]:
+            with open(f"{file}.log", "wb") as log:
+                self.processes[file] = spawn([find_server(), "--config", file], stderr=log)
+        for file in self.processes:
+            self._await(file, "metadata leader" if self._count > 1 else "Server is ready")
+        return self
+
+    def __exit__(self, *failure):
+        for process in self.processes.values():
+            kill(process)
 
 
 @contextmanager
-def stream_of(path, kind="ledger"):
+def stream_of(path, kind="ledger", owner=None):
     """One of the streams of the system in a folder, as any client of its broker gets it."""
     from justact.hosts.nats.link import Link
     from justact.hosts.nats.streams import Stream
 
     folder = Folder(path)
-    with closing(Link(folder.settings, "test")) as link:
-        yield Stream(link, folder.founding.system_id, kind)
+    with closing(Link(folder.settings.for_agent(owner or ""), "setup")) as link:
+        yield Stream(link, folder.founding.system_id, kind, owner)
 
 
 def leader_of(path):
     """The number of the server that leads the ledger."""
     with stream_of(path) as ledger:
-        return int(
-            eventually(
-                lambda: persist(lambda: ledger.call("INFO", dict), PATIENCE)["cluster"].get(
-                    "leader"
-                )
-            )
-        )
+
+        def leader():
+            return persist(lambda: ledger.call("INFO", dict), PATIENCE)["cluster"].get("leader")
+
+        return int(eventually(leader).removeprefix("server-")) - 1
 
 
 class System:

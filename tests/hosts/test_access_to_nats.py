@@ -2,8 +2,6 @@
 
 import datetime
 import ipaddress
-import json
-import re
 
 import pytest
 from cryptography import x509
@@ -12,8 +10,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from justact.errors import InputError
 from justact.hosts.nats.settings import make_settings
-from tests.hosts.operating import System, finish, stream_of
-from tests.support import ROOT
+from tests.hosts.operating import RELEASED_PERMISSIONS, System, finish, stream_of
 
 PASSWORD = "s3cret/@word"
 QUOTED = "s3cret%2F%40word"
@@ -44,15 +41,6 @@ def certify(folder, name, authority=None):
     return subject, key
 
 
-def documented_permissions():
-    """Those of the guide's server configuration, which is how we know that they suffice."""
-    guide = (ROOT / "docs/operations.md").read_text("utf-8")
-    return {
-        verb: json.loads(re.search(rf"^ *{verb}: (\[.*?\])", guide, re.M | re.S).group(1))
-        for verb in ("publish", "subscribe")
-    }
-
-
 @pytest.fixture(scope="module")
 def secure(make_servers, tmp_path_factory):
     """The address of a server that wants a certificate and a password, and the files' folder."""
@@ -66,10 +54,11 @@ def secure(make_servers, tmp_path_factory):
     tls = {**{key: str(files / name) for key, name in tls.items()}, "verify": True, "timeout": 30}
     users = [
         {"user": "founder", "password": PASSWORD},
-        {"user": "member", "password": PASSWORD, "permissions": documented_permissions()},
+        {"user": "member", "password": PASSWORD, "permissions": RELEASED_PERMISSIONS},
     ]
     authorization = {"users": users, "timeout": 30}
-    with make_servers(files / "server", count=1, tls=tls, authorization=authorization) as server:
+    options = {"tls": tls, "authorization": authorization, "accounts": None}
+    with make_servers(files / "server", count=1, **options) as server:
         yield server.urls[0].removeprefix("nats://"), files
 
 
@@ -124,13 +113,14 @@ def test_a_refused_connection_says_why_and_leaves_nothing(empty, secure, login, 
 
 def test_plain_servers_and_unknown_systems_are_refused(folder, make_servers, tmp_path):
     other = System(folder.cli, tmp_path / "other")
-    with make_servers(tmp_path / "server", count=1) as server:
-        address = server.urls[0].replace("nats://", f"{server.token}@")
+    options = {"accounts": None, "authorization": {"token": "s3cret"}}
+    with make_servers(tmp_path / "server", count=1, **options) as server:
+        address = server.urls[0].replace("nats://", "s3cret@")
         for scheme, cause in [("tls", "does not offer TLS"), ("nats", "no ledger of this system")]:
             outcome = other("join", folder.path / "roster.json", f"--nats={scheme}://{address}")
             assert outcome.code == 2 and cause in outcome.err
     outcome = other("join", folder.path / "roster.json", f"--nats={address}", "--timeout=0.1")
-    assert outcome.code == 3 and server.token not in outcome.err
+    assert outcome.code == 3 and "s3cret" not in outcome.err
 
 
 @pytest.mark.parametrize(

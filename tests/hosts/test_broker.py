@@ -13,7 +13,14 @@ import pytest
 from justact.core.documents import AgreementsChange, Citation, Text
 from justact.hosts.folder.layout import Folder
 from justact.node.follower import Packet
-from tests.hosts.operating import PATIENCE, eventually, nats_flags, stream_of, verdicts
+from tests.hosts.operating import (
+    PATIENCE,
+    eventually,
+    member_flags,
+    nats_flags,
+    stream_of,
+    verdicts,
+)
 
 
 @pytest.fixture
@@ -34,8 +41,9 @@ def rewrite(system, edit):
     with stream_of(system.path) as ledger:
         subject = f"{ledger.prefix}.entry"
         entries = [entry for _, entry in ledger.read(subject, 0, ledger.end())]
+        config = ledger.call("INFO", dict)["config"]
         ledger.call("DELETE", dict)
-        ledger.create(deny_delete=False)
+        ledger.call("CREATE", dict, **config | {"deny_delete": False})
         ledger.publish([Request(subject, entry) for entry in edit(entries)])
     return entries
 
@@ -84,7 +92,7 @@ def test_a_deleted_entry_stops_the_node(lone, position):
     assert outcome.code == 1 and f"lacks entry {position}" in outcome.err
 
 
-def test_a_lost_ledger_is_restored_from_a_journal(lone, servers):
+def test_a_lost_ledger_is_restored_from_a_journal(lone, servers, tmp_path):
     from justact.hosts.nats.link import Request
 
     private = lone.publish().state("amy", "secret.slick", "wally consents.", "--to-nobody")
@@ -97,20 +105,20 @@ def test_a_lost_ledger_is_restored_from_a_journal(lone, servers):
     with stream_of(lone.path) as ledger:
         ledger.publish([Request(f"{ledger.prefix}.entry", entry) for entry in refused])
     head = lone.ok("status", "--as=amy")["head"]
-    join = ["join", lone.path / "roster.json", *nats_flags(servers)]
+    join = ["join", lone.path / "roster.json", *member_flags(servers, tmp_path)]
     assert lone(*join).code == 2
-    assert "Restored 7 entries" in lone(*join, "--restore-from=amy").err
+    assert "Restored 8 entries" in lone(*join, "--restore-from=amy").err
     assert "Restored 0 entries" in lone(*join, "--restore-from=surf").err
     assert lone.ok("status", "--as=bob")["head"] == head
     with stream_of(lone.path) as ledger:
-        assert not any(b"wally" in e for _, e in ledger.read(f"{ledger.prefix}.entry", 0, 7))
+        assert not any(b"wally" in e for _, e in ledger.read(f"{ledger.prefix}.entry", 0, 8))
     lone.state("amy", "after.slick", "p.")
     assert lone.ok("enact", "--as=surf", "after.slick")["permitted"]
     assert lone.read() == b"scans of berty"
 
 
 def test_a_system_moves_from_its_folder_to_servers(folder, servers, tmp_path):
-    join = ["join", folder.publish().path / "roster.json", *nats_flags(servers)]
+    join = ["join", folder.publish().path / "roster.json", *member_flags(servers, tmp_path)]
     folder.ok("status", "--as=surf")
     assert folder.ok(*join, "--restore-from=bob")["servers"] == servers.urls
     (folder.path / "broker.db").unlink()
@@ -140,16 +148,16 @@ def test_repeats_and_misleading_headers_do_no_harm(remote):
 
     with stream_of(remote.publish().path) as ledger:
         subject = f"{ledger.prefix}.entry"
-        entries = [entry for _, entry in ledger.read(subject, 0, 3)]
+        entries = [entry for _, entry in ledger.read(subject, 0, 4)]
         headers = {"Status": "404", "Nats-Sequence": "99", "Nats-Stream": "other"}
         ledger.publish([Request(subject, entry, headers) for entry in entries])
         # The largest that NATS takes by default. The answer that carries it is larger still.
         ledger.publish([Request(subject, bytes(1 << 20))])
-        assert [len(entry) for _, entry in ledger._from_leader(subject, 6)] == [1 << 20]
-    assert remote.ok("enact", "--as=amy")["position"] == 8
+        assert [len(entry) for _, entry in ledger._from_leader(subject, 8)] == [1 << 20]
+    assert remote.ok("enact", "--as=amy")["position"] == 10
     report = remote.audit()
     assert verdicts(report) == {"surf 1": True, "amy 1": True, "amy 2": True}
-    assert len(report["refusals"]) == 4
+    assert len(report["refusals"]) == 5
 
 
 def test_more_mail_and_entries_than_one_batch(system):

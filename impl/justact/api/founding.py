@@ -1,6 +1,5 @@
 """Making keys, founding a system, and connecting a folder to one."""
 
-import ipaddress
 import os
 import secrets
 from collections.abc import Iterable, Sequence
@@ -16,8 +15,14 @@ from justact.errors import InputError, files_as_input, warn
 from justact.hosts import PATIENCE
 from justact.hosts.folder.keyfiles import read_public
 from justact.hosts.folder.layout import Folder, read_founding
-from justact.hosts.nats.settings import Settings, make_settings
-from justact.hosts.restoring import restore
+from justact.hosts.nats.settings import (
+    FOUNDER,
+    Settings,
+    is_loopback,
+    make_settings,
+    noting_handshake,
+)
+from justact.hosts.restoring import add_mailboxes, disconnect, members_settings, restore
 from justact.signing.keys import SECRET_BYTES, PrivateKeys, PublicKeys
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 
@@ -83,7 +88,7 @@ def found(
     mode: Mode = "enforce",
     bounds: Bounds = DEFAULT_BOUNDS,
     nats: Names = (),
-    credentials: FilePath | None = None,
+    credentials: FilePath | Sequence[FilePath] | None = None,
     tls_ca: FilePath | None = None,
     tls_cert: FilePath | None = None,
     tls_key: FilePath | None = None,
@@ -119,6 +124,11 @@ def found(
     founding = roster({name: keys or place.make_keys(name)[0] for name, keys in public.items()})
     if place.found(founding, settings, timeout) == 1 and settings:
         warn("this server is not part of a cluster, so the ledger has only one replica")
+    if settings and settings.user == FOUNDER:
+        if settings.others:
+            place.join(founding, settings.without_founder(), timeout)
+        else:
+            warn("this folder keeps the founder's credentials; `justact join` with your own")
     return _system(place, founding)
 
 
@@ -151,7 +161,8 @@ def join(
     nats: Names,
     *,
     restore_from: str | None = None,
-    credentials: FilePath | None = None,
+    mailboxes: bool = False,
+    credentials: FilePath | Sequence[FilePath] | None = None,
     tls_ca: FilePath | None = None,
     tls_cert: FilePath | None = None,
     tls_key: FilePath | None = None,
@@ -159,7 +170,8 @@ def join(
 ) -> System:
     """Connect a folder to the servers of the system that a roster file founded.
 
-    `restore_from` first puts the ledger on them, from that agent's journal.
+    `restore_from` first puts the ledger on them, from that agent's journal. `mailboxes` makes
+    those that new members lack. Both take the founder's credentials, and do not keep them.
     """
     place, founding, restored = Folder(folder), read_founding(roster), None
     settings = _settings(nats, credentials, tls_ca, tls_cert, tls_key)
@@ -168,29 +180,37 @@ def join(
         admission.check_keys(founding.agents)
     except InputError as error:
         warn(f"in the founding roster, {error}")
+    if restore_from is None and not mailboxes:
+        place.join(founding, settings, timeout)
+        return _system(place, founding)
+    place.check_same_system(founding)
+    before = place.settings if (place.path / "broker.json").exists() else None
     if restore_from is not None:
-        place.check_same_system(founding)
         restored = restore(place, settings, plain(restore_from), timeout)
-    place.join(founding, settings, timeout)
+    if mailboxes:
+        add_mailboxes(founding, settings, timeout)
+    if kept := members_settings(founding, settings, before, timeout):
+        place.join(founding, kept, timeout)
+    else:
+        disconnect(place, settings)
+        warn("the founder's credentials are not kept, so now `justact join` with your own")
+    place.settings = settings
     return _system(place, founding, restored)
 
 
-def _settings(nats: Names, *files: FilePath | None) -> Settings:
+def _settings(
+    nats: Names, credentials: FilePath | Sequence[FilePath] | None, *tls: FilePath | None
+) -> Settings:
     urls = [nats] if isinstance(nats, str) else nats
     if not urls:
         raise InputError("give the URL of at least one server")
-    settings = make_settings(urls, *(None if file is None else os.fspath(file) for file in files))
-    if not settings.wants_tls and not all(map(_is_loopback, settings.servers)):
+    logins = [credentials] if isinstance(credentials, str | os.PathLike) else credentials or ()
+    files = (None if file is None else os.fspath(file) for file in tls)
+    settings = make_settings(urls, [os.fspath(file) for file in logins], *files)
+    hosts = (urlsplit(url).hostname or "" for url in settings.servers)
+    if not settings.wants_tls and not all(map(is_loopback, hosts)):
         warn("a nats:// URL does not insist on TLS, which protects the credentials; use tls://")
-    return settings
-
-
-def _is_loopback(url: str) -> bool:
-    host = urlsplit(url).hostname or ""
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+    return noting_handshake(settings)
 
 
 def _system(folder: Folder, roster: Roster, restored: int | None = None) -> System:

@@ -38,7 +38,12 @@ def _add_broker_arguments(parser: argparse.ArgumentParser, required: bool) -> No
         metavar="URL",
         help="nats://HOST:PORT or tls://HOST:PORT; repeat it for each server",
     )
-    group.add_argument("--credentials", metavar="FILE", help="holds USER:PASSWORD, or a token")
+    group.add_argument(
+        "--credentials",
+        action="append",
+        metavar="FILE",
+        help="USER:PASSWORD, a token, an NKey seed or a .creds file; repeat it for each agent here",
+    )
     group.add_argument("--tls-ca", metavar="FILE", help="trust this authority, not the system's")
     group.add_argument("--tls-cert", metavar="FILE", help="a client certificate")
     group.add_argument("--tls-key", metavar="FILE", help="the private key of that certificate")
@@ -107,12 +112,16 @@ def configure_join(parser: argparse.ArgumentParser) -> None:
         metavar="AGENT",
         help="first put the ledger on the servers, from this agent's journal; stop all services",
     )
+    parser.add_argument(
+        "--mailboxes", action="store_true", help="as the founder, give new members their mailboxes"
+    )
     add_folder_arguments(parser)
     _add_broker_arguments(parser, required=True)
 
 
 def run_join(args: argparse.Namespace) -> int:
-    system = join(args.folder, args.roster, restore_from=args.restore_from, **_broker(args))
+    tasks = {"restore_from": args.restore_from, "mailboxes": args.mailboxes}
+    system = join(args.folder, args.roster, **tasks, **_broker(args))
     if system._restored is not None:
         print(f"Restored {system._restored:,} entries of the ledger.", file=sys.stderr)
     _describe(args, "Joined", system)

@@ -1,17 +1,20 @@
-"""Putting a ledger back into a broker that has lost it, from one agent's journal."""
+"""The founder's later tasks, such as putting a lost ledger back from one agent's journal."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
 
 import msgspec
 
 from justact.core.documents import AgreementsChange, Text
 from justact.core.ledger import Ledger
+from justact.core.roster import Roster
 from justact.errors import RefusedError
-from justact.hosts.channel import BATCH_MESSAGES, persist
+from justact.hosts.channel import BATCH_MESSAGES, BrokerError, persist
+from justact.hosts.folder.keyfiles import save_private
 from justact.hosts.folder.layout import Folder, busy, create_streams
 from justact.hosts.host import Host
 from justact.hosts.memory.store import MemoryStore
-from justact.hosts.nats.settings import Settings
+from justact.hosts.nats.settings import FOUNDER, Settings
 from justact.node.follower import Packet
 from justact.node.node import Node
 from justact.trace.records import Logged
@@ -47,6 +50,40 @@ def restore(folder: Folder, settings: Settings, name: str, patience: float) -> i
             return len(batch)
 
         return sum(iter(lambda: persist(add_some, patience), 0))
+
+
+def add_mailboxes(roster: Roster, settings: Settings, patience: float) -> None:
+    from justact.hosts.nats.link import Link
+    from justact.hosts.nats.streams import create_mailboxes
+
+    with closing(Link(settings, "setup")) as link:
+        persist(lambda: create_mailboxes(link, roster.system_id), patience)
+
+
+def members_settings(
+    roster: Roster, founders: Settings, before: Settings | None, patience: float
+) -> Settings | None:
+    """What a folder keeps after such a task: a member's credentials, given now or held before.
+
+    A login by another name than the founder's is kept if there is no other that works.
+    """
+    from justact.hosts.nats.link import Link
+    from justact.hosts.nats.streams import Stream
+
+    if founders.others:
+        return founders.without_founder()
+    if before and (logins := before.without_founder().logins):
+        earlier = founders.signing_in(logins)
+        with closing(Link(earlier, "setup")) as link, suppress(BrokerError):
+            persist(Stream(link, roster.system_id, "ledger").end, patience)
+            return earlier
+    return None if founders.user == FOUNDER else founders
+
+
+def disconnect(folder: Folder, settings: Settings) -> None:
+    """Keep the servers and no credentials, so that nobody goes on with the old ledger."""
+    if folder.roster_file.exists():
+        save_private(folder.path / "broker.json", settings.signing_in([]))
 
 
 def _packets(host: Host) -> Iterator[bytes]:

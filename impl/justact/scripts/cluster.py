@@ -84,7 +84,7 @@ class ClusterRun:
 
     def run(self) -> Ending:
         """Play until nobody can make progress. No process is left, however this ends."""
-        with Servers(self._scratch / "servers") as servers:
+        with Servers(self._scratch / "servers", members=self.roster.agents) as servers:
             self._folder.found(self.roster, servers.settings, _BROKER_SECONDS)
             try:
                 for name in self.roster.agents:

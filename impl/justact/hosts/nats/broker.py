@@ -4,13 +4,21 @@ import hashlib
 import secrets
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Protocol
 
-from justact.errors import UnavailableError
+from justact.errors import UnavailableError, warn
 from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES, BrokenLedgerError, slug
+from justact.hosts.nats.jetstream import (
+    MAILBOX,
+    OWN_MAILBOXES,
+    NobodyListensError,
+    Receipt,
+    Stream,
+    subject_root,
+)
 from justact.hosts.nats.link import Link, Request
 from justact.hosts.nats.settings import Settings
-from justact.hosts.nats.streams import NobodyListensError, Stream, subject_root
 
 if TYPE_CHECKING:
     from nats.aio.msg import Msg
@@ -39,11 +47,12 @@ class NatsChannel:
             f"{self._root}.new.to.{me}": lambda message: self.look_again(),
             f"{self._root}.now.{me}": self._on_passing_letter,
         }
-        self._link = Link(settings, me, listeners, on_connect=self.look_again)
+        self._link = Link(settings.for_agent(name), me, listeners, on_connect=self.look_again)
         self._ledger = Stream(self._link, system, "ledger")
         self._mail = Stream(self._link, system, "mail")
         self._entry_subject = f"{self._ledger.prefix}.entry"
-        self._mailbox = f"{self._mail.prefix}.to.{me}"
+        self._mailbox = Stream(self._link, system, "box", me)
+        self._me = me
         self._store = store
         # Without a salt, whoever saw a proposal could have JetStream drop it as a duplicate.
         self._salt = secrets.token_bytes(16)
@@ -63,13 +72,17 @@ class NatsChannel:
             self._passing.append(message.data)
             self._passing_bytes += len(message.data)
 
-    def _confirm_quorum(self) -> int:
-        """Write a short-lived message, which only a quorum can take. Returns the mail's end.
+    def _confirm_quorum(self) -> Receipt:
+        """Write a short-lived message, which only a quorum can take.
 
         A leader that has lost its quorum goes on answering reads for some seconds.
         """
         probe = Request(f"{self._mail.prefix}.probe", b"", {"Nats-TTL": "10s"})
-        return self._mail.publish([probe])[0].seq
+        return self._mail.publish([probe])[0]
+
+    def _layout(self) -> dict[str, str]:
+        """As it was when the node last caught up."""
+        return (self._ledger.last_info or self._ledger.info()).config.metadata
 
     def append(self, entries: Sequence[bytes]) -> None:
         """JetStream drops a repeat within two minutes. The ledger's own rules skip a later one."""
@@ -108,12 +121,28 @@ class NatsChannel:
         self._followed, self._peek_at = after, time.monotonic() + _PEEK_SECONDS
 
     def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> None:
-        prefix = f"{self._mail.prefix}.to" if durable else f"{self._root}.now"
-        requests = [Request(f"{prefix}.{slug(receiver)}", letter) for receiver, letter in letters]
         if durable:
-            self._mail.publish(requests)
+            self._post(letters)
         else:
-            self._link.tell(requests)
+            self._link.tell([Request(f"{self._root}.now.{slug(to)}", data) for to, data in letters])
+
+    def _post(self, letters: Sequence[tuple[str, bytes]]) -> None:
+        """A letter without room is dropped, since waiting for room would stop the sender."""
+        layout, requests = self._layout(), []
+        for receiver, letter in letters:
+            to = slug(receiver)
+            place = f"box.{to}.{self._me}" if MAILBOX + to in layout else f"mail.to.{to}"
+            requests.append(Request(f"{self._root}.{place}", letter))
+        stored = self._mail.offer(requests)
+        if full := {to: None for (to, _), kept in zip(letters, stored, strict=True) if not kept}:
+            warn(
+                f"the servers have no room for more mail to {', '.join(full)}, so some is lost; "
+                "`justact gossip` sends it again, once they have read theirs"
+            )
+        if layout["justact"] == OWN_MAILBOXES:
+            receivers = {slug(receiver) for receiver, _ in letters}
+            with suppress(UnavailableError):
+                self._link.tell([Request(f"{self._root}.new.to.{to}", b"") for to in receivers])
 
     def receive(self) -> Sequence[bytes]:
         self._link.connect()
@@ -137,28 +166,54 @@ class NatsChannel:
         if self._mail_received is None:
             self._mail_received = self._mail_acknowledged = self._store.mail_position()
         try:
-            end = self._confirm_quorum()
+            probe = self._confirm_quorum()
         except NobodyListensError:
             self._ledger.end()  # If there is no such stream at all, this says so.
             raise
-        # A stream from a backup of the servers may end before what has been read.
-        position = self._mail_received if self._mail_received < end else 0
-        letters, size, self.backlog = [], 0, False
-        for number, letter in self._mail.read(self._mailbox, position, end):
-            if number > end:
-                break
-            letters.append(letter)
-            position, size = number, size + len(letter)
-            if len(letters) >= BATCH_MESSAGES or size >= BATCH_BYTES:
-                self.backlog = True
-                break
+        position, shared = self._mail_received, f"{self._mail.prefix}.to.{self._me}"
+        letters: list[bytes] = []
+        self.backlog = False
+        if probe.stream == self._mail.name:
+            self._mail_received = self._take(self._mail, shared, position, probe.seq, letters)
+            return letters
+        # A mailbox starts at a higher number than the shared mail had reached, and follows it.
+        start = int(self._ledger.info().config.metadata.get(MAILBOX + self._me, 0))
+        if not start or position < start - 1:
+            position = self._take(self._mail, shared, position, self._mail.end(), letters)
+        if start and not self.backlog:
+            own, end = f"{self._mailbox.prefix}.*", self._mailbox.end()
+            position = self._take(self._mailbox, own, max(position, start - 1), end, letters)
         self._mail_received = position
         return letters
+
+    def _take(self, stream: Stream, subject: str, after: int, end: int, into: list[bytes]) -> int:
+        """Collect a batch of letters, and return how far that got."""
+        # A stream from a backup of the servers may end before what has been read.
+        position, size = after if after <= end else 0, 0
+        for number, letter in stream.read(subject, position, end):
+            if number > end:
+                break
+            into.append(letter)
+            position, size = number, size + len(letter)
+            if len(into) >= BATCH_MESSAGES or size >= BATCH_BYTES:
+                self.backlog = True
+                break
+        return position
 
     def acknowledge(self) -> None:
         if self._mail_received not in (None, self._mail_acknowledged):
             self._store.save_mail_position(self._mail_received)
             self._mail_acknowledged = self._mail_received
+            with suppress(UnavailableError):
+                self._trim_mailbox()
+
+    def _trim_mailbox(self) -> None:
+        """What was read stays for an agent who is restored from a backup, until room is short."""
+        if info := self._mailbox.last_info:
+            state, limits = info.state, info.config
+            crowded = state.messages > limits.max_msgs_per_subject // 2
+            if crowded or state.bytes > limits.max_bytes // 4:
+                self._mailbox.call("PURGE", dict, seq=self._mail_acknowledged + 1)
 
     def _has_news(self) -> bool:
         return bool(self._mail_due or self._passing or self._appended)

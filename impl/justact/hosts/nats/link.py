@@ -5,6 +5,7 @@ next call tries the next server.
 """
 
 import asyncio
+import base64
 import logging
 import random
 import secrets
@@ -17,16 +18,16 @@ from typing import Any, NamedTuple
 
 from justact.errors import InputError, UnavailableError
 from justact.hosts.channel import BrokerError
-from justact.hosts.nats.settings import Settings
+from justact.hosts.nats.settings import NEEDS_EXTRA, Settings
 from justact.node.ports import MAX_PACKET
 
 try:
-    from nats.aio.client import Client
+    from nats.aio.client import Client as NatsClient
     from nats.aio.msg import Msg
     from nats.errors import Error as NatsError
     from nats.errors import SecureConnWantedError
 except ImportError:
-    raise InputError("to use NATS, install the extra: pip install 'justact[cluster]'") from None
+    raise InputError(NEEDS_EXTRA) from None
 
 OLDEST_SERVER = (2, 11)
 """The first with batched direct gets and lifetimes for single messages."""
@@ -46,6 +47,17 @@ class Request(NamedTuple):
     headers: dict[str, str] | None = None
 
 
+class Client(NatsClient):
+    async def _process_headers(self, headers: bytes | None) -> dict[str, str] | None:
+        """Any member can send any bytes as headers, and nats-py stops reading on some."""
+        if not headers:
+            return None
+        first, *lines = headers.decode("latin-1").split("\r\n")
+        # A server adds its own last, so those count.
+        found = {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
+        return found | {"Status": first[9:12]} if first[9:12].isdigit() else found
+
+
 class Link:
     """`listeners` are called with what arrives on their subjects, and `on_connect` before any."""
 
@@ -58,6 +70,7 @@ class Link:
     ) -> None:
         self._settings = settings
         self._tls = _tls_context(settings)
+        self._tls_first = settings.handshake_first
         self._servers = random.sample(settings.servers, len(settings.servers))
         self._inbox = f"_INBOX.{inbox}.{secrets.token_hex(8)}"
         self._listeners = {**(listeners or {}), f"{self._inbox}.*": self._on_reply}
@@ -80,7 +93,6 @@ class Link:
         await self._on_error(self._client.last_error or ConnectionError("it closed the connection"))
 
     async def _sign_in(self, server: str) -> None:
-        user, secret = self._settings.user, self._settings.secret
         await self._client.connect(
             server,
             error_cb=self._on_error,
@@ -90,9 +102,8 @@ class Link:
             reconnect_time_wait=0,
             connect_timeout=int(ANSWER_SECONDS),
             tls=self._tls,
-            user=user,
-            password=secret if user else None,
-            token=None if user else secret,
+            tls_handshake_first=self._tls_first,
+            **_credentials(self._settings),
         )
         version = self._client.connected_server_version
         if (version.major, version.minor) < OLDEST_SERVER:
@@ -115,7 +126,10 @@ class Link:
         """Use the first server that will have us. If none does, a lasting cause is preferred."""
         failures: list[UnavailableError] = []
         while self._loop is None:
-            if len(failures) == len(self._servers):
+            if len(failures) == len(self._servers) and self._may_shake_hands_otherwise(failures):
+                self._tls_first = not self._tls_first
+            elif len(failures) in (len(self._servers), 2 * len(self._servers)):
+                self._tls_first = self._settings.handshake_first
                 raise max(failures, key=lambda failure: isinstance(failure, BrokerError))
             self._loop = asyncio.new_event_loop()
             self._loop.set_exception_handler(lambda loop, context: None)
@@ -125,6 +139,11 @@ class Link:
                 self._run(self._sign_in(self._servers[0]), ANSWER_SECONDS)
             except UnavailableError as failure:
                 failures.append(failure)
+
+    def _may_shake_hands_otherwise(self, failures: Sequence[UnavailableError]) -> bool:
+        """The servers' `handshake_first` may have changed since `join` looked."""
+        signs = ssl.SSLError if self._tls_first else TimeoutError
+        return bool(self._tls) and any(isinstance(each.__cause__, signs) for each in failures)
 
     def _run(self, work: Coroutine[Any, Any, None], seconds: float) -> None:
         assert self._loop is not None
@@ -137,7 +156,9 @@ class Link:
         if not isinstance(error, UnavailableError):
             if not isinstance(error, OSError | NatsError | ValueError):
                 raise error
-            error = _explained(self._servers[0], self._error or error)
+            cause = self._error or error
+            error = _explained(self._servers[0], cause)
+            error.__cause__ = cause
         self.close()
         self._servers.append(self._servers.pop(0))
         raise error
@@ -224,6 +245,26 @@ def _complete(loop: asyncio.AbstractEventLoop, work: Coroutine[Any, Any, object]
     loop.run_until_complete(work)
 
 
+def _credentials(settings: Settings) -> dict[str, Any]:
+    if settings.seed is None:
+        user, secret = settings.user, settings.secret
+        return {"user": user, "password": secret} if user else {"token": secret}
+    try:
+        import nkeys
+    except ImportError:
+        raise InputError(NEEDS_EXTRA) from None
+    try:
+        pair = nkeys.from_seed(bytearray(settings.seed.encode()))
+    except nkeys.NkeysError:
+        raise InputError("the NKey seed in the credentials is damaged") from None
+    if (jwt := settings.jwt) is None:
+        return {"nkeys_seed_str": settings.seed}
+    return {
+        "user_jwt_cb": jwt.encode,
+        "signature_cb": lambda nonce: base64.b64encode(pair.sign(nonce.encode())),
+    }
+
+
 def _tls_context(settings: Settings) -> ssl.SSLContext | None:
     if not settings.wants_tls:
         return None
@@ -251,7 +292,8 @@ def _explained(server: str, error: BaseException) -> UnavailableError:
     if "authorization violation" in text.lower():
         return BrokerError(f"{server} refuses the credentials; `justact join` sets others")
     if "permissions violation" in text.lower():
-        return BrokerError(f"{server} reports a {text}")
+        advice = "a member's credentials serve only the agent of that name, and found nothing"
+        return BrokerError(f"{server} reports a {text}; {advice}")
     if isinstance(error, TimeoutError):
         return UnavailableError(f"no answer through {server}: the ledger may have lost its quorum")
     cause = "the connection was refused" if isinstance(error, ConnectionRefusedError) else text

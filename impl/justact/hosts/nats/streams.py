@@ -1,223 +1,199 @@
-"""A system's two JetStream streams: the ledger, and the mail.
+"""Making a system's streams, which only the founder may. A repeat does no harm.
 
-Nodes only publish and get. They make no consumers and delete nothing, so they need no rights
-that could harm a stream, and a failover leaves no state to repair.
+All mail together reserves at most a quarter of the servers' room, and the ledger has no limit.
+On servers from `justact nats-config`, each member also gets a mailbox of its own.
 """
 
-import json
-import re
 import time
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 import msgspec
 
-from justact.errors import UnavailableError
-from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES, BrokerError
+from justact.errors import UnavailableError, warn
+from justact.hosts.channel import PAUSE_SECONDS, BrokerError
+from justact.hosts.nats.config import ACCOUNT, members_in
+from justact.hosts.nats.jetstream import (
+    MAILBOX,
+    OWN_MAILBOXES,
+    SHARED_MAIL,
+    ApiError,
+    Info,
+    Stream,
+    answer,
+    subject_root,
+)
 from justact.hosts.nats.link import Link, Request
 from justact.signing.encoding import MALFORMED
 
-if TYPE_CHECKING:
-    from nats.aio.msg import Msg
+__all__ = ["Stream", "create_mailboxes", "create_streams", "subject_root"]
 
-T = TypeVar("T")
-LAYOUT_VERSION = 1
 MAIL_DAYS = 30
 REPLICAS = 3
-
-_NO_QUORUM = "the ledger has no leader: it may have lost its quorum"
-_NO_MESSAGE, _NAME_IN_USE, _NO_STREAM, _NOT_CLUSTERED = 10037, 10058, 10059, 10074
-_MALFORMED = "the broker's answer is malformed"
-_NUMBER = re.compile(r"[0-9]{1,20}")
+MAILBOX_BYTES = 2 << 30
+_LEAST_BYTES = 2 << 20
+# So many of the largest letters fill half a mailbox.
+_BYTES_A_LETTER = 2 << 20
+_LEAST_LETTERS = 64
 _SECOND = 10**9
-_REPLICA_SECONDS = 1.0
+_SETTLING_SECONDS = 5
+_NO_PEERS, _NO_STORAGE, _NAME_IN_USE, _NOT_CLUSTERED = 10005, 10047, 10058, 10074
+_TOO_FEW = (
+    "the ledger needs three servers, and this cluster has fewer that are running. Start a third, "
+    "or use one that is not in a cluster: two would stop when either did"
+)
+
+_Plan = tuple[Stream, dict[str, Any]]
 
 
-class NobodyListensError(UnavailableError):
-    """No server took the request."""
+class _User(msgspec.Struct):
+    account: str = ""
+    permissions: dict[str, Any] | None = None
 
 
-class ApiError(UnavailableError):
-    def __init__(self, code: int, description: str) -> None:
-        super().__init__(f"JetStream reports: {description}")
-        self.code = code
-
-
-class Receipt(msgspec.Struct):
-    seq: int
-    duplicate: bool = False
-
-
-class _Config(msgspec.Struct):
-    num_replicas: int
-    metadata: dict[str, str] = {}
-
-
-class _State(msgspec.Struct):
-    last_seq: int
-
-
-class _Cluster(msgspec.Struct):
-    leader: str = ""
-
-
-class Info(msgspec.Struct):
-    config: _Config
-    state: _State
-    cluster: _Cluster | None = None
-
-
-class _Stored(msgspec.Struct):
-    seq: int
-    data: bytes = b""
-
-
-class _Found(msgspec.Struct):
-    message: _Stored
-
-
-class _Error(msgspec.Struct):
-    err_code: int = 0
-    description: str = ""
-
-
-class _Answer(msgspec.Struct):
-    error: _Error | None = None
-
-
-def _answer(reply: "Msg", kind: type[T]) -> T:
-    if not reply.data:
-        raise NobodyListensError(f"{_NO_QUORUM}, or JetStream is off")
-    try:
-        if (error := msgspec.json.decode(reply.data, type=_Answer).error) is None:
-            return msgspec.json.decode(reply.data, type=kind)
-    except MALFORMED:
-        raise UnavailableError(_MALFORMED) from None
-    if error.err_code == _NO_STREAM:
-        raise BrokerError("these servers hold no ledger of this system")
-    raise ApiError(error.err_code, error.description)
-
-
-def subject_root(system: str) -> str:
-    return f"justact.{system[:32]}"
-
-
-class Stream:
-    """Holds the subjects `ROOT.KIND.>`."""
-
-    def __init__(self, link: Link, system: str, kind: str) -> None:
-        self.name = f"justact-{system[:32]}-{kind}"
-        self.prefix = f"{subject_root(system)}.{kind}"
-        self._link = link
-
-    def call(self, operation: str, kind: type[T], /, **fields: object) -> T:
-        body = json.dumps(fields).encode() if fields else b""
-        request = Request(f"$JS.API.STREAM.{operation}.{self.name}", body)
-        return _answer(self._link.ask([request])[0], kind)
-
-    def create(self, **options: object) -> int:
-        """Returns the number of replicas, which is one on a lone server. A repeat does no harm."""
-        config = {
-            "name": self.name,
-            "subjects": [f"{self.prefix}.>"],
-            "storage": "file",
-            "discard": "new",
-            "deny_delete": True,
-            "deny_purge": True,
-            "allow_direct": True,
-            "metadata": {"justact": str(LAYOUT_VERSION)},
-            **options,
-        }
-        for replicas in (REPLICAS, 1):
-            try:
-                self.call("CREATE", Info, **config, num_replicas=replicas)
-            except ApiError as error:
-                if error.code == _NOT_CLUSTERED:
-                    continue
-                if error.code != _NAME_IN_USE:
-                    raise
-            break
-        return self.call("INFO", Info).config.num_replicas
-
-    def publish(self, requests: Sequence[Request]) -> list[Receipt]:
-        """Returns once a quorum has stored them all, with their acknowledgements in order."""
-        replies = (reply for batch in _batches(requests) for reply in self._link.ask(batch))
-        return [_answer(reply, Receipt) for reply in replies]
-
-    def end(self) -> int:
-        """The last sequence number, on the word of the stream's leader."""
-        info = self.call("INFO", Info)
-        if info.config.metadata.get("justact") != str(LAYOUT_VERSION):
-            raise BrokerError(f"the stream {self.name} is of another version; upgrade justact")
-        # While there is no leader, any replica answers, however far behind it is.
-        if info.cluster and not info.cluster.leader:
-            raise UnavailableError(_NO_QUORUM)
-        return info.state.last_seq
-
-    def read(self, subject: str, after: int, end: int) -> Iterator[tuple[int, bytes]]:
-        """The subject's messages with their sequence numbers, until `end` is reached."""
-        while after < end:
-            count = min(end - after, BATCH_MESSAGES)
-            found = self.peek(subject, after, count) or self._from_leader(subject, after)
-            if not found:
-                return
-            if found[-1][0] <= after:
-                raise UnavailableError(_MALFORMED)
-            yield from found
-            after = found[-1][0]
-
-    def peek(self, subject: str, after: int, count: int) -> list[tuple[int, bytes]]:
-        """Ask any replica. It shows only what is committed, but may lag or not answer."""
-        body = {"seq": after + 1, "next_by_subj": subject, "batch": count, "max_bytes": BATCH_BYTES}
-        request = Request(f"$JS.API.DIRECT.GET.{self.name}", json.dumps(body).encode())
-        try:
-            replies = self._link.ask_for_many(request, self._ends_batch, _REPLICA_SECONDS)
-        except UnavailableError:
-            return []
-        found = []
-        for reply in replies:
-            headers = reply.headers or {}
-            number = headers.get("Nats-Sequence", "")
-            if headers.get("Nats-Subject") != subject or not _NUMBER.fullmatch(number):
-                break
-            found.append((int(number), reply.data))
-        return found
-
-    def _ends_batch(self, reply: "Msg") -> bool:
-        # Not by its `Status` header, which the publisher of a stored message could have set.
-        return (reply.headers or {}).get("Nats-Stream") != self.name
-
-    def _from_leader(self, subject: str, after: int) -> list[tuple[int, bytes]]:
-        try:
-            message = self.call("MSG.GET", _Found, seq=after + 1, next_by_subj=subject).message
-        except ApiError as error:
-            if error.code == _NO_MESSAGE:
-                return []
-            raise
-        return [(message.seq, message.data)]
-
-
-def _batches(requests: Sequence[Request]) -> Iterator[list[Request]]:
-    batch: list[Request] = []
-    size = 0
-    for request in requests:
-        if len(batch) >= BATCH_MESSAGES or size >= BATCH_BYTES:
-            yield batch
-            batch, size = [], 0
-        batch.append(request)
-        size += len(request.data)
-    yield batch
+class _UserInfo(msgspec.Struct):
+    data: _User
 
 
 def create_streams(link: Link, system: str) -> int:
     """Returns the ledger's number of replicas."""
-    mail = Stream(link, system, "mail")
-    announcements = {"src": f"{mail.prefix}.to.>", "dest": f"{subject_root(system)}.new.to.>"}
-    mail.create(
-        max_age=MAIL_DAYS * 86_400 * _SECOND,
-        # Nodes remember how far they have read, so a stream that is made again must start higher.
-        first_seq=time.time_ns() // 1000,
-        allow_msg_ttl=True,
-        republish={**announcements, "headers_only": True},
-    )
-    return Stream(link, system, "ledger").create()
+    ledger, mail = Stream(link, system, "ledger"), Stream(link, system, "mail")
+    members = _members(link)
+    layout = SHARED_MAIL if members is None else OWN_MAILBOXES
+    size = _share(link, system, len(members or ()) + 1)
+    shared = {**_for_mail(size), "discard": "old", "subjects": [f"{mail.prefix}.to.*"]}
+    probes = {"subjects": [f"{mail.prefix}.probe"], "allow_msg_ttl": True, "discard": "old"}
+    plans: list[_Plan] = [(ledger, {"subjects": [f"{ledger.prefix}.entry"]})]
+    if layout == OWN_MAILBOXES:
+        probes |= {"max_msgs": 1000, "max_msg_size": 1000}
+        plans += [(mail, shared), (Stream(link, system, "probe"), probes)]
+    else:
+        announcements = {"src": f"{mail.prefix}.to.>", "dest": f"{subject_root(system)}.new.to.>"}
+        republish = {**announcements, "headers_only": True}
+        shared |= probes | {"subjects": [f"{mail.prefix}.>"], "republish": republish}
+        plans.append((mail, shared))
+    # Nodes remember how far they have read, so a stream that is made again must start higher.
+    shared["first_seq"] = _microseconds()
+    _create(link, plans, layout)
+    if members:
+        _add_mailboxes(link, system, members, size)
+    return ledger.call("INFO", Info).config.num_replicas
+
+
+def create_mailboxes(link: Link, system: str) -> None:
+    """For those who became members of the servers after the system was founded."""
+    layout = Stream(link, system, "ledger").info().config.metadata
+    if (members := _members(link)) is None:
+        raise BrokerError("mailboxes need the founder's credentials from `justact nats-config`")
+    if newcomers := [user for user in members if MAILBOX + user not in layout]:
+        _add_mailboxes(link, system, newcomers, _share(link, system, len(members) + 1))
+
+
+def _members(link: Link) -> list[str] | None:
+    """`None` unless this is the founder, on servers from `justact nats-config`."""
+    link.connect()
+    try:
+        (reply,) = link.ask([Request("$SYS.REQ.USER.INFO", b"")])
+        user = msgspec.json.decode(reply.data, type=_UserInfo).data
+    except BrokerError:
+        return None
+    except MALFORMED:
+        return None
+    rights = (user.permissions or {}).get("publish") or {}
+    return members_in(rights.get("allow") or ()) if user.account == ACCOUNT else None
+
+
+def _add_mailboxes(link: Link, system: str, members: Sequence[str], size: int) -> None:
+    ledger, mail = Stream(link, system, "ledger"), Stream(link, system, "mail")
+    boxes = {user: Stream(link, system, "box", user) for user in members}
+    letters = max(size // _BYTES_A_LETTER, _LEAST_LETTERS)
+    if letters * _BYTES_A_LETTER > size:
+        warn(
+            f"the servers have room for only {size >> 20} MiB of mail to each member, "
+            "which one sender can fill"
+        )
+    limits = {
+        **_for_mail(size),
+        "first_seq": max(_microseconds(), mail.end() + 10**6),
+        "max_msgs_per_subject": letters,
+        "discard_new_per_subject": True,
+        "deny_purge": False,
+    }
+    plans = [(box, limits | {"subjects": [f"{box.prefix}.*"]}) for box in boxes.values()]
+    _create(link, plans, OWN_MAILBOXES)
+    config = ledger.call("INFO", dict)["config"]
+    for user, box in boxes.items():
+        config["metadata"][MAILBOX + user] = str(box.call("INFO", Info).config.first_seq)
+    ledger.call("UPDATE", Info, **config)
+
+
+def _for_mail(size: int) -> dict[str, Any]:
+    return {"max_age": MAIL_DAYS * 86_400 * _SECOND, "max_bytes": size}
+
+
+def _microseconds() -> int:
+    return time.time_ns() // 1000
+
+
+def _share(link: Link, system: str, streams: int) -> int:
+    """The bytes for each of so many streams. Only by reserving room can a client measure it."""
+    trial, size = Stream(link, system, "trial"), MAILBOX_BYTES
+    while size >= _LEAST_BYTES:
+        try:
+            trial.call("CREATE", Info, name=trial.name, max_bytes=4 * streams * size)
+        except ApiError as error:
+            if error.code == _NAME_IN_USE:
+                trial.call("DELETE", dict)
+            elif _lacks_storage(error):
+                size //= 2
+            else:
+                raise
+        else:
+            trial.call("DELETE", dict)
+            return size
+    least = 4 * streams * _LEAST_BYTES >> 20
+    raise BrokerError(f"the servers have no room for this system, which needs {least} MiB")
+
+
+def _lacks_storage(error: ApiError) -> bool:
+    return error.code == _NO_STORAGE or "insufficient storage" in str(error)
+
+
+def _create(link: Link, plans: Sequence[_Plan], layout: str) -> None:
+    """All at once, since each waits for an election. A lone server keeps one replica."""
+    common = {
+        "storage": "file",
+        "discard": "new",
+        "deny_delete": True,
+        "deny_purge": True,
+        "allow_direct": True,
+        "metadata": {"justact": layout},
+        "num_replicas": REPLICAS,
+    }
+    # Servers that have only just met do not yet count on each other.
+    deadline = time.monotonic() + _SETTLING_SECONDS
+    while True:
+        requests = [s.request("CREATE", **common | own, name=s.name) for s, own in plans]
+        errors = [error for error in map(_failure, link.ask(requests)) if error]
+        if not errors:
+            return
+        if errors[0].code == _NOT_CLUSTERED and common["num_replicas"] != 1:
+            common["num_replicas"] = 1
+        elif _lacks_storage(errors[0]):
+            raise BrokerError(f"a server has too little room for the mail: {errors[0]}")
+        elif errors[0].code != _NO_PEERS:
+            raise errors[0]
+        elif "offline" in str(errors[0]):
+            raise UnavailableError(_TOO_FEW)
+        elif time.monotonic() > deadline:
+            raise BrokerError(_TOO_FEW)
+        else:
+            time.sleep(PAUSE_SECONDS)
+
+
+def _failure(reply: Any) -> ApiError | None:
+    try:
+        answer(reply, Info)
+    except ApiError as error:
+        return None if error.code == _NAME_IN_USE else error
+    return None
