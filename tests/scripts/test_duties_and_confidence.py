@@ -11,8 +11,10 @@ from justact.api import duties
 from justact.auditing.traces import audit
 from justact.brane import find_scenario
 from justact.brane.consent import PATIENTS
+from justact.core.documents import Enactment
 from justact.core.statements import Statement
 from justact.node import post
+from justact.node.follower import Packet
 from justact.node.letters import encryption_context
 from justact.scripts.simulation import Faults, Simulation
 from justact.trace.writer import trace_lines
@@ -75,7 +77,9 @@ def test_an_overdue_duty_opens_nothing_until_it_is_fulfilled_late(tmp_path):
     assert [each.whole_trace for each in of_sandbox(world.sandbox, tmp_path)] == [False]
 
 
-@pytest.mark.parametrize("signed", ["an action", "a request"])
+@pytest.mark.parametrize(
+    "signed", ["an action", "a request", "a refused request", "a refusal", "grounds", "junk"]
+)
 def test_a_fulfilment_cannot_be_backdated_past_what_its_agent_has_signed(signed, tmp_path):
     world = World(LEAVE)
     world.done(world.amy, world.amy.control.enact(world.basis, [world.leave]))
@@ -83,9 +87,21 @@ def test_a_fulfilment_cannot_be_backdated_past_what_its_agent_has_signed(signed,
     world.sandbox.now += 31 * DAY
     if signed == "an action":
         world.done(world.amy, world.amy.control.enact(world.basis, []))
-    else:
+    elif signed == "a request":
         world.lab.data.refusal = lambda request, mark: None
         world.read()
+    elif signed == "a refused request":
+        with pytest.raises(RefusedError, match="from lab"):
+            world.read()
+    elif signed == "a refusal":
+        with pytest.raises(RefusedError, match="from amy"):
+            world.done(world.lab, world.lab.reads.start("scans", "lab 1", "amy", force=True))
+    elif signed == "grounds":
+        world.amy.vouching.vouch(Statement("amy", "amy may read scans."), [world.leave])
+    else:
+        again = Enactment("amy", world.amy.knows.actions["amy 1"].opening.commitment)
+        again = world.amy.identity.signed(replace(again, mark=world.amy.identity.mark()))
+        world.amy.follower.submit(Packet(again), awaited=False)
     world.amy.identity.clock = lambda: start
     world.done(world.amy, duties.fulfil(world.amy, "report"))
     report = audited(world, tmp_path)

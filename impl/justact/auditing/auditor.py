@@ -6,7 +6,6 @@ from justact.auditing import findings
 from justact.auditing.accesses import weigh
 from justact.auditing.obligations import duties_in, vouchings_in
 from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report, justification
-from justact.core.documents import Receipt
 from justact.core.judge import judge
 from justact.core.statements import Statement
 from justact.trace import events
@@ -134,9 +133,8 @@ class Auditor:
 
     def _obligations(self, signed: SignedTraces) -> Iterator[Finding]:
         report = self._report
-        receipts = [a.event.proof for a in report.accesses if isinstance(a.event.proof, Receipt)]
         for audited in report.actions:
-            for duty in duties_in(audited.known, receipts, self._at) if audited.known else ():
+            for duty in duties_in(audited.known, signed, self._at) if audited.known else ():
                 report.duties.append(duty)
                 # At a fork, the branch that lacks a fulfilment may be another's invention.
                 own = signed.vouched.get(duty.agent, (-1, ""))[0] == signed.ledger.position

@@ -1,9 +1,9 @@
 """What an audit says of duties, and of vouched statements."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from justact.core.documents import Citation, Grounds, Receipt
+from justact.core.documents import Citation, Grounds
 from justact.core.duties import Duty, Status
 from justact.core.grounds import grounded, still_follows
 from justact.core.ledger import Fulfilled, Ledger, Texts
@@ -39,17 +39,12 @@ class AuditedDuty:
         }
 
 
-def duties_in(
-    known: KnownAction, receipts: Sequence[Receipt], at: int | None
-) -> Iterator[AuditedDuty]:
-    """A fulfilment dates no earlier than any request or receipt that its agent signed before it."""
+def duties_in(known: KnownAction, signed: SignedTraces, at: int | None) -> Iterator[AuditedDuty]:
+    """A fulfilment dates no earlier than anything that its agent signed at an earlier position."""
     agent, ledger = known.opening.actor, known.ledger
     for duty in known.duties:
         if fulfilled := known.fulfilled(duty.deed, ledger.position):
-            marks = [r.mark for r in receipts if r.request.holder == agent]
-            marks += [
-                r.request.mark for r in receipts if r.request.agent == agent and r.request.mark
-            ]
+            marks = signed.dates.get(agent, ())
             earlier = [m.time for m in marks if ledger.on_record(m, fulfilled.position - 1)]
             fulfilled = fulfilled._replace(date=max([fulfilled.date, *earlier]))
         yield AuditedDuty(known.name, agent, duty, fulfilled, at)

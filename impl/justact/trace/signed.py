@@ -66,6 +66,7 @@ class SignedTraces:
         self.witnesses: dict[str, int] = {}
         self.vouched: dict[str, tuple[int, str]] = {}
         self.marks: dict[tuple[str, int, str], str] = {}
+        self.dates: dict[str, set[documents.Mark]] = {}
         self.denials: dict[tuple[str | None, str], list[tuple[Word, str]]] = {}
         self.vouchings: dict[Citation, tuple[str, documents.Grounds | None]] = {}
         self.actions: dict[str, KnownAction] = {}
@@ -206,9 +207,10 @@ class SignedTraces:
                 if self._is_new(write):
                     yield _access(word, write.effect, write.action, write.writer, contents, write)
             case records.Vouched(copy, grounds):
-                self._proven(copy, word.position)
+                author = self._proven(copy, word.position).author
                 if grounds.commitment != copy.grounds:
                     raise _FlawError("these are not the grounds that the statement commits to")
+                self.dates.setdefault(author, set()).add(grounds.mark)
                 self.vouchings[copy] = word.place, grounds
             case records.Disclosed(disclosure):
                 yield from self._disclosed(word, disclosure)
@@ -240,6 +242,10 @@ class SignedTraces:
     def _note(self, agent: str, position: int, head: str, word: Word) -> None:
         self.marks.setdefault((agent, position, head), word.place)
 
+    def _note_mark(self, agent: str, mark: documents.Mark, word: Word) -> None:
+        self._note(agent, mark.position, mark.head, word)
+        self.dates.setdefault(agent, set()).add(mark)
+
     def _logged(self, source: _Source, word: Word, entry: documents.Entry) -> Event:
         ledger, place = self.ledger, word.place
         refusal = ledger.refusal(entry, self.texts)
@@ -254,7 +260,7 @@ class SignedTraces:
             and entry
         )
         if marked and marked.mark and ledger.now.has_signed(marked.signer, marked):
-            self._note(marked.signer, marked.mark.position, marked.mark.head, word)
+            self._note_mark(marked.signer, marked.mark, word)
         before = ledger.now
         ledger.append(entry, self.texts, accepted=refusal is None)
         if refusal is not None:
@@ -318,13 +324,13 @@ class SignedTraces:
             raise _FlawError(f"a receipt is recorded that {request.holder} did not sign", "forgery")
         if not self._is_new(receipt):
             return
-        self._note(request.holder, mark.position, mark.head, word)
+        self._note_mark(request.holder, mark, word)
         asked, here = (
             epoch.has_signed(request.agent, request),
             ledger.on_record(mark, ledger.position),
         )
         if asked and request.mark:
-            self._note(request.agent, request.mark.position, request.mark.head, word)
+            self._note_mark(request.agent, request.mark, word)
         if (write := receipt.write) and (write.writer, write.commitment) in ledger.writes:
             self._heard_of.setdefault(write, word)
         if receipt.contents is None:
