@@ -2,8 +2,8 @@
 # folder up, also checks what each theorem assumes.
 
 # What each Extract.v loads. The drivers need no proof beyond these.
-MODEL = theories/Proofs/Decisions.vo theories/Runtime/Updates.vo
-LEDGER_MODEL = theories/Ledger/Accesses.vo
+MODEL = theories/Proofs/Decisions.vo theories/Runtime/Updates.vo theories/Slick/Deadlines.vo
+LEDGER_MODEL = $(addprefix theories/Ledger/,Accesses.vo Confidence.vo Vouching.vo)
 LEDGER = extraction/ledger
 
 .PHONY: all proofs clean FORCE
@@ -17,8 +17,8 @@ proofs: CoqMakefile
 $(MODEL) &: CoqMakefile FORCE
 	$(MAKE) -f CoqMakefile $(MODEL)
 
-$(LEDGER_MODEL): CoqMakefile FORCE
-	$(MAKE) -f CoqMakefile $@
+$(LEDGER_MODEL) &: CoqMakefile FORCE
+	$(MAKE) -f CoqMakefile $(LEDGER_MODEL)
 
 CoqMakefile: _CoqProject
 	coq_makefile -f _CoqProject -o CoqMakefile

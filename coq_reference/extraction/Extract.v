@@ -2,7 +2,7 @@
 
 From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString.
 From JustAct Require Import Support.Prelude Support.Trees.
-From JustAct Require Import Slick.Values Slick.Semantics Slick.Reflection.
+From JustAct Require Import Slick.Values Slick.Deadlines Slick.Semantics Slick.Reflection.
 From JustAct Require Import Runtime.Configs Runtime.Messages Runtime.Updates Proofs.Decisions.
 
 Definition slick_step (system : System Agent Action Message) := step author system.
@@ -13,6 +13,6 @@ Definition slick_chain (updates : list (Update Agent Action Message)) :=
 Extraction Blacklist Bool List Nat String.
 
 Separate Extraction
-  Syntax.DEFAULT_BOUNDS model value_of effects slick_step slick_chain
+  Syntax.DEFAULT_BOUNDS model value_of demand erasure effects slick_step slick_chain
   decide_safe decide_valid_act decide_sourced decide_explicitly_sourced decide_based
   decide_permitted decide_permitted_to_enact.

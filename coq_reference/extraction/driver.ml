@@ -182,6 +182,10 @@ let answer = function
   | Node [ Word "safe"; rule ] -> of_bool (Decisions.decide_safe (to_rule rule))
   | Node [ Word "value_of"; atom ] ->
       of_list of_value (Option.to_list (Values.value_of (to_atom atom)))
+  | Node [ Word "demand"; fact; time ] ->
+      let of_demand ((agent, deed), due) = Node [ agent; deed; of_z due ] in
+      of_list of_demand (Option.to_list (Deadlines.demand fact (to_z time)))
+  | Node [ Word "erasure"; effect ] -> Deadlines.erasure effect
   | Node [ Word "model"; policy; bounds; now ] ->
       let model = Semantics.model (to_list to_rule policy) (to_bounds bounds) (to_moment now) in
       Node [ Node model.trues; Node model.unknowns; of_bool model.bound_exceeded ]

@@ -530,9 +530,10 @@ End Reliance.
     From here on, names such as [agreed] and [author] are the ledger's. *)
 
 From JustAct.Support Require Import Tokens Hashes.
-From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Accesses.
+From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Duties Accesses.
 From JustAct.Support Require Import Standing Clinic.
-From JustAct.Proofs Require Import Histories Acceptance Finality Withdrawals Laxness.
+From JustAct.Proofs Require Import Histories Acceptance Finality Withdrawals Laxness Debts.
+From JustAct Require Ledger.Confidence Proofs.Secrets.
 
 #[local] Ltac by_computing :=
   repeat match goal with |- _ /\ _ => split end;
@@ -789,4 +790,104 @@ Section Ledger.
     let after := extend toy (founded (roster_of 1 [("lab", labs_key)] [])) replaced in
     serial after = 2 /\ counts toy after consent = true.
   Proof. cbv zeta. by_computing. Qed.
+
+  (** ** Duties *)
+
+  (** An agent owes only what is true or unknown in a permitted action of its own, which it signed
+      with its key of that time. No later entry adds a duty to that action, or takes one away. *)
+  Theorem duties_are_chosen : forall ledger action owed,
+    reachable dialect ledger -> In owed (duties dialect ledger action) ->
+    was_permitted dialect ledger action = true /\
+    (forall later,
+       duties dialect (extend dialect ledger later) action = duties dialect ledger action) /\
+    exists previous key system chosen mark fact,
+      let agent := Duty.agent owed in
+      let signed :=
+        Build_Signed _ key system (inl (Enactment.Build_Enactment agent chosen (Some mark))) in
+      let limits := bounds (current (rewound dialect ledger action)) in
+      action = S previous /\ nth_error (entries ledger) previous = Some (Does signed) /\
+      acts (rewound dialect ledger previous) agent signed = true /\ Opening.actor chosen = agent /\
+      In fact (possible dialect limits (time mark) (payload (action_of dialect chosen))) /\
+      duty dialect fact (time mark) = Some owed.
+  Proof. exact (owed_was_chosen dialect). Qed.
+
+  Example duties_are_chosen_premises :
+    reachable toy (and_then [bob_takes_a_duty]) /\
+    In bobs_duty (duties toy (and_then [bob_takes_a_duty]) 3).
+  Proof. by_computing. Qed.
+
+  (** From the moment at which a duty is overdue, and until the ledger takes a fulfilment, its
+      action does not stand and justifies no access. Under [enforce], nothing is served on it. *)
+  Theorem overdue_opens_nothing : forall ledger action owed since now,
+    reachable dialect ledger -> In owed (duties dialect ledger action) ->
+    status ledger action owed (Some since) [] = OVERDUE -> BinInt.Z.le since now ->
+    (forall access, stands dialect ledger action access now = false) /\
+    (forall access, justified dialect ledger action access now = false) /\
+    (forall request,
+       enforcing (current ledger) = true -> Request.action (content request) = action ->
+       serves dialect ledger request now = false).
+  Proof. exact (overdue_falls dialect). Qed.
+
+  Example overdue_opens_nothing_premises :
+    let after := and_then [bob_takes_a_duty] in
+    let due := Duty.due bobs_duty in
+    reachable toy after /\ In bobs_duty (duties toy after 3) /\
+    status after 3 bobs_duty (Some due) [] = OVERDUE /\ BinInt.Z.le due due /\
+    justified toy after 3 bobs_read (BinInt.Z.pred due) = true.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** Ever after its revocation, a key fulfils nothing either. *)
+  Theorem revoked_key_fulfils_nothing : forall ledger later signed,
+    In (key signed) (revoked (current ledger)) ->
+    accepts dialect (extend dialect ledger later) (Fulfils signed) = false.
+  Proof. intros. eapply revoked_fulfils; [now apply history_keeps; eassumption | reflexivity]. Qed.
+
+  Example revoked_key_fulfils_nothing_premises :
+    In labs_key (revoked (current (and_then [both_approve 1 (inl (roster_of 2 [] [labs_key]))]))).
+  Proof. by_computing. Qed.
+
+  (** To deliver late opens the asset again, and still blames the actor. To erase it closes it. *)
+  Example a_late_duty_is_not_overdue :
+    let late := BinInt.Z.succ (Duty.due bobs_duty) in
+    let after more := and_then (bob_takes_a_duty :: bob_fulfils "report" late :: more) in
+    justified toy (after []) 3 bobs_read late = true /\
+    in_default toy (after []) 3 "bob" None [] = true /\
+    justified toy (after [bob_fulfils "erase" late]) 3 bobs_read late = false.
+  Proof. cbv zeta. by_computing. Qed.
 End Ledger.
+
+(** * Confidence
+
+    In the paper's runtime, where each message may name an audience. *)
+
+Section Confidence.
+  Import Ledger.Confidence.
+  Context {Agent M A : Type} `{Action A Agent M} `{ComposedAction A M}.
+  Context `{Equality Agent} `{Equality M}.
+  Variable addressing : Addressing Agent M.
+
+  (** While the members of its audience pass it on discreetly, a message reaches no view outside
+      that audience, whatever the others do. Nor is it agreed, unless that was indiscreet. *)
+  Theorem honest_never_leaks : forall (updates : list (Update Agent A M)) after (secret : M),
+    chain (Addressing.author addressing) initial updates = Some after ->
+    (forall insider other,
+       let told : Update Agent A M := Gossip insider other secret in
+       In told updates -> may_see addressing insider secret = true ->
+       discreet addressing told = true) ->
+    (forall agent, In secret (view after agent) -> may_see addressing agent secret = true) /\
+    (In secret (Configs.agreed (config after)) -> only addressing secret <> None ->
+     exists agreements,
+       let agreeing : Update Agent A M := Agree agreements in
+       In agreeing updates /\ discreet addressing agreeing = false).
+  Proof. exact (Secrets.secrets_stay addressing). Qed.
+End Confidence.
+
+Example honest_never_leaks_premises :
+  let only_for names := Confidence.Addressing.Build_Addressing fst (fun _ : Note => Some names) in
+  let secret : Note := ("lab", []) in
+  let told : Update string Plan Note := Gossip "lab" "bob" secret in
+  option_map (fun last => view last "bob") (chain fst initial [StateAs "lab" secret; told]) =
+    Some [secret] /\
+  Confidence.discreet (only_for ["bob"]) told = true /\
+  Confidence.may_see (only_for ["bob"]) "amy" secret = false.
+Proof. cbv zeta. by_computing. Qed.

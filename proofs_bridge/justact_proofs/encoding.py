@@ -16,10 +16,11 @@ from justact.core.statements import Statement
 from justact.signing.encoding import digest
 from justact.signing.keys import PrivateKeys
 from justact.slick.printer import show_policy
-from justact_spec.ledger.entries import Copy, Opening
+from justact_spec.ledger.entries import Copy, Opening, Tag
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Key, Signed, SystemId
 from justact_spec.runtime.messages import Message
+from justact_spec.slick.syntax import Fact
 
 D = TypeVar("D", bound=msgspec.Struct)
 _KEYS: dict[str, Key] = {}
@@ -65,6 +66,7 @@ class Encoder:
         self._id = self.founding.system_id
         self.texts: dict[str, Statement] = {}
         self.citations: dict[Copy[Message], Citation] = {}
+        self.tags: dict[str, Tag[Message, Fact]] = {}
 
     def system(self, system: SystemId) -> str:
         return self._id if system == self._home else digest(repr(system))
@@ -121,3 +123,8 @@ class Encoder:
     def opening(self, opening: Opening[Message]) -> documents.Opening:
         basis, extra = self.citation(opening.basis), tuple(map(self.citation, opening.extra))
         return documents.Opening(str(opening.actor), nonce_of(opening.nonce), basis, extra)
+
+    def tag(self, tag: Tag[Message, Fact]) -> str:
+        hashed = self.opening(tag[0]).tag_of(tag[1])
+        self.tags[hashed] = tag
+        return hashed

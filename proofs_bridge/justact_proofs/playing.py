@@ -13,14 +13,16 @@ from typing import Any, NamedTuple, TypeAlias
 import msgspec
 from msgspec import UNSET
 
-from justact.core import documents, standing
+from justact.core import documents, duties, grounds, standing
 from justact.core.citations import spec_message
 from justact.core.documents import AccessRequest, Writing
 from justact.core.ledger import Ledger as CoreLedger
-from justact.core.ledger import Slot
+from justact.core.ledger import Slot, Texts
 from justact.core.payloads import assess
 from justact.core.standing import KnownAction
+from justact.core.statements import Statement
 from justact.signing.encoding import MALFORMED, digest
+from justact.slick.printer import show_atom
 from justact_proofs.encoding import Encoder, keys_of, nonce_of
 from justact_proofs.rulebook import Rules
 from justact_spec.framework.effects import Effect
@@ -29,12 +31,14 @@ from justact_spec.ledger.accesses import Request
 from justact_spec.ledger.entries import Change, Enactment, Junk, Mark, Opening, Proposal, Withdrawal
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Signed
+from justact_spec.ledger.vouching import Grounds
 from justact_spec.runtime.messages import Message
 from justact_spec.slick.syntax import Fact
 
 Entry: TypeAlias = entries.Entry[Message, Fact]
 Ledger: TypeAlias = history.Ledger[Message, Fact]
 Asked: TypeAlias = Signed[Request[Message, Fact]]
+Relied: TypeAlias = Grounds[Message, Fact]
 
 _assess = lru_cache(maxsize=4096)(assess)
 _ENTRIES = msgspec.msgpack.Decoder(documents.Entry)
@@ -92,6 +96,9 @@ class Played:
         if isinstance(deed, Withdrawal):
             tags = tuple(encoder.citation(copy).tag for copy in deed.copies)
             return Encoded(encoder.signed(entry, documents.Withdrawal(str(deed.author), tags)))
+        if isinstance(deed, entries.Fulfilment):
+            said = str(deed.agent), tuple(map(encoder.tag, deed.tags)), self._mark(deed.mark)
+            return Encoded(encoder.signed(entry, documents.Fulfilment(*said)))
         if isinstance(deed, Enactment):
             opening, mark = encoder.opening(deed.opening), deed.mark and self._mark(deed.mark)
             enactment = documents.Enactment(str(deed.actor), opening.commitment, mark=mark or UNSET)
@@ -106,6 +113,15 @@ class Played:
         mark = asked.mark and self._mark(asked.mark)
         request = AccessRequest(*about, str(asked.holder), nonce_of(asked.nonce), mark=mark)  # type: ignore[arg-type]
         return self.encoder.signed(signed, request)
+
+    def vouching(
+        self, relied: Relied, fact: Fact
+    ) -> tuple[Statement, documents.Grounds, CoreLedger, Texts]:
+        """What the core asks for, to judge grounds."""
+        cited = tuple(map(self.encoder.citation, relied.copies))
+        encoded = documents.Grounds(nonce_of(relied.salt), cited, self._mark(relied.mark))
+        statement = Statement("anyone", f"{show_atom(fact)}.", "vouched")
+        return statement, encoded, self.ledger, self.encoder.texts
 
     def _mark(self, mark: Mark[Message, Fact]) -> documents.Mark:
         seen = len(mark.seen)
@@ -195,6 +211,10 @@ class Played:
             tuple(ever_agreed),
             tuple((author, tagged[tag]) for author, tag in ledger.withdrawn),
             deeds,
+            tuple(
+                history.Fulfilled(agent, encoder.tags[tag], *first)
+                for (agent, tag), first in ledger.fulfilled.items()
+            ),
         )
 
 
@@ -286,6 +306,41 @@ class _Core:
         return (
             at <= position and played.write_holds(at, as_seen=True) and not played.write_holds(at)
         )
+
+    def duties(self, _: object, ledger: Ledger, at: int) -> set[entries.Duty[Fact]]:
+        played, position = self._played(ledger)
+        if at > position or (action := played.action(at)) is None:
+            return set()
+        return {entries.Duty(action.opening.actor, *duty) for duty in action.duties}
+
+    def status(
+        self, _: object, ledger: Ledger, at: int, duty: entries.Duty[Fact], now: int | None
+    ) -> str:
+        played, position = self._played(ledger)
+        done = (action := played.action(at)) and action.fulfilled(duty.deed, position)
+        return duties.Duty(duty.deed, duty.due).status(done.date if done else None, now)
+
+    def grounded(self, _: object, ledger: Ledger, relied: Relied, fact: Fact) -> bool:
+        return grounds.grounded(*_up_to(ledger).vouching(relied, fact)) is True
+
+    def groundless(self, _: object, ledger: Ledger, relied: Relied, fact: Fact) -> bool:
+        return grounds.grounded(*_up_to(ledger).vouching(relied, fact)) is False
+
+    def stale(
+        self,
+        _: object,
+        ledger: Ledger,
+        copy: entries.Copy[Message],
+        relied: Relied,
+        fact: Fact,
+        now: int,
+    ) -> bool:
+        follows = grounds.still_follows(*_up_to(ledger).vouching(relied, fact), now)
+        return self.counts(_, ledger, copy) and follows is False
+
+
+def _up_to(ledger: Ledger) -> Played:
+    return play(ledger.rosters[0][1], ledger.entries)
 
 
 def core_rules(whole: Sequence[Entry] = ()) -> Rules:

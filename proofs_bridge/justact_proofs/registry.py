@@ -136,6 +136,9 @@ ENTRIES = (
     Entry(theorems.withdrawal_grants_nothing, (ledger.withdrawing_grants_nothing,)),
     Entry(theorems.withdrawal_is_final, (ledger.withdrawing_ends_access,)),
     Entry(theorems.old_agreement_is_mute, (ledger.replaced_agreements_are_mute,)),
+    Entry(theorems.duties_are_chosen, (ledger.only_actors_owe,)),
+    Entry(theorems.overdue_opens_nothing, (ledger.deadlines_end_access,)),
+    Entry(theorems.honest_never_leaks, (updates.steps_keep_secrets,)),
 )
 HARNESSES = {harness.__name__: harness for entry in ENTRIES for harness in entry.harnesses}
 

@@ -4,20 +4,28 @@
 only at keys and entries, so that a fault in a definition cannot hide itself.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from justact_spec.framework.ontology import Agent, F, M
-from justact_spec.ledger import accesses, history, verdicts
+from justact_spec.framework.ontology import Agent, F, M, P
+from justact_spec.ledger import accesses, duties, history, verdicts, vouching
 from justact_spec.ledger.accesses import Request
-from justact_spec.ledger.entries import Change, Copy, Enactment, Entry, Opening
-from justact_spec.ledger.history import Ledger, current
+from justact_spec.ledger.entries import Change, Copy, Dialect, Duty, Enactment, Entry, Opening
+from justact_spec.ledger.history import Fulfilled, Ledger, current
 from justact_spec.ledger.signatures import Signed
 
 
 def _timely(_: object, ledger: Ledger[M, F], request: Signed[Request[M, F]], now: int) -> bool:
     return accesses.timely(ledger, request.content, now)
+
+
+def _duties(dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int) -> set[Duty[F]]:
+    return {*duties.duties(dialect, ledger, action)}
+
+
+def _status(_: object, ledger: Ledger[M, F], action: int, duty: Duty[F], now: int | None) -> str:
+    return duties.status(ledger, action, duty, now).value
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,11 @@ class Rules:
     timely: Callable[..., bool] = _timely
     write_justified: Callable[..., bool] = accesses.write_justified
     write_lapsed: Callable[..., bool] = accesses.write_lapsed
+    duties: Callable[..., Collection[Duty[Any]]] = _duties
+    status: Callable[..., str] = _status
+    grounded: Callable[..., bool] = vouching.grounded
+    groundless: Callable[..., bool] = vouching.groundless
+    stale: Callable[..., bool] = vouching.stale
 
 
 SPEC = Rules()
@@ -68,6 +81,11 @@ def offices(ledger: Ledger[M, F]) -> list[Agent]:
 def enacted_at(ledger: Ledger[M, F], position: int) -> list[Signed[Any]]:
     """The enactment that was accepted at a position, if one was."""
     return [s for at, s in ledger.deeds if at == position and isinstance(s.content, Enactment)]
+
+
+def firsts(fulfilled: Sequence[Fulfilled[M, F]]) -> set[Fulfilled[M, F]]:
+    """Those that count: the first for each agent and tag."""
+    return {*{(each.agent, each.tag): each for each in reversed(fulfilled)}.values()}
 
 
 def carried(opening: Opening[M]) -> list[Copy[M]]:

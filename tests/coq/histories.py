@@ -65,11 +65,12 @@ def _compare_request(expected, ledger, core, request, now):
 
 
 def _as_the_core_keeps(state):
-    return state._replace(withdrawn=set(state.withdrawn))
+    firsts = {what: rest for what, *rest in reversed(state.fulfilled)}
+    return state._replace(withdrawn=set(state.withdrawn), fulfilled=firsts)
 
 
-def compare_history(coq, history):
-    """Gives each answer that came up, as (edition, question, answer)."""
+def compare_history(coq, history, more=lambda *_: ()):
+    """Gives each answer that came up, as (edition, question, answer), and `more` about its end."""
     start, core = spec.founded(history.founding), playing.core_rules(history.entries)
     ledger, model, seen = start, coq.founded(history.founding), set()
 
@@ -99,18 +100,18 @@ def compare_history(coq, history):
         _as_the_core_keeps(coq.state(model)),
         implementation=_as_the_core_keeps(State.of(core.extend(SLICK, start, history.entries))),
     )
-    return seen
+    return {*seen, *more(coq, model, history)}
 
 
-def on_histories(coq, shrink=True):
+def on_histories(coq, shrink=True, drawn=None, count=150, **more):
     """How many histories there were, and in how many of them each answer came up."""
     seen = Counter()
 
     @hypothesis.seed(0)
-    @settings(150, shrink)
-    @hypothesis.given(histories())
+    @settings(count, shrink)
+    @hypothesis.given(histories() if drawn is None else drawn)
     def attempt(history):
-        seen.update({"histories", *compare_history(coq, history)})
+        seen.update({"histories", *compare_history(coq, history, **more)})
 
     try:
         attempt()

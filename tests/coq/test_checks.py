@@ -24,6 +24,7 @@ THEOREMS = """
     changes_need_threshold replay_changes_nothing verdicts_are_final revoked_key_is_mute
     served_needs_permission mark_determines_history
     only_authors_withdraw withdrawal_grants_nothing withdrawal_is_final old_agreement_is_mute
+    duties_are_chosen overdue_opens_nothing revoked_key_fulfils_nothing honest_never_leaks
 """.split()  # noqa: SIM905
 
 

@@ -3,7 +3,7 @@
 
 From Coq Require Import ZArith Extraction ExtrOcamlBasic ExtrOcamlNativeString.
 From JustAct.Support Require Import Prelude Tokens Hashes.
-From JustAct.Ledger Require Import Entries History Verdicts Accesses.
+From JustAct.Ledger Require Import Entries History Verdicts Duties Accesses Confidence Vouching.
 From JustAct Require Framework.Ontology Runtime.Configs.
 
 Record Parts := { actor : Token; basis : Token; extra : list Token; payload : list Token }.
@@ -17,7 +17,7 @@ Record Parts := { actor : Token; basis : Token; extra : list Token; payload : li
 Definition supplied (truth : Syntax.Bounds -> option Z -> list Token -> Token -> bool)
     (valid : Syntax.Bounds -> option Z -> list Token -> bool)
     (affects : Syntax.Bounds -> option Z -> Token -> Token -> bool) author readable compose
-    : Dialect Token Token (list Token) Token Parts := {|
+    possible duty erasure : Dialect Token Token (list Token) Token Parts := {|
   at_ bounds now := {|
     as_language := {|
       Ontology.truth policy fact := truth bounds now policy fact = true;
@@ -33,6 +33,9 @@ Definition supplied (truth : Syntax.Bounds -> option Z -> list Token -> Token ->
   author := author;
   readable := readable;
   compose := compose;
+  possible := possible;
+  duty := duty;
+  erasure := erasure;
 |}.
 
 Section Questions.
@@ -56,8 +59,30 @@ Section Questions.
       stands dialect ledger action access now; justified dialect ledger action access now;
       serves dialect ledger request now
     ].
+
+  Definition of_duties action agent now marks :=
+    (map (fun duty => (duty, status ledger action duty now marks)) (duties dialect ledger action),
+     in_default dialect ledger action agent now marks).
+
+  Definition of_grounds copy grounds fact now := [
+    grounded dialect ledger grounds fact; groundless dialect ledger grounds fact;
+    stale dialect ledger copy grounds fact now
+  ].
+
+  Definition of_letter (addressing : Addressing Token Token) letter signed :=
+    let is_discreet := discreet (A := Parts) addressing in
+    let told := Updates.Gossip (sender letter) (receiver letter) in [
+      forallb is_discreet (map told (Disclosure.copies letter));
+      is_discreet (Updates.Agree (Disclosure.copies letter));
+      admits addressing ledger letter signed;
+      match signed with
+      | Some signed => leaked_by addressing ledger signed (sender letter)
+      | None => false
+      end
+    ].
 End Questions.
 
 Extraction Blacklist Bool List Nat String.
 
-Separate Extraction supplied founded next of_copy of_position of_request.
+Separate Extraction
+  supplied founded next of_copy of_position of_request of_duties of_grounds of_letter.

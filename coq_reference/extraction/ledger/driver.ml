@@ -35,6 +35,7 @@ let ledgers = Hashtbl.create 64
 
 let to_int = function Leaf digits -> int_of_string digits | _ -> malformed "a number"
 let to_bool tree = to_int tree = 1
+let to_pair left right = function Node [ a; b ] -> (left a, right b) | _ -> malformed "a pair"
 let to_list convert = function Node parts -> List.map convert parts | _ -> malformed "a list"
 let to_option convert tree = List.nth_opt (to_list convert tree) 0
 
@@ -59,11 +60,7 @@ let to_signed convert = function
 let to_roster = function
   | Node [ system; members; administrators; threshold; revoked; enforcing;
            Node [ facts; depth; leaves ]; edition; office ] ->
-      let to_member = function
-        | Node [ name; key ] -> (to_nat name, to_nat key)
-        | _ -> malformed "a member"
-      in
-      { Roster.system = to_nat system; members = to_list to_member members;
+      { Roster.system = to_nat system; members = to_list (to_pair to_nat to_nat) members;
         administrators = to_list to_nat administrators; threshold = to_nat threshold;
         revoked = to_list to_nat revoked; enforcing = to_bool enforcing;
         bounds = { Syntax.facts = to_nat facts; depth = to_nat depth; leaves = to_nat leaves };
@@ -81,12 +78,15 @@ let to_mark = function
   | Node [ seen; time ] -> { seen = to_list (Hashtbl.find entries) seen; time = to_time time }
   | _ -> malformed "a mark"
 
+let to_opening = function
+  | Node [ actor; nonce; basis; extra ] ->
+      { Opening.actor = to_nat actor; nonce = to_nat nonce; basis = to_copy basis;
+        extra = to_list to_copy extra }
+  | _ -> malformed "an opening"
+
 let to_deed = function
-  | Node [ Leaf "Enactment"; enactor; Node [ actor; nonce; basis; extra ]; mark ] ->
-      let opening =
-        { Opening.actor = to_nat actor; nonce = to_nat nonce; basis = to_copy basis;
-          extra = to_list to_copy extra }
-      in
+  | Node [ Leaf "Enactment"; enactor; opening; mark ] ->
+      let opening = to_opening opening in
       Datatypes.Coq_inl { Enactment.actor = to_nat enactor; opening; mark = to_option to_mark mark }
   | Node [ Leaf "Write"; writer; salt; effect; action; contents; mark ] ->
       Datatypes.Coq_inr
@@ -99,6 +99,12 @@ let to_withdrawal = function
       { Withdrawal.author = to_nat author; copies = to_list to_copy copies }
   | _ -> malformed "a withdrawal"
 
+let to_fulfilment = function
+  | Node [ agent; tags; mark ] ->
+      { Fulfilment.agent = to_nat agent; tags = to_list (to_pair to_opening to_nat) tags;
+        mark = to_mark mark }
+  | _ -> malformed "a fulfilment"
+
 let to_proposal = function
   | Node [ Leaf "Roster"; serial; roster ] ->
       { Proposal.serial = to_nat serial; change = Datatypes.Coq_inl (to_roster roster) }
@@ -109,6 +115,7 @@ let to_proposal = function
 let to_entry = function
   | Node [ Leaf "Does"; signed ] -> Does (to_signed to_deed signed)
   | Node [ Leaf "Withdraws"; signed ] -> Withdraws (to_signed to_withdrawal signed)
+  | Node [ Leaf "Fulfils"; signed ] -> Fulfils (to_signed to_fulfilment signed)
   | Node [ Leaf "Changes"; proposal; approvals ] ->
       Changes { proposal = to_proposal proposal;
                 approvals = to_list (to_signed to_proposal) approvals }
@@ -120,6 +127,28 @@ let to_request = function
       { Accesses.Request.reader = to_nat reader; holder = to_nat holder; nonce = to_nat nonce;
         effect = to_nat effect; action = to_nat action; mark = to_option to_mark mark }
   | _ -> malformed "a request"
+
+let to_duty = function
+  | Node [ agent; deed; due ] ->
+      { Duty.agent = to_nat agent; deed = to_nat deed; due = to_time due }
+  | _ -> malformed "a duty"
+
+let to_grounds = function
+  | Node [ salt; copies; mark ] ->
+      { Vouching.Grounds.salt = to_nat salt; copies = to_list to_copy copies; mark = to_mark mark }
+  | _ -> malformed "grounds"
+
+let to_disclosure = function
+  | Node [ sender; receiver; copies ] ->
+      { Confidence.Disclosure.sender = to_nat sender; receiver = to_nat receiver;
+        copies = to_list to_nat copies }
+  | _ -> malformed "a disclosure"
+
+(* A table of copies, each with its author and its audience. *)
+let to_addressing table =
+  let rows = to_list (to_pair to_nat (to_pair to_nat (to_option (to_list to_nat)))) table in
+  { Confidence.Addressing.author = (fun copy -> fst (List.assoc copy rows));
+    only = (fun copy -> snd (List.assoc copy rows)) }
 
 (* And back. *)
 
@@ -149,11 +178,23 @@ let of_copy { Signatures.key; system; content = { Statement.message; salt; editi
   Node [ of_nat key; of_nat system;
          Node [ of_nat message; of_nat salt; of_nat edition; of_bool draft ] ]
 
+let of_duty { Duty.agent; deed; due } = Node [ of_nat agent; of_nat deed; of_time due ]
+
+let of_status = function
+  | Duties.OPEN -> Leaf "open"
+  | MET -> Leaf "met"
+  | LATE -> Leaf "late"
+  | OVERDUE -> Leaf "overdue"
+
+let of_fulfilled { History.Fulfilled.agent; tag = (opening, deed); position; date } =
+  Node [ of_list of_nat [ agent; opening.Opening.nonce; deed ]; of_nat position; of_time date ]
+
 let of_state (ledger : _ History.coq_Ledger) =
   Node [ of_list (of_pair of_nat of_roster) ledger.rosters; of_nat ledger.serial;
          of_list of_nat ledger.agreed; of_list of_nat ledger.ever_agreed;
          of_list (of_pair of_nat of_copy) ledger.withdrawn;
-         of_list (fun (position, _) -> of_nat position) ledger.deeds ]
+         of_list (fun (position, _) -> of_nat position) ledger.deeds;
+         of_list of_fulfilled ledger.fulfilled ]
 
 let replies = Hashtbl.create 64
 
@@ -176,6 +217,10 @@ let dialect =
     (fun actor basis extra ->
       let payload = ask "payload" [ of_nat actor; of_nat basis; of_list of_nat extra ] in
       { Extract.actor; basis; extra; payload = to_list to_nat payload })
+    (fun bounds now messages ->
+      to_list to_nat (ask "possible" [ of_bounds bounds; of_time now; of_list of_nat messages ]))
+    (fun fact time -> to_option to_duty (ask "duty" [ of_nat fact; of_time time ]))
+    (fun effect -> to_nat (ask "erasure" [ of_nat effect ]))
 
 let keep table value =
   let number = of_int (Hashtbl.length table) in
@@ -199,6 +244,18 @@ let answer = function
       | "request", [ request; now ] ->
           of_list of_bool
             (Extract.of_request dialect ledger (to_signed to_request request) (to_time now))
+      | "duties", [ at; agent; now; marks ] ->
+          of_pair (of_list (of_pair of_duty of_status)) of_bool
+            (Extract.of_duties dialect ledger (to_nat at) (to_nat agent) (to_option to_time now)
+               (to_list to_mark marks))
+      | "grounds", [ copy; grounds; fact; now ] ->
+          of_list of_bool
+            (Extract.of_grounds dialect ledger (to_copy copy) (to_grounds grounds) (to_nat fact)
+               (to_time now))
+      | "letter", [ addressing; letter; signed ] ->
+          of_list of_bool
+            (Extract.of_letter ledger (to_addressing addressing) (to_disclosure letter)
+               (to_option (to_signed to_disclosure) signed))
       | _ -> malformed "a question")
   | _ -> malformed "a request"
 

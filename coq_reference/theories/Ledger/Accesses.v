@@ -2,7 +2,7 @@
 
 From Coq Require Import ZArith.
 From JustAct.Support Require Import Prelude Tokens Hashes.
-From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts.
+From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Duties.
 From JustAct Require Framework.Ontology Framework.Effects Runtime.Configs.
 
 #[local] Open Scope nat_scope.
@@ -38,14 +38,16 @@ Section Accesses.
   Definition once_justified ledger action access : bool :=
     was_permitted dialect ledger action && had_effect dialect ledger action access.
 
-  (** The action could be enacted again now, with this effect, and its actor has never left. *)
+  (** The action could be enacted again now, with this effect, and its actor has never left. Its
+      duties are in order. *)
   Definition stands ledger action access now : bool :=
     match enactment_at ledger action with
     | Some signed =>
         permits dialect ledger (opening (content signed)) (Some now) &&
         grants dialect ledger (opening (content signed)) (Some now) access &&
         member_since ledger (Enactment.actor (content signed)) action &&
-        negb (key signed among revoked (current ledger))
+        negb (key signed among revoked (current ledger)) &&
+        dutiful dialect ledger action (snd access) now
     | None => false
     end.
 

@@ -9,6 +9,12 @@ From JustAct Require Slick.Syntax.
 #[local] Set Implicit Arguments.
 #[local] Set Maximal Implicit Insertion.
 
+(** An agent must do a deed. It is [due] at a time, in nanoseconds. *)
+Module Duty.
+  Record Duty (Agent F : Type) := { agent : Agent; deed : F; due : Z }.
+End Duty.
+Export Duty (Duty).
+
 (** A policy language as a system uses it: under bounds, at a time, and on untrusted text. No law
     is assumed of it. *)
 Record Dialect (Agent M P F A : Type) := {
@@ -16,6 +22,9 @@ Record Dialect (Agent M P F A : Type) := {
   author : M -> Agent;
   readable : M -> nat -> bool;
   compose : Agent -> M -> list M -> A;
+  possible : Syntax.Bounds -> Z -> list M -> list F;
+  duty : F -> Z -> option (Duty Agent F);
+  erasure : F -> F;
 }.
 
 (** A message as its author signs it. A [draft] is signed only to be agreed. *)
@@ -57,6 +66,16 @@ Module Withdrawal.
 End Withdrawal.
 Export Withdrawal (Withdrawal).
 
+(** An action and a deed. *)
+Definition Tag (Agent M F : Type) : Type := Opening Agent M * F.
+
+(** An agent says that it has done deeds. Naming another's has no effect on it. *)
+Module Fulfilment.
+  Record Fulfilment (Agent M F E : Type) :=
+    { agent : Agent; tags : list (Tag Agent M F); mark : Mark E }.
+End Fulfilment.
+Export Fulfilment (Fulfilment).
+
 (** A new roster, or new agreements. [serial] counts the changes before it, against replay. *)
 Module Proposal.
   Record Proposal (Agent M : Type) := { serial : nat; change : Roster Agent + list (Copy M) }.
@@ -72,7 +91,8 @@ Inductive Entry (Agent M F : Type) :=
 | Does (signed : Signed (Enactment Agent M (Entry Agent M F) + Write Agent F (Entry Agent M F)))
 | Withdraws (signed : Signed (Withdrawal Agent M))
 | Changes (change : Change Agent M)
-| Junk (digest : Token).
+| Junk (digest : Token)
+| Fulfils (signed : Signed (Fulfilment Agent M F (Entry Agent M F))).
 Arguments Withdraws {Agent M F}.
 Arguments Changes {Agent M F}.
 Arguments Junk {Agent M F}.

@@ -1,9 +1,20 @@
 (** Which entries the ledger accepts, and the state that they lead to. Positions count from 1. *)
 
+From Coq Require Import ZArith.
 From JustAct.Support Require Import Prelude Tokens Hashes.
 From JustAct.Ledger Require Import Roster Signatures Entries.
 
 #[local] Open Scope nat_scope.
+
+(** One tag of an accepted fulfilment, with the position and the [date] of that entry. *)
+Module Fulfilled.
+  #[local] Set Implicit Arguments.
+  #[local] Set Maximal Implicit Insertion.
+
+  Record Fulfilled (Agent M F : Type) :=
+    { agent : Agent; tag : Tag Agent M F; position : nat; date : Z }.
+End Fulfilled.
+Export Fulfilled (Fulfilled).
 
 Section Ledgers.
   #[local] Set Implicit Arguments.
@@ -18,6 +29,7 @@ Section Ledgers.
     ever_agreed : list M;
     withdrawn : list (Agent * Copy M);
     deeds : list (nat * Signed (Deed Agent M F));
+    fulfilled : list (Fulfilled Agent M F);
   }.
 End Ledgers.
 
@@ -34,6 +46,7 @@ Section History.
   Definition founded (roster : Roster Agent) : Ledger := {|
     rosters := [(0, roster)];
     entries := []; serial := 0; agreed := []; ever_agreed := []; withdrawn := []; deeds := [];
+    fulfilled := [];
   |}.
 
   Definition current ledger : Roster Agent := snd (last (rosters ledger) no_roster).
@@ -112,7 +125,27 @@ Section History.
         acts ledger doer signed &&
         negb (existsb (fun earlier => subject (content (snd earlier)) == subject (content signed))
                 (deeds ledger))
+    | Fulfils signed =>
+        let agent := Fulfilment.agent (content signed) in
+        let said :=
+          map Fulfilled.tag
+            (filter (fun each => Fulfilled.agent each == agent) (fulfilled ledger)) in
+        on_record ledger (Fulfilment.mark (content signed)) && acts ledger agent signed &&
+        existsb (fun tag => negb (tag among said)) (Fulfilment.tags (content signed))
     end.
+
+  (** An agent's next fulfilment dates no earlier than any accepted entry of its own. *)
+  Definition dated ledger agent (own : Z) : Z :=
+    let times :=
+      flat_map (fun '(_, signed) =>
+        match content signed with
+        | inl (Enactment.Build_Enactment doer _ (Some mark))
+        | inr (Write.Build_Write doer _ _ _ _ mark) => if doer == agent then [time mark] else []
+        | _ => []
+        end) (deeds ledger) in
+    let dates :=
+      map Fulfilled.date (filter (fun each => Fulfilled.agent each == agent) (fulfilled ledger)) in
+    fold_right Z.max own (times ++ dates).
 
   (** The ledger with one more entry. One that is not accepted only takes a position. *)
   Definition append ledger entry : Ledger :=
@@ -148,6 +181,16 @@ Section History.
         match effective with
         | Does signed => deeds ledger ++ [(position, signed)]
         | _ => deeds ledger
+        end;
+      fulfilled :=
+        match effective with
+        | Fulfils signed =>
+            let agent := Fulfilment.agent (content signed) in
+            let date := dated ledger agent (time (Fulfilment.mark (content signed))) in
+            fulfilled ledger ++
+            map (fun tag => Fulfilled.Build_Fulfilled agent tag position date)
+              (Fulfilment.tags (content signed))
+        | _ => fulfilled ledger
         end;
     |}.
 

@@ -70,7 +70,7 @@ Section Acceptance.
   Proof.
     intros after sound. unfold after, History.append.
     destruct (accepts ledger entry) eqn:accepted; [| now intros []].
-    destruct entry as [| | change |]; try now intros []. intros _. exists change.
+    destruct entry as [| | change | |]; try now intros []. intros _. exists change.
     apply andb_true_iff in accepted as [[]%approved_meets_threshold _]; [| assumption].
     repeat split; try assumption.
     destruct (Proposal.change _); [unfold current; fields; rewrite last_last |]; now split.
@@ -81,11 +81,19 @@ Section Acceptance.
     accepts (extend (append ledger entry) later) again = false.
   Proof.
     intros accepted same.
-    destruct (history_keeps dialect (append ledger entry) later) as [_ _ _ _ _ count _ taken done].
-    revert count taken done. generalize (extend (append ledger entry) later). intros after.
+    destruct (history_keeps dialect (append ledger entry) later)
+      as [_ _ _ _ _ count _ taken done said].
+    revert count taken done said. generalize (extend (append ledger entry) later). intros after.
     unfold History.append. rewrite accepted. intros. apply not_true_iff_false. intros twice.
-    destruct again as [new | new | new |], entry as [old | old | old |], same as [same | same];
-      try easy; fields; cbn [History.accepts] in *.
+    destruct again as [new | new | new | | new], entry as [old | old | old | | old],
+      same as [same | same]; try easy; fields; cbn [History.accepts] in *.
+    7: injection same as <-; pose proof (incl_refl (Fulfilment.tags (content new))) as tags.
+    8: destruct same as [same tags]; rewrite <- same in said.
+    7, 8: apply andb_true_iff in twice
+        as [_ (tag & named%tags & fresh%negb_true_iff%member_false)%existsb_exists];
+      apply fresh, in_map_iff; eexists (Fulfilled.Build_Fulfilled _ tag _ _);
+      split; [reflexivity | apply filter_In]; split; [| apply equal_refl];
+      apply said, in_app_iff; right; apply in_map_iff; eauto.
     1, 2: assert (alike : subject (content new) = subject (content old)) by congruence;
       destruct (match content new with inl _ => _ | inr _ => _ end);
       apply andb_true_iff in twice as [_ fresh%negb_true_iff%not_true_iff_false];
@@ -122,6 +130,9 @@ Section Acceptance.
     Qed.
 
     Lemma revoked_withdraws signed : key signed = lost -> accepts ledger (Withdraws signed) = false.
+    Proof. intros. cbn [History.accepts]. now rewrite revoked_acts, andb_false_r. Qed.
+
+    Lemma revoked_fulfils signed : key signed = lost -> accepts ledger (Fulfils signed) = false.
     Proof. intros. cbn [History.accepts]. now rewrite revoked_acts, andb_false_r. Qed.
 
     Lemma revoked_approves change :

@@ -23,7 +23,7 @@ Ltac read_out :=
   | fact : Nat.leb _ _ = true |- _ => apply Nat.leb_le in fact
   end.
 
-Ltac fields := cbn [rosters entries serial agreed ever_agreed withdrawn deeds] in *.
+Ltac fields := cbn [rosters entries serial agreed ever_agreed withdrawn deeds fulfilled] in *.
 
 Section Histories.
   Context {Agent M P F A : Type} `{Equality Agent} `{Equality M} `{Equality F}.
@@ -61,7 +61,7 @@ Section Histories.
       current (append ledger entry) = new /\ may_follow (current ledger) new = true.
   Proof.
     unfold History.append. destruct (accepts ledger entry) eqn:accepted; [| now left].
-    destruct entry as [| | change |]; try now left. cbn [History.accepts] in accepted.
+    destruct entry as [| | change | |]; try now left. cbn [History.accepts] in accepted.
     destruct (Proposal.change _) as [new |]; [right; exists new | now left].
     read_out. unfold current at 1. fields. now rewrite last_last.
   Qed.
@@ -77,12 +77,13 @@ Section Histories.
     keeps_ever_agreed : incl (ever_agreed before) (ever_agreed after);
     keeps_withdrawn : incl (withdrawn before) (withdrawn after);
     keeps_deeds : incl (deeds before) (deeds after);
+    keeps_fulfilled : incl (fulfilled before) (fulfilled after);
   }.
 
   Lemma append_keeps ledger entry : Keeps ledger (append ledger entry).
   Proof.
     split.
-    6-9: unfold History.append; destruct (if accepts _ _ then _ else _); fields;
+    6-10: unfold History.append; destruct (if accepts _ _ then _ else _); fields;
       try destruct (Proposal.change _); auto with datatypes.
     all: destruct (roster_after ledger entry) as [same | (new & more & now & follows)];
       [unfold current | rewrite ?now; unfold may_follow in follows; read_out];
@@ -94,8 +95,8 @@ Section Histories.
   Lemma history_keeps ledger later : Keeps ledger (extend ledger later).
   Proof.
     apply extend_keeps; [| split; eauto using app_nil_end, incl_refl].
-    intros between entry [[one so_far] ? ? ? ? ? ? ? ?].
-    destruct (append_keeps between entry) as [[other next] ? ? ? ? ? ? ? ?].
+    intros between entry [[one so_far] ? ? ? ? ? ? ? ? ?].
+    destruct (append_keeps between entry) as [[other next] ? ? ? ? ? ? ? ? ?].
     split; [| auto | congruence | | auto | lia | ..]; try (eapply incl_tran; eassumption).
     exists (one ++ other). now rewrite next, so_far, app_assoc.
   Qed.

@@ -1,7 +1,7 @@
 (** Of two ledgers that differ in their withdrawals, the one with fewer permits no less. *)
 
 From JustAct.Support Require Import Prelude Tokens Hashes Standing.
-From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Accesses.
+From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Duties Accesses.
 From JustAct.Proofs Require Import Lists Histories.
 From JustAct Require Framework.Ontology Runtime.Configs.
 
@@ -73,7 +73,7 @@ Section Laxness.
     laxer strict lax -> laxer (append strict entry) (append lax entry).
   Proof.
     intros level related. unfold History.append. rewrite level.
-    destruct entry as [| signed | change |].
+    destruct entry as [| signed | change | |].
     - now destruct (accepts strict _), (accepts lax _).
     - assert (accepts lax (Withdraws signed) = true -> accepts strict (Withdraws signed) = false ->
               incl (map (pair (Withdrawal.author (content signed)))
@@ -92,6 +92,7 @@ Section Laxness.
     - replace (accepts lax _) with (accepts strict (Changes change)) by alike strict lax related.
       destruct related as (-> & -> & -> & -> & ?). now destruct (accepts strict _).
     - exact related.
+    - now destruct (accepts strict _), (accepts lax _).
   Qed.
 
   Variables one other : list (Entry Agent M F).
@@ -99,14 +100,38 @@ Section Laxness.
   Definition in_step strict lax : Prop :=
     length (entries lax) = length (entries strict) /\ laxer strict lax /\
     Forall2 (fun old new => fst new = fst old /\ redone one other (snd old) (snd new))
-      (deeds strict) (deeds lax).
+      (deeds strict) (deeds lax) /\
+    fulfilled lax = fulfilled strict.
+
+  Lemma remarked_is_on_record strict lax rest rest' was is :
+    one = entries strict ++ rest -> other = entries lax ++ rest' ->
+    in_step strict lax -> remarked one other was is -> on_record lax is = on_record strict was.
+  Proof.
+    intros whole whole' (level & (same & _) & _) (_ & long & starts). unfold on_record.
+    f_equal; [now rewrite same, long |]. apply eq_true_iff_eq. rewrite !decided_true.
+    now rewrite (start_of_start _ _ rest'), (start_of_start (seen was) _ rest),
+      <- whole, <- whole', starts, long, level.
+  Qed.
+
+  Lemma same_dates strict lax agent own :
+    in_step strict lax -> dated lax agent own = dated strict agent own.
+  Proof.
+    intros (_ & _ & done & said). unfold dated. rewrite said. do 2 f_equal.
+    induction done as [| [? [? ? old]] [? [? ? new]] ? ? (_ & _ & _ & about & marked) _ IH];
+      [reflexivity |].
+    cbn [flat_map]. rewrite IH. f_equal.
+    destruct old as [[? ? [|]] | []], new as [[? ? [|]] | []]; try easy;
+      injection about; intros; subst; cbn in marked |- *; now destruct marked as [-> _].
+  Qed.
 
   Lemma redone_is_accepted strict lax rest rest' old new :
     one = entries strict ++ rest -> other = entries lax ++ rest' ->
     in_step strict lax -> redone one other old new ->
     accepts lax (Does new) = accepts strict (Does old).
   Proof.
-    intros whole whole' (level & (same & _) & done) (keyed & here & about & marked).
+    intros whole whole' so_far (keyed & here & about & marked).
+    pose proof (fun was is => remarked_is_on_record _ _ _ _ was is whole whole' so_far) as recorded.
+    destruct so_far as (level & (same & _) & done & _).
     assert (signer : forall agent, acts lax agent new = acts strict agent old).
     { intros. unfold acts, vouches, current. now rewrite same, keyed, here. }
     assert (repeated :
@@ -116,14 +141,6 @@ Section Laxness.
         (deeds strict)).
     { rewrite about. induction done as [| ? ? ? ? (_ & _ & _ & first & _) _ IH]; [reflexivity |].
       cbn [existsb]. now rewrite IH, first. }
-    assert (recorded : forall was is,
-      length (seen is) = length (seen was) ->
-      (firstn (length (seen is)) other = seen is <-> firstn (length (seen was)) one = seen was) ->
-      on_record lax is = on_record strict was).
-    { intros was is long starts. unfold on_record. f_equal; [now rewrite same, long |].
-      apply eq_true_iff_eq. rewrite !decided_true.
-      now rewrite (start_of_start _ _ rest'), (start_of_start (seen was) _ rest),
-        <- whole, <- whole', starts, long, level. }
     cbn [History.accepts]. rewrite repeated. unfold current. rewrite same.
     destruct (content old) as [[? ? [|]] | []], (content new) as [[? ? [|]] | []];
       try discriminate; injection about; intros; subst; cbn in marked |- *;
@@ -135,18 +152,25 @@ Section Laxness.
     in_step strict lax -> counterpart one other old new ->
     in_step (append strict old) (append lax new).
   Proof.
-    intros whole whole' so_far paired. pose proof so_far as (level & related & done).
+    intros whole whole' so_far paired. pose proof so_far as (level & related & done & said).
     split; [simpl; now rewrite !app_length, level |].
     destruct old, new; cbn [counterpart] in paired; try easy.
     - unfold History.append.
       rewrite (redone_is_accepted _ _ _ _ _ _ whole whole' so_far paired), level.
-      destruct (accepts strict _); split; try assumption. apply Forall2_app; auto.
+      destruct (accepts strict _); (split; [| split]); try assumption. apply Forall2_app; auto.
     - rewrite paired. split; [now apply laxer_append |].
       unfold History.append. now destruct (accepts strict _), (accepts lax _).
     - unfold laxer, History.append in *.
       destruct (accepts strict _); cbn; intuition auto using incl_appl.
     - rewrite paired. split; [now apply laxer_append |].
       unfold History.append. now destruct (accepts strict _), (accepts lax _).
+    - destruct paired as (keyed & here & by_agent & tagged & marked).
+      unfold History.append. cbn [History.accepts]. unfold acts, vouches, current.
+      rewrite (remarked_is_on_record _ _ _ _ _ _ whole whole' so_far marked), (proj1 related),
+        keyed, here, by_agent, tagged, said.
+      destruct (_ && existsb _ (Fulfilment.tags _)); [| now destruct related].
+      unfold laxer. fields. rewrite (same_dates _ _ _ _ so_far), by_agent, tagged, level.
+      now destruct marked as [-> _], related.
   Qed.
 
   Lemma histories_keep_step later later' :
@@ -168,12 +192,24 @@ Section Laxness.
     in_step strict lax ->
     option_map gist (enactment_at lax position) = option_map gist (enactment_at strict position).
   Proof.
-    intros (_ & _ & done). unfold enactment_at.
+    intros (_ & _ & done & _). unfold enactment_at.
     induction done as [| [place [? ? old]] [? [? ? new]] ? ? (? & ? & _ & about & marked) _ IH];
       [reflexivity |].
     destruct old as [[? ? was] | []], new as [[? ? is] | []]; try discriminate; [| exact IH].
     injection about as -> ->. cbn in *. subst. destruct (_ && _); [| exact IH].
     destruct was, is; try easy. unfold gist, time_of. cbn. now destruct marked as [-> _].
+  Qed.
+
+  Lemma equally_dutiful strict lax action effect now :
+    in_step strict lax ->
+    rosters (rewound dialect lax action) = rosters (rewound dialect strict action) ->
+    dutiful dialect lax action effect now = dutiful dialect strict action effect now.
+  Proof.
+    intros so_far earlier. pose proof (same_enactments _ _ action so_far) as same.
+    unfold dutiful, demanded, demands, status, fulfilment, current.
+    destruct so_far as (_ & (-> & _) & _ & ->). rewrite earlier.
+    destruct (enactment_at strict action), (enactment_at lax action); try easy.
+    now injection same as _ -> -> ->.
   Qed.
 
   Lemma fewer_permit_no_less roster :
@@ -207,6 +243,7 @@ Section Laxness.
         [symmetry; apply firstn_skipn .. | exact founding]. }
     pose proof (same_enactments _ _ action at_last) as same. clearbody strict lax.
     unfold allows, justified, once_justified, was_permitted, had_effect, stands.
+    rewrite (equally_dutiful _ _ _ _ _ at_last (proj1 earlier)).
     destruct (enactment_at strict action) as [[? ? old] |], (enactment_at lax action)
       as [[? ? new] |];
       try discriminate; [| now destruct (enforcing (current strict))].

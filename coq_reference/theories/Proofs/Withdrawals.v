@@ -103,7 +103,7 @@ Section Withdrawals.
     - intros copy ? keyed. enough (counts ledger copy = false) by auto using uncounted_is_mute.
       unfold Verdicts.counts, authentic. now rewrite keyed, (revoked_vouches _ lost), andb_false_r.
     - intros action signed found <- upgraded. apply fallen_opens_nothing; [assumption |].
-      intros. unfold stands. rewrite found, (proj2 (member_true _ _) gone). apply andb_false_r.
+      intros. unfold stands. now rewrite found, (proj2 (member_true _ _) gone), andb_false_r.
   Qed.
 
   (** The entry is the administrators', or the author's own withdrawal of the copy. *)
@@ -112,7 +112,7 @@ Section Withdrawals.
     | Changes change => meets_threshold (current ledger) change
     | Withdraws signed =>
         In copy (Withdrawal.copies (content signed)) /\ acts ledger (author_of copy) signed = true
-    | Does _ | @Junk _ _ _ _ => False
+    | _ => False
     end /\ accepts ledger entry = true.
 
   Lemma one_entry_takes_back ledger entry copy :
@@ -121,7 +121,7 @@ Section Withdrawals.
     takes_back ledger entry copy.
   Proof.
     intros sound counted. unfold takes_back, History.append.
-    destruct (accepts ledger entry) eqn:accepted; [destruct entry as [| signed | change |] |];
+    destruct (accepts ledger entry) eqn:accepted; [destruct entry as [| signed | change | |] |];
       try (intros stopped; change (counts ledger copy = false) in stopped; congruence);
       cbn [History.accepts] in accepted.
     - intros stopped. split; [| reflexivity].
@@ -130,11 +130,11 @@ Section Withdrawals.
                   (Withdrawal.copies (content signed))))
         as (? & [= <- ->] & ?)%in_map_iff; [| now read_out].
       revert counted stopped. unfold Verdicts.counts.
-      change (authentic dialect (Build_Ledger _ _ _ _ _ _ _) copy)
+      change (authentic dialect (Build_Ledger _ _ _ _ _ _ _ _) copy)
         with (authentic dialect ledger copy).
-      change (is_agreement dialect (Build_Ledger _ _ _ _ _ _ _) copy)
+      change (is_agreement dialect (Build_Ledger _ _ _ _ _ _ _ _) copy)
         with (is_agreement dialect ledger copy).
-      change (current (Build_Ledger _ _ _ _ _ _ _)) with (current ledger). fields.
+      change (current (Build_Ledger _ _ _ _ _ _ _ _)) with (current ledger). fields.
       destruct (authentic _ _ _), (is_agreement _ _ _), (_ == 1); cbn [andb]; try congruence.
       intros ? [|]%negb_false_iff%member_true%in_app_iff; now read_out.
     - intros _. read_out. split; [now apply approved_meets_threshold | reflexivity].

@@ -33,8 +33,14 @@ Definition lists_of_facts : Runnable string Note (list string) string := {|
   run_affects agent fact := equal (prefix agent fact) true;
 |}.
 
-Definition toy : Dialect string Note (list string) string Plan :=
-  {| at_ _ _ := lists_of_facts; author := fst; readable _ _ := true; compose := Build_Plan |}.
+Definition bobs_duty := Duty.Build_Duty "bob" "report" 30.
+
+Definition toy : Dialect string Note (list string) string Plan := {|
+  at_ _ _ := lists_of_facts; author := fst; readable _ _ := true; compose := Build_Plan;
+  possible _ _ := flat_map snd;
+  duty fact _ := if fact == "bob must report" then Some bobs_duty else None;
+  erasure _ := "erase";
+|}.
 
 Notation Step := (Entry string Note string).
 Notation amys_key := 1.
@@ -93,3 +99,15 @@ Definition bob_asks : Signed (Request string Note string) :=
        (Some {| seen := so_far; time := 0 |})).
 
 Definition labs_withdrawal := signed_with labs_key (Withdrawal.Build_Withdrawal "lab" [consent]).
+
+(** Another action of Bob's, for position 3, brings a duty. *)
+Definition on_condition :=
+  Opening.Build_Opening "bob" 1 terms [consent; copy_of labs_key ("lab", ["bob must report"])].
+
+Definition bob_takes_a_duty : Step :=
+  Does (signed_with bobs_key
+    (inl (Enactment.Build_Enactment "bob" on_condition (Some {| seen := so_far; time := 0 |})))).
+
+Definition bob_fulfils (deed : string) (time : Z) : Step :=
+  Fulfils (signed_with bobs_key
+    (Fulfilment.Build_Fulfilment "bob" [(on_condition, deed)] {| seen := so_far; time := time |})).

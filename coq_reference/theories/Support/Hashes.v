@@ -25,6 +25,9 @@ Section Parts.
   #[global] Instance withdrawal_equality : Equality (Withdrawal Agent M).
   Proof. compare_parts. Defined.
 
+  #[global] Instance fulfilment_equality : Equality (Fulfilment Agent M F E).
+  Proof. compare_parts. Defined.
+
   #[global] Instance proposal_equality : Equality (Proposal Agent M).
   Proof. compare_parts. Defined.
 
@@ -36,6 +39,6 @@ End Parts.
   : Equality (Entry Agent M F).
 Proof.
   red. fix self 1. change (Equality (Entry Agent M F)) in self.
-  intros [a | a | a | a] [b | b | b | b]; try (right; discriminate);
+  intros [a | a | a | a | a] [b | b | b | b | b]; try (right; discriminate);
     (destruct (equal a b); [left | right]; congruence).
 Defined.

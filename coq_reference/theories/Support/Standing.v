@@ -18,7 +18,7 @@ Section Standing.
   (** All that the accepted entries have done. *)
   Definition state ledger :=
     (rosters ledger, serial ledger, agreed ledger, ever_agreed ledger, withdrawn ledger,
-     deeds ledger).
+     deeds ledger, fulfilled ledger).
 
   (** As many administrators as the threshold signed this very proposal, for this system. They have
       different names and different keys, and each used its present key, which is not revoked. *)
@@ -40,6 +40,9 @@ Section Standing.
     | Withdraws new, Withdraws old =>
         Withdrawal.author (content new) = Withdrawal.author (content old) /\
         incl (Withdrawal.copies (content new)) (Withdrawal.copies (content old))
+    | Fulfils new, Fulfils old =>
+        Fulfilment.agent (content new) = Fulfilment.agent (content old) /\
+        incl (Fulfilment.tags (content new)) (Fulfilment.tags (content old))
     | _, _ => False
     end.
 
@@ -58,21 +61,29 @@ Section Standing.
       | inr write => Some (Write.mark write)
       end.
 
-    (** The same deed, with the same key and time, marked at the same position of [other]. *)
+    (** The same time, and the same position of [other]. *)
+    Definition remarked (was is : Mark (Entry Agent M F)) : Prop :=
+      time is = time was /\ length (seen is) = length (seen was) /\
+      (firstn (length (seen is)) other = seen is <-> firstn (length (seen was)) one = seen was).
+
+    (** The same deed, with the same key, marked anew. *)
     Definition redone (old new : Signed (Deed Agent M F)) : Prop :=
       key new = key old /\ system new = system old /\
       subject (content new) = subject (content old) /\
       match mark_of (content old), mark_of (content new) with
-      | Some was, Some is =>
-          time is = time was /\ length (seen is) = length (seen was) /\
-          (firstn (length (seen is)) other = seen is <-> firstn (length (seen was)) one = seen was)
+      | Some was, Some is => remarked was is
       | was, is => is = was
       end.
 
     Definition counterpart (old new : Entry Agent M F) : Prop :=
       match old, new with
       | Does old, Does new => redone old new
-      | Does _, _ => False
+      | Fulfils old, Fulfils new =>
+          key new = key old /\ system new = system old /\
+          Fulfilment.agent (content new) = Fulfilment.agent (content old) /\
+          Fulfilment.tags (content new) = Fulfilment.tags (content old) /\
+          remarked (Fulfilment.mark (content old)) (Fulfilment.mark (content new))
+      | Does _, _ | Fulfils _, _ => False
       | Withdraws _, Junk _ => True
       | _, _ => new = old
       end.

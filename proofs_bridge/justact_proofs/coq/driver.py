@@ -52,6 +52,14 @@ class Driver:
         value = self._ask("value_of", wire.of_atom(fact))
         return wire.to_value(*value) if value else None
 
+    def demand(self, fact: Fact, time: int) -> tuple[Fact, Fact, int] | None:
+        for agent, deed, due in self._ask("demand", fact, wire.of_moment(time)):
+            return agent, deed, int(due, 2)
+        return None
+
+    def erasure(self, effect: Fact) -> wire.Tree:
+        return self._ask("erasure", effect)
+
     def model(self, policy: Policy, bounds: Bounds, now: Moment = None) -> Model:
         rules = list(map(wire.of_rule, policy))
         trues, unknowns, exceeded = self._ask(

@@ -12,16 +12,21 @@ from justact_proofs.coq.project import CoqError, Project
 from justact_proofs.coq.wire import Tree
 from justact_spec.ledger import entries
 from justact_spec.ledger.accesses import Request
+from justact_spec.ledger.confidence import Addressing, Disclosure
 from justact_spec.ledger.history import Ledger
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Signed
+from justact_spec.ledger.vouching import Grounds
 from justact_spec.slick.syntax import Bounds
 
 DRIVER = "extraction/ledger/build/driver"
 
 
 class State(NamedTuple):
-    """The fields of a `Ledger` that accepted entries change. A deed is given by its position."""
+    """The fields of a `Ledger` that accepted entries change.
+
+    A deed is given by its position, and what is fulfilled by its agent, nonce and deed.
+    """
 
     rosters: tuple[tuple[int, Roster], ...]
     serial: int
@@ -29,11 +34,15 @@ class State(NamedTuple):
     ever_agreed: tuple[Any, ...]
     withdrawn: tuple[tuple[Hashable, entries.Copy[Any]], ...]
     deeds: tuple[int, ...]
+    fulfilled: tuple[tuple[tuple[Hashable, ...], int, int], ...]
 
     @classmethod
     def of(cls, ledger: Ledger[Any, Any]) -> "State":
         fields = [getattr(ledger, name) for name in cls._fields]
-        return cls(*fields)._replace(deeds=tuple(at for at, _ in ledger.deeds))
+        done = [((f.agent, f.tag[0].nonce, f.tag[1]), f.position, f.date) for f in ledger.fulfilled]
+        return cls(*fields)._replace(
+            deeds=tuple(at for at, _ in ledger.deeds), fulfilled=tuple(done)
+        )
 
 
 class OfCopy(NamedTuple):
@@ -58,6 +67,26 @@ class OfRequest(NamedTuple):
     stands: bool
     justified: bool
     serves: bool
+
+
+class OfDuties(NamedTuple):
+    status: dict[entries.Duty[Any], str]
+    in_default: bool
+
+
+class OfGrounds(NamedTuple):
+    grounded: bool
+    groundless: bool
+    stale: bool
+
+
+class OfLetter(NamedTuple):
+    """The first two are `discreet`, of sending its copies and of agreeing on them."""
+
+    may_send: bool
+    may_propose: bool
+    admits: bool
+    leaked_by: bool
 
 
 def _text(tree: Tree) -> str:
@@ -101,7 +130,7 @@ class LedgerDriver:
         return bool(accepted), after
 
     def state(self, ledger: int) -> State:
-        rosters, serial, agreed, ever_agreed, withdrawn, deeds = self._ask("state", ledger)
+        rosters, serial, agreed, ever_agreed, withdrawn, deeds, done = self._ask("state", ledger)
         return State(
             tuple((at, self._to_roster(*roster)) for at, roster in rosters),
             serial,
@@ -109,6 +138,7 @@ class LedgerDriver:
             self._named(ever_agreed),
             tuple((self._values[author], self._to_copy(*copy)) for author, copy in withdrawn),
             tuple(deeds),
+            tuple((self._named(what), position, date) for what, position, date in done),
         )
 
     def of_copies(self, ledger: int, copies: Sequence[entries.Copy[Any]]) -> list[OfCopy]:
@@ -120,6 +150,45 @@ class LedgerDriver:
 
     def of_request(self, ledger: int, request: Signed[Request[Any, Any]], now: int) -> OfRequest:
         return OfRequest(*map(bool, self._ask("request", ledger, self._of(request), now)))
+
+    def of_duties(
+        self,
+        ledger: int,
+        action: int,
+        agent: Hashable,
+        now: int | None,
+        marks: Sequence[entries.Mark[Any, Any]],
+    ) -> OfDuties:
+        about = self._number(agent), [] if now is None else [now], list(map(self._of, marks))
+        owed, in_default = self._ask("duties", ledger, action, *about)
+        value = self._values
+        status = {entries.Duty(value[by], value[deed], due): s for (by, deed, due), s in owed}
+        return OfDuties(status, bool(in_default))
+
+    def of_grounds(
+        self,
+        ledger: int,
+        copy: entries.Copy[Any],
+        grounds: Grounds[Any, Any],
+        fact: Hashable,
+        now: int,
+    ) -> OfGrounds:
+        about = self._of(copy), self._of(grounds), self._number(fact), now
+        return OfGrounds(*map(bool, self._ask("grounds", ledger, *about)))
+
+    def of_letter(
+        self,
+        ledger: int,
+        addressing: Addressing[Any],
+        letter: Disclosure[Any],
+        signed: Signed[Disclosure[Any]] | None,
+    ) -> OfLetter:
+        table = []
+        for copy in (*letter.copies, *(signed.content.copies if signed else ())):
+            only = [] if (named := addressing.only(copy)) is None else [self._numbered(named)]
+            table.append([self._number(copy), [self._number(addressing.author(copy)), only]])
+        about = table, self._of(letter), self._optional(signed)
+        return OfLetter(*map(bool, self._ask("letter", ledger, *about)))
 
     def _ask(self, *request: Tree) -> Tree:
         said: Tree = request
@@ -143,6 +212,14 @@ class LedgerDriver:
         if question == "payload":
             action = dialect.compose(value(parts[0]), value(parts[1]), self._named(parts[2]))
             return self._numbered(action.payload)
+        if question == "possible":
+            facts = dialect.possible(Bounds(*parts[0]), parts[1], self._named(parts[2]))
+            return self._numbered(facts)
+        if question == "duty":
+            duty = dialect.duty(value(parts[0]), parts[1])
+            return [] if duty is None else [[*self._numbered([duty.agent, duty.deed]), duty.due]]
+        if question == "erasure":
+            return self._number(dialect.erasure(value(parts[0])))
         bounds, now, *about = parts
         language = dialect.at(Bounds(*bounds), now[0] if now else None)
         if question == "affects":
@@ -170,13 +247,13 @@ class LedgerDriver:
         if id(entry) not in self._entries:
             tree = self._of(entry)
             if isinstance(entry, Signed):
-                withdraws = isinstance(entry.content, entries.Withdrawal)
-                tree = ["Withdraws" if withdraws else "Does", tree]
+                kinds = {entries.Withdrawal: "Withdraws", entries.Fulfilment: "Fulfils"}
+                tree = [kinds.get(type(entry.content), "Does"), tree]
             self._entries[id(entry)] = entry, self._ask("entry", tree)
         return self._entries[id(entry)][1]
 
-    def _optional(self, mark: entries.Mark[Any, Any] | None) -> Tree:
-        return [] if mark is None else [self._of(mark)]
+    def _optional(self, value: object) -> Tree:
+        return [] if value is None else [self._of(value)]
 
     def _of(self, value: object) -> Tree:
         number, numbered, of = self._number, self._numbered, self._of
@@ -202,6 +279,16 @@ class LedgerDriver:
                 return ["Write", *subject, of(mark)]
             case entries.Withdrawal(author, copies):
                 return [number(author), of(copies)]
+            case entries.Fulfilment(agent, tags, mark):
+                return [
+                    number(agent),
+                    [[of(action), number(deed)] for action, deed in tags],
+                    of(mark),
+                ]
+            case Grounds(salt, copies, mark):
+                return [number(salt), of(copies), of(mark)]
+            case Disclosure(sender, receiver, copies):
+                return [number(sender), number(receiver), numbered(copies)]
             case entries.Proposal(serial, change):
                 return [
                     "Roster" if isinstance(change, Roster) else "Agreements",

@@ -23,6 +23,7 @@ from justact.core.decisions import Mode
 from justact.slick.printer import show_policy, sorted_facts
 from justact_proofs import theorems
 from justact_proofs.machines.cluster import ADMINISTRATOR, AGENTS
+from justact_proofs.machines.confidants import Confidants
 from justact_proofs.machines.governed import Governed
 from justact_proofs.machines.histories import NETWORK
 from justact_proofs.machines.lockstep import Lockstep
@@ -276,6 +277,26 @@ class GovernedMachine(RuleBasedStateMachine):
             self.run.audit(0)
 
 
+class ConfidantsMachine(RuleBasedStateMachine):
+    def __init__(self, tallies: Tallies) -> None:
+        super().__init__()
+        self.run = Confidants()
+        self.run.tallies = tallies
+
+    @initialize(dice=_dice)
+    def begin(self, dice: Random) -> None:
+        self.run.enact(dice.randrange(10**6))
+
+    @rule(dice=_dice)
+    def go_on(self, dice: Random) -> None:
+        dice.seed(dice.random() + len(self.run.script))
+        getattr(self.run, dice.choice(Confidants.STEPS))(dice.randrange(10**6))
+
+    def teardown(self) -> None:
+        if sys.exception() is None:
+            self.run.audit(len(self.run.script))
+
+
 @dataclass(frozen=True)
 class Machine:
     """A state machine, and the theorems that it tries after each step."""
@@ -311,4 +332,14 @@ MACHINES = {
     "governed": Machine(partial(GovernedMachine, _GOVERNING), (theorems.ledger_matches_spec,), 2),
     "serving": Machine(partial(GovernedMachine, _SERVING), (theorems.every_piece_is_judged,), 3),
     "unsigned_trace": Machine(UnsignedMachine, (theorems.audit_is_exact,)),
+    "confidants": Machine(
+        ConfidantsMachine,
+        (
+            theorems.duties_are_chosen,
+            theorems.overdue_opens_nothing,
+            theorems.honest_never_leaks,
+            theorems.ledger_matches_spec,
+        ),
+        2,
+    ),
 }

@@ -59,12 +59,12 @@ def accepts(attempt: Callable[[], object]) -> bool:
     return True
 
 
-def audited(trace: Iterable[bytes]) -> tuple[Report, list[Event]]:
+def audited(trace: Iterable[bytes], at: int | None = None) -> tuple[Report, list[Event]]:
     events: list[Event] = []
     with NamedTemporaryFile(suffix=".jsonl") as file:
         file.write(b"".join(trace))
         file.flush()
-        return audit([file.name], observe=lambda event, _: events.append(event)), events
+        return audit([file.name], observe=lambda event, _: events.append(event), at=at), events
 
 
 class Script:

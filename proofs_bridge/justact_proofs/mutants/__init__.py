@@ -2,6 +2,7 @@
 
 from justact_proofs.mutants import (
     of_core,
+    of_duties,
     of_engine,
     of_framework,
     of_ledger,
@@ -22,6 +23,7 @@ MUTANTS = tuple(
         of_signed,
         of_engine,
         of_nodes,
+        of_duties,
     )
     for mutant in module.MUTANTS
 )

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from justact.slick.engine import evaluate
 from justact_proofs import adapters
 from justact_proofs.playing import CORE
-from justact_proofs.properties import ledgers, sides
+from justact_proofs.properties import duties, ledgers, sides
 from justact_proofs.properties.acting import acting_check_of
 from justact_proofs.properties.checks import Check
 from justact_proofs.properties.instances import Instance, check_of
@@ -113,6 +113,7 @@ def _properties() -> dict[str, Check]:
             for check in on_core
         },
         "engine_matches_spec[loops]": Check(slick.engine_matches_spec, _tangled),
+        **duties.PROPERTIES,
     }
 
 
@@ -126,3 +127,4 @@ WEIGHTS: dict[str, float] = {
 
 # One history of a ledger holds many cases.
 WEIGHTS |= {f"{check}[{side}]": 0.4 for check in ledgers.CHECKS for side in ("spec", "impl")}
+WEIGHTS |= duties.WEIGHTS

@@ -14,7 +14,7 @@ from justact_proofs.theorems import ledger as of_ledger
 from justact_proofs.theorems import withdrawal as of_withdrawal
 from justact_spec.framework.effects import Effect
 from justact_spec.framework.ontology import Agent
-from justact_spec.ledger.entries import Change, Enactment, Mark, Withdrawal, Write
+from justact_spec.ledger.entries import Change, Enactment, Fulfilment, Mark, Withdrawal, Write
 from justact_spec.ledger.history import current
 from justact_spec.ledger.signatures import Key, Signed
 from justact_spec.ledger.verdicts import counts
@@ -54,7 +54,9 @@ def _use_of(history: History, copy: Copy) -> Mapping[str, object]:
 
 def _signer(signed: Signed[Any]) -> Agent:
     content = signed.content
-    named = [getattr(content, role, None) for role in ("actor", "writer", "author", "reader")]
+    named = [
+        getattr(content, role, None) for role in ("actor", "writer", "author", "reader", "agent")
+    ]
     return str(next(filter(None, named), None) or content.message.author)
 
 
@@ -89,7 +91,7 @@ def _signed_anew(ledger: Ledger, entry: Entry) -> Entry:
     if not isinstance(entry, Signed):
         return entry
     deed = entry.content
-    if isinstance(deed, Enactment | Write) and roster.edition == 2:
+    if isinstance(deed, Enactment | Write | Fulfilment) and roster.edition == 2:
         deed = replace(deed, mark=Mark(ledger.entries, NOW))
     return Signed(keys.get(_signer(entry)), roster.system, deed)
 

@@ -339,13 +339,15 @@ class Chronicle:
 
 
 @st.composite
-def histories(draw: st.DrawFn, steps: int = 16, edition: int | None = None) -> History:
+def histories(
+    draw: st.DrawFn, steps: int = 16, edition: int | None = None, kind: type[Chronicle] = Chronicle
+) -> History:
     """`edition` is the founding one. Many histories of edition 1 upgrade on the way."""
     # Hypothesis favours its simplest choices, and repeats them, so that few actions would be
     # permitted. Here it draws only a seed, and shrinks by leaving out the steps whose byte is zero.
     drawn = draw(st.binary(min_size=steps + 4, max_size=steps + 4))
     dice = Random(seed := drawn[steps:])
-    chronicle = Chronicle(rosters.founding(dice, edition), dice)
+    chronicle = kind(rosters.founding(dice, edition), dice)
     chronicle.agree()
     for number in [number for number in range(steps) if drawn[number]]:
         chronicle.step(Random(seed + bytes([number])))

@@ -4,21 +4,26 @@ Agents 1, 2 and 3 are the members, and the key of agent `n` is `-n`. Agent 1 adm
 the office. A message's number is its author's. What an entry names, and its key, are symbolic.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 from icontract import ensure, require
 
+from justact_proofs.rulebook import Rules
 from justact_proofs.symbolic.terms import Composed, Ints, Oracle, holds
+from justact_proofs.theorems import duties, withdrawal
 from justact_proofs.theorems import ledger as theorems
-from justact_proofs.theorems import withdrawal
 from justact_spec.framework.ontology import Agent
 from justact_spec.ledger.accesses import Request
+from justact_spec.ledger.duties import duties as owed
 from justact_spec.ledger.entries import (
     Change,
     Copy,
+    Duty,
     Enactment,
     Entry,
+    Fulfilment,
     Mark,
     Opening,
     Proposal,
@@ -38,9 +43,13 @@ _ACCESS = (3, 1)
 
 @dataclass(frozen=True)
 class _Numbers:
-    """The dialect. Every message can be read, and validity is a free boolean."""
+    """The dialect. Every message can be read, and validity is a free boolean.
+
+    If there is an `owed` duty, every payload demands it.
+    """
 
     valid: bool = True
+    owed: Duty[int] | None = None
 
     def at(self, bounds: Bounds, now: int | None, /) -> Oracle:
         return Oracle(self.valid)
@@ -53,6 +62,15 @@ class _Numbers:
 
     def compose(self, actor: Agent, basis: int, extra: Ints, /) -> Composed:
         return Composed(0, basis, extra)
+
+    def possible(self, bounds: Bounds, now: int, messages: Sequence[int], /) -> Ints:
+        return () if self.owed is None else (0,)
+
+    def duty(self, fact: int, time: int, /) -> Duty[int] | None:
+        return self.owed
+
+    def erasure(self, effect: int, /) -> int:
+        return -effect
 
 
 def _signed(key: int, content: T) -> Signed[T]:
@@ -160,3 +178,21 @@ def replaced_agreements_are_mute(author: int, draft: bool, successor: int) -> bo
     ledger = _agreed()
     later = (_change(ledger, (_signed(-successor, Statement(successor)),)),)
     return holds(withdrawal.old_agreement_is_mute, _Numbers(), ledger, later, copy, _ACCESS, 0)
+
+
+@ensure(lambda result: result)
+def only_actors_owe(second_edition: bool, valid: bool, agent: int, due: int) -> bool:
+    """The duties come as a list, since a set would make CrossHair try each number in turn."""
+    dialect, rules = _Numbers(valid, Duty(agent, 0, due)), Rules(duties=owed)
+    return holds(duties.duties_are_chosen, dialect, _enacted(second_edition), (), 2, rules)
+
+
+@ensure(lambda result: result)
+def deadlines_end_access(due: int, now: int, by_actor: bool, deed: int) -> bool:
+    """Agent 3 or agent 2 says that it did some deed under the action."""
+    dialect, ledger, agent = _Numbers(True, Duty(3, 0, due)), _enacted(), 3 if by_actor else 2
+    mark = Mark(ledger.entries, 0)
+    said = Fulfilment(agent, ((Opening(3, 0, _BASIS, (_EXTRA,)), deed),), mark)
+    ledger = append(dialect, ledger, _signed(-agent, said))
+    request = _signed(-3, Request(3, 1, 0, 1, 2, mark))
+    return holds(duties.overdue_opens_nothing, dialect, ledger, request, now)

@@ -10,6 +10,7 @@ from icontract import ensure, require
 
 from justact_proofs import adapters
 from justact_proofs.symbolic.terms import Composed, Ints, Oracle, Pairs, holds
+from justact_proofs.theorems.duties import honest_never_leaks
 from justact_proofs.theorems.runs import runtime_refines_spec
 from justact_proofs.theorems.runtime import (
     Run,
@@ -19,6 +20,7 @@ from justact_proofs.theorems.runtime import (
     updates_grow,
     views_are_authentic,
 )
+from justact_spec.ledger.confidence import Addressing
 from justact_spec.runtime.configs import Agree, Config, Enact
 from justact_spec.runtime.updates import Forget, Gossip, StateAs, System, Update, accurate, chain
 
@@ -155,3 +157,12 @@ def steps_keep_permission(views: Pairs, basis: int, rule: int, agent: int, messa
     run = partial(chain, lambda _: 0, _authentic(views, (basis,)))
     later = [_any_update(rule, agent, message, message)]
     return holds(auditor_prospection, Oracle(), run, [], later, Composed(0, basis))
+
+
+@require(lambda named: len(named) <= 2)
+@ensure(lambda result: result)
+def steps_keep_secrets(named: Ints, rule: int, agent: int, message: int, other: int) -> bool:
+    """Agent 0 has stated message 0, and all messages are only for the `named`."""
+    updates = [StateAs(0, 0), _any_update(rule, agent, message, other)]
+    run = partial(chain, lambda _: 0, _system((), ()))
+    return holds(honest_never_leaks, Addressing(lambda _: 0, lambda _: named), run, updates, 0)

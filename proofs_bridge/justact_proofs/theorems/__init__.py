@@ -4,6 +4,11 @@ Hypothesis and CrossHair call the same functions. A parameter that is named afte
 the spec defaults to that definition; given the implementation's, the theorem is about that.
 """
 
+from justact_proofs.theorems.duties import (
+    duties_are_chosen,
+    honest_never_leaks,
+    overdue_opens_nothing,
+)
 from justact_proofs.theorems.framework import (
     based_implies_weak_based,
     dec_justifies,
@@ -77,6 +82,7 @@ __all__ = [
     "dec_sourced",
     "dec_valid",
     "decide_via",
+    "duties_are_chosen",
     "enacted_sourced",
     "enacted_stated",
     "engine_matches_spec",
@@ -90,10 +96,12 @@ __all__ = [
     "growing_preserves_sourced",
     "growing_refl",
     "growing_trans",
+    "honest_never_leaks",
     "ledger_matches_spec",
     "local_check_suffices",
     "old_agreement_is_mute",
     "only_authors_withdraw",
+    "overdue_opens_nothing",
     "payloads_contain_bases",
     "permitted_to_enact_is_permitted",
     "print_then_parse",

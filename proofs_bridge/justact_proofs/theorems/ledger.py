@@ -4,7 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from justact_proofs.rulebook import SPEC, Rules, by_member, carried, decided, enacted_at, offices
+from justact_proofs.rulebook import (
+    SPEC,
+    Rules,
+    by_member,
+    carried,
+    decided,
+    enacted_at,
+    firsts,
+    offices,
+)
 from justact_proofs.theorems.claims import implies
 from justact_spec.framework.effects import Effect, effect_of
 from justact_spec.framework.ontology import F, M, P
@@ -14,6 +23,7 @@ from justact_spec.ledger.entries import (
     Dialect,
     Enactment,
     Entry,
+    Fulfilment,
     Opening,
     Statement,
     Write,
@@ -48,7 +58,8 @@ def _gist(entry: Entry[M, F]) -> object:
     if not isinstance(entry, Signed):
         return entry.proposal if isinstance(entry, Change) else entry
     deed = entry.content
-    return replace(deed, mark=None) if isinstance(deed, Enactment | Write) else deed  # type: ignore[arg-type]
+    marked = isinstance(deed, Enactment | Write | Fulfilment)
+    return replace(deed, mark=None) if marked else deed  # type: ignore[arg-type]
 
 
 def replay_changes_nothing(
@@ -192,13 +203,17 @@ def ledger_matches_spec(
     """The ledger of nodes and auditors accepts exactly the spec's entries, and reaches its state.
 
     It also gives the spec's answer to every other `question` in `Rules`: what counts, which actions
-    are permitted or have lapsed, which accesses are justified, and what is served.
+    are permitted or have lapsed, which accesses are justified, what is served, what is owed, and
+    which grounds hold.
     """
     one, other = [getattr(each, question)(dialect, ledger, *arguments) for each in (rules, SPEC)]
     if not isinstance(one, Ledger):
         return bool(one == other)
-    same_copies = {*one.withdrawn} == {*other.withdrawn}
-    return same_copies and replace(one, withdrawn=()) == replace(other, withdrawn=())
+    ours, theirs = [
+        (replace(each, withdrawn=(), fulfilled=()), {*each.withdrawn}, firsts(each.fulfilled))
+        for each in (one, other)
+    ]
+    return ours == theirs
 
 
 def every_piece_is_judged(

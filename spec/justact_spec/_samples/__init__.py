@@ -14,10 +14,10 @@ from typing import Any
 from crosshair import register_type
 
 import justact_spec
-from justact_spec._samples import of_framework, of_ledger, of_slick
+from justact_spec._samples import of_duties, of_framework, of_ledger, of_slick
 from justact_spec._samples.choices import Sample
 
-SAMPLES = of_framework.SAMPLES | of_slick.SAMPLES | of_ledger.SAMPLES
+SAMPLES = of_framework.SAMPLES | of_slick.SAMPLES | of_ledger.SAMPLES | of_duties.SAMPLES
 """For a class of the spec, or an annotation as the spec writes it, how to make a value."""
 
 

@@ -3,6 +3,7 @@
 A message is its author and one word. Amy acts on Bob's grant, and then something changes.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
@@ -14,8 +15,10 @@ from justact_spec.ledger.accesses import Request
 from justact_spec.ledger.entries import (
     Change,
     Copy,
+    Duty,
     Enactment,
     Entry,
+    Fulfilment,
     Junk,
     Mark,
     Opening,
@@ -34,7 +37,7 @@ SignedRequest: TypeAlias = Signed[Request[M, F]]
 
 @dataclass(frozen=True)
 class Dialect:
-    """Bob's grant spoils a policy from time 100 on."""
+    """Bob's grant spoils a policy from time 100 on, and Amy must erase by time 50."""
 
     def at(self, bounds: Bounds, now: int | None) -> Language:
         has_ended = now is not None and now >= 100
@@ -48,6 +51,15 @@ class Dialect:
 
     def compose(self, actor: Agent, basis: str, extra: tuple[str, ...]) -> ComposedAction:
         return ComposedAction(actor, basis, extra)
+
+    def possible(self, bounds: Bounds, now: int, messages: Sequence[str]) -> list[str]:
+        return ["amy", "bob"] if "bob grants" in messages else []
+
+    def duty(self, fact: str, time: int) -> Duty[str]:
+        return Duty(fact, "erase", 50)
+
+    def erasure(self, effect: str) -> str:
+        return "erase"
 
 
 def by(agent: str, content: T) -> Signed[T]:
@@ -93,8 +105,12 @@ ENACT_UNMARKED: Entry[str, str] = by("amy", Enactment("amy", OPENING))
 ENACTED = Mark((AGREE, ENACT), 0)
 WRITE: Entry[str, str] = by("amy", Write("amy", 0, "writes", 2, "bytes", ENACTED))
 WITHDRAW: Entry[str, str] = by("bob", Withdrawal("bob", (GRANT,)))
+ERASE, ERASE_LATE = (
+    by("amy", Fulfilment("amy", ((OPENING, "erase"),), replace(ENACTED, time=time)))
+    for time in (50, 51)
+)
 CHANGES = (BREAK_GLASS, change(0, ()), change(1, (), signers=("amy", "amy")))
-ENTRIES: tuple[Entry[str, str], ...] = (*CHANGES, ENACT, WRITE, WITHDRAW, Junk())
+ENTRIES: tuple[Entry[str, str], ...] = (*CHANGES, ENACT, WRITE, WITHDRAW, ERASE, Junk())
 
 HISTORIES: tuple[tuple[Roster, tuple[Entry[str, str], ...]], ...] = (
     (SECOND, (AGREE, ENACT)),
@@ -102,6 +118,8 @@ HISTORIES: tuple[tuple[Roster, tuple[Entry[str, str], ...]], ...] = (
     (SECOND, (AGREE, ENACT, WITHDRAW)),
     (SECOND, (AGREE, ENACT, change(1, ROTATED))),
     (SECOND, (AGREE, ENACT, WRITE)),
+    (SECOND, (AGREE, ENACT, ERASE)),
+    (SECOND, (AGREE, ENACT, ERASE_LATE)),
     (SECOND, (AGREE, ENACT, BREAK_GLASS, WRITE)),
     (FIRST, (AGREE, ENACT_UNMARKED, change(1, REVOKED))),
     (replace(FIRST, enforcing=False), (AGREE, ENACT_UNMARKED, BREAK_GLASS)),

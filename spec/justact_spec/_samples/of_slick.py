@@ -73,7 +73,7 @@ SAMPLES: dict[Any, Sample] = {
     Same: lambda make: Same(checked(make)),
     Diff: lambda make: Diff(checked(make)),
     Compare: comparison,
-    Moment: lambda make: one_of(make, 0, None),
+    Moment: lambda make: one_of(make, 100, None, 0),
     Rule: rule,
     Policy: policy,
     Bounds: lambda make: one_of(make, DEFAULT_BOUNDS, Bounds(facts=1)),

@@ -5,7 +5,8 @@ edition 2 the holder signs that position and time. A trace of edition 1 shows th
 where the holder's own line stands. With just the reader's line, an auditor knows no more than
 `once_justified`.
 
-Theorems: `served_needs_permission`, `withdrawal_is_final`, `every_piece_is_judged`.
+Theorems: `served_needs_permission`, `withdrawal_is_final`, `overdue_opens_nothing`,
+`every_piece_is_judged`.
 """
 
 from collections.abc import Hashable
@@ -15,6 +16,7 @@ from typing import Generic
 from justact_spec._contracts import ensure
 from justact_spec.framework.effects import Effect
 from justact_spec.framework.ontology import Agent, F, M, P
+from justact_spec.ledger.duties import dutiful
 from justact_spec.ledger.entries import Dialect, Mark, Write
 from justact_spec.ledger.history import Ledger, acts, current, member_since, on_record, rewound
 from justact_spec.ledger.roster import member
@@ -82,16 +84,24 @@ def once_justified(
         action != len(ledger.entries)
         or (signed := enactment_at(ledger, action)) is None
         or not permits(dialect, ledger, signed.content.opening, now)
+        or not dutiful(dialect, ledger, action, access[1], now)
         or result == grants(dialect, ledger, signed.content.opening, now, access)
     ),
     "The latest action stands for as long as its own policy says.",
+)
+@ensure(
+    lambda dialect, ledger, action, access, now, result: (
+        not result or dutiful(dialect, ledger, action, access[1], now)
+    ),
+    "A duty that is overdue ends it too.",
 )
 def stands(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F], now: int
 ) -> bool:
     """The action could be enacted again now, with this effect, and its actor has never left.
 
-    So its basis is agreed, all that it carries counts, and its payload is valid at this time.
+    So its basis is agreed, all that it carries counts, and its payload is valid at this time. Its
+    duties must be in order too.
     """
     signed = enactment_at(ledger, action)
     if signed is None:
@@ -102,6 +112,7 @@ def stands(
         and grants(dialect, ledger, opening, now, access)
         and member_since(ledger, actor, action)
         and signed.key not in current(ledger).revoked
+        and dutiful(dialect, ledger, action, access[1], now)
     )
 
 

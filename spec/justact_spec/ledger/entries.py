@@ -6,21 +6,30 @@ private. Here a hash is the thing itself: these rules say what counts, and not w
 Theorems: `replay_changes_nothing`.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeAlias
 
-from justact_spec.framework.ontology import Agent, F, F_contra, Language, M, P
+from justact_spec.framework.ontology import Agent, F, Language, M, P
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Signed
 from justact_spec.runtime.configs import ComposedAction
 from justact_spec.slick.syntax import Bounds
 
 
-class Dialect(Protocol[M, P, F_contra]):
+@dataclass(frozen=True)
+class Duty(Generic[F]):
+    """An agent must do a deed. It is `due` at a time, in nanoseconds."""
+
+    agent: Agent
+    deed: F
+    due: int
+
+
+class Dialect(Protocol[M, P, F]):
     """A policy language as a system uses it: under bounds, at a time, and on untrusted text."""
 
-    def at(self, bounds: Bounds, now: int | None, /) -> Language[M, P, F_contra]:
+    def at(self, bounds: Bounds, now: int | None, /) -> Language[M, P, F]:
         """The language of one judgement. `now` is in nanoseconds. Edition 1 has no time."""
 
     def author(self, message: M, /) -> Agent:
@@ -32,13 +41,22 @@ class Dialect(Protocol[M, P, F_contra]):
     def compose(self, actor: Agent, basis: M, extra: tuple[M, ...], /) -> ComposedAction[M]:
         """The action of the paper's runtime that has these parts."""
 
+    def possible(self, bounds: Bounds, now: int, messages: Sequence[M], /) -> Sequence[F]:
+        """The facts that are true or unknown in the policy of these messages."""
+
+    def duty(self, fact: F, time: int, /) -> Duty[F] | None:
+        """What the fact demands, if anything, in an action of that time."""
+
+    def erasure(self, effect: F, /) -> F:
+        """The deed that erases the asset of this effect."""
+
 
 @dataclass(frozen=True)
 class Statement(Generic[M]):
     """A message as its author signs it. One message can have many signed *copies*.
 
     `salt` stands for all that tells them apart: the name, the layout and, in the form of edition 2,
-    a random number. A `draft` is signed only to be agreed.
+    a random number, an audience and a commitment to grounds. A `draft` is signed only to be agreed.
     """
 
     message: M
@@ -100,6 +118,19 @@ class Withdrawal(Generic[M]):
     copies: tuple[Copy[M], ...]
 
 
+Tag: TypeAlias = tuple[Opening[M], F]
+"""An action and a deed. Only who knows the action can read their hash."""
+
+
+@dataclass(frozen=True)
+class Fulfilment(Generic[M, F]):
+    """In edition 2, an agent says that it has done deeds. Naming another's has no effect on it."""
+
+    agent: Agent
+    tags: tuple[Tag[M, F], ...]
+    mark: Mark[M, F]
+
+
 @dataclass(frozen=True)
 class Proposal(Generic[M]):
     """A new roster, or new agreements. `serial` counts the changes before it, against replay."""
@@ -123,4 +154,6 @@ class Junk:
     digest: Hashable = None
 
 
-Entry: TypeAlias = Signed[Enactment[M, F] | Write[M, F] | Withdrawal[M]] | Change[M] | Junk
+Entry: TypeAlias = (
+    Signed[Enactment[M, F] | Write[M, F] | Withdrawal[M] | Fulfilment[M, F]] | Change[M] | Junk
+)

@@ -17,13 +17,25 @@ from justact_spec.ledger.entries import (
     Dialect,
     Enactment,
     Entry,
+    Fulfilment,
     Junk,
     Mark,
+    Tag,
     Withdrawal,
     Write,
 )
 from justact_spec.ledger.roster import Roster, may_follow, member, well_formed
 from justact_spec.ledger.signatures import Signed
+
+
+@dataclass(frozen=True)
+class Fulfilled(Generic[M, F]):
+    """One tag of an accepted fulfilment, with the position and the `date` of that entry."""
+
+    agent: Agent
+    tag: Tag[M, F]
+    position: int
+    date: int
 
 
 @dataclass(frozen=True)
@@ -40,6 +52,7 @@ class Ledger(Generic[M, F]):
     ever_agreed: tuple[M, ...] = ()
     withdrawn: tuple[tuple[Agent, Copy[M]], ...] = ()
     deeds: tuple[tuple[int, Signed[Enactment[M, F] | Write[M, F]]], ...] = ()
+    fulfilled: tuple[Fulfilled[M, F], ...] = ()
 
 
 def founded(roster: Roster) -> Ledger[M, F]:
@@ -239,10 +252,22 @@ def accepts(dialect: Dialect[M, P, F], ledger: Ledger[M, F], entry: Entry[M, F])
     if isinstance(deed, Withdrawal):
         is_new = any([(deed.author, copy) not in ledger.withdrawn for copy in deed.copies])
         return roster.edition == 2 and acts(ledger, deed.author, entry) and is_new
+    if isinstance(deed, Fulfilment):
+        said = [each.tag for each in ledger.fulfilled if each.agent == deed.agent]
+        is_new = any([tag not in said for tag in deed.tags])
+        return on_record(ledger, deed.mark) and acts(ledger, deed.agent, entry) and is_new
     doer = deed.actor if isinstance(deed, Enactment) else deed.writer
     in_form = roster.edition == 1 if deed.mark is None else on_record(ledger, deed.mark)
     repeats = any([subject(earlier.content) == subject(deed) for _, earlier in ledger.deeds])
     return in_form and acts(ledger, doer, entry) and not repeats
+
+
+def dated(ledger: Ledger[M, F], agent: Agent, time: int) -> int:
+    """An agent's next fulfilment dates no earlier than any accepted entry of its own."""
+    deeds = [signed.content for _, signed in ledger.deeds]
+    marks = [d.mark for d in deeds if (d.actor if isinstance(d, Enactment) else d.writer) == agent]
+    dates = [each.date for each in ledger.fulfilled if each.agent == agent]
+    return max([time, *[mark.time for mark in marks if mark is not None], *dates])
 
 
 def append(dialect: Dialect[M, P, F], ledger: Ledger[M, F], entry: Entry[M, F]) -> Ledger[M, F]:
@@ -261,6 +286,10 @@ def append(dialect: Dialect[M, P, F], ledger: Ledger[M, F], entry: Entry[M, F]) 
     if isinstance(deed, Withdrawal):
         taken = tuple([(deed.author, copy) for copy in deed.copies])
         return replace(after, withdrawn=ledger.withdrawn + taken)
+    if isinstance(deed, Fulfilment):
+        date = dated(ledger, deed.agent, deed.mark.time)
+        done = tuple([Fulfilled(deed.agent, tag, position, date) for tag in deed.tags])
+        return replace(after, fulfilled=ledger.fulfilled + done)
     return replace(after, deeds=(*ledger.deeds, (position, Signed(entry.key, entry.system, deed))))
 
 

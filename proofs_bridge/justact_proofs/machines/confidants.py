@@ -1,0 +1,302 @@
+"""Real nodes that take on duties, share confidential statements and vouch, while time passes.
+
+Each public method is a step, and its seed makes all its choices.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import wraps
+from random import Random
+
+from msgspec.structs import replace
+
+from justact.api import duties as api
+from justact.core import documents
+from justact.core.documents import Citation
+from justact.core.statements import Statement
+from justact.errors import RefusedError
+from justact.node.node import Node
+from justact.slick.printer import show_atom
+from justact_proofs.dialect import SLICK
+from justact_proofs.machines.scenarios import accepts, step
+from justact_proofs.machines.shadow import ADDRESSING, AGENTS, citation_of
+from justact_proofs.machines.watch import Watch
+from justact_proofs.strategies import stock
+from justact_proofs.strategies.duties import DEEDS, DEMANDING, SUPPORTING, VOUCHED
+from justact_proofs.strategies.ledgers import Copy
+from justact_spec.ledger import accesses, confidence, duties, verdicts, vouching
+from justact_spec.ledger.entries import Mark, Opening
+from justact_spec.runtime.configs import Agree
+from justact_spec.runtime.updates import Gossip
+
+AGREEMENT = Statement(AGENTS[0], "A reads data if actor A. A writes data if actor A.", "terms")
+
+
+def _seeded(method: Callable[["Confidants"], None]) -> Callable[["Confidants", int], None]:
+    @wraps(method)
+    def seeded(run: "Confidants", seed: int) -> None:
+        run.dice = Random(seed)
+        method(run)
+
+    return step(seeded)
+
+
+class Confidants(Watch):
+    # Repeats are weights.
+    STEPS = (
+        *["read"] * 5,
+        *["enact", "fulfil", "vouch", "wait"] * 3,
+        *["state", "gossip", "whisper", "erase"] * 2,
+        *["show", "write", "propose", "withdraw", "restart"],
+    )
+
+    def __init__(self) -> None:
+        """There is an agreement, and each agent holds the asset."""
+        super().__init__()
+        self.dice = Random(0)
+        control = self.system.nodes[AGENTS[0]].control
+        self.system.stated(AGREEMENT, control.state(AGREEMENT))
+        control.submit(control.approved(control.propose_agreements([AGREEMENT])))
+        self.settle()
+        for name, node in self.system.nodes.items():
+            node.control.enact(AGREEMENT, [], ())
+            self.settle()
+            node.data.write("data", [b"data"], f"{name} 1", ())
+            self.settle()
+
+    def _chance(self, share: float) -> bool:
+        return self.dice.random() < share
+
+    def _node(self) -> Node:
+        return self.system.nodes[self.dice.choice(AGENTS)]
+
+    def _others(self, node: Node) -> list[str]:
+        return self.dice.sample(
+            [name for name in AGENTS if name != node.name], self.dice.randint(1, 2)
+        )
+
+    def _discreet(self, node: Node, copies: Sequence[Copy], to: Sequence[str]) -> bool:
+        told = [Gossip(node.name, name, copy) for name in to for copy in copies]
+        return all(confidence.discreet(ADDRESSING, each) for each in told)
+
+    def _state(self, written: Sequence[tuple[str, str]], reader: Node | None = None) -> Statement:
+        """Its author sends it to the reader, if there is one. Often it is not for everyone."""
+        statement = Statement(*self.dice.choice(written), "note")
+        node = self.system.nodes[statement.author]
+        only = [(reader or self._node()).name] if self._chance(0.4) else []
+        cited = node.control.own_copy(statement, only) or node.control.state(
+            statement, audience=only
+        )
+        self.expect("the audience", {*cited.audience}, {*only, node.name} if only else set())
+        self.system.stated(statement, cited)
+        if reader:
+            node.control.gossip(statement, [reader.name], cited)
+            self.settle()
+        return statement
+
+    def _held(self, node: Node) -> tuple[Statement, Citation]:
+        """A copy in view: mostly a confidential one."""
+        held = [(each, cited) for each in node.knows.view for cited in node.knows.copies[each]]
+        return self.dice.choice([pair for pair in held if pair[1].audience] * 5 + held)
+
+    def _action(self, own: bool = True) -> tuple[Node, str, list[Copy]]:
+        """A recent action, what it carries, and its actor or else any node that knows it."""
+        names = [*self.system.places]
+        name = self.dice.choice(names[len(AGENTS) :][-2:] * 5 + names[-3:])
+        knowing = [node for node in self.system.nodes.values() if name in node.knows.actions]
+        node = self.system.nodes[name.split()[0]] if own else self.dice.choice(knowing)
+        return (
+            node,
+            name,
+            [self.system.copies[c] for c in node.knows.actions[name].opening.citations],
+        )
+
+    @_seeded
+    def state(self) -> None:
+        self._state(SUPPORTING + DEMANDING)
+
+    @_seeded
+    def gossip(self) -> None:
+        statement, cited = self._held(node := self._node())
+        to = self._others(node)
+        sent = accepts(lambda: node.control.gossip(statement, to, cited))
+        self.expect("the node gossips", sent, self._discreet(node, [self.system.copies[cited]], to))
+
+    @_seeded
+    def whisper(self) -> None:
+        """A member sends a copy by hand: to anyone, with any disclosure or none."""
+        system, node = self.system, self._node()
+        self._state(SUPPORTING, node)
+        statement, cited = self._held(node)
+        receiver, third = system.nodes[self._others(node)[0]], self._others(node)[0]
+        node.control.gossip(statement, [receiver.name], cited, force=True)
+        self.flush(node.name)
+        ((_, letter),) = system.take_post()
+        said, signer = letter.disclosure, node.name
+        if said and self._chance(0.5):
+            flaws = [replace(said, receiver=node.name), replace(said, copies=()), said]
+            signer = third if (said := self.dice.choice(flaws)) is letter.disclosure else signer
+            signed = system.nodes[signer].identity.signed(
+                replace(said, signature=documents.UNSIGNED)
+            )
+            said = None if self._chance(0.3) else signed
+        copy, was_known = system.copies[cited], cited in receiver.knows.copies.get(statement, ())
+        self.rumours.append(Gossip(node.name, receiver.name, copy))
+        self.seen[receiver.name, copy] = None
+        system.sandbox.network.deliver(system.sealed(replace(letter, disclosure=said)))
+        self.settle()
+        shown = system.disclosure(said, signer) if said else None
+        real = confidence.Disclosure(node.name, receiver.name, (copy,))
+        admitted = confidence.admits(ADDRESSING, system.ledger, real, shown)
+        taken = cited in receiver.knows.copies.get(statement, ())
+        self.expect("the receiver takes it in", taken, was_known or admitted)
+        self.kept += [shown] if shown and shown.content == real else []
+
+    @_seeded
+    def propose(self) -> None:
+        statement, _ = self._held(node := self._node())
+        with suppress(RefusedError):
+            entry = node.control.propose_agreements([statement]).entry
+            assert isinstance(entry, documents.AgreementsChange)
+            change = Agree(tuple(self.system.copies[cited] for cited in entry.agreements))
+            self.expect("the node proposes it", True, confidence.discreet(ADDRESSING, change))
+
+    @_seeded
+    def enact(self) -> None:
+        """A node refuses a duty that is due already, and to show an action to an outsider."""
+        system, node = self.system, self._node()
+        extra = [self._state(DEMANDING, node), *([self._held(node)[0]] * self._chance(0.3))]
+        to, now = self._others(node) * self._chance(0.4), system.sandbox.now
+        copies = [system.copies[node.knows.best(m, to).citation] for m in (AGREEMENT, *extra)]
+        opening = Opening(node.name, None, copies[0], tuple(copies[1:]))
+        in_time = all(
+            now < duty.due for _, duty in duties.demands(SLICK, system.ledger, opening, now)
+        )
+        fine = verdicts.permits(SLICK, system.ledger, opening, now) and self._discreet(
+            node, copies, to
+        )
+        force = fine and self._chance(0.3)
+        enacted = accepts(lambda: node.control.enact(AGREEMENT, extra, to, force=force))
+        self.expect("the node enacts", enacted, fine and (in_time or force))
+
+    @_seeded
+    def show(self) -> None:
+        node, name, copies = self._action(own=False)
+        to = self._others(node)
+        shown = accepts(lambda: node.control.show(name, to))
+        self.expect("the node shows the action", shown, self._discreet(node, copies, to))
+
+    def _allows(self, node: Node, name: str, verb: str) -> bool:
+        system, access = self.system, (node.name, (node.name, verb, "data"))
+        return accesses.allows(
+            SLICK, system.ledger, system.places[name], access, system.sandbox.now
+        )
+
+    @_seeded
+    def write(self) -> None:
+        node, name, copies = self._action()
+        to = self._others(node)
+        allowed = self._allows(node, name, "writes") and self._discreet(node, copies, to)
+        wrote = accepts(lambda: node.data.write("data", [b"more"], name, to))
+        self.expect("the node writes", wrote, allowed)
+        self.holders |= {node.name} if wrote else set()
+
+    @_seeded
+    def read(self) -> None:
+        """While the request travels, time may pass or a statement may be withdrawn."""
+        node, name, copies = self._action()
+        holder, force = self._others(node)[0], self._chance(0.8)
+        if self._chance(0.6):
+            self._wait()
+            self.settle()
+        allowed = (force or self._allows(node, name, "reads")) and self._discreet(
+            node, copies, [holder]
+        )
+        asked = accepts(lambda: node.reads.start("data", name, holder, force=force))
+        self.expect("the node asks", asked, allowed)
+        self.flush(node.name)
+        if self._chance(0.5):
+            self._withdraw()
+
+    @_seeded
+    def fulfil(self) -> None:
+        """Sometimes with a clock that was set back."""
+        system, (node, name, _) = self.system, self._action()
+        deeds, now = self.dice.sample(DEEDS, 3), system.sandbox.now
+        system.sandbox.now -= stock.FIVE_MINUTES * self.dice.choice([0, 1, 1000])
+        node.control.fulfil(deeds)
+        system.sandbox.now = now
+        self.flush(node.name)
+        for duty in duties.duties(SLICK, system.ledger, at := system.places[name]):
+            done = duties.fulfilment(system.ledger, at, duty.deed) is not None
+            self.expect("the duty is fulfilled", done or duty.deed not in deeds, True)
+
+    @_seeded
+    def erase(self) -> None:
+        """Mostly, the agent then asks for the asset again."""
+        system, (node, name, _) = self.system, self._action()
+        versions = [*node.knows.versions.get("data", ())]
+        if accepts(lambda: api.erase(node, ["data"])):
+            self.holders.discard(node.name)
+        self.flush(node.name)
+        for version in versions:
+            with suppress(KeyError):
+                self.expect("the node keeps", [*node.data.pieces(version)], [])
+        at, deed = system.places[name], SLICK.erasure((node.name, "reads", "data"))
+        owed = deed in [duty.deed for duty in duties.duties(SLICK, system.ledger, at)]
+        done = duties.fulfilment(system.ledger, at, deed) is not None
+        self.expect("the erasure is declared", done, owed)
+        if self._chance(0.7):
+            accepts(lambda: node.reads.start("data", name, self._others(node)[0], force=True))
+
+    @_seeded
+    def vouch(self) -> None:
+        system, node, fact = self.system, self._node(), self.dice.choice(VOUCHED)
+        relied = [*{self._state(SUPPORTING, node): None for _ in range(self.dice.randint(1, 2))}]
+        copies = tuple(system.copies[node.knows.best(each).citation] for each in relied)
+        grounds = vouching.Grounds(None, copies, Mark(system.ledger.entries, system.sandbox.now))
+        statement, force = Statement(node.name, f"{show_atom(fact)}.", "note"), self._chance(0.3)
+        cited: list[Citation] = []
+        vouched = accepts(lambda: cited.append(node.vouching.vouch(statement, relied, force=force)))
+        grounded = vouching.grounded(SLICK, system.ledger, grounds, fact)
+        self.expect("the node vouches", vouched, force or grounded)
+        self.vouched |= {system.stated(statement, each): (grounds, fact) for each in cited}
+        self.marks[node.name] += [grounds.mark] * vouched
+
+    def _withdraw(self) -> None:
+        """Mostly one of the latest grounds."""
+        system = self.system
+        grounds = [copy for relied, _ in self.vouched.values() for copy in relied.copies]
+        stated = [*system.copies.values()][1:]
+        if pool := grounds[-2:] if grounds and self._chance(0.8) else stated:
+            copy = self.dice.choice(pool)
+            node = system.nodes[str(copy.key)]
+            self.regretted += [c for c in stated if c.content.message == copy.content.message]
+            node.control.withdraw([node.knows.texts[citation_of(copy).message]])
+            self.flush(node.name)
+
+    @_seeded
+    def withdraw(self) -> None:
+        self._withdraw()
+
+    def _wait(self) -> None:
+        """To the next time at which something is due, or just before or after it."""
+        system, sandbox = self.system, self.system.sandbox
+        owed = [
+            d for at in system.places.values() for d in duties.demanded(SLICK, system.ledger, at)
+        ]
+        times = [time for time in (stock.DEADLINE, *(d.due for _, d in owed)) if time > sandbox.now]
+        sandbox.now = min(times, default=sandbox.now + 1) + self.dice.choice([-1, 0, 0, 1])
+
+    @_seeded
+    def wait(self) -> None:
+        self._wait()
+
+    @_seeded
+    def restart(self) -> None:
+        name = self._node().name
+        self.system.nodes[name] = self.system.sandbox.start(name)
+
+    @_seeded
+    def audit(self) -> None:
+        self.check_audit(self.dice.choice([None, self.system.sandbox.now, self.system.sandbox.now]))

@@ -1,0 +1,101 @@
+"""The properties about duties, confidence and vouching."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
+from hypothesis import strategies as st
+
+from justact_proofs import theorems
+from justact_proofs.dialect import SLICK
+from justact_proofs.playing import CORE, core_rules
+from justact_proofs.properties import ledgers
+from justact_proofs.properties.checks import Check
+from justact_proofs.properties.ledgers import Cases
+from justact_proofs.rulebook import enacted_at
+from justact_proofs.strategies import stock, systems
+from justact_proofs.strategies.duties import debts, vouchings
+from justact_proofs.strategies.ledgers import History
+from justact_spec.ledger.confidence import Addressing
+from justact_spec.ledger.duties import demanded
+from justact_spec.runtime.messages import Action, Message
+from justact_spec.runtime.updates import chain, initial
+
+
+def _enacted(history: History) -> list[int]:
+    last = history.ledgers[-1]
+    return [at for at, _ in last.deeds if enacted_at(last, at)]
+
+
+def _actions(history: History) -> Cases:
+    for at in _enacted(history):
+        yield {"ledger": history.ledgers[at], "later": history.entries[at:], "action": at}
+
+
+def _askings(history: History) -> Cases:
+    for at, request, now in history.askings:
+        for time in {now, stock.DEADLINE}:
+            yield {"ledger": history.ledgers[at], "request": request, "now": time}
+
+
+def questions(history: History) -> Iterator[tuple[str, tuple[object, ...]]]:
+    """About the ledger at its end. An action that was not permitted is asked about too."""
+    for at in _enacted(history):
+        yield "duties", (at,)
+        for _, duty in demanded(SLICK, history.ledgers[-1], at):
+            yield from (("status", (at, duty, now)) for now in (None, duty.due - 1, duty.due))
+    for copy, grounds, fact, now in vouchings(history):
+        yield from ((question, (grounds, fact)) for question in ("grounded", "groundless"))
+        yield "stale", (copy, grounds, fact, now)
+
+
+def _asked_in_hindsight(history: History) -> Cases:
+    yield from ledgers.MATCHES_SPEC.split(history)
+    common = {"ledger": history.ledgers[-1], "rules": core_rules(history.entries)}
+    yield from ({**common, "question": q, "arguments": given} for q, given in questions(history))
+
+
+_AGENTS = stock.FOUNDERS
+_SECRETS = stock.HARMLESS[:2]
+
+
+def _author(message: Message) -> object:
+    return message.author
+
+
+@st.composite
+def _rumours(draw: st.DrawFn) -> Mapping[str, object]:
+    named = st.lists(st.sampled_from(_AGENTS), max_size=2).map(tuple)
+    only = {_SECRETS[0]: draw(named), _SECRETS[1]: draw(st.none() | named)}
+    updates = draw(systems.chains(systems.World(_SECRETS, _AGENTS, _author, Action)))
+    return {"addressing": Addressing(_author, only.get), "updates": updates, "secret": _SECRETS[0]}
+
+
+_OF_DUTIES = (
+    Check(theorems.duties_are_chosen, debts(), {"dialect": SLICK}, _actions),
+    Check(theorems.overdue_opens_nothing, debts(), {"dialect": SLICK}, _askings),
+)
+_WITH_FULFILMENTS = (
+    theorems.replay_changes_nothing,
+    theorems.revoked_key_is_mute,
+    theorems.withdrawal_grants_nothing,
+)
+_OF_HISTORIES = {
+    **{f"{check}[spec]": check for check in _OF_DUTIES},
+    **{f"{c}[impl]": replace(c, definitions={"dialect": SLICK, "rules": CORE}) for c in _OF_DUTIES},
+    **{
+        f"{check}[duties]": replace(check, cases=debts())
+        for check in ledgers.CHECKS
+        if check.theorem in _WITH_FULFILMENTS
+    },
+}
+PROPERTIES = {
+    **_OF_HISTORIES,
+    "ledger_matches_spec[duties]": replace(
+        ledgers.MATCHES_SPEC, cases=debts(), split=_asked_in_hindsight
+    ),
+    "honest_never_leaks[spec]": Check(
+        theorems.honest_never_leaks, _rumours(), {"run": partial(chain, _author, initial())}
+    ),
+}
+WEIGHTS = dict.fromkeys(_OF_HISTORIES, 0.2) | {"ledger_matches_spec[duties]": 0.5}
