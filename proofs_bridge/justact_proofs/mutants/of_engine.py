@@ -10,8 +10,8 @@ MUTANTS = (
     Mutant(
         "the engine counts unknown facts as true",
         SOLVER,
-        "values[number] == _TRUE]",
-        "values[number] != _FALSE]",
+        "_where(values, _TRUE)",
+        "(value != _FALSE for value in values)",
         ("eval_supported[impl]", "engine_matches_spec[impl]"),
     ),
     Mutant(
