@@ -129,6 +129,14 @@ def test_the_brane_starter_has_the_hardened_agreement(cli):
     assert Path("a/b/agreement.slick").read_bytes() == hardened.read_bytes()
 
 
+def test_the_brane_statements_are_those_of_its_workflow(cli):
+    cli("init", "brane")
+    before = contents()
+    Path("request.slick").unlink(), Path("work.slick").unlink()
+    assert [paste(cli, line) for line in blocks()[2]] == [(0, "", "")] * 2
+    assert contents() == before
+
+
 def test_the_commands_start_by_going_to_the_folder(cli):
     assert "\n  cd 'my system'\n  justact keys" in cli("init", "sharing", "my system").out
 

@@ -35,7 +35,7 @@ def load_bounds(args: argparse.Namespace) -> Bounds:
 
 def add_now_argument(parser: argparse.ArgumentParser) -> None:
     text = "what `now` is in comparisons, such as 2027-12-31T12:00:00Z (default: the clock)"
-    parser.add_argument("--now", action=_Once, metavar="INSTANT", help=text)
+    parser.add_argument("--now", action=Once, metavar="INSTANT", help=text)
 
 
 def load_now(args: argparse.Namespace, uses_now: bool) -> int:
@@ -58,13 +58,13 @@ def add_action_arguments(parser: argparse.ArgumentParser, required: bool = True)
     """`--actor NAME --basis AUTHOR=FILE [--message AUTHOR=FILE]...`"""
     group = parser.add_argument_group("the action")
     group.add_argument(
-        "--actor", required=required, type=plain_text, action=_Once, metavar="NAME", help="who acts"
+        "--actor", required=required, type=plain_text, action=Once, metavar="NAME", help="who acts"
     )
     group.add_argument(
         "--basis",
         required=required,
         type=authored_file,
-        action=_Once,
+        action=Once,
         metavar="AUTHOR=FILE",
         help="the agreement that the action relies on",
     )
@@ -78,7 +78,7 @@ def add_action_arguments(parser: argparse.ArgumentParser, required: bool = True)
     )
 
 
-class _Once(argparse.Action):
+class Once(argparse.Action):
     """Refuses a second value, where argparse would drop the first in silence."""
 
     def __call__(

@@ -1,0 +1,1 @@
+"""Turning what users already have into Slick: spreadsheets, and Brane workflows."""
