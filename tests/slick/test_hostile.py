@@ -1,5 +1,7 @@
 """Hostile policies, in a process with 1 GB. `make bench` runs the slow ones too, and times all."""
 
+import tracemalloc
+
 import pytest
 
 from benchmarks import peer
@@ -9,6 +11,7 @@ from benchmarks.traces import authors_trace
 from benchmarks.workloads import case_study_action, closure, game, payload_text, workflow
 from justact import evaluate, parse
 from justact.core.statements import Action, Statement
+from justact.slick.slips import find_slips
 
 ALSO = ("a product of negations", "a chain of 20,000 rules with negation")
 
@@ -34,3 +37,15 @@ def test_larger_models_are_those_of_clingo():
     for text in (payload_text(case_study_action(0)), workflow(60, 0), closure(60, 0), game(300, 0)):
         policy = parse(text)
         assert evaluate(policy).trues == peer.truths(peer.twin(policy))
+
+
+def test_a_warning_about_a_long_word_takes_little_memory():
+    text = "a." * 100_000
+    tracemalloc.start()
+    try:
+        slip = next(find_slips(text, None))
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert slip.length == len(text) - 1
+    assert peak < 10 * len(text)

@@ -42,7 +42,7 @@ def _before(code: str, offset: int) -> str:
 
 def _whole_word(code: str, offset: int) -> tuple[int, str]:
     """The word around a mark, as its writer saw it: with its dots, and commas between digits."""
-    piece = rf"(?:{_IN_WORD}|\.|(?<=\d),(?=\d))*"
+    piece = rf"(?:{_IN_WORD}|\.|(?<=\d),(?=\d))*+"
     left = re.match(piece, _before(code, offset + 1)[::-1][1:])
     start = offset - (left.end() if left else 0)
     right = re.compile(piece).match(code, offset + 1)
