@@ -5,8 +5,11 @@ from functools import cached_property, lru_cache
 
 from justact.errors import InputError
 from justact.slick import values
-from justact.slick.reader import parse
+from justact.slick.plain import NestedFacts
+from justact.slick.reader import parse_among
 from justact_spec.slick.syntax import Policy, Rule
+
+_SEEN = NestedFacts()
 
 
 class Statement:
@@ -29,7 +32,7 @@ class Statement:
     @cached_property
     def _reading(self) -> Policy | InputError:
         try:
-            return parse(self.text, self.name)
+            return parse_among(self.text, self.name, _SEEN)
         except InputError as error:
             # A copy, which keeps no frames alive.
             return InputError(str(error)).placed(error.place)

@@ -14,7 +14,7 @@ from justact_spec.slick.syntax import Fact, Policy, Rule
 
 _LONGEST_SENTENCE = 500
 _DEEPEST = 6
-_REMEMBERED_TERMS = 50_000
+_REMEMBERED_TERMS = 10_000
 _SHORTEST_MEAN = 10
 """Shorter sentences take much memory for their length, unless they share their words."""
 

@@ -34,9 +34,14 @@ class Reading(NamedTuple):
 
 def parse(text: str, name: str = "<text>") -> Policy:
     """The rules of a Slick text. Raises `InputError` if the text is not a safe policy."""
+    return parse_among(text, name, NestedFacts())
+
+
+def parse_among(text: str, name: str, seen: NestedFacts) -> Policy:
+    """`parse`, for one of many texts that speak of the same things, and so share `seen`."""
     rules: list[Rule] = []
     with CollectorPaused():
-        for _, _, sentence_rules in _Reader(text, name).sentences():
+        for _, _, sentence_rules in _Reader(text, name).sentences(seen):
             rules += sentence_rules
     return tuple(rules)
 
@@ -48,7 +53,7 @@ def read(text: str, name: str = "<text>") -> Reading:
     lines: list[int] = []
     line, counted = 1, 0
     with CollectorPaused():
-        for offset, sentence, sentence_rules in reader.sentences():
+        for offset, sentence, sentence_rules in reader.sentences(NestedFacts()):
             start = offset + len(sentence) - len(sentence.lstrip())
             line += reader.code.count("\n", counted, start)
             counted = start
@@ -135,10 +140,9 @@ class _Reader:
             hint = "Put a space before the comment, or quote the whole word."
             self._warn(start, 2, "a comment starts inside this word", hint)
 
-    def sentences(self) -> Iterator[tuple[int, str, Policy]]:
+    def sentences(self, seen: NestedFacts) -> Iterator[tuple[int, str, Policy]]:
         """The offset, the text and the rules of each sentence."""
         code, start, last = self.code, 0, self.code.rfind(".")
-        nested = NestedFacts().rules
         # Millions of sentences fit in a file only if they are very short, and so often the same.
         short: dict[str, Policy] = {}
         while start <= last:
@@ -149,7 +153,7 @@ class _Reader:
                 if flat:
                     rules = next(flat)
                 elif len(text) >= _SHORT_SENTENCE:
-                    rules = nested(text) or self._rules(start, text)
+                    rules = seen.rules(text) or self._rules(start, text)
                 elif (known := short.get(text)) is not None:
                     rules = known
                 else:

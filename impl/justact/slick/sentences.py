@@ -26,6 +26,7 @@ make = tuple.__new__
 """`make(Rule, (head, body))` is `Rule(head, body)` in half the time."""
 
 _REMEMBERED_WORDS = 100_000
+_NO_LEAVES = dict.fromkeys(MARKS)
 _CONDITION = "A condition is an atom, `A = B`, `same { ... }` or `diff { ... }`, after one `not`."
 _COMPARISON = "A comparison is `{ A < B }` or `{ A + B <= C }`, and a check `same { A B }`."
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
@@ -43,7 +44,7 @@ class Leaves(dict[str, "Atom | None"]):
     """What each token of a text stands for; `None` for marks and for malformed words."""
 
     def __init__(self) -> None:
-        super().__init__(dict.fromkeys(MARKS))
+        super().__init__(_NO_LEAVES)
         self.holes: set[str] = set()
 
     def __missing__(self, word: str) -> "Atom | None":
