@@ -7,7 +7,7 @@ from statistics import geometric_mean
 
 from benchmarks import peer
 from benchmarks.processes import JUSTACT, measure
-from benchmarks.timing import Samples, against, cpu_seconds, milliseconds, print_table
+from benchmarks.timing import Samples, cpu_seconds, milliseconds, print_table
 from benchmarks.workloads import WORKLOADS, case_study_action, closure, game, payload_text, workflow
 from justact.core.judge import judge
 from justact.core.statements import Action
@@ -45,17 +45,17 @@ def engine(folder: Path, repetitions: int) -> None:
             (folder / "workload.slick").write_text(text)
             peak = measure(*JUSTACT, "eval", folder / "workload.slick").megabytes
             times = Samples(_three_ways(name) for _ in range(repetitions * (1 + 5000 // facts)))
-            ratios.append(times.ratio(0, 2))
+            ratios.append((times.ratio(0, 2), times.ratio(1, 2)))
             yield [
                 name,
                 f"{facts:,}",
                 milliseconds(times.typical(2)),
                 milliseconds(times.typical(0)),
-                against(ratios[-1], 1.25),
-                against(times.ratio(1, 2), 2.5),
+                *(f"{ratio:.2f}" for ratio in ratios[-1]),
                 f"{peak:.0f} MB",
             ]
-        yield ["geometric mean", "", "", "", against(geometric_mean(ratios), 0.7), "", ""]
+        means = [f"{geometric_mean(column):.2f}" for column in zip(*ratios, strict=True)]
+        yield ["geometric mean", "", "", "", *means, ""]
 
     header = ["Workload", "True facts", "clingo", "`evaluate`", "Ratio", "Ratio from text"]
     print_table("Evaluation", [*header, "Peak of `eval`"], rows())
@@ -87,7 +87,7 @@ def judging(folder: Path, repetitions: int) -> None:
     times = Samples(three_ways() for _ in range(5 * repetitions))
     clingo = milliseconds(times.typical(2))
     rows = [
-        [case, clingo, milliseconds(times.typical(column)), against(times.ratio(column, 2), 0.25)]
+        [case, clingo, milliseconds(times.typical(column)), f"{times.ratio(column, 2):.2f}"]
         for column, case in enumerate(["were read when they arrived", "have yet to be read"])
     ]
     print_table("Judging a new action", ["Its new statements", "clingo", "`judge`", "Ratio"], rows)
@@ -102,7 +102,7 @@ def growth(folder: Path, repetitions: int) -> None:
                 for _ in range(3 * repetitions)
             )
             tenfold = times.ratio(1, 0) * 10 * small / large
-            yield [generate.__name__, f"{small:,}", f"{large:,}", against(tenfold, 12)]
+            yield [generate.__name__, f"{small:,}", f"{large:,}", f"{tenfold:.1f}"]
 
     header = ["Workload", "From facts", "To facts", "Times the time, for ten times the facts"]
     print_table("Growth", header, rows())

@@ -16,22 +16,27 @@ _ENVIRONMENT = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTE
 
 # A child's peak memory starts at its parent's, so a small process stands in between.
 _MEASURE = """
-import os, resource, sys
+import os, resource, sys, time
 cap, output, *command = sys.argv[1:]
 if int(cap):
     resource.setrlimit(resource.RLIMIT_AS, (int(cap), int(cap)))
 redirect = (os.POSIX_SPAWN_OPEN, 1, output, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
+start = time.perf_counter()
 child = os.posix_spawn(command[0], command, os.environ, file_actions=[redirect])
 _, status, usage = os.wait4(child, 0)
-print(os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+cpu, elapsed = usage.ru_utime + usage.ru_stime, time.perf_counter() - start
+print(os.waitstatus_to_exitcode(status), cpu, usage.ru_maxrss, elapsed)
 """
 
 
 class Usage(NamedTuple):
+    """`seconds` is CPU time, with that of the command's own children. `elapsed` is by the clock."""
+
     code: int
     seconds: float
     megabytes: float
     errors: str
+    elapsed: float
 
 
 def measure(*command: str | Path, output: str | Path = "/dev/null", capped: bool = False) -> Usage:
@@ -43,9 +48,9 @@ def measure(*command: str | Path, output: str | Path = "/dev/null", capped: bool
         env=_ENVIRONMENT,
         check=True,
     )
-    code, seconds, peak = done.stdout.split()
+    code, seconds, peak, elapsed = done.stdout.split()
     megabytes = int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
-    return Usage(int(code), float(seconds), megabytes, done.stderr)
+    return Usage(int(code), float(seconds), megabytes, done.stderr, float(elapsed))
 
 
 def withstand(attack: Attack, folder: Path) -> tuple[str, Usage]:

@@ -6,12 +6,16 @@ from collections.abc import Callable, Iterable, Sequence
 from statistics import median
 
 
-def cpu_seconds(call: Callable[..., object], *arguments: object) -> float:
-    """The collector stays on, but starts with nothing left over from earlier calls."""
+def both_seconds(call: Callable[..., object], *arguments: object) -> tuple[float, float]:
+    """CPU time and time by the clock. The collector stays on, but starts with nothing left over."""
     gc.collect()
-    start = time.process_time()
+    clock, cpu = time.perf_counter(), time.process_time()
     call(*arguments)
-    return time.process_time() - start
+    return time.process_time() - cpu, time.perf_counter() - clock
+
+
+def cpu_seconds(call: Callable[..., object], *arguments: object) -> float:
+    return both_seconds(call, *arguments)[0]
 
 
 class Samples:
