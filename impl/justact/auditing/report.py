@@ -68,11 +68,12 @@ class AuditedAction:
         }
 
     def _of_edition_2(self) -> dict[str, object]:
+        fall = self.fall
         return {
             "time": shown_time(self.time),
             "lapsed": self.lapsed,
-            "stands": self.permitted and self.fall is None,
-            "reason": self.fall,
+            "stands": self.permitted and fall is None,
+            "reason": fall,
         }
 
 

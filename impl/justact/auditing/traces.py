@@ -110,15 +110,12 @@ def audit_texts(
     # One trace, given twice or as evidence, must find its texts as it does when it is streamed.
     shared = texts if sum(bool(trace.items) for trace in ours) > 1 else {}
     signed = [SignedTraces(each, shared, [t for t in ours if t not in each]) for each in found]
-    reports = [
-        _run(
-            Auditor(each, at, forked=len(found) > 1),
-            chain(() if number else flaws, each),
-            observe,
-            tick,
-        )
-        for number, each in enumerate(signed)
-    ]
+    reports: list[Report] = []
+    for each in signed:
+        auditor = Auditor(each, at, forked=len(found) > 1)
+        # Closing ends the process that verifies ahead, also after an error.
+        with closing(iter(each)) as told:
+            reports.append(_run(auditor, chain(() if reports else flaws, told), observe, tick))
     report = _combined(reports)
     for finding in _equivocations(signed):
         report.findings.append(finding)

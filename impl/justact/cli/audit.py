@@ -11,6 +11,7 @@ from justact.cli.arguments import add_json_argument
 from justact.cli.output import exit_code, fields_of, print_json
 from justact.cli.progress import Progress
 from justact.errors import InputError
+from justact.slick.collector import collecting_rarely
 from justact.slick.values import clock, parse_instant
 from justact.terminal import visible
 
@@ -49,6 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
 
 
+@collecting_rarely()
 def run(args: argparse.Namespace) -> int:
     if args.csv and args.json:
         raise InputError("--csv and --json both take standard output, so give only one")

@@ -1,13 +1,15 @@
 """Whose signatures count, and what is agreed, between two changes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from justact.core.documents import Change, Citation, Signable
 from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.signing.keys import verifies
 from justact_spec.slick.syntax import Bounds
+
+_MOST_PROVEN = 8192
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,10 @@ class Epoch:
     since: Mapping[str, int]
     offices: frozenset[str]
     agreements: tuple[Statement, ...] = ()
+    # A statement comes back in many actions. These copies are known to be by these authors.
+    _proven: dict[Citation, str] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     @classmethod
     def founding(cls, roster: Roster) -> "Epoch":
@@ -97,12 +103,19 @@ class Epoch:
 
     def statement_problem(self, citation: Citation, statement: Statement) -> str | None:
         """Why the citation does not prove that the statement was stated."""
+        if self._proven.get(citation) == statement.author:
+            return None
         if citation.edition > self.edition:
             return "it is in the form of edition 2"
         if statement.author in self.offices:
             return None
         claimed = citation.claim(self.system)
-        return self.signature_problem(statement.author, citation.signature, claimed)
+        problem = self.signature_problem(statement.author, citation.signature, claimed)
+        if problem is None:
+            if len(self._proven) >= _MOST_PROVEN:
+                self._proven.clear()
+            self._proven[citation] = statement.author
+        return problem
 
     def has_signed(self, agent: str, document: Signable) -> bool:
         """Whether it bears a key that the agent has had, and that is not revoked."""

@@ -21,6 +21,7 @@ MAX_FACT_DEPTH = 200
 MALFORMED = (msgspec.DecodeError, RecursionError, UnicodeError)
 
 _ENCODER = json.JSONEncoder(separators=(",", ":"), sort_keys=True, check_circular=False)
+_encode_sorted = msgspec.json.Encoder(order="sorted").encode
 
 
 class Document(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -32,8 +33,15 @@ class Document(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_def
 
 
 def canonical(*parts: object) -> bytes:
-    """A JSON array in ASCII, with sorted keys and no spaces."""
-    return _ENCODER.encode(msgspec.to_builtins(parts)).encode("ascii")
+    """A JSON array in ASCII, with sorted keys and no spaces. No document has a float."""
+    plain = msgspec.to_builtins(parts)
+    # msgspec is quicker, but does not escape DEL or what is not ASCII.
+    try:
+        if (quick := _encode_sorted(plain)).isascii() and 0x7F not in quick:
+            return quick
+    except UnicodeEncodeError:
+        pass
+    return _ENCODER.encode(plain).encode("ascii")
 
 
 def digest(*parts: object) -> str:

@@ -1,12 +1,11 @@
 """An agent's keys: Ed25519 to sign, and X25519 to receive letters by HPKE."""
 
-import hashlib
-
-from cryptography.exceptions import InvalidSignature, InvalidTag
+from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives import hpke
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
 
+from justact.signing.ed25519 import is_genuine, token
 from justact.signing.encoding import Document, Hex32, canonical, digest
 
 SECRET_BYTES = 64
@@ -19,8 +18,8 @@ _SMALL_ORDER = {0, 1, _FIELD - 1, _OF_ORDER_8, _FIELD - _OF_ORDER_8}
 
 # Signatures that were verified or made here. A statement's comes back in many actions, and a node
 # reads each of its own entries back from the ledger.
-_GENUINE: set[tuple[str, str, bytes]] = set()
-_MAX_GENUINE = 16_384
+_GENUINE: set[bytes] = set()
+_MAX_GENUINE = 65_536
 
 
 class PublicKeys(Document, frozen=True):
@@ -57,7 +56,7 @@ class PrivateKeys:
 
     def sign(self, claim: bytes) -> str:
         signature = self._sign.sign(claim).hex()
-        _remember(_token(self.public.sign, signature, claim))
+        remember(token(self.public.sign, signature, claim))
         return signature
 
     def decrypt(self, sealed: bytes, context: bytes) -> bytes | None:
@@ -73,27 +72,18 @@ def claim(system: str, kind: str, *content: object) -> bytes:
     return canonical("justact", 1, system, kind, *content)
 
 
-def _token(key: str, signature: str, claimed: bytes) -> tuple[str, str, bytes]:
-    """Others choose the size of a claim, so only its hash is kept."""
-    return (key, signature, hashlib.sha256(claimed).digest())
-
-
-def _remember(token: tuple[str, str, bytes]) -> None:
+def remember(genuine: bytes) -> None:
     if len(_GENUINE) >= _MAX_GENUINE:
         _GENUINE.clear()
-    _GENUINE.add(token)
+    _GENUINE.add(genuine)
 
 
 def verifies(key: str, signature: str, claimed: bytes) -> bool:
-    if (token := _token(key, signature, claimed)) in _GENUINE:
+    if (asked := token(key, signature, claimed)) in _GENUINE:
         return True
-    try:
-        Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(
-            bytes.fromhex(signature), claimed
-        )
-    except (InvalidSignature, ValueError):
+    if not is_genuine(key, signature, claimed):
         return False
-    _remember(token)
+    remember(asked)
     return True
 
 

@@ -1,9 +1,10 @@
 """From signed traces to events. Nothing is taken on a journal's word that can be checked."""
 
 import heapq
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from justact.core import documents
 from justact.core.documents import AccessRequest, Citation, Receipt, Writing, describe
@@ -12,6 +13,7 @@ from justact.core.standing import KnownAction
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom
 from justact.trace import events, records
+from justact.trace.ahead import verified_ahead
 from justact.trace.branches import Trace
 from justact.trace.events import Event, Flaw, Testimony, Word
 from justact.trace.format import Seal, seal_claim
@@ -80,10 +82,18 @@ class SignedTraces:
         self._testimonies: dict[AccessRequest, Testimony] = {}
         self._seen: set[object] = set()
 
-    def __iter__(self) -> Iterator[Event]:
+    def __iter__(self) -> Generator[Event, None, None]:
         sources = [_Source(trace).items() for trace in self._traces]
+        merged = heapq.merge(*sources, key=itemgetter(0))
+        with closing(verified_ahead(merged, itemgetter(3), self._traces[0].founding)) as items:
+            yield from self._in_order(items)
+        yield from self._strays()
+        yield from self._doubtful_writes()
+        self._name_the_withdrawn()
+
+    def _in_order(self, items: Iterator[_Item]) -> Iterator[Event]:
         early: list[tuple[_Source, Word, Line]] = []
-        for (position, _, _), source, place, item in heapq.merge(*sources, key=lambda i: i[0]):
+        for (position, _, _), source, place, item in items:
             if isinstance(item, Flaw):
                 yield item
             elif isinstance(item, Seal):
@@ -102,9 +112,6 @@ class SignedTraces:
                 source.reached[item.by] = min(position, self.ledger.position)
         for line in early:
             yield from self._checked(*line)
-        yield from self._strays()
-        yield from self._doubtful_writes()
-        self._name_the_withdrawn()
 
     def _checked(self, source: _Source, word: Word, line: Line) -> Iterator[Event]:
         try:
