@@ -54,7 +54,7 @@ def trace(data: bytes) -> None:
     # Under the default bound, a few mutants would take most of the time.
     with (
         patch("sys.stdin", io.TextIOWrapper(io.BytesIO(data))),
-        patch("justact.auditing.traces.DEFAULT_BOUNDS", Bounds(facts=50, leaves=50)),
+        patch("justact.auditing.auditor.DEFAULT_BOUNDS", Bounds(facts=50, leaves=50)),
     ):
         try:
             report = audit(["-"])
