@@ -213,6 +213,7 @@ def restore(
         if in_place:
             _put_back(stage, place, names, ledger)
         else:
+            _check_empty(place.path, [file, *traces])  # Unpacking may have taken long.
             # The roster comes last, so a folder that has one is complete.
             for path in sorted(stage.path.iterdir(), key=lambda path: path == stage.roster_file):
                 path.rename(place.path / path.name)
@@ -405,7 +406,7 @@ def _recover(
     if resuming and original:
         raise InputError(
             f"{original} still holds this system, and two copies would fork its ledger. This one "
-            f"stays held; to go on here, export a trace there, remove that folder, and run: "
+            f"stays held; to go on here, export a trace there, move that folder away, and run: "
             f"{resume_command(place.path)} --trace FILE"
         )
     system, there = place.founding.system_id, str(original) if original else None

@@ -98,7 +98,7 @@ def _lines(result: backups.Restored, ledger: bool) -> Iterator[str]:
     command = resume_command(Path(result.folder))
     if result.original:
         yield f"This is a copy of {result.original}, whose ledger it follows but cannot add to."
-        yield f"To go on here, export a trace there, remove that folder, and run: {command}"
+        yield f"To go on here, export a trace there, move that folder away, and run: {command}"
     elif result.held:
         yield "The ledger may lack later entries, so nothing is signed or served yet."
         yield f"To go on, add --trace FILE for the traces exported since, if any, to: {command}"

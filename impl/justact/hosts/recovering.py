@@ -205,6 +205,7 @@ class Recovery:
         if versions := self._knows.versions.get(asset):
             self._erased.setdefault(asset, set()).update(versions)
             self._journal.record(records.Erased(asset))
+            self._host.store.blobs.drop_partials(asset)
 
     def _own_actions(self) -> list[str]:
         return [s.name for (actor, _), s in self._ledger.slots.items() if actor == self._name]

@@ -99,7 +99,7 @@ class HeldChannel:
         if original := hold.original(self._folder):
             return (
                 f"this folder is a restored copy of {original}, and an entry here would fork "
-                f"their ledger; to go on here, remove that folder and run: {command}"
+                f"their ledger; use that folder, or move it away for good and run: {command}"
             )
         return (
             "this ledger comes from a backup, and may lack later entries; go on with "
