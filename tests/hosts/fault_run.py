@@ -257,7 +257,7 @@ def main():
     with (
         interruptible(),
         tempfile.TemporaryDirectory(prefix="justact-") as scratch,
-        Servers(Path(scratch, "servers")) as servers,
+        Servers(Path(scratch, "servers"), members=AGENTS) as servers,
     ):
         run = FaultRun(Path(scratch), servers, args.seed)
         try:
