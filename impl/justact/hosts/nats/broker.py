@@ -177,7 +177,8 @@ class NatsChannel:
             self._mail_received = self._take(self._mail, shared, position, probe.seq, letters)
             return letters
         # A mailbox starts at a higher number than the shared mail had reached, and follows it.
-        start = int(self._ledger.info().config.metadata.get(MAILBOX + self._me, 0))
+        key = MAILBOX + self._me
+        start = int(self._layout().get(key) or self._ledger.info().config.metadata.get(key, 0))
         if not start or position < start - 1:
             position = self._take(self._mail, shared, position, self._mail.end(), letters)
         if start and not self.backlog:
@@ -209,7 +210,8 @@ class NatsChannel:
 
     def _trim_mailbox(self) -> None:
         """What was read stays for an agent who is restored from a backup, until room is short."""
-        if info := self._mailbox.last_info:
+        info = self._mailbox.last_info
+        if info and self._mail_acknowledged >= info.config.first_seq:
             state, limits = info.state, info.config
             crowded = state.messages > limits.max_msgs_per_subject // 2
             if crowded or state.bytes > limits.max_bytes // 4:
