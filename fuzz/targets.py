@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -16,6 +17,7 @@ from benchmarks.workloads import AGREEMENT
 from justact.auditing.text import report_lines
 from justact.auditing.traces import audit
 from justact.brane import find_scenario
+from justact.core.judge import judge
 from justact.core.statements import Action, Statement
 from justact.errors import InputError
 from justact.scripts.simulation import Simulation
@@ -54,7 +56,7 @@ def trace(data: bytes) -> None:
     # Under the default bound, a few mutants would take most of the time.
     with (
         patch("sys.stdin", io.TextIOWrapper(io.BytesIO(data))),
-        patch("justact.auditing.auditor.DEFAULT_BOUNDS", Bounds(facts=50, leaves=50)),
+        patch("justact.auditing.auditor.judge", partial(judge, bounds=Bounds(facts=50, leaves=50))),
     ):
         try:
             report = audit(["-"])

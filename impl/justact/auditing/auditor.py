@@ -64,11 +64,7 @@ class Auditor:
                     self._check_readable(place, statement, action.actor if unsigned else None)
                 audited = self._named[name]
                 audited.action, audited.known = action, known
-                audited.verdict = (
-                    known.verdict
-                    if known
-                    else judge(action, stated, agreements, self._report.bounds)
-                )
+                audited.verdict = known.verdict if known else judge(action, stated, agreements)
                 return audited
             case events.Saw(_, _, name):
                 return self._named[name]

@@ -6,6 +6,7 @@ what only a loop supports is false, and whatever then remains open is unknown.
 """
 
 from collections.abc import Iterator
+from itertools import compress, count
 from typing import TypeAlias
 
 from justact.slick.engine import work
@@ -22,12 +23,18 @@ _BLOCKED = -1
 def solve(
     doubtful: dict[Fact, int], instances: list[Instance], meter: Meter
 ) -> tuple[list[Fact], list[Fact]]:
-    """Which of the doubtful facts are true, and which are unknown."""
+    """Which of the doubtful facts are true, and which are unknown. They are numbered in order."""
     if not any(fact in doubtful for _, _, negated in instances for fact in negated):
         return list(doubtful), []
     values = _Solver(doubtful, instances, meter).run()
-    trues = [fact for fact, number in doubtful.items() if values[number] == _TRUE]
-    return trues, [fact for fact, number in doubtful.items() if values[number] == _OPEN]
+    facts = ["", *doubtful]
+    trues = list(compress(facts, _where(values, _TRUE)))[1:]
+    return trues, list(compress(facts, _where(values, _OPEN)))
+
+
+def _where(values: list[int], value: int) -> bytes:
+    """For each of the values, whether it is this one."""
+    return bytes(values).translate(bytes(value) + b"\1" + bytes(255 - value))
 
 
 class _Solver:
@@ -96,7 +103,7 @@ class _Solver:
 
     def _break_loops(self) -> None:
         values, heads = self._values, self._heads
-        rules_of: dict[int, list[int]] = {f: [] for f, value in enumerate(values) if value == _OPEN}
+        rules_of: dict[int, list[int]] = {f: [] for f in compress(count(), _where(values, _OPEN))}
         for rule, head in enumerate(heads):
             if head in rules_of and self._waiting[rule] != _BLOCKED:
                 rules_of[head].append(rule)
