@@ -44,7 +44,7 @@ def inputs(outcome, name="t"):
 
 SAME = {"f": (["p"], [], [("return", "p")])}
 SWAP = [("if", [("return", "p")], []), ("return", ("call", "f", "q", "p"))]
-KEEPS = [("set", "x", "p"), ("if", [("do", ("call", "f", B))], []), ("return", "x")]
+KEEPS = [("set", "x", "p"), ("if", [("return", C)], []), ("call", "f", B), ("return", "x")]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ KEEPS = [("set", "x", "p"), ("if", [("do", ("call", "f", B))], []), ("return", "
             "db",
         ),
         (compiled(reads(("call", "f", A, B)), f=(["p", "q"], [], SWAP)), "da db"),
-        (compiled(reads(("call", "f", A)), f=(["p"], ["x"], KEEPS)), "da"),
+        (compiled(reads(("call", "f", A)), f=(["p"], ["x"], KEEPS)), "da dc"),
         (
             compiled(("set", "g", A), ("while", [("set", "g", ("array", "g", B))]), reads("g")),
             "da db",
@@ -107,6 +107,15 @@ def test_a_jump_among_instructions(imported):
     fetch = next(edge for edge in workflow["graph"] if edge.get("i") == [op("vrg", d=1)])
     fetch["i"] = [op("bol", v=True), op("brn", n=3), *skipped]
     assert inputs(imported(workflow)) == "da db"
+
+
+def test_what_brane_lists_is_added_also_where_no_path_leads(imported):
+    workflow = compiled(reads(A), ("commit", "kept", ("task", "u", B)))
+    task, _, commit = (edge for edge in workflow["graph"] if edge["kind"] in ("nod", "cll"))
+    task.update(i={'{"Data":"listed"}': None}, n=2**64 - 1)
+    commit.update(i=[{"IntermediateResult": "r_u"}], r=[{"Data": "kept"}])
+    found = [(task["inputs"], task["outputs"]) for task in imported(workflow).json["tasks"]]
+    assert found == [(["da", "listed"], ["r_t"]), ([], ["r_u"]), (["r_u"], ["kept"])]
 
 
 def test_no_run_reads_what_was_not_found():
