@@ -65,11 +65,12 @@ class Result(NamedTuple):
         ]
 
 
-def found(path: Path, agents: int, settings: Settings) -> Folder:
+def found(path: Path, agents: int, settings: Settings, edition: int = 1) -> Folder:
     """A system with an agreement."""
     folder, names = Folder(path), [f"agent-{number}" for number in range(agents)]
     keys = {name: folder.make_keys(name)[0] for name in names}
-    roster = founding_roster(keys, (names[0],), 1, "enforce", DEFAULT_BOUNDS, secrets.token_hex(16))
+    nonce = secrets.token_hex(16)
+    roster = founding_roster(keys, (names[0],), 1, "enforce", DEFAULT_BOUNDS, nonce, edition)
     folder.found(roster, settings, PATIENCE)
     with Host(folder, names[0], PATIENCE) as host:
         host.catch_up()
@@ -219,12 +220,12 @@ def bare_transfer(sender: Settings, receiver: Settings, megabytes: int) -> tuple
     return seconds[1], sum(cpu)
 
 
-def large_asset(scratch: Path, settings: Settings, megabytes: int, rounds: int) -> None:
+def large_asset(scratch: Path, settings: Settings, megabytes: int, rounds: int, edition: int) -> None:
     """Through the commands, each of which is its own process. The time includes their start.
 
     The two ends are on different servers, for the read and for its peer alike.
     """
-    folder = found(scratch / "asset", 2, settings)
+    folder = found(scratch / "asset", 2, settings, edition)
     (folder.path / "own.slick").write_text("agent-0 owns scans.")
     with open(folder.path / "scans", "wb") as file:
         file.writelines(os.urandom(10**6) for _ in range(megabytes))
@@ -285,12 +286,13 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=3.0, help="for each measurement")
     parser.add_argument("--megabytes", type=int, default=1000, help="the size of the asset")
     parser.add_argument("--rounds", type=int, default=3, help="reads, of which the median counts")
+    parser.add_argument("--edition", type=int, choices=[1, 2], default=2, help="for the reads")
     parser.add_argument("--only", choices=["transfer", "enactments"], help="print one table")
     args = parser.parse_args()
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
     # The asset goes first: a child's peak memory starts at its parent's, which then is small.
     parts: dict[str, Callable[[Path, Settings], None]] = {
-        "transfer": partial(large_asset, megabytes=args.megabytes, rounds=args.rounds),
+        "transfer": partial(large_asset, megabytes=args.megabytes, rounds=args.rounds, edition=args.edition),
         "enactments": partial(throughput, seconds=args.seconds),
     }
     with interruptible(), tempfile.TemporaryDirectory(prefix="justact-") as scratch:

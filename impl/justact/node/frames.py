@@ -1,4 +1,4 @@
-"""The later pieces of an asset, in edition 2. A frame costs a third of what a letter does.
+"""The later pieces of an asset, in edition 2. A frame is much cheaper than a letter.
 
 Each `Fetch` brings a fresh AES-GCM key, inside a letter that only the holder can open. So a frame
 that opens under it is that holder's answer, and needs no signature: the receipt signs the hash of
@@ -9,6 +9,7 @@ import hashlib
 import os
 import struct
 from collections.abc import Mapping
+from functools import cache
 
 from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
@@ -16,6 +17,16 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 # A letter starts with a random public key, so none starts like this.
 _START = b"justact frame 1\0"
 _HEADER = struct.Struct(">16s8sQ12s")
+
+
+@cache
+def _reuse_memory() -> None:
+    """glibc gives each turn's buffers back to the kernel, and faults them in again in the next.
+
+    That doubles the cost of a transfer. It stops once it has seen a larger block freed: see the
+    dynamic threshold in mallopt(3). This one is never touched, so it takes no memory.
+    """
+    bytes(24 << 20)
 
 
 def new_key() -> bytes:
@@ -32,6 +43,7 @@ def is_frame(sealed: bytes) -> bool:
 
 
 def seal(key: bytes, offset: int, data: bytes) -> bytes:
+    _reuse_memory()
     # The broker can repeat a `Fetch`, so the nonce must not follow from it.
     nonce = os.urandom(12)
     header = _HEADER.pack(_START, label(key), offset, nonce)
@@ -40,6 +52,7 @@ def seal(key: bytes, offset: int, data: bytes) -> bytes:
 
 def unseal(keys: Mapping[bytes, bytes], frame: bytes) -> tuple[int, bytes] | None:
     """The offset and the data, if it is whole and for one of these keys, by their labels."""
+    _reuse_memory()
     header, body = frame[: _HEADER.size], memoryview(frame)[_HEADER.size :]
     try:
         _, labelled, offset, nonce = _HEADER.unpack(header)

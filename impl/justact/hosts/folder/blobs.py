@@ -5,6 +5,7 @@ import math
 import os
 import re
 import secrets
+import sys
 import tempfile
 import time
 from collections.abc import Collection, Iterator
@@ -23,6 +24,7 @@ _HASH = re.compile("[0-9a-f]{64}")
 _DRAFT = "draft-"
 # A draft is locked just after it is made, so a young one may be in use without a lock.
 _ABANDONED_SECONDS = 60
+_ADVISE_BYTES = 8 << 20
 _PARTIAL = _DRAFT + "read-"
 PARTIAL_SECONDS = 24 * 3600
 """How long an interrupted read can be resumed."""
@@ -103,6 +105,7 @@ class Draft:
         self.file: BinaryIO = open(descriptor, "r+b")  # noqa: SIM115 (closed by `discard`)
         try_lock(descriptor)
         self._hash = hashlib.sha256()
+        self._advised = 0
         blobs.drafts.add(self)
 
     @contextmanager
@@ -117,6 +120,11 @@ class Draft:
         with self._naming_the_folder():
             self.file.write(data)
         self._hash.update(data)
+        # Linux starts to write these out, so the sync at the end has little left to wait for.
+        if sys.platform == "linux" and (new := self.file.tell() - self._advised) >= _ADVISE_BYTES:
+            with suppress(OSError):
+                os.posix_fadvise(self.file.fileno(), self._advised, new, os.POSIX_FADV_DONTNEED)
+            self._advised += new
 
     def finish(self) -> Blob:
         blob = Blob(self._hash.hexdigest(), self.file.tell())
@@ -153,6 +161,7 @@ class Partial(Draft):
         super().__init__(blobs, os.open(path, os.O_RDWR | os.O_CREAT, 0o600), str(path))
         self.kept = os.fstat(self.file.fileno()).st_size // stride * stride
         self.file.truncate(self.kept)
+        self._advised = self.kept
         while data := self.file.read(1 << 20):
             self._hash.update(data)
 
