@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 import nats
 from msgspec.structs import replace
+from nats.aio.client import Client
 
 from justact.core.roster import founding_roster
 from justact.core.statements import Statement
@@ -111,11 +112,16 @@ def _enacting(host: Host, in_flight: int, shown: bool) -> Run:
     return run
 
 
+async def connected(settings: Settings) -> Client:
+    """As the founder, whose messages pass through no other account."""
+    return await nats.connect(list(settings.servers), user=settings.user, password=settings.secret)
+
+
 @contextmanager
 def publisher(settings: Settings, subject: str, in_flight: int, number: int) -> Iterator[Run]:
     """Nothing but nats-py's publish, to a stream just like the ledger."""
     loop, payload = asyncio.new_event_loop(), os.urandom(ENTRY_BYTES)
-    client = loop.run_until_complete(nats.connect(list(settings.servers), token=settings.secret))
+    client = loop.run_until_complete(connected(settings))
     stream = client.jetstream(timeout=PATIENCE)
 
     async def publish(seconds: float) -> list[float]:
@@ -181,7 +187,7 @@ def throughput(scratch: Path, settings: Settings, seconds: float) -> None:
 
 async def _stream(settings: Settings, pieces: int, ready: Barrier, sends: bool) -> float:
     """Core NATS, with as many messages in flight as a read has. The receiver only counts them."""
-    client = await nats.connect(list(settings.servers), token=settings.secret)
+    client = await connected(settings)
     own, other = ("bare.credit", "bare.data") if sends else ("bare.data", "bare.credit")
     arrivals = asyncio.Semaphore(WINDOW // PIECES_PER_FETCH if sends else 0)
 
@@ -297,7 +303,9 @@ def main() -> None:
     }
     with interruptible(), tempfile.TemporaryDirectory(prefix="justact-") as scratch:
         for name in [args.only] if args.only else parts:
-            with Servers(Path(scratch, name)) as servers:
+            agents = 2 if name == "transfer" else max(LOADS)[0]
+            members = [f"agent-{number}" for number in range(agents)]
+            with Servers(Path(scratch, name), members=members) as servers:
                 parts[name](Path(scratch), servers.settings)
 
 

@@ -105,7 +105,6 @@ class Draft:
         self.file: BinaryIO = open(descriptor, "r+b")  # noqa: SIM115 (closed by `discard`)
         try_lock(descriptor)
         self._hash = hashlib.sha256()
-        self._advised = 0
         blobs.drafts.add(self)
 
     @contextmanager
@@ -120,11 +119,6 @@ class Draft:
         with self._naming_the_folder():
             self.file.write(data)
         self._hash.update(data)
-        # Linux starts to write these out, so the sync at the end has little left to wait for.
-        if sys.platform == "linux" and (new := self.file.tell() - self._advised) >= _ADVISE_BYTES:
-            with suppress(OSError):
-                os.posix_fadvise(self.file.fileno(), self._advised, new, os.POSIX_FADV_DONTNEED)
-            self._advised += new
 
     def finish(self) -> Blob:
         blob = Blob(self._hash.hexdigest(), self.file.tell())
@@ -164,6 +158,15 @@ class Partial(Draft):
         self._advised = self.kept
         while data := self.file.read(1 << 20):
             self._hash.update(data)
+
+    def write(self, data: bytes) -> None:
+        super().write(data)
+        # Linux starts to write out what is new, and forgets what is written. So the last sync has
+        # little to wait for, and a large read does not push all else out of the page cache.
+        if sys.platform == "linux" and (end := self.file.tell()) >= self._advised + _ADVISE_BYTES:
+            start, self._advised = max(0, end - 8 * _ADVISE_BYTES), end
+            with suppress(OSError):
+                os.posix_fadvise(self.file.fileno(), start, end - start, os.POSIX_FADV_DONTNEED)
 
     def finish(self) -> Blob:
         """It stays open, for whoever asked for it to take and then `discard`."""
