@@ -226,7 +226,9 @@ def bare_transfer(sender: Settings, receiver: Settings, megabytes: int) -> tuple
     return seconds[1], sum(cpu)
 
 
-def large_asset(scratch: Path, settings: Settings, megabytes: int, rounds: int, edition: int) -> None:
+def large_asset(
+    scratch: Path, settings: Settings, megabytes: int, rounds: int, edition: int
+) -> None:
     """Through the commands, each of which is its own process. The time includes their start.
 
     The two ends are on different servers, for the read and for its peer alike.
@@ -298,7 +300,9 @@ def main() -> None:
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
     # The asset goes first: a child's peak memory starts at its parent's, which then is small.
     parts: dict[str, Callable[[Path, Settings], None]] = {
-        "transfer": partial(large_asset, megabytes=args.megabytes, rounds=args.rounds, edition=args.edition),
+        "transfer": partial(
+            large_asset, megabytes=args.megabytes, rounds=args.rounds, edition=args.edition
+        ),
         "enactments": partial(throughput, seconds=args.seconds),
     }
     with interruptible(), tempfile.TemporaryDirectory(prefix="justact-") as scratch:

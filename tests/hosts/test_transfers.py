@@ -1,5 +1,6 @@
 """Reads with several pieces in flight, and reads that are interrupted."""
 
+import errno
 import os
 import random
 import stat
@@ -9,7 +10,7 @@ import pytest
 
 import justact
 from justact.cli import progress
-from justact.hosts.folder.blobs import PARTIAL_SECONDS
+from justact.hosts.folder.blobs import PARTIAL_SECONDS, Draft
 from justact.node import dataplane, frames
 from justact.node.dataplane import PIECE_BYTES
 from justact.node.downloads import WINDOW
@@ -231,3 +232,17 @@ def test_progress_gives_the_total_and_the_time_left_at_the_speed_of_this_try(mon
     shown(600 * 10**6)
     expected = "reading: 600.0 of 2,000.0 MB (30%), 10.0 MB/s, 2 min 20 s left\n"
     assert capsys.readouterr().err == expected
+
+
+def test_a_copy_that_fills_the_disk_is_deleted(folder, small_pieces, monkeypatch):
+    write = Draft.write
+
+    def until_full(draft, data):
+        if draft.file.tell() >= len(DATA) - PIECE:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write(draft, data)
+
+    folder.publish(DATA)
+    monkeypatch.setattr(Draft, "write", until_full)
+    outcome = folder("read", "--as=amy", "scans")
+    assert (outcome.code, outcome.out, partials(folder)) == (2, "", []) and "space" in outcome.err

@@ -20,7 +20,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from justact.api.serving import serve
 from justact.hosts.folder.layout import Folder
 from justact.hosts.service import show_life
-from tests.hosts.operating import PATIENCE, eventually, finish
+from tests.hosts.operating import PATIENCE, eventually, finish, nats_flags
 from tests.support import ROOT
 
 NOISY = """
@@ -163,3 +163,12 @@ def test_the_units_command_runs_and_systemd_accepts_it(folder, tmp_path):
         file.write_text(unit.replace("/opt/justact", sys.prefix))
         done = subprocess.run(["systemd-analyze", "verify", file], capture_output=True, text=True)
         assert done.returncode == 0 and "justact.service" not in done.stderr, done.stderr
+
+
+def test_a_lost_quorum_fails_the_health_check(empty, own_servers):
+    service, address = watched(empty.found(*nats_flags(own_servers)))
+    assert not failing(address)
+    own_servers.kill(0, 1)
+    eventually(lambda: failing(address) == {"ledger"})
+    service.send_signal(signal.SIGTERM)
+    assert finish(service).code == 0

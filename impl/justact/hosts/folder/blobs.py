@@ -8,7 +8,9 @@ import secrets
 import sys
 import tempfile
 import time
+from collections import deque
 from collections.abc import Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -25,6 +27,7 @@ _DRAFT = "draft-"
 # A draft is locked just after it is made, so a young one may be in use without a lock.
 _ABANDONED_SECONDS = 60
 _ADVISE_BYTES = 8 << 20
+_WRITES_BEHIND = 4
 _PARTIAL = _DRAFT + "read-"
 PARTIAL_SECONDS = 24 * 3600
 """How long an interrupted read can be resumed."""
@@ -152,6 +155,8 @@ class Partial(Draft):
     """
 
     def __init__(self, blobs: Blobs, path: Path, stride: int) -> None:
+        self._worker = ThreadPoolExecutor(1)
+        self._writes: deque[Future[None]] = deque()
         super().__init__(blobs, os.open(path, os.O_RDWR | os.O_CREAT, 0o600), str(path))
         self.kept = os.fstat(self.file.fileno()).st_size // stride * stride
         self.file.truncate(self.kept)
@@ -160,6 +165,15 @@ class Partial(Draft):
             self._hash.update(data)
 
     def write(self, data: bytes) -> None:
+        """Hashing and writing take a third of a read's time, and go on beside the rest."""
+        self._settle(_WRITES_BEHIND)
+        self._writes.append(self._worker.submit(self._write, data))
+
+    def _settle(self, unsettled: int) -> None:
+        while len(self._writes) > unsettled:
+            self._writes.popleft().result()
+
+    def _write(self, data: bytes) -> None:
         super().write(data)
         # Linux starts to write out what is new, and forgets what is written. So the last sync has
         # little to wait for, and a large read does not push all else out of the page cache.
@@ -170,6 +184,8 @@ class Partial(Draft):
 
     def finish(self) -> Blob:
         """It stays open, for whoever asked for it to take and then `discard`."""
+        self._settle(0)
+        self._worker.shutdown()
         blob = Blob(self._hash.hexdigest(), self.file.tell())
         with self._naming_the_folder():
             self.file.flush()
@@ -179,3 +195,7 @@ class Partial(Draft):
 
     def close(self) -> None:
         self._let_go()
+
+    def _let_go(self) -> None:
+        self._worker.shutdown()
+        super()._let_go()

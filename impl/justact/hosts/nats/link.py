@@ -48,6 +48,13 @@ class Request(NamedTuple):
 
 
 class Client(NatsClient):
+    async def _read_loop(self) -> None:
+        """Take all that has arrived. nats-py takes 32 kB at a time, and moves the rest up."""
+        if transport := self._transport:
+            read = transport.read
+            transport.read = lambda size: read(MAX_PACKET)  # type: ignore[method-assign,assignment]
+        await super()._read_loop()
+
     async def _process_headers(self, headers: bytes | None) -> dict[str, str] | None:
         """Any member can send any bytes as headers, and nats-py stops reading on some."""
         if not headers:
