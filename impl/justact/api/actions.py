@@ -23,6 +23,8 @@ from justact.slick.values import show_instant
 from justact.terminal import flag
 from justact_spec.slick.syntax import Fact
 
+_SMALL_VIEW = 32
+
 
 @runtime_checkable
 class Named(Protocol):
@@ -105,16 +107,35 @@ def choose(
     """The action on the first agreement that will do. An effect picks from the messages, or all."""
     knows, now = node.knows, node.knows.ledger.now
     extra = tuple(dict.fromkeys(find(knows, meant) for meant in messages))
-    agreed, usable = knows.usable()
+    agreed, _ = knows.usable(())
     bases = [find(knows, basis, preferred=agreed)] if basis else agreed
     if not bases:
         node.journal.refuse("enact", without_basis(knows))
     if effect is not None:
-        return _justified(node, effect, bases, [s for s in usable if s in extra or not extra])
+        given = knows.usable(extra)[1] if extra else searched(node, effect, bases, time_of(node))
+        return _justified(node, effect, bases, given)
+    _, usable = knows.usable([*bases, *extra])
     actions = [Action(node.name, each, extra) for each in bases]
     terms = (usable, now.agreements, now.bounds, knows.assess, time_of(node))
     verdicts = ((action, judge(action, *terms)) for action in actions)
     return next((action for action, verdict in verdicts if verdict.permitted), actions[0])
+
+
+def searched(
+    node: Node, effect: Fact, bases: Sequence[Statement], now: int | None
+) -> list[Statement]:
+    """The usable statements. Of a large view, just some that will do, if those are soon found."""
+    from justact.search.shortlist import Library, shortlisted
+
+    knows, bounds = node.knows, node.knows.ledger.now.bounds
+
+    def usable(number: int) -> Statement | None:
+        return next(iter(knows.usable([knows.catalogue[number]])[1]), None)
+
+    library, action = Library(knows.catalogue.concluding, usable), None
+    if len(knows.view) > _SMALL_VIEW:
+        action = shortlisted(node.name, effect, bases, library, bounds, now)
+    return list(action.extra) if action else knows.usable()[1]
 
 
 def _justified(
@@ -154,7 +175,7 @@ def cite(
     effect = (node.name, f"{verb}s", asset)
     position, now = node.knows.ledger.position, node.identity.clock()
     permitted = prohibited = None
-    for known in sorted(node.knows.actions.values(), key=lambda known: -known.slot.position):
+    for known in node.knows.mentioning(effect):
         # Anyone can enact what is costly to judge, so only what might serve is judged.
         if (
             may_conclude(known.evidence.action, effect)

@@ -273,7 +273,8 @@ class Agent(Presence):
         wanted, time = searches.effect_of(effect), now_or_clock(now)
         with self._acting() as host:
             knows = host.node.knows
-            (agreements, usable), bounds = knows.usable(), knows.ledger.now.bounds
+            (agreements, _), bounds = knows.usable(()), knows.ledger.now.bounds
+            usable = actions.searched(host.node, wanted, agreements, time)
             if not agreements:
                 warn(f"no action is permitted: {actions.without_basis(knows)}")
         return searches.among(wanted, self.name, agreements, usable, bounds, time)
@@ -380,7 +381,7 @@ class Agent(Presence):
     def status(self, *, latest: int | None = None, show: Meant | None = None) -> status.Status:
         """What this agent knows. It tells of a missing broker or a fork, and does not raise.
 
-        With `latest`, only so many actions are judged and listed. With `show`, only that statement.
+        With `latest`, it lists only so many of each kind but duties. With `show`, that statement.
         """
         with self._turn:
             with self._opened() as host:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from justact.api.audits import Duty, frozen
 from justact.auditing.obligations import AuditedDuty
 from justact.core.duties import erasure
-from justact.core.standing import KnownAction
 from justact.node.node import Node
 from justact.slick.printer import show_atom
 from justact_spec.slick.syntax import Fact
@@ -26,16 +25,13 @@ class Erased(Duties):
     assets: tuple[Fact, ...]
 
 
-def _own_actions(node: Node) -> list[KnownAction]:
-    return [known for known in node.knows.actions.values() if known.opening.actor == node.name]
-
-
 def listed(node: Node, deeds: Iterable[Fact] | None = None) -> tuple[Duty, ...]:
     now, position = node.identity.clock(), node.knows.ledger.position
     wanted = None if deeds is None else set(deeds)
+    owing = {known.name: known for deed in wanted or [()] for known in node.knows.owing(deed)}
     found = [
         AuditedDuty(known.name, node.name, duty, known.fulfilled(duty.deed, position), now)
-        for known in _own_actions(node)
+        for known in sorted(owing.values(), key=lambda known: known.slot.position)
         for duty in known.duties
         if wanted is None or duty.deed in wanted
     ]

@@ -1,7 +1,7 @@
 """Stating and passing on messages, and which message in view a caller means."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -16,6 +16,7 @@ from justact.api.messages import (
     statement_of,
 )
 from justact.api.slips import refuse_slips
+from justact.core.catalogues import SHORTEST_ID
 from justact.core.documents import Citation
 from justact.core.knowledge import Knowledge
 from justact.core.statements import Statement
@@ -32,7 +33,6 @@ Meant: TypeAlias = Message | str | os.PathLike[str]
 """A message, a file with its rules, `AUTHOR=FILE`, or its name or id."""
 
 SHORT_ID = 12
-_SHORTEST_ID = 8
 
 
 class Reference(str):
@@ -134,7 +134,8 @@ def vouch(
     sent, audience = _addressed(node, to, only)
     if not (grounds or force):
         raise InputError("name the statements that the fact follows from")
-    copy = node.vouching.vouch(statement, find_all(node.knows, grounds), audience, force=force)
+    found = [find(node.knows, meant) for meant in grounds]
+    copy = node.vouching.vouch(statement, found, audience, force=force)
     return _sent(node, copy, sent, signed=True)
 
 
@@ -162,11 +163,14 @@ def sign_drafts(node: Node, agreements: Sequence[Statement]) -> None:
 
 def to_withdraw(knows: Knowledge, messages: Sequence[Meant]) -> list[Statement]:
     """An agent can withdraw its own statements also once they have left its view."""
-    own = knows.own_copies()
-    live = [each for each, copies in own.items() if not all(map(knows.discount, copies))]
-    return list(
-        dict.fromkeys(find(knows, meant, live or list(own), list(own)) for meant in messages)
-    )
+
+    def found(meant: Meant) -> Statement:
+        named = _matching(knows, meant, own=True) if isinstance(meant, str | os.PathLike) else []
+        own = [each for each in named if knows.own_copies(each)]
+        live = [each for each in own if not all(map(knows.discount, knows.own_copies(each)))]
+        return find(knows, meant, live or own, own=True)
+
+    return list(dict.fromkeys(map(found, messages)))
 
 
 def gossip(node: Node, messages: Sequence[Meant], actions: Sequence[str], to: Audience) -> Sent:
@@ -189,67 +193,57 @@ def forget(node: Node, messages: Sequence[Meant]) -> Forgotten:
     return Forgotten(tuple(map(Message._of, statements)))
 
 
+def _authors(knows: Knowledge) -> frozenset[str]:
+    return knows.ledger.now.offices.union(knows.ledger.now.keys)
+
+
 def split(knows: Knowledge, reference: str) -> tuple[str | None, str]:
     """The author in `AUTHOR=...`, if there is one, and the rest."""
     author, is_split, rest = reference.partition("=")
-    if (
-        is_split
-        and author in knows.ledger.now.offices.union(knows.ledger.now.keys)
-        and not os.path.isfile(reference)
-    ):
+    if is_split and author in _authors(knows) and not os.path.isfile(reference):
         return author, rest
     return None, reference
 
 
-def _matching(knows: Knowledge, meant: PolicySource, also: Sequence[Statement]) -> list[Statement]:
+def _matching(knows: Knowledge, meant: PolicySource, own: bool) -> list[Statement]:
     """A file is matched by its rules, so an edited one never stands for its older self."""
-    known = list(dict.fromkeys([*(knows.best(each).statement for each in knows.view), *also]))
-    if isinstance(meant, str):
-        author, rest = split(knows, meant)
-        known = [statement for statement in known if author in (None, statement.author)]
-        if not os.path.isfile(rest):
-            return _called(known, rest)
-        meant = File(rest)
-    rules = draft(knows.name, meant).contents
-    return [statement for statement in known if statement.contents == rules]
+    author, rest = split(knows, meant) if isinstance(meant, str) else (None, meant)
+
+    def known(statements: Iterable[Statement]) -> Iterator[Statement]:
+        for each in statements:
+            if author not in (None, each.author):
+                continue
+            if each in knows.view:
+                yield knows.best(each).statement
+            elif own and (copies := knows.own_copies(each)):
+                yield knows.texts[copies[0].message]
+
+    if isinstance(rest, str) and not os.path.isfile(rest):
+        return _called([*known(knows.catalogue.called(rest))], rest)
+    rules = draft(knows.name, File(rest) if isinstance(rest, str) else rest).contents
+    return [*known(Statement(each, "", rules=rules) for each in sorted(_authors(knows)))]
 
 
 def _called(known: Sequence[Statement], name: str) -> list[Statement]:
     """An id comes before a name, which anyone could choose to look like it."""
-    with_id = [s for s in known if len(name) >= _SHORTEST_ID and Message._of(s).id.startswith(name)]
+    with_id = [s for s in known if len(name) >= SHORTEST_ID and Message._of(s).id.startswith(name)]
     return with_id or [statement for statement in known if statement.name == name]
-
-
-def find_all(knows: Knowledge, messages: Sequence[Meant]) -> list[Statement]:
-    """`find` for each, of which there may be thousands."""
-    by_name: dict[str, list[Statement]] = {}
-    for statement in knows.view:
-        held = knows.best(statement)
-        for name in {held.statement.name, held.citation.message, held.citation.message[:SHORT_ID]}:
-            by_name.setdefault(name, []).append(held.statement)
-
-    def found(meant: Meant) -> Statement:
-        plainly = isinstance(meant, str) and "=" not in meant and not os.path.isfile(meant)
-        named = by_name.get(str(meant), []) if plainly else []
-        return named[0] if len(named) == 1 else find(knows, meant)
-
-    return list(map(found, messages))
 
 
 def find(
     knows: Knowledge,
     meant: Meant,
     preferred: Sequence[Statement] = (),
-    also: Sequence[Statement] = (),
+    own: bool = False,
 ) -> Statement:
-    """The one statement that is meant, in view or among `also`.
+    """The one statement that is meant, in view or perhaps the agent's `own`.
 
     Of several, the `preferred` ones come first, and then those that count.
     """
     if not isinstance(meant, str | os.PathLike):
         statement = statement_of(meant)
         return knows.best(statement).statement if statement in knows.view else statement
-    found = _matching(knows, meant, also)
+    found = _matching(knows, meant, own)
     found = [statement for statement in found if statement in preferred] or found
     if knows.ledger.now.edition == 2:
         found = [each for each in found if each in knows.view and knows.counts(each)] or found

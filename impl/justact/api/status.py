@@ -1,9 +1,10 @@
 """What an agent knows. This still works, from the journal, when the broker does not."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, islice
+from typing import TypeVar
 
 from justact.api.actions import judged
 from justact.api.audits import Duty, Judged, Refusal, Withdrawal
@@ -11,14 +12,15 @@ from justact.api.duties import listed
 from justact.api.messages import Message
 from justact.api.statements import Meant, find
 from justact.core.decisions import Mode
-from justact.core.documents import describe
 from justact.core.knowledge import Knowledge
 from justact.core.statements import Statement
 from justact.errors import UnavailableError, warn
 from justact.hosts.host import Host
-from justact.slick.printer import show_atom
-from justact.trace.records import Answered, Line, Logged, Refused
+from justact.node import journal
+from justact.trace.records import Line
 from justact_spec.slick.syntax import Fact
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -65,7 +67,7 @@ class Status:
     withdrawals: tuple[Withdrawal, ...]
     duties: tuple[Duty, ...]
     error: str | None
-    _actions_in_all: int
+    _totals: dict[str, int] = field(compare=False)
     _unlisted: str | None
     _failure: UnavailableError | None = field(compare=False)
 
@@ -91,9 +93,17 @@ def status(host: Host, latest: int | None, show: Meant | None) -> Status:
     failure = refresh(host)
     node, knows, settings = host.node, host.node.knows, host.folder.settings
     now = knows.ledger.now
-    actions = sorted(knows.actions.values(), key=lambda known: known.slot.position)
-    shown = actions if latest is None else actions[max(len(actions) - latest, 0) :]
-    chosen = None if show is None else find(knows, show)
+
+    def last(backwards: Iterable[T]) -> tuple[T, ...]:
+        return tuple(islice(backwards, None if latest is None else max(latest, 0)))[::-1]
+
+    statements = last(reversed(knows.view)) if show is None else [find(knows, show)]
+    if latest is None:
+        # A full status reads the whole journal, and so checks its chain.
+        refusals = tuple(filter(None, map(refusal_in, host.store.known_lines())))
+    else:
+        numbers = reversed(range(len(knows.refusals)))
+        refusals = last(Refusal(*knows.refusals[number]) for number in numbers)
     with closing(host.folder.service_lock(host.name)) as lock:
         serving = lock.held_by_another()
     return Status(
@@ -110,14 +120,22 @@ def status(host: Host, latest: int | None, show: Meant | None) -> Status:
         unsent=node.post.unsent,
         diverged=tuple(sorted(knows.diverged)),
         agreements=tuple(map(Message._of, now.agreements)),
-        statements=tuple(_in_view(knows, each) for each in knows.view if chosen in (None, each)),
-        actions=tuple(judged(known, node.identity.clock()) for known in shown),
+        statements=tuple(_in_view(knows, each) for each in statements if each in knows.view),
+        actions=tuple(
+            judged(known, node.identity.clock()) for known in last(knows.latest_actions())
+        ),
         duties=listed(node),
-        withdrawals=tuple(_withdrawals(knows)),
-        assets=tuple(Holding(asset, at.holder) for asset, at in knows.holders.items()),
-        refusals=tuple(filter(None, map(refusal_in, host.store.known_lines()))),
+        withdrawals=last(_withdrawals(knows)),
+        assets=last(Holding(each, knows.holders[each].holder) for each in reversed(knows.holders)),
+        refusals=refusals,
         error=str(failure) if failure else None,
-        _actions_in_all=len(actions),
+        _totals={
+            "statements": len(knows.view),
+            "actions": len(knows.actions),
+            "withdrawals": len(knows.withdrawals),
+            "assets": len(knows.holders),
+            "refusals": len(knows.refusals),
+        },
         _unlisted=None if node.identity.current else node.identity.why_unlisted(),
         _failure=failure,
     )
@@ -140,25 +158,14 @@ def _in_view(knows: Knowledge, statement: Statement) -> InView:
 
 
 def _withdrawals(knows: Knowledge) -> Iterator[Withdrawal]:
-    if not knows.ledger.withdrawn:
-        return
-    texts = [(knows.texts[copy.message], copy.tag) for copy in knows.all_copies()]
-    names = {(statement.author, tag): statement.name for statement, tag in texts}
-    for (position, author), taken in groupby(
-        knows.ledger.withdrawn.items(), lambda i: (i[1], i[0][0])
-    ):
-        known = dict.fromkeys(names[copy] for copy, _ in taken if copy in names)
-        yield Withdrawal(author, position, tuple(known))
+    """The latest first."""
+    withdrawn = knows.ledger.withdrawn
+    for (author, position), taken in groupby(reversed(withdrawn), lambda k: (k[0], withdrawn[k])):
+        seen = [knows.texts[knows.tagged[tag].message] for _, tag in taken if tag in knows.tagged]
+        names = dict.fromkeys(each.name for each in reversed(seen) if each.author == author)
+        yield Withdrawal(author, position, tuple(names))
 
 
 def refusal_in(line: Line) -> Refusal | None:
-    """An entry that the ledger's rules skipped counts too. Nothing proves who sent that."""
-    event = line.event
-    if isinstance(event, Logged) and event.refused is not None:
-        return Refusal(None, describe(event.entry), event.refused)
-    if isinstance(event, Answered) and event.receipt.contents is None:
-        request = event.receipt.request
-        return Refusal(request.agent, f"read {show_atom(request.asset)}", event.receipt.refusal)
-    if isinstance(event, Refused):
-        return Refusal(event.agent, event.attempt, event.reason)
-    return None
+    refusal = journal.refusal_in(line.event)
+    return Refusal(*refusal) if refusal else None

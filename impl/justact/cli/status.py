@@ -20,6 +20,7 @@ from justact.slick.printer import show_atom
 from justact.terminal import visible
 
 _LATEST = 20
+_FIELDS = {"Withdrawn": "withdrawals", "Refused": "refusals"}
 
 
 def configure_status(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +77,7 @@ def _lines(status: Status, everything: bool) -> Iterator[str]:
     if status.edition == 1:
         yield EDITION_1
     for title, lines in sections.items():
-        total = status._actions_in_all if title == "Actions" else len(lines)
+        total = status._totals.get(_FIELDS.get(title, title.lower()), len(lines))
         yield from _section(title, lines, total, everything)
 
 

@@ -1,8 +1,9 @@
 """What one agent knows. It follows from the agent's journal alone, so a restart rebuilds it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator, Set
 from typing import NamedTuple
 
+from justact.core.catalogues import ActionCatalogue, StatementCatalogue
 from justact.core.documents import (
     AccessRequest,
     AgreementsChange,
@@ -15,13 +16,15 @@ from justact.core.documents import (
     Receipt,
     RosterChange,
     Text,
+    Withdrawal,
     Writing,
 )
 from justact.core.ledger import Ledger
 from justact.core.payloads import Assessor
 from justact.core.roster import Roster
 from justact.core.standing import KnownAction
-from justact.core.statements import Statement
+from justact.core.statements import Action, Statement
+from justact.core.tables import Tables
 from justact_spec.slick.syntax import Fact
 
 
@@ -43,28 +46,55 @@ class Holding(NamedTuple):
 class Knowledge:
     """The methods that change it take only what has been checked already."""
 
-    def __init__(self, name: str, founding: Roster, assess: Assessor) -> None:
+    def __init__(self, name: str, founding: Roster, assess: Assessor, tables: Tables) -> None:
         self.name = name
         self.assess = assess
-        self.ledger = Ledger(founding)
-        self.texts: dict[str, Statement] = {}
-        self.view: dict[Statement, Held] = {}
-        self.copies: dict[Statement, list[Citation]] = {}
+        self.ledger = Ledger(founding, tables)
+        self.texts: dict[str, Statement] = tables.table("texts")
+        self.view: dict[Statement, Held] = tables.table("view")
+        self.copies: dict[Statement, list[Citation]] = tables.table("copies")
         """Every signed copy that has been in view, the oldest first."""
-        self.actions: dict[str, KnownAction] = {}
-        self.holders: dict[Fact, Holding] = {}
-        self._holdings: dict[Fact, set[Holding]] = {}
-        self.assets: dict[Fact, Blob] = {}
-        self.writings: dict[Fact, tuple[Writing, str]] = {}
+        self.tagged: dict[str, Citation] = tables.table("tagged")
+        """Those, and the copies that only an action has shown, by their tags."""
+        self._claimed: dict[Statement, list[Citation]] = tables.lookup("claimed")
+        self.catalogue = StatementCatalogue(tables)
+        """The statements that have been in view, and this agent's own."""
+        self.actions: dict[str, KnownAction] = tables.table("actions")
+        self._deeds = ActionCatalogue(tables)
+        self.holders: dict[Fact, Holding] = tables.table("holders")
+        self._holdings: dict[Fact, frozenset[Holding]] = tables.table("holdings")
+        self.assets: dict[Fact, Blob] = tables.table("assets")
+        self.writings: dict[Fact, tuple[Writing, str]] = tables.table("writings")
         """For those of its assets that were written in edition 2: the write, and the salt."""
-        self.versions: dict[Fact, set[Blob]] = {}
+        self.versions: dict[Fact, frozenset[Blob]] = tables.table("versions")
         """All contents that it has written or been served, by asset."""
-        self.vouched: dict[Citation, Grounds] = {}
-        self.disclosures: set[Disclosure] = set()
-        self.served: dict[AccessRequest, Blob] = {}
-        self.receipts: dict[AccessRequest, Receipt] = {}
-        self.diverged: set[str] = set()
-        self.crashed = False
+        self.vouched: dict[Citation, Grounds] = tables.table("vouched")
+        self.resting: dict[str, list[Citation]] = tables.lookup("resting")
+        """What it has vouched for, by the tag of each ground."""
+        self.disclosures: dict[Disclosure, bool] = tables.table("disclosures")
+        self.served: dict[AccessRequest, Blob] = tables.table("served")
+        self.receipts: dict[AccessRequest, Receipt] = tables.table("receipts")
+        self.refusals: list[tuple[str | None, str, str]] = tables.log("refusals")
+        """Who was refused, if that is proven, the attempt, and the reason."""
+        self.withdrawals: list[int] = tables.log("withdrawals")
+        """The position of each."""
+        self._diverged: dict[str, bool] = tables.table("diverged")
+        self._flags: dict[str, bool] = tables.lookup("flags")
+
+    @property
+    def diverged(self) -> Set[str]:
+        return self._diverged.keys()
+
+    def diverge(self, agent: str) -> None:
+        self._diverged[agent] = True
+
+    @property
+    def crashed(self) -> bool:
+        return self._flags.get("crashed", False)
+
+    @crashed.setter
+    def crashed(self, crashed: bool) -> None:
+        self._flags["crashed"] = crashed
 
     def log(self, entry: Entry, accepted: bool) -> None:
         self.ledger.append(entry, self.texts, accepted=accepted)
@@ -74,23 +104,58 @@ class Knowledge:
         elif isinstance(entry, RosterChange) and accepted:
             for asset in self._holdings:
                 self._choose_holder(asset)
+        elif isinstance(entry, Withdrawal) and accepted:
+            self.withdrawals.append(self.ledger.position)
+
+    def known(self, opening: Opening) -> KnownAction:
+        slot = self.ledger.slots[opening.actor, opening.commitment]
+        return KnownAction(slot, opening, self.ledger, self.texts, self.assess)
 
     def open(self, opening: Opening) -> None:
-        slot = self.ledger.slots[opening.actor, opening.commitment]
-        self.actions[slot.name] = KnownAction(slot, opening, self.ledger, self.texts, self.assess)
+        known = self.known(opening)
+        self.actions[known.name] = known
+        basis, *extra = map(self._see, opening.citations)
+        self._deeds.add(known.name, known.slot.position, Action(opening.actor, basis, tuple(extra)))
+
+    def _see(self, copy: Citation) -> Statement:
+        statement, tag = self.texts[copy.message], copy.tag
+        if tag not in self.tagged:
+            self.tagged[tag] = copy
+            if statement.author == self.name:
+                self._claimed[statement] = [*self._claimed.get(statement, ()), copy]
+                self.catalogue.add(statement, copy.message)
+        return statement
+
+    def latest_actions(self) -> Iterator[KnownAction]:
+        return map(self.actions.__getitem__, self._deeds.latest())
+
+    def mentioning(self, fact: Fact, actor: str | None = None) -> Iterator[KnownAction]:
+        """At least the actions that conclude anything with the fact's constants, latest first."""
+        return map(self.actions.__getitem__, self._deeds.mentioning(fact, actor))
+
+    def owing(self, deed: Fact = ()) -> list[KnownAction]:
+        """At least those of its own actions that bring a duty, or one with this deed."""
+        return [*self.mentioning(("must", deed, "by"), self.name)][::-1]
+
+    def vouch(self, copy: Citation, grounds: Grounds) -> None:
+        self.vouched[copy] = grounds
+        for tag in (ground.tag for ground in grounds.copies):
+            self.resting[tag] = [*self.resting.get(tag, ()), copy]
 
     def forget(self, message: str) -> None:
         del self.view[self.texts[message]]
 
     def hold(self, citation: Citation, public: bool) -> None:
-        statement = self.texts[citation.message]
+        statement = self._see(citation)
         old = self.view.get(statement)
         self.view[statement] = Held(statement, citation, public or (old is not None and old.public))
-        if citation not in (copies := self.copies.setdefault(statement, [])):
-            copies.append(citation)
+        if citation not in (copies := self.copies.get(statement, [])):
+            self.copies[statement] = [*copies, citation]
+            self.catalogue.add(statement, citation.message)
 
     def locate(self, asset: Fact, holder: str, action: str, write: Writing | None = None) -> None:
-        self._holdings.setdefault(asset, set()).add(self.holding(holder, action, write))
+        holding = self.holding(holder, action, write)
+        self._holdings[asset] = self._holdings.get(asset, frozenset()) | {holding}
         self._choose_holder(asset)
 
     def holding(self, holder: str, action: str, write: Writing | None) -> Holding:
@@ -115,14 +180,14 @@ class Knowledge:
         return self.ledger.discount(citation, self.texts[citation.message], self.ledger.position)
 
     def erase(self, asset: Fact) -> None:
-        self.versions[asset] = set()
+        self.versions[asset] = frozenset()
         self.assets.pop(asset, None)
         self.writings.pop(asset, None)
-        self.served = {
-            request: blob for request, blob in self.served.items() if request.asset != asset
-        }
+        for request in [request for request in self.served if request.asset == asset]:
+            del self.served[request]
         if asset in self._holdings:
-            self._holdings[asset] = {h for h in self._holdings[asset] if h.holder != self.name}
+            others = frozenset(h for h in self._holdings[asset] if h.holder != self.name)
+            self._holdings[asset] = others
             self._choose_holder(asset)
 
     def best(self, statement: Statement, receivers: Collection[str] = ()) -> Held:
@@ -145,13 +210,16 @@ class Knowledge:
         """Whether a statement in view would source an action now."""
         return self.discount(self.best(statement).citation) is None
 
-    def usable(self) -> tuple[list[Statement], list[Statement]]:
-        """The agreements, and all the statements, that would source an action now.
+    def usable(
+        self, among: Iterable[Statement] | None = None
+    ) -> tuple[list[Statement], list[Statement]]:
+        """The agreements, and all the statements or those `among`, that would source an action now.
 
         They are sorted, so that a search does not depend on the order in which gossip arrived.
         """
-        usable = {self.best(each).statement for each in self.view if self.counts(each)}
-        agreements = [statement for statement in self.ledger.now.agreements if statement in usable]
+        held = self.view if among is None else filter(self.view.__contains__, among)
+        usable = {self.best(each).statement for each in held if self.counts(each)}
+        agreements = [s for s in self.ledger.now.agreements if s in self.view and self.counts(s)]
         return agreements, sorted(usable, key=lambda s: (s.author, s.name, s.text))
 
     def is_current(self, citation: Citation, statement: Statement) -> bool:
@@ -163,18 +231,12 @@ class Knowledge:
 
     def all_copies(self) -> list[Citation]:
         """Those that have been in view, and those that only an action has shown."""
-        cited = [copy for copies in self.copies.values() for copy in copies]
-        cited += [copy for known in self.actions.values() for copy in known.opening.citations]
-        return list(dict.fromkeys(cited))
+        return list(self.tagged.values())
 
-    def own_copies(self) -> dict[Statement, list[Citation]]:
-        """All that this agent is known to have signed."""
-        own: dict[Statement, list[Citation]] = {}
-        for copy in self.all_copies():
-            statement = self.texts[copy.message]
-            if statement.author == self.name and self.ledger.now.has_signed(self.name, copy):
-                own.setdefault(statement, []).append(copy)
-        return own
+    def own_copies(self, statement: Statement) -> list[Citation]:
+        """All of a statement that this agent is known to have signed."""
+        claimed = self._claimed.get(statement, ())
+        return [copy for copy in claimed if self.ledger.now.has_signed(self.name, copy)]
 
     def texts_of(self, opening: Opening) -> tuple[Text, ...]:
         cited = dict.fromkeys(citation.message for citation in opening.citations)

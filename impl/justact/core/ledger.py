@@ -5,12 +5,10 @@ to the same entries, and so skips the same ones.
 """
 
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
 from justact.core.documents import (
-    AgreementsChange,
     Change,
     Checkpoint,
     Citation,
@@ -28,6 +26,7 @@ from justact.core.documents import (
 from justact.core.epoch import Epoch
 from justact.core.roster import Roster
 from justact.core.statements import Statement
+from justact.core.tables import Tables
 from justact.signing.encoding import digest
 
 Texts: TypeAlias = Mapping[str, Statement]
@@ -53,17 +52,33 @@ class Fulfilled(NamedTuple):
 class Ledger:
     """`slots` and `writes` go by agent and commitment, and the next two by agent and tag."""
 
-    def __init__(self, founding: Roster) -> None:
+    def __init__(self, founding: Roster, tables: Tables | None = None) -> None:
+        tables = tables or Tables()
         self.epochs = [Epoch.founding(founding)]
         self.system = self.epochs[0].system
-        self.heads = [self.system]
-        self.slots: dict[tuple[str, str], Slot] = {}
-        self.writes: dict[tuple[str, str], Slot] = {}
-        self.withdrawn: dict[tuple[str, str], int] = {}
-        self.fulfilled: dict[tuple[str, str], Fulfilled] = {}
-        self._latest_time: dict[str, int] = {}
-        self._first_agreed: dict[Statement, int] = {}
-        self._enactments_by: Counter[str] = Counter()
+        self.heads: list[str] = tables.log("heads")
+        self.slots: dict[tuple[str, str], Slot] = tables.table("slots")
+        self.writes: dict[tuple[str, str], Slot] = tables.table("writes")
+        self.withdrawn: dict[tuple[str, str], int] = tables.table("withdrawn")
+        self.fulfilled: dict[tuple[str, str], Fulfilled] = tables.table("fulfilled")
+        self._latest_time: dict[str, int] = tables.lookup("latest time")
+        self._first_agreed: dict[Statement, int] = tables.lookup("first agreed")
+        self._enactments_by: dict[str, int] = tables.lookup("enactments")
+        self._changes: list[tuple[int, Change]] = tables.log("changes")
+        self.resume({})
+
+    def resume(self, texts: Texts) -> None:
+        """Carry on from the tables, which may now hold more or less of the same history."""
+        if not self.heads:
+            self.heads.append(self.system)
+        del self.epochs[len(self._changes) + 1 :]
+        for serial in range(self.now.serial, len(self._changes)):
+            position, change = self._changes[serial]
+            if isinstance(change, RosterChange):
+                self.epochs.append(self.now.with_roster(position, change.roster))
+            else:
+                agreements = tuple(texts[citation.message] for citation in change.agreements)
+                self.epochs.append(self.now.with_agreements(position, agreements))
 
     @property
     def position(self) -> int:
@@ -190,7 +205,7 @@ class Ledger:
             for tag in entry.tags:
                 self.fulfilled.setdefault((entry.agent, tag), Fulfilled(self.position, latest))
         elif isinstance(entry, Enactment):
-            self._enactments_by[entry.actor] += 1
+            self._enactments_by[entry.actor] = self._enactments_by.get(entry.actor, 0) + 1
             name = f"{entry.actor} {self._enactments_by[entry.actor]}"
             slot = Slot(name, self.position, self.now, entry.mark or None)
             self.slots[entry.actor, entry.commitment] = slot
@@ -201,13 +216,11 @@ class Ledger:
         elif isinstance(entry, Withdrawal):
             for tag in entry.tags:
                 self.withdrawn.setdefault((entry.author, tag), self.position)
-        elif isinstance(entry, AgreementsChange):
-            agreements = tuple(texts[citation.message] for citation in entry.agreements)
-            self.epochs.append(self.now.with_agreements(self.position, agreements))
-            for statement in agreements:
+        elif isinstance(entry, Change):
+            self._changes.append((self.position, entry))
+            self.resume(texts)
+            for statement in self.now.agreements:
                 self._first_agreed.setdefault(statement, self.position)
-        elif isinstance(entry, RosterChange):
-            self.epochs.append(self.now.with_roster(self.position, entry.roster))
 
     def slot_of(self, opening: Opening) -> Slot | None:
         return self.slots.get((opening.actor, opening.commitment))

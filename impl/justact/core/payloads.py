@@ -1,11 +1,11 @@
 """What a payload says by itself: validity, effects and errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
-from justact.core.statements import Action
+from justact.core.statements import Action, Statement
 from justact.slick.engine import Model, evaluate_parts
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Atom, Bounds, Fact
 
@@ -53,11 +53,14 @@ def assess(action: Action, bounds: Bounds = DEFAULT_BOUNDS, now: int | None = No
 
 def may_conclude(action: Action, fact: Fact) -> bool:
     """False only if the fact cannot be true in the payload: rules make up no new constants."""
-    heads = tuple(rule.head for message in action.payload for rule in message.extracted)
-    return _constants(fact) <= _constants(heads) | {"error"}
+    return constants_in(fact) <= head_constants(action.payload) | {"error"}
 
 
-def _constants(atom: Atom) -> set[str]:
+def head_constants(messages: Iterable[Statement]) -> set[str]:
+    return constants_in(tuple(rule.head for message in messages for rule in message.extracted))
+
+
+def constants_in(atom: Atom) -> set[str]:
     found, pending = set(), [atom]
     while pending:
         if type(part := pending.pop()) is tuple:

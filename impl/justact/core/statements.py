@@ -78,18 +78,18 @@ class Statement:
         return unreadable
 
     @cached_property
-    def _identity(self) -> tuple[str, Policy | str]:
+    def identity(self) -> tuple[str, Policy | str]:
         return (self.author, self.contents if self.problem is None else self.text)
 
     @cached_property
     def _hash(self) -> int:
-        return hash(self._identity)
+        return hash(self.identity)
 
     def __hash__(self) -> int:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Statement) and self._identity == other._identity)
+        return self is other or (isinstance(other, Statement) and self.identity == other.identity)
 
     def __repr__(self) -> str:
         return f"Statement({self.author!r}, {self.text!r}, {self.name!r})"

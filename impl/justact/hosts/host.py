@@ -15,6 +15,7 @@ from justact.hosts.channel import persist
 from justact.hosts.folder.layout import Folder, busy
 from justact.hosts.folder.locks import NodeLock
 from justact.hosts.folder.store import SqliteStore
+from justact.node.journal import LAG_AT_REST, LAG_AT_WORK
 from justact.node.node import Node
 from justact.node.tickets import Outcome
 from justact.slick import values
@@ -44,7 +45,7 @@ class Host:
             store = SqliteStore(folder.home(name), founding.system_id, name, founding.edition)
             self.store = stack.enter_context(closing(store))
             self.channel = stack.enter_context(closing(folder.channel(name, store)))
-            # Reading a long journal takes a while, and keeps nobody waiting.
+            # Rebuilding the index takes a while, and keeps nobody waiting.
             self.node = Node(name, keys, founding, store, self.channel, clock=clock or values.clock)
             self._resources = stack.pop_all()
         self._reads: dict[str, int] = {}
@@ -53,7 +54,9 @@ class Host:
     def acquire(self, seconds: float) -> bool:
         """Take the node, with all that others did to it. Says whether that worked in time."""
         if not self.holds_node and self.lock.acquire(seconds):
-            self.node.journal.load(self.store.new_lines())
+            self.node.journal.load()
+            self.store.shelf.sweep()
+            self.node.journal.save_index(LAG_AT_WORK)
             self.node.identity.keys = self.folder.keys(self.name)
             self.holds_node = True
         return self.holds_node
@@ -61,6 +64,7 @@ class Host:
     def release(self) -> None:
         if self.holds_node:
             self.node.journal.commit()
+            self.node.journal.save_index(LAG_AT_REST)
             self.channel.close()
             self.lock.release()
             self.holds_node = False
@@ -139,6 +143,7 @@ class Host:
         spared = [] if self.node.journal.unsaved_lines else [StorageError]
         with suppress(*spared):
             self.release()
+        self.store.shelf.rest()
 
     def close(self) -> None:
         self._resources.close()

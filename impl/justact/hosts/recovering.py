@@ -237,7 +237,8 @@ class Recovery:
     def withdraw_unwatched(self) -> None:
         """Without the grounds of a vouching, its node could never tell that they have given way."""
         knows, node = self._knows, self._host.node
-        own = [copy for copies in knows.own_copies().values() for copy in copies if copy.grounds]
+        vouched = [copy for copy in knows.all_copies() if copy.grounds]
+        own = [copy for copy in vouched if copy in knows.own_copies(knows.texts[copy.message])]
         tags = sorted(c.tag for c in own if c not in knows.vouched and not knows.discount(c))
         if tags and node.identity.current:
             entry = node.identity.signed(Withdrawal(self._name, tuple(tags)))

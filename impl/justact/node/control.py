@@ -126,10 +126,10 @@ class ControlPlane:
         position, mark = self._knows.ledger.position, self._me.mark()
         tags = {
             known.opening.tag_of(duty.deed)
-            for known in self._knows.actions.values()
-            if known.opening.actor == self._me.name
+            for deed in deeds
+            for known in self._knows.owing(deed)
             for duty in known.duties
-            if duty.deed in deeds and not known.fulfilled(duty.deed, position)
+            if duty.deed == deed and not known.fulfilled(duty.deed, position)
         }
         if not (tags and mark):
             return None
@@ -141,7 +141,7 @@ class ControlPlane:
         knows, ledger = self._knows, self._knows.ledger
         if ledger.now.edition == 1:
             raise InputError(f"a withdrawal {NEEDS_EDITION_2}")
-        own, tags = knows.own_copies(), set[str]()
+        tags = set[str]()
         for statement in statements:
             attempt = f"withdraw {statement.name}"
             if statement.author != self._me.name:
@@ -150,9 +150,9 @@ class ControlPlane:
                 )
             if statement in ledger.now.agreements:
                 self._journal.refuse(attempt, "it is agreed, and only `agree` can end that")
-            if statement not in own and statement not in knows.view:
+            if not (own := knows.own_copies(statement)) and statement not in knows.view:
                 self._journal.refuse(attempt, "it knows no signed copy; a peer can send one back")
-            tags.update(copy.tag for copy in own.get(statement, ()))
+            tags.update(copy.tag for copy in own)
         if not (
             fresh := sorted(tag for tag in tags if (self._me.name, tag) not in ledger.withdrawn)
         ):

@@ -1,17 +1,23 @@
 """One agent's durable state. Changes gather here, and reach the store together on `commit`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import islice
 from typing import NoReturn, TypeVar
 
 import msgspec
 
-from justact.core.documents import Blob, Text
+from justact import __version__
+from justact.core.documents import Blob, Text, describe
 from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
+from justact.core.tables import Tables
 from justact.errors import RefusedError
 from justact.node.assessments import assess_once
-from justact.node.ports import Store
+from justact.node.index import FORMAT, Index
+from justact.node.ports import DamagedError, Stamp, Store
+from justact.slick.printer import show_atom
 from justact.trace import records
 from justact.trace.records import Line, Quoted, Record, Refused
 from justact_spec.slick.syntax import Fact
@@ -19,6 +25,10 @@ from justact_spec.slick.syntax import Fact
 T = TypeVar("T")
 # A peer's clock only orders lines, so one that lies must not be able to overflow ours.
 _MAX_CLOCK_JUMP = 1 << 24
+_VERSION = f"{__version__} {FORMAT}"
+# By how many lines the saved index may lag. To fold a few costs less than to save after each.
+LAG_AT_REST = 24
+LAG_AT_WORK = 512
 
 
 class Notes:
@@ -64,10 +74,25 @@ def _contents_in(record: Record) -> tuple[Fact, Blob] | None:
     return None
 
 
+def refusal_in(record: Record) -> tuple[str | None, str, str] | None:
+    """An entry that the ledger's rules skipped counts too. Nothing proves who sent that."""
+    match record:
+        case records.Logged(entry, str(reason)):
+            return None, describe(entry), reason
+        case records.Answered(receipt) if receipt.contents is None:
+            request = receipt.request
+            return request.agent, f"read {show_atom(request.asset)}", receipt.refusal
+        case records.Refused(agent, attempt, reason):
+            return agent, attempt, reason
+    return None
+
+
 def learn(knows: Knowledge, record: Record) -> None:
     """What an agent knows is a fold of this over its journal."""
     if kept := _contents_in(record):
-        knows.versions.setdefault(kept[0], set()).add(kept[1])
+        knows.versions[kept[0]] = knows.versions.get(kept[0], frozenset()) | {kept[1]}
+    if refusal := refusal_in(record):
+        knows.refusals.append(refusal)
     match record:
         case records.Quoted(text):
             knows.texts[text.digest] = text.statement()
@@ -100,35 +125,90 @@ def learn(knows: Knowledge, record: Record) -> None:
         case records.Erased(asset):
             knows.erase(asset)
         case records.Vouched(copy, grounds):
-            knows.vouched[copy] = grounds
+            knows.vouch(copy, grounds)
         case records.Disclosed(disclosure):
-            knows.disclosures.add(disclosure)
+            knows.disclosures[disclosure] = True
         case records.Diverged(checkpoint):
-            knows.diverged.add(checkpoint.agent)
+            knows.diverge(checkpoint.agent)
         case records.Crashed() | records.Restarted():
             knows.crashed = isinstance(record, records.Crashed)
 
 
 class Journal:
+    """What it `knows` is the fold up to a stamp, from the store's shelf, and then of the rest."""
+
     def __init__(self, name: str, founding: Roster, store: Store) -> None:
         self.name = name
         self.store = store
-        self.knows = Knowledge(name, founding, partial(assess_once, store))
-        self.clock = 0
+        self._founding = founding
+        self.index = Index()
+        self.knows = self._knowledge(self.index if store.shelf else Tables())
+        self._stamp: Stamp | None = None
+        self._rebuilt: dict[bytes, bytes | None] | None = None
+        """Stands for the stamped rows, once they have been found damaged."""
+        self._unindexed = 0
+        self.clock = self._last_clock = 0
         self._notes: dict[str, Notes] = {}
         self._unsaved_lines: list[Line] = []
         self._unsaved_notes: dict[str, bytes | None] = {}
-        self.load(store.lines())
+        self.load()
 
-    def load(self, lines: Iterable[Line]) -> None:
-        """Take in the store's notes, and these lines that it holds beyond the known ones."""
+    def _knowledge(self, tables: Tables) -> Knowledge:
+        knows = Knowledge(self.name, self._founding, partial(assess_once, self.store), tables)
+        if isinstance(tables, Index):
+            tables.knows = knows
+        return knows
+
+    def load(self) -> None:
+        """Take in all that others have added to the store."""
         assert not (self._unsaved_lines or self._unsaved_notes)
-        for line in lines:
+        if (shelf := self.store.shelf) and (stamp := shelf.open(_VERSION)) != self._stamp:
+            shelf.rewind(stamp)
+            self._stamp, self._rebuilt, self._unindexed = stamp, None, 0
+            self._last_clock = stamp.clock
+            self.index.reset(self._fetch if stamp.root else None)
+            self.knows.ledger.resume(self.knows.texts)
+        for line in self.store.new_lines():
             learn(self.knows, line.event)
-            self.clock = max(self.clock, line.clock)
+            self._last_clock = max(self._last_clock, line.clock)
+            self._unindexed += 1
+            self.index.shrink()
+        self.clock = max(self.clock, self._last_clock)
         self._stored_notes = dict(self.store.notes())
         for notes in self._notes.values():
             notes.load(self._stored_notes)
+
+    def _fetch(self, key: bytes) -> bytes | None:
+        assert self.store.shelf and self._stamp
+        if self._rebuilt is None:
+            with suppress(DamagedError):
+                return self.store.shelf.get(self._stamp, key)
+        return self._rebuild().get(key)
+
+    def _rebuild(self) -> dict[bytes, bytes | None]:
+        assert self._stamp
+        if self._rebuilt is None:
+            knows = self._knowledge(index := Index())
+            for line in islice(self.store.lines(), self._stamp.lines):
+                learn(knows, line.event)
+                index.shrink()
+            self._rebuilt = index.changes()
+        return self._rebuilt
+
+    def save_index(self, lag: int) -> None:
+        """Save what it knows, if the shelf is so many lines behind. Commit first."""
+        assert not self._unsaved_lines
+        shelf, old = self.store.shelf, self._stamp
+        if not (shelf and old) or (self._unindexed < lag and self._rebuilt is None):
+            return
+        changes, stamp, self._unindexed = self.index.changes(), None, 0
+        if self._rebuilt is None:
+            with suppress(DamagedError):
+                if not (stamp := shelf.save(old, changes, self._last_clock)):
+                    return
+        if stamp := stamp or shelf.save(Stamp(), self._rebuild() | changes, self._last_clock):
+            self._stamp, self._rebuilt = stamp, None
+            self.index.saved(self._fetch)
 
     def notes(self, kind: str) -> Notes:
         if kind not in self._notes:
@@ -137,7 +217,8 @@ class Journal:
 
     def record(self, record: Record) -> None:
         learn(self.knows, record)
-        self.clock += 1
+        self.clock = self._last_clock = self.clock + 1
+        self._unindexed += 1
         self._unsaved_lines.append(Line(self.name, self.clock, record))
 
     def quote(self, text: Text) -> str:
@@ -172,3 +253,4 @@ class Journal:
             self.store.commit(self._unsaved_lines, self._unsaved_notes)
             self._unsaved_lines = []
             self._unsaved_notes.clear()
+            self.save_index(LAG_AT_WORK)

@@ -1,7 +1,7 @@
 """All that a node needs from the world: somewhere to keep things, and a way to reach others."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from justact.core.documents import Blob
 from justact.trace.records import Line
@@ -19,10 +19,45 @@ class BlobWriter(Protocol):
     def discard(self) -> None: ...
 
 
+class Stamp(NamedTuple):
+    """Rows with the hash `root` follow from so many lines, up to this hash and this clock."""
+
+    lines: int = 0
+    head: bytes = b""
+    clock: int = 0
+    root: bytes = b""
+
+
+class DamagedError(Exception):
+    """The saved rows are not those that were stamped."""
+
+
+class Shelf(Protocol):
+    """Keeps rows that follow from the start of a journal. They may be lost at any moment."""
+
+    def open(self, version: str) -> Stamp:
+        """Look again at what is saved. Rows of another version or journal count as none."""
+
+    def get(self, stamp: Stamp, key: bytes) -> bytes | None:
+        """A row as it was stamped, or else `DamagedError`. A key is a SHA-256 hash."""
+
+    def save(self, old: Stamp, rows: Mapping[bytes, bytes | None], clock: int) -> Stamp | None:
+        """Change the stamped rows into those for the lines so far, if that can be done."""
+
+    def rewind(self, stamp: Stamp) -> None:
+        """Have the store's `new_lines` start after those that are stamped."""
+
+
 class Store(Protocol):
     """One agent's journal, its private notes, and the contents of assets."""
 
+    @property
+    def shelf(self) -> Shelf | None: ...
+
     def lines(self) -> Iterable[Line]: ...
+
+    def new_lines(self) -> Iterable[Line]:
+        """Those that the node has not seen. Only a store with a shelf is asked twice."""
 
     def notes(self) -> Mapping[str, bytes]: ...
 

@@ -1,6 +1,7 @@
 """Vouching for a fact without showing its grounds, and taking that back when they give way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
 from justact.core.documents import Citation, Grounds, Withdrawal
 from justact.core.grounds import grounded, still_follows
@@ -10,7 +11,17 @@ from justact.node.control import NEEDS_EDITION_2, ControlPlane
 from justact.node.follower import Follower, Packet
 from justact.node.identity import Identity
 from justact.node.journal import Journal
+from justact.signing.encoding import Document
 from justact.trace.records import Vouched
+
+
+class _Review(Document, frozen=True):
+    """After so many changes, withdrawn copies and vouchings, only the `watched` were in doubt."""
+
+    serial: int = -1
+    withdrawn: int = 0
+    vouched: int = 0
+    watched: tuple[Citation, ...] = ()
 
 
 class Vouching:
@@ -23,6 +34,7 @@ class Vouching:
         self._ledger = journal.knows.ledger
         self._control = control
         self._follower = follower
+        self._notes = journal.notes("review")
         self._reviews: dict[Citation, tuple[object, bool]] = {}
 
     def vouch(
@@ -58,19 +70,46 @@ class Vouching:
         """Withdraw what no longer follows. Says whether such a withdrawal is yet to be entered."""
         if not self._knows.vouched or self._me.current is None:
             return False
-        live = [copy for copy in self._knows.vouched if not self._knows.discount(copy)]
-        stale = [c.tag for c in live if not self._follows(c, self._knows.vouched[c])]
+        knows, ledger = self._knows, self._ledger
+        last = self._notes.get("last", _Review) if "last" in self._notes else _Review()
         # An agreed statement counts even when it is withdrawn.
-        stale = sorted(tag for tag in stale if (self._me.name, tag) not in self._ledger.withdrawn)
+        live = [
+            copy
+            for copy in self._affected(last)
+            if (self._me.name, copy.tag) not in ledger.withdrawn and not knows.discount(copy)
+        ]
+        stale = [copy for copy in live if not self._follows(copy, knows.vouched[copy])]
+        watched = dict.fromkeys([*(c for c in live if self._is_timed(knows.vouched[c])), *stale])
+        review = _Review(ledger.now.serial, len(ledger.withdrawn), len(knows.vouched), (*watched,))
+        if review != last:
+            self._notes.put("last", review)
         if stale:
-            withdrawal = self._me.signed(Withdrawal(self._me.name, tuple(stale)))
-            self._follower.submit(Packet(withdrawal), awaited=False)
+            tags = tuple(sorted(copy.tag for copy in stale))
+            self._follower.submit(
+                Packet(self._me.signed(Withdrawal(self._me.name, tags))), awaited=False
+            )
         return bool(stale)
+
+    def _affected(self, last: _Review) -> Iterable[Citation]:
+        """Those that may have ceased to follow since a review."""
+        knows, ledger = self._knows, self._ledger
+        if last.serial != ledger.now.serial:
+            return knows.vouched
+        copies = [
+            *last.watched,
+            *islice(reversed(knows.vouched), len(knows.vouched) - last.vouched),
+        ]
+        for _, tag in islice(reversed(ledger.withdrawn), len(ledger.withdrawn) - last.withdrawn):
+            copies += knows.resting.get(tag, ())
+        return dict.fromkeys(copies)
+
+    def _is_timed(self, grounds: Grounds) -> bool:
+        return any(self._knows.texts[ground.message].timed for ground in grounds.copies)
 
     def _follows(self, copy: Citation, grounds: Grounds) -> bool:
         """There may be thousands of grounds, so they are evaluated only after a change."""
         texts, ledger = self._knows.texts, self._ledger
-        timed = any(texts[ground.message].timed for ground in grounds.copies)
+        timed = self._is_timed(grounds)
         now = self._me.clock()
         state = (ledger.now.serial, len(ledger.withdrawn), timed and now)
         if self._reviews.get(copy, (None,))[0] != state:

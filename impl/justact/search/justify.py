@@ -171,6 +171,7 @@ class _Search:
                 selector.keep_unknown(self._effect, chosen, model)
             else:
                 parts, absent = self._cause_of_error(chosen, model)
+                self._payloads.lacked += absent
                 _define(absent, tables, selector)
                 selector.forbid(parts, absent)
         return None

@@ -8,7 +8,7 @@ from justact.core.statements import Action, Statement, actor_statement
 from justact.slick.engine import Model, evaluate_parts
 from justact.slick.engine.work import MAX_WORK
 from justact.slick.explain.clauses import Part
-from justact.slick.explain.terms import Budget, leaves
+from justact.slick.explain.terms import Budget, Term, leaves
 from justact_spec.slick.syntax import Bounds, Compare, Fact, Holds, Literal, Policy, Rule, Same
 
 _UNDECIDED_SHARE = 4
@@ -31,6 +31,8 @@ class Payloads:
         self.now = now
         self.spent = 0
         """What all its evaluations have cost."""
+        self.lacked: list[Term] = []
+        """The facts for want of which a payload that a search proposed had an error."""
         self.actor = actor
         self.basis = basis
         self.bounds = bounds

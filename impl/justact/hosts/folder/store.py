@@ -13,6 +13,7 @@ from justact.core.documents import Blob
 from justact.errors import JustActError, StorageError
 from justact.hosts.folder.blobs import ASSETS, Blobs, Draft
 from justact.hosts.folder.database import Database, Schema, create_database, ensure_journal
+from justact.hosts.folder.shelf import INDEX, SqliteShelf
 from justact.signing.encoding import canonical
 from justact.trace.records import Line, upgrades
 
@@ -54,29 +55,46 @@ class SqliteStore:
         self._length, self._head = 0, self._origin
         self._cache_path = home / "cache.db"
         self._cache: Database | None = None
+        self.shelf = SqliteShelf(home / INDEX, self)
 
     def lines(self) -> Iterator[Line]:
-        return self._checked(0, self._origin)
+        return (line for line, _ in self._checked(0, self._origin))
 
     def new_lines(self) -> Iterator[Line]:
         """Those that other processes have added since this object last read or wrote."""
-        return self._checked(self._length, self._head)
+        for line, head in self._checked(self._length, self._head):
+            self._length, self._head = self._length + 1, head
+            yield line
 
     def known_lines(self) -> Iterator[Line]:
         """All up to the last that this object has read or written, whatever others add."""
         return islice(self.lines(), self._length)
 
-    def _checked(self, length: int, head: bytes) -> Iterator[Line]:
+    @property
+    def place(self) -> tuple[int, bytes]:
+        """The number and the hash of the last line that this object has read or written."""
+        return self._length, self._head
+
+    def has(self, length: int, head: bytes) -> bool:
+        """Whether the chain passes through this place."""
+        query = "SELECT hash FROM lines WHERE number = ?"
+        return bool(head == (self._database.value(query, [length]) if length else self._origin))
+
+    def move_to(self, length: int, head: bytes) -> None:
+        if not self.has(*self.place):
+            raise self._damaged(self._length)
+        self._length, self._head = length, head or self._origin
+
+    def _checked(self, length: int, head: bytes) -> Iterator[tuple[Line, bytes]]:
         at_least = self._database.value("SELECT length FROM progress")
         query = "SELECT CAST(line AS BLOB), hash FROM lines WHERE number > ? ORDER BY number"
         for line, recorded in self._database.rows(query, [length]):
             length, head = length + 1, hashlib.sha256(head + line).digest()
             if head != recorded:
                 raise self._damaged(length)
-            yield _LINE.decode(line)
+            yield _LINE.decode(line), head
         if at_least is None or length < at_least:
             raise self._damaged(length + 1)
-        self._length, self._head = length, head
 
     def _damaged(self, number: int) -> StorageError:
         other = ", or this is the journal of another agent or system" if number == 1 else ""
@@ -144,6 +162,7 @@ class SqliteStore:
 
     def close(self) -> None:
         self.blobs.close()
+        self.shelf.close()
         self._database.close()
         if self._cache:
             self._cache.close()

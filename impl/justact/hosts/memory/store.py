@@ -8,6 +8,8 @@ from justact.trace.records import Line
 
 
 class MemoryStore:
+    shelf = None
+
     def __init__(self) -> None:
         self._lines: list[Line] = []
         self._notes: dict[str, bytes] = {}
@@ -16,6 +18,8 @@ class MemoryStore:
 
     def lines(self) -> Sequence[Line]:
         return self._lines
+
+    new_lines = lines
 
     def notes(self) -> Mapping[str, bytes]:
         return self._notes

@@ -1,0 +1,127 @@
+"""Justifying an effect from a large view, of which only what can bear on it is ever read.
+
+It asks backwards from the effect, and takes the latest few statements that fit each pattern. Then
+it asks likewise for what the errors of those lack. The search proper judges each such shortlist.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+from justact.core.blame import part_of
+from justact.core.statements import Action, Statement
+from justact.search.dutiful import is_due
+from justact.search.justify import WORK, justify_with
+from justact.search.payloads import Payloads
+from justact.search.tables import OverdrawnError, Tables
+from justact.slick.explain.clauses import Clause, Part
+from justact.slick.explain.index import Rules
+from justact.slick.explain.terms import Budget, ExhaustedError, Term, is_ground
+from justact_spec.slick.syntax import Bounds, Fact
+
+_WIDTHS = (4, 32, 256)
+_ROUNDS = 20
+
+
+class Library(NamedTuple):
+    concluding: Callable[[Term], Iterator[int]]
+    """The numbers of all statements with a head that fits a pattern, the best first."""
+    usable: Callable[[int], Statement | None]
+
+
+class _Borrowed(Rules):
+    """The fixed parts' clauses, and those of the first statements that the library gives."""
+
+    def __init__(self, payloads: Payloads, library: Library, width: int) -> None:
+        super().__init__(payloads.fixed)
+        self.statements: dict[Part, Statement] = {}
+        self.is_whole = True
+        self._library, self._width = library, width
+        self._numbers: dict[Term, list[int]] = {}
+        self._rules: dict[int, Rules] = {}
+
+    def _fitting(self, pattern: Term) -> list[int]:
+        if pattern not in self._numbers:
+            self._numbers[pattern] = [*islice(self._library.concluding(pattern), self._width + 1)]
+        return self._numbers[pattern]
+
+    def is_crowded(self, pattern: Term) -> bool:
+        return len(self._fitting(pattern)) > self._width
+
+    def count(self, pattern: Term, budget: Budget) -> int:
+        return len(super().concluding(pattern, budget)) + len(self._fitting(pattern))
+
+    def concluding(self, pattern: Term, budget: Budget) -> list[Clause]:
+        clauses = super().concluding(pattern, budget)
+        self.is_whole &= not self.is_crowded(pattern)
+        for number in self._fitting(pattern)[: self._width]:
+            if number not in self._rules:
+                statement = self._library.usable(number)
+                parts = {part_of(statement): statement} if statement else {}
+                self.statements |= parts
+                self._rules[number] = Rules(parts)
+            clauses += self._rules[number].concluding(pattern, budget)
+        return clauses
+
+
+class _Gathering(Tables):
+    rules: _Borrowed
+
+    def __init__(self, payloads: Payloads, library: Library, width: int) -> None:
+        super().__init__(payloads, [], Budget(WORK // 4), WORK // 25)
+        self.rules = _Borrowed(payloads, library, width)
+
+    def _most_selective(self, patterns: list[Term]) -> int:
+        """A pattern that many statements fit waits until the others have filled it in."""
+        every = range(len(patterns))
+        few = [at for at in every if is_ground(patterns[at])]
+        few = few or [at for at in every if not self.rules.is_crowded(patterns[at])] or [*every]
+        return few[super()._most_selective([patterns[at] for at in few])]
+
+    def gathered(self) -> list[Statement]:
+        found = self.rules.statements
+        used = {found[rule.part] for rule in self.ground_rules if rule.part in found}
+        return sorted(used, key=lambda s: (s.author, s.name, s.text))
+
+
+def shortlisted(
+    actor: str,
+    effect: Fact,
+    agreements: Sequence[Statement],
+    library: Library,
+    bounds: Bounds,
+    now: int | None,
+) -> Action | None:
+    """A valid action with the effect, on the first agreement that will do, and with no duty due.
+
+    `None` says nothing: the whole view must then be searched.
+    """
+    with suppress(OverdrawnError, ExhaustedError):
+        for basis in agreements:
+            bare = Payloads(actor, basis, [], bounds, now)
+            for width in _WIDTHS:
+                tables = _Gathering(bare, library, width)
+                possible = effect in tables.answers(effect)
+                action = _justified(bare, effect, tables) if possible else None
+                if action and not is_due(action, bounds, now):
+                    return action
+                if tables.rules.is_whole:
+                    break
+            if possible or not tables.rules.is_whole:
+                break
+    return None
+
+
+def _justified(bare: Payloads, effect: Fact, tables: _Gathering) -> Action | None:
+    statements = tables.gathered()
+    for _ in range(_ROUNDS):
+        payloads = Payloads(bare.actor, bare.basis, statements, bare.bounds, bare.now)
+        if action := justify_with(payloads, effect).action:
+            return action
+        for fact in payloads.lacked:
+            tables.answers(fact)
+        tried, statements = statements, tables.gathered()
+        if statements == tried:
+            break
+    return None
