@@ -132,6 +132,7 @@ ENTRIES = (
     Entry(theorems.served_needs_permission, (ledger.serving_needs_permission,)),
     Entry(theorems.ledger_matches_spec, out_of_reach=_SIGNATURES, in_coq=False),
     Entry(theorems.every_piece_is_judged, out_of_reach=_SIGNATURES, in_coq=False),
+    Entry(theorems.index_matches_journal, out_of_reach="it runs on SQLite", in_coq=False),
     Entry(theorems.only_authors_withdraw, (ledger.others_cannot_withdraw,)),
     Entry(theorems.withdrawal_grants_nothing, (ledger.withdrawing_grants_nothing,)),
     Entry(theorems.withdrawal_is_final, (ledger.withdrawing_ends_access,)),

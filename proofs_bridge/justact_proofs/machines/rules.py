@@ -26,6 +26,7 @@ from justact_proofs.machines.cluster import ADMINISTRATOR, AGENTS
 from justact_proofs.machines.confidants import Confidants
 from justact_proofs.machines.governed import Governed
 from justact_proofs.machines.histories import NETWORK
+from justact_proofs.machines.indexed import IndexedMachine
 from justact_proofs.machines.lockstep import Lockstep
 from justact_proofs.machines.scenarios import Written, message_of
 from justact_proofs.machines.unsigned import UnsignedRun
@@ -342,4 +343,5 @@ MACHINES = {
         ),
         2,
     ),
+    "indexed": Machine(IndexedMachine, (theorems.index_matches_journal,)),
 }

@@ -5,6 +5,7 @@ from justact_proofs.mutants import (
     of_duties,
     of_engine,
     of_framework,
+    of_index,
     of_ledger,
     of_nodes,
     of_runtime,
@@ -24,6 +25,7 @@ MUTANTS = tuple(
         of_engine,
         of_nodes,
         of_duties,
+        of_index,
     )
     for mutant in module.MUTANTS
 )

@@ -23,6 +23,7 @@ from justact_proofs.theorems.framework import (
     growing_trans,
     prospection,
 )
+from justact_proofs.theorems.index import index_matches_journal
 from justact_proofs.theorems.ledger import (
     changes_need_threshold,
     every_piece_is_judged,
@@ -97,6 +98,7 @@ __all__ = [
     "growing_refl",
     "growing_trans",
     "honest_never_leaks",
+    "index_matches_journal",
     "ledger_matches_spec",
     "local_check_suffices",
     "old_agreement_is_mute",
