@@ -891,3 +891,87 @@ Example honest_never_leaks_premises :
   Confidence.discreet (only_for ["bob"]) told = true /\
   Confidence.may_see (only_for ["bob"]) "amy" secret = false.
 Proof. cbv zeta. by_computing. Qed.
+
+(** * Blame
+
+    For any traces, whoever made them, audited from one founding roster. The claims are those of
+    edition 2, also in a system that was upgraded to it. The examples are in [Support.Dispute]. *)
+
+From JustAct.Ledger Require Import Receipts Conduct Blame.
+From JustAct Require Import Support.Dispute Proofs.Innocence.
+
+Section Blame.
+  Context {Agent M P F A : Type} `{Equality Agent} `{Equality M} `{Equality F}.
+  Context `{Action A Agent M} `{ComposedAction A M}.
+  Variable dialect : Dialect Agent M P F A.
+  Implicit Types (founding : Roster Agent) (traces : list (Trace Agent M F)).
+
+  (** No finding blames an agent if no ledger that is shown gives its name to a key other than its
+      own [keys], and all that those keys signed for this system follows the rules in one [history].
+      So the keys never leaked, and the journal was never rewound. *)
+  Theorem honest_never_blamed : forall founding traces agent keys history,
+    (forall trace since roster key,
+       In trace traces -> In (since, roster) (rosters (ledger_of dialect founding trace)) ->
+       In (agent, key) (members roster) -> In key keys) ->
+    (forall trace claim,
+       In trace traces -> In claim (claims trace) ->
+       In (key claim) keys -> system claim = Roster.system founding ->
+       follows_rules dialect founding history (content claim) = true) ->
+    blames dialect founding traces agent = false.
+  Proof. exact (is_clear dialect). Qed.
+
+  (** Bob is honest, though he was served an unjustified read and another trace has his action
+      prohibited. *)
+  Example honest_never_blamed_premises :
+    let traces := [bobs_trace; labs_trace] in
+    let all_rosters := flat_map (fun trace => rosters (ledger_of toy first_roster trace)) traces in
+    let bobs := filter (fun claim => key claim == bobs_key) (flat_map claims traces) in
+    map snd all_rosters = [first_roster; first_roster] /\
+    map (fun claim => follows_rules toy first_roster withdrawn_since (content claim)) bobs =
+      repeat true 4 /\
+    was_permitted toy (ledger_of toy first_roster labs_trace) 3 = false.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** The first premise is needed. Enough administrators can have anyone blamed, though the traces
+      show how. *)
+  Example administrators_can_frame :
+    let traces := [impostors_trace (Junk 0); impostors_trace (Junk 1)] in
+    filter (fun claim => key claim == labs_key) (flat_map claims traces) = [] /\
+    blames toy first_roster traces "lab" = true.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** Whatever else is audited with it, a trace that shows a prohibited action that has not lapsed
+      has its actor blamed. Under [enforce], a receipt for an unjustified read has its holder
+      blamed, if any trace keeps it and any trace shows the ledger that it names. *)
+  Theorem blame_is_complete : forall founding traces trace,
+    let ledger := ledger_of dialect founding trace in
+    In trace traces ->
+    (forall position signed,
+       enactment_at ledger position = Some signed -> Enactment.mark (content signed) <> None ->
+       was_permitted dialect ledger position = false -> lapsed dialect ledger position = false ->
+       blames dialect founding traces (Enactment.actor (content signed)) = true) /\
+    (forall other receipt,
+       let answer := content receipt in
+       In other traces -> In receipt (receipts (content other)) -> enforcing founding = true ->
+       attested dialect ledger receipt = true -> Receipt.contents answer <> None ->
+       justified_at dialect ledger (content (Receipt.request answer)) (Receipt.mark answer) =
+         false ->
+       blames dialect founding traces (holder_of answer) = true).
+  Proof.
+    intros founding traces trace ledger audited. split.
+    - intros position signed **.
+      now apply (actor_is_blamed dialect founding traces _ trace position signed).
+    - intros other receipt **.
+      now apply (holder_is_blamed dialect founding traces _ trace other receipt).
+  Qed.
+
+  Example blame_is_complete_premises :
+    let defied := ledger_of toy first_roster defiant_trace in
+    let served := ledger_of toy first_roster bobs_trace in
+    option_map (fun signed => time_of (content signed)) (enactment_at defied 3) =
+      Some (Some BinInt.Z.zero) /\
+    was_permitted toy defied 3 = false /\ lapsed toy defied 3 = false /\
+    attested toy served late_receipt = true /\
+    justified_at toy served (content bob_asks) (Receipt.mark (content late_receipt)) = false.
+  Proof. cbv zeta. by_computing. Qed.
+End Blame.

@@ -62,6 +62,7 @@ class Entry:
 _VOCABULARY = {"implies", "whenever", "recording_premises", "enactments", "reader_accepts"}
 _FIXPOINT = "a fixpoint over sets of recursive facts"
 _SIGNATURES = "it signs and hashes"
+_TRACES = "it audits whole traces"
 _TEXT = "it reads text with regular expressions"
 
 ENTRIES = (
@@ -133,10 +134,15 @@ ENTRIES = (
     Entry(theorems.ledger_matches_spec, out_of_reach=_SIGNATURES, in_coq=False),
     Entry(theorems.every_piece_is_judged, out_of_reach=_SIGNATURES, in_coq=False),
     Entry(theorems.index_matches_journal, out_of_reach="it runs on SQLite", in_coq=False),
+    Entry(theorems.signatures_cover_all, out_of_reach=_SIGNATURES, in_coq=False),
     Entry(theorems.only_authors_withdraw, (ledger.others_cannot_withdraw,)),
     Entry(theorems.withdrawal_grants_nothing, (ledger.withdrawing_grants_nothing,)),
     Entry(theorems.withdrawal_is_final, (ledger.withdrawing_ends_access,)),
     Entry(theorems.old_agreement_is_mute, (ledger.replaced_agreements_are_mute,)),
+    Entry(theorems.honest_never_blamed, out_of_reach=_TRACES),
+    Entry(theorems.blame_is_complete, out_of_reach=_TRACES),
+    Entry(theorems.audit_order_independent, out_of_reach=_TRACES, in_coq=False),
+    Entry(theorems.blame_matches_spec, out_of_reach=_TRACES, in_coq=False),
     Entry(theorems.duties_are_chosen, (ledger.only_actors_owe,)),
     Entry(theorems.overdue_opens_nothing, (ledger.deadlines_end_access,)),
     Entry(theorems.honest_never_leaks, (updates.steps_keep_secrets,)),

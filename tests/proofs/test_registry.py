@@ -24,7 +24,8 @@ def test_the_theorems_are_the_designs(shared):
     ours = [(entry.name, "both" if entry.in_coq else "Python") for entry in ENTRIES]
     assert listed == [each for each in ours if each in listed]
     later = re.findall(row, (shared / "theorems.md").read_text("utf-8"), re.MULTILINE)
-    assert {*ours} - {*listed} - {*later} == {("dec_justifies", "Python")}
+    added = {"blame_matches_spec", "dec_justifies", "signatures_cover_all"}
+    assert {*ours} - {*listed} - {*later} == {(name, "Python") for name in added}
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
+from math import ceil
 from random import Random
 from typing import TypeVar
 
@@ -24,6 +25,7 @@ from justact.slick.printer import show_policy, sorted_facts
 from justact_proofs import theorems
 from justact_proofs.machines.cluster import ADMINISTRATOR, AGENTS
 from justact_proofs.machines.confidants import Confidants
+from justact_proofs.machines.disputes import THEOREMS, QuarrelMachine
 from justact_proofs.machines.governed import Governed
 from justact_proofs.machines.histories import NETWORK
 from justact_proofs.machines.indexed import IndexedMachine
@@ -304,13 +306,13 @@ class Machine:
 
     make: Callable[[Tallies], RuleBasedStateMachine]
     theorems: tuple[Theorem, ...]
-    weight: int = 1
+    weight: float = 1
 
     def __call__(self, runs: int, seed: int = 0, *, shrink: bool = True) -> Tallies:
         tallies: Tallies = defaultdict(Tally)
         run_state_machine_as_test(
             hypothesis.seed(seed)(lambda: self.make(tallies)),  # type: ignore[arg-type]
-            settings=settings(runs * self.weight, shrink, stateful_step_count=30),
+            settings=settings(ceil(runs * self.weight), shrink, stateful_step_count=30),
         )
         for theorem in self.theorems:
             tallies[theorem.__name__].require_substance(theorem.__name__)
@@ -344,4 +346,5 @@ MACHINES = {
         2,
     ),
     "indexed": Machine(IndexedMachine, (theorems.index_matches_journal,)),
+    "liars": Machine(QuarrelMachine, THEOREMS, 0.3),
 }

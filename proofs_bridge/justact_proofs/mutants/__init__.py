@@ -1,6 +1,7 @@
 """Small, meaningful faults. A check that catches none has not been shown to check anything."""
 
 from justact_proofs.mutants import (
+    of_blame,
     of_core,
     of_duties,
     of_engine,
@@ -26,6 +27,7 @@ MUTANTS = tuple(
         of_nodes,
         of_duties,
         of_index,
+        of_blame,
     )
     for mutant in module.MUTANTS
 )

@@ -64,6 +64,13 @@ MUTANTS = (
         ("engine_matches_spec[impl]",),
     ),
     Mutant(
+        "the engine's week is a second short",
+        VALUES,
+        "604_800",
+        "604_799",
+        ("engine_matches_spec[corners]",),
+    ),
+    Mutant(
         "the engine's `<` holds of equal values",
         VALUES,
         "operator.lt",

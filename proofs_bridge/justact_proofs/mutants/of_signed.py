@@ -69,7 +69,14 @@ MUTANTS = (
         "justact/signing/keys.py",
         'canonical("justact", 1, system, kind,',
         'canonical("justact", 1, kind,',
-        (MATCHES,),
+        (MATCHES, "signatures_cover_all[impl]"),
+    ),
+    Mutant(
+        "a request's signature leaves out where its reader stood",
+        "justact/core/documents.py",
+        "self.holder, self.nonce, *marked)",
+        "self.holder, self.nonce)",
+        ("signatures_cover_all[impl]",),
     ),
     Mutant(
         "an action is judged by the agreements at which it is shown",

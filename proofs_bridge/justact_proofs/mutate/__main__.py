@@ -18,7 +18,9 @@ from justact_proofs.worker import Order
 
 _LEDGER = ["ledger_matches_spec[impl]"]
 _GOVERNED = ["governed", "serving"]
-_ENGINE = ["engine_matches_spec[impl]"]
+_ENGINE = ["engine_matches_spec[corners]", "engine_matches_spec[impl]"]
+_BLAME = ["blame_matches_spec[impl]", "honest_never_blamed[spec]"]
+_DUTIES = ["ledger_matches_spec[duties]", "confidants"]
 _DECISIONS = [
     "dec_justifies[impl]",
     "dec_sourced[impl]",
@@ -33,19 +35,32 @@ CHECKS = {
         "effects_survive_growth",
     ],
     "justact_spec/framework/": [*_DECISIONS, "based_is_weakly_based", "effects_survive_growth"],
-    "justact_spec/ledger/": _LEDGER,
-    "justact_spec/runtime/accesses": ["nodes[enforce]", "nodes[observe]"],
+    **{f"justact_spec/ledger/{name}": _BLAME for name in ("blame", "conduct", "receipts")},
+    **{f"justact_spec/ledger/{name}": _DUTIES for name in ("duties", "vouching")},
+    "justact_spec/ledger/confidence": ["honest_never_leaks[spec]", "confidants"],
+    "justact_spec/ledger/": [*_LEDGER, _DUTIES[0]],
+    "justact_spec/slick/deadlines": _DUTIES,
+    "justact_spec/runtime/accesses": [
+        "enforce_needs_permission",
+        "nodes[enforce]",
+        "nodes[observe]",
+    ],
     "justact_spec/runtime/messages": ["enum_effects_of[spec]", *_DECISIONS],
     "justact_spec/runtime/": [*_UPDATES, *_DECISIONS, "permitted_to_enact_is_permitted[spec]"],
     "justact_spec/slick/safety": ["dec_safe[impl]", *_ENGINE],
+    "justact_spec/slick/comparisons": [*_ENGINE, "timeless_without_now[spec]"],
+    "justact_spec/slick/semantics": [*_ENGINE, "dec_valid[impl]"],
+    "justact_spec/slick/syntax": [*_ENGINE, "dec_safe[impl]"],
     "justact_spec/slick/": _ENGINE,
+    "justact/core/documents": ["signatures_cover_all[impl]", *_LEDGER, "confidants"],
     "justact/core/updates": _UPDATES,
     "justact/core/decisions": [*_DECISIONS, *_LEDGER],
     "justact/core/knowledge": [*_GOVERNED, "nodes[observe]"],
     "justact/core/payloads": [*_DECISIONS, *_LEDGER],
     "justact/core/statements": [*_DECISIONS, *_LEDGER],
     "justact/core/roster": _LEDGER,
-    "justact/core/": [*_LEDGER, "governed"],
+    **{f"justact/core/{name}": _DUTIES for name in ("duties", "grounds")},
+    "justact/core/": [*_LEDGER, _DUTIES[0], _BLAME[0], "governed"],
 }
 """By the first prefix that fits a file: the checks that reach it, the likeliest to catch first."""
 

@@ -12,14 +12,16 @@ from hypothesis import strategies as st
 from justact.slick.engine import evaluate
 from justact_proofs import adapters
 from justact_proofs.playing import CORE
-from justact_proofs.properties import duties, ledgers, sides
+from justact_proofs.properties import disputes, duties, ledgers, sides
 from justact_proofs.properties.acting import acting_check_of
 from justact_proofs.properties.checks import Check
 from justact_proofs.properties.instances import Instance, check_of
 from justact_proofs.strategies import comparisons, messages, policies
+from justact_proofs.strategies.corners import corners
+from justact_proofs.strategies.documents import near_misses
 from justact_proofs.strategies.loops import tangles
 from justact_proofs.strategies.texts import texts
-from justact_proofs.theorems import framework, runtime, slick
+from justact_proofs.theorems import framework, runtime, signing, slick
 from justact_spec.runtime.messages import Message
 
 _IMPLEMENTED = {
@@ -48,6 +50,7 @@ _plain = policies.bounded_policies().map(lambda pair: (*pair, None))
 _judged = st.one_of(_plain, comparisons.judged_policies())
 _bounded = _judged.map(lambda case: dict(zip(("policy", "bounds", "now"), case, strict=True)))
 _tangled = st.fixed_dictionaries({"policy": tangles(), "bounds": st.just(policies.SMALL_BOUNDS)})
+_cornered = st.fixed_dictionaries({"policy": corners(), "bounds": st.just(policies.SMALL_BOUNDS)})
 
 
 @st.composite
@@ -113,7 +116,12 @@ def _properties() -> dict[str, Check]:
             for check in on_core
         },
         "engine_matches_spec[loops]": Check(slick.engine_matches_spec, _tangled),
+        "engine_matches_spec[corners]": Check(slick.engine_matches_spec, _cornered),
+        "signatures_cover_all[impl]": Check(
+            signing.signatures_cover_all, near_misses(), split=list
+        ),
         **duties.PROPERTIES,
+        **disputes.CHECKS,
     }
 
 
@@ -128,3 +136,4 @@ WEIGHTS: dict[str, float] = {
 # One history of a ledger holds many cases.
 WEIGHTS |= {f"{check}[{side}]": 0.4 for check in ledgers.CHECKS for side in ("spec", "impl")}
 WEIGHTS |= duties.WEIGHTS
+WEIGHTS |= dict.fromkeys(disputes.CHECKS, 0.15) | {"blame_matches_spec[impl]": 0.6}

@@ -4,6 +4,12 @@ Hypothesis and CrossHair call the same functions. A parameter that is named afte
 the spec defaults to that definition; given the implementation's, the theorem is about that.
 """
 
+from justact_proofs.theorems.blame import (
+    audit_order_independent,
+    blame_is_complete,
+    blame_matches_spec,
+    honest_never_blamed,
+)
 from justact_proofs.theorems.duties import (
     duties_are_chosen,
     honest_never_leaks,
@@ -51,6 +57,7 @@ from justact_proofs.theorems.runtime import (
     updates_grow,
     views_are_authentic,
 )
+from justact_proofs.theorems.signing import signatures_cover_all
 from justact_proofs.theorems.slick import (
     dec_safe,
     dec_valid,
@@ -73,8 +80,11 @@ from justact_proofs.theorems.withdrawal import (
 __all__ = [
     "access_needs_permission",
     "audit_is_exact",
+    "audit_order_independent",
     "auditor_prospection",
     "based_implies_weak_based",
+    "blame_is_complete",
+    "blame_matches_spec",
     "changes_need_threshold",
     "dec_agreed",
     "dec_justifies",
@@ -97,6 +107,7 @@ __all__ = [
     "growing_preserves_sourced",
     "growing_refl",
     "growing_trans",
+    "honest_never_blamed",
     "honest_never_leaks",
     "index_matches_journal",
     "ledger_matches_spec",
@@ -116,6 +127,7 @@ __all__ = [
     "runtime_refines_spec",
     "says_is_authentic",
     "served_needs_permission",
+    "signatures_cover_all",
     "timeless_without_now",
     "updates_grow",
     "verdicts_are_final",

@@ -1,7 +1,7 @@
 """The arguments on which CrossHair tries the spec's contracts. Loaded only while it runs.
 
 By itself it can make no value of a protocol or a recursive type. A contract on a parameter of a new
-type needs a line in one of the three tables of `SAMPLES`.
+type needs a line in one of the tables of `SAMPLES`.
 """
 
 import inspect
@@ -14,10 +14,16 @@ from typing import Any
 from crosshair import register_type
 
 import justact_spec
-from justact_spec._samples import of_duties, of_framework, of_ledger, of_slick
+from justact_spec._samples import of_blame, of_duties, of_framework, of_ledger, of_slick
 from justact_spec._samples.choices import Sample
 
-SAMPLES = of_framework.SAMPLES | of_slick.SAMPLES | of_ledger.SAMPLES | of_duties.SAMPLES
+SAMPLES = (
+    of_framework.SAMPLES
+    | of_slick.SAMPLES
+    | of_ledger.SAMPLES
+    | of_duties.SAMPLES
+    | of_blame.SAMPLES
+)
 """For a class of the spec, or an annotation as the spec writes it, how to make a value."""
 
 

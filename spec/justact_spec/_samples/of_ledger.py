@@ -104,6 +104,10 @@ ENACT: Entry[str, str] = by("amy", Enactment("amy", OPENING, Mark((AGREE,), 0)))
 ENACT_UNMARKED: Entry[str, str] = by("amy", Enactment("amy", OPENING))
 ENACTED = Mark((AGREE, ENACT), 0)
 WRITE: Entry[str, str] = by("amy", Write("amy", 0, "writes", 2, "bytes", ENACTED))
+BAD_ENACT: Entry[str, str] = by("amy", Enactment("amy", OPENINGS[2], Mark((AGREE,), 0)))
+BAD_WRITE: Entry[str, str] = by(
+    "amy", Write("amy", 0, "writes", 2, "bytes", Mark((AGREE, BAD_ENACT), 0))
+)
 WITHDRAW: Entry[str, str] = by("bob", Withdrawal("bob", (GRANT,)))
 ERASE, ERASE_LATE = (
     by("amy", Fulfilment("amy", ((OPENING, "erase"),), replace(ENACTED, time=time)))
@@ -124,6 +128,7 @@ HISTORIES: tuple[tuple[Roster, tuple[Entry[str, str], ...]], ...] = (
     (FIRST, (AGREE, ENACT_UNMARKED, change(1, REVOKED))),
     (replace(FIRST, enforcing=False), (AGREE, ENACT_UNMARKED, BREAK_GLASS)),
     (FIRST, ()),
+    (SECOND, (AGREE, BAD_ENACT, BAD_WRITE)),
 )
 
 

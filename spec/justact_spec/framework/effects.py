@@ -14,7 +14,8 @@ Effect: TypeAlias = tuple[Agent, F]
 
 def affector_of(effect: Effect[F]) -> Agent:
     """The agent who carries out the effect. It need not be the actor."""
-    return effect[0]
+    affector, _ = effect
+    return affector
 
 
 @ensure(

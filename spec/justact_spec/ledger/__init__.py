@@ -8,5 +8,6 @@ entries.
 In edition 1 nothing is ever taken back. Edition 2 adds withdrawal and time. It leaves the paper's
 definitions as they are, and only narrows which statements count and which accesses are served.
 
-Read `signatures`, `roster`, `entries`, `history`, `verdicts`, then `accesses`.
+Read `signatures`, `roster`, `entries`, `history`, `verdicts`, then `accesses`. For the audit,
+go on with `receipts`, `conduct` and `blame`.
 """

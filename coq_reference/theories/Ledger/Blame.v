@@ -1,0 +1,102 @@
+(** Whom an audit blames, in edition 2: an agent whose own signatures show a fault. *)
+
+From JustAct.Support Require Import Prelude Tokens Hashes.
+From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Accesses.
+From JustAct.Ledger Require Import Receipts Conduct.
+From JustAct Require Framework.Ontology Runtime.Configs.
+
+#[local] Open Scope nat_scope.
+
+Section Blame.
+  Context {Agent M P F A : Type} `{Equality Agent} `{Equality M} `{Equality F}.
+  Context `{Ontology.Action A Agent M} `{Configs.ComposedAction A M}.
+  Variable dialect : Dialect Agent M P F A.
+  Implicit Types (ledger : Ledger Agent M F) (founding : Roster Agent) (agent : Agent).
+  Implicit Types (trace : Trace Agent M F) (traces : list (Trace Agent M F)).
+  Implicit Types (receipt : Signed (Receipt Agent M F)) (position : nat).
+
+  (** The auditor brings the founding roster, and works out the rest. *)
+  Definition ledger_of founding trace : Ledger Agent M F :=
+    extend dialect (founded founding) (shown (content trace)).
+
+  (** The agent's action at this position is prohibited, and has not lapsed. *)
+  Definition actor_at_fault ledger position agent : bool :=
+    match enactment_at ledger position with
+    | Some {| content := Enactment.Build_Enactment actor _ (Some _) |} =>
+        (actor == agent) &&
+        negb (was_permitted dialect ledger position || lapsed dialect ledger position)
+    | _ => false
+    end.
+
+  (** The agent's write at this position is not justified, and has not lapsed. *)
+  Definition writer_at_fault ledger position agent : bool :=
+    match write_at ledger position with
+    | Some write =>
+        (Write.writer write == agent) &&
+        negb (write_justified dialect ledger position || write_lapsed dialect ledger position)
+    | None => false
+    end.
+
+  (** By its own position and time, the holder should not have given this answer. *)
+  Definition holder_at_fault ledger receipt : bool :=
+    let there := at_mark dialect ledger (Receipt.mark (content receipt)) in
+    attested dialect ledger receipt && negb (may_answer dialect there (content receipt)).
+
+  (** The reader was served what neither side's mark justifies, or asked before its action. *)
+  Definition reader_at_fault ledger receipt : bool :=
+    let answer := content receipt in
+    let asked := content (Receipt.request answer) in
+    let there := at_mark dialect ledger (Receipt.mark answer) in
+    match Request.mark asked with
+    | None => false
+    | Some mark =>
+        on_record ledger mark && attested dialect ledger receipt &&
+        vouches there (Request.reader asked) (Receipt.request answer) &&
+        match Receipt.contents answer with
+        | None =>
+            if enactment_at (at_mark dialect ledger mark) (Request.action asked) then false
+            else true
+        | Some _ => negb (existsb (justified_at dialect ledger asked) [mark; Receipt.mark answer])
+        end
+    end.
+
+  (** The keeper sealed a line that cannot be true: a receipt that its holder did not sign. *)
+  Definition keeper_at_fault founding trace : bool :=
+    let ledger := ledger_of founding trace in
+    let signed receipt :=
+      vouches (at_mark dialect ledger (Receipt.mark (content receipt)))
+        (holder_of (content receipt)) receipt in
+    vouches ledger (keeper (content trace)) trace &&
+    negb (forallb signed (receipts (content trace))).
+
+  (** The agent's claims: its key counted at the position that each gives. *)
+  Definition claims_by founding traces agent : list (Claim Agent M F) :=
+    flat_map (fun trace =>
+      map content (filter (fun claim =>
+        let position := length (had_seen (content claim)) in
+        let there := rewound dialect (ledger_of founding trace) position in
+        (signer (content claim) == agent) && vouches there agent claim) (claims trace))) traces.
+
+  (** No history fits both claims. A head is a hash, so it takes a trace to look behind it. *)
+  Definition two_histories traces (one other : Claim Agent M F) : bool :=
+    ((length (had_seen one) == length (had_seen other)) ||
+     existsb (fun trace => fits other (shown (content trace))) traces) &&
+    (length (had_seen one) <=? length (had_seen other)) && negb (fits one (had_seen other)).
+
+  (** Some finding of the audit of these traces blames the agent. Every trace's ledger is audited,
+      with the receipts of all traces. *)
+  Definition blames founding traces agent : bool :=
+    let own := claims_by founding traces agent in
+    existsb (fun one => existsb (two_histories traces one) own) own ||
+    existsb (fun trace =>
+      let ledger := ledger_of founding trace in
+      (keeper (content trace) == agent) && keeper_at_fault founding trace ||
+      existsb (fun position =>
+        actor_at_fault ledger position agent || writer_at_fault ledger position agent)
+        (map fst (deeds ledger)) ||
+      existsb (fun receipt =>
+        let asked := content (Receipt.request (content receipt)) in
+        (Request.holder asked == agent) && holder_at_fault ledger receipt ||
+        (Request.reader asked == agent) && reader_at_fault ledger receipt)
+        (flat_map (fun trace => receipts (content trace)) traces)) traces.
+End Blame.

@@ -1,0 +1,66 @@
+(** A holder's signed answer to a request, in edition 2. Reader and holder both keep it. *)
+
+From JustAct.Support Require Import Prelude Tokens Hashes.
+From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Accesses.
+From JustAct Require Framework.Ontology Runtime.Configs.
+
+(** [contents] stands for the name and the bytes of what is served. A refusal has none. [write] is
+    the position of the write that they come from. *)
+Module Receipt.
+  #[local] Set Implicit Arguments.
+  #[local] Set Maximal Implicit Insertion.
+
+  Record Receipt (Agent M F : Type) := {
+    request : Signed (Request Agent M F);
+    mark : Mark (Entry Agent M F);
+    contents : option Token;
+    write : option nat;
+  }.
+End Receipt.
+Export Receipt (Receipt).
+
+Section Receipts.
+  Context {Agent M P F A : Type} `{Equality Agent} `{Equality M} `{Equality F}.
+  Context `{Ontology.Action A Agent M} `{Configs.ComposedAction A M}.
+  Variable dialect : Dialect Agent M P F A.
+  Notation Receipt := (Receipt Agent M F).
+  Implicit Types (ledger : Ledger Agent M F) (mark : Mark (Entry Agent M F)).
+
+  Definition holder_of (receipt : Receipt) : Agent :=
+    Request.holder (content (Receipt.request receipt)).
+
+  (** The ledger as it was at the position that a signer gives. *)
+  Definition at_mark ledger mark : Ledger Agent M F := rewound dialect ledger (length (seen mark)).
+
+  (** It is the holder's word about this ledger. A later revocation does not undo that. *)
+  Definition attested ledger (receipt : Signed Receipt) : bool :=
+    let mark := Receipt.mark (content receipt) in
+    on_record ledger mark && vouches (at_mark ledger mark) (holder_of (content receipt)) receipt.
+
+  (** The contents are those of a write by the holder, which was let through at its place. *)
+  Definition faithful ledger (receipt : Receipt) : bool :=
+    let holder := holder_of receipt in
+    match Receipt.write receipt with
+    | None => existsb (fun '(_, old) => (edition old == 1) && member old holder) (rosters ledger)
+    | Some position =>
+        match write_at ledger position with
+        | Some (Write.Build_Write writer _ effect action contents mark) =>
+            (writer == holder) && (Some contents == Receipt.contents receipt) &&
+            allows dialect (rewound dialect ledger position) action (holder, effect) (time mark)
+        | None => false
+        end
+    end.
+
+  (** What a holder asks of its ledger before it signs. *)
+  Definition may_answer ledger (receipt : Receipt) : bool :=
+    let request := Receipt.request receipt in
+    let now := time (Receipt.mark receipt) in
+    (Receipt.contents receipt == None) ||
+    serves dialect ledger request now && timely ledger (content request) now &&
+    faithful ledger receipt.
+
+  (** The read is justified at the position and the time that one of the two sides gives. *)
+  Definition justified_at ledger (request : Request Agent M F) mark : bool :=
+    justified dialect (at_mark ledger mark) (Request.action request)
+      (Request.reader request, Request.effect request) (time mark).
+End Receipts.

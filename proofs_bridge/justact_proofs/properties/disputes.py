@@ -1,0 +1,119 @@
+"""The theorems of blame on symbolic traces, before the spec and before the real auditor."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+
+from justact.auditing.report import Report
+from justact.auditing.traces import audit_texts
+from justact_proofs.dialect import SLICK
+from justact_proofs.encoding import Encoder
+from justact_proofs.properties.checks import Check
+from justact_proofs.sealing import Branch
+from justact_proofs.strategies import stock
+from justact_proofs.strategies.disputes import HONEST, Record, Trace, is_bobs, records
+from justact_proofs.theorems import blame as theorems
+from justact_spec.framework.ontology import Agent
+from justact_spec.ledger.blame import blames, ledger_of
+from justact_spec.ledger.conduct import claims, follows_rules
+from justact_spec.ledger.receipts import attested, holder_of, justified_at
+from justact_spec.ledger.verdicts import enactment_at, lapsed, was_permitted
+
+
+class BeforeTheSpec:
+    """The premises are those of the theorems in Coq."""
+
+    def __init__(self, record: Record) -> None:
+        self.founding, self.history = record.founding, record.history
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.founding})"
+
+    def blamed(self, traces: Sequence[Trace], /) -> set[Agent]:
+        agents = (*stock.FOUNDERS, stock.NEWCOMER)
+        return {agent for agent in agents if blames(SLICK, self.founding, traces, agent)}
+
+    def outcome(self, traces: Sequence[Trace], /) -> object:
+        return self.blamed(traces)
+
+    def is_honest(self, agent: Agent, traces: Sequence[Trace], /) -> bool:
+        rosters = [r for t in traces for _, r in ledger_of(SLICK, self.founding, t).rosters]
+        keys = [key for roster in rosters for name, key in roster.members if name == agent]
+        return all(map(is_bobs, keys)) and all(
+            follows_rules(SLICK, self.founding, self.history, claim.content)
+            for trace in traces
+            for claim in claims(trace)
+            if is_bobs(claim.key) and claim.system == self.founding.system
+        )
+
+    def culprits(self, trace: Trace, /) -> set[Agent]:
+        ledger = ledger_of(SLICK, self.founding, trace)
+        actors = {
+            signed.content.actor
+            for at, _ in ledger.deeds
+            if (signed := enactment_at(ledger, at)) and signed.content.mark
+            if not (was_permitted(SLICK, ledger, at) or lapsed(SLICK, ledger, at))
+        }
+        served = [r.content for r in trace.content.receipts if attested(SLICK, ledger, r)]
+        return actors | {
+            holder_of(answer)
+            for answer in served
+            if self.founding.enforcing and answer.contents is not None
+            if not justified_at(SLICK, ledger, answer.request.content, answer.mark)
+        }
+
+
+class BeforeTheAuditor(BeforeTheSpec):
+    def __init__(self, record: Record) -> None:
+        super().__init__(record)
+        branch = Branch(Encoder(record.founding))
+        self._roster = branch.encoder.founding
+        self._files = {id(t): branch.sealed(f"trace {n}", t) for n, t in enumerate(record.traces)}
+
+    def report(self, traces: Sequence[Trace]) -> Report:
+        return audit_texts([self._files[id(trace)] for trace in traces], self._roster)
+
+    def blamed(self, traces: Sequence[Trace], /) -> set[Agent]:
+        return {agent for finding in self.report(traces).findings for agent in finding.blames}
+
+    def outcome(self, traces: Sequence[Trace], /) -> object:
+        return self.report(traces).as_json()
+
+
+KINDS = {
+    *("prohibited-action", "unjustified-access", "false-receipt"),
+    *("false-request", "forgery", "two-histories"),
+}
+"""The findings that `blames` has a rule for. It has none on unreadable texts, for one."""
+
+
+class _WithinTheSpec(BeforeTheAuditor):
+    def blamed(self, traces: Sequence[Trace], /) -> set[Agent]:
+        findings = [each for each in self.report(traces).findings if each.kind in KINDS]
+        return {agent for finding in findings for agent in finding.blames}
+
+
+def _before_both(record: Record) -> Iterator[Mapping[str, object]]:
+    both = {"dispute": _WithinTheSpec(record), "spec": BeforeTheSpec(record)}
+    yield {**both, "traces": record.traces}
+
+
+def _checks(before: Callable[[Record], BeforeTheSpec], edition: int | None) -> list[Check]:
+    def case(record: Record, **more: object) -> Iterator[Mapping[str, object]]:
+        yield {"dispute": before(record), "traces": record.traces, **more}
+
+    def rearranged(record: Record) -> Iterator[Mapping[str, object]]:
+        return case(record, rearranged=(*record.traces[::-1], record.traces[-1]))
+
+    return [
+        Check(theorems.honest_never_blamed, records(edition), split=partial(case, agent=HONEST)),
+        Check(theorems.blame_is_complete, records(edition), split=case),
+        Check(theorems.audit_order_independent, records(edition), split=rearranged),
+    ]
+
+
+CHECKS = {
+    **{f"{check}[spec]": check for check in _checks(BeforeTheSpec, None)[:2]},
+    # The real auditor also judges deeds of edition 1, on which the spec's rules are silent.
+    **{f"{check}[impl]": check for check in _checks(BeforeTheAuditor, 2)},
+    "blame_matches_spec[impl]": Check(theorems.blame_matches_spec, records(2), split=_before_both),
+}

@@ -1,0 +1,110 @@
+"""Symbolic traces of a history in which Bob follows the rules, and the others sign anything."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from random import Random
+from typing import Any, TypeAlias
+
+from hypothesis import strategies as st
+
+from justact_proofs.dialect import SLICK
+from justact_proofs.properties.showing import show
+from justact_proofs.strategies import rosters, stock
+from justact_proofs.strategies.ledgers import Asking, Chronicle, Entry
+from justact_spec.ledger import conduct, receipts
+from justact_spec.ledger.conduct import Journal, follows_rules
+from justact_spec.ledger.entries import Junk, Withdrawal, Write
+from justact_spec.ledger.receipts import attested
+from justact_spec.ledger.roster import Roster
+from justact_spec.ledger.signatures import Key, Signed
+from justact_spec.runtime.messages import Message
+from justact_spec.slick.syntax import Fact
+
+Receipt: TypeAlias = Signed[receipts.Receipt[Message, Fact]]
+Trace: TypeAlias = conduct.Trace[Message, Fact]
+HONEST = "bob"
+
+
+def is_bobs(key: Key) -> bool:
+    """Whether Bob holds the key, whoever's name a roster gives it to."""
+    return str(key).startswith(HONEST)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """`history` is the ledger that Bob was shown."""
+
+    founding: Roster
+    history: tuple[Entry, ...]
+    traces: tuple[Trace, ...]
+
+    def __repr__(self) -> str:
+        return show((self.founding, self.traces))
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(repr(self))
+
+
+class _Quarrel(Chronicle):
+    def _can_exist(self, signed: Signed[Any]) -> bool:
+        founding, history = self.ledgers[0].rosters[0][1], self.ledger.entries
+        return not is_bobs(signed.key) or follows_rules(SLICK, founding, history, signed.content)
+
+    def add(self, entry: Entry) -> None:
+        is_deed = isinstance(entry, Signed) and not isinstance(entry.content, Withdrawal)
+        super().add(entry if not is_deed or self._can_exist(entry) else Junk())  # type: ignore[arg-type]
+
+    def answers(self, asking: Asking) -> Iterator[Receipt]:
+        """Mostly by the writer of the asset, and from a position that may be any later one."""
+        dice, asked = self.dice, asking.request.content
+        writes = [
+            (at, signed.content)
+            for at, signed in self.ledger.deeds
+            if isinstance(signed.content, Write) and signed.content.effect[2] == asked.effect[2]
+        ]
+        at, write = dice.choice(writes) if writes and self.chance(0.9) else (None, None)
+        asked = replace(asked, holder=write.writer if write else asked.holder)
+        request = replace(asking.request, content=asked)
+        seen = max(asking.position, at or 0) + dice.choice([0, 0, 0, 1, 3, -1])
+        mark = self.mark(seen, asking.now)
+        contents = write.contents if write and not self.flaw() else "other"
+        for served in [contents, None] if self.chance(0.85) else [None]:
+            receipt = self.sign(asked.holder, receipts.Receipt(request, mark, served, at))
+            if self._can_exist(request) and self._can_exist(receipt):
+                yield receipt
+                return
+
+    def trace(self, answered: list[Receipt]) -> Trace:
+        """Bob's has a start of the ledger. Another's may have entries dropped or moved."""
+        dice, keeper = self.dice, self.member()
+        ledger = dice.choice([self.ledger, self.ledger, *self.ledgers[-4:]])
+        shown, kept = list(ledger.entries), [r for r in answered if self.chance(0.7)]
+        if keeper == HONEST:
+            kept = [receipt for receipt in kept if attested(SLICK, ledger, receipt)]
+        elif shown and self.chance(0.4):
+            moved = shown.pop(dice.randrange(len(shown)))
+            shown.insert(dice.randint(0, len(shown)), dice.choice([moved, Junk("left out")]))
+        sealed = self.sign(keeper, Journal(keeper, tuple(shown), tuple(kept)))
+        key = sealed.key if self._can_exist(sealed) else "nobody 0"
+        return Signed(key, stock.HOME, sealed.content)
+
+
+@st.composite
+def records(draw: st.DrawFn, edition: int | None = None, steps: int = 7) -> Record:
+    """It shrinks as `ledgers.histories` does."""
+    drawn = draw(st.binary(min_size=steps + 4, max_size=steps + 4))
+    dice = Random(seed := drawn[steps:])
+    quarrel = _Quarrel(founding := rosters.founding(dice, edition), dice)
+    for start in (quarrel.agree, quarrel.enact, quarrel.enact):
+        start()
+    if founding.edition == 1:
+        quarrel.upgrade()
+    quarrel.write()
+    for number in [number for number in range(steps) if drawn[number]]:
+        quarrel.step(Random(seed + bytes([number])))
+        quarrel.flaws = 0.0
+        quarrel.ask()
+    quarrel.dice, quarrel.flaws = dice, dice.choice([0.0, 0.0, 0.1])
+    answered = [receipt for asking in quarrel.askings for receipt in quarrel.answers(asking)]
+    traces = tuple(quarrel.trace(answered) for _ in range(dice.randint(1, 3)))
+    return Record(founding, quarrel.ledger.entries, traces)
