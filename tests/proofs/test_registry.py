@@ -24,7 +24,7 @@ def test_the_theorems_are_the_designs(shared):
     ours = [(entry.name, "both" if entry.in_coq else "Python") for entry in ENTRIES]
     assert listed == [each for each in ours if each in listed]
     later = re.findall(row, (shared / "theorems.md").read_text("utf-8"), re.MULTILINE)
-    added = {"blame_matches_spec", "dec_justifies", "signatures_cover_all"}
+    added = {"blame_matches_spec", "dec_justifies", "index_matches_journal", "signatures_cover_all"}
     assert {*ours} - {*listed} - {*later} == {(name, "Python") for name in added}
 
 
