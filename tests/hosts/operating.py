@@ -109,17 +109,23 @@ class Deployed:
         return self.urls[-1].replace("//", f"//{self.credentials(name).read_text().strip()}@")
 
     def __enter__(self):
-        from justact.hosts.nats.servers import _free_ports, find_server
+        from justact.hosts.nats.servers import _free_ports
 
         ports = _free_ports(2 * self._count)
         servers = [f"127.0.0.1:{port}" for port in ports[::2]]
         self.configure("--server", *servers, "--route-port", *ports[1::2], *self._flags)
+        self.restart()
+        return self
+
+    def restart(self):
+        from justact.hosts.nats.servers import find_server
+
+        self.__exit__()
         for file in self.written["configs"]:
             with open(f"{file}.log", "wb") as log:
                 self.processes[file] = spawn([find_server(), "--config", file], stderr=log)
         for file in self.processes:
             self._await(file, "metadata leader" if self._count > 1 else "Server is ready")
-        return self
 
     def __exit__(self, *failure):
         for process in self.processes.values():

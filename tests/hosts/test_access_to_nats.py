@@ -1,7 +1,13 @@
 """TLS, credentials and permissions, against a real server."""
 
+import base64
+import binascii
 import datetime
 import ipaddress
+import json
+import os
+import socket
+import ssl
 
 import pytest
 from cryptography import x509
@@ -9,8 +15,18 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from justact.errors import InputError
+from justact.hosts.folder.layout import Folder
 from justact.hosts.nats.settings import make_settings
-from tests.hosts.operating import RELEASED_PERMISSIONS, System, finish, stream_of
+from tests.hosts.operating import (
+    AGENTS,
+    PATIENCE,
+    RELEASED_PERMISSIONS,
+    Deployed,
+    System,
+    finish,
+    nats_flags,
+    stream_of,
+)
 
 PASSWORD = "s3cret/@word"
 QUOTED = "s3cret%2F%40word"
@@ -108,6 +124,118 @@ def test_a_refused_connection_says_why_and_leaves_nothing(empty, secure, login, 
     flags = [f"--nats=tls://{login}@{address}", *tls_flags(files, **tls)]
     outcome = empty("found", empty.path / "amy.pub", "--admin=amy", *flags)
     assert outcome.code == 2 and cause in outcome.err and "s3cret" not in outcome.err
+    assert not list(empty.path.glob("*.json"))
+
+
+def test_a_cluster_with_tls_everywhere_and_then_handshake_first(empty, secure, tmp_path):
+    files = secure[1]
+    flags = [*tls_flags(files, client="server"), "--verify-clients"]
+    with Deployed(tmp_path / "nats", 3, *flags) as deployed:
+        empty.found(*deployed.flags("founder", *AGENTS), *tls_flags(files)).agree()
+        join = ["join", empty.path / "roster.json", *deployed.flags(*AGENTS)]
+        assert "--tls-cert" in empty(*join, *tls_flags(files, client="stranger")).err
+        for file in deployed.processes:
+            with open(file) as lines:
+                route = json.loads("".join(list(lines)[1:]))["cluster"]["listen"].split(":")
+            context = ssl.create_default_context(cafile=files / "ca.pem")
+            context.load_cert_chain(files / "client.pem", files / "client.key")
+            # A certificate from the same authority, such as a member's, does not make a route.
+            plain = socket.create_connection(route, PATIENCE)
+            with context.wrap_socket(plain, server_hostname=route[0]) as connection:
+                connection.sendall(b'CONNECT {"name": "x", "cluster": "justact"}\r\n')
+                assert "Authorization Violation" in connection.makefile().read()
+        deployed.configure("--handshake-first")
+        empty.ok(*join, *tls_flags(files))
+        assert Folder(empty.path).settings.handshake_first
+        assert empty.publish().read() == b"scans of berty"
+        deployed.configure("--no-handshake-first")
+        empty.ok("enact", "--as=amy")
+
+
+def test_a_node_notices_that_the_handshake_now_comes_first(empty, secure, tmp_path, monkeypatch):
+    files = secure[1]
+    with Deployed(tmp_path / "nats", 1, *tls_flags(files, client="server")) as deployed:
+        empty.found(*deployed.flags("founder", *AGENTS), *tls_flags(files, client=None)).agree()
+        deployed.configure("--handshake-first")
+        monkeypatch.setattr("justact.hosts.nats.link.ANSWER_SECONDS", 2)
+        empty.ok("enact", "--as=amy")
+
+
+def nkey(kind):
+    """A new pair, of an operator, an account or a user."""
+    import nkeys
+
+    prefix = (ord(kind) - ord("A")) << 3
+    raw = bytes([nkeys.PREFIX_BYTE_SEED | prefix >> 5, (prefix & 31) << 3]) + os.urandom(32)
+    seed = base64.b32encode(raw + binascii.crc_hqx(raw, 0).to_bytes(2, "little")).rstrip(b"=")
+    return nkeys.from_seed(bytearray(seed))
+
+
+def jwt(issuer, subject, kind, **claims):
+    def encoded(data):
+        return base64.urlsafe_b64encode(data).rstrip(b"=")
+
+    body = {"iss": issuer.public_key.decode(), "sub": subject.public_key.decode(), "iat": 1}
+    body["nats"] = {"type": kind, "version": 2, **claims}
+    parts = [{"typ": "JWT", "alg": "ed25519-nkey"}, body]
+    signed = b".".join(encoded(json.dumps(part).encode()) for part in parts)
+    return (signed + b"." + encoded(issuer.sign(signed))).decode()
+
+
+def as_nkey(user):
+    options = {"authorization": {"users": [{"nkey": user.public_key.decode()}]}}
+    return options, user.seed.decode() + "\n"
+
+
+def as_creds(user):
+    operator, account, system = nkey("O"), nkey("A"), nkey("A")
+    free = {"subs": -1, "data": -1, "payload": -1}
+    limits = {**free, "conn": -1, "disk_storage": -1, "streams": -1, "wildcards": True}
+    options = {
+        "authorization": None,
+        "operator": jwt(operator, operator, "operator"),
+        "system_account": system.public_key.decode(),
+        "resolver": "MEMORY",
+        "resolver_preload": {
+            account.public_key.decode(): jwt(operator, account, "account", limits=limits),
+            system.public_key.decode(): jwt(operator, system, "account"),
+        },
+    }
+    lines = [
+        *("-----BEGIN NATS USER JWT-----", jwt(account, user, "user", **free)),
+        *("------END NATS USER JWT------", "", "*** Keep this secret. ***", ""),
+        *("-----BEGIN USER NKEY SEED-----", user.seed.decode(), "------END USER NKEY SEED------"),
+    ]
+    return options, "\r\n".join(lines)
+
+
+@pytest.mark.parametrize("kind", [as_nkey, as_creds])
+def test_nkeys_and_creds_files(empty, make_servers, tmp_path, kind):
+    user, file = nkey("U"), tmp_path / "login"
+    options, text = kind(user)
+    seed = user.seed.decode()
+    with make_servers(tmp_path / "server", count=1, accounts=None, **options) as server:
+        flags = [f"--nats={server.urls[0]}", f"--credentials={file}"]
+        file.write_text(text)
+        empty.found(*flags)
+        for wrong, cause in [
+            (nkey("U").seed.decode(), "refuses the credentials"),
+            (nkey("A").seed.decode(), "not the NKey seed of a user"),
+            (seed[:-3], "damaged" if kind is as_creds else "refuses the credentials"),
+        ]:
+            file.write_text(text.replace(seed, wrong))
+            outcome = empty("join", empty.path / "roster.json", *flags)
+            assert outcome.code == 2 and cause in outcome.err and wrong not in outcome.err
+        file.unlink()
+        assert empty.agree().publish().read() == b"scans of berty"
+
+
+def test_a_cluster_of_two_is_named_as_the_cause(empty, make_servers, tmp_path, monkeypatch):
+    monkeypatch.setattr("justact.hosts.nats.streams._SETTLING_SECONDS", 0)
+    empty.ok("keys", "amy")
+    with make_servers(tmp_path / "two", count=2) as two:
+        outcome = empty("found", empty.path / "amy.pub", "--admin=amy", *nats_flags(two))
+    assert outcome.code == 2 and "needs three servers" in outcome.err
     assert not list(empty.path.glob("*.json"))
 
 

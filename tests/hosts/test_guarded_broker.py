@@ -178,6 +178,10 @@ def test_no_header_stops_a_server_or_a_node(guarded, deployed):
     guarded.state("surf", "after.slick", "p.")
     assert amy.read() == b"scans of berty" and "after.slick" in statements(amy, "amy")
     assert guarded.ok("status", "--as=consortium")["position"] > 20
+    with stream_of(guarded.path) as ledger:
+        subject, end = f"{ledger.prefix}.entry", ledger.end()
+        from_leader = [ledger._from_leader(subject, after)[0] for after in range(end)]
+        assert list(ledger.read(subject, 0, end)) == from_leader
     assert all(process.poll() is None for process in [service, *deployed.processes.values()])
 
 
@@ -208,6 +212,16 @@ def test_a_member_gets_nothing_of_anothers_mail(guarded, deployed):
         guarded.state("surf", "own.slick", "q.", "--to=bob")
         found = bob.ask(f"justact-mailbox.bob.STREAM.MSG.GET.{bob.streams}-box", own)
         assert found["message"]["subject"].endswith("box.bob.surf")
+
+
+@pytest.mark.parametrize("upto", [2**63, 2**64 - 1])
+def test_wrecking_its_own_mailbox_holds_nobody_up(guarded, deployed, upto):
+    with member(guarded, deployed.url("bob")) as bob:
+        bob.ask(f"justact-mailbox.bob.STREAM.PURGE.{bob.streams}-box", {"seq": upto})
+    for number in range(3):
+        guarded.state("consortium", f"{number}.slick", f"p{number}.")
+    assert guarded.ok("status", "--as=consortium")["unsent"] == 0
+    assert guarded.ok("agree", "--as=consortium", "--none")["applied"]
 
 
 def test_a_members_credentials_serve_no_other_agent(guarded, deployed):

@@ -117,6 +117,7 @@ def test_only_a_new_enough_server_on_path_is_used(tmp_path, monkeypatch):
 
     monkeypatch.setattr(servers.sysconfig, "get_path", lambda name: str(tmp_path / "absent"))
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("JUSTACT_NATS_SERVER", raising=False)
     program = tmp_path / "nats-server"
     program.touch(0o700)
     program.write_text("#!/bin/sh\necho nats-server: v2.9.10\n")

@@ -8,7 +8,13 @@ import tarfile
 
 import pytest
 
-from tests.hosts.operating import System, verdicts
+from tests.hosts.operating import (
+    AGENTS,
+    RELEASED_PERMISSIONS,
+    Deployed,
+    System,
+    verdicts,
+)
 from tests.support import ROOT, Outcome, unavailable
 
 RELEASE = "ac977e7"
@@ -47,6 +53,34 @@ def test_each_release_reads_a_large_asset_from_the_other(released, empty):
                 holder.terminate()
             assert b"amy reads scans" in holder.stderr.read()
     assert new.refusals("surf") == new.refusals("amy") == []
+
+
+def test_a_system_over_nats_works_unchanged_and_moves_to_guarded_servers(
+    released, empty, make_servers, tmp_path
+):
+    old, new, roster = System(released, empty.path), empty, empty.path / "roster.json"
+    users = [{"user": "founder", "password": "x"}]
+    users += [{"user": "member", "password": "x", "permissions": RELEASED_PERMISSIONS}]
+    options = {"accounts": None, "authorization": {"users": users}}
+    with make_servers(tmp_path / "old", count=1, **options) as servers:
+        url = servers.urls[0].replace("//", "//{}:x@")
+        old.found("--nats", url.format("founder")).ok(
+            "join", roster, "--nats", url.format("member")
+        )
+        stored = (new.path / "broker.json").read_bytes()
+        old.state("amy", "first.slick", "hello.")
+        new.agree().publish().ok("enact", "--as=bob", "first.slick")
+        assert new.read() == old.read() == b"scans of berty"
+        new.ok("join", roster, "--nats", url.format("member"))
+        assert (new.path / "broker.json").read_bytes() == stored
+        (head,) = {new.ok("status", "--as", agent)["head"] for agent in AGENTS}
+    with Deployed(tmp_path / "new") as deployed:
+        new.ok("join", roster, *deployed.flags("founder", "surf"), "--restore-from=surf")
+        assert new.ok("status", "--as=surf")["head"] == head
+        new.ok("join", roster, *deployed.flags(*AGENTS))
+        new.state("amy", "second.slick", "again.")
+        new.ok("enact", "--as=bob", "second.slick")
+        assert new.read() == b"scans of berty" and new.audit()["well_behaved"]
 
 
 def test_it_works_unchanged_upgrades_and_takes_back(released, empty):

@@ -53,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     done = nats_config(**{name: value for name, value in vars(args).items() if name != "json"})
-    lines = ["Start each server with `nats-server --config FILE`, or have it reload:"]
+    lines = ["Start or restart each server, with `nats-server --config FILE`:"]
     lines += [f"  {url}: {file}" for url, file in zip(done.servers, done.configs, strict=True)]
     if made := [each for each in done.credentials if each.made]:
         lines += ["Give each its own new password:", *(f"  {c.name}: {c.file}" for c in made)]

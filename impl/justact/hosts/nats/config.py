@@ -7,9 +7,9 @@ an account that has no streams, and every subject that leads out of it is safe w
 LEDGER          the founder, and each system's ledger
 MEMBER-NAME     one member
 MAILBOX-NAME    its mailboxes, and no user
-RELAY           nothing: letters pass through, or NATS would take their way for a cycle
 
-All are joined by services. A stream import would bring a reply subject in as it is.
+All are joined by services, each of which copies a message. A stream import would not, but it
+would bring a reply subject in as it is.
 """
 
 import json
@@ -35,7 +35,6 @@ _Port = Annotated[int, msgspec.Meta(gt=0, lt=1 << 16)]
 
 _READS = {"STREAM.INFO": "info", "STREAM.MSG.GET": "get", "DIRECT.GET": "direct"}
 _WRITES = ["justact.*.ledger.entry", "justact.*.mail.probe", "justact.*.mail.to.*"]
-_PASSING = ["now", "new.to"]
 
 
 class Server(Document, frozen=True):
@@ -93,7 +92,8 @@ def members_in(rights: Iterable[str]) -> list[str]:
 def server_config(deployment: Deployment, number: int) -> dict[str, Any]:
     """Servers count from 1."""
     server, name = deployment.servers[number - 1], f"server-{number}"
-    interface = server.host if is_loopback(server.host) else "0.0.0.0"
+    everywhere = "::" if ":" in server.host else "0.0.0.0"
+    interface = server.host if is_loopback(server.host) else everywhere
     config: dict[str, Any] = {
         "server_name": name,
         "listen": address(interface, server.port),
@@ -133,73 +133,67 @@ def config_text(config: dict[str, Any]) -> str:
 
 
 def _accounts(hashes: dict[str, str | None]) -> Iterator[tuple[str, dict[str, Any]]]:
-    members = [user for user in hashes if user != FOUNDER]
-    services = [*_WRITES, "justact.*.box.*.*", *(f"justact.*.{kind}.*" for kind in _PASSING)]
+    owners = [user for user in hashes if user != FOUNDER]
+    members = {user: password for user in owners if (password := hashes[user])}
     # The founder may do anything. It reads the rest of this list to learn who the members are.
-    rights = {"publish": [">", *(f"{mailbox_api(user)}.>" for user in members if hashes[user])]}
-    ledger = {
+    rights = {"publish": [">", *(f"{mailbox_api(user)}.>" for user in members)]}
+    ledger: dict[str, Any] = {
         "jetstream": "enabled",
         "users": [{"user": FOUNDER, "password": hashes[FOUNDER], "permissions": rights}],
         "exports": [
-            *({"service": subject} for subject in services),
+            *({"service": subject} for subject in [*_WRITES, "justact.*.box.*.*"]),
             *map(_export_api, _READS),
+            *({"service": f"sent.{end}"} for end in _passing()),
         ],
-        "imports": [
-            each
-            for user in members
-            for each in (
-                _service(f"MAILBOX-{user}", f"justact.*.box.{user}.*"),
-                *_mailbox_imports(user, "STREAM.CREATE", "STREAM.DELETE"),
-                *(
-                    _service(f"MEMBER-{user}", f"in.*.{kind}.{user}", f"justact.*.{kind}.{user}")
-                    for kind in _PASSING
-                    if hashes[user]
-                ),
-            )
-        ],
+        "mappings": _renaming("sent", "justact"),
+        "imports": [],
     }
-    yield ACCOUNT, ledger
-    relay = {
-        "exports": [{"service": f"out.*.{kind}.*"} for kind in _PASSING],
-        "imports": [_service(ACCOUNT, f"justact.*.{k}.*", f"out.*.{k}.*") for k in _PASSING],
-    }
-    yield "RELAY", relay
-    for user in members:
+    for user in owners:
         operations = [*_READS, "STREAM.PURGE", "STREAM.CREATE", "STREAM.DELETE"]
-        exports = [{"service": f"justact.*.box.{user}.*"}, *map(_export_api, operations)]
+        letters = f"justact.*.box.{user}.*"
+        exports = [{"service": letters}, *map(_export_api, operations)]
         yield f"MAILBOX-{user}", {"jetstream": "enabled", "exports": exports}
-        if password := hashes[user]:
-            yield f"MEMBER-{user}", _member(user, password)
+        ledger["imports"] += [_service(f"MAILBOX-{user}", letters)]
+        ledger["imports"] += _mailbox_imports(user, "STREAM.CREATE", "STREAM.DELETE")
+    for user, password in members.items():
+        yield (account := f"MEMBER-{user}"), _member(user, password)
+        ledger["imports"] += [_service(account, f"in.{e}", f"justact.{e}") for e in _passing(user)]
+    yield ACCOUNT, ledger
+
+
+def _passing(receiver: str = "*", system: str = "*") -> list[str]:
+    """How the subjects of letters that are not stored, and of announcements, end."""
+    return [f"{system}.now.{receiver}", f"{system}.new.to.{receiver}"]
+
+
+def _renaming(old: str, new: str) -> dict[str, str]:
+    """A letter takes another name in each account, or its way would be a cycle."""
+    pairs = zip(_passing(), _passing("$2", "$1"), strict=True)
+    return {f"{old}.{end}": f"{new}.{same}" for end, same in pairs}
 
 
 def _member(user: str, password: str) -> dict[str, Any]:
-    # Under these names, they reach neither the account's own JetStream, which would say that it is
-    # off, nor the member's own subscriptions.
+    # Under its own name, a request would also reach this account's JetStream, which is off.
     reads = {f"$JS.API.{operation}.*": f"api.{short}.*" for operation, short in _READS.items()}
     mappings = {subject: to.replace("*", "$1") for subject, to in reads.items()}
-    mappings |= {f"justact.*.{kind}.*": f"out.$1.{kind}.$2" for kind in _PASSING}
-    # What comes in is mapped too, once.
-    mappings |= {f"in.*.{kind}.*": f"justact.$1.{kind}.$2" for kind in _PASSING}
+    mappings |= _renaming("justact", "sent") | _renaming("in", "justact")
     services = [
         *(_service(ACCOUNT, subject) for subject in [*_WRITES, f"justact.*.box.*.{user}"]),
         *(_service(ACCOUNT, subject, to) for subject, to in reads.items()),
-        *(_service("RELAY", f"out.*.{kind}.*") for kind in _PASSING),
+        *(_service(ACCOUNT, f"sent.{end}") for end in _passing()),
         *_mailbox_imports(user),
     ]
+    own = _passing(user)
     permissions = {
         "publish": [each.get("to") or each["service"]["subject"] for each in services],
-        "subscribe": [
-            *(f"justact.*.{k}.{user}" for k in _PASSING),
-            f"_INBOX.{user}.>",
-            "_INBOX.setup.>",
-        ],
+        "subscribe": [*(f"justact.{end}" for end in own), f"_INBOX.{user}.>", "_INBOX.setup.>"],
     }
     return {
         "users": [{"user": user, "password": password, "permissions": permissions}],
         "limits": {"max_connections": 100},
         "mappings": mappings,
         "imports": services,
-        "exports": [{"service": f"in.*.{kind}.{user}"} for kind in _PASSING],
+        "exports": [{"service": f"in.{end}"} for end in own],
     }
 
 

@@ -37,7 +37,8 @@ _BYTES_A_LETTER = 2 << 20
 _LEAST_LETTERS = 64
 _SECOND = 10**9
 _SETTLING_SECONDS = 5
-_NO_PEERS, _NO_STORAGE, _NAME_IN_USE, _NOT_CLUSTERED = 10005, 10047, 10058, 10074
+_NO_PEERS, _NAME_IN_USE, _NOT_CLUSTERED = 10005, 10058, 10074
+_TOO_LARGE = (10047, 10122)
 _TOO_FEW = (
     "the ledger needs three servers, and this cluster has fewer that are running. Start a third, "
     "or use one that is not in a cluster: two would stop when either did"
@@ -156,7 +157,7 @@ def _share(link: Link, system: str, streams: int) -> int:
 
 
 def _lacks_storage(error: ApiError) -> bool:
-    return error.code == _NO_STORAGE or "insufficient storage" in str(error)
+    return error.code in _TOO_LARGE or "insufficient storage" in str(error)
 
 
 def _create(link: Link, plans: Sequence[_Plan], layout: str) -> None:
