@@ -110,6 +110,7 @@ class Agent(Presence):
     def duties(self) -> Duties:
         """What its own actions bind it to do."""
         with self._acting() as host:
+            duties.warn_of_lost_actions(host.node)
             return Duties(duties.listed(host.node))
 
     def fulfil(self, deed: Fact) -> Duties:

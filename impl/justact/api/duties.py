@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from justact.api.audits import Duty, frozen
 from justact.auditing.obligations import AuditedDuty
 from justact.core.duties import erasure
+from justact.errors import warn
 from justact.node.node import Node
 from justact.slick.printer import show_atom
 from justact_spec.slick.syntax import Fact
@@ -37,6 +38,16 @@ def listed(node: Node, deeds: Iterable[Fact] | None = None) -> tuple[Duty, ...]:
     ]
     found.sort(key=lambda each: each.duty.due)
     return tuple(frozen(Duty, each.as_json()) for each in found)
+
+
+def warn_of_lost_actions(node: Node) -> None:
+    """A journal that was restored may lack actions, whose duties bind its agent all the same."""
+    if lost := [n for n in node.knows.ledger.actions_of(node.name) if n not in node.knows.actions]:
+        which = lost[0] + (f" and {len(lost) - 1:,} more of its actions" if lost[1:] else "")
+        warn(
+            f"{node.name} has lost {which}, so duties may be missing here; "
+            "a peer's `justact gossip --action`, or `justact restore --resume --trace`, mends that"
+        )
 
 
 def fulfil(node: Node, deed: Fact) -> str | None:

@@ -222,5 +222,9 @@ class Ledger:
             for statement in self.now.agreements:
                 self._first_agreed.setdefault(statement, self.position)
 
+    def actions_of(self, actor: str) -> list[str]:
+        """The names of all that it has enacted."""
+        return [f"{actor} {count + 1}" for count in range(self._enactments_by.get(actor, 0))]
+
     def slot_of(self, opening: Opening) -> Slot | None:
         return self.slots.get((opening.actor, opening.commitment))

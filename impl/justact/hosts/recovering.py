@@ -207,13 +207,10 @@ class Recovery:
             self._journal.record(records.Erased(asset))
             self._host.store.blobs.drop_partials(asset)
 
-    def _own_actions(self) -> list[str]:
-        return [s.name for (actor, _), s in self._ledger.slots.items() if actor == self._name]
-
     def _erase_as_declared(self) -> None:
         """What the ledger says that it has erased since, it must not keep or serve."""
         since = self._hold.position if self._hold else self._ledger.position
-        actions = filter(None, map(self._knows.actions.get, self._own_actions()))
+        actions = filter(None, map(self._knows.actions.get, self._ledger.actions_of(self._name)))
         for known in actions if self._ledger.fulfilled else ():
             for deed, _ in known.duties:
                 if isinstance(deed, tuple) and len(deed) == 2 and deed == erasure(deed[1]):
@@ -261,7 +258,9 @@ class Recovery:
             holds=tuple(asset for asset in there if there[asset]),
             erased=tuple(self._erased),
             missing=tuple(asset for asset in there if not there[asset]),
-            lost_actions=tuple(name for name in self._own_actions() if name not in knows.actions),
+            lost_actions=tuple(
+                name for name in self._ledger.actions_of(self._name) if name not in knows.actions
+            ),
             lost_writes=sum(
                 writer == self._name and slot.position > since and commitment not in wrote
                 for (writer, commitment), slot in self._ledger.writes.items()
