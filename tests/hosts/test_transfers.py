@@ -126,6 +126,18 @@ def test_a_reader_who_asks_for_much_at_once_gets_a_turns_worth(world, monkeypatc
     assert len(world.lab.data.waiting["amy"]) == 50
 
 
+def test_letters_stay_with_the_broker_while_the_ledger_fails(world, monkeypatch):
+    def away():
+        raise justact.UnavailableError("the ledger is away")
+
+    monkeypatch.setattr(world.lab.follower, "catch_up", away)
+    for _ in range(30):
+        world.network.inboxes["lab"].append(bytes(10**6))
+        with pytest.raises(justact.UnavailableError):
+            world.lab.poll()
+    assert len(world.lab._unread) < 10
+
+
 def test_an_erasure_by_another_process_drops_what_a_script_had_read(world):
     ticket = under_way(world)
     world.amy.journal.notes("read").drop(ticket)

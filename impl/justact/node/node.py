@@ -22,6 +22,8 @@ from justact.slick.printer import show_atom
 from justact.trace.records import Erased, Refused, Restarted
 from justact_spec.slick.syntax import Fact
 
+_MOST_UNREAD_BYTES = 8 << 20
+
 
 def random_nonce() -> str:
     return secrets.token_hex(16)
@@ -63,7 +65,9 @@ class Node:
     def poll(self) -> bool:
         """Take in the ledger and the letters. Says whether there was anything new."""
         position = self.knows.ledger.position
-        self._unread += self._transport.receive()
+        # Letters pile up while the ledger fails. Each takes some room, however short it is.
+        if sum(len(sealed) + 100 for sealed in self._unread) < _MOST_UNREAD_BYTES:
+            self._unread += self._transport.receive()
         # In this order, no letter is ahead of the ledger, and no read is served from a stale one.
         self.follower.catch_up()
         self.retracting = self.vouching.review()
