@@ -178,7 +178,7 @@ class NatsChannel:
             return letters
         # A mailbox starts at a higher number than the shared mail had reached, and follows it.
         key = MAILBOX + self._me
-        start = int(self._layout().get(key) or self._ledger.info().config.metadata.get(key, 0))
+        start = int(self._layout().get(key) or self._ledger.info().config.metadata.get(key, "0"))
         if not start or position < start - 1:
             position = self._take(self._mail, shared, position, self._mail.end(), letters)
         if start and not self.backlog:
