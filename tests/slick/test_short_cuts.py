@@ -43,7 +43,7 @@ def test_a_text_reads_the_same_without_them(monkeypatch):
     texts = [random_text(random.Random(seed)) for seed in range(1500)]
     texts += [f"a long enough fact. amy reads {word} often." for word in ODD]
     texts += [f"(amy {word}) reads and {word} data." for word in ODD]
-    monkeypatch.setattr(plain, "_REMEMBERED_TERMS", 20)
+    monkeypatch.setattr(plain, "_REMEMBERED_CHARACTERS", 200)
     quick = list(map(outcome, texts))
     monkeypatch.setattr(reader, "flat_facts", lambda passage, sentences: None)
     monkeypatch.setattr(plain.NestedFacts, "rules", lambda self, sentence: None)

@@ -6,7 +6,6 @@ They never report a fault. What they do not take goes to `sentences`, which read
 import re
 from collections.abc import Iterator
 from itertools import chain, repeat
-from operator import itemgetter
 
 from justact.slick.sentences import make
 from justact.slick.tokens import MARKS
@@ -14,14 +13,14 @@ from justact_spec.slick.syntax import Fact, Policy, Rule
 
 _LONGEST_SENTENCE = 500
 _DEEPEST = 6
-_REMEMBERED_TERMS = 10_000
+_REMEMBERED_CHARACTERS = 300_000
 _SHORTEST_MEAN = 10
 """Shorter sentences take much memory for their length, unless they share their words."""
 
 _NOT_CONSTANTS = frozenset([*MARKS, "_"])
 # Visible ASCII, apart from capitals and from what ends a word.
 _PLAIN = r"!#-'*+\-/-@\[-z|~"
-_is_constant = re.compile(f"[{_PLAIN}][{_PLAIN}A-Z]*+").fullmatch
+_are_plain = re.compile(rf"\s*+(?:(?!_)[{_PLAIN}][{_PLAIN}A-Z]*+\s*+)*+").fullmatch
 _is_flat = re.compile(rf"[{_PLAIN} \t\n.]*+").fullmatch
 
 
@@ -31,7 +30,7 @@ def _group(depth: int) -> str:
     return rf"\([^()]*+{inside}\)"
 
 
-_terms = re.compile(rf"\s*+([^\s()]++|{_group(_DEEPEST)}|[()])").findall
+_pieces = re.compile(f"({_group(_DEEPEST)})").split
 
 
 def flat_facts(passage: str, sentences: list[str]) -> Iterator[Policy] | None:
@@ -48,8 +47,10 @@ class _NotPlain(Exception):
     pass
 
 
-class NestedFacts(dict[str, Fact]):
-    """The fact for each word or group in parentheses. Most recur, and are then not read again."""
+class NestedFacts(dict[str, tuple[Fact, ...]]):
+    """The terms of each group in parentheses, and of the words between. Most of them recur."""
+
+    _characters = 0
 
     def rules(self, sentence: str) -> Policy | None:
         """The rules of a sentence without its full stop, if it is facts joined by ` and `."""
@@ -63,21 +64,28 @@ class NestedFacts(dict[str, Fact]):
             return None
 
     def _fact(self, text: str) -> Fact:
-        terms = _terms(text.rstrip()) if "(" in text else text.split()
+        if "(" in text:
+            terms: tuple[Fact, ...] = ()
+            for piece in _pieces(text):
+                terms += self[piece]
+        else:
+            terms = self[text]
+        if len(terms) > 1:
+            return terms
         if not terms:
             raise _NotPlain
-        # One term gives itself, and several give a tuple.
-        fact: Fact = itemgetter(*terms)(self)
-        return fact
+        return terms[0]
 
-    def __missing__(self, term: str) -> Fact:
-        if term[0] == "(":
-            fact = self._fact(term[1:-1])
-        elif term[0] != "_" and term not in _NOT_CONSTANTS and _is_constant(term):
-            fact = term
-        else:
+    def __missing__(self, piece: str) -> tuple[Fact, ...]:
+        terms: tuple[Fact, ...]
+        # Between groups, no `(` comes before a `)`.
+        if piece[:1] == "(" and piece[-1] == ")":
+            terms = (self._fact(piece[1:-1]),)
+        elif not (_are_plain(piece) and _NOT_CONSTANTS.isdisjoint(terms := tuple(piece.split()))):
             raise _NotPlain
-        if len(self) >= _REMEMBERED_TERMS:
+        self._characters += len(piece)
+        if self._characters > _REMEMBERED_CHARACTERS:
             self.clear()
-        self[term] = fact
-        return fact
+            self._characters = len(piece)
+        self[piece] = terms
+        return terms
