@@ -120,7 +120,8 @@ def running(tmp_path_factory):
     (folder / "pickle.py").write_text("raise SystemExit('the workspace was imported')")
     editor = Editor(folder)
     yield editor
-    assert editor.leave()[0] == 0
+    code, errors = editor.leave()
+    assert code == 0 and "Traceback" not in errors, errors
 
 
 @pytest.fixture
@@ -288,6 +289,8 @@ def test_policy_tests_are_read_as_tests(editor):
     }.items():
         editor.change(uri, SUITE + more)
         assert editor.problems(uri) == [problem]
+    editor.change(uri, SUITE + "  message b=\0")
+    assert editor.problems(uri) == [(ERROR, None, "\0")] and editor.hover(uri, "reads") is None
     assert editor.problems(editor.open(SUITE, "untitled:new.slicktest")) == []
 
 
@@ -315,7 +318,7 @@ def test_a_long_text_still_gets_the_readers_word(editor):
 
 
 def test_it_gives_up_on_a_slow_text_and_goes_on(tmp_path):
-    editor = Editor(tmp_path, "--timeout", "0.5")
+    editor = Editor(tmp_path, "--timeout", "1")
     slow = editor.open("".join(f"a{n} X if b X.\nc{n} (X Y) if X Y.\n" for n in range(12_000)))
     assert "takes too much" in editor.published(slow).diagnostics[0].message
     editor.change(slow, "a X.")

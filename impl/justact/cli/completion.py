@@ -32,10 +32,7 @@ def _mark_paths(parser: argparse.ArgumentParser) -> None:
     """What `--help` calls a file or a folder is completed as one."""
     for action in parser._actions:
         value = str(action.metavar or action.dest.upper())
-        if isinstance(action, argparse._SubParsersAction):
-            for inner in action.choices.values():
-                _mark_paths(inner)
-        elif action.nargs != 0 and not action.choices:
+        if action.nargs != 0 and not action.choices:
             if _FILES.search(value):
                 vars(action)["complete"] = shtab.FILE
             elif _FOLDERS.search(value):

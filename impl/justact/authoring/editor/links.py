@@ -18,7 +18,7 @@ from justact.authoring.suites.reader import expected_fact, named_files
 from justact.errors import InputError
 from justact.slick.explain.terms import Budget, ExhaustedError
 from justact.slick.printer import show_atom
-from justact.slick.source import Source, clipped
+from justact.slick.source import Source, clean, clipped
 from justact.slick.tokens import Token
 from justact.terminal import visible
 from justact_spec.slick.syntax import Holds
@@ -99,7 +99,7 @@ def _in_tests(document: Document, position: Position, workspace: Workspace) -> F
     offset = places.offset(position)
     policies: list[_Policy] = []
     opened = {each.path and os.path.realpath(each.path): each for each in workspace.opened}
-    for path, start, length in named_files(places.source):
+    for path, start, length in named_files(clean(document.text, places.source.name)):
         named = opened.get(os.path.realpath(path)) or _saved(path)
         if named and start <= offset <= start + length:
             target = named.uri, ((0, 0), (0, 0))
