@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from justact.authoring.editor.places import Document, Places, Position, Span
-from justact.authoring.editor.problems import MAX_LINTED
-from justact.authoring.lint import WORK
+from justact.authoring.editor.problems import LINKING, MAX_LINTED
 from justact.authoring.lint.findings import File, Site
 from justact.authoring.lint.flow import End, Flow
 from justact.authoring.paths import expand
@@ -175,9 +174,9 @@ def _targets(end: End, policies: Sequence[_Policy]) -> list[tuple[str, Span]]:
 def _flow(policies: Sequence[_Policy]) -> tuple[Flow, list[str]]:
     """Of all the policies, or else of the first alone."""
     with suppress(ExhaustedError):
-        return Flow([policy.file for policy in policies], [], Budget(WORK // 10)), []
+        return Flow([policy.file for policy in policies], [], Budget(LINKING)), []
     try:
-        flow = Flow([policies[0].file], [], Budget(WORK // 10))
+        flow = Flow([policies[0].file], [], Budget(LINKING))
     except ExhaustedError:
         raise InputError("the rules have too many links") from None
     return flow, ["Other files were not searched: their rules have too many links."]

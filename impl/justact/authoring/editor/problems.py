@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from justact.authoring.diagnostics import taken_apart
 from justact.authoring.editor.places import Document, Lines, Places, Span
 from justact.authoring.formatter import format_bytes
-from justact.authoring.lint import lint
+from justact.authoring.lint import WORK, lint
 from justact.authoring.lint.findings import File
 from justact.authoring.suites.reader import Policies, named_files, read_suite
 from justact.errors import InputError
@@ -19,6 +19,9 @@ from justact.terminal import visible, visible_lines
 
 MAX_LINTED = 500_000
 """Characters. A longer text gets only what every command says of it."""
+
+LINKING = WORK // 10
+"""Nobody who is typing waits as long as `lint` may take."""
 
 MAX_PROBLEMS = 500
 _LONGEST_MARK = 100
@@ -56,11 +59,11 @@ def _in_policy(source: Source, places: Places) -> Iterator[Problem]:
             yield _of_rendered(warning, places)
         yield note("This text is too long to lint as you type. Run `justact lint`.")
         return
-    report = lint([File(source)])
+    report = lint([File(source)], work=LINKING)
     for _, offset, length, code, message, fix in report.findings[:MAX_PROBLEMS]:
         yield Problem(places.span(offset, length), "warning", _worded(message, fix), code)
     if report.cut_short:
-        yield note("Findings may be missing: comparing the rules asks for too much work.")
+        yield note("Findings may be missing: the rules have too many links. Run `justact lint`.")
     if len(report.findings) > MAX_PROBLEMS:
         yield note(f"Only the first {MAX_PROBLEMS} of {len(report.findings):,} findings are shown.")
 
