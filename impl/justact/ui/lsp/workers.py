@@ -39,10 +39,12 @@ class Workers:
                 await process.stdin.drain()
                 size = int.from_bytes(await process.stdout.readexactly(_HEADER))
                 result: _T = pickle.loads(await process.stdout.readexactly(size))
-            except BaseException as error:
+            except (EOFError, ConnectionError):
+                # It has ended. Killing it now would race with asyncio to collect its exit code.
+                await process.wait()
+                raise GaveUpError from None
+            except BaseException:
                 await _stop(process)
-                if isinstance(error, EOFError | ConnectionError):
-                    raise GaveUpError from None
                 raise
             self._idle.append(process)
             return result
