@@ -11,7 +11,7 @@ import msgspec
 
 import justact
 from benchmarks.processes import JUSTACT, measure
-from benchmarks.timing import Samples, against, milliseconds, print_table
+from benchmarks.timing import Samples, milliseconds, print_table
 from justact.core.documents import Citation, Enactment, Opening, Text
 from justact.hosts.folder.layout import Folder
 from justact.hosts.folder.shelf import INDEX
@@ -104,7 +104,7 @@ def _rows(folder: Path, systems: Sequence[Path], repetitions: int) -> Iterator[l
             times = Samples([usage[at] for usage in run] for run in runs)
             later = range(1, len(systems))
             figures = [milliseconds(times.typical(each)) for each in (0, *later)]
-            yield [f"`{title}`", kind, *figures, *(against(times.ratio(n, 0), 2) for n in later)]
+            yield [f"`{title}`", kind, *figures, *(f"{times.ratio(n, 0):.2f}" for n in later)]
 
 
 def history(folder: Path, repetitions: int) -> None:

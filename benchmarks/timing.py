@@ -36,11 +36,6 @@ def milliseconds(seconds: float) -> str:
     return f"{seconds * 1000:,.{2 if seconds < 0.01 else 1 if seconds < 0.1 else 0}f} ms"
 
 
-def against(figure: float, target: float) -> str:
-    """A figure beside the most that it should be."""
-    return f"{figure:.2f} (target {target:g}{'' if figure <= target else ', **missed**'})"
-
-
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}")
     for row in rows:
