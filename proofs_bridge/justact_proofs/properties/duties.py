@@ -33,9 +33,11 @@ def _actions(history: History) -> Cases:
 
 
 def _askings(history: History) -> Cases:
+    """Of an action that demands something: at the holder's time, and when that is due."""
     for at, request, now in history.askings:
-        for time in {now, stock.DEADLINE}:
-            yield {"ledger": history.ledgers[at], "request": request, "now": time}
+        ledger = history.ledgers[at]
+        if dues := {duty.due for _, duty in demanded(SLICK, ledger, request.content.action)}:
+            yield from ({"ledger": ledger, "request": request, "now": t} for t in {now, *dues})
 
 
 def questions(history: History) -> Iterator[tuple[str, tuple[object, ...]]]:
@@ -98,4 +100,4 @@ PROPERTIES = {
         theorems.honest_never_leaks, _rumours(), {"run": partial(chain, _author, initial())}
     ),
 }
-WEIGHTS = dict.fromkeys(_OF_HISTORIES, 0.2) | {"ledger_matches_spec[duties]": 0.5}
+WEIGHTS = dict.fromkeys(_OF_HISTORIES, 0.2) | {"ledger_matches_spec[duties]": 0.3}
