@@ -61,6 +61,36 @@ def test_erasing_destroys_no_other_asset_and_mistakes_are_refused(folder):
     assert folder.ok("status", "--as=surf")["assets"] == []
 
 
+def test_an_agent_who_was_removed_can_still_erase(folder):
+    hold(folder)
+    duty = folder.state("surf", "d", "surf must (erase scans) by (1 day).")["id"]
+    folder.ok("enact", "--as=surf", duty)
+    folder.ok("roster", "--as=consortium", "--remove=surf")
+    outcome = folder("erase", "--as=surf", "scans")
+    assert outcome.code == 0 and "cannot tell the ledger" in outcome.err
+    assert not any((folder.path / "agents/surf/assets").iterdir())
+    assert [duty["status"] for duty in folder.ok("duties", "--as=surf")["duties"]] == ["open"]
+
+
+def test_an_export_for_an_outsider_quotes_no_deed_of_a_confidential_statement(folder):
+    hold(folder)
+    text = "amy may read scans. amy must (phone berty) by 2020-01-01."
+    secret = folder.state("surf", "secret.slick", text, "--only=amy")["id"]
+    assert "phone berty" in folder("enact", "--as=amy", secret, "own.slick").err
+    folder.ok("enact", "--as=amy", secret, "own.slick", "--force")
+    assert "phone berty" in folder("read", "--as=amy", "scans").err
+    assert "from surf" in folder("read", "--as=amy", "scans", "--force").err
+    trace = folder.path / "t"
+    folder.ok("export", "--as=amy", "--for=bob", "-o", trace)
+    assert "berty" not in trace.read_text() and folder.audit(trace)["signed"]
+
+
+def test_a_report_shows_whom_a_statement_is_for(folder):
+    folder.state("surf", "secret.slick", SECRET, "--only=amy")
+    folder.cli("report", folder.export("surf"), "-o", page := folder.path / "page.html")
+    assert "surf stated secret.slick, only for amy" in page.read_text()
+
+
 def test_an_audit_finds_an_unmet_duty_only_at_a_time_that_is_given(folder):
     folder.ok("enact", "--as=amy", folder.state("amy", "d", "amy must pay by 2200-01-01.")["id"])
     trace = folder.export()

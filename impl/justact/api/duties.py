@@ -68,4 +68,9 @@ def erase(node: Node, assets: Sequence[Fact]) -> str | None:
             reason = "it has never had that asset, and has no duty to erase it"
             node.journal.refuse(f"erase {show_atom(asset)}", reason)
     node.erase(assets)
+    # One who has left the system must still be able to delete what it holds.
+    if node.identity.current is None:
+        if listed(node, deeds):
+            warn(f"{node.name} cannot tell the ledger of this: {node.identity.why_unlisted()}")
+        return None
     return node.control.fulfil(deeds)

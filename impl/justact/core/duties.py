@@ -9,6 +9,9 @@ from justact_spec.slick.syntax import Fact
 
 Status: TypeAlias = Literal["open", "met", "late", "overdue"]
 
+ITS_DUTY = "its duty `"
+"""How a refusal brings up a deed, which may come from a confidential statement."""
+
 
 class Duty(NamedTuple):
     deed: Fact

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from justact.core.decisions import access_refusal
 from justact.core.documents import AccessRequest, Citation, Opening, Receipt
-from justact.core.duties import Duty, duties_of, erasure, own_duty_facts
+from justact.core.duties import ITS_DUTY, Duty, duties_of, erasure, own_duty_facts
 from justact.core.judge import Verdict, judge
 from justact.core.ledger import Fulfilled, Ledger, Slot, Texts
 from justact.core.payloads import Assessment, Assessor, assess
@@ -113,7 +113,7 @@ class KnownAction:
             return f"it would now bring a duty that it lacked; {_ENACT_ANEW}"
         for duty in self.duties:
             if now >= duty.due and not self.fulfilled(duty.deed, position):
-                return f"its duty `{show_atom(duty.deed)}` is overdue; {actor} must fulfil it"
+                return f"{ITS_DUTY}{show_atom(duty.deed)}` is overdue; {actor} must fulfil it"
         for effect in sorted_facts(effects):
             if self.fulfilled(erasure(effect[2]), position):
                 return f"{actor} has declared {show_atom(effect[2])} erased under it; {_ENACT_ANEW}"

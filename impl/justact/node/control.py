@@ -20,7 +20,7 @@ from justact.core.documents import (
     Withdrawal,
     describe,
 )
-from justact.core.duties import due_already
+from justact.core.duties import ITS_DUTY, due_already
 from justact.core.ledger import Slot
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
@@ -324,7 +324,7 @@ class ControlPlane:
             self._journal.refuse("enact the action", f"it is {failed}", details, errors)
         due = due_already(opening.actor, action.verdict.assessment, mark.time) if mark else []
         if due:
-            reason = f"its duty `{show_atom(due[0].deed)}` would be due already"
+            reason = f"{ITS_DUTY}{show_atom(due[0].deed)}` would be due already"
             self._journal.refuse("enact the action", reason)
 
     def show(self, action: str, to: Sequence[str] | None) -> None:

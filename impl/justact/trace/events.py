@@ -45,6 +45,7 @@ class Stated:
     place: str
     agent: str
     statement: Statement
+    only: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

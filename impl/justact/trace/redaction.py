@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from justact.core.documents import Citation
+from justact.core.duties import ITS_DUTY
 from justact.trace import records
 from justact.trace.records import Line, Record
 
@@ -26,6 +27,10 @@ def hidden_from(reader: str, copies: Iterable[Citation]) -> set[str]:
     return {copy.message for copy in copies} - {c.message for c in copies if c.admits(reader)}
 
 
+def _tells(words: str, hidden: Mapping[str, str]) -> bool:
+    return ITS_DUTY in words or any(name in words for name in hidden.values())
+
+
 def _betrays(record: Record, hidden: Mapping[str, str]) -> bool:
     match record:
         case records.Quoted(text):
@@ -33,9 +38,9 @@ def _betrays(record: Record, hidden: Mapping[str, str]) -> bool:
         case records.Sent(message) | records.Forgot(message):
             return message in hidden
         case records.Refused(_, attempt, reason, _, errors):
-            return bool(errors) or any(name in attempt + reason for name in hidden.values())
+            return bool(errors) or _tells(attempt + reason, hidden)
         case records.Answered(receipt):
-            return any(name in receipt.refusal for name in hidden.values() if receipt.refusal)
+            return bool(receipt.refusal) and _tells(receipt.refusal, hidden)
         case records.Disclosed(disclosure) if disclosure.leaked:
             return False  # It is evidence.
     return any(copy.message in hidden for copy in copies_in(record))

@@ -386,7 +386,7 @@ class SignedTraces:
         match record:
             case records.Stated(citation):
                 statement = self._proven(citation, word.position)
-                yield events.Stated(place, statement.author, statement)
+                yield events.Stated(place, statement.author, statement, citation.audience)
             case records.Sent(message, to):
                 yield events.Sent(place, by, self._text(message), to)
             case records.Received(citation, sender):

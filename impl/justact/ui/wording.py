@@ -103,8 +103,9 @@ def _who(agent: str | None, unnamed: str = "everyone") -> str:
 def sentence(event: Event) -> str:
     """What happened, in one line."""
     match event:
-        case events.Stated(_, agent, statement):
-            return f"{_who(agent)} stated {clipped(statement.name)}"
+        case events.Stated(_, agent, statement, only):
+            audience = f", only for {listed(only)}" if only else ""
+            return f"{_who(agent)} stated {clipped(statement.name)}{audience}"
         case events.Sent(_, agent, statement, to):
             audience = "everyone" if to is None else listed(to)
             return f"{_who(agent)} sent {clipped(statement.name)} to {audience}"
