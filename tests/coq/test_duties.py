@@ -110,9 +110,6 @@ def test_every_small_letter(ledger):
 def test_deadlines(coq):
     times = set()
 
-    @settings(500, shrink=True)
-    @hypothesis.given(comparisons.spellings())
-    @hypothesis.example(("-0.0000000015", "seconds"))
     def attempt(when):
         fact = ("amy", "must", "pay", "by", when)
         (duty,) = core_duties.duties_of("amy", Assessment(True, duties=frozenset([fact])), 7)
@@ -121,7 +118,8 @@ def test_deadlines(coq):
         )
         times.add(duty.due)
 
-    attempt()
+    attempt(("-0.0000000015", "seconds"))
+    settings(500, shrink=True)(hypothesis.given(comparisons.spellings())(attempt))()
     assert {5, 7} < times
     assert len(times) >= 10
     for fact in ("amy", ("amy", "reads", "data"), ("amy", "must", "pay", "at", "2027-01-01")):
