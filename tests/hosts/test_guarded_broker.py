@@ -54,9 +54,9 @@ class Member:
             self.run(self.client.request(subject, body, PATIENCE, headers=headers)).data
         )
 
-    def send_header(self, subject, header, reply):
-        start = f"HPUB {subject} {reply} {len(header)} {len(header) + 1}\r\n"
-        self.run(self.client._send_command(start.encode() + header + b"x\r\n"))
+    def send_header(self, subject, header, reply, body=b"x"):
+        start = f"HPUB {subject} {reply} {len(header)} {len(header) + len(body)}\r\n"
+        self.run(self.client._send_command(start.encode() + header + body + b"\r\n"))
         self.run(self.client._flush_pending())
 
     def settle(self):
@@ -212,6 +212,23 @@ def test_a_member_gets_nothing_of_anothers_mail(guarded, deployed):
         guarded.state("surf", "own.slick", "q.", "--to=bob")
         found = bob.ask(f"justact-mailbox.bob.STREAM.MSG.GET.{bob.streams}-box", own)
         assert found["message"]["subject"].endswith("box.bob.surf")
+
+
+def test_nor_by_claiming_anothers_account(guarded, deployed):
+    """JetStream learns from this header whose request it is, and a server must overwrite it."""
+    guarded.state("surf", "unread.slick", "p.", "--to=amy")
+    claim = b'Nats-Request-Info: {"acc": "MAILBOX-amy", "svc": "MAILBOX-amy"}\r\n'
+    claims = [claim, claim * 2, claim * 9, claim.lower(), b"X-" + claim + claim, b"X: " + claim * 2]
+    with member(guarded, deployed.url("bob")) as bob:
+        bob.listen("_INBOX.bob.own")
+        for lines in claims:
+            for header in (b"NATS/1.0\r\n" + lines + b"\r\n", b"NATS/1.0 " + lines, lines):
+                for api in ("justact-mailbox.bob.STREAM.PURGE", "justact-mailbox.bob.STREAM.INFO"):
+                    bob.send_header(f"{api}.{bob.streams}-box", header, "_INBOX.bob.own", b"")
+        bob.settle()
+        assert any(b"box.bob" in message.data for message in bob.heard)
+        assert not any(b"box.amy" in message.data for message in bob.heard)
+    assert "unread.slick" in statements(guarded, "amy")
 
 
 @pytest.mark.parametrize("upto", [2**63, 2**64 - 1])
