@@ -2,7 +2,7 @@
 
 import asyncio
 import json
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 import pytest
 
@@ -154,7 +154,11 @@ def test_the_same_replies_get_past_mere_permissions(empty, released):
 
 
 def test_no_header_stops_a_server_or_a_node(guarded, deployed):
-    service = guarded.serve("surf")
+    from justact.hosts.nats.link import Link
+
+    service, heard = guarded.serve("surf"), []
+    settings = Folder(guarded.path).settings.for_agent("surf")
+    link = Link(settings, "surf", {"justact.*.now.surf": heard.append})
     whole = b"NATS/1.0\r\nNats-Sequence: 1\r\n\r\n"
     headers = [whole[:length] for length in (1, 2, 3, 8, 9, 10, 11, 12, 26, 28, 29)]
     headers += [b"NATS/1.0 \xff\xff\xff\r\n\r\n", b"NATS/1.0 503\r\n\r\n", b"\r\n", b"\r\n\r\nab"]
@@ -168,12 +172,15 @@ def test_no_header_stops_a_server_or_a_node(guarded, deployed):
         "now.surf",
         "new.to.surf",
     ]
-    with member(guarded, deployed.url("bob")) as bob:
+    with member(guarded, deployed.url("bob")) as bob, closing(link):
+        link.tell([])
+        bob.settle()
         for place in places:
             for header in headers:
                 bob.send_header(f"{bob.root}.{place}", header, "_INBOX.bob.unheard")
         bob.settle()
         assert not bob.errors
+        assert link.listen(PATIENCE, lambda: len(heard) >= len(headers))
     amy = guarded.move("amy", guarded.path.parent / "amy")
     guarded.state("surf", "after.slick", "p.")
     assert amy.read() == b"scans of berty" and "after.slick" in statements(amy, "amy")
