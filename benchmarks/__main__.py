@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import commands, evaluation, search
+from benchmarks import commands, evaluation, history, search
 
 SECTIONS = {
     "engine": evaluation.engine,
@@ -16,6 +16,7 @@ SECTIONS = {
     "startup": commands.startup,
     "audit": commands.audit,
     "hostile": commands.hostile,
+    "history": history.history,
     "justify": search.justify,
     "probe": search.probe,
     "compare": search.compare,

@@ -160,7 +160,7 @@ class SqliteShelf:
             self._look()
         except _FAILURES as error:
             # A full disk leaves the index behind. Any other failure might never end.
-            if old.root and "full" not in str(error):
+            if old.root and not str(error).endswith(("full", "full?")):
                 raise DamagedError from None
             return None
         return stamp
