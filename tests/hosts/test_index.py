@@ -176,3 +176,11 @@ def test_a_withdrawal_has_only_the_vouchings_on_that_ground_reviewed(long, monke
     vouched = [row for row in long.ok("status", "--as=amy")["statements"] if row["vouched"]]
     assert [row["withdrawn"] for row in vouched] == [False, True, False]
     assert len({copy for _, copy, _ in reviewed}) == 1
+
+
+def test_a_refusal_reads_little_too_and_says_that_its_advice_is_partial(long, monkeypatch):
+    long.state("lab", "maps.slick", "lab owns maps.")
+    rows = counted(monkeypatch, shelf.SqliteShelf, "get")
+    refusal = long("enact", "--as=amy", "--effect=amy reads maps").err
+    assert "lab states: amy may read maps." in refusal and "may be other ways" in refusal
+    assert len(rows) < LENGTH

@@ -1,12 +1,15 @@
 """The catalogues miss nothing, and a shortlist gives only what the search of all would accept."""
 
+from collections import Counter
+from random import Random
+
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from justact.core import catalogues
 from justact.core.blame import part_of
 from justact.core.catalogues import ActionCatalogue, StatementCatalogue
-from justact.core.payloads import assess, may_conclude
+from justact.core.payloads import may_conclude
 from justact.core.statements import Action, Statement
 from justact.core.tables import Postings, Tables
 from justact.search.justify import justify
@@ -110,14 +113,14 @@ def test_what_an_error_lacks_is_fetched_from_far_back():
     needed = [making, *workflow(0, "((lab make) scans)")]
     needed[1] = Statement("amy", needed[1].text + " lab controls ((lab make) scans).")
     alike = [each for n in range(1, 300) for each in workflow(n, f"((lab make) scan-{n})")]
-    action, read = shortlist("amy reads ((lab make) scans)", [BRANE], needed + alike)
-    assert set(action.extra) == set(needed) and assess(action).valid and len(read) < 20
+    short, read = shortlist("amy reads ((lab make) scans)", [BRANE], needed + alike)
+    assert set(short.statements) == set(needed) and short.found and len(read) < 20
 
 
 def test_of_many_that_would_do_a_late_one_is_taken():
     given = [each for n in range(300) for each in workflow(n, "scans")]
-    action, read = shortlist("amy reads scans", [BRANE], given)
-    assert len(action.extra) == 1 and action.extra[0] in given[-8:] and len(read) < 20
+    short, read = shortlist("amy reads scans", [BRANE], given)
+    assert len(short.statements) == 1 and short.statements[0] in given[-8:] and len(read) < 20
 
 
 def test_no_agreement_is_passed_over_that_might_do():
@@ -125,7 +128,24 @@ def test_no_agreement_is_passed_over_that_might_do():
     idle, lax = Statement("consortium", "nothing."), Statement("consortium", "amy reads scans.")
     given = [Statement("amy", "ask 0. grant 0.")]
     given += [Statement("amy", f"ask a{n}. grant b{n}.") for n in range(300)]
-    assert shortlist("amy reads scans", [idle, lax], given)[0].basis == lax
-    assert shortlist("amy reads scans", [picky, lax], given[:20])[0].basis == picky
-    assert shortlist("amy reads scans", [picky, lax], given)[0] is None
-    assert justify("amy", parse_fact("amy reads scans"), [picky, lax], given).action.basis == picky
+    assert shortlist("amy reads scans", [idle, lax], given)[0] == (True, ())
+    assert shortlist("amy reads scans", [picky, lax], given[:20])[0] == (True, (given[0],))
+    assert shortlist("amy reads scans", [picky, lax], given)[0].found is None
+
+
+def test_a_shortlist_decides_as_the_search_of_all_does():
+    dice, outcomes = Random(0), Counter()
+
+    def rule():
+        head = dice.choice(["goal", "error", "error", "p a", "p b", "q a", "q b", "r"])
+        conditions = ["p X", "q X", "r", "not r", "not p a", "not q b", "bob says (q a)", "goal"]
+        body = dice.sample(conditions, dice.randint(head in ("goal", "error"), 2))
+        return f"{head} if {' and '.join(body)}." if body else f"{head}."
+
+    for _ in range(150):
+        basis = Statement("consortium", f"goal if p X. error if not {dice.choice(['r', 'q a'])}.")
+        given = [Statement(dice.choice(["amy", "bob"]), rule() + " " + rule()) for _ in range(5)]
+        short, _ = shortlist("goal", [basis], given)
+        assert short.found is justify("amy", "goal", [basis], given).found
+        outcomes[short.found] += 1
+    assert min(outcomes[True], outcomes[False]) > 30

@@ -1,7 +1,7 @@
 """Which action to enact, and which to cite for an access."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol, runtime_checkable
 
 from justact.api import searches
@@ -24,6 +24,7 @@ from justact.terminal import flag
 from justact_spec.slick.syntax import Fact
 
 _SMALL_VIEW = 32
+_ADVISED_VIEW = 256
 
 
 @runtime_checkable
@@ -112,8 +113,7 @@ def choose(
     if not bases:
         node.journal.refuse("enact", without_basis(knows))
     if effect is not None:
-        given = knows.usable(extra)[1] if extra else searched(node, effect, bases, time_of(node))
-        return _justified(node, effect, bases, given)
+        return _justified(node, effect, search(node, effect, bases, time_of(node), extra)())
     _, usable = knows.usable([*bases, *extra])
     actions = [Action(node.name, each, extra) for each in bases]
     terms = (usable, now.agreements, now.bounds, knows.assess, time_of(node))
@@ -121,29 +121,36 @@ def choose(
     return next((action for action, verdict in verdicts if verdict.permitted), actions[0])
 
 
-def searched(
-    node: Node, effect: Fact, bases: Sequence[Statement], now: int | None
-) -> list[Statement]:
-    """The usable statements. Of a large view, just some that will do, if those are soon found."""
-    from justact.search.shortlist import Library, shortlisted
+def search(
+    node: Node,
+    effect: Fact,
+    bases: Sequence[Statement],
+    now: int | None,
+    extra: Sequence[Statement] = (),
+) -> Callable[[], searches.Justification]:
+    """A search of the `extra` statements, or else the view, which no longer needs the node."""
+    from justact.search.shortlist import Library, Shortlist, shortlisted
 
     knows, bounds = node.knows, node.knows.ledger.now.bounds
 
     def usable(number: int) -> Statement | None:
         return next(iter(knows.usable([knows.catalogue[number]])[1]), None)
 
-    library, action = Library(knows.catalogue.concluding, usable), None
-    if len(knows.view) > _SMALL_VIEW:
-        action = shortlisted(node.name, effect, bases, library, bounds, now)
-    return list(action.extra) if action else knows.usable()[1]
+    library, short = Library(knows.catalogue.concluding, usable), Shortlist(None)
+    if not extra and len(knows.view) > _SMALL_VIEW:
+        short = shortlisted(node.name, effect, bases, library, bounds, now)
+    # All of the view gives the best ways forward, where that costs little.
+    partly = short.found is False and len(knows.view) > _ADVISED_VIEW
+    given = short.statements if short.found or partly else knows.usable(extra or None)[1]
+
+    def run() -> searches.Justification:
+        result = searches.among(effect, node.name, bases, given, bounds, now)
+        return replace(result, missing_complete=False) if partly else result
+
+    return run
 
 
-def _justified(
-    node: Node, effect: Fact, bases: Sequence[Statement], statements: Sequence[Statement]
-) -> Action:
-    result = searches.among(
-        effect, node.name, bases, statements, node.knows.ledger.now.bounds, time_of(node)
-    )
+def _justified(node: Node, effect: Fact, result: searches.Justification) -> Action:
     if result.basis:
         return action_of(node.name, result.basis, result.messages)
     if result.found is None:

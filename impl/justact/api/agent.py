@@ -274,11 +274,11 @@ class Agent(Presence):
         wanted, time = searches.effect_of(effect), now_or_clock(now)
         with self._acting() as host:
             knows = host.node.knows
-            (agreements, _), bounds = knows.usable(()), knows.ledger.now.bounds
-            usable = actions.searched(host.node, wanted, agreements, time)
+            agreements, _ = knows.usable(())
+            search = actions.search(host.node, wanted, agreements, time)
             if not agreements:
                 warn(f"no action is permitted: {actions.without_basis(knows)}")
-        return searches.among(wanted, self.name, agreements, usable, bounds, time)
+        return search()
 
     def why(self, fact: Fact, *, now: datetime | None = None) -> explanations.Explanation:
         """The proof of a fact, if one action carried the agreements and all statements in view."""

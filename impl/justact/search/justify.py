@@ -76,6 +76,11 @@ def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Justific
     return result
 
 
+def justify_hastily(payloads: Payloads, effect: Fact) -> Justification:
+    """The solver alone. Where it finds nothing, it has looked at the effect and what `lacked`."""
+    return _Search(payloads, effect, Budget(WORK // _HASTY_SHARE), hasty=True).result()
+
+
 def _try_all(payloads: Payloads, effect: Fact, budget: Budget) -> Justification:
     """Where the bound or the work guard is in the way: every set, by size."""
     optional = payloads.candidates()
@@ -192,6 +197,7 @@ class _Search:
             _define(["error"], tables, selector)
         except (OverdrawnError, ExhaustedError):
             return
+        self._payloads.lacked.append("error")
         selector.require("error", true=False)
 
     def _culprits(self, chosen: list[Part], model: Model) -> list[Part]:

@@ -32,7 +32,7 @@ class Payloads:
         self.spent = 0
         """What all its evaluations have cost."""
         self.lacked: list[Term] = []
-        """The facts for want of which a payload that a search proposed had an error."""
+        """The facts whose rules a search has drawn on, to tell when a payload has an error."""
         self.actor = actor
         self.basis = basis
         self.bounds = bounds

@@ -4,15 +4,14 @@ It asks backwards from the effect, and takes the latest few statements that fit 
 it asks likewise for what the errors of those lack. The search proper judges each such shortlist.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from justact.core.blame import part_of
-from justact.core.statements import Action, Statement
+from justact.core.statements import Statement
 from justact.search.dutiful import is_due
-from justact.search.justify import WORK, justify_with
+from justact.search.justify import WORK, Justification, justify_hastily
 from justact.search.payloads import Payloads
 from justact.search.tables import OverdrawnError, Tables
 from justact.slick.explain.clauses import Clause, Part
@@ -71,9 +70,11 @@ class _Gathering(Tables):
     def __init__(self, payloads: Payloads, library: Library, width: int) -> None:
         super().__init__(payloads, [], Budget(WORK // 4), WORK // 25)
         self.rules = _Borrowed(payloads, library, width)
+        self._conditions: dict[Term, None] = {}
 
     def _most_selective(self, patterns: list[Term]) -> int:
         """A pattern that many statements fit waits until the others have filled it in."""
+        self._conditions.update(dict.fromkeys(patterns))
         every = range(len(patterns))
         few = [at for at in every if is_ground(patterns[at])]
         few = few or [at for at in every if not self.rules.is_crowded(patterns[at])] or [*every]
@@ -81,8 +82,24 @@ class _Gathering(Tables):
 
     def gathered(self) -> list[Statement]:
         found = self.rules.statements
-        used = {found[rule.part] for rule in self.ground_rules if rule.part in found}
-        return sorted(used, key=lambda s: (s.author, s.name, s.text))
+        return _sorted(found[rule.part] for rule in self.ground_rules if rule.part in found)
+
+    def near(self) -> list[Statement]:
+        """Also those for the other conditions of a rule that has failed."""
+        for pattern in self._conditions:
+            if not self.rules.is_crowded(pattern):
+                self.rules.concluding(pattern, Budget(WORK))
+        return [*self.rules.statements.values()]
+
+
+class Shortlist(NamedTuple):
+    """If `found`, the extras of an action. If not, those statements that came near to one.
+
+    With `found` as `None` it says nothing, and the whole view must be searched.
+    """
+
+    found: bool | None
+    statements: Sequence[Statement] = ()
 
 
 def shortlisted(
@@ -92,36 +109,43 @@ def shortlisted(
     library: Library,
     bounds: Bounds,
     now: int | None,
-) -> Action | None:
-    """A valid action with the effect, on the first agreement that will do, and with no duty due.
-
-    `None` says nothing: the whole view must then be searched.
-    """
-    with suppress(OverdrawnError, ExhaustedError):
-        for basis in agreements:
-            bare = Payloads(actor, basis, [], bounds, now)
-            for width in _WIDTHS:
-                tables = _Gathering(bare, library, width)
-                possible = effect in tables.answers(effect)
-                action = _justified(bare, effect, tables) if possible else None
-                if action and not is_due(action, bounds, now):
-                    return action
-                if tables.rules.is_whole:
-                    break
-            if possible or not tables.rules.is_whole:
+) -> Shortlist:
+    """For a valid action with the effect and no duty due, on the first agreement that will do."""
+    near: list[Statement] = []
+    for basis in agreements:
+        bare = Payloads(actor, basis, [], bounds, now)
+        for width in _WIDTHS:
+            tables = _Gathering(bare, library, width)
+            try:
+                result = _justified(bare, effect, tables)
+            except (OverdrawnError, ExhaustedError):
+                return Shortlist(None)
+            if result.action and not is_due(result.action, bounds, now):
+                return Shortlist(True, result.action.extra)
+            if tables.rules.is_whole:
                 break
-    return None
+        if result.found is not False or not tables.rules.is_whole:
+            return Shortlist(None)
+        near += tables.near()
+    return Shortlist(False, _sorted(near))
 
 
-def _justified(bare: Payloads, effect: Fact, tables: _Gathering) -> Action | None:
+def _justified(bare: Payloads, effect: Fact, tables: _Gathering) -> Justification:
+    """A refusal holds of every view that has no further rule for the effect, or for what lacked."""
+    if effect not in tables.answers(effect):
+        return Justification(False)
     statements = tables.gathered()
     for _ in range(_ROUNDS):
         payloads = Payloads(bare.actor, bare.basis, statements, bare.bounds, bare.now)
-        if action := justify_with(payloads, effect).action:
-            return action
+        if (result := justify_hastily(payloads, effect)).found:
+            return result
         for fact in payloads.lacked:
             tables.answers(fact)
         tried, statements = statements, tables.gathered()
         if statements == tried:
-            break
-    return None
+            return result
+    return Justification(None)
+
+
+def _sorted(statements: Iterable[Statement]) -> list[Statement]:
+    return sorted(set(statements), key=lambda s: (s.author, s.name, s.text))
