@@ -42,7 +42,7 @@ def listed(node: Node, deeds: Iterable[Fact] | None = None) -> tuple[Duty, ...]:
 
 def warn_of_lost_actions(node: Node) -> None:
     """A journal that was restored may lack actions, whose duties bind its agent all the same."""
-    if lost := [n for n in node.knows.ledger.actions_of(node.name) if n not in node.knows.actions]:
+    if lost := node.knows.lost_actions():
         which = lost[0] + (f" and {len(lost) - 1:,} more of its actions" if lost[1:] else "")
         warn(
             f"{node.name} has lost {which}, so duties may be missing here; "

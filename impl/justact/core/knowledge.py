@@ -60,6 +60,7 @@ class Knowledge:
         self.catalogue = StatementCatalogue(tables)
         """The statements that have been in view, and this agent's own."""
         self.actions: dict[str, KnownAction] = tables.table("actions")
+        self._opened_by: dict[str, int] = tables.lookup("opened")
         self._deeds = ActionCatalogue(tables)
         self.holders: dict[Fact, Holding] = tables.table("holders")
         self._holdings: dict[Fact, frozenset[Holding]] = tables.table("holdings")
@@ -113,6 +114,8 @@ class Knowledge:
 
     def open(self, opening: Opening) -> None:
         known = self.known(opening)
+        if known.name not in self.actions:
+            self._opened_by[opening.actor] = self._opened_by.get(opening.actor, 0) + 1
         self.actions[known.name] = known
         basis, *extra = map(self._see, opening.citations)
         self._deeds.add(known.name, known.slot.position, Action(opening.actor, basis, tuple(extra)))
@@ -125,6 +128,13 @@ class Knowledge:
                 self._claimed[statement] = [*self._claimed.get(statement, ()), copy]
                 self.catalogue.add(statement, copy.message)
         return statement
+
+    def lost_actions(self) -> list[str]:
+        """The names of its own that only the ledger shows, as after a restore."""
+        names = self.ledger.actions_of(self.name)
+        if len(names) == self._opened_by.get(self.name, 0):
+            return []
+        return [name for name in names if name not in self.actions]
 
     def latest_actions(self) -> Iterator[KnownAction]:
         return map(self.actions.__getitem__, self._deeds.latest())
