@@ -38,7 +38,7 @@ def toctree(entries: Iterable[str], options: str) -> str:
 
 def _commands() -> Iterator[str]:
     os.environ.update(COLUMNS="84", NO_COLOR="1")
-    yield f"# Commands\n\nWhat `--help` prints. All have the same {EXIT_CODES}.\n"
+    yield f"# Every flag\n\nWhat `--help` prints. All have the same {EXIT_CODES}.\n"
     for group, commands in COMMANDS.items():
         yield f"## {group[0].upper()}{group[1:]}\n"
         for name in commands:
