@@ -3,7 +3,9 @@
 The run is made with `python -O`, so nothing here may rely on `assert`.
 """
 
+import sys
 from collections import Counter
+from contextlib import ExitStack
 from unittest.mock import patch
 
 from justact.auditing.traces import audit
@@ -12,12 +14,25 @@ from justact.core.citations import spec_message
 from justact.hosts.recovering import Traces
 from justact.trace import records
 from justact.trace.redaction import copies_in
-from justact_proofs.dialect import SLICK
+from justact_proofs.dialect import SlickDialect
 from justact_proofs.machines.histories import first_impossible, updates_of
 from justact_spec.ledger import accesses, entries, history, verdicts
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Signed
 from tests.hosts.fault_script import ARCHIVE
+
+
+class Timeless(SlickDialect):
+    """No rule of the run has `now`, so the spec's slow evaluation of a payload is needed once."""
+
+    def at(self, bounds, now):
+        return super().at(bounds, 0)
+
+    def possible(self, bounds, now, payload):
+        return super().possible(bounds, 0, payload)
+
+
+SLICK = Timeless()
 
 
 def require(holds, claim):
@@ -118,12 +133,13 @@ class SpecLedgers:
 
 def check_against_the_spec(ledgers, report):
     last = ledgers.at[-1]
+    require(not any(each.action.timed for each in report.actions), "no verdict depends on the time")
     enacted = [at for at, signed in last.deeds if isinstance(signed.content, entries.Enactment)]
     require(enacted == [action.position for action in report.actions], "the actions are the spec's")
-    with (
-        patch.object(verdicts, "rewound", ledgers.rewound),
-        patch.object(accesses, "rewound", ledgers.rewound),
-    ):
+    with ExitStack() as stack:
+        for name, module in list(sys.modules.items()):
+            if name.startswith("justact_spec.ledger.") and hasattr(module, "rewound"):
+                stack.enter_context(patch.object(module, "rewound", ledgers.rewound))
         for action in report.actions:
             rules = (verdicts.was_permitted, verdicts.lapsed)
             due = [rule(SLICK, last, action.position) for rule in rules]
