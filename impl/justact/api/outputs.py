@@ -28,7 +28,7 @@ _TRACE = re.compile(rb'\{"(format":"justact-(trace|evidence)"|kind":"(Control|Da
 _STORE = re.compile(rb"SQLite format 3\0.{52}JA(JO|BR|CA)", re.DOTALL)
 _OF_A_SYSTEM = re.compile(r"roster\.json|broker\.json|broker\.db(-.*)?|agents/\.lock")
 _OF_AN_AGENT = re.compile(
-    r"(keys|restored)\.json|has-journal|(journal|cache)\.db(-.*)?|\w+\.lock|assets(/.*)?"
+    r"(keys|restored)\.json|has-journal|(journal|cache|index)\.db(-.*)?|\w+\.lock|assets(/.*)?"
 )
 
 
