@@ -123,7 +123,7 @@ def test_a_deleted_entry_is_noticed(folder, position):
 
 def test_only_abandoned_drafts_are_swept(tmp_path):
     blobs = Blobs(tmp_path / "assets")
-    in_use = Draft(blobs)
+    in_use = blobs.draft()
     (blobs.folder / "draft-left-by-a-crash").touch()
     for path in blobs.folder.iterdir():
         os.utime(path, (0, 0))

@@ -52,11 +52,12 @@ Section Blame.
     | Some mark =>
         on_record ledger mark && attested dialect ledger receipt &&
         vouches there (Request.reader asked) (Receipt.request answer) &&
-        match Receipt.contents answer with
-        | None =>
-            if enactment_at (at_mark dialect ledger mark) (Request.action asked) then false
-            else true
-        | Some _ => negb (existsb (justified_at dialect ledger asked) [mark; Receipt.mark answer])
+        match enactment_at (at_mark dialect ledger mark) (Request.action asked),
+              Receipt.contents answer with
+        | None, _ => true
+        | Some _, None => false
+        | Some _, Some _ =>
+            negb (existsb (justified_at dialect ledger asked) [mark; Receipt.mark answer])
         end
     end.
 

@@ -183,8 +183,8 @@ Section Innocence.
       rewrite (marked_history _ _ _ mark) in wrong by assumption.
       destruct (content (Receipt.request _)). cbn in marked. subst mark0.
       cbn [had_seen Request.action Request.reader Request.effect] in wrong, rules.
-      destruct (Receipt.contents _); [now rewrite rules in wrong |].
-      unfold justified, once_justified, was_permitted in rules. now destruct (enactment_at _ _).
+      rewrite rules in wrong. unfold justified, once_justified, was_permitted in rules.
+      destruct (enactment_at _ _); [now destruct (Receipt.contents _) | easy].
     - right. rewrite !in_app_iff, !in_map_iff. eauto.
   Qed.
 

@@ -95,7 +95,8 @@ def _receipt(access: AuditedAccess, receipt: Receipt, traces: SignedTraces) -> W
     blames = []
     if invalid or _should_refuse(access, ledger, mark.position, mark.time):
         blames.append(request.holder)
-    if asked and ledger.on_record(asked, ledger.position):
+    suspect = asked and (ruling.justified is False or enacted > asked.position)
+    if asked and suspect and ledger.on_record(asked, ledger.position):
         blames += [request.agent] * (_ruling(access, asked.position, asked.time).justified is False)
     faults = []
     early = untimely(request, known.time if known else None, mark.time)

@@ -50,7 +50,6 @@ _plain = policies.bounded_policies().map(lambda pair: (*pair, None))
 _judged = st.one_of(_plain, comparisons.judged_policies())
 _bounded = _judged.map(lambda case: dict(zip(("policy", "bounds", "now"), case, strict=True)))
 _tangled = st.fixed_dictionaries({"policy": tangles(), "bounds": st.just(policies.SMALL_BOUNDS)})
-_cornered = st.fixed_dictionaries({"policy": corners(), "bounds": st.just(policies.SMALL_BOUNDS)})
 
 
 @st.composite
@@ -116,7 +115,12 @@ def _properties() -> dict[str, Check]:
             for check in on_core
         },
         "engine_matches_spec[loops]": Check(slick.engine_matches_spec, _tangled),
-        "engine_matches_spec[corners]": Check(slick.engine_matches_spec, _cornered),
+        "engine_matches_spec[corners]": Check(
+            slick.engine_matches_spec,
+            corners(),
+            {"bounds": policies.SMALL_BOUNDS},
+            lambda drawn: [{"policy": each} for each in drawn],
+        ),
         "signatures_cover_all[impl]": Check(
             signing.signatures_cover_all, near_misses(), split=list
         ),
@@ -136,4 +140,4 @@ WEIGHTS: dict[str, float] = {
 # One history of a ledger holds many cases.
 WEIGHTS |= {f"{check}[{side}]": 0.4 for check in ledgers.CHECKS for side in ("spec", "impl")}
 WEIGHTS |= duties.WEIGHTS
-WEIGHTS |= dict.fromkeys(disputes.CHECKS, 0.15) | {"blame_matches_spec[impl]": 0.6}
+WEIGHTS |= dict.fromkeys(disputes.CHECKS, 0.15) | {"blame_matches_spec[impl]": 0.35}

@@ -1,9 +1,11 @@
 """The theorems of blame on symbolic traces, before the spec and before the real auditor."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import TypeAlias
 
-from justact.auditing.report import Report
+from justact.auditing.report import Finding, Report
 from justact.auditing.traces import audit_texts
 from justact_proofs.dialect import SLICK
 from justact_proofs.encoding import Encoder
@@ -13,10 +15,21 @@ from justact_proofs.strategies import stock
 from justact_proofs.strategies.disputes import HONEST, Record, Trace, is_bobs, records
 from justact_proofs.theorems import blame as theorems
 from justact_spec.framework.ontology import Agent
-from justact_spec.ledger.blame import blames, ledger_of
-from justact_spec.ledger.conduct import claims, follows_rules
+from justact_spec.ledger.blame import (
+    blames,
+    claims_by,
+    holder_at_fault,
+    keeper_at_fault,
+    ledger_of,
+    reader_at_fault,
+    two_histories,
+)
+from justact_spec.ledger.conduct import Journal, claims, follows_rules
 from justact_spec.ledger.receipts import attested, holder_of, justified_at
+from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.verdicts import enactment_at, lapsed, was_permitted
+
+_AGENTS = (*stock.FOUNDERS, stock.NEWCOMER)
 
 
 class BeforeTheSpec:
@@ -29,8 +42,7 @@ class BeforeTheSpec:
         return f"{type(self).__name__}({self.founding})"
 
     def blamed(self, traces: Sequence[Trace], /) -> set[Agent]:
-        agents = (*stock.FOUNDERS, stock.NEWCOMER)
-        return {agent for agent in agents if blames(SLICK, self.founding, traces, agent)}
+        return {agent for agent in _AGENTS if blames(SLICK, self.founding, traces, agent)}
 
     def outcome(self, traces: Sequence[Trace], /) -> object:
         return self.blamed(traces)
@@ -86,15 +98,48 @@ KINDS = {
 """The findings that `blames` has a rule for. It has none on unreadable texts, for one."""
 
 
-class _WithinTheSpec(BeforeTheAuditor):
-    def blamed(self, traces: Sequence[Trace], /) -> set[Agent]:
-        findings = [each for each in self.report(traces).findings if each.kind in KINDS]
-        return {agent for finding in findings for agent in finding.blames}
+_Rule: TypeAlias = Callable[[Roster, Sequence[Trace], Agent], bool]
+
+
+def _by_heads(founding: Roster, traces: Sequence[Trace], agent: Agent) -> bool:
+    own = claims_by(SLICK, founding, traces, agent)
+    return any(two_histories(traces, one, other) for one in own for other in own)
+
+
+def _by_its_receipt(founding: Roster, traces: Sequence[Trace], agent: Agent) -> bool:
+    (trace,) = traces
+    (receipt,), ledger = trace.content.receipts, ledger_of(SLICK, founding, trace)
+    asked = receipt.content.request.content
+    return (
+        (agent == asked.holder and holder_at_fault(SLICK, ledger, receipt))
+        or (agent == asked.reader and reader_at_fault(SLICK, ledger, receipt))
+        or (agent == trace.content.keeper and keeper_at_fault(SLICK, founding, trace))
+    )
+
+
+def _is_on_a_receipt(finding: Finding) -> bool:
+    on_a_write = finding.access is not None and finding.access.event.verb == "writes"
+    return finding.kind in KINDS - {"prohibited-action", "two-histories"} and not on_a_write
+
+
+def _case(record: Record, rule: _Rule, counts: Callable[[Finding], bool]) -> Mapping[str, object]:
+    findings = BeforeTheAuditor(record).report(record.traces).findings
+    return {
+        "traces": record.traces,
+        "blamed": {agent for finding in filter(counts, findings) for agent in finding.blames},
+        "agents": _AGENTS,
+        "blames": partial(rule, record.founding),
+    }
 
 
 def _before_both(record: Record) -> Iterator[Mapping[str, object]]:
-    both = {"dispute": _WithinTheSpec(record), "spec": BeforeTheSpec(record)}
-    yield {**both, "traces": record.traces}
+    """Also one rule at a time, since an agent who is blamed anyway hides a wrong blame."""
+    yield _case(record, partial(blames, SLICK), lambda finding: finding.kind in KINDS)
+    yield _case(record, _by_heads, lambda finding: finding.kind == "two-histories")
+    first = record.traces[0]
+    for receipt in max((trace.content.receipts for trace in record.traces), key=len)[:5]:
+        alone = replace(first, content=Journal(first.content.keeper, record.history, (receipt,)))
+        yield _case(replace(record, traces=(alone,)), _by_its_receipt, _is_on_a_receipt)
 
 
 def _checks(before: Callable[[Record], BeforeTheSpec], edition: int | None) -> list[Check]:

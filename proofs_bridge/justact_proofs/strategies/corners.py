@@ -49,7 +49,7 @@ def _matching(left: Atom) -> Policy:
     return (*rules, Rule(("has", ("a", "b"))))
 
 
-def corners() -> st.SearchStrategy[Policy]:
+def corners() -> st.SearchStrategy[list[Policy]]:
     """Each pair of values is ordered, or each two patterns are compared and matched."""
     fixed = [*map(_ordering, _ALIKE), *map(_matching, _PATTERNS)]
-    return st.sampled_from(fixed) | st.tuples(spellings(), spellings()).map(_ordering)
+    return st.just(fixed) | st.lists(st.tuples(spellings(), spellings()).map(_ordering), max_size=2)

@@ -4,7 +4,7 @@ Each is about a `Dispute`: symbolic traces before the spec or the real auditor, 
 real nodes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
 from justact_proofs.theorems.claims import implies
@@ -51,6 +51,8 @@ def audit_order_independent(
     return implies(same_files, dispute.outcome(traces) == dispute.outcome(rearranged))
 
 
-def blame_matches_spec(dispute: Dispute[T], spec: Dispute[T], traces: Sequence[T]) -> bool:
+def blame_matches_spec(
+    traces: T, blamed: set[Agent], agents: Sequence[Agent], blames: Callable[[T, Agent], bool]
+) -> bool:
     """For deeds, receipts and heads, the auditor blames exactly those whom the spec blames."""
-    return dispute.blamed(traces) == spec.blamed(traces)
+    return blamed == {agent for agent in agents if blames(traces, agent)}

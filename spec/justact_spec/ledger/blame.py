@@ -142,10 +142,11 @@ def reader_at_fault(
         return False
     if not (attested(dialect, ledger, receipt) and vouches(then, asked.reader, request)):
         return False
-    if answer.contents is None:
-        return enactment_at(at_mark(dialect, ledger, asked.mark), asked.action) is None
+    if enactment_at(at_mark(dialect, ledger, asked.mark), asked.action) is None:
+        return True
     marks = [asked.mark, answer.mark]
-    return not any([justified_at(dialect, ledger, asked, mark) for mark in marks])
+    excuses = [justified_at(dialect, ledger, asked, mark) for mark in marks]
+    return answer.contents is not None and not any(excuses)
 
 
 @ensure(
