@@ -57,7 +57,7 @@ unit: $(DEV)
 bench: $(DEV)  ## print the tables of docs/performance.md; SECTIONS="engine audit" picks some
 	@$(PY) -m benchmarks $(SECTIONS)
 
-bench-cluster: $(DEV)  ## print the tables of docs/operations.md
+bench-cluster: $(DEV)  ## print the tables for NATS in docs/performance.md
 	@$(PY) -m benchmarks.cluster
 
 fault-run: $(DEV)  ## 2,000 enactments under 204 faults, checked against the spec
