@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from justact.hosts.folder.blobs import Blobs, Draft
+from justact.hosts.folder.blobs import Blobs
 from tests.hosts.operating import finish
 
 
