@@ -66,7 +66,7 @@ def make_servers():
 @pytest.fixture(scope="module")
 def servers(make_servers, tmp_path_factory):
     """Three servers that a module's tests share, so none may be harmed."""
-    with make_servers(tmp_path_factory.mktemp("servers")) as started:
+    with make_servers(tmp_path_factory.mktemp("servers"), members=(*AGENTS, "dan")) as started:
         yield started
 
 

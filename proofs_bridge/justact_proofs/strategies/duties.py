@@ -94,11 +94,13 @@ class Debts(Chronicle):
             self.fulfil(position)
 
     def repeat(self) -> None:
-        """A fulfilment is signed anew."""
+        """A fulfilment is signed anew, perhaps with another deed, so that the ledger takes it."""
         deeds = [entry.content for entry in self.ledger.entries if isinstance(entry, Signed)]
         if said := [deed for deed in deeds if isinstance(deed, Fulfilment)]:
             deed = self.dice.choice(said)
-            self.add(self.sign(deed.agent, replace(deed, mark=self.mark())))
+            more = [(opening, "more") for opening, _ in deed.tags[:1] if self.chance(0.5)]
+            again = replace(deed, tags=(*deed.tags, *more), mark=self.mark())
+            self.add(self.sign(deed.agent, again))
 
 
 def debts() -> st.SearchStrategy[History]:

@@ -268,6 +268,8 @@ class Chronicle:
         self.withdraw(copy)
         self.ask(before)
         if self.chance(0.5):
+            self.write(before, before)
+        if self.chance(0.5):
             self.enact([copy], before)
         elif self.chance(0.5):
             self.propose((*map(self.copy, self.ledger.agreed), copy))

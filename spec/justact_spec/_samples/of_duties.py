@@ -1,6 +1,7 @@
 """Samples for duties, confidence and vouching, in the histories of `of_ledger`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from justact_spec._samples.choices import Make, Sample, one_of
@@ -27,7 +28,9 @@ def disclosure(make: Make) -> Disclosure[int]:
 
 
 def signed_disclosure(make: Make) -> Signed[Disclosure[int]]:
-    return by(one_of(make, "amy", "bob"), disclosure(make))
+    told = Disclosure("amy", "bob", (0,))
+    others = replace(told, receiver="amy"), replace(told, copies=())
+    return one_of(make, by("amy", told), by("bob", told), *(by("amy", each) for each in others))
 
 
 def copies(make: Make) -> tuple[Copy[str], ...]:
