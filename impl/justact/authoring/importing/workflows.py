@@ -9,7 +9,7 @@ from justact.authoring.importing.flow import COMMIT, Data, Flow, Site
 from justact.authoring.importing.text import constant, name_of, written
 from justact.authoring.layout import lay_out
 from justact.errors import InputError, warn
-from justact.slick.engine.solver import _components
+from justact.slick.engine.solver import components
 from justact.slick.source import clipped
 from justact.terminal import shell_words
 from justact_spec.slick.syntax import Fact
@@ -123,7 +123,7 @@ class _Plan:
             self._order[site]: sorted(self._order[each.maker] for each in use.inputs if each.maker)
             for site, use in self._uses.items()
         }
-        for group in _components(makers):
+        for group in components(makers):
             sites = [self._sites[number] for number in sorted(group)]
             if len(group) > 1 or group[0] in makers[group[0]]:
                 self._loops |= dict.fromkeys(sites, frozenset(sites))

@@ -112,7 +112,7 @@ class _Solver:
             for rule in (*self._needed_by.get(fact, ()), *self._negated_in.get(fact, ())):
                 if heads[rule] in rules_of and self._waiting[rule] != _BLOCKED:
                     depends_on[heads[rule]].append(fact)
-        for component in _components(depends_on):
+        for component in components(depends_on):
             while unfounded := self._unfounded(component, rules_of):
                 self._settle(unfounded, _FALSE)
 
@@ -141,7 +141,7 @@ class _Solver:
         return facts
 
 
-def _components(edges: dict[int, list[int]]) -> Iterator[list[int]]:
+def components(edges: dict[int, list[int]]) -> Iterator[list[int]]:
     """Tarjan's strongly connected components, each after all that it reaches. No recursion."""
     finished = len(edges)
     low: dict[int, int] = {}
