@@ -3,8 +3,11 @@
 import argparse
 import hashlib
 import os
+import shutil
 import signal
+import subprocess
 import sys
+import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +15,7 @@ from pathlib import Path
 
 from justact_proofs.__main__ import CASES, RUNS
 from justact_proofs.jobs import Job, run_all
+from justact_proofs.mutants.mutation import PACKAGES
 from justact_proofs.mutate.changes import EXCUSES, Change, Excuses, changes_to, files
 from justact_proofs.report import Progress
 from justact_proofs.worker import Order
@@ -65,6 +69,7 @@ CHECKS = {
 """By the first prefix that fits a file: the checks that reach it, the likeliest to catch first."""
 
 _CAUGHT = Path("build", "mutants-caught.txt")
+_EDGES = "tests/core/test_edges.py"
 
 
 def _job(change: Change, share: float) -> Job:
@@ -88,8 +93,15 @@ def _mark(change: Change) -> str:
     return hashlib.sha256(f"{change.file}\n{change.source}".encode()).hexdigest()
 
 
+def _note(change: Change, status: str, check: str) -> None:
+    with _CAUGHT.open("a", encoding="utf-8") as file:
+        print(_mark(change), status, check, file=file)
+
+
 def _survivors(changes: Sequence[Change], share: float, processes: int) -> list[Change]:
     """Notes each change that is caught, as soon as it is. A crash counts: `make prove` fails."""
+    if not changes:
+        return []
     jobs = [_job(change, share) for change in changes]
     _require_passing(jobs, processes)
     by_job, progress = dict(zip(map(id, jobs), changes, strict=True)), Progress(len(jobs))
@@ -99,9 +111,32 @@ def _survivors(changes: Sequence[Change], share: float, processes: int) -> list[
         if last.status == "held":
             survivors.append(change)
         else:
-            with _CAUGHT.open("a", encoding="utf-8") as file:
-                print(_mark(change), last.status, last.check, file=file)
+            _note(change, last.status, last.check)
         progress.advance(f"{change.file}:{change.line}: {change.name}", last.status != "held")
+    return survivors
+
+
+def _passes_edges(change: Change | None) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        if change:
+            package = change.file.partition("/")[0]
+            shutil.copytree(PACKAGES[package], Path(folder, package))
+            Path(folder, change.file).write_text(change.source, "utf-8")
+        command = [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", _EDGES]
+        environment = os.environ | {"PYTHONPATH": folder}
+        return subprocess.run(command, env=environment, capture_output=True).returncode == 0
+
+
+def _survivors_of_edges(changes: Sequence[Change]) -> list[Change]:
+    if changes and not _passes_edges(None):
+        sys.exit(f"{_EDGES} does not pass without a mutant")
+    survivors, progress = [], Progress(len(changes))
+    for change in changes:
+        if survived := _passes_edges(change):
+            survivors.append(change)
+        else:
+            _note(change, "tested", _EDGES)
+        progress.advance(f"{change.file}:{change.line}: {change.name}", not survived)
     return survivors
 
 
@@ -127,8 +162,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     known = caught()
     left = [change for change, kind in changes.items() if not kind and _mark(change) not in known]
-    for share in [0.2] if args.quick else [0.2, 1.0]:
-        left = _survivors(left, share, max(1, args.jobs)) if left else left
+    left = _survivors_of_edges(_survivors(left, 0.2, max(1, args.jobs)))
+    left = left if args.quick else _survivors(left, 1.0, max(1, args.jobs))
     known = caught()
     counts = Counter(kind or known.get(_mark(c), "survived") for c, kind in changes.items())
     stale = sorted(excuse for excuse in excuses.unused if excuse[0] in chosen)
