@@ -52,10 +52,13 @@ def check_reads(notes, report):
         acknowledged[reader, number] = min(time, acknowledged.get((reader, number), time))
     ends, reads = {}, of_kind(notes, "read")
     claim = "no access is served after a withdrawal that was acknowledged before the request"
+    # If a crash loses an answer, the read is asked again, maybe after the next amendment.
+    withdrawn = {read[:3] for read in reads if "was withdrawn" in read[-1]}
     for reader, number, which, action, asked, outcome in reads:
         ends[action] = acknowledged[reader, number]
         if which == "late" or ends[action] < asked:
-            require("was withdrawn" in outcome, f"{claim}: {action} was {outcome}")
+            require("no longer stands" in outcome, f"{claim}: {action} was {outcome}")
+            require((reader, number, which) in withdrawn, f"the withdrawal is why: {outcome}")
         elif which == "first" or "was withdrawn" not in outcome:
             require(outcome == "served", f"a read is served until then: {outcome}")
     # A holder may have served what never reached the reader.
