@@ -156,6 +156,22 @@ def check_against_the_spec(ledgers, report):
             require(access.justified and justified, f"the access at {event.place} is justified")
 
 
+def verdicts_in(traces, roster):
+    return {action.name: action.permitted for action in audit(traces, roster).actions}
+
+
+def forgotten(run, own):
+    """The actions that the archive lacks, if it once had them and `restore` told of the loss."""
+    lacked = {name for name in own if own[name] is None and not name.startswith(f"{ARCHIVE} ")}
+    require(len(lacked) <= run.lost_letters, f"`restore` tells of {len(lacked)} lost letters")
+    if lacked:
+        before = verdicts_in(run.earlier, run.roster)
+        never = [name for name in lacked if before.get(name) is None]
+        require(not never, f"the archive lacks only what it had before a restore: {never[:3]}")
+        print(f"The archive lost {len(lacked):,} actions in {run.lost_letters:,} deleted letters")
+    return {*lacked, *run.lost_actions}
+
+
 def check(run, expected):
     """The traces that the archive exported before each restore are audited with the rest."""
     events, notes, agents = [], run.notes(), list(run.roster.agents)
@@ -177,9 +193,9 @@ def check(run, expected):
     impossible = first_impossible(updates_of(events, agents))
     require(impossible is None, f"the spec allows {impossible}")
     for name, trace in alone.items():
-        own = {action.name: action.permitted for action in audit([trace], run.roster).actions}
-        lost = run.lost_actions if name == ARCHIVE else ()
-        due = found | dict.fromkeys(lost)
-        require(own == due, f"an auditor of {name} alone reaches the same verdicts")
+        own = verdicts_in([trace], run.roster)
+        due = found | dict.fromkeys(forgotten(run, own) if name == ARCHIVE else ())
+        others = sorted(own.items() ^ due.items(), key=str)[:6]
+        require(not others, f"an auditor of {name} alone reaches the same verdicts: {others}")
     lapsed = sum(action.lapsed for action in report.actions)
     print(f"{expected:,} enactments ({lapsed:,} lapsed), {len(report.accesses):,} accesses")

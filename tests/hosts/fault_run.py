@@ -100,7 +100,7 @@ class FaultRun:
     def __init__(self, path, servers, seed):
         self.path, self.servers, self.random = path, servers, random.Random(seed)
         self.services, self.told, self.struck, self.failures = {}, [], [], []
-        self.earlier, self.lost_actions, self._held = [], (), False
+        self.earlier, self.lost_actions, self.lost_letters, self._held = [], (), 0, False
         keys = {name: self.folder_of(name).make_keys(name)[0] for name in AGENTS}
         self.roster = founding_roster(
             keys, ("consortium",), 1, "enforce", DEFAULT_BOUNDS, secrets.token_hex(16), 2, "office"
@@ -145,17 +145,20 @@ class FaultRun:
         shutil.rmtree(folder)
         traces = self.random.choice([[], self.earlier[-1:]])
         try:
-            restored = backups.restore(self.path / "backup", folder, 0.1, traces=traces)
-            self.lost_actions = restored.recovered[0].lost_actions
+            self._count_losses(backups.restore(self.path / "backup", folder, 0.1, traces=traces))
         except justact.UnavailableError:
             self._held = True
         self.restart(ARCHIVE)
 
     def resume(self):
         if self._held:
-            restored = backups.resume(self.folder_of(ARCHIVE).path, [], PATIENCE)
-            self.lost_actions, self._held = restored.recovered[0].lost_actions, False
+            self._count_losses(backups.resume(self.folder_of(ARCHIVE).path, [], PATIENCE))
+            self._held = False
             self.restart(ARCHIVE)
+
+    def _count_losses(self, restored):
+        self.lost_actions = restored.recovered[0].lost_actions
+        self.lost_letters += restored.recovered[0].lost_letters
 
     def inflict(self, fault, leader):
         servers, others = self.servers, [number for number in range(3) if number != leader]

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import justact
-from tests.hosts.operating import AGREEMENT, System, nats_flags
+from tests.hosts.operating import AGENTS, AGREEMENT, Deployed, System, nats_flags
 
 DUTY = "Reader must (erase Asset) by (30 days) if Reader reads Asset."
 READ = ("read", "--as=amy", "scans")
@@ -128,6 +128,26 @@ def test_without_its_servers_a_restored_agent_waits(empty, make_servers, saved, 
         assert "was withdrawn" in empty(*READ).err
         empty.ok("enact", "--as=amy")
         assert blames(empty, later, empty.export()) == []
+
+
+@pytest.mark.parametrize(("sent", "lost"), [(2, 0), (5, 5)])
+def test_mail_comes_again_or_is_counted_as_lost(
+    empty, make_servers, saved, tmp_path, monkeypatch, sent, lost
+):
+    """This mailbox holds eight letters from a sender, so Amy empties it after reading five."""
+    monkeypatch.setattr("justact.hosts.nats.streams._LEAST_LETTERS", 1)
+    with Deployed(tmp_path / "small", 1, "--storage=320MB") as small:
+        empty.found(*small.flags("founder", *AGENTS)).agree().ok("backup", "-o", saved)
+        for number in range(sent):
+            empty.state("surf", f"s{number}.slick", f"p {number}.", "--to=amy")
+        assert f"s{sent - 1}.slick" in empty("status", "--as=amy").out
+        lose(empty, "amy")
+        told = empty("restore", saved, "--as=amy").out
+        assert (f"amy has lost {lost} of its letters" in told) == bool(lost)
+        assert empty.ok("restore", "--resume", "--as=amy")["recovered"][0]["lost_letters"] == lost
+        assert ("s0.slick" in empty("status", "--as=amy").out) == (not lost)
+        empty.ok("gossip", "--as=surf", "s0.slick", "--to=amy")
+        assert "s0.slick" in empty("status", "--as=amy").out
 
 
 def test_a_lost_action_is_named_and_its_duty_can_still_be_met(folder, saved, tmp_path):

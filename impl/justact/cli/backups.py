@@ -120,6 +120,11 @@ def _losses(agent: Recovered) -> Iterator[str]:
         )
     if agent.lost_writes:
         yield f"{name} has lost {agent.lost_writes:,} of its writes, and serves older contents."
+    if agent.lost_letters:
+        yield (
+            f"{name} has lost {agent.lost_letters:,} of its letters, which the servers no longer "
+            "keep. A peer's `justact gossip` gives statements and actions back."
+        )
     if agent.set_aside:
         yield f"Files that the journal of {name} does not know are in {agent.set_aside}."
     if agent.unlisted:

@@ -30,6 +30,9 @@ class Channel(Transport, Protocol):
     def look_again(self) -> None:
         """Have the next `receive` ask the broker, even if no letter was announced."""
 
+    def lost_letters(self) -> int:
+        """How many letters after the last that was read are gone, as far as the broker can tell."""
+
     def close(self) -> None:
         """Let go of the broker. The next call connects again, as a new node would."""
 

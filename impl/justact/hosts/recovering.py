@@ -40,8 +40,9 @@ class Recovered:
     """What an agent has, and lacks, now that it has caught up.
 
     It `holds` these assets, has `erased` those again, and has no file for the `missing` ones. The
-    ledger shows the `lost_actions` and `lost_writes` as its own. Files that its journal does not
-    know are in the folder `set_aside`. `unlisted` says why it cannot sign.
+    ledger shows the `lost_actions` and `lost_writes` as its own, and its mailbox on the servers no
+    longer keeps the `lost_letters`. Files that its journal does not know are in the folder
+    `set_aside`. `unlisted` says why it cannot sign.
     """
 
     agent: str
@@ -51,6 +52,7 @@ class Recovered:
     missing: tuple[Fact, ...]
     lost_actions: tuple[str, ...]
     lost_writes: int
+    lost_letters: int
     set_aside: str | None
     unlisted: str | None
     _has_scripts: bool = field(repr=False)
@@ -120,6 +122,7 @@ class Recovery:
         if not host.acquire(host.patience):
             raise busy(host.name)
         persist(host.node.follower.catch_up, host.patience)
+        self._lost_letters = persist(host.channel.lost_letters, host.patience)
         self._host, self._hold, self._name = host, hold, host.name
         self._journal, self._knows = host.node.journal, host.node.knows
         self._ledger = self._knows.ledger
@@ -265,6 +268,7 @@ class Recovery:
                 writer == self._name and slot.position > since and commitment not in wrote
                 for (writer, commitment), slot in self._ledger.writes.items()
             ),
+            lost_letters=self._lost_letters,
             set_aside=str(self._aside) if any(self._aside.glob("*")) else None,
             unlisted=None if identity.current else identity.why_unlisted(),
             _has_scripts=bool(self._journal.notes("step").names()),

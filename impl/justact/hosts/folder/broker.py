@@ -100,6 +100,9 @@ class LocalChannel:
     def look_again(self) -> None:
         self._seen = None
 
+    def lost_letters(self) -> int:
+        return 0
+
     def close(self) -> None:
         if self._opened is not None:
             self._opened.close()

@@ -217,6 +217,14 @@ class NatsChannel:
             if crowded or state.bytes > limits.max_bytes // 4:
                 self._mailbox.call("PURGE", dict, seq=self._mail_acknowledged + 1)
 
+    def lost_letters(self) -> int:
+        """A mailbox numbers its letters without gaps, and loses the oldest first."""
+        if MAILBOX + self._me not in self._layout():
+            return 0
+        info = self._mailbox.info()
+        read = max(self._store.mail_position(), info.config.first_seq - 1)
+        return max(info.state.last_seq - info.state.messages - read, 0)
+
     def _has_news(self) -> bool:
         return bool(self._mail_due or self._passing or self._appended)
 
