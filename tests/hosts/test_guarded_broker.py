@@ -3,10 +3,12 @@
 import asyncio
 import json
 from contextlib import closing, contextmanager, suppress
+from types import SimpleNamespace
 
 import pytest
 
 from justact.hosts.folder.layout import Folder
+from justact.hosts.nats.link import Link
 from tests.hosts.operating import (
     AGENTS,
     PATIENCE,
@@ -301,3 +303,25 @@ def test_one_sender_neither_starves_nor_evicts_another(empty, make_servers, tmp_
             empty.state("surf", "after.slick", f'"{"x" * 900_000}" is long.', "--to=amy")
             assert {"before.slick", "after.slick"} <= statements(empty, "amy")
             assert fill(bob, f"{bob.root}.box.amy.bob", b"x") == 8, "reading made room again"
+
+
+@pytest.mark.parametrize(("refusals", "patience", "code"), [(3, 60, 0), (10**6, 0, 2)])
+def test_founding_waits_for_news_of_freed_room(
+    empty, make_servers, tmp_path, monkeypatch, refusals, patience, code
+):
+    """A cluster refuses like this for some seconds after room is freed, but only now and then."""
+    refusal = {"err_code": 10005, "description": "no suitable peers, insufficient storage"}
+    refused, ask = SimpleNamespace(data=json.dumps({"error": refusal}).encode()), Link.ask
+    left = iter(range(1, refusals + 1))
+
+    def ask_a_stale_server(link, requests):
+        makes_mailbox = any("CREATE" in r.subject and r.subject.endswith("-box") for r in requests)
+        return [refused] if makes_mailbox and next(left, 0) else ask(link, requests)
+
+    monkeypatch.setattr(Link, "ask", ask_a_stale_server)
+    monkeypatch.setattr("justact.hosts.nats.streams._SETTLING_SECONDS", patience)
+    with Deployed(tmp_path / "nats") as deployed:
+        empty.ok("keys", *AGENTS)
+        flags = ["--admin=consortium", *deployed.flags("founder", *AGENTS)]
+        outcome = empty("found", *empty.path.glob("*.pub"), *flags)
+    assert outcome.code == code and ("too little room" in outcome.err) == bool(code)

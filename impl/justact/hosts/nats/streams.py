@@ -36,7 +36,8 @@ _LEAST_BYTES = 2 << 20
 _BYTES_A_LETTER = 2 << 20
 _LEAST_LETTERS = 64
 _SECOND = 10**9
-_SETTLING_SECONDS = 5
+# Servers tell each other how much room they have at least every ten seconds.
+_SETTLING_SECONDS = 12
 _NO_PEERS, _NAME_IN_USE, _NOT_CLUSTERED = 10005, 10058, 10074
 _TOO_LARGE = (10047, 10122)
 _TOO_FEW = (
@@ -171,25 +172,25 @@ def _create(link: Link, plans: Sequence[_Plan], layout: str) -> None:
         "metadata": {"justact": layout},
         "num_replicas": REPLICAS,
     }
-    # Servers that have only just met do not yet count on each other.
+    # Servers that have only just met do not yet count on each other, and the one that places
+    # streams may still count the room that `_share` reserved on another.
     deadline = time.monotonic() + _SETTLING_SECONDS
     while True:
         requests = [s.request("CREATE", **common | own, name=s.name) for s, own in plans]
         errors = [error for error in map(_failure, link.ask(requests)) if error]
         if not errors:
             return
-        if errors[0].code == _NOT_CLUSTERED and common["num_replicas"] != 1:
+        error = errors[0]
+        if error.code == _NOT_CLUSTERED and common["num_replicas"] != 1:
             common["num_replicas"] = 1
-        elif _lacks_storage(errors[0]):
-            raise BrokerError(f"a server has too little room for the mail: {errors[0]}")
-        elif errors[0].code != _NO_PEERS:
-            raise errors[0]
-        elif "offline" in str(errors[0]):
+        elif error.code == _NO_PEERS and "offline" in str(error):
             raise UnavailableError(_TOO_FEW)
-        elif time.monotonic() > deadline:
-            raise BrokerError(_TOO_FEW)
-        else:
+        elif error.code == _NO_PEERS and time.monotonic() < deadline:
             time.sleep(PAUSE_SECONDS)
+        elif _lacks_storage(error):
+            raise BrokerError(f"a server has too little room for the mail: {error}")
+        else:
+            raise BrokerError(_TOO_FEW) if error.code == _NO_PEERS else error
 
 
 def _failure(reply: Any) -> ApiError | None:
