@@ -237,6 +237,17 @@ def test_a_read_outlasts_the_killing_of_either_end(remote):
     assert copy == data and resumed > 0
 
 
+def test_a_request_that_comes_during_a_command_is_answered_before_it_ends(remote):
+    remote.publish(b"scans")
+    with remote.host("amy") as amy:
+        with remote.host("surf") as surf:
+            ticket = amy.node.reads.start("scans", "amy 1")
+            amy.node.flush()
+            eventually(surf.channel.would_lose_letters)
+        eventually(lambda: amy.turn() and amy.node.tickets.is_settled(ticket))
+        assert amy.node.tickets.take(ticket).contents.size == len(b"scans")
+
+
 def test_progress_gives_the_total_and_the_time_left_at_the_speed_of_this_try(monkeypatch, capsys):
     monkeypatch.setattr(progress.time, "monotonic", iter([0, 0, 10]).__next__)
     shown = progress.Progress("reading")

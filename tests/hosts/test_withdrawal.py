@@ -44,9 +44,10 @@ def test_a_withdrawal_stops_a_read_that_is_under_way(system):
     arrived = []
 
     def withdraw_after_a_piece(size):
-        arrived.append(size)
-        if size:
+        # Only once: a command takes surf off the line, just when amy would ask again.
+        if size and not any(arrived):
             surf.withdraw(leave)
+        arrived.append(size)
 
     with pytest.raises(justact.RefusedError, match=r"from surf: .* was withdrawn"):
         amy.read("scans", progress=withdraw_after_a_piece)

@@ -33,6 +33,9 @@ class Channel(Transport, Protocol):
     def lost_letters(self) -> int:
         """How many letters after the last that was read are gone, as far as the broker can tell."""
 
+    def would_lose_letters(self) -> bool:
+        """Whether letters have come that are kept nowhere else, and that `close` would drop."""
+
     def close(self) -> None:
         """Let go of the broker. The next call connects again, as a new node would."""
 

@@ -39,6 +39,8 @@ class Host:
     ) -> None:
         self.folder, self.name, self.patience = folder, name, patience
         self.holds_node = False
+        self.on_duty = False
+        """Whether it answers others. A node that is only read, or is being restored, does not."""
         founding, keys = folder.founding, folder.keys(name)
         with ExitStack() as stack:
             self.lock = stack.enter_context(closing(NodeLock(folder.home(name))))
@@ -62,7 +64,12 @@ class Host:
         return self.holds_node
 
     def release(self) -> None:
+        """Requests that came meanwhile are answered first: the node's next user never sees them."""
         if self.holds_node:
+            self.node.journal.commit()
+            with suppress(UnavailableError):
+                if self.on_duty and self.channel.would_lose_letters():
+                    self.turn()
             self.node.journal.commit()
             self.node.journal.save_index(LAG_AT_REST)
             self.channel.close()
@@ -85,6 +92,7 @@ class Host:
             if self.node.retracting and time.monotonic() > deadline:
                 raise UnavailableError("the ledger does not show the withdrawal of a vouching")
             persist(self.turn, self.patience)
+        self.on_duty = True
 
     def deliver(self) -> bool:
         """Make all that was done durable, and send it. Says whether every letter has left."""

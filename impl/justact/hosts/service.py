@@ -38,7 +38,7 @@ class Service:
     """
 
     def __init__(self, host: Host, duties: Duties, *, greets: bool = True) -> None:
-        self.host = host
+        self.host, host.on_duty = host, True
         self.duties = duties
         self.trouble: UnavailableError | None = None
         self.activity = 0

@@ -103,6 +103,9 @@ class LocalChannel:
     def lost_letters(self) -> int:
         return 0
 
+    def would_lose_letters(self) -> bool:
+        return False
+
     def close(self) -> None:
         if self._opened is not None:
             self._opened.close()

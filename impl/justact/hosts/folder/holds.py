@@ -75,6 +75,7 @@ class HeldChannel:
         self.send, self.acknowledge = channel.send, channel.acknowledge
         self.wait, self.look_again, self.close = channel.wait, channel.look_again, channel.close
         self.lost_letters = channel.lost_letters
+        self.would_lose_letters = channel.would_lose_letters
 
     def receive(self) -> Sequence[bytes]:
         if (hold := hold_on(self._home)) and not self._follow(hold):

@@ -239,6 +239,12 @@ class NatsChannel:
     def look_again(self) -> None:
         self._mail_due = True
 
+    def would_lose_letters(self) -> bool:
+        if self._link.is_open and not self._passing:
+            # An answer comes after all that the server had for us by then.
+            self._link.tell([])
+        return bool(self._passing)
+
     def close(self) -> None:
         self._link.close()
         self._salt = secrets.token_bytes(16)

@@ -88,6 +88,10 @@ class Link:
         self._stirred = asyncio.Event()
         self._replies: dict[str, list[Msg]] = {}
 
+    @property
+    def is_open(self) -> bool:
+        return self._loop is not None
+
     def _on_reply(self, message: Msg) -> None:
         if message.subject in self._replies:
             self._replies[message.subject].append(message)
