@@ -14,8 +14,8 @@ from justact.core.statements import Action, Statement
 from justact.core.tables import Postings, Tables
 from justact.search.justify import justify
 from justact.search.shortlist import Library, shortlisted
-from justact.slick.explain.terms import shift, unify
 from justact.slick.reader import parse_fact
+from justact.slick.reasoning.terms import shift, unify
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Rule, Var
 from tests.support import ROOT
 

@@ -11,7 +11,7 @@ from typing import TypeAlias, cast
 from justact.core.payloads import constants_in, head_constants
 from justact.core.statements import Action, Statement, actor_statement
 from justact.core.tables import Postings, Tables
-from justact.slick.explain.terms import Term
+from justact.slick.reasoning.terms import Term
 from justact_spec.slick.syntax import Fact
 
 _Shape: TypeAlias = "bool | tuple[_Shape, ...]"

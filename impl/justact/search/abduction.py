@@ -17,8 +17,8 @@ from justact.search.plans import Ban, Claim, Goal, Plan
 from justact.search.prospects import Prospects, Voice
 from justact.search.situations import Repairs, Situation, Situations
 from justact.search.tables import OverdrawnError
-from justact.slick.explain.clauses import Part
-from justact.slick.explain.terms import (
+from justact.slick.reasoning.clauses import Part
+from justact.slick.reasoning.terms import (
     Binding,
     Budget,
     ExhaustedError,

@@ -11,8 +11,8 @@ from math import ceil, floor
 from typing import NamedTuple, cast
 
 from justact.slick import values
-from justact.slick.explain.clauses import NOW, Comparison
-from justact.slick.explain.terms import Binding, Budget, ExhaustedError, Term
+from justact.slick.reasoning.clauses import NOW, Comparison
+from justact.slick.reasoning.terms import Binding, Budget, ExhaustedError, Term
 from justact.slick.values import DURATION, INSTANT, NUMBER, ONE, Value
 from justact_spec.slick.syntax import Fact
 

@@ -14,8 +14,8 @@ from justact.search.probe import Probe, probe
 from justact.search.prospects import Prospects, Voice
 from justact.search.situations import Situations
 from justact.search.tables import OverdrawnError
-from justact.slick.explain.terms import Budget, ExhaustedError, Term
 from justact.slick.printer import show_atom, sorted_facts
+from justact.slick.reasoning.terms import Budget, ExhaustedError, Term
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
 WORK = 2_000_000

@@ -14,9 +14,9 @@ from justact.search.payloads import Payloads, achieves
 from justact.search.selector import Selector
 from justact.search.tables import GroundRule, OverdrawnError, Tables
 from justact.slick.engine import Model
-from justact.slick.explain.clauses import Part
-from justact.slick.explain.terms import Budget, ExhaustedError, Term, match
 from justact.slick.printer import sorted_facts
+from justact.slick.reasoning.clauses import Part
+from justact.slick.reasoning.terms import Budget, ExhaustedError, Term, match
 from justact_spec.slick.syntax import Fact
 
 Extras = tuple[Statement, ...]

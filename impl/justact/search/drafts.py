@@ -10,9 +10,9 @@ from justact.search.justify import justify
 from justact.search.payloads import Payloads, achieves
 from justact.search.plans import Claim, Plan
 from justact.search.situations import rules_of
-from justact.slick.explain.clauses import Part
-from justact.slick.explain.terms import Binding, Budget, Term, leaves, substitute
 from justact.slick.printer import show_policy
+from justact.slick.reasoning.clauses import Part
+from justact.slick.reasoning.terms import Binding, Budget, Term, leaves, substitute
 from justact_spec.slick.syntax import Fact, Rule
 
 _WORK = 200_000

@@ -15,9 +15,9 @@ from justact.search.payloads import Payloads
 from justact.search.plans import Claim
 from justact.search.prospects import Prospects, Voice
 from justact.search.situations import Situations
-from justact.slick.explain.clauses import Clause
-from justact.slick.explain.index import Facts
-from justact.slick.explain.terms import (
+from justact.slick.reasoning.clauses import Clause
+from justact.slick.reasoning.index import Facts
+from justact.slick.reasoning.terms import (
     Binding,
     Budget,
     ExhaustedError,

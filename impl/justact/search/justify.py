@@ -14,10 +14,10 @@ from justact.search.payloads import Payloads, achieves
 from justact.search.selector import Selector
 from justact.search.tables import OverdrawnError, Tables
 from justact.slick.engine import Model
-from justact.slick.explain.clauses import Part
-from justact.slick.explain.index import Facts, Rules
 from justact.slick.explain.prover import Prover
-from justact.slick.explain.terms import Budget, ExhaustedError, Term
+from justact.slick.reasoning.clauses import Part
+from justact.slick.reasoning.index import Facts, Rules
+from justact.slick.reasoning.terms import Budget, ExhaustedError, Term
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
 WORK = 1_500_000

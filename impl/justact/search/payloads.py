@@ -7,8 +7,8 @@ from justact.core.blame import part_of, risk
 from justact.core.statements import Action, Statement, actor_statement
 from justact.slick.engine import Model, evaluate_parts
 from justact.slick.engine.work import MAX_WORK
-from justact.slick.explain.clauses import Part
-from justact.slick.explain.terms import Budget, Term, leaves
+from justact.slick.reasoning.clauses import Part
+from justact.slick.reasoning.terms import Budget, Term, leaves
 from justact_spec.slick.syntax import Bounds, Compare, Fact, Holds, Literal, Policy, Rule, Same
 
 _UNDECIDED_SHARE = 4

@@ -9,8 +9,8 @@ from itertools import count, product
 from typing import NamedTuple, cast
 
 from justact.search.amounts import Demand, Typed, untyped
-from justact.slick.explain.clauses import Clause, Condition, Part
-from justact.slick.explain.terms import (
+from justact.slick.reasoning.clauses import Clause, Condition, Part
+from justact.slick.reasoning.terms import (
     WILD,
     Binding,
     Budget,

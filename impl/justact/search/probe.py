@@ -16,7 +16,7 @@ from justact.search.harvest import harvest
 from justact.search.justify import justify_with
 from justact.search.payloads import Payloads
 from justact.search.prospects import Voice
-from justact.slick.explain.terms import Budget
+from justact.slick.reasoning.terms import Budget
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
 WORK = 1_200_000

@@ -7,8 +7,8 @@ from justact.search.payloads import Payloads
 from justact.search.plans import Ban, Claim
 from justact.search.situations import Situations
 from justact.search.tables import Tables
-from justact.slick.explain.clauses import Part
-from justact.slick.explain.terms import (
+from justact.slick.reasoning.clauses import Part
+from justact.slick.reasoning.terms import (
     Budget,
     ExhaustedError,
     Term,

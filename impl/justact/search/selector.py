@@ -12,8 +12,8 @@ import clingo
 
 from justact.search.tables import GroundRule
 from justact.slick.engine import Model
-from justact.slick.explain.clauses import Part
-from justact.slick.explain.terms import Budget, ExhaustedError, Term
+from justact.slick.reasoning.clauses import Part
+from justact.slick.reasoning.terms import Budget, ExhaustedError, Term
 
 _STEPS_PER_CONFLICT = 5
 _MAX_LEVEL = 2**15 - 1

@@ -14,9 +14,9 @@ from justact.search.dutiful import is_due
 from justact.search.justify import WORK, Justification, justify_hastily
 from justact.search.payloads import Payloads
 from justact.search.tables import OverdrawnError, Tables
-from justact.slick.explain.clauses import Clause, Part
-from justact.slick.explain.index import Rules
-from justact.slick.explain.terms import Budget, ExhaustedError, Term, is_ground
+from justact.slick.reasoning.clauses import Clause, Part
+from justact.slick.reasoning.index import Rules
+from justact.slick.reasoning.terms import Budget, ExhaustedError, Term, is_ground
 from justact_spec.slick.syntax import Bounds, Fact
 
 _WIDTHS = (4, 32, 256)

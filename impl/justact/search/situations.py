@@ -11,10 +11,10 @@ from justact.search import amounts
 from justact.search.amounts import Demand
 from justact.search.payloads import Payloads
 from justact.search.plans import Ban, Claim, Goal, Plan, equalities, wants_different
-from justact.slick.explain.clauses import Part
-from justact.slick.explain.index import Facts, Rules
 from justact.slick.explain.prover import Instance, Prover
-from justact.slick.explain.terms import (
+from justact.slick.reasoning.clauses import Part
+from justact.slick.reasoning.index import Facts, Rules
+from justact.slick.reasoning.terms import (
     Binding,
     Budget,
     Term,

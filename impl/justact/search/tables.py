@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from justact.search.payloads import Payloads
-from justact.slick.explain.clauses import Clause, Part
-from justact.slick.explain.index import Rules
-from justact.slick.explain.terms import (
+from justact.slick.reasoning.clauses import Clause, Part
+from justact.slick.reasoning.index import Rules
+from justact.slick.reasoning.terms import (
     Binding,
     Budget,
     ExhaustedError,

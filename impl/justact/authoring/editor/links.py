@@ -15,8 +15,8 @@ from justact.authoring.lint.flow import End, Flow
 from justact.authoring.paths import expand
 from justact.authoring.suites.reader import expected_fact, named_files
 from justact.errors import InputError
-from justact.slick.explain.terms import Budget, ExhaustedError
 from justact.slick.printer import show_atom
+from justact.slick.reasoning.terms import Budget, ExhaustedError
 from justact.slick.source import Source, clean, clipped
 from justact.slick.tokens import Token
 from justact.terminal import visible

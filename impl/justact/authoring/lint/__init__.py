@@ -17,7 +17,7 @@ from justact.authoring.lint.flow import Flow, what_is_said
 from justact.authoring.lint.local import local_findings, suspicious
 from justact.authoring.lint.prohibitions import idle, weak_guards
 from justact.authoring.lint.together import findings_together, is_complete
-from justact.slick.explain.terms import Budget, ExhaustedError
+from justact.slick.reasoning.terms import Budget, ExhaustedError
 from justact.slick.slips import Vocabulary
 
 WORK = 10_000_000

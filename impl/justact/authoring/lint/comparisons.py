@@ -6,8 +6,8 @@ from typing import NamedTuple, cast
 
 from justact.authoring.lint.findings import Finding, Site
 from justact.authoring.lint.flow import Flow
-from justact.slick.explain.terms import is_ground, leaves
 from justact.slick.patterns import substitute
+from justact.slick.reasoning.terms import is_ground, leaves
 from justact.slick.values import Value, decide, flaw, side_value
 from justact_spec.slick.syntax import Compare, Fact, Now, Side, Var
 

@@ -10,9 +10,9 @@ from typing import cast
 from justact.authoring.lint.findings import File, Site
 from justact.authoring.outline import Outline
 from justact.core.payloads import VERBS
-from justact.slick.explain.clauses import Condition, Part
-from justact.slick.explain.index import TermIndex
-from justact.slick.explain.terms import (
+from justact.slick.reasoning.clauses import Condition, Part
+from justact.slick.reasoning.index import TermIndex
+from justact.slick.reasoning.terms import (
     WILD,
     Binding,
     Budget,

@@ -5,8 +5,8 @@ from typing import NamedTuple, cast
 
 from justact.authoring.lint.findings import Finding, Site
 from justact.authoring.lint.flow import End, Flow, Node
-from justact.slick.explain.terms import Term, is_ground, leaves
 from justact.slick.printer import show_atom
+from justact.slick.reasoning.terms import Term, is_ground, leaves
 from justact.slick.source import clipped
 from justact_spec.slick.syntax import Fact
 

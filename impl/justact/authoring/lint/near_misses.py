@@ -9,8 +9,8 @@ from typing import NamedTuple
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.flow import End, Flow, Side
 from justact.authoring.lint.spelling import alike, misspellings, slip
-from justact.slick.explain.terms import Budget, ExhaustedError, Term
 from justact.slick.printer import show_atom
+from justact.slick.reasoning.terms import Budget, ExhaustedError, Term
 from justact_spec.slick.syntax import Atom
 
 _HOLE = 2**40

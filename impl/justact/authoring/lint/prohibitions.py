@@ -6,7 +6,7 @@ from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.flow import End, Flow, what_is_said
 from justact.authoring.lint.near_misses import is_error
 from justact.core.payloads import VERBS
-from justact.slick.explain.terms import Term
+from justact.slick.reasoning.terms import Term
 from justact.slick.slips.reasons import idle_errors
 
 

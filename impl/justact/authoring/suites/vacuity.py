@@ -10,9 +10,9 @@ from justact.authoring.suites.reader import Case, Expectation
 from justact.core.blame import part_of
 from justact.core.payloads import VERBS
 from justact.core.statements import Statement
-from justact.slick.explain.index import Rules
-from justact.slick.explain.terms import Budget, ExhaustedError, Term, renumber, unify
 from justact.slick.printer import show_atom
+from justact.slick.reasoning.index import Rules
+from justact.slick.reasoning.terms import Budget, ExhaustedError, Term, renumber, unify
 from justact.slick.slips.parts import constants
 from justact_spec.slick.syntax import Atom, Holds
 

@@ -6,10 +6,10 @@
 For an action, `justact.core.blame.explainer_of` makes the explainer.
 """
 
-from justact.slick.explain.clauses import Origin, Part
 from justact.slick.explain.explainer import Explainer, remark
 from justact.slick.explain.render import explanation_lines, show_origin
 from justact.slick.explain.results import Attempt, Doubt, Explanation, Link, Proof, Step
+from justact.slick.reasoning.clauses import Origin, Part
 
 __all__ = [
     "Attempt",

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-from justact.slick.explain.clauses import Clause, Condition, outcome
-from justact.slick.explain.index import Facts
-from justact.slick.explain.terms import (
+from justact.slick.reasoning.clauses import Clause, Condition, outcome
+from justact.slick.reasoning.index import Facts
+from justact.slick.reasoning.terms import (
     WILD,
     Binding,
     Budget,

@@ -9,8 +9,6 @@ from typing import cast
 
 from justact.slick.engine import Model
 from justact.slick.explain.attempts import Progress, Walker
-from justact.slick.explain.clauses import Part
-from justact.slick.explain.index import Facts, Rules
 from justact.slick.explain.prover import Instance, Prover
 from justact.slick.explain.results import (
     Attempt,
@@ -22,7 +20,10 @@ from justact.slick.explain.results import (
     Status,
     Step,
 )
-from justact.slick.explain.terms import (
+from justact.slick.printer import show_operand
+from justact.slick.reasoning.clauses import Part
+from justact.slick.reasoning.index import Facts, Rules
+from justact.slick.reasoning.terms import (
     Budget,
     ExhaustedError,
     Term,
@@ -31,7 +32,6 @@ from justact.slick.explain.terms import (
     renumber,
     substitute,
 )
-from justact.slick.printer import show_operand
 from justact.slick.values import decide, why_unknown
 from justact_spec.slick.syntax import Atom, Compare, Fact, Holds, Now
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from justact.slick.explain.clauses import Clause
-from justact.slick.explain.index import Facts, Rules
-from justact.slick.explain.terms import Binding, Budget, Term, match, size, substitute
+from justact.slick.reasoning.clauses import Clause
+from justact.slick.reasoning.index import Facts, Rules
+from justact.slick.reasoning.terms import Binding, Budget, Term, match, size, substitute
 
 _WIDE_STEPS = 2_000
 """A wide search finds shallow proofs. Past this many steps it turns deep, which costs less."""

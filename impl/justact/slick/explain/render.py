@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import cast
 
-from justact.slick.explain.clauses import Origin
 from justact.slick.explain.results import Attempt, Explanation, Link, Proof, Step
 from justact.slick.printer import (
     OVER_THE_BOUND,
@@ -13,6 +12,7 @@ from justact.slick.printer import (
     show_literal,
     show_rule,
 )
+from justact.slick.reasoning.clauses import Origin
 from justact.terminal import visible
 from justact_spec.slick.syntax import Fact, Holds, Literal
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Literal as OneOf
 from typing import TypeAlias, cast
 
-from justact.slick.explain.clauses import Origin
+from justact.slick.reasoning.clauses import Origin
 from justact_spec.slick.syntax import Atom, Compare, Fact, Holds, Literal
 
 Status: TypeAlias = OneOf["true", "false", "unknown", "undecided"]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias, cast
 
-from justact.slick.explain.clauses import Clause, Part
-from justact.slick.explain.terms import Budget, Term, is_ground
 from justact.slick.printer import sorted_facts
+from justact.slick.reasoning.clauses import Clause, Part
+from justact.slick.reasoning.terms import Budget, Term, is_ground
 from justact_spec.slick.syntax import Fact
 
 _Path: TypeAlias = tuple[tuple[int, int], ...]

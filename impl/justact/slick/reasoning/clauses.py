@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple, TypeAlias, cast
 
-from justact.slick.explain.terms import WILD, Binding, Term, size, substitute
 from justact.slick.reader import read
+from justact.slick.reasoning.terms import WILD, Binding, Term, size, substitute
 from justact.slick.values import decide
 from justact_spec.slick.syntax import (
     Atom,
