@@ -9,7 +9,7 @@ from justact.authoring.importing.flow import COMMIT, Data, Flow, Site
 from justact.authoring.importing.text import constant, name_of, written
 from justact.authoring.layout import lay_out
 from justact.errors import InputError, warn
-from justact.slick.engine.solver import components
+from justact.slick.graphs import components
 from justact.slick.source import clipped
 from justact.terminal import shell_words
 from justact_spec.slick.syntax import Fact

@@ -1,22 +1,23 @@
 """Cycles among rules: those through `not`, and those that nothing starts."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import cast
 
 from justact.authoring.lint.findings import Finding, Site
 from justact.authoring.lint.flow import End, Flow, Node
+from justact.slick.graphs import components
 
 
 def negation_cycles(flow: Flow) -> Iterator[Finding]:
     """One finding for each negated condition that depends on its own rule."""
-    component = _components(flow.rules, lambda rule: _suppliers(rule.conditions))
+    component = _component_numbers({rule: rule.conditions for rule in flow.rules})
     for rule in flow.rules:
         for condition in rule.conditions:
             if condition.positive:
                 continue
             inside = [
-                each for each in condition.partners if component.get(each.rule) is component[rule]
+                each for each in condition.partners if component.get(each.rule) == component[rule]
             ]
             if inside:
                 site, supplier = cast("Site", condition.site), cast("Site", inside[0].site)
@@ -45,10 +46,10 @@ def circular_conditions(flow: Flow) -> Iterator[End]:
                 unmet[condition.rule].remove(condition)
                 ready += () if unmet[condition.rule] else condition.rule.conclusions
     stuck = {rule: [end for end in rule.conditions if end in unmet[rule]] for rule in flow.rules}
-    component = _components(flow.rules, lambda rule: _suppliers(stuck[rule]))
+    component = _component_numbers(stuck)
     for rule, conditions in stuck.items():
         for condition in conditions:
-            if any(component[other] is component[rule] for other in _suppliers([condition])):
+            if any(component[other] == component[rule] for other in _suppliers([condition])):
                 yield condition
 
 
@@ -56,30 +57,7 @@ def _suppliers(conditions: Iterable[End]) -> Iterator[Node]:
     return (end.rule for condition in conditions for end in condition.partners if end.rule)
 
 
-def _components(
-    rules: Sequence[Node], successors: Callable[[Node], Iterator[Node]]
-) -> dict[Node | None, Node]:
-    """For each rule, one rule that stands for its strongly connected component (Gabow's way)."""
-    component: dict[Node | None, Node] = {}
-    order: dict[Node, int] = {}
-    unassigned: list[Node] = []
-    roots: list[Node] = []
-    path: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(rules))]
-    while path:
-        rule, rest = path[-1]
-        other = next(rest, None)
-        if other is None:
-            path.pop()
-            if roots and roots[-1] is rule:
-                root = roots.pop()
-                while root not in component:
-                    component[unassigned.pop()] = root
-        elif other not in order:
-            order[other] = len(order)
-            unassigned.append(other)
-            roots.append(other)
-            path.append((other, successors(other)))
-        elif other not in component:
-            while order[roots[-1]] > order[other]:
-                roots.pop()
-    return component
+def _component_numbers(conditions: Mapping[Node, list[End]]) -> dict[Node | None, int]:
+    """For each rule, the number of its strongly connected component, by these conditions."""
+    edges = {rule: _suppliers(ends) for rule, ends in conditions.items()}
+    return {rule: number for number, rules in enumerate(components(edges)) for rule in rules}

@@ -5,12 +5,12 @@ rules can hold. That settles all but the facts on cycles. Those are taken a comp
 what only a loop supports is false, and whatever then remains open is unknown.
 """
 
-from collections.abc import Iterator
 from itertools import compress, count
 from typing import TypeAlias
 
 from justact.slick.engine import work
 from justact.slick.engine.work import Meter
+from justact.slick.graphs import components
 from justact_spec.slick.syntax import Fact
 
 Instance: TypeAlias = tuple[Fact, tuple[int, ...], tuple[Fact, ...]]
@@ -139,34 +139,3 @@ class _Solver:
                         if not missing[rule]:
                             derived.append(heads[rule])
         return facts
-
-
-def components(edges: dict[int, list[int]]) -> Iterator[list[int]]:
-    """Tarjan's strongly connected components, each after all that it reaches. No recursion."""
-    finished = len(edges)
-    low: dict[int, int] = {}
-    stack: list[int] = []
-    for root in edges:
-        if root in low:
-            continue
-        low[root] = 0
-        stack.append(root)
-        path = [(root, 0, iter(edges[root]))]
-        while path:
-            node, place, successors = path[-1]
-            for successor in successors:
-                if successor not in low:
-                    low[successor] = len(stack)
-                    path.append((successor, len(stack), iter(edges[successor])))
-                    stack.append(successor)
-                    break
-                low[node] = min(low[node], low[successor])
-            else:
-                path.pop()
-                if low[node] == place:
-                    component = stack[place:]
-                    del stack[place:]
-                    low.update(dict.fromkeys(component, finished))
-                    yield component
-                else:
-                    low[path[-1][0]] = min(low[path[-1][0]], low[node])
