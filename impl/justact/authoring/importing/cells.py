@@ -1,4 +1,7 @@
-"""Dates and numbers as people write them. Where a cell can be read two ways, its column decides."""
+"""The rows and cells of a table, and the dates and numbers in them as people write them.
+
+Where a cell can be read two ways, its column decides.
+"""
 
 import re
 import unicodedata
@@ -6,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
 from decimal import Decimal
-from typing import Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 from justact.slick.source import clipped
 from justact.slick.values import MAX_DIGITS, instant_of
@@ -36,10 +39,26 @@ _NUMBERS = [
     )
     for mark, group in (".,", ",.")
 ]
+_SPACES = re.compile("[\xa0\u2000-\u200a\u202f]")
 _SIGNED = re.compile(r"\+?([^-()]+(?:[eE]-\d+)?)|-(.+)|(.+)-|\((.+)\)")
 _SAME_SIGNS = {ord("−"): "-", ord("–"): "-"} | {
     wide: unicodedata.normalize("NFKC", chr(wide)) for wide in range(0xFF0B, 0xFF1B)
 }
+
+
+class Row(NamedTuple):
+    """`number` is the one that a spreadsheet shows. `line` is where it starts in a text file."""
+
+    number: int
+    line: int
+    cells: list[str]
+
+
+def tidy(cell: str) -> str:
+    """Without padding, and with the spaces that look alike made alike."""
+    if cell.isascii():
+        return cell.strip()
+    return _SPACES.sub(" ", cell).strip().strip("\u200b\ufeff").strip()
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from itertools import chain
 from typing import Literal, NamedTuple, TypeAlias
 
 from justact.authoring.importing import cells
-from justact.authoring.importing.cells import Broken, CellError, Conventions
-from justact.authoring.importing.sheets import Row, Table, read_table
+from justact.authoring.importing.cells import Broken, CellError, Conventions, Row
+from justact.authoring.importing.sheets import Table, read_table
 from justact.authoring.importing.text import constant, written
 from justact.authoring.lint.spelling import misspellings
 from justact.errors import InputError, warn

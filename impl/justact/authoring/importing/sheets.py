@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from justact.authoring.importing.cells import Row, tidy
 from justact.authoring.importing.text import MAX_BYTES, decoded, name_of, read_bytes
 from justact.errors import InputError, Place
 from justact.slick.source import clipped
@@ -17,16 +18,7 @@ _HEADER_WITHIN = 100
 _NO_SEPARATOR = "\x1f"
 _SEP_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _FENCE = re.compile(r"\A\s*```\w*$|^```\s*\Z", re.MULTILINE)
-_SPACES = re.compile("[\xa0\u2000-\u200a\u202f]")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-
-
-class Row(NamedTuple):
-    """`number` is the one that a spreadsheet shows. `line` is where it starts in a text file."""
-
-    number: int
-    line: int
-    cells: list[str]
 
 
 class Table(NamedTuple):
@@ -41,13 +33,6 @@ class Table(NamedTuple):
     def error(self, row: Row, column: str | None, cause: str) -> InputError:
         where = f"row {row.number}" + (f", column {column}" if column else "")
         return InputError.at(Place(self.name, row.line), visible(f"{where}: {cause}"))
-
-
-def tidy(cell: str) -> str:
-    """Without padding, and with the spaces that look alike made alike."""
-    if cell.isascii():
-        return cell.strip()
-    return _SPACES.sub(" ", cell).strip().strip("\u200b\ufeff").strip()
 
 
 def read_table(

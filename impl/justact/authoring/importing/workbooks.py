@@ -11,8 +11,7 @@ from typing import Any
 import openpyxl
 from openpyxl.utils.escape import unescape
 
-from justact.authoring.importing.cells import Broken, Stored, plain_number
-from justact.authoring.importing.sheets import Row, tidy
+from justact.authoring.importing.cells import Broken, Row, Stored, plain_number, tidy
 from justact.authoring.importing.text import MAX_BYTES
 from justact.errors import InputError
 from justact.terminal import visible
