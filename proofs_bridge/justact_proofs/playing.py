@@ -264,7 +264,9 @@ class _Core:
     def counts(self, _: object, ledger: Ledger, copy: entries.Copy[Message]) -> bool:
         played, position = self._played(ledger)
         cited = played.encoder.citation(copy)
-        return not played.ledger.discount(cited, played.encoder.texts[cited.message], position)
+        return not played.ledger.why_not_counting(
+            cited, played.encoder.texts[cited.message], position
+        )
 
     def permits(self, _: object, ledger: Ledger, opening: Opening[Message], now: int) -> bool:
         played, position = self._played(ledger)

@@ -81,7 +81,10 @@ IN_IMPLEMENTATION = {
         (Epoch, "approvers"),
         lambda _: lambda epoch, change: epoch.roster.administrators,
     ),
-    "an action never falls": ((standing.KnownAction, "fall"), lambda _: lambda *_: None),
+    "an action never falls": (
+        (standing.KnownAction, "why_no_longer_stands"),
+        lambda _: lambda *_: None,
+    ),
     "five minutes are too long": ((standing, "SKEW"), lambda right: right - 1),
 }
 

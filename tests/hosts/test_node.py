@@ -164,7 +164,7 @@ def test_an_administrators_retired_key_approves_nothing(world):
     assert "0 of the 1" in world.amy.knows.ledger.refusal(change, {})
 
 
-def test_a_remembered_signature_vouches_for_nothing_else():
+def test_a_remembered_signature_proves_nothing_else():
     keys, other = PrivateKeys(bytes(64)), PrivateKeys(bytes([1] * 64))
     signature = keys.sign(b"claim")
     assert verifies(keys.public.sign, signature, b"claim")

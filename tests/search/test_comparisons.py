@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import pytest
 
 import justact
-from justact.core.blame import blame, explainer_of
+from justact.core.invalidity import explainer_of, why_invalid
 from justact.core.payloads import payload_model
 from justact.core.statements import Action, Statement
 from justact.search.justify import justify
@@ -148,8 +148,8 @@ def test_an_obstacle_and_an_error_say_it_too():
     action = Action("amy", Statement("consortium", text))
     reasons = [explainer_of(action, now=NOW).explain(f).attempts[0].reason for f in ("ok", "soon")]
     assert reasons == ["2027-12-31 has passed", "2029-01-01 is yet to come"]
-    assert blame(action, now=NOW)[-1] == "  because 2027-12-31 has passed"
-    assert blame(action, now=0) == []
+    assert why_invalid(action, now=NOW)[-1] == "  because 2027-12-31 has passed"
+    assert why_invalid(action, now=0) == []
 
 
 def test_a_way_forward_has_a_date_that_works():

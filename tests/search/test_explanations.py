@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from justact.core.blame import explainer_of
+from justact.core.invalidity import explainer_of
 from justact.core.statements import Action
 from justact.slick.engine import evaluate
 from justact.slick.explain import Explainer, Part, Proof, explanation_lines, prover

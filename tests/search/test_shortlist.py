@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from justact.core import catalogues
-from justact.core.blame import part_of
 from justact.core.catalogues import ActionCatalogue, StatementCatalogue
+from justact.core.invalidity import part_of
 from justact.core.payloads import may_conclude
 from justact.core.statements import Action, Statement
 from justact.core.tables import Postings, Tables

@@ -363,7 +363,7 @@ def start_anew(
 def resume(
     folder: FilePath, agents: Sequence[str], patience: float, traces: Sequence[str] = ()
 ) -> Restored:
-    """Finish a restore. The caller vouches that no trace goes further than these."""
+    """Finish a restore. The caller asserts that no trace goes further than these."""
     place = Folder(folder)
     names, evidence = list(agents or place.residents()), Traces(traces, place.founding)
     if _rewound(place):

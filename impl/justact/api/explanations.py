@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from justact.api.messages import Message, action_of, fact_of
-from justact.core.blame import blame, explainer_of, part_of
+from justact.core.invalidity import explainer_of, part_of, why_invalid
 from justact.core.statements import Action, Statement, actor_statement
 from justact.errors import warn
 from justact.slick import explain
@@ -146,7 +146,7 @@ def in_action(
     fact: Atom, expected: bool, action: Action, bounds: Bounds, now: int | None = None
 ) -> Explanation:
     found = explainer_of(action, bounds, now=now).explain(fact)
-    notes = blame(action, bounds, now)[1:] if found.bound_exceeded else []
+    notes = why_invalid(action, bounds, now)[1:] if found.bound_exceeded else []
     return _explanation(found, expected, notes)
 
 

@@ -113,7 +113,7 @@ def state(node: Node, statement: Statement, to: Audience, only: Names = ()) -> S
     if audience and not old and statement.author == node.name and node.control.own_copy(statement):
         warn(f"{statement.name} also has a copy that is not confidential; `withdraw` ends both")
     copy = old or node.control.state(statement, audience=audience)
-    if node.knows.ledger.now.edition == 2 and node.knows.discount(copy):
+    if node.knows.ledger.now.edition == 2 and node.knows.why_not_counting(copy):
         warn(f"{statement.name} has been an agreement, so it counts only while it is agreed")
     return _sent(node, copy, sent, signed=old is None)
 
@@ -167,7 +167,9 @@ def to_withdraw(knows: Knowledge, messages: Sequence[Meant]) -> list[Statement]:
     def found(meant: Meant) -> Statement:
         named = _matching(knows, meant, own=True) if isinstance(meant, str | os.PathLike) else []
         own = [each for each in named if knows.own_copies(each)]
-        live = [each for each in own if not all(map(knows.discount, knows.own_copies(each)))]
+        live = [
+            each for each in own if not all(map(knows.why_not_counting, knows.own_copies(each)))
+        ]
         return find(knows, meant, live or own, own=True)
 
     return list(dict.fromkeys(map(found, messages)))

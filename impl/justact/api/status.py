@@ -143,7 +143,7 @@ def status(host: Host, latest: int | None, show: Meant | None) -> Status:
 
 def _in_view(knows: Knowledge, statement: Statement) -> InView:
     statement, copy, public = knows.best(statement)
-    reason, ledger = knows.discount(copy), knows.ledger
+    reason, ledger = knows.why_not_counting(copy), knows.ledger
     withdrawn = bool(reason and ledger.withdrawn_at(copy, statement, ledger.position))
     revoked = ledger.now.statement_problem(copy, statement) is not None
     return InView._of(

@@ -30,7 +30,7 @@ class Auditor:
     def __init__(
         self, signed: SignedTraces | None = None, at: int | None = None, *, forked: bool = False
     ) -> None:
-        """`at` is a time until which the auditor vouches that the traces are current."""
+        """`at` is a time until which the auditor asserts that the traces are current."""
         self._at, self._forked = at, forked
         self._signed = signed
         self._report = Report(signed.ledger.now.bounds if signed else DEFAULT_BOUNDS)
@@ -127,7 +127,7 @@ class Auditor:
         """
         if not (self._signed and audited.known and audited.verdict):
             return False
-        reached, _ = self._signed.vouched.get(audited.actor, (-1, ""))
+        reached, _ = self._signed.sealed_to.get(audited.actor, (-1, ""))
         signed_place = audited.known.slot.mark is not None
         return signed_place or audited.verdict.valid is False or audited.position <= reached
 
@@ -137,7 +137,7 @@ class Auditor:
             for duty in duties_in(audited.known, signed, self._at) if audited.known else ():
                 report.duties.append(duty)
                 # At a fork, the branch that lacks a fulfilment may be another's invention.
-                own = signed.vouched.get(duty.agent, (-1, ""))[0] == signed.ledger.position
+                own = signed.sealed_to.get(duty.agent, (-1, ""))[0] == signed.ledger.position
                 certain = duty.status == "late" or own or not self._forked
                 if duty.status in ("late", "overdue"):
                     yield findings.broken_duty(audited, duty, (duty.agent,) * certain)

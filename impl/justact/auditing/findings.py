@@ -51,20 +51,23 @@ def objections(
     failed, details = [], []
     if verdict.valid is False:
         # Explanations are loaded only when there is something to explain.
-        from justact.core.blame import blame
+        from justact.core.invalidity import why_invalid
 
         failed.append("not valid")
         # A full account would put an unsafe text down to an author who may never have seen it.
         in_full &= not (known and any(message.problem for message in verdict.unstated))
         details += (
-            blame(action, bounds, known.time if known else None)
+            why_invalid(action, bounds, known.time if known else None)
             if in_full
             else _causes_in_brief(action, verdict)
         )
     if not verdict.sourced:
         failed.append("not sourced")
         if known and known.slot.mark:
-            voids = (known.ledger.discount(*each, known.slot.position) for each in known.carried())
+            voids = (
+                known.ledger.why_not_counting(*each, known.slot.position)
+                for each in known.carried()
+            )
             details += dict.fromkeys(filter(None, voids))
         else:
             details += [

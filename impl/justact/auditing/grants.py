@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from justact.auditing.report import AuditedAccess, AuditedAction
-from justact.core.blame import explainer_of
+from justact.core.invalidity import explainer_of
 from justact.slick.explain import Proof
 from justact_spec.slick.syntax import Compare, Fact, Now
 

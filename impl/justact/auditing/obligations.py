@@ -15,7 +15,7 @@ from justact.trace.signed import SignedTraces
 
 @dataclass(frozen=True)
 class AuditedDuty:
-    """That it was `fulfilled` is its agent's word. `now` is a time that someone vouches for."""
+    """That it was `fulfilled` is its agent's word. `now` is a time known to have come."""
 
     action: str
     agent: str
@@ -85,7 +85,7 @@ def vouching_of(
 ) -> AuditedVouching:
     """Without `at`, only what has stopped counting can make it stale."""
     statement = texts[copy.message]
-    counts = ledger.discount(copy, statement, ledger.position) is None
+    counts = ledger.why_not_counting(copy, statement, ledger.position) is None
     if grounds is None or any(ground.message not in texts for ground in grounds.copies):
         return AuditedVouching(place, statement, copy, counts, stale=None if counts else False)
     authors = tuple(sorted({texts[ground.message].author for ground in grounds.copies}))

@@ -39,12 +39,12 @@ class AuditedAction:
         return self.known is not None and self.known.lapsed
 
     @property
-    def fall(self) -> str | None:
+    def why_no_longer_stands(self) -> str | None:
         """Why a permitted action no longer stands where the ledger ends. Time is left aside."""
         known = self.known
         if known is None or not self.permitted or known.ledger.now.edition == 1:
             return None
-        return known.fall(known.ledger.position)
+        return known.why_no_longer_stands(known.ledger.position)
 
     @property
     def permitted(self) -> bool | None:
@@ -68,12 +68,12 @@ class AuditedAction:
         }
 
     def _of_edition_2(self) -> dict[str, object]:
-        fall = self.fall
+        reason = self.why_no_longer_stands
         return {
             "time": shown_time(self.time),
             "lapsed": self.lapsed,
-            "stands": self.permitted and fall is None,
-            "reason": fall,
+            "stands": self.permitted and reason is None,
+            "reason": reason,
         }
 
 

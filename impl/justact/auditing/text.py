@@ -68,7 +68,9 @@ def _table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[st
 def verdict_text(action: AuditedAction) -> str:
     if action.lapsed:
         return "lapsed"
-    return _VERDICT[action.permitted] + (", no longer stands" if action.fall else "")
+    return _VERDICT[action.permitted] + (
+        ", no longer stands" if action.why_no_longer_stands else ""
+    )
 
 
 def speakers(report: Report) -> Speaker:
@@ -208,8 +210,12 @@ def report_lines(whole: Report | Narrowed) -> Iterator[str]:
     )
     yield from _section("Granted by", [] if view.is_whole else list(_read_lines(report)))
     yield from _section("Withdrawn", list(map(withdrawal_text, report.withdrawals)))
-    fallen = [f"{action.name}: {action.fall}" for action in report.actions if action.fall]
-    yield from _section("No longer standing", fallen)
+    ended = [
+        f"{action.name}: {action.why_no_longer_stands}"
+        for action in report.actions
+        if action.why_no_longer_stands
+    ]
+    yield from _section("No longer standing", ended)
     yield from _section("Duties", list(map(duty_text, report.duties)))
     yield from _section("Vouched", list(map(vouching_text, report.vouched)))
     yield from _section("Refused", [refusal_text(each, speaker) for each in report.refusals])

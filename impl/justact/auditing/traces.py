@@ -188,8 +188,8 @@ def _combined(reports: Sequence[Report]) -> Report:
     opened = {(a.name, a.commitment) for a in actions if a.verdict}
     actions = [a for a in actions if a.verdict or (a.name, a.commitment) not in opened]
     # A branch that leaves out a withdrawal must not make an action stand again.
-    fallen = {_outcome(a): a for a in reversed(actions) if a.fall}
-    report.actions = [fallen.get(_outcome(a), a) for a in _once(actions, _outcome)]
+    ended = {_outcome(a): a for a in reversed(actions) if a.why_no_longer_stands}
+    report.actions = [ended.get(_outcome(a), a) for a in _once(actions, _outcome)]
     accesses = [access for each in reports for access in each.accesses]
     decided = {access.identity for access in accesses if access.justified is not None}
     accesses = [a for a in accesses if a.justified is not None or a.identity not in decided]
@@ -219,7 +219,7 @@ def _equivocations(signed: Sequence[SignedTraces]) -> Iterator[Finding]:
     for branch in signed:
         for (agent, position, head), place in branch.marks.items():
             heads[agent, position].setdefault(head, place)
-        for agent, (position, place) in branch.vouched.items():
+        for agent, (position, place) in branch.sealed_to.items():
             heads[agent, position].setdefault(branch.ledger.heads[position], place)
     in_order, blamed = sorted(heads.items()), set()
     furthest = {

@@ -40,9 +40,9 @@ def _describe(action: Action, bounds: Bounds, now: int, result: Verdict) -> None
         output.print_facts(result.errors, "  ")
     if not result.valid:
         # Explanations are loaded only when there is something to explain.
-        from justact.core.blame import blame
+        from justact.core.invalidity import why_invalid
 
-        print("why:", *blame(action, bounds, now), sep="\n  ")
+        print("why:", *why_invalid(action, bounds, now), sep="\n  ")
     title = "effects:" if result.valid else "effects, had it been valid:"
     print(title if result.effects else "no effects")
     output.print_facts(result.effects, "  ")

@@ -87,7 +87,7 @@ class Epoch:
     ) -> str | None:
         """Why a signature does not count as the agent's.
 
-        A rotated key still vouches for what it signed, but a new deed needs the `current` one.
+        What a rotated key signed still counts, but a new deed needs the `current` one.
         """
         for key in self.keys.get(agent, ()):
             if verifies(key, signature, claimed):

@@ -23,7 +23,7 @@ def follows(
 
 
 def _counting(grounds: Grounds, ledger: Ledger, texts: Texts, position: int) -> list[Citation]:
-    return [c for c in grounds.copies if not ledger.discount(c, texts[c.message], position)]
+    return [c for c in grounds.copies if not ledger.why_not_counting(c, texts[c.message], position)]
 
 
 def grounded(vouched: Statement, grounds: Grounds, ledger: Ledger, texts: Texts) -> bool | None:

@@ -186,8 +186,10 @@ class Knowledge:
         else:
             self.holders.pop(asset, None)
 
-    def discount(self, citation: Citation) -> str | None:
-        return self.ledger.discount(citation, self.texts[citation.message], self.ledger.position)
+    def why_not_counting(self, citation: Citation) -> str | None:
+        return self.ledger.why_not_counting(
+            citation, self.texts[citation.message], self.ledger.position
+        )
 
     def erase(self, asset: Fact) -> None:
         self.versions[asset] = frozenset()
@@ -211,14 +213,14 @@ class Knowledge:
 
         def merit(copy: Citation) -> tuple[bool, bool, bool, int]:
             fits = all(map(copy.admits, receivers))
-            return not self.discount(copy), fits, not copy.audience, len(copy.audience)
+            return not self.why_not_counting(copy), fits, not copy.audience, len(copy.audience)
 
         copy = max(reversed(copies), key=merit)
         return Held(self.texts[copy.message], copy, held.public and not copy.audience)
 
     def counts(self, statement: Statement) -> bool:
         """Whether a statement in view would source an action now."""
-        return self.discount(self.best(statement).citation) is None
+        return self.why_not_counting(self.best(statement).citation) is None
 
     def usable(
         self, among: Iterable[Statement] | None = None

@@ -125,7 +125,9 @@ class Ledger:
         at = self.withdrawn.get((statement.author, citation.tag)) if self.withdrawn else None
         return at if at is not None and at <= position else None
 
-    def discount(self, citation: Citation, statement: Statement, position: int) -> str | None:
+    def why_not_counting(
+        self, citation: Citation, statement: Statement, position: int
+    ) -> str | None:
         """Why a signed copy of a statement sources no action at a position."""
         epoch, name = self.epoch_at(position), f"{statement.name} by {statement.author}"
         if problem := epoch.statement_problem(citation, statement):

@@ -37,7 +37,9 @@ def evidence(opening: Opening, ledger: Ledger, position: int, texts: Texts) -> E
     epoch = ledger.epoch_at(position)
     cited = [(citation, epoch.reading(texts[citation.message])) for citation in opening.citations]
     basis, *extra = (statement for _, statement in cited)
-    voids = [ledger.discount(citation, statement, position) for citation, statement in cited]
+    voids = [
+        ledger.why_not_counting(citation, statement, position) for citation, statement in cited
+    ]
     stated = {statement for (_, statement), void in zip(cited, voids, strict=True) if not void}
     if epoch.edition == 2:
         stated -= {statement for (_, statement), void in zip(cited, voids, strict=True) if void}
@@ -122,7 +124,7 @@ class KnownAction:
     def carried(self) -> list[tuple[Citation, Statement]]:
         return [(citation, self.texts[citation.message]) for citation in self.opening.citations]
 
-    def fall(self, position: int) -> str | None:
+    def why_no_longer_stands(self, position: int) -> str | None:
         """Why it does not stand at a position of edition 2, whatever the time."""
         epoch, actor = self.ledger.epoch_at(position), self.opening.actor
         if not epoch.agreements:
@@ -130,7 +132,7 @@ class KnownAction:
         if (basis := self.evidence.action.basis) not in epoch.agreements:
             return f"its basis, {basis.name}, is no longer agreed; {_ENACT_ANEW}"
         for citation, statement in self.carried():
-            if void := self.ledger.discount(citation, statement, position):
+            if void := self.ledger.why_not_counting(citation, statement, position):
                 return f"{void}; {_ENACT_ANEW} with statements that count"
         if epoch.since.get(actor, position + 1) > self.slot.position:
             return f"{actor} has left the roster since; a member must {_ENACT_ANEW}"
@@ -140,7 +142,7 @@ class KnownAction:
 
     def standing(self, effects: frozenset[Fact], position: int, now: int) -> Ruling:
         """Whether a permitted action stands, with these effects, at a position of edition 2."""
-        if reason := self.fall(position):
+        if reason := self.why_no_longer_stands(position):
             return Ruling(False, f"{self.name} no longer stands: {reason}")
         action, assessment = self.evidence.action, self.verdict.assessment
         if action.timed:

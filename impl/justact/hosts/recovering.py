@@ -239,7 +239,9 @@ class Recovery:
         knows, node = self._knows, self._host.node
         vouched = [copy for copy in knows.all_copies() if copy.grounds]
         own = [copy for copy in vouched if copy in knows.own_copies(knows.texts[copy.message])]
-        tags = sorted(c.tag for c in own if c not in knows.vouched and not knows.discount(c))
+        tags = sorted(
+            c.tag for c in own if c not in knows.vouched and not knows.why_not_counting(c)
+        )
         if tags and node.identity.current:
             entry = node.identity.signed(Withdrawal(self._name, tuple(tags)))
             node.follower.submit(Packet(entry), awaited=False)

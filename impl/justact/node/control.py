@@ -67,7 +67,7 @@ class ControlPlane:
         copies = knows.copies[statement] if self._is_edition_2 else [knows.view[statement].citation]
         for copy in reversed(copies):
             fits = copy.audience == wanted and not copy.grounds
-            if fits and not knows.discount(copy) and knows.is_current(copy, statement):
+            if fits and not knows.why_not_counting(copy) and knows.is_current(copy, statement):
                 return copy
         return None
 
@@ -201,7 +201,7 @@ class ControlPlane:
             if held.public or not public:
                 return
             # To record a copy whose key has been revoked since would be taken for a forgery.
-            if not knows.discount(held.citation):
+            if not knows.why_not_counting(held.citation):
                 citation, text = held.citation, Text.of(held.statement)
         self._journal.quote(text)
         self._journal.record(records.Received(citation, letter.sender, public))
@@ -285,7 +285,7 @@ class ControlPlane:
 
         Without `to`, everyone is shown it, unless it carries a private statement. Without `force`,
         an action that would not be permitted is refused. `signatures` is for playing a forger:
-        it vouches for messages that are not in view.
+        it supplies those of messages that are not in view.
         """
         me, view = self._me.name, self._knows.view
         chosen = [basis, *extra]

@@ -57,7 +57,7 @@ class Vouching:
         verdict = force or grounded(statement, committed, self._ledger, knows.texts)
         if not verdict:
             # The journal's reason names no ground: they are what vouching keeps private.
-            voids = list(filter(None, map(knows.discount, copies)))[:3]
+            voids = list(filter(None, map(knows.why_not_counting, copies)))[:3]
             reason = (
                 "that cannot be decided" if verdict is None else "the grounds do not bear it out"
             )
@@ -76,7 +76,8 @@ class Vouching:
         live = [
             copy
             for copy in self._affected(last)
-            if (self._me.name, copy.tag) not in ledger.withdrawn and not knows.discount(copy)
+            if (self._me.name, copy.tag) not in ledger.withdrawn
+            and not knows.why_not_counting(copy)
         ]
         stale = [copy for copy in live if not self._follows(copy, knows.vouched[copy])]
         watched = dict.fromkeys([*(c for c in live if self._is_timed(knows.vouched[c])), *stale])

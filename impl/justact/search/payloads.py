@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from justact.core.blame import part_of, risk
+from justact.core.invalidity import part_of, risk
 from justact.core.statements import Action, Statement, actor_statement
 from justact.slick.engine import Model, evaluate_parts
 from justact.slick.engine.work import MAX_WORK

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from justact.core.blame import part_of
+from justact.core.invalidity import part_of
 from justact.core.statements import Statement
 from justact.search.dutiful import is_due
 from justact.search.justify import WORK, Justification, justify_hastily

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple, cast
 
-from justact.core.blame import part_of
+from justact.core.invalidity import part_of
 from justact.core.statements import Statement
 from justact.search import amounts
 from justact.search.amounts import Demand

@@ -57,7 +57,7 @@ class SignedTraces:
     """The traces of one branch, merged. A line that cannot be true spoils no other.
 
     `witnesses` are those whose seals have been verified, with the position where their trace ends.
-    `vouched` is how far each one's own sealed lines go, and `marks` has every head that is signed.
+    `sealed_to` is how far each one's own sealed lines go, and `marks` has every signed head.
     """
 
     def __init__(
@@ -66,7 +66,7 @@ class SignedTraces:
         """`others` are the traces of other branches."""
         self.ledger = Ledger(traces[0].founding)
         self.witnesses: dict[str, int] = {}
-        self.vouched: dict[str, tuple[int, str]] = {}
+        self.sealed_to: dict[str, tuple[int, str]] = {}
         self.marks: dict[tuple[str, int, str], str] = {}
         self.dates: dict[str, set[documents.Mark]] = {}
         self.denials: dict[tuple[str | None, str], list[tuple[Word, str]]] = {}
@@ -155,7 +155,7 @@ class SignedTraces:
         for agent in seal.seal:
             self.witnesses[agent] = max(position, self.witnesses.get(agent, 0))
             own = source.reached.get(agent, 0), place
-            self.vouched[agent] = max(own, self.vouched.get(agent, own))
+            self.sealed_to[agent] = max(own, self.sealed_to.get(agent, own))
         return None
 
     def _name_the_withdrawn(self) -> None:

@@ -148,8 +148,8 @@ class Answers:
             if audited.actor not in epoch.roster.agents:
                 return Standing("ended", "stopped", "The reader is no longer on the roster.")
             return Standing("good", "still stands", "Edition 1 can take nothing back.")
-        if fall := self._history.fall_of(audited):
-            return Standing("ended", "no longer stands", f"Since then, {fall}.")
+        if reason := self._history.why_no_longer_stands(audited):
+            return Standing("ended", "no longer stands", f"Since then, {reason}.")
         intact = "Nothing that it rests on was taken back."
         if not (action.timed or known.duties):
             return Standing("good", "still stands", intact)

@@ -116,7 +116,7 @@ def assets_of(entry: Entry) -> Iterator[Fact]:
 class History:
     """`roster_given` says whether the keys were checked against a roster from elsewhere.
 
-    `at` is the time until which the auditor vouches that the traces are current.
+    `at` is the time until which the auditor asserts that the traces are current.
     """
 
     def __init__(
@@ -135,7 +135,7 @@ class History:
         # Actions and accesses are mutable and cannot be hashed, so they go by identity.
         self._entry_of: dict[int, Entry] = {}
         self._accesses: dict[int, list[Entry]] = {}
-        self._falls: dict[int, str | None] = {}
+        self._why_ended: dict[int, str | None] = {}
         for entry in entries:
             if isinstance(entry.event, events.Enacted | events.Accessed):
                 self._entry_of[id(entry.subject)] = entry
@@ -148,16 +148,20 @@ class History:
     def accesses_citing(self, action: AuditedAction) -> Sequence[Entry]:
         return self._accesses.get(id(action), ())
 
-    def fall_of(self, action: AuditedAction) -> str | None:
+    def why_no_longer_stands(self, action: AuditedAction) -> str | None:
         """Why it no longer stands, without the advice to its actor."""
-        if id(action) not in self._falls:
-            fall = action.fall
-            self._falls[id(action)] = fall and (fall.rpartition("; ")[0] or fall)
-        return self._falls[id(action)]
+        if id(action) not in self._why_ended:
+            reason = action.why_no_longer_stands
+            self._why_ended[id(action)] = reason and (reason.rpartition("; ")[0] or reason)
+        return self._why_ended[id(action)]
 
     @cached_property
     def fallen(self) -> list[Entry]:
-        return [self.entry_of(action) for action in self.report.actions if self.fall_of(action)]
+        return [
+            self.entry_of(action)
+            for action in self.report.actions
+            if self.why_no_longer_stands(action)
+        ]
 
     def ended_by(self, withdrawal: Entry) -> list[Entry]:
         """The actions that no longer stand, and carry a copy that this entry takes back."""

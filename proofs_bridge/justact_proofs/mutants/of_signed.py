@@ -123,7 +123,7 @@ MUTANTS = (
     Mutant(
         "a withdrawal ends no permission",
         STANDING,
-        "if void := self.ledger.discount(citation, statement, position):",
+        "if void := self.ledger.why_not_counting(citation, statement, position):",
         "if void := None:",
         ("withdrawal_is_final[impl]",),
     ),

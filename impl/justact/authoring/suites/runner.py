@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias, cast
 
 from justact.authoring.suites.reader import Case, Expectation
 from justact.authoring.suites.vacuity import Wording
-from justact.core.blame import blame, explainer_of
+from justact.core.invalidity import explainer_of, why_invalid
 from justact.search.probe import probe
 from justact.slick.explain import Explainer, explanation_lines
 from justact.slick.patterns import match
@@ -76,7 +76,7 @@ def _evaluate(case: Case, expected: Expectation, explainer: Explainer, bounds: B
         if model.valid == (expected.keyword == "valid"):
             return _MET
         if model.bound_exceeded:
-            return (False, "the action is invalid", blame(case.action, bounds, case.now))
+            return (False, "the action is invalid", why_invalid(case.action, bounds, case.now))
         found = f"the action is {'valid' if model.valid else 'invalid'}"
         return False, found, list(_about_validity(explainer))
     matches = sorted_facts(fact for fact in model.trues if match(expected.atom, fact) is not None)
@@ -115,7 +115,7 @@ def _probe(case: Case, expected: Expectation, bounds: Bounds) -> _Outcome:
     if result.action is None:
         why_not = explanation_lines(explainer_of(action, bounds, now=now).explain(effect))
         lines = [f"Searched: {result.space}.", "With all the messages, and nothing more:"]
-        return False, "no probe reaches it", lines + why_not + blame(action, bounds, now)
+        return False, "no probe reaches it", lines + why_not + why_invalid(action, bounds, now)
     own = (result.statement or "").splitlines()
     lines = [
         f"{action.actor} states" + (":" if own else " nothing more"),

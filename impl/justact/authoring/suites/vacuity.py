@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from justact.authoring.lint.spelling import slip
 from justact.authoring.suites.reader import Case, Expectation
-from justact.core.blame import part_of
+from justact.core.invalidity import part_of
 from justact.core.payloads import VERBS
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom

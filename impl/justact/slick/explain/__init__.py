@@ -3,7 +3,7 @@
     explainer = Explainer([Part(name, policy, text=text)], evaluate(policy))
     lines = explanation_lines(explainer.explain(fact))
 
-For an action, `justact.core.blame.explainer_of` makes the explainer.
+For an action, `justact.core.invalidity.explainer_of` makes the explainer.
 """
 
 from justact.slick.explain.explainer import Explainer, remark

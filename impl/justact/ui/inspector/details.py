@@ -84,8 +84,8 @@ def _action(history: History, entry: Entry, audited: AuditedAction) -> Iterator[
     yield Line(plain(wording.clipped(audited.actor, 80)), plain("  Actor    ", FAINT))
     if time := wording.time_of(entry):
         yield Line(plain(time), plain("  Dated    ", FAINT))
-    if fall := history.fall_of(audited):
-        yield Line(plain(f"No longer stands: {fall}.", STATUS_STYLES["ended"]), mark("ended"))
+    if reason := history.why_no_longer_stands(audited):
+        yield Line(plain(f"No longer stands: {reason}.", STATUS_STYLES["ended"]), mark("ended"))
     if audited.lapsed:
         yield say(wording.LAPSED, STATUS_STYLES["ended"], 2)
     if audited.action is None or audited.verdict is None:
@@ -163,8 +163,8 @@ def _access(history: History, entry: Entry, access: AuditedAccess) -> Iterator[L
     yield say(f"It cites {wording.clipped(event.action)}, {wording.grounds(access)}.", indent=2)
     if access.cited:
         yield event_link(history.entry_of(access.cited))
-        if access.justified and (fall := history.fall_of(access.cited)):
-            yield say(f"It no longer stands: {fall}.", STATUS_STYLES["ended"], 2)
+        if access.justified and (reason := history.why_no_longer_stands(access.cited)):
+            yield say(f"It no longer stands: {reason}.", STATUS_STYLES["ended"], 2)
     for finding in entry.findings:
         yield from _blame(history, finding)
     if access.cited and access.cited.verdict:
@@ -250,7 +250,7 @@ def summary_lines(history: History) -> Iterator[Line]:
         entries = [entry for entry in history.entries if entry.status == wanted]
         yield from _section(title, map(event_link, entries))
     fallen = (
-        event_link(entry, f"{entry.action.name}: {history.fall_of(entry.action)}")
+        event_link(entry, f"{entry.action.name}: {history.why_no_longer_stands(entry.action)}")
         for entry in history.fallen
         if entry.action
     )

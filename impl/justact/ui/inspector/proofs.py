@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from threading import Lock
 from typing import cast
 
-from justact.core.blame import blame, explainer_of
+from justact.core.invalidity import explainer_of, why_invalid
 from justact.errors import InputError
 from justact.slick.explain import Explanation, Proof, Step, explanation_lines, show_origin
 from justact.slick.printer import show_atom, show_literal, show_rule
@@ -29,7 +29,9 @@ def answer(question: Question) -> Explanation | str:
         except InputError as error:
             return f"The payload cannot be evaluated.\n{error}"
         if explanation.bound_exceeded:
-            return "\n".join([*explanation_lines(explanation), *blame(action, bounds, now)[1:]])
+            return "\n".join(
+                [*explanation_lines(explanation), *why_invalid(action, bounds, now)[1:]]
+            )
         return explanation
 
 

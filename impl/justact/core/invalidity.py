@@ -55,7 +55,9 @@ def risk(statement: Statement) -> int:
     return len(statement.contents) // 100 + sum(1 + count**2 for count in joins)
 
 
-def blame(action: Action, bounds: Bounds = DEFAULT_BOUNDS, now: int | None = None) -> list[str]:
+def why_invalid(
+    action: Action, bounds: Bounds = DEFAULT_BOUNDS, now: int | None = None
+) -> list[str]:
     """A few lines, safe to print, on why the action is invalid; none if it is not.
 
     It costs one evaluation and a counted number of steps. Where the bound is exceeded, it

@@ -1,5 +1,5 @@
 from justact.brane.assets import policy
-from justact.core.blame import blame
+from justact.core.invalidity import why_invalid
 from justact.core.statements import Action, Statement
 
 AGREEMENT = Statement("consortium", policy("agreement").read_text("utf-8"), "agreement")
@@ -7,7 +7,7 @@ HONEST = Statement("surf", "a if b.\nb.\n", "honest")
 
 
 def blamed(text, *others):
-    return blame(Action("amy", AGREEMENT, (*others, Statement("dan", text, "d"), HONEST)))
+    return why_invalid(Action("amy", AGREEMENT, (*others, Statement("dan", text, "d"), HONEST)))
 
 
 def test_a_valid_action_has_no_blame():
@@ -49,6 +49,6 @@ def test_a_flood_of_facts():
 def test_hostile_text_gives_a_few_short_printable_lines():
     reasons = "".join(f"error ({'long ' * 300} n{n}).\n" for n in range(200))
     action = Action("amy", AGREEMENT, (Statement("d\x1b[2Jan", reasons, "x\ny"),))
-    lines = blame(action)
+    lines = why_invalid(action)
     assert lines[-1] == "further errors: 197" and len(lines) == 4
     assert all(len(line) < 270 and line.isprintable() for line in lines)
