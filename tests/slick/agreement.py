@@ -1,43 +1,13 @@
 """What must hold of the reader on any text. The fuzzer checks the same."""
 
 import re
-from itertools import product
 
 from justact import InputError
-from justact.slick import grammar
 from justact.slick.printer import show_policy
 from justact.slick.reader import parse, read
 from justact.slick.source import clean
 from justact.slick.tokens import tokenize
-from justact_spec.slick.comparisons import outcome
-from justact_spec.slick.safety import comparisons, safe
-from justact_spec.slick.syntax import Compare, Rule, Var
-
-
-def fillings(operand):
-    """The operand with each variable, wherever it stands, replaced by each sort of thing."""
-    if isinstance(operand, Var):
-        return ["1", "2027-12-31", ("1", "day"), "day"]
-    if isinstance(operand, tuple) and len(operand) == 2:
-        return list(product(*([p] if isinstance(p, tuple) else fillings(p) for p in operand)))
-    return [operand]
-
-
-def can_be_known(comparison):
-    lefts, rights = (product(*map(fillings, side)) for side in (comparison.left, comparison.right))
-    pairs = product(lefts, rights)
-    return any(outcome(Compare(left, "<", right), {}, 0) is not None for left, right in pairs)
-
-
-def by_the_grammar(text):
-    sentences = grammar.sentences(text)
-    if sentences is None:
-        return None
-    if not all(safe(Rule(tuple(heads), body)) for heads, body in sentences):
-        return None
-    if not all(can_be_known(each) for _, body in sentences for each in comparisons(body, True)):
-        return None
-    return tuple(Rule(head, body) for heads, body in sentences for head in heads)
+from justact_spec.slick import reader
 
 
 def check_reader(text):
@@ -59,7 +29,7 @@ def check_reader(text):
     tokens = list(tokenize(cleaned))
     assert all(cleaned.startswith(token.text, token.offset) for token in tokens)
     assert "".join("".join(token.text for token in tokens).split()) == "".join(cleaned.split())
-    assert (reading and reading.policy) == by_the_grammar(cleaned)
+    assert (reading and reading.policy) == reader.read(cleaned)
     if reading is None:
         return None
     assert len(reading.lines) == len(reading.policy)

@@ -6,6 +6,7 @@ SAFETY = "justact_spec/slick/safety.py"
 SEMANTICS = "justact_spec/slick/semantics.py"
 COMPARISONS = "justact_spec/slick/comparisons.py"
 VALUES = "justact_spec/slick/values.py"
+READER = "justact_spec/slick/reader.py"
 PRINTER = "justact/slick/printer.py"
 
 MUTANTS = (
@@ -120,6 +121,13 @@ MUTANTS = (
         " != Kind.INSTANT:",
         ":",
         ("engine_matches_spec[impl]",),
+    ),
+    Mutant(
+        "the spec's reader takes `not` for nothing",
+        READER,
+        "Literal(False, conds[0])",
+        "Literal(True, conds[0])",
+        ("reader_matches_grammar[impl]",),
     ),
     Mutant(
         "the printer does not quote keywords",

@@ -88,6 +88,7 @@ _OF_THE_ENGINE = (
     Check(slick.dec_valid, _bounded),
     Check(slick.engine_matches_spec, _bounded),
     Check(slick.print_then_parse, st.fixed_dictionaries({"text": texts()})),
+    Check(slick.reader_matches_grammar, st.fixed_dictionaries({"text": texts()})),
 )
 
 

@@ -8,10 +8,12 @@ from justact.errors import InputError
 from justact.slick.engine import evaluate
 from justact.slick.printer import show_policy, show_rule
 from justact.slick.reader import parse
+from justact.slick.source import clean
 from justact_proofs.theorems.claims import implies, whenever
 from justact_spec.runtime.messages import Message, Slick
 from justact_spec.slick.comparisons import outcome, timed
 from justact_spec.slick.matching import instances, match_atom
+from justact_spec.slick.reader import read
 from justact_spec.slick.reflection import Agent, reflect_author
 from justact_spec.slick.safety import comparisons, fact_rule, safe, truth_atoms
 from justact_spec.slick.semantics import EXCEEDED, Model, ground, model, valid, within
@@ -197,3 +199,15 @@ def engine_matches_spec(policy: Policy, bounds: Bounds, now: Moment = None) -> b
 def print_then_parse(text: str) -> bool:
     """A policy that was read from text prints to a text that reads the same."""
     return whenever(_read(text), lambda policy: _read(show_policy(policy)) == policy)
+
+
+def reader_matches_grammar(text: str) -> bool:
+    """The fast reader accepts exactly the texts that the spec's does, with the same rules.
+
+    It also refuses a text that cannot be made clean, and one beyond its limits on size and nesting.
+    """
+    try:
+        cleaned = clean(text, "text").text
+    except InputError:
+        return _read(text) is None
+    return _read(text) == read(cleaned)

@@ -1,4 +1,5 @@
 """Slick, a logic language for policies.
 
-Read `syntax`, `safety`, `matching`, `values`, `comparisons`, `semantics`, then `reflection`.
+Read `syntax`, `safety`, `matching`, `values`, `comparisons`, `semantics`, `reflection`, then
+`deadlines`. `reader` and `grammar.lark` lead from text to syntax.
 """

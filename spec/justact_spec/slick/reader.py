@@ -1,11 +1,26 @@
-"""Parsing by `grammar.lark` itself. It is slow and plain, and the reader is held equal to it."""
+"""Slick's text: which texts are policies, and which rules they hold.
+
+`grammar.lark` is the syntax of record. The text here is *clean*: in Unicode's normal form C, with
+`\\n` for each line end, and without control or invisible characters.
+
+    >>> read("amy is trusted. // Since May.")
+    (Rule(head=('amy', 'is', 'trusted'), body=()),)
+    >>> read("Anyone is trusted.") is None
+    True
+
+Theorems: `reader_matches_grammar`, `print_then_parse`.
+"""
 
 from functools import cache
 from importlib.resources import files
+from itertools import product
 from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput
 
+from justact_spec._contracts import ensure
+from justact_spec.slick.comparisons import outcome
+from justact_spec.slick.safety import comparisons, leaves, safe
 from justact_spec.slick.syntax import (
     Atom,
     Compare,
@@ -14,6 +29,9 @@ from justact_spec.slick.syntax import (
     Holds,
     Literal,
     Now,
+    Operand,
+    Policy,
+    Rule,
     Same,
     Var,
     Wildcard,
@@ -69,7 +87,7 @@ class _Builder(Transformer[Token, list[Sentence]]):
 
 @cache
 def _parser() -> Lark:
-    grammar = files("justact.slick").joinpath("grammar.lark").read_text("utf-8")
+    grammar = files("justact_spec.slick").joinpath("grammar.lark").read_text("utf-8")
     return Lark(grammar, parser="lalr", start="policy", transformer=_Builder())
 
 
@@ -99,3 +117,37 @@ def sentences(clean_text: str) -> list[Sentence] | None:
         return _parser().parse(without_comments(clean_text))  # type: ignore[return-value]
     except UnexpectedInput:
         return None
+
+
+def fillings(operand: Operand) -> list[Any]:
+    """The operand with a number, an instant, a duration or a unit in place of each variable."""
+    if isinstance(operand, Var):
+        return ["1", "2027-12-31", ("1", "day"), "day"]
+    if isinstance(operand, tuple) and len(operand) == 2:
+        return list(product(*[[p] if isinstance(p, tuple) else fillings(p) for p in operand]))
+    return [operand]
+
+
+@ensure(
+    lambda comparison, result: (
+        result == (outcome(comparison, {}, 0) is not None)
+        or any([isinstance(leaf, Var) for leaf in leaves(comparison.atoms)])
+    ),
+    "Without variables, it is known or not as it stands.",
+)
+def can_be_known(comparison: Compare) -> bool:
+    """Some values of its variables make it true or false. `{ now < tomorrow }` has none."""
+    lefts = product(*[fillings(operand) for operand in comparison.left])
+    rights = product(*[fillings(operand) for operand in comparison.right])
+    filled = [Compare(left, comparison.operator, right) for left, right in product(lefts, rights)]
+    return any([outcome(each, {}, 0) is not None for each in filled])
+
+
+def read(clean_text: str) -> Policy | None:
+    """One rule for each head; `None` unless all is safe and each comparison can be known."""
+    parsed = sentences(clean_text)
+    if parsed is None or not all([safe(Rule(tuple(heads), body)) for heads, body in parsed]):
+        return None
+    if not all([can_be_known(each) for _, body in parsed for each in comparisons(body, True)]):
+        return None
+    return tuple([Rule(head, body) for heads, body in parsed for head in heads])
