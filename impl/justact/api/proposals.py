@@ -13,7 +13,6 @@ from justact.core.roster import Limits, Roster
 from justact.errors import InputError
 from justact.files import write_atomically
 from justact.hosts.folder.keyfiles import PublicFile
-from justact.node.control import NEEDS_EDITION_2
 from justact.node.follower import Packet
 from justact.signing.encoding import Document, Hex32
 from justact.signing.stored import read_stored, stored_text
@@ -94,8 +93,8 @@ def changed_roster(
     if edition not in (1, 2):
         raise InputError(f"the edition is 1 or 2, not {edition!r}")
     limits = [was if new is None else new for was, new in zip(now.bounds, bounds, strict=True)]
-    if old.edition == edition == 1 and (office or limits != list(now.bounds)):
-        raise InputError(f"{'an office' if office else 'a change of bounds'} {NEEDS_EDITION_2}")
+    if edition == old.edition and (office or limits != list(now.bounds)):
+        now.require_edition_2("an office" if office else "a change of bounds")
     if edition < old.edition:
         raise InputError("an upgrade cannot be undone")
     try:

@@ -21,7 +21,6 @@ from justact.core.documents import Citation
 from justact.core.knowledge import Knowledge
 from justact.core.statements import Statement
 from justact.errors import InputError, warn
-from justact.node.control import NEEDS_EDITION_2
 from justact.node.node import Node
 from justact.slick.printer import show_atom
 from justact_spec.slick.syntax import Fact
@@ -91,8 +90,8 @@ def _addressed(node: Node, to: Audience, only: Names) -> tuple[list[str] | None,
     """To whom a new statement is sent, and for whom alone it is. By default these are the same."""
     sent, audience = receivers(to), plain_names(only)
     node.post.audience([*(sent or ()), *audience])
-    if audience and node.knows.ledger.now.edition == 1:
-        raise InputError(f"a confidential statement {NEEDS_EDITION_2}")
+    if audience:
+        node.knows.ledger.now.require_edition_2("a confidential statement")
     if outsiders := [
         name for name in sent or () if audience and name not in (node.name, *audience)
     ]:

@@ -42,7 +42,7 @@ class AuditedAction:
     def why_no_longer_stands(self) -> str | None:
         """Why a permitted action no longer stands where the ledger ends. Time is left aside."""
         known = self.known
-        if known is None or not self.permitted or known.ledger.now.edition == 1:
+        if known is None or not self.permitted or not known.ledger.now.takes_back:
             return None
         return known.why_no_longer_stands(known.ledger.position)
 

@@ -1,14 +1,16 @@
 """Whose signatures count, and what is agreed, between two changes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from justact.core.documents import Change, Citation, Signable
 from justact.core.roster import Roster
 from justact.core.statements import Statement
+from justact.errors import InputError
 from justact.signing.keys import verifies
 from justact_spec.slick.syntax import Bounds
 
+NEEDS_EDITION_2 = "needs edition 2; administrators upgrade with: justact roster --edition 2"
 _MOST_PROVEN = 8192
 
 
@@ -42,6 +44,25 @@ class Epoch:
     @property
     def edition(self) -> int:
         return self.roster.edition
+
+    @property
+    def takes_back(self) -> bool:
+        """Whether a statement can be withdrawn, and an action stop standing. Not in edition 1."""
+        return self.edition == 2
+
+    @property
+    def signs_marks(self) -> bool:
+        """Whether entries, requests and receipts are signed with a `Mark`. Not in edition 1."""
+        return self.edition == 2
+
+    def require_edition_2(self, feature: str) -> None:
+        """Raises an `InputError` that names the feature, and says how to upgrade."""
+        if self.edition == 1:
+            raise InputError(f"{feature} {NEEDS_EDITION_2}")
+
+    def knows_form_of(self, copies: Iterable[Citation]) -> bool:
+        """Edition 1 knows no salt, draft, audience or grounds."""
+        return all(copy.edition <= self.edition for copy in copies)
 
     @property
     def bounds(self) -> Bounds:
@@ -105,7 +126,7 @@ class Epoch:
         """Why the citation does not prove that the statement was stated."""
         if self._proven.get(citation) == statement.author:
             return None
-        if citation.edition > self.edition:
+        if not self.knows_form_of([citation]):
             return "it is in the form of edition 2"
         if statement.author in self.offices:
             return None

@@ -173,14 +173,14 @@ class Knowledge:
         return Holding(slot.position, holder)
 
     def has_heard(self, asset: Fact, holding: Holding) -> bool:
-        if self.ledger.now.edition == 1:
+        if not self.ledger.now.takes_back:
             return self.holders.get(asset) == holding
         return holding in self._holdings.get(asset, ())
 
     def _choose_holder(self, asset: Fact) -> None:
         """The latest counts, whoever was heard first. Edition 2 passes over those who have left."""
         now = self.ledger.now
-        present = [h for h in self._holdings[asset] if now.edition == 1 or h.holder in now.since]
+        present = [h for h in self._holdings[asset] if h.holder in now.since or not now.takes_back]
         if present:
             self.holders[asset] = max(present)
         else:
@@ -202,13 +202,19 @@ class Knowledge:
             self._holdings[asset] = others
             self._choose_holder(asset)
 
+    def copies_to_use(self, statement: Statement) -> list[Citation]:
+        """The signed copies of a statement in view, the oldest first. Edition 1 keeps only one."""
+        if self.ledger.now.takes_back:
+            return self.copies[statement]
+        return [self.view[statement].citation]
+
     def best(self, statement: Statement, receivers: Collection[str] = ()) -> Held:
         """A statement in view, with the copy to use.
 
         That is the latest that counts, that the receivers may see, and that the most others may.
         """
         held = self.view[statement]
-        if self.ledger.now.edition == 1 or len(copies := self.copies[statement]) == 1:
+        if len(copies := self.copies_to_use(statement)) == 1:
             return held
 
         def merit(copy: Citation) -> tuple[bool, bool, bool, int]:

@@ -103,7 +103,7 @@ class Ledger:
         """Whether the signer saw a start of this ledger up to a position, in edition 2."""
         if mark.position > position or self.heads[mark.position] != mark.head:
             return False
-        return self.epoch_at(mark.position).edition == 2
+        return self.epoch_at(mark.position).signs_marks
 
     def contradicts(self, checkpoint: Checkpoint) -> bool:
         """Whether an agent has signed for another history than this one."""
@@ -132,7 +132,7 @@ class Ledger:
         epoch, name = self.epoch_at(position), f"{statement.name} by {statement.author}"
         if problem := epoch.statement_problem(citation, statement):
             return f"{name} does not count: {problem}"
-        if epoch.edition == 1:
+        if not epoch.takes_back:
             return None
         if self.is_agreement(citation, statement, position):
             return None if statement in epoch.agreements else f"{name} is not agreed"
@@ -142,7 +142,7 @@ class Ledger:
 
     def is_foreign(self, entry: Entry) -> bool:
         """Whether edition 1 takes the entry for junk, as a release that knows no other must."""
-        if self.now.edition == 2 or edition_of(entry) == 1:
+        if edition_of(entry) <= self.now.edition:
             return False
         return not isinstance(entry, RosterChange) or self.refusal(entry, {}) is not None
 

@@ -41,7 +41,7 @@ def evidence(opening: Opening, ledger: Ledger, position: int, texts: Texts) -> E
         ledger.why_not_counting(citation, statement, position) for citation, statement in cited
     ]
     stated = {statement for (_, statement), void in zip(cited, voids, strict=True) if not void}
-    if epoch.edition == 2:
+    if epoch.takes_back:
         stated -= {statement for (_, statement), void in zip(cited, voids, strict=True) if void}
     return Evidence(Action(opening.actor, basis, tuple(extra)), frozenset(stated), epoch.agreements)
 
@@ -171,7 +171,7 @@ class KnownAction:
         epoch = self.ledger.epoch_at(position)
         if position < self.slot.position:
             return Ruling(False, "the cited action had not been enacted")
-        if epoch.edition == 1:
+        if not epoch.takes_back:
             halted = epoch.roster.mode == "enforce" and not epoch.agreements
             return self.once_justified(effect, halted=halted)
         ruling = self.once_justified(effect)
@@ -193,7 +193,7 @@ def request_problem(
     if problem := epoch.signature_problem(request.agent, request.signature, claimed, current=True):
         return problem
     if mark is None:
-        return None if epoch.edition == 1 else "the request is not in the form of edition 2"
+        return "the request is not in the form of edition 2" if epoch.signs_marks else None
     if not ledger.on_record(mark, position):
         return "the request was made for another ledger"
     return None if action <= mark.position else "the request is placed before its action"
@@ -217,7 +217,7 @@ def receipt_problem(ledger: Ledger, receipt: Receipt) -> str | None:
         return "the receipt is dated over five minutes from its request"
     holder, write = receipt.request.holder, receipt.write
     if write is None:
-        wrote_before = any(e.edition == 1 and holder in e.roster.agents for e in ledger.epochs)
+        wrote_before = any(not e.signs_marks and holder in e.roster.agents for e in ledger.epochs)
         return None if wrote_before else "the receipt names no write"
     slot = ledger.writes.get((holder, write.commitment))
     named = write.writer == holder and slot is not None and slot.position <= mark.position

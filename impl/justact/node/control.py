@@ -21,6 +21,7 @@ from justact.core.documents import (
     describe,
 )
 from justact.core.duties import ITS_DUTY, due_already
+from justact.core.epoch import NEEDS_EDITION_2
 from justact.core.ledger import Slot
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
@@ -40,7 +41,6 @@ from justact_spec.slick.syntax import Fact
 NETWORK = None
 """In terms of the spec, gossip goes first to one more view: that of the network."""
 
-NEEDS_EDITION_2 = "needs edition 2; administrators upgrade with: justact roster --edition 2"
 _ERRORS_KEPT = 20
 
 
@@ -64,8 +64,7 @@ class ControlPlane:
         knows, wanted = self._knows, self._audience(audience)
         if statement not in knows.view:
             return None
-        copies = knows.copies[statement] if self._is_edition_2 else [knows.view[statement].citation]
-        for copy in reversed(copies):
+        for copy in reversed(knows.copies_to_use(statement)):
             fits = copy.audience == wanted and not copy.grounds
             if fits and not knows.why_not_counting(copy) and knows.is_current(copy, statement):
                 return copy
@@ -73,10 +72,6 @@ class ControlPlane:
 
     def needs_stating(self, statement: Statement) -> bool:
         return self.own_copy(statement) is None
-
-    @property
-    def _is_edition_2(self) -> bool:
-        return self._knows.ledger.now.edition == 2
 
     def _audience(self, names: Sequence[str]) -> tuple[str, ...]:
         """An author is always among its own audience."""
@@ -106,14 +101,15 @@ class ControlPlane:
         The options are those of a copy in edition 2.
         """
         self.check_statable(statement)
-        if audience and not self._is_edition_2:
-            raise InputError(f"a confidential statement {NEEDS_EDITION_2}")
+        now = self._knows.ledger.now
+        if audience:
+            now.require_edition_2("a confidential statement")
         is_another = grounds or self.own_copy(statement, audience) is None
         if not (statement in self._knows.view and is_another):
             self._require(f"state {statement.name}", StateAs(self._me.name, statement))
         text = Text.of(statement)
         copy = Citation(text.digest)
-        if self._is_edition_2:
+        if now.takes_back:
             form = (self._me.nonce(), draft or UNSET, self._audience(audience), grounds)
             copy = Citation(text.digest, UNSIGNED, *form)
         citation = self._me.signed(copy)
@@ -139,8 +135,7 @@ class ControlPlane:
     def withdraw(self, statements: Sequence[Statement]) -> str | None:
         """Take back every signed copy of these. Returns a ticket, unless that was all done."""
         knows, ledger = self._knows, self._knows.ledger
-        if ledger.now.edition == 1:
-            raise InputError(f"a withdrawal {NEEDS_EDITION_2}")
+        ledger.now.require_edition_2("a withdrawal")
         tags = set[str]()
         for statement in statements:
             attempt = f"withdraw {statement.name}"
@@ -208,7 +203,7 @@ class ControlPlane:
 
     def _improves(self, citation: Citation, statement: Statement) -> bool:
         """Whether to keep another copy of a statement. In edition 2 each has its own fate."""
-        if self._knows.ledger.now.edition == 2:
+        if self._knows.ledger.now.takes_back:
             return citation not in self._knows.copies[statement]
         renews = self.needs_stating(statement) and self._knows.is_current(citation, statement)
         return renews or not self._knows.counts(statement)

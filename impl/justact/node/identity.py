@@ -59,7 +59,7 @@ class Identity:
 
     def mark(self) -> Mark | None:
         """Where this agent stands now. Edition 1 signs no such thing."""
-        return self._ledger.mark(self.clock()) if self._ledger.now.edition == 2 else None
+        return self._ledger.mark(self.clock()) if self._ledger.now.signs_marks else None
 
     def sign(self, claimed: bytes) -> str:
         keys = self.current

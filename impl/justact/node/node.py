@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Sequence
 
 from justact.core.roster import Roster
-from justact.errors import InputError, JustActError
+from justact.errors import JustActError
 from justact.node import letters
-from justact.node.control import NEEDS_EDITION_2, ControlPlane
+from justact.node.control import ControlPlane
 from justact.node.dataplane import DataPlane
 from justact.node.follower import Follower
 from justact.node.identity import Identity
@@ -119,8 +119,7 @@ class Node:
     def erase(self, assets: Sequence[Fact]) -> None:
         """Delete every version of these assets that the store keeps. Their hashes stay."""
         knows = self.knows
-        if knows.ledger.now.edition == 1:
-            raise InputError(f"erasing {NEEDS_EDITION_2}")
+        knows.ledger.now.require_edition_2("erasing")
         doomed = {blob for asset in assets for blob in knows.versions.get(asset, ())}
         held = [*knows.assets.items()]
         for wrote in self.follower.writes_under_way():

@@ -175,7 +175,7 @@ class Post:
             return
         now, disclosure = self._ledger.now, letter.disclosure
         due = (letter.sender, self._me.name, secret)
-        if now.edition == 1:
+        if not now.knows_form_of(secret):
             raise BadLetterError("it is malformed", letter.sender)
         if not (
             disclosure
@@ -211,7 +211,7 @@ class Post:
         if slot is None:
             raise BadLetterError("the action is not in the ledger")
         if slot.name not in self._journal.knows.actions:
-            if any(citation.edition > self._ledger.now.edition for citation in opening.citations):
+            if not self._ledger.now.knows_form_of(opening.citations):
                 raise BadLetterError("it is malformed")
             texts = {text.digest: text for text in letter.texts}
             if any(citation.message not in texts for citation in opening.citations):

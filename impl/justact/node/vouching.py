@@ -6,8 +6,7 @@ from itertools import islice
 from justact.core.documents import Citation, Grounds, Withdrawal
 from justact.core.grounds import grounded, still_follows
 from justact.core.statements import Statement
-from justact.errors import InputError
-from justact.node.control import NEEDS_EDITION_2, ControlPlane
+from justact.node.control import ControlPlane
 from justact.node.follower import Follower, Packet
 from justact.node.identity import Identity
 from justact.node.journal import Journal
@@ -47,8 +46,8 @@ class Vouching:
     ) -> Citation:
         """State a fact that follows from statements in view. `force` is for playing a liar."""
         knows, attempt = self._knows, f"vouch for `{statement.text.strip().rstrip('.')}`"
-        if (mark := self._me.mark()) is None:
-            raise InputError(f"vouching {NEEDS_EDITION_2}")
+        self._ledger.now.require_edition_2("vouching")
+        mark = self._ledger.mark(self._me.clock())
         for ground in grounds:
             if ground not in knows.view:
                 self._journal.refuse(attempt, "one of the grounds is not in its view")

@@ -315,7 +315,7 @@ class SignedTraces:
         self._require_signed(request, word.position)
         if word.by not in (request.agent, request.holder):
             raise _FlawError(f"{word.by} records an access in which it had no part", "forgery")
-        upgraded = self.ledger.epoch_at(word.position).edition == 2
+        upgraded = self.ledger.epoch_at(word.position).signs_marks
         if request.mark or (upgraded and word.by != request.holder):
             raise _FlawError("a read of edition 2 is recorded without its receipt", "forgery")
         if request not in self._testimonies:

@@ -142,7 +142,7 @@ class Answers:
         known, action = audited.known, audited.action
         if known is None or action is None:
             return Standing("good", "still stands", "This format has no way to take anything back.")
-        if (epoch := known.ledger.now).edition == 1:
+        if not (epoch := known.ledger.now).takes_back:
             if self.mode == "enforce" and not epoch.agreements:
                 return Standing("ended", "stopped", "There are no agreements, so all access stops.")
             if audited.actor not in epoch.roster.agents:
