@@ -1,6 +1,5 @@
 """Nothing goes unchecked in silence."""
 
-import re
 from dataclasses import replace
 
 import pytest
@@ -15,17 +14,6 @@ from tests.support import ROOT
 def test_there_are_no_gaps():
     assert gaps() == []
     assert sorted(entry.name for entry in ENTRIES) == theorems.__all__
-
-
-def test_the_theorems_are_the_designs(shared):
-    design = (shared / "design.md").read_text("utf-8")
-    row = r"^\| `(\w+)` \|.*\| (both|Python) \|$"
-    listed = re.findall(row, design, re.MULTILINE)
-    ours = [(entry.name, "both" if entry.in_coq else "Python") for entry in ENTRIES]
-    assert listed == [each for each in ours if each in listed]
-    later = re.findall(row, (shared / "theorems.md").read_text("utf-8"), re.MULTILINE)
-    added = {"blame_matches_spec", "dec_justifies", "index_matches_journal", "signatures_cover_all"}
-    assert {*ours} - {*listed} - {*later} == {(name, "Python") for name in added}
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,9 @@ WITHOUT_TWIN = {
     "Ledger.Entries.at": "a keyword in Coq, where it is `at_`",
     "Ledger.Entries.at_": "`at` in Python",
 }
+PYTHON_ONLY = {
+    "Slick.Reader": "Coq's model starts at syntax trees",
+}
 
 _DEFINITIONS = ("def", "ind", "rec", "ax")
 _PARTS = ("constr", "proj")
@@ -67,10 +70,11 @@ def missing_twins(project: Project, spec: Path = SPEC) -> Iterator[str]:
         ".".join(part.capitalize() for part in path.relative_to(spec).with_suffix("").parts): path
         for path in sorted(spec.rglob("*.py"))
         if not any(part.startswith("_") for part in path.relative_to(spec).parts)
+        and path.stem != "examples"
     }
     packages = {module.partition(".")[0] for module in paths}
     mirrored = {module for module in project.modules() if module.partition(".")[0] in packages}
-    for module in sorted(mirrored ^ paths.keys()):
+    for module in sorted(mirrored ^ (paths.keys() - PYTHON_ONLY.keys())):
         yield f"the module {module} has no twin in {'Coq' if module in paths else 'Python'}"
     alone = {
         f"{module}.{name}": language
