@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from io import StringIO
 from itertools import islice
 from typing import NamedTuple, cast
 
@@ -41,7 +42,7 @@ def parse_among(text: str, name: str, seen: NestedFacts) -> Policy:
     """`parse`, for one of many texts that speak of the same things, and so share `seen`."""
     rules: list[Rule] = []
     with CollectorPaused():
-        for _, _, sentence_rules in _Reader(text, name).sentences(seen):
+        for _, sentence_rules in _Reader(text, name).sentences(seen):
             rules += sentence_rules
     return tuple(rules)
 
@@ -51,14 +52,16 @@ def read(text: str, name: str = "<text>") -> Reading:
     reader = _Reader(text, name)
     rules: list[Rule] = []
     lines: list[int] = []
-    line, counted = 1, 0
+    line = 1
     with CollectorPaused():
-        for offset, sentence, sentence_rules in reader.sentences(NestedFacts()):
-            start = offset + len(sentence) - len(sentence.lstrip())
-            line += reader.code.count("\n", counted, start)
-            counted = start
-            rules += sentence_rules
-            lines += [line] * len(sentence_rules)
+        for sentence, sentence_rules in reader.sentences(NestedFacts()):
+            first_line = line
+            if "\n" in sentence:
+                line += sentence.count("\n")
+                first_line = line - sentence.lstrip().count("\n")
+            for rule in sentence_rules:
+                rules.append(rule)
+                lines.append(first_line)
     warnings = [render(reader.source, *warning) for warning in sorted(reader.warnings)]
     return Reading(tuple(rules), tuple(lines), tuple(warnings))
 
@@ -112,12 +115,12 @@ class _Reader:
         text = self.source.text
         if '"' not in text and "/" not in text:
             return text
-        pieces: list[str] = []
-        done = 0
+        code, done = StringIO(), 0
         for start, end, depth, left_open in passages(text):
             passage = text[start:end]
             if passage[0] != '"':
-                self._check_comment(start, done, depth, left_open)
+                if depth or (start > done and _IN_A_WORD.match(text, start - 1)):
+                    self._check_comment(start, done, depth, left_open)
                 passage = (
                     _NOT_A_LINE_END.sub(" ", passage) if "\n" in passage else " " * len(passage)
                 )
@@ -125,9 +128,9 @@ class _Reader:
                 passage = passage.replace(".", MASKED_DOT)
             else:
                 continue
-            pieces += (text[done:start], passage)
+            code.write(text[done:start] + passage)
             done = end
-        return "".join([*pieces, text[done:]])
+        return code.getvalue() + text[done:]
 
     def _check_comment(self, start: int, previous_end: int, depth: int, left_open: bool) -> None:
         if depth > MAX_NESTING:
@@ -140,8 +143,8 @@ class _Reader:
             hint = "Put a space before the comment, or quote the whole word."
             self._warn(start, 2, "a comment starts inside this word", hint)
 
-    def sentences(self, seen: NestedFacts) -> Iterator[tuple[int, str, Policy]]:
-        """The offset, the text and the rules of each sentence."""
+    def sentences(self, seen: NestedFacts) -> Iterator[tuple[str, Policy]]:
+        """The text and the rules of each sentence."""
         code, start, last = self.code, 0, self.code.rfind(".")
         # Millions of sentences fit in a file only if they are very short, and so often the same.
         short: dict[str, Policy] = {}
@@ -158,7 +161,7 @@ class _Reader:
                     rules = known
                 else:
                     rules = short[text] = self._rules(start, text)
-                yield start, text, rules
+                yield text, rules
                 start += len(text) + 1
         if rest := code[start:].rstrip():
             self._rules(start, rest, finished=False)

@@ -31,7 +31,8 @@ CURLY_QUOTES = "“”„‟‘’‚‛"
 WORD = re.compile(r'"[^"\n]*"?|[(){}.,]|[^\s"(){}.,]+')
 """Any token, in a text without comments."""
 
-_PASSAGE = re.compile(r'"[^"\n]*"?|//[^\n]*|/\*')
+# The group is the start of a comment that holds another, or is never closed.
+_PASSAGE = re.compile(r'"[^"\n]*"?|//[^\n]*|/\*(?:(?:[^*/]++|\*(?!/)|/(?!\*))*+\*/|())')
 _COMMENT_EDGE = re.compile(r"/\*|\*/")
 _WILDCARD = Wildcard()
 
@@ -49,15 +50,22 @@ class Token(NamedTuple):
 
 
 Passage: TypeAlias = tuple[int, int, int, bool]
-"""A quoted constant or a comment: start, end, how deeply `/*` nests, and whether that is open."""
+"""A quoted constant or a comment: start, end, how deeply `/*` nests in it, and whether that is
+left open. One closed `/* ... */` with no other inside has depth 0."""
 
 
 def passages(text: str) -> Iterator[Passage]:
     """The stretches of a text in which no other syntax counts."""
     end = 0
-    while found := _PASSAGE.search(text, end):
-        passage = _block(text, found.start()) if found[0] == "/*" else (*found.span(), 0, False)
-        yield passage
+    while True:
+        for found in _PASSAGE.finditer(text, end):
+            start, end = found.span()
+            if found.lastindex:
+                break
+            yield start, end, 0, False
+        else:
+            return
+        yield (passage := _block(text, start))
         end = passage[1]
 
 

@@ -12,8 +12,8 @@ from itertools import islice, takewhile
 from justact.errors import InputError, Place
 from justact.slick.reader import MAX_WARNINGS, Reading, read
 from justact.slick.slips.marks import in_marks
-from justact.slick.slips.parts import Slip, Vocabulary, masked
-from justact.slick.slips.wording import in_wording
+from justact.slick.slips.parts import Parts, Slip, Vocabulary, masked
+from justact.slick.slips.wording import in_sentence, in_wording
 from justact.slick.source import Source, clean, render
 
 __all__ = ["Slip", "Vocabulary", "find_slips", "read_policy", "warnings_of"]
@@ -21,8 +21,13 @@ __all__ = ["Slip", "Vocabulary", "find_slips", "read_policy", "warnings_of"]
 
 def find_slips(text: str, known: Vocabulary | None) -> Iterator[Slip]:
     """In the order of a clean text. Without `known`, only those that no rule could excuse."""
-    code, done = masked(text), 0
-    for slip in merge(in_marks(text, code), in_wording(text, code, known), key=lambda s: s.offset):
+    code = masked(text)
+    return _in_order(in_marks(text, code), in_wording(text, code, known))
+
+
+def _in_order(*found: Iterator[Slip]) -> Iterator[Slip]:
+    done = 0
+    for slip in merge(*found, key=lambda slip: slip.offset):
         # What follows from a slip, such as the wording of a foreign comment, is not another.
         if slip.offset >= done:
             yield slip
@@ -59,5 +64,6 @@ def _cause(text: str, place: Place | None) -> Slip | None:
     offset = len(text) - len(text.split("\n", place.line - 1)[-1]) + place.column - 1
     start = code.rfind(".", 0, offset)
     end = stop.end() if (stop := re.compile(r"\.").search(code, offset)) else len(code)
-    slips = takewhile(lambda slip: slip.offset < end, islice(find_slips(text, None), 1000))
+    found = _in_order(in_marks(text, code), iter(in_sentence(Parts(text, code, start + 1, end))))
+    slips = takewhile(lambda slip: slip.offset < end, islice(found, 1000))
     return next((slip for slip in slips if slip.offset + slip.length > start + 1), None)

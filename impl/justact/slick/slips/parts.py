@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from io import StringIO
 from typing import NamedTuple
 
 from justact.slick.source import clipped
@@ -24,14 +25,13 @@ def masked(text: str) -> str:
     """The text without its comments, and with nothing of note in quotes. Every offset stays."""
     if '"' not in text and "/" not in text:
         return text
-    pieces, done = [], 0
+    code, done = StringIO(), 0
     for start, end, _, _ in passages(text):
         size = end - start
-        pieces += [text[done:start], f'"{"x" * size}'[: size - 1] + '"']
-        if text[start] != '"':
-            pieces[-1] = " " * size
+        blank = f'"{"x" * size}'[: size - 1] + '"' if text[start] == '"' else " " * size
+        code.write(text[done:start] + blank)
         done = end
-    return "".join([*pieces, text[done:]])
+    return code.getvalue() + text[done:]
 
 
 def is_variable(word: str) -> bool:

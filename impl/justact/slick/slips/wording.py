@@ -10,19 +10,19 @@ from justact.slick.slips.parts import Part, Parts, Slip, Vocabulary, is_variable
 from justact.slick.source import clipped
 from justact.slick.tokens import WORD
 
-# Only a sentence in which one of these ends can have such a slip. Each starts with a fixed mark, so
-# that a search passes fast over plain facts.
+# Only a sentence in which one of these ends can have such a slip. Each is a fixed mark and a
+# pattern for what follows, so that a search passes fast over plain facts.
 _LONE = r"\s*+[^\s(.,]*+\s*+"
+_LONE_START = rf"{_LONE}(?:and\b|,)"
 _SIGNS = (
-    rf"\.{_LONE}(?:and\b|,)",
-    rf"and{_LONE}(?=[.,]|and\b)",
-    rf",{_LONE}(?=[.,]|and\b)",
-    *";<>←",
-    r":(?:[-=]|(?<=error:))",
-    r"iff?\b",
-    r"whe(?:n|re|never)\b",
-    *("unless", "except", "provided"),
-    r"\n(?<![.\n]\n)",
+    (".", _LONE_START),
+    ("and", rf"{_LONE}(?=[.,]|and\b)"),
+    (",", rf"{_LONE}(?=[.,]|and\b)"),
+    (":", r"(?:[-=]|(?<=error:))"),
+    ("if", r"f?\b"),
+    ("whe", r"(?:n|re|never)\b"),
+    ("\n", r"(?<![.\n]\n)"),
+    *[(mark, "") for mark in (*";<>←", "unless", "except", "provided")],
 )
 _AUXILIARIES = frozenset(
     {"am", "is", "are", "was", "were", "do", "does", "did", "has", "have", "had"}
@@ -39,18 +39,23 @@ _OTHER_IFS = {
 
 def in_wording(text: str, code: str, known: Vocabulary | None) -> Iterator[Slip]:
     clean: set[str] = set()
-    first = [_sentence_at(code, 0)]
-    for (start, end), _ in groupby(merge(first, *(_sentences_with(sign, code) for sign in _SIGNS))):
+    first = [_sentence_at(code, 0)] if re.match(_LONE_START, code) else []
+    signs = [re.escape(mark) + rest for mark, rest in _SIGNS if mark in code]
+    for (start, end), _ in groupby(merge(first, *(_sentences_with(sign, code) for sign in signs))):
         if (written := code[start:end]) in clean:
             continue
         sentence = Parts(text, code, start, end)
-        slips = [*_run_on(sentence), *_cut_short(sentence), *_inner_not(sentence)]
-        if known:
-            slips += [*_other_if(sentence, known), *_lone_word(sentence, known)]
-        slips += in_operators(sentence, known)
-        yield from sorted(slips, key=lambda slip: slip.offset)
+        yield from (slips := in_sentence(sentence, known))
         if not slips and len(written) < 8 and sentence.tokens[:1] not in (["and"], [","]):
             clean.add(written)
+
+
+def in_sentence(sentence: Parts, known: Vocabulary | None = None) -> list[Slip]:
+    slips = [*_run_on(sentence), *_cut_short(sentence), *_inner_not(sentence)]
+    if known:
+        slips += [*_other_if(sentence, known), *_lone_word(sentence, known)]
+    slips += in_operators(sentence, known)
+    return sorted(slips, key=lambda slip: slip.offset)
 
 
 def _sentences_with(sign: str, code: str) -> Iterator[tuple[int, int]]:
