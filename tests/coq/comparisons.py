@@ -13,7 +13,7 @@ from types import SimpleNamespace
 import hypothesis
 from hypothesis import strategies as st
 
-from justact.core import judge, updates
+from justact.core import judge
 from justact.core.citations import spec_action, spec_message
 from justact.slick import engine
 from justact.slick import values as read_values
@@ -127,12 +127,12 @@ def compare_verdict(coq, action, stated, agreements):
 
 def compare_step(coq, system, update):
     expected = coq.step(system, update)
-    after = updates.apply(author_of, *in_core_terms((system, update)))
+    after = adapters.apply(author_of, *in_core_terms((system, update)))
     agree(
         (system, update),
         in_core_terms(expected),
         spec=in_core_terms(spec_updates.step(author_of, system, update)),
-        implementation=None if isinstance(after, updates.Refusal) else after,
+        implementation=after,
     )
     return expected
 

@@ -25,7 +25,7 @@ from justact.core.epoch import NEEDS_EDITION_2
 from justact.core.ledger import Slot
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
-from justact.core.updates import Refusal, plan
+from justact.core.updates import why_disabled
 from justact.errors import InputError
 from justact.node.follower import Follower, Packet
 from justact.node.identity import Identity
@@ -55,9 +55,8 @@ class ControlPlane:
         self._follower = follower
 
     def _require(self, attempt: str, update: Update[Statement]) -> None:
-        outcome = plan(attrgetter("author"), self._knows.view, update)
-        if isinstance(outcome, Refusal):
-            self._journal.refuse(attempt, f"{outcome.message.name} {outcome.reason}")
+        if refusal := why_disabled(attrgetter("author"), self._knows.view, update):
+            self._journal.refuse(attempt, f"{refusal.message.name} {refusal.reason}")
 
     def own_copy(self, statement: Statement, audience: Sequence[str] = ()) -> Citation | None:
         """A plain copy in view, for this audience, that counts and bears the present key."""

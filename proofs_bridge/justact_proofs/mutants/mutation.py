@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import justact
+import justact_proofs
 import justact_spec
 
-PACKAGES = {package.__name__: Path(package.__path__[0]) for package in (justact, justact_spec)}
+PACKAGES = {
+    package.__name__: Path(package.__path__[0])
+    for package in (justact, justact_spec, justact_proofs)
+}
 
 
 class StaleMutant(Exception):

@@ -2,6 +2,7 @@
 
 from justact_proofs.mutants.mutation import Mutant
 
+ADAPTERS = "justact_proofs/adapters.py"
 DECISIONS = "justact/core/decisions.py"
 STATEMENTS = "justact/core/statements.py"
 UPDATES = "justact/core/updates.py"
@@ -81,7 +82,7 @@ MUTANTS = (
         "the core allows gossip of an unseen message",
         UPDATES,
         "    if message not in view:\n",
-        "    if message not in view and not isinstance(update, Gossip):\n",
+        "    if message not in view and type(update).__name__ != 'Gossip':\n",
         ("gossip_keeps_accuracy", "reachable_implies_accurate[impl]"),
     ),
     Mutant(
@@ -93,16 +94,16 @@ MUTANTS = (
     ),
     Mutant(
         "stating reaches only the author's view",
-        UPDATES,
-        "Changes(stated=(message,), learned=",
-        "Changes(learned=",
+        ADAPTERS,
+        "stated = (*stated, update.message)",
+        "pass",
         ("state_keeps_accuracy", "reachable_implies_accurate[impl]"),
     ),
     Mutant(
         "new agreements wipe the statements",
-        UPDATES,
-        "before.explicit + changes.stated,",
-        "before.explicit + changes.stated if changes.agreements is None else (),",
+        ADAPTERS,
+        "agreed = update.agreements",
+        "stated, agreed = (), update.agreements",
         ("agree_keeps_accuracy", "agree_grows", "updates_grow[impl]"),
     ),
 )
