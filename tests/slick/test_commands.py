@@ -84,6 +84,7 @@ def test_bad_arguments(cli, arguments, message):
 def test_eval_loads_no_heavy_library():
     code = (
         "import sys; from justact.cli.main import main; main(['eval', 'deal']);"
-        "print(sorted({'lark', 'icontract', 'rich', 'msgspec', 'pygments'} & set(sys.modules)))"
+        "heavy = 'lark icontract rich msgspec pygments hashlib shutil justact.api.messages';"
+        "print(sorted(set(heavy.split()) & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "// valid\n[]\n"

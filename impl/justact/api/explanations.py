@@ -153,12 +153,14 @@ def in_action(
 def in_policies(
     fact: Atom,
     expected: bool,
-    policies: Iterable[tuple[Source, Policy]],
+    sources: Sequence[Source],
+    policies: Sequence[Policy],
     bounds: Bounds,
     now: int | None = None,
 ) -> Explanation:
-    parts = [explain.Part(name, rules, text=text) for (name, text), rules in policies]
-    model = evaluate_parts([part.policy for part in parts], bounds, now=now)
+    pairs = zip(sources, policies, strict=True)
+    parts = [explain.Part(name, rules, text=text) for (name, text), rules in pairs]
+    model = evaluate_parts(policies, bounds, now=now)
     return _explanation(explain.Explainer(parts, model, now=now).explain(fact), expected)
 
 

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
 from justact.core.statements import Action, Statement
-from justact.errors import InputError, PolicyWarning, warn
+from justact.errors import InputError
 from justact.slick.printer import show_term
 from justact.slick.reader import parse_fact
-from justact.slick.slips import Vocabulary, read_policy, warnings_of
+from justact.slick.slips import read_together
 from justact.slick.source import Source, clipped, read_source
 from justact.slick.tokens import MAX_NESTING
 from justact.terminal import visible
-from justact_spec.slick.syntax import Atom, Fact, Policy
+from justact_spec.slick.syntax import Atom, Fact
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -104,25 +104,6 @@ def action_of(actor: str, basis: Message, messages: Iterable[Message]) -> Action
     return Action(plain(actor), statement_of(basis), tuple(map(statement_of, given)))
 
 
-def load(policy: PolicySource, name: str = "<text>") -> tuple[Source, Policy]:
-    """Reads a policy, and warns of its slips. Errors cite a text as `name`."""
-    return load_together([policy], name)[0]
-
-
-def load_together(
-    policies: Iterable[PolicySource], name: str = "<text>"
-) -> list[tuple[Source, Policy]]:
-    """Like `load`. A condition on `A < B` is no slip if one of the others derives such facts."""
-    sources = [_source(policy, name) for policy in policies]
-    readings = list(map(read_policy, sources))
-    rules = [reading.policy for _, reading in readings]
-    known = Vocabulary([source.text for source in sources], rules)
-    for cleaned, reading in readings:
-        for warning in warnings_of(cleaned, reading, known):
-            warn(warning, PolicyWarning)
-    return list(zip(sources, rules, strict=True))
-
-
 def _source(policy: PolicySource, name: str) -> Source:
     if isinstance(policy, os.PathLike):
         return read_source(os.fspath(policy))
@@ -135,7 +116,8 @@ def _source(policy: PolicySource, name: str) -> Source:
 
 def draft(author: str, policy: PolicySource, name: str | None = None) -> Statement:
     """A policy as a statement. Of a file's path, only the last part is shared with others."""
-    source, rules = load(policy, name or "<text>")
+    source = _source(policy, name or "<text>")
+    [rules] = read_together([source])
     if not name and isinstance(policy, os.PathLike):
         name = "stdin" if os.fspath(policy) == "-" else visible(os.path.basename(source.name))
     name = name or f"text-{hashlib.sha256(source.text.encode()).hexdigest()[:8]}"

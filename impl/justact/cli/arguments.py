@@ -2,13 +2,18 @@
 
 import argparse
 import sys
-from typing import BinaryIO
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, BinaryIO
 
-from justact.api.messages import File, Message, load_together, plain
-from justact.core.statements import Statement
 from justact.errors import InputError
+from justact.slick.slips import read_together
+from justact.slick.source import Source, read_source
 from justact.slick.values import clock, parse_instant, show_instant
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
+
+# `eval` needs no messages, and starts sooner without them.
+if TYPE_CHECKING:
+    from justact.api.messages import File, Message
 
 _BOUNDS = {
     "facts": "how many facts a policy may derive",
@@ -94,6 +99,8 @@ class Once(argparse.Action):
 
 
 def plain_text(text: str) -> str:
+    from justact.api.messages import plain
+
     try:
         return plain(text)
     except InputError as error:
@@ -115,20 +122,33 @@ def output_named(args: argparse.Namespace, what: str) -> "str | BinaryIO":
     return sys.stdout.buffer if args.output == "-" else str(args.output)
 
 
-def files(paths: list[str]) -> list[File]:
+def _each_once(paths: Sequence[str]) -> Sequence[str]:
     if paths.count("-") > 1:
         raise InputError("standard input (`-`) can be read only once")
-    return list(map(File, paths))
+    return paths
 
 
-def load_action(args: argparse.Namespace) -> tuple[str, Message, list[Message]]:
+def files(paths: list[str]) -> "list[File]":
+    from justact.api.messages import File
+
+    return list(map(File, _each_once(paths)))
+
+
+def load_sources(paths: Sequence[str]) -> list[Source]:
+    return list(map(read_source, _each_once(paths)))
+
+
+def load_action(args: argparse.Namespace) -> "tuple[str, Message, list[Message]]":
     """The actor, basis and messages that the arguments give. Each is named after its file."""
+    from justact.api.messages import Message
+    from justact.core.statements import Statement
+
     if args.actor is None or args.basis is None:
         raise InputError("an action needs both --actor NAME and --basis AUTHOR=FILE")
     authors, paths = zip(args.basis, *args.message, strict=True)
-    loaded = load_together(files(list(paths)))
+    sources = load_sources(paths)
     basis, *extra = [
         Message._of(Statement(author, source.text, source.name, rules=rules))
-        for author, (source, rules) in zip(authors, loaded, strict=True)
+        for author, source, rules in zip(authors, sources, read_together(sources), strict=True)
     ]
     return args.actor, basis, extra

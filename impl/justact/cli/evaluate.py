@@ -2,10 +2,10 @@
 
 import argparse
 
-from justact.api.messages import load_together
 from justact.cli import arguments, output
 from justact.slick.engine import evaluate_parts
 from justact.slick.printer import sorted_facts
+from justact.slick.slips import read_together
 from justact.slick.values import timed
 
 
@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     bounds = arguments.load_bounds(args)
-    policies = [rules for _, rules in load_together(arguments.files(args.files))]
+    policies = read_together(arguments.load_sources(args.files))
     now = arguments.load_now(args, any(map(timed, policies)))
     model = evaluate_parts(policies, bounds, now=now)
     if args.json:

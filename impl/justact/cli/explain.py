@@ -5,9 +5,10 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from justact.api import explanations
-from justact.api.messages import action_of, load_together
+from justact.api.messages import action_of
 from justact.cli import arguments, colour, output, system
 from justact.errors import InputError
+from justact.slick.slips import read_together
 from justact.slick.values import timed, to_datetime
 
 if TYPE_CHECKING:
@@ -65,9 +66,10 @@ def _explain(args: argparse.Namespace, expected: bool) -> explanations.Explanati
             " an action in a trace (--trace, --action), or an agent's view (--as)"
         )
     if args.files:
-        policies = load_together(arguments.files(args.files))
-        now = arguments.load_now(args, any(timed(rules) for _, rules in policies))
-        return explanations.in_policies(fact, expected, policies, bounds, now)
+        sources = arguments.load_sources(args.files)
+        policies = read_together(sources)
+        now = arguments.load_now(args, any(map(timed, policies)))
+        return explanations.in_policies(fact, expected, sources, policies, bounds, now)
     if of_action:
         action = action_of(*arguments.load_action(args))
     elif args.trace is None or args.action is None:

@@ -1,6 +1,7 @@
 """The `justact` command: picks a subcommand, and turns errors into messages and exit codes."""
 
 import argparse
+import gc
 import io
 import os
 import re
@@ -13,8 +14,8 @@ from itertools import takewhile
 from typing import Any, NoReturn
 
 from justact import __version__
-from justact.cli import output
 from justact.errors import InputError, JustActError, JustActWarning, PolicyWarning, files_as_input
+from justact.slick.collector import CollectorPaused
 from justact.terminal import visible, visible_lines
 
 # Each command is a module, imported only when it runs, with `configure(parser)` and
@@ -73,6 +74,18 @@ COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
 EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 undecided"
 
 
+class _Formatter(argparse.HelpFormatter):
+    """Finds the terminal's width as argparse does, but without `shutil`, which is slow to load."""
+
+    def __init__(self, prog: str) -> None:
+        columns = 0
+        with suppress(KeyError, ValueError):
+            columns = max(0, int(os.environ["COLUMNS"]))
+        with suppress(OSError):
+            columns = columns or os.get_terminal_size(1).columns
+        super().__init__(prog, width=(columns or 80) - 2)
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.print_usage(sys.stderr)
@@ -105,6 +118,7 @@ def load(name: str) -> tuple[argparse.ArgumentParser, Callable[[argparse.Namespa
         prog=f"justact {name}",
         description=summary[0].upper() + summary[1:] + ".",
         epilog=EXIT_CODES,
+        formatter_class=_Formatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"justact {__version__}")
@@ -112,7 +126,11 @@ def load(name: str) -> tuple[argparse.ArgumentParser, Callable[[argparse.Namespa
     return parser, getattr(module, "run" + suffix)
 
 
-def _dispatch(argv: Sequence[str]) -> int:
+def _dispatch(argv: Sequence[str], own_process: bool) -> int:
+    with CollectorPaused():
+        from justact.cli import output
+
+    output.json_printed = False
     commands = _commands()
     if not argv or argv[0] not in commands:
         top = _Parser(
@@ -124,7 +142,11 @@ def _dispatch(argv: Sequence[str]) -> int:
         top.add_argument("--version", action="version", version=f"justact {__version__}")
         top.add_argument("command", metavar="COMMAND", choices=commands, help="one of those below")
         top.parse_args(argv[:1])
-    parser, run = load(argv[0])
+    with CollectorPaused():
+        parser, run = load(argv[0])
+        if own_process:
+            # Modules are never garbage. This spares every collection a walk through them.
+            gc.freeze()
     code = run(parser.parse_intermixed_args(argv[1:]))
     sys.stdout.flush()
     return code
@@ -147,8 +169,10 @@ def _warnings_printed() -> Iterator[None]:
 
 
 def _fail(argv: Sequence[str], error: JustActError, code: int) -> int:
+    from justact.cli import output
+
     print(visible_lines(str(error)), file=sys.stderr)
-    if "--json" in takewhile("--".__ne__, argv) and not output.JSON_PRINTED.is_set():
+    if "--json" in takewhile("--".__ne__, argv) and not output.json_printed:
         missing = output.fields_of(getattr(error, "missing", None), lambda message: message.id)
         with suppress(OSError):
             output.print_json(
@@ -171,14 +195,14 @@ def _discard_closed_output() -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
+    own_process = argv is None
     argv = sys.argv[1:] if argv is None else argv
     _discard_closed_output()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    output.JSON_PRINTED.clear()
     try:
         with files_as_input(), _warnings_printed():
-            return _dispatch(argv)
+            return _dispatch(argv, own_process)
     except JustActError as error:
         return _fail(argv, error, error.exit_code)
     except BrokenPipeError:

@@ -4,12 +4,10 @@ import argparse
 import heapq
 import json
 import sys
-import threading
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from justact.api.messages import Message, Wanted
 from justact.cli import colour
 from justact.errors import JustActError
 from justact.slick.printer import show_atom, show_comparison, sorted_facts
@@ -18,34 +16,43 @@ from justact.slick.values import flaw, why_unknown
 from justact.terminal import visible
 from justact_spec.slick.syntax import Bounds, Compare, Fact
 
+if TYPE_CHECKING:
+    from justact.api.messages import Message
+
 UNDECIDED = "undecided: the policy asks for more work than the engine allows"
 _UNKNOWNS_SHOWN = 5
-JSON_PRINTED = threading.Event()
+json_printed = False
 """A failure after the answer must not add a second object."""
 
 
 def print_json(value: object) -> None:
     """One line of JSON. It is ASCII, so no control character is printed raw."""
+    global json_printed
     print(json.dumps(value))
-    JSON_PRINTED.set()
+    json_printed = True
 
 
-def fields_of(result: object, message: Callable[[Message], object] | None = None) -> Any:
+def fields_of(result: object, message: "Callable[[Message], object] | None" = None) -> Any:
     """A result as plain data. `message` says how to name a statement that has no more to it."""
-    if message and type(result) is Message:
-        return message(result)
-    if is_dataclass(result):
-        names = [field.name for field in fields(result) if not field.name.startswith("_")]
-        if isinstance(result, Wanted):
-            names = ["author", "facts", "text"]
-        elif isinstance(result, Message):
-            names = ["id", *(name for name in names if name != "text")]
-        return {name: fields_of(getattr(result, name), message) for name in names}
-    if isinstance(result, tuple | list):
-        return [fields_of(part, message) for part in result]
-    if isinstance(result, Mapping):
-        return {key: fields_of(value, message) for key, value in result.items()}
-    return result
+    from justact.api.messages import Message, Wanted  # `eval` starts sooner without them.
+
+    def plain(value: object) -> object:
+        if message and type(value) is Message:
+            return message(value)
+        if is_dataclass(value):
+            names = [field.name for field in fields(value) if not field.name.startswith("_")]
+            if isinstance(value, Wanted):
+                names = ["author", "facts", "text"]
+            elif isinstance(value, Message):
+                names = ["id", *(name for name in names if name != "text")]
+            return {name: plain(getattr(value, name)) for name in names}
+        if isinstance(value, tuple | list):
+            return list(map(plain, value))
+        if isinstance(value, Mapping):
+            return {key: plain(part) for key, part in value.items()}
+        return value
+
+    return plain(result)
 
 
 def error_fields(errors: Sequence[JustActError]) -> dict[str, object]:

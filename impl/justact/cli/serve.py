@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
         if not args.log_json:
             raise
         log(Event("error", "failed", str(error)))
-        if args.json and not output.JSON_PRINTED.is_set():
+        if args.json and not output.json_printed:
             output.print_json(output.error_fields([error]))
         return error.exit_code
     except Exception:

@@ -14,7 +14,7 @@ MAX_ACCENTS = 30
 """Unicode's own limit for stream-safe text. Normalising a longer run takes quadratic time."""
 
 _SHOWN_BEFORE, _SHOWN_AFTER = 100, 80
-_LINE_END = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
+_LINE_END = "\r\n?|[\v\f\x85\u2028\u2029]"
 _ASCII_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
 _PLAIN_ASCII = bytes(code for code in range(128) if not _ASCII_CONTROL.match(chr(code)))
 # Unicode calls these letters, marks or symbols, but they show as nothing. The selector that asks
@@ -136,7 +136,7 @@ def clean(text: str, name: str) -> Source:
 def _plain_lines(text: str) -> str:
     if text.isascii() and "\r" not in text and "\v" not in text and "\f" not in text:
         return text
-    return _LINE_END.sub("\n", text.removeprefix("\ufeff"))
+    return re.sub(_LINE_END, "\n", text.removeprefix("\ufeff"))
 
 
 def _check_unicode(source: Source) -> None:

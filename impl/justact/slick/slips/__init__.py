@@ -5,18 +5,19 @@ forbid nothing. No verdict depends on any of this.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import merge
 from itertools import islice, takewhile
 
-from justact.errors import InputError, Place
+from justact.errors import InputError, Place, PolicyWarning, warn
 from justact.slick.reader import MAX_WARNINGS, Reading, read
 from justact.slick.slips.marks import in_marks
 from justact.slick.slips.parts import Parts, Slip, Vocabulary, masked
 from justact.slick.slips.wording import in_sentence, in_wording
 from justact.slick.source import Source, clean, render
+from justact_spec.slick.syntax import Policy
 
-__all__ = ["Slip", "Vocabulary", "find_slips", "read_policy", "warnings_of"]
+__all__ = ["Slip", "Vocabulary", "find_slips", "read_policy", "read_together", "warnings_of"]
 
 
 def find_slips(text: str, known: Vocabulary | None) -> Iterator[Slip]:
@@ -43,6 +44,17 @@ def read_policy(source: Source) -> tuple[Source, Reading]:
         if cause := _cause(source.text, error.place):
             raise InputError(f"{error}\n{_rendered(source, cause)}").placed(error.place) from None
         raise
+
+
+def read_together(sources: Sequence[Source]) -> list[Policy]:
+    """Reads policies, and warns of their slips. A word that one of them uses is none in another."""
+    readings = list(map(read_policy, sources))
+    policies = [reading.policy for _, reading in readings]
+    known = Vocabulary([source.text for source in sources], policies)
+    for cleaned, reading in readings:
+        for warning in warnings_of(cleaned, reading, known):
+            warn(warning, PolicyWarning)
+    return policies
 
 
 def warnings_of(source: Source, reading: Reading, known: Vocabulary | None = None) -> list[str]:

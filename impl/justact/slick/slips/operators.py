@@ -16,7 +16,8 @@ _ORDERS = {
 }
 _EQUALS = ("=", "==", "===", "=:=", ":=")
 _DIFFERS = ("!=", "!==", "<>", "\\=", "\\==", "=\\=", "/=", "~=", "≠")
-_SIGN = re.compile("|".join(map(re.escape, sorted([*_ORDERS, *_EQUALS, *_DIFFERS], key=len)[::-1])))
+_SIGN = "|".join(map(re.escape, sorted([*_ORDERS, *_EQUALS, *_DIFFERS], key=len)[::-1]))
+_SIGN_MARKS = frozenset("".join([*_ORDERS, *_EQUALS, *_DIFFERS]))
 _NOTS = ("\\+", "~", "¬")
 _TWO_RULES = "Write one rule for each alternative."
 _CONNECTIVES = {
@@ -87,7 +88,7 @@ def _mend(sentence: Parts, part: Part, words: list[str], index: int) -> str | No
     if word in ("+", "-", "*", "/"):
         sums = inner and index == 3 and is_variable(words[0]) and words[1] in ("is", "=")
         return "Only a comparison can add, as in `{ A + B <= C }`." if sums else None
-    sign = _SIGN.search(word)
+    sign = None if _SIGN_MARKS.isdisjoint(word) else re.search(_SIGN, word)
     if not sign or word == "=" or re.search("->|<-|<.+>", word):
         return None
     first, last = part.terms[0], part.span.stop - 1 - (part.terms[0] - part.span.start)
@@ -102,7 +103,7 @@ def _mend(sentence: Parts, part: Part, words: list[str], index: int) -> str | No
         return f"Write `{clipped(left)} = {clipped(right)}`."
     if sign[0] in _DIFFERS:
         return f"Write `diff {{ {_term(left)} {_term(right)} }}`."
-    if _SIGN.search(left + right):
+    if re.search(_SIGN, left + right):
         return "Make one comparison at a time, in braces: `{ A < B } and { B < C }`."
     left, right = (" + ".join(map(_term, side.split(" + "))) for side in (left, right))
     if left[0] == "(" or not any(map(is_variable, f"{left} {right}".replace("now", "N").split())):
