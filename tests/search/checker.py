@@ -1,11 +1,11 @@
 """Checks explanations against the spec. It shares no code with the explainer."""
 
-from justact.slick.reader import read
+from justact.slick.reader import parse_pattern, read
 from justact_spec.slick import comparisons, matching, semantics
 from justact_spec.slick.reflection import reflect_author
 from justact_spec.slick.safety import comparisons as comparisons_in
 from justact_spec.slick.safety import leaves, truth_atoms
-from justact_spec.slick.syntax import Compare, Holds, Rule
+from justact_spec.slick.syntax import Compare, Holds, Literal, Rule
 
 
 class Checker:
@@ -77,7 +77,7 @@ class Checker:
 
     def _proof(self, fact, proof):
         proved = set()
-        for step in proof.steps:
+        for step in proof:
             self._step(step, proved, self.possible)
             assert step.fact not in proved
             proved.add(step.fact)
@@ -100,17 +100,18 @@ class Checker:
         rule = self._rule(attempt.origin)
         binding = _fitting(rule.head, fact)
         assert binding is not None
-        shown = [*attempt.met, attempt.stopped]
+        shown = attempt.conditions
         assert all(any(_is_instance(each, of, binding) for of in rule.body) for each in shown)
         assert len(shown) <= len(rule.body)
-        assert self._holds(attempt.met) and not self._holds(shown)
+        assert self._holds(shown[:-1]) and not self._holds(shown)
         for detour in attempt.detours:
-            assert any(_is_instance(detour.condition, of, binding) for of in rule.body)
-            assert detour.condition.cond.atom not in self.trues
-            assert detour.attempts or not self._concluding(detour.condition.cond.atom)
+            condition = Literal(True, Holds(parse_pattern(detour.condition)))
+            assert any(_is_instance(condition, of, binding) for of in rule.body)
+            assert condition.cond.atom not in self.trues
+            assert detour.attempts or not self._concluding(condition.cond.atom)
             for further in detour.attempts:
-                self._attempt(detour.condition.cond.atom, further)
-        sign, cond = attempt.stopped
+                self._attempt(condition.cond.atom, further)
+        sign, cond = shown[-1]
         if isinstance(cond, Compare):
             assert attempt.unknown == (self._outcome(cond) is None)
         elif isinstance(cond, Holds) and sign:
@@ -128,20 +129,20 @@ class Checker:
 
     def _links(self, fact, links):
         for link in links:
-            assert link.step.fact == fact and link.on in self.model.unknowns
-            assert link.on in (link.step.absent if link.negated else link.step.premises)
-            self._step(link.step, self.possible, self.trues, hopeful=True)
+            assert link.fact == fact and link.on in self.model.unknowns
+            assert link.on in (link.absent if link.negated else link.premises)
+            self._step(link, self.possible, self.trues, hopeful=True)
             fact = link.on
         return fact
 
     def _doubt(self, fact, doubt):
-        assert doubt.step.fact == fact and (True, doubt.comparison) in doubt.step.conditions
-        assert self._outcome(doubt.comparison) is None
-        self._step(doubt.step, self.possible, self.trues, hopeful=True)
+        comparison = doubt.compared[doubt.comparisons.index(doubt.comparison)]
+        assert doubt.fact == fact and self._outcome(comparison) is None
+        self._step(doubt, self.possible, self.trues, hopeful=True)
 
     def _cycle(self, fact, chain, cycle):
         fact = self._links(fact, (*chain, *cycle))
-        assert fact == cycle[0].step.fact and any(link.negated for link in cycle)
+        assert fact == cycle[0].fact and any(link.negated for link in cycle)
 
 
 def _fitting(head, pattern):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from justact.core.invalidity import explainer_of
 from justact.core.statements import Action
 from justact.slick.engine import evaluate
-from justact.slick.explain import Explainer, Part, Proof, explanation_lines, prover
+from justact.slick.explain import Explainer, Part, Proof, prover
 from justact.slick.printer import show_policy, sorted_facts
 from justact.slick.reader import parse, parse_question
 from justact_proofs.strategies.policies import SMALL_BOUNDS, policies, topic_lists
@@ -29,7 +29,7 @@ def check_all(explaining, checker, others=()):
     for fact in [*sorted_facts(checker.possible), *others]:
         explanation = explaining.explain(fact)
         checker.check(explanation)
-        assert explanation_lines(explanation)[0].startswith(explanation.status)
+        assert explanation.lines[0].startswith(explanation.status)
 
 
 @settings(
@@ -65,7 +65,7 @@ TEXT = "p if q and not r.\nq.\nq if p.\nu if not v.\nv if not u.\nw if q and r.\
 
 
 def with_step(explanation, at, **changes):
-    steps = list(explanation.proof.steps)
+    steps = list(explanation.proof)
     steps[at] = replace(steps[at], **changes)
     return replace(explanation, proof=Proof(tuple(steps)))
 
@@ -73,17 +73,17 @@ def with_step(explanation, at, **changes):
 @pytest.mark.parametrize(
     ("fact", "spoil"),
     [
-        ("p", lambda e: replace(e, proof=Proof(e.proof.steps[1:]))),
-        ("p", lambda e: replace(e, proof=Proof(e.proof.steps[::-1]))),
-        ("p", lambda e: with_step(e, 0, origin=replace(e.proof.steps[0].origin, line=3))),
-        ("p", lambda e: with_step(e, 0, origin=replace(e.proof.steps[0].origin, author="amy"))),
-        ("p", lambda e: with_step(e, 1, conditions=e.proof.root.conditions[:1])),
+        ("p", lambda e: replace(e, proof=Proof(e.proof[1:]))),
+        ("p", lambda e: replace(e, proof=Proof(e.proof[::-1]))),
+        ("p", lambda e: with_step(e, 0, _origin=replace(e.proof[0].origin, line=3))),
+        ("p", lambda e: with_step(e, 0, _origin=replace(e.proof[0].origin, author="amy"))),
+        ("p", lambda e: with_step(e, 1, _conditions=e.proof.root.conditions[:1])),
         ("u", lambda e: replace(e, cycle=e.cycle[:1])),
         ("w", lambda e: replace(e, attempts=())),
         (
             "w",
             lambda e: replace(
-                e, attempts=(replace(e.attempts[0], met=(), stopped=Literal(True, Holds("q"))),)
+                e, attempts=(replace(e.attempts[0], _conditions=(Literal(True, Holds("q")),)),)
             ),
         ),
     ],
@@ -99,15 +99,15 @@ def test_the_checker_refuses_a_false_explanation(fact, spoil):
 def test_a_long_chain_is_proved_and_printed_without_drifting():
     edges = "".join(f"n{n} to n{n + 1}.\n" for n in range(3_000))
     explanation = explainer(edges + "at n0.\nat Y if at X and X to Y.").explain(("at", "n3000"))
-    assert len(explanation.proof.steps) == 6_001
-    lines = explanation_lines(explanation)
+    assert len(explanation.proof) == 6_001
+    lines = explanation.lines
     assert max(map(len, lines)) < 80
     assert sum(line.endswith("[a.slick:3001]") for line in lines) == 1
 
 
 def test_shared_branches_are_printed_once():
     text = "a0. b0.\n" + "".join(f"a{n + 1} and b{n + 1} if a{n} and b{n}.\n" for n in range(60))
-    assert len(explanation_lines(explainer(text).explain("a60"))) < 500
+    assert len(explainer(text).explain("a60").lines) < 500
 
 
 def test_a_long_cycle():
@@ -118,10 +118,7 @@ def test_a_long_cycle():
 def test_the_closest_rule_comes_first_with_its_best_values():
     text = "ok if x and y. ok if f X and g X and h X. f a. f b. g b."
     best, other = explainer(text).explain("ok").attempts
-    assert (best.stopped, other.stopped) == (
-        Literal(True, Holds(("h", "b"))),
-        Literal(True, Holds("x")),
-    )
+    assert (best.stopped, other.stopped) == ("h b", "x")
 
 
 def test_too_much_work_is_said_and_no_part_of_a_proof_is_shown():
@@ -137,7 +134,7 @@ SUSPENDED = "stops: not amy is suspended from doctors  [true by a.slick:3]"
 
 
 def why_not(text, question):
-    lines = explanation_lines(explainer(text).explain(parse_question(question)))
+    lines = explainer(text).explain(parse_question(question)).lines
     return [line.strip() for line in lines]
 
 

@@ -45,11 +45,11 @@ def grant_of(audited: AuditedAction, effect: Fact) -> Grant | None:
 def _grant(proof: Proof, *basis: str) -> Grant:
     """What the agreement's rules conclude is nobody's word, and nor is who the actor is."""
     said: dict[tuple[str, Fact], None] = {}
-    for step in reversed(proof.steps):
+    for step in reversed(proof):
         origin = step.origin
         concluded = step.conditions and (origin.author, origin.name) == basis
         if origin.author is not None and origin.line is not None and not concluded:
             said[origin.author, step.fact[2] if origin.reflected else step.fact] = None
-    compared = (each for step in proof.steps for each in step.comparisons)
+    compared = (each for step in proof for each in step.compared)
     limits = dict.fromkeys(each for each in compared if Now() in (*each.left, *each.right))
     return Grant(tuple(said), tuple(limits))

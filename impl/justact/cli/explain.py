@@ -8,6 +8,7 @@ from justact.api import explanations
 from justact.api.messages import action_of
 from justact.cli import arguments, colour, output, system
 from justact.errors import InputError
+from justact.slick.explain import Explanation
 from justact.slick.slips import read_together
 from justact.slick.values import timed, to_datetime
 
@@ -36,8 +37,8 @@ def run_why(args: argparse.Namespace, expected: bool = True) -> int:
     if args.json:
         output.print_json(output.fields_of(result))
     else:
-        print("\n".join(map(colour.explanation, result._lines)))
-    return output.exit_code(result._answer)
+        print("\n".join(map(colour.explanation, result.lines)))
+    return output.exit_code(result.answer)
 
 
 def run_why_not(args: argparse.Namespace) -> int:
@@ -50,7 +51,7 @@ def now_in_view(args: argparse.Namespace, agent: "Agent") -> datetime:
     return to_datetime(arguments.load_now(args, uses_clock))
 
 
-def _explain(args: argparse.Namespace, expected: bool) -> explanations.Explanation:
+def _explain(args: argparse.Namespace, expected: bool) -> Explanation:
     fact, bounds = explanations.question_of(args.fact), arguments.load_bounds(args)
     of_action = bool(args.actor or args.basis or args.message)
     of_trace = args.trace is not None or args.action is not None

@@ -114,17 +114,17 @@ def _reason(proof: Proof, basis: Statement, now: int | None) -> Iterator[str]:
     root = proof.root
     yield f"{show_atom(root.fact)}  [{show_origin(root.origin)}]"
     nearest = {}
-    for step in proof.steps[:-1]:
+    for step in proof[:-1]:
         if step.origin.line is not None and not _comes_from(step.origin, basis):
             nearest[step.origin.author, step.origin.name] = step
     for step in list(nearest.values())[-_SOURCES:]:
         yield f"  because {show_atom(step.fact)}  [{show_origin(step.origin)}]"
     if len(nearest) > _SOURCES:
         yield f"  further statements that play a part: {len(nearest) - _SOURCES:,}"
-    absent = dict.fromkeys(fact for step in reversed(proof.steps) for fact in step.absent)
+    absent = dict.fromkeys(fact for step in reversed(proof) for fact in step.absent)
     for fact in list(absent)[:_ABSENCES]:
         yield f"  because not {show_atom(fact)}"
-    compared = dict.fromkeys(each for step in reversed(proof.steps) for each in step.comparisons)
+    compared = dict.fromkeys(each for step in reversed(proof) for each in step.compared)
     for each in list(compared)[:_COMPARISONS]:
         yield f"  because {remark(each, now) or show_comparison(each)}"
 

@@ -10,7 +10,7 @@ from typing import cast
 from justact.authoring.lint.findings import File, Site
 from justact.authoring.outline import Outline
 from justact.core.payloads import VERBS
-from justact.slick.reasoning.clauses import Condition, Part
+from justact.slick.reasoning.clauses import Condition, Part, term_of
 from justact.slick.reasoning.index import TermIndex
 from justact.slick.reasoning.terms import (
     WILD,
@@ -25,7 +25,7 @@ from justact.slick.reasoning.terms import (
     substitute,
     unify,
 )
-from justact_spec.slick.syntax import Atom, Compare, Holds, Literal, Rule, Same, Var, Wildcard
+from justact_spec.slick.syntax import Atom, Compare, Holds, Rule, Same, Var, Wildcard
 
 _APART = 2**32
 """Added to the variables of conclusions, so that they share none with conditions."""
@@ -97,7 +97,7 @@ class Flow:
     def __init__(self, files: Sequence[File], given: Sequence[Atom], budget: Budget) -> None:
         self.rules: list[Node] = []
         self._conclusions = [End(None, _RUNTIME_ADDS)]
-        self._conclusions += [End(None, [shift(_term_of(atom), _APART)]) for atom in given]
+        self._conclusions += [End(None, [shift(term_of(atom), _APART)]) for atom in given]
         self._conditions = [End(None, _RUNTIME_READS)]
         for file in files:
             for sentence in file.sentences:
@@ -174,11 +174,6 @@ def _crossing_words(condition: Term, conclusion: Term) -> set[str]:
 def what_is_said(term: Term) -> "Term | None":
     """The `F` of `Anyone says F`."""
     return term[2] if isinstance(term, tuple) and len(term) == 3 and term[1] == "says" else None
-
-
-def _term_of(atom: Atom) -> Term:
-    rule = Rule("", (Literal(True, Holds(atom)),))
-    return Part("", (rule,)).clauses[0].positives[0]
 
 
 def _forms(term: Term, cases: list[Binding]) -> list[Term]:

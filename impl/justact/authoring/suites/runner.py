@@ -7,7 +7,7 @@ from justact.authoring.suites.reader import Case, Expectation
 from justact.authoring.suites.vacuity import Wording
 from justact.core.invalidity import explainer_of, why_invalid
 from justact.search.probe import probe
-from justact.slick.explain import Explainer, explanation_lines
+from justact.slick.explain import Explainer
 from justact.slick.patterns import match
 from justact.slick.printer import show_atom, sorted_facts
 from justact.terminal import visible
@@ -83,11 +83,11 @@ def _evaluate(case: Case, expected: Expectation, explainer: Explainer, bounds: B
     if bool(matches) == (expected.keyword == "has"):
         return _MET
     if matches:
-        return False, "it is true", explanation_lines(explainer.explain(matches[0]))
+        return False, "it is true", explainer.explain(matches[0]).lines
     if not _is_fact(expected.atom):
         return False, "no true fact matches", []
     explanation = explainer.explain(cast("Fact", expected.atom))
-    return False, f"it is {explanation.status}", explanation_lines(explanation)
+    return False, f"it is {explanation.status}", explanation.lines
 
 
 def _is_fact(atom: Atom) -> bool:
@@ -97,9 +97,9 @@ def _is_fact(atom: Atom) -> bool:
 def _about_validity(explainer: Explainer) -> Iterator[str]:
     """`why error` or `why-not error`, and the reasons that its one proof leaves out."""
     explanation = explainer.explain("error")
-    yield from explanation_lines(explanation)
+    yield from explanation.lines
     if explanation.proof:
-        shown = {step.fact for step in explanation.proof.steps}
+        shown = {step.fact for step in explanation.proof}
         reasons = [fact for fact in explainer.model.trues - shown if fact[:-1] == ("error",)]
         for reason in sorted_facts(reasons)[:_REASONS_SHOWN]:
             yield f"true: {show_atom(reason)}"
@@ -113,7 +113,7 @@ def _probe(case: Case, expected: Expectation, bounds: Bounds) -> _Outcome:
     if result.found == (expected.keyword == "reachable"):
         return _MET
     if result.action is None:
-        why_not = explanation_lines(explainer_of(action, bounds, now=now).explain(effect))
+        why_not = explainer_of(action, bounds, now=now).explain(effect).lines
         lines = [f"Searched: {result.space}.", "With all the messages, and nothing more:"]
         return False, "no probe reaches it", lines + why_not + why_invalid(action, bounds, now)
     own = (result.statement or "").splitlines()
@@ -122,5 +122,5 @@ def _probe(case: Case, expected: Expectation, bounds: Bounds) -> _Outcome:
         *(f"  {each}" for each in own),
     ]
     lines += [f"and adds {each.author}={each.name}" for each in result.messages]
-    why = explanation_lines(explainer_of(result.action, bounds, now=now).explain(effect))
+    why = explainer_of(result.action, bounds, now=now).explain(effect).lines
     return False, "a probe reaches it", lines + why

@@ -11,8 +11,9 @@ from justact.core.invalidity import part_of
 from justact.core.payloads import VERBS
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom
+from justact.slick.reasoning.clauses import term_of
 from justact.slick.reasoning.index import Rules
-from justact.slick.reasoning.terms import Budget, ExhaustedError, Term, renumber, unify
+from justact.slick.reasoning.terms import Budget, ExhaustedError, renumber, unify
 from justact.slick.slips.parts import constants
 from justact_spec.slick.syntax import Atom, Holds
 
@@ -65,7 +66,7 @@ class Wording:
         return None
 
     def _may_conclude(self, atom: Atom) -> bool:
-        pattern = _term(atom, [])
+        pattern = term_of(atom)
         with suppress(ExhaustedError):
             heads = (clause.head for clause in self._rules.concluding(pattern, Budget(_WORK)))
             return any(unify(pattern, renumber(head, {}, 2**32)) is not None for head in heads)
@@ -77,12 +78,3 @@ def _is_error_or_effect(atom: Atom) -> bool:
     if not isinstance(atom, tuple):
         return atom == "error"
     return (len(atom) == 3 and atom[1] in VERBS) or (len(atom) == 2 and atom[0] == "error")
-
-
-def _term(atom: Atom, wildcards: list[Atom]) -> Term:
-    if isinstance(atom, tuple):
-        return tuple([_term(part, wildcards) for part in atom])
-    if isinstance(atom, str):
-        return atom
-    wildcards.append(atom)
-    return len(wildcards)

@@ -4,24 +4,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import count, islice
+from itertools import islice
 from typing import cast
 
 from justact.slick.engine import Model
 from justact.slick.explain.attempts import Progress, Walker
+from justact.slick.explain.explanation import Explanation, Status
 from justact.slick.explain.prover import Instance, Prover
-from justact.slick.explain.results import (
-    Attempt,
-    Detour,
-    Doubt,
-    Explanation,
-    Link,
-    Proof,
-    Status,
-    Step,
-)
-from justact.slick.printer import show_operand
-from justact.slick.reasoning.clauses import Part
+from justact.slick.explain.results import Attempt, Detour, Doubt, Link, Proof, Step
+from justact.slick.printer import show_comparison, show_literal, show_operand
+from justact.slick.reasoning.clauses import Part, term_of
 from justact.slick.reasoning.index import Facts, Rules
 from justact.slick.reasoning.terms import (
     Budget,
@@ -76,7 +68,7 @@ class Explainer:
 
         A question with `_` is about its first true instance, or else its first unknown one.
         """
-        term = _term_of(question, count())
+        term = term_of(question)
         for facts in () if is_ground(term) else (self._trues, self._possible):
             candidates = facts.candidates(term, Budget(2**62))[1]
             if fitting := [fact for fact in candidates if match(term, fact, {})]:
@@ -89,7 +81,7 @@ class Explainer:
         prover = Prover(self._rules, self._trues, self._possible, budget, now=self.now)
         try:
             if status == "true":
-                return Explanation(fact, status, Proof(tuple(map(_step, prover.derivation(fact)))))
+                return Explanation(fact, status, Proof(map(_step, prover.derivation(fact))))
             walker = Walker(self._trues, self._possible, self.now, budget)
             inquiry = _Inquiry(self._rules, prover, Budget(self._work // _OPEN_SHARE))
             ranked = inquiry.ranked(term, walker)
@@ -109,12 +101,13 @@ class Explainer:
         links: dict[Fact, Link] = {}
         while fact not in links:
             step = _step(cast("Instance", prover.prove(fact)))
-            for each in step.comparisons:
+            use = step.origin, step.conditions, step.fact
+            for each in step.compared:
                 if decide(each, self.now) is None:
-                    doubt = Doubt(step, each, why_unknown(each))
+                    doubt = Doubt(*use, show_comparison(each), why_unknown(each))
                     return replace(found, chain=tuple(links.values()), doubt=doubt)
-            options = [Link(step, other, True) for other in step.absent]
-            options += [Link(step, other, False) for other in step.premises]
+            options = [Link(*use, other, True) for other in step.absent]
+            options += [Link(*use, other, False) for other in step.premises]
             links[fact] = next(link for link in options if link.on in self.model.unknowns)
             fact = links[fact].on
         ordered, start = tuple(links.values()), list(links).index(fact)
@@ -157,12 +150,10 @@ class _Inquiry:
         elif isinstance(literal.cond, Holds):
             instance = self._prover.prove(term)
             unknown, obstacle = (True, None) if instance is None else (False, _step(instance))
-            remarks = (
-                (remark(each, walker.now) for each in obstacle.comparisons) if obstacle else ()
-            )
+            remarks = (remark(each, walker.now) for each in obstacle.compared) if obstacle else ()
             reason = next(filter(None, remarks), None)
         detours = tuple(islice(self._detours(tried, path, walker), _DETOURS_SHOWN[len(path) - 1]))
-        return Attempt(clause.origin, met, literal, unknown, obstacle, further, reason, detours)
+        return Attempt(clause.origin, (*met, literal), unknown, obstacle, further, reason, detours)
 
     def _further(
         self, tried: Progress, missing: Term, path: tuple[Term, ...], walker: Walker
@@ -193,7 +184,7 @@ class _Inquiry:
                 below = (*path, renumber(term, {}))
                 if below[-1] not in path and (ranked or is_ground(term)):
                     literal = tried.clause.literal(condition._replace(term=term), {})
-                    yield Detour(literal, self.attempts(ranked, below, walker))
+                    yield Detour(show_literal(literal), self.attempts(ranked, below, walker))
 
     def _closest(self, patterns: Sequence[Term], walker: Walker) -> tuple[Term, list[Progress]]:
         """The first of the patterns that some rule comes closest to, with its rules."""
@@ -218,13 +209,7 @@ def remark(comparison: Compare, now: int | None) -> str | None:
     return None
 
 
-def _term_of(question: Atom, numbers: Iterator[int]) -> Term:
-    if isinstance(question, tuple):
-        return tuple([_term_of(part, numbers) for part in question])
-    return question if isinstance(question, str) else next(numbers)
-
-
 def _step(instance: Instance) -> Step:
     clause = instance.clause
     conditions = tuple(clause.literal(each, instance.binding) for each in clause.conditions)
-    return Step(cast("Fact", instance.head), clause.origin, conditions)
+    return Step(clause.origin, conditions, cast("Fact", instance.head))

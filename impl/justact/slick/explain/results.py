@@ -1,23 +1,56 @@
-"""Explanations as plain data. None is nested in itself without limit, however long a chain."""
+"""The parts of an explanation. None is nested in itself without limit, however long a chain.
 
-from dataclasses import dataclass
+Their fields are those of `why --json`, where rules and conditions are text. `origin` and
+`conditions` give them as syntax.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal as OneOf
-from typing import TypeAlias, cast
+from typing import Any, TypeVar, cast
 
+from justact.slick.printer import show_comparison, show_literal, show_rule
 from justact.slick.reasoning.clauses import Origin
-from justact_spec.slick.syntax import Atom, Compare, Fact, Holds, Literal
+from justact_spec.slick.syntax import Compare, Fact, Holds, Literal
 
-Status: TypeAlias = OneOf["true", "false", "unknown", "undecided"]
+T = TypeVar("T")
+
+
+def lazy(value: Callable[[Any], T]) -> T:
+    """The default of a field that is computed when it is read. An audit prints few of its rules."""
+    return cast("T", property(value))
 
 
 @dataclass(frozen=True)
-class Step:
-    """One use of a rule: its conditions, in their order, with every variable filled in."""
+class _RuleUse:
+    _origin: Origin = field(repr=False, compare=False)
+    _conditions: tuple[Literal, ...] = field(repr=False, compare=False)
+    rule: str = field(init=False, default=lazy(lambda use: show_rule(use.origin.rule)))
+    author: str | None = field(init=False, default=lazy(lambda use: use.origin.author))
+    file: str = field(init=False, default=lazy(lambda use: use.origin.name))
+    line: int | None = field(init=False, default=lazy(lambda use: use.origin.line))
+    reflected: bool = field(init=False, default=lazy(lambda use: use.origin.reflected))
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    @property
+    def conditions(self) -> tuple[Literal, ...]:
+        """With the values of the variables filled in."""
+        return self._conditions
+
+
+@dataclass(frozen=True)
+class Step(_RuleUse):
+    """A rule concludes `fact`, since its `premises` are true and the `absent` facts are not."""
 
     fact: Fact
-    origin: Origin
-    conditions: tuple[Literal, ...]
+    premises: tuple[Fact, ...] = field(init=False, default=lazy(lambda step: step._facts(True)))
+    absent: tuple[Fact, ...] = field(init=False, default=lazy(lambda step: step._facts(False)))
+    comparisons: tuple[str, ...] = field(
+        init=False, default=lazy(lambda step: tuple(map(show_comparison, step.compared)))
+    )
 
     def _facts(self, positive: bool) -> tuple[Fact, ...]:
         return tuple(
@@ -27,105 +60,70 @@ class Step:
         )
 
     @property
-    def premises(self) -> tuple[Fact, ...]:
-        return self._facts(positive=True)
-
-    @property
-    def absent(self) -> tuple[Fact, ...]:
-        return self._facts(positive=False)
-
-    @property
-    def comparisons(self) -> tuple[Compare, ...]:
+    def compared(self) -> tuple[Compare, ...]:
         return tuple(cond for _, cond in self.conditions if isinstance(cond, Compare))
 
 
-@dataclass(frozen=True)
-class Proof:
+class Proof(tuple[Step, ...]):
     """A proof tree with shared branches: each fact has one step, after those of its premises."""
-
-    steps: tuple[Step, ...]
 
     @property
     def root(self) -> Step:
-        return self.steps[-1]
+        return self[-1]
 
     @cached_property
     def _by_fact(self) -> dict[Fact, Step]:
-        return {step.fact: step for step in self.steps}
+        return {step.fact: step for step in self}
 
-    def step(self, fact: Fact) -> Step:
-        """The step that proves the root or a premise."""
-        return self._by_fact[fact]
+    def branch(self, condition: Literal) -> Step | Literal:
+        """The step that proves a premise. Any other condition is a leaf."""
+        if condition.positive and isinstance(condition.cond, Holds):
+            return self._by_fact[cast("Fact", condition.cond.atom)]
+        return condition
 
 
 @dataclass(frozen=True)
-class Attempt:
+class Attempt(_RuleUse):
     """How far a rule came: the conditions that were `met`, and the one at which it `stopped`.
 
     Conditions are taken in their order, except that a check or a negation waits for its variables.
     No choice of values gets further.
     """
 
-    origin: Origin
-    met: tuple[Literal, ...]
-    stopped: Literal
+    met: tuple[str, ...] = field(
+        init=False, default=lazy(lambda use: tuple(map(show_literal, use.conditions[:-1])))
+    )
+    stopped: str = field(init=False, default=lazy(lambda use: show_literal(use.conditions[-1])))
     unknown: bool
     """The condition is unknown, not false."""
-    obstacle: Step | None = None
+    obstacle: Step | None
     """For `not F` with `F` true, the last step of its proof."""
-    further: tuple["Attempt", ...] | None = None
+    further: tuple["Attempt", ...] | None
     """For a missing fact, the rules that came closest to it; `None` where not looked into."""
-    reason: str | None = None
+    reason: str | None
     """What a comparison has to say, where the rule stopped at one or its obstacle rests on one."""
-    detours: tuple["Detour", ...] = ()
+    detours: tuple["Detour", ...]
 
 
 @dataclass(frozen=True)
 class Detour:
-    """Another instance of a condition that was met, and the rules that came closest to it."""
+    """Another instance of a `condition` that was met, and the rules that came closest to it."""
 
-    condition: Literal
+    condition: str
     attempts: tuple[Attempt, ...]
 
 
 @dataclass(frozen=True)
-class Doubt:
-    """A rule would conclude an unknown fact, if its `comparison` were not unknown."""
+class Doubt(Step):
+    """A step that would conclude an unknown fact, if its `comparison` were not unknown."""
 
-    step: Step
-    comparison: Compare
+    comparison: str
     reason: str
 
 
 @dataclass(frozen=True)
-class Link:
-    """An unknown fact, and an unknown condition of a rule that would otherwise conclude it."""
+class Link(Step):
+    """A step that would conclude an unknown fact, but waits `on` another."""
 
-    step: Step
     on: Fact
     negated: bool
-
-
-@dataclass(frozen=True)
-class Explanation:
-    """Why a fact has its status. A true fact has a proof, unless the policy exceeds the bound."""
-
-    fact: Atom
-    """For a question with `_`, a true instance, or an unknown one, or else the question."""
-    status: Status
-    proof: Proof | None = None
-    attempts: tuple[Attempt, ...] = ()
-    """For a fact that is not true, the rules that could conclude it, closest first."""
-    omitted: int = 0
-    """How many more such rules there are."""
-    chain: tuple[Link, ...] = ()
-    """For an unknown fact, the links from it to the cycle or the doubt."""
-    cycle: tuple[Link, ...] = ()
-    """Links of which the last leads back to the first, and at least one is negated."""
-    bound_exceeded: bool = False
-    cut_short: bool = False
-    """The status is known, but explaining it took too much work."""
-    doubt: Doubt | None = None
-    """In place of a cycle."""
-    others: int = 0
-    """How many more instances of the question have this status."""

@@ -162,17 +162,22 @@ class Part:
         return clauses
 
 
+def term_of(pattern: Atom) -> Term:
+    """The pattern with its variables and wildcards numbered from 0."""
+    return Part("", (Rule("", (Literal(True, Holds(pattern)),)),)).clauses[0].positives[0]
+
+
 def _compile(rule: Rule, part: Part, position: int) -> Clause:
     if not rule.body:
         return Clause(cast("Term", rule.head), part, position, False)
     variables: list[Var | Wildcard] = []
     numbers: dict[str, int] = {}
 
-    def term_of(atom: Atom, in_check: bool = False) -> Term:
+    def numbered(atom: Atom, in_check: bool = False) -> Term:
         if isinstance(atom, str):
             return atom
         if isinstance(atom, tuple):
-            return tuple([term_of(inner, in_check) for inner in atom])
+            return tuple([numbered(inner, in_check) for inner in atom])
         if isinstance(atom, Var):
             if atom.name in numbers:
                 return numbers[atom.name]
@@ -185,16 +190,16 @@ def _compile(rule: Rule, part: Part, position: int) -> Clause:
     def condition_of(literal: Literal) -> Condition:
         sign, cond = literal
         if isinstance(cond, Holds):
-            return Condition(sign, Holds, term_of(cond.atom))
+            return Condition(sign, Holds, numbered(cond.atom))
         if isinstance(cond, Compare):
             left, right = (
-                tuple([NOW if isinstance(each, Now) else term_of(each) for each in side])
+                tuple([NOW if isinstance(each, Now) else numbered(each) for each in side])
                 for side in (cond.left, cond.right)
             )
             return Condition(sign, Compare, (left, cond.operator, right))
-        return Condition(sign, type(cond), term_of(cond.atoms, in_check=True))
+        return Condition(sign, type(cond), numbered(cond.atoms, in_check=True))
 
-    head = term_of(rule.head)
+    head = numbered(rule.head)
     conditions = tuple(map(condition_of, rule.body))
     positives = tuple(term for sign, kind, term in conditions if kind is Holds and sign)
     negatives = tuple(term for sign, kind, term in conditions if kind is Holds and not sign)

@@ -2,15 +2,14 @@
 
 from collections.abc import Collection, Iterator
 from threading import Lock
-from typing import cast
 
 from justact.core.invalidity import explainer_of, why_invalid
 from justact.errors import InputError
-from justact.slick.explain import Explanation, Proof, Step, explanation_lines, show_origin
-from justact.slick.printer import show_atom, show_literal, show_rule
+from justact.slick.explain import Explanation, Proof, Step, show_origin
+from justact.slick.printer import show_atom, show_literal
 from justact.ui.inspector.lines import FAINT, Branch, Line, Question, plain, say, slick
 from justact.ui.wording import clipped
-from justact_spec.slick.syntax import Fact, Holds, Literal
+from justact_spec.slick.syntax import Fact, Literal
 
 _LEVELS = 10
 """The guides of deeper branches lose their left end, so that a long chain stays on the screen."""
@@ -29,9 +28,7 @@ def answer(question: Question) -> Explanation | str:
         except InputError as error:
             return f"The payload cannot be evaluated.\n{error}"
         if explanation.bound_exceeded:
-            return "\n".join(
-                [*explanation_lines(explanation), *why_invalid(action, bounds, now)[1:]]
-            )
+            return "\n".join([*explanation.lines, *why_invalid(action, bounds, now)[1:]])
         return explanation
 
 
@@ -39,14 +36,8 @@ def answer_lines(found: Explanation | str, folded: Collection[Fact]) -> Iterator
     if isinstance(found, str):
         return map(say, found.split("\n"))
     if found.proof is None:
-        return map(say, explanation_lines(found))
+        return map(say, found.lines)
     return _tree(found.proof, folded)
-
-
-def _branch(proof: Proof, condition: Literal) -> Step | Literal:
-    if condition.positive and isinstance(condition.cond, Holds):
-        return proof.step(cast("Fact", condition.cond.atom))
-    return condition
 
 
 def _tree(proof: Proof, folded: Collection[Fact]) -> Iterator[Line]:
@@ -73,8 +64,8 @@ def _tree(proof: Proof, folded: Collection[Fact]) -> Iterator[Line]:
         shown.add(node.fact)
         stem = plain(f"{rest}│ ", FAINT)
         yield Line(text, plain(f"{first}▼ ", FAINT), Branch(node.fact), stem)
-        rule = slick(show_rule(node.origin.rule))
+        rule = slick(node.rule)
         yield Line(rule, stem + plain("rule ", FAINT), hang=stem + plain("     "))
         for index, condition in enumerate(reversed(node.conditions)):
             fork, trunk = ("├─", "│ ") if index else ("└─", "  ")
-            pending.append((_branch(proof, condition), rest + fork, rest + trunk))
+            pending.append((proof.branch(condition), rest + fork, rest + trunk))
