@@ -132,6 +132,7 @@ def test_a_statement_on_a_line_gets_its_slips(run):
     outcome = run("test a\nstates amy: dose 0.75.\nvalid")
     assert outcome.code == 0 and outcome.err.startswith("t/a.slicktest:4:18: warning: the full")
     assert '`"a.b"`' in run("test a\nstates amy: X reads a.b if X acts.\nvalid").err
+    assert " ^^\n" in run("test a\nstates amy: a b\u3002 c.\nvalid").err
 
 
 @pytest.mark.parametrize(

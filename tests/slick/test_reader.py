@@ -10,7 +10,7 @@ from justact.slick import reader
 from justact.slick.patterns import match, substitute
 from justact.slick.printer import show_policy, sorted_facts
 from justact.slick.reader import parse_fact, parse_pattern, read
-from justact.slick.source import MAX_BYTES, decode
+from justact.slick.source import MAX_BYTES, Source, decode, render_warning
 from justact.slick.tokens import tokenize
 from justact_spec.slick.syntax import Diff, Holds, Literal, Rule, Var, Wildcard
 
@@ -132,7 +132,7 @@ def test_size_limits(monkeypatch):
 )
 def test_warnings(text, start):
     (warning,) = read(text, "p").warnings
-    assert warning.startswith(f"p:{start}")
+    assert render_warning(Source("p", text), warning).startswith(f"p:{start}")
 
 
 def test_each_rule_knows_its_line():

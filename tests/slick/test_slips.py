@@ -156,7 +156,7 @@ def slips(text):
 def test_a_slip_has_its_place_and_its_mend(before, text, place, mend):
     [slip] = slips(text := before + text)
     assert text[slip.offset : slip.offset + slip.length] == place
-    assert mend in slip.mend
+    assert mend in slip.hint
 
 
 @pytest.mark.parametrize("text", ORDINARY)

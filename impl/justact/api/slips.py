@@ -2,22 +2,20 @@
 
 from collections.abc import Sequence
 
-from justact.authoring.diagnostics import taken_apart
 from justact.core.statements import Statement
-from justact.errors import InputError, Place, PolicyWarning, warn
+from justact.errors import InputError, PolicyWarning, warn
 from justact.slick.slips import read_policy, warnings_of
 from justact.slick.slips.reasons import idle_errors
-from justact.slick.source import Source, render
+from justact.slick.source import Source, fault, render
 
 
 def refuse_slips(statement: Statement) -> None:
     """Raises `InputError` for the first thing in the text that every command warns of."""
     source, reading = read_policy(Source(statement.name, statement.text))
     if warnings := warnings_of(source, reading):
-        line, column, *_ = taken_apart(warnings[0], source.name)
-        slip = warnings[0].replace(f":{line}:{column}: warning: ", f":{line}:{column}: ", 1)
+        slip = fault(source, *warnings[0])
         advice = "Nothing was signed. Mend the text, or give --force to sign it as it is."
-        raise InputError(f"{slip}\n{advice}").placed(Place(source.name, line, column))
+        raise InputError(f"{slip}\n{advice}").placed(slip.place)
 
 
 def warn_of_missing_error_rule(
@@ -32,12 +30,12 @@ def warn_of_missing_error_rule(
             for at, rule in enumerate(statement.contents):
                 if rule.head in idle:
                     firsts.setdefault(idle[rule.head], at)
-            for (message, mend), at in firsts.items():
-                warn(_at_rule(statement, at, f"warning: {message}", mend), PolicyWarning)
+            for (message, hint), at in firsts.items():
+                warn(_at_rule(statement, at, f"warning: {message}", hint), PolicyWarning)
 
 
-def _at_rule(statement: Statement, at: int, message: str, mend: str) -> str:
+def _at_rule(statement: Statement, at: int, message: str, hint: str) -> str:
     source, reading = read_policy(Source(statement.name, statement.text))
     rest = source.text.split("\n", reading.lines[at] - 1)[-1]
     offset = len(source.text) - len(rest) + max(0, rest.partition("\n")[0].find("error"))
-    return render(source, offset, len("error"), message, mend)
+    return render(source, offset, len("error"), message, hint)

@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-import sys
 from typing import NamedTuple
 
 from justact.authoring.layout import lay_out
@@ -11,7 +10,7 @@ from justact.errors import InputError, Place
 from justact.files import write_atomically
 from justact.slick.reader import parse
 from justact.slick.slips import Vocabulary, find_slips, read_policy, warnings_of
-from justact.slick.source import MAX_BYTES, Source, decode
+from justact.slick.source import MAX_BYTES, Source, decode, read_bytes, render_warning
 from justact.slick.tokens import passages
 from justact_spec.slick.syntax import Policy
 
@@ -35,7 +34,7 @@ class Formatted(NamedTuple):
 
 def format_file(path: str) -> Formatted:
     """Reads and formats a file, or standard input for `-`. Writes nothing."""
-    return format_bytes(_read(path), "<stdin>" if path == "-" else path)
+    return format_bytes(read_bytes(path), "<stdin>" if path == "-" else path)
 
 
 def format_bytes(data: bytes, name: str) -> Formatted:
@@ -45,7 +44,8 @@ def format_bytes(data: bytes, name: str) -> Formatted:
     after = _encoded_like(data, text)
     if text != source.text:
         _confirm(source, reading.policy, after)
-    return Formatted(name, data, after, text, tuple(warnings_of(source, reading)))
+    warnings = tuple(render_warning(source, each) for each in warnings_of(source, reading))
+    return Formatted(name, data, after, text, warnings)
 
 
 def _slips(text: str, policy: Policy) -> list[range]:
@@ -65,24 +65,12 @@ def save(formatted: Formatted) -> None:
         raise InputError.at(path, "this is not a regular file\nUse `justact fmt -` in a pipe.")
     if not os.access(path, os.W_OK):
         raise InputError.at(path, "the file is read-only, so it is left as it is")
-    if _read(path) != formatted.before:
+    if read_bytes(path) != formatted.before:
         raise InputError.at(path, "the file changed while it was formatted, so it is left as it is")
     try:
         write_atomically(path, [formatted.after])
     except OSError as error:
         raise InputError.at(path, f"cannot be written: {error.strerror or error}") from None
-
-
-def _read(path: str) -> bytes:
-    if path == "-":
-        if sys.stdin is None:
-            raise InputError("<stdin>: standard input is closed")
-        return sys.stdin.buffer.read(MAX_BYTES + 1)
-    try:
-        with open(path, "rb") as file:
-            return file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError.at(path, f"cannot be read: {error.strerror or error}") from None
 
 
 def _encoded_like(original: bytes, text: str) -> bytes:

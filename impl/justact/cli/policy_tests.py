@@ -15,7 +15,7 @@ from justact.cli import arguments, colour, output
 from justact.errors import InputError
 from justact.files import write_atomically
 from justact.slick.printer import show_atom, show_rule
-from justact.slick.source import read_source
+from justact.slick.source import read_source, render_warning
 from justact.terminal import visible, visible_lines
 from justact_spec.slick.syntax import Bounds
 
@@ -67,8 +67,8 @@ def run(args: argparse.Namespace) -> int:
         except InputError as error:
             errors[path if isinstance(path, str) else str(error)] = error
             print(visible_lines(str(error)), file=sys.stderr)
-    for warning in policies.warnings():
-        print(warning, file=sys.stderr)
+    for source, warning in policies.warnings():
+        print(render_warning(source, warning), file=sys.stderr)
     suites = _run_suites(args, read, bounds)
     results = [result for suite in suites.values() for result in suite]
     output.warn_of_unknowns((), {each for result in results for each in result.unknown_comparisons})

@@ -10,7 +10,7 @@ from justact.errors import InputError
 from justact.slick.collector import CollectorPaused
 from justact.slick.plain import NestedFacts, flat_facts
 from justact.slick.sentences import MASKED_DOT, Fault, Leaves, Sentence, make, split, terms_at
-from justact.slick.source import Source, clean, clipped, fault, render
+from justact.slick.source import Diagnostic, Source, clean, clipped, fault
 from justact.slick.tokens import MARKS, MAX_NESTING, WORD, passages
 from justact_spec.slick.syntax import Atom, Fact, Policy, Rule
 
@@ -26,11 +26,11 @@ _SHOUTED_KEYWORDS = ("AND", "IF", "NOT")
 
 
 class Reading(NamedTuple):
-    """A policy, the line on which each of its rules starts, and rendered warnings."""
+    """A policy, the line on which each of its rules starts, and warnings."""
 
     policy: Policy
     lines: tuple[int, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Diagnostic, ...]
 
 
 def parse(text: str, name: str = "<text>") -> Policy:
@@ -62,8 +62,7 @@ def read(text: str, name: str = "<text>") -> Reading:
             for rule in sentence_rules:
                 rules.append(rule)
                 lines.append(first_line)
-    warnings = [render(reader.source, *warning) for warning in sorted(reader.warnings)]
-    return Reading(tuple(rules), tuple(lines), tuple(warnings))
+    return Reading(tuple(rules), tuple(lines), tuple(sorted(reader.warnings)))
 
 
 def parse_pattern(text: str, name: str = "<pattern>") -> Atom:
@@ -98,14 +97,14 @@ class _Reader:
         if not isinstance(text, str):
             raise TypeError(f"a Slick text is a str, not {type(text).__name__}")
         self.source: Source = clean(text, name)
-        self.warnings: list[tuple[int, int, str, str]] = []
+        self.warnings: list[Diagnostic] = []
         self.code = self._without_comments()
         self._leaves = Leaves()
         self._rule_tokens = 0
 
     def _warn(self, offset: int, length: int, message: str, hint: str) -> None:
         if len(self.warnings) < MAX_WARNINGS:
-            self.warnings.append((offset, length, f"warning: {message}", hint))
+            self.warnings.append(Diagnostic(offset, length, message, hint))
 
     def _error(self, offset: int, length: int, message: str, hint: str) -> InputError:
         return fault(self.source, offset, length, message, hint)

@@ -34,6 +34,22 @@ class Source(NamedTuple):
     text: str
 
 
+class Diagnostic(NamedTuple):
+    """What is wrong, or probably wrong, at a place in a clean text, and what to do about it."""
+
+    offset: int
+    length: int
+    message: str
+    hint: str
+
+
+class SourceError(InputError):
+    """An error at a place in a text. The `slip` is what may have caused it."""
+
+    diagnostic: Diagnostic
+    slip: Diagnostic | None = None
+
+
 def position(text: str, offset: int) -> tuple[int, int]:
     """The line and the column of an offset, both counted from 1."""
     return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
@@ -55,10 +71,15 @@ def render(source: Source, offset: int, length: int, message: str, hint: str = "
     return "\n".join([*lines, visible(hint)] if hint else lines)
 
 
-def fault(source: Source, offset: int, length: int, message: str, hint: str = "") -> InputError:
+def render_warning(source: Source, warning: Diagnostic) -> str:
+    return render(source, *warning._replace(message=f"warning: {warning.message}"))
+
+
+def fault(source: Source, offset: int, length: int, message: str, hint: str = "") -> SourceError:
     """What `render` gives, as an error that knows its place."""
-    place = Place(source.name, *position(source.text, offset))
-    return InputError(render(source, offset, length, message, hint)).placed(place)
+    error = SourceError(render(source, offset, length, message, hint))
+    error.diagnostic = Diagnostic(offset, length, message, hint)
+    return error.placed(Place(source.name, *position(source.text, offset)))
 
 
 def clipped(word: str, width: int = 60) -> str:
@@ -77,19 +98,23 @@ def _width(text: str) -> int:
 
 def read_source(path: str) -> Source:
     """The clean text of a file. `-` is standard input."""
+    return decode(read_bytes(path), "<stdin>" if path == "-" else path)
+
+
+def read_bytes(path: str) -> bytes:
+    """No more of a file than it takes to tell that it is too large."""
     if path == "-":
         if sys.stdin is None:
             raise InputError("<stdin>: standard input is closed")
-        return decode(sys.stdin.buffer.read(MAX_BYTES + 1), "<stdin>")
+        return sys.stdin.buffer.read(MAX_BYTES + 1)
     try:
         with open(path, "rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            return file.read(MAX_BYTES + 1)
     except IsADirectoryError:
         raise InputError.at(path, "this is a folder, not a policy file") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError.at(path, visible(f"cannot be read: {cause}")) from None
-    return decode(data, path)
 
 
 def decode(data: bytes, name: str) -> Source:

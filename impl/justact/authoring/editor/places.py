@@ -103,8 +103,3 @@ class Places:
 
     def offset(self, position: Position) -> int:
         return self._length(0, self.lines.offset(position))
-
-    def line_start(self, line: int) -> int:
-        """The offset of one of the reader's lines, which count from 1."""
-        text = self.source.text
-        return len(text) - len(text.split("\n", line - 1)[-1])

@@ -1,12 +1,9 @@
 """What the reader, `lint` and `fmt` say of one document."""
 
 import os
-import re
-from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from justact.authoring.diagnostics import taken_apart
 from justact.authoring.editor.places import Document, Lines, Places, Span
 from justact.authoring.formatter import format_bytes
 from justact.authoring.lint import WORK, lint
@@ -14,7 +11,7 @@ from justact.authoring.lint.findings import File
 from justact.authoring.suites.reader import Policies, named_files, read_suite
 from justact.errors import InputError
 from justact.slick.slips import read_policy, warnings_of
-from justact.slick.source import Source, clean, render
+from justact.slick.source import Diagnostic, Source, SourceError, clean
 from justact.terminal import visible, visible_lines
 
 MAX_LINTED = 500_000
@@ -24,7 +21,6 @@ LINKING = WORK // 10
 """Nobody who is typing waits as long as `lint` may take."""
 
 MAX_PROBLEMS = 500
-_LONGEST_MARK = 100
 
 
 class Problem(NamedTuple):
@@ -49,14 +45,18 @@ def problems(document: Document) -> list[Problem]:
             # Without a folder, the policies that it names would all seem to be missing.
             return list(_in_tests(clean(source.text, name), places)) if document.path else []
         return list(_in_policy(source, places))
+    except SourceError as error:
+        slips = [_problem(error.slip, places, "suspicious")] if error.slip else []
+        return [_problem(error.diagnostic, places), *slips]
     except InputError as error:
-        return list(_of_error(error, places))
+        cause = str(error).removeprefix(visible(f"{error.place}: "))
+        return [note(cause)._replace(severity="error")]
 
 
 def _in_policy(source: Source, places: Places) -> Iterator[Problem]:
     if len(source.text) > MAX_LINTED:
         for warning in warnings_of(*read_policy(source)):
-            yield _of_rendered(warning, places)
+            yield _problem(warning, places, "suspicious")
         yield note("This text is too long to lint as you type. Run `justact lint`.")
         return
     report = lint([File(source)], work=LINKING)
@@ -80,37 +80,17 @@ def _in_tests(source: Source, places: Places) -> Iterator[Problem]:
         )
         yield Problem(places.span(offset, length), "error", str(error).partition("\n")[0])
         return
-    for warning in policies.warnings():
-        if warning.startswith(visible(f"{source.name}:")):
-            yield _of_rendered(warning, places)
+    for where, warning in policies.warnings():
+        if where.name == source.name:
+            yield _problem(warning, places, "suspicious")
 
 
-def _of_error(error: InputError, places: Places) -> Iterator[Problem]:
-    """The error, and the slip that may have caused it."""
-    name = re.escape(visible(places.source.name))
-    for part in re.split(rf"\n(?={name}:\d+:\d+: warning: )", str(error)):
-        if part.count("\n") > 1:
-            yield _of_rendered(part, places)
-        else:
-            cause = part.removeprefix(visible(f"{error.place}: "))
-            yield note(cause)._replace(severity="error")
-
-
-def _of_rendered(rendered: str, places: Places) -> Problem:
-    source = places.source
-    line, column, carets, message, hint = taken_apart(rendered, source.name)
-    offset = places.line_start(line) + column - 1
-    rest = Source("", source.text[offset : offset + _LONGEST_MARK].partition("\n")[0])
-
-    def width(length: int) -> int:
-        return taken_apart(render(rest, 0, length, ""), "").length
-
-    # Carets count a terminal's cells, of which a character may take none or several.
-    length = bisect_right(range(len(rest.text) + 1), carets, key=width) - 1
-    span, text = places.span(offset, length), _worded(message.removeprefix("warning: "), hint)
-    if message.startswith("warning: "):
-        return Problem(span, "warning", text, "suspicious")
-    return Problem(span, "error", text)
+def _problem(diagnostic: Diagnostic, places: Places, code: str | None = None) -> Problem:
+    """A warning has a code, and an error none. The span stays within one line."""
+    offset, length, message, hint = diagnostic
+    marked = places.source.text[offset : offset + max(1, length)].partition("\n")[0]
+    span = places.span(offset, len(marked))
+    return Problem(span, "warning" if code else "error", _worded(message, hint), code)
 
 
 def _worded(message: str, hint: str) -> str:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from justact.authoring.diagnostics import taken_apart
 from justact.authoring.lint.comparisons import fixed_comparisons
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.spelling import slip
@@ -28,12 +27,8 @@ def local_findings(file: File) -> Iterator[Finding]:
 
 def suspicious(file: File, known: Vocabulary) -> Iterator[Finding]:
     """What every command warns of, but for what the other files excuse."""
-    for offset, length, message, mend in find_slips(file.source.text, known):
-        yield Finding(file, offset, length, "suspicious", message, mend)
-    for warning in file.warnings:
-        line, column, length, message, fix = taken_apart(warning, file.source.name)
-        offset = file.line_starts[line - 1] + column - 1
-        yield Finding(file, offset, length, "suspicious", message.removeprefix("warning: "), fix)
+    for offset, length, message, hint in [*find_slips(file.source.text, known), *file.warnings]:
+        yield Finding(file, offset, length, "suspicious", message, hint)
 
 
 def _single_use(site: Site) -> Iterator[Finding]:

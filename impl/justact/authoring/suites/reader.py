@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
-from justact.authoring.diagnostics import taken_apart
 from justact.core.statements import Action, Statement
 from justact.errors import InputError
 from justact.slick.reader import Reading, parse_fact, parse_pattern
 from justact.slick.slips import Vocabulary, read_policy, warnings_of
-from justact.slick.source import Source, clipped, fault, read_source
+from justact.slick.source import Diagnostic, Source, SourceError, clipped, fault, read_source
 from justact.slick.tokens import passages, tokenize
 from justact.slick.values import parse_instant
 from justact_spec.slick.syntax import Atom
@@ -73,16 +72,16 @@ class Policies:
         text = "\n" * (line.number - 1) + rules
         return Statement(author, text, line.source.name, rules=reading.policy)
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[tuple[Source, Diagnostic]]:
         """Of all that was read, taken together."""
         files = [(source, self.readings[source.name]) for source in self._sources.values()]
         read = [*files, *(each[1:] for each in self._inline)]
         known = Vocabulary([each[0].text for each in read], [each[1].policy for each in read])
         for source, reading in files:
-            yield from warnings_of(source, reading, known)
+            yield from ((source, warning) for warning in warnings_of(source, reading, known))
         for line, source, reading in self._inline:
             for warning in warnings_of(source, reading, known):
-                yield str(line.moved(warning, source.text))
+                yield line.source, line.moved(warning, source.text)
 
 
 class _Line(NamedTuple):
@@ -107,13 +106,15 @@ class _Line(NamedTuple):
         """Gives the end of the line to a Slick reader, whose errors then cite this whole line."""
         try:
             return reader(end, "")
-        except InputError as error:
-            raise self.moved(str(error), end) from None
+        except SourceError as error:
+            moved = self.moved(error.diagnostic, end)
+            hint = (error.slip or moved).hint
+            raise fault(self.source, *moved._replace(hint=hint)) from None
 
-    def moved(self, rendered: str, end: str) -> InputError:
-        diagnostic = taken_apart(rendered, "")
-        offset = self.offset + len(self.text) - len(end) + diagnostic.column - 1
-        return fault(self.source, offset, diagnostic.length, diagnostic.message, diagnostic.hint)
+    def moved(self, diagnostic: Diagnostic, end: str) -> Diagnostic:
+        """From its place in the end of the line to its place in the file."""
+        start = self.offset + len(self.text) - len(end)
+        return diagnostic._replace(offset=start + diagnostic.offset)
 
 
 @dataclass

@@ -9,24 +9,24 @@ from collections.abc import Iterator, Sequence
 from heapq import merge
 from itertools import islice, takewhile
 
-from justact.errors import InputError, Place, PolicyWarning, warn
+from justact.errors import PolicyWarning, warn
 from justact.slick.reader import MAX_WARNINGS, Reading, read
 from justact.slick.slips.marks import in_marks
-from justact.slick.slips.parts import Parts, Slip, Vocabulary, masked
+from justact.slick.slips.parts import Parts, Vocabulary, masked
 from justact.slick.slips.wording import in_sentence, in_wording
-from justact.slick.source import Source, clean, render
+from justact.slick.source import Diagnostic, Source, SourceError, clean, render_warning
 from justact_spec.slick.syntax import Policy
 
-__all__ = ["Slip", "Vocabulary", "find_slips", "read_policy", "read_together", "warnings_of"]
+__all__ = ["Vocabulary", "find_slips", "read_policy", "read_together", "warnings_of"]
 
 
-def find_slips(text: str, known: Vocabulary | None) -> Iterator[Slip]:
+def find_slips(text: str, known: Vocabulary | None) -> Iterator[Diagnostic]:
     """In the order of a clean text. Without `known`, only those that no rule could excuse."""
     code = masked(text)
     return _in_order(in_marks(text, code), in_wording(text, code, known))
 
 
-def _in_order(*found: Iterator[Slip]) -> Iterator[Slip]:
+def _in_order(*found: Iterator[Diagnostic]) -> Iterator[Diagnostic]:
     done = 0
     for slip in merge(*found, key=lambda slip: slip.offset):
         # What follows from a slip, such as the wording of a foreign comment, is not another.
@@ -40,9 +40,10 @@ def read_policy(source: Source) -> tuple[Source, Reading]:
     source = clean(source.text, source.name)
     try:
         return source, read(source.text, source.name)
-    except InputError as error:
-        if cause := _cause(source.text, error.place):
-            raise InputError(f"{error}\n{_rendered(source, cause)}").placed(error.place) from None
+    except SourceError as error:
+        error.slip = _cause(source.text, error.diagnostic.offset)
+        if error.slip:
+            error.args = (f"{error}\n{render_warning(source, error.slip)}",)
         raise
 
 
@@ -53,27 +54,22 @@ def read_together(sources: Sequence[Source]) -> list[Policy]:
     known = Vocabulary([source.text for source in sources], policies)
     for cleaned, reading in readings:
         for warning in warnings_of(cleaned, reading, known):
-            warn(warning, PolicyWarning)
+            warn(render_warning(cleaned, warning), PolicyWarning)
     return policies
 
 
-def warnings_of(source: Source, reading: Reading, known: Vocabulary | None = None) -> list[str]:
+def warnings_of(
+    source: Source, reading: Reading, known: Vocabulary | None = None
+) -> list[Diagnostic]:
     """The reader's own warnings, and then the slips, for what `read_policy` gave."""
     known = known or Vocabulary([source.text], [reading.policy])
     slips = islice(find_slips(source.text, known), MAX_WARNINGS - len(reading.warnings))
-    return [*reading.warnings, *(_rendered(source, slip) for slip in slips)]
+    return [*reading.warnings, *slips]
 
 
-def _rendered(source: Source, slip: Slip) -> str:
-    return render(source, slip.offset, slip.length, f"warning: {slip.message}", slip.mend)
-
-
-def _cause(text: str, place: Place | None) -> Slip | None:
-    """The first slip that touches the sentence at this place."""
-    if place is None or place.line is None or place.column is None:
-        return None
+def _cause(text: str, offset: int) -> Diagnostic | None:
+    """The first slip that touches the sentence at this offset."""
     code = masked(text)
-    offset = len(text) - len(text.split("\n", place.line - 1)[-1]) + place.column - 1
     start = code.rfind(".", 0, offset)
     end = stop.end() if (stop := re.compile(r"\.").search(code, offset)) else len(code)
     found = _in_order(in_marks(text, code), iter(in_sentence(Parts(text, code, start + 1, end))))

@@ -7,8 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from heapq import merge
 
-from justact.slick.slips.parts import Slip
-from justact.slick.source import clipped
+from justact.slick.source import Diagnostic, clipped
 
 _REACH = 200
 """How far a word or a line is followed from a mark."""
@@ -18,15 +17,15 @@ _WORD_START = r'(?<![^\s"(){}.,].)'
 _ABBREVIATIONS = ("dr", "mr", "mrs", "prof", "st", "inc", "ltd", "vs")
 
 
-def in_marks(text: str, code: str) -> Iterator[Slip]:
+def in_marks(text: str, code: str) -> Iterator[Diagnostic]:
     found = [_each(text, code, pattern, look) for mark, pattern, look in _KINDS if mark in code]
     return merge(*found, key=lambda slip: slip.offset)
 
 
-_Look = Callable[[str, str, re.Match[str]], Slip | None]
+_Look = Callable[[str, str, re.Match[str]], Diagnostic | None]
 
 
-def _each(text: str, code: str, pattern: str, look: _Look) -> Iterator[Slip]:
+def _each(text: str, code: str, pattern: str, look: _Look) -> Iterator[Diagnostic]:
     search, done = re.compile(pattern).search, 0
     while found := search(code, done):
         done = found.end()
@@ -54,45 +53,45 @@ def _quoted(word: str) -> str:
     return f'`"{clipped(bare)}"`'
 
 
-def _stop_in_word(text: str, code: str, found: re.Match[str]) -> Slip:
+def _stop_in_word(text: str, code: str, found: re.Match[str]) -> Diagnostic:
     start, word = _whole_word(code, found.start())
     message = f"the full stop in `{clipped(word)}` ends the rule"
-    mend = f"Write {_quoted(word)}, or put a space after the full stop if a rule ends there."
-    return Slip(start, len(word), message, mend)
+    hint = f"Write {_quoted(word)}, or put a space after the full stop if a rule ends there."
+    return Diagnostic(start, len(word), message, hint)
 
 
-def _suffix(text: str, code: str, found: re.Match[str]) -> Slip:
+def _suffix(text: str, code: str, found: re.Match[str]) -> Diagnostic:
     """`report(1).pdf if ...`, where `(a b).c d.` is two facts."""
     message = f"the full stop in `{clipped(found[0])}` ends the rule"
-    mend = "Quote the whole name, or put a space after the full stop if a rule ends there."
-    return Slip(found.start(), len(found[0]), message, mend)
+    hint = "Quote the whole name, or put a space after the full stop if a rule ends there."
+    return Diagnostic(found.start(), len(found[0]), message, hint)
 
 
-def _wide_mark(text: str, code: str, found: re.Match[str]) -> Slip:
+def _wide_mark(text: str, code: str, found: re.Match[str]) -> Diagnostic:
     meant = "," if found[0] == "\uff0c" else "."
-    return Slip(found.start(), 1, f"`{found[0]}` is part of a word", f"Write `{meant}`.")
+    return Diagnostic(found.start(), 1, f"`{found[0]}` is part of a word", f"Write `{meant}`.")
 
 
-def _abbreviation(text: str, code: str, found: re.Match[str]) -> Slip | None:
+def _abbreviation(text: str, code: str, found: re.Match[str]) -> Diagnostic | None:
     word = re.split(r"[\s(]", _before(code, found.start())[-8:])[-1]
     if word not in _ABBREVIATIONS and not (word == "no" and found[0][-1].isdigit()):
         return None
     message = f"the full stop in `{word}.` ends the rule"
-    mend = f"Write `{word}` without it, or quote the name. If a rule ends there, start a new line."
-    return Slip(found.start() - len(word), len(word) + len(found[0]), message, mend)
+    hint = f"Write `{word}` without it, or quote the name. If a rule ends there, start a new line."
+    return Diagnostic(found.start() - len(word), len(word) + len(found[0]), message, hint)
 
 
-def _comma_in_number(text: str, code: str, found: re.Match[str]) -> Slip:
+def _comma_in_number(text: str, code: str, found: re.Match[str]) -> Diagnostic:
     start, word = _whole_word(code, found.start())
     thousands = re.search(r",\d{3}(?!\d)", word)
     number = word.replace(",", "" if thousands else ".")
     meant = _quoted(number) if "." in number else f"`{clipped(number)}`"
     message = f"the comma in `{clipped(word)}` means `and`"
-    mend = f"Write {meant} or {_quoted(word)}, or put a space after the comma if it is `and`."
-    return Slip(start, len(word), message, mend)
+    hint = f"Write {meant} or {_quoted(word)}, or put a space after the comma if it is `and`."
+    return Diagnostic(start, len(word), message, hint)
 
 
-def _comment(text: str, code: str, found: re.Match[str]) -> Slip | None:
+def _comment(text: str, code: str, found: re.Match[str]) -> Diagnostic | None:
     """`rate 5 % higher.`, `ticket #12` and `#general is a channel.` are words."""
     start, mark = found.start(), found[0]
     line = _before(code, start)
@@ -107,32 +106,32 @@ def _comment(text: str, code: str, found: re.Match[str]) -> Slip | None:
     if not is_comment:
         return None
     message = f"`{clipped(mark)}` starts no comment, so these words are part of a rule"
-    mend = f'Start a comment with `//`. For a constant, write `"{clipped(mark)}"`.'
-    return Slip(start, len(mark + rest.rstrip()), message, mend)
+    hint = f'Start a comment with `//`. For a constant, write `"{clipped(mark)}"`.'
+    return Diagnostic(start, len(mark + rest.rstrip()), message, hint)
 
 
-def _bracketed_comment(text: str, code: str, found: re.Match[str]) -> Slip:
+def _bracketed_comment(text: str, code: str, found: re.Match[str]) -> Diagnostic:
     message = "this is no comment, so its words are part of a rule"
-    return Slip(found.start(), len(found[0]), message, "Write `/* ... */`.")
+    return Diagnostic(found.start(), len(found[0]), message, "Write `/* ... */`.")
 
 
-def _single_quotes(text: str, code: str, found: re.Match[str]) -> Slip:
+def _single_quotes(text: str, code: str, found: re.Match[str]) -> Diagnostic:
     written = text[found.start() : found.end()]
     message = f"only double quotes make a constant, so the marks in {clipped(written)} are letters"
-    return Slip(found.start(), len(written), message, f"Write {_quoted(written)}.")
+    return Diagnostic(found.start(), len(written), message, f"Write {_quoted(written)}.")
 
 
-def _list(text: str, code: str, found: re.Match[str]) -> Slip:
+def _list(text: str, code: str, found: re.Match[str]) -> Diagnostic:
     message = "Slick has no lists, so a comma in these brackets means `and`"
-    mend = "Write one fact for each member, or `(a b)` for a sequence."
-    return Slip(found.start(), len(found[0]), message, mend)
+    hint = "Write one fact for each member, or `(a b)` for a sequence."
+    return Diagnostic(found.start(), len(found[0]), message, hint)
 
 
-def _joined_if(text: str, code: str, found: re.Match[str]) -> Slip | None:
+def _joined_if(text: str, code: str, found: re.Match[str]) -> Diagnostic | None:
     if code[found.end() : found.end() + 1].isdigit():  # As in `offset:-5`.
         return None
     message = "`:-` is part of a word here, so the rule has no conditions"
-    return Slip(found.start(), 2, message, "Put spaces around it, or write `if`.")
+    return Diagnostic(found.start(), 2, message, "Put spaces around it, or write `if`.")
 
 
 _KINDS: list[tuple[str, str, _Look]] = [

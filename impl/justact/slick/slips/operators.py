@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from justact.slick.slips.parts import Part, Parts, Slip, Vocabulary, is_variable
-from justact.slick.source import clipped
+from justact.slick.slips.parts import Part, Parts, Vocabulary, is_variable
+from justact.slick.source import Diagnostic, clipped
 
 _ORDERS = {
     **{sign: sign for sign in ("<", "<=", ">", ">=")},
@@ -43,7 +43,7 @@ _NAME = re.compile(r"[\w-]+")
 _PUNCTUATED = re.compile(r"[;:+*/|&\[\]]|'s$|[?!]$")
 
 
-def in_operators(sentence: Parts, known: Vocabulary | None) -> Iterator[Slip]:
+def in_operators(sentence: Parts, known: Vocabulary | None) -> Iterator[Diagnostic]:
     for head in sentence.heads:
         yield from _semicolons(sentence, head)
     for part in sentence.conditions:
@@ -53,22 +53,22 @@ def in_operators(sentence: Parts, known: Vocabulary | None) -> Iterator[Slip]:
         for index, word in enumerate(words):
             if word.isalnum() and word not in _CONNECTIVES and word not in ("true", "but"):
                 continue
-            mend = _mend(sentence, part, words, index)
-            if mend and is_variable(word):
+            hint = _hint(sentence, part, words, index)
+            if hint and is_variable(word):
                 message = f"`{clipped(word)}` is all one variable, which matches anything"
-                yield sentence.slip(part.terms[index], message, mend)
-            elif mend and known and not known.derives(word, len(words), index):
+                yield sentence.slip(part.terms[index], message, hint)
+            elif hint and known and not known.derives(word, len(words), index):
                 name = clipped(word)
                 message = (
                     f"`{name}` is a word like any other, and nothing here derives this condition"
                 )
-                mend += f' For a constant, write `"{name}"`.'
-                yield sentence.slip(part.terms[index], message, mend)
+                hint += f' For a constant, write `"{name}"`.'
+                yield sentence.slip(part.terms[index], message, hint)
     if sentence.conditions:
         yield from _odd_variables(sentence, known)
 
 
-def _mend(sentence: Parts, part: Part, words: list[str], index: int) -> str | None:
+def _hint(sentence: Parts, part: Part, words: list[str], index: int) -> str | None:
     """What to write instead, if this word of a condition looks like an operator."""
     word, inner = words[index], 0 < index < len(words) - 1
     if word in _CONNECTIVES:
@@ -115,27 +115,27 @@ def _term(text: str) -> str:
     return f"({clipped(text)})" if " " in text and text[0] not in '("' else clipped(text)
 
 
-def _semicolons(sentence: Parts, head: Part) -> Iterator[Slip]:
+def _semicolons(sentence: Parts, head: Part) -> Iterator[Diagnostic]:
     for at in head.terms:
         if sentence.tokens[at].endswith(";"):
             end = sentence.offsets[at] + len(sentence.tokens[at])
             if sentence.code[end - 2] != " " or sentence.code[end : end + 1] == "\n":
                 message = "`;` ends nothing, so all of this is one fact"
-                yield Slip(end - 1, 1, message, "End each fact with a full stop.")
+                yield Diagnostic(end - 1, 1, message, "End each fact with a full stop.")
 
 
-def _fixed_equation(sentence: Parts, part: Part, words: list[str]) -> Iterator[Slip]:
+def _fixed_equation(sentence: Parts, part: Part, words: list[str]) -> Iterator[Diagnostic]:
     """`status = active` and `age X = 17` look up nothing."""
     index = words.index("=")
     sides = words[:index], words[index + 1 :]
     constant = [len(s) == 1 and s[0] not in ("(", "_") and not is_variable(s[0]) for s in sides]
     if all(constant) or (any(constant) and max(map(len, sides)) > 1):
         message = "`=` compares the spelling of its sides, so no fact can change this condition"
-        mend = "Ask for a fact instead, such as `Thing has status active`."
-        yield sentence.slip(part.terms[index], message, mend)
+        hint = "Ask for a fact instead, such as `Thing has status active`."
+        yield sentence.slip(part.terms[index], message, hint)
 
 
-def _odd_variables(sentence: Parts, known: Vocabulary | None) -> Iterator[Slip]:
+def _odd_variables(sentence: Parts, known: Vocabulary | None) -> Iterator[Diagnostic]:
     """Keywords and expressions that are variables, and others' variables that are constants."""
     tokens, counts = sentence.tokens, Counter(sentence.tokens)
     turn = sentence.conditions[0].span.start
@@ -146,19 +146,19 @@ def _odd_variables(sentence: Parts, known: Vocabulary | None) -> Iterator[Slip]:
         name = clipped(word)
         if word in _SHOUTED or (word in _SHOUTED_ONCE and count == 1):
             message = f"{word} is a variable here"
-            mend = _SHOUTED.get(word, f"Write `{word.lower()}` if the facts have that word.")
+            hint = _SHOUTED.get(word, f"Write `{word.lower()}` if the facts have that word.")
         elif is_variable(word) and count == 1 and (stem := _stem(word, counts)):
             message = f"`{name}` is a variable of its own, which has nothing to do with {stem}"
-            mend = f"Put a space after {stem}, or give it a name of letters and digits."
+            hint = f"Put a space after {stem}, or give it a name of letters and digits."
         elif re.fullmatch(r"[?$_][^\W\d_]\w*", word) and not is_variable(word):
             if not known or (count == 1 and (word[0] != "_" or known.has(word))):
                 continue
             message = f"`{name}` is a constant"
-            mend = f'For a variable write `{name[1:].capitalize()}`, and else `"{name}"`.'
+            hint = f'For a variable write `{name[1:].capitalize()}`, and else `"{name}"`.'
         else:
             continue
         if at >= turn or not is_variable(word):
-            yield sentence.slip(at, message, mend)
+            yield sentence.slip(at, message, hint)
 
 
 def _stem(word: str, others: Counter[str]) -> str | None:

@@ -6,19 +6,12 @@ from functools import cached_property
 from io import StringIO
 from typing import NamedTuple
 
-from justact.slick.source import clipped
+from justact.slick.source import Diagnostic, clipped
 from justact.slick.tokens import WORD, passages
 from justact_spec.slick.syntax import Atom, Policy, Var
 
 _GIVEN = re.compile(r"/[/*]\s*lint:\s*given\s(.*)")
 _JOINERS = ("if", ":-", "and", ",")
-
-
-class Slip(NamedTuple):
-    offset: int
-    length: int
-    message: str
-    mend: str
 
 
 def masked(text: str) -> str:
@@ -97,8 +90,8 @@ class Parts:
         start, end = self.offsets[first], self.offsets[last] + len(self.tokens[last])
         return clipped(" ".join(self.text[start : min(end, start + 500)].split()))
 
-    def slip(self, at: int, message: str, mend: str) -> Slip:
-        return Slip(self.offsets[at], len(self.tokens[at]), message, mend)
+    def slip(self, at: int, message: str, hint: str) -> Diagnostic:
+        return Diagnostic(self.offsets[at], len(self.tokens[at]), message, hint)
 
 
 class Vocabulary:

@@ -6,7 +6,7 @@ from justact_spec.slick.syntax import Atom, Holds, Policy
 
 
 def idle_errors(policies: Sequence[Policy]) -> dict[Atom, tuple[str, str]]:
-    """The heads `error ...` that nothing turns into `error`, each with a message and a mend."""
+    """The heads `error ...` that nothing turns into `error`, each with a message and a hint."""
     rules = [rule for policy in policies for rule in policy]
     # A fact such as `error rate is low` is only wording.
     heads = [head for head, body in rules if _length(head) == 2 or (body and _length(head))]

@@ -6,8 +6,8 @@ from heapq import merge
 from itertools import groupby, pairwise
 
 from justact.slick.slips.operators import in_operators
-from justact.slick.slips.parts import Part, Parts, Slip, Vocabulary, is_variable
-from justact.slick.source import clipped
+from justact.slick.slips.parts import Part, Parts, Vocabulary, is_variable
+from justact.slick.source import Diagnostic, clipped
 from justact.slick.tokens import WORD
 
 # Only a sentence in which one of these ends can have such a slip. Each is a fixed mark and a
@@ -37,7 +37,7 @@ _OTHER_IFS = {
 }
 
 
-def in_wording(text: str, code: str, known: Vocabulary | None) -> Iterator[Slip]:
+def in_wording(text: str, code: str, known: Vocabulary | None) -> Iterator[Diagnostic]:
     clean: set[str] = set()
     first = [_sentence_at(code, 0)] if re.match(_LONE_START, code) else []
     signs = [re.escape(mark) + rest for mark, rest in _SIGNS if mark in code]
@@ -50,7 +50,7 @@ def in_wording(text: str, code: str, known: Vocabulary | None) -> Iterator[Slip]
             clean.add(written)
 
 
-def in_sentence(sentence: Parts, known: Vocabulary | None = None) -> list[Slip]:
+def in_sentence(sentence: Parts, known: Vocabulary | None = None) -> list[Diagnostic]:
     slips = [*_run_on(sentence), *_cut_short(sentence), *_inner_not(sentence)]
     if known:
         slips += [*_other_if(sentence, known), *_lone_word(sentence, known)]
@@ -70,7 +70,7 @@ def _sentence_at(code: str, offset: int) -> tuple[int, int]:
     return code.rfind(".", 0, offset) + 1, len(code) if end < 0 else end
 
 
-def _run_on(sentence: Parts) -> Iterator[Slip]:
+def _run_on(sentence: Parts) -> Iterator[Diagnostic]:
     """An atom goes on in a line that is indented no further than the one on which it began."""
     code = sentence.code
     if "\n" not in code[sentence.start : sentence.end].strip():
@@ -86,8 +86,8 @@ def _run_on(sentence: Parts) -> Iterator[Slip]:
                 last = sentence.shown(at - 1, at - 1)
                 lacks = "a full stop" if part.is_head else "a full stop or `and`"
                 message = f"nothing ends this line, so `{sentence.shown(at, at)}` continues it"
-                mend = f"Put {lacks} after `{last}`, or indent the next line if it does go on."
-                yield sentence.slip(at - 1, message, mend)
+                hint = f"Put {lacks} after `{last}`, or indent the next line if it does go on."
+                yield sentence.slip(at - 1, message, hint)
 
 
 def _indent(sentence: Parts, at: int) -> int:
@@ -97,7 +97,7 @@ def _indent(sentence: Parts, at: int) -> int:
     return len(line) - len(line.lstrip())
 
 
-def _cut_short(sentence: Parts) -> Iterator[Slip]:
+def _cut_short(sentence: Parts) -> Iterator[Diagnostic]:
     tokens, code = sentence.tokens, sentence.code
     if sentence.conditions or not sentence.heads:
         return
@@ -108,11 +108,11 @@ def _cut_short(sentence: Parts) -> Iterator[Slip]:
         earlier = WORD.findall(code, code.rfind(".", 0, sentence.start - 1) + 1, sentence.start)
         if "if" in earlier or ":-" in earlier:
             message = "the rule before this has ended, so this is a fact and not its condition"
-            mend = f"Remove the full stop before `{tokens[0]}`, or else the `{tokens[0]}`."
-            yield sentence.slip(0, message, mend)
+            hint = f"Remove the full stop before `{tokens[0]}`, or else the `{tokens[0]}`."
+            yield sentence.slip(0, message, hint)
 
 
-def _inner_not(sentence: Parts) -> Iterator[Slip]:
+def _inner_not(sentence: Parts) -> Iterator[Diagnostic]:
     """`X is not banned` is the two conditions `X is` and `not banned`."""
     tokens = sentence.tokens
     for one, other in pairwise(sentence.conditions):
@@ -123,11 +123,11 @@ def _inner_not(sentence: Parts) -> Iterator[Slip]:
                 left = sentence.shown(one.span.start, at - 1)
                 right = sentence.shown(other.span.start, other.span.stop - 1)
                 message = f"`not` starts a new condition, so this is `{left}` and `not {right}`"
-                mend = f"Put it first: `not {left} {right}`. For two conditions, write `and not`."
-                yield sentence.slip(at, message, mend)
+                hint = f"Put it first: `not {left} {right}`. For two conditions, write `and not`."
+                yield sentence.slip(at, message, hint)
 
 
-def _other_if(sentence: Parts, known: Vocabulary) -> Iterator[Slip]:
+def _other_if(sentence: Parts, known: Vocabulary) -> Iterator[Diagnostic]:
     for head in sentence.heads:
         words = sentence.words(head)
         if words[0] == "error:" and not known.asks_for("error:"):
@@ -140,18 +140,18 @@ def _other_if(sentence: Parts, known: Vocabulary) -> Iterator[Slip]:
             # `when` is wording too, unless all before it is an error or an effect.
             ruling = words[0] == "error" or (index == 3 and words[1] in _VERBS)
             if word in ("->", "=>") and words[index + 1] == "error":
-                mend = "Write `error if ...`."
+                hint = "Write `error if ...`."
             elif word in _OTHER_IFS and (ruling or word == "unless" or not word.isalpha()):
-                mend = _OTHER_IFS[word]
+                hint = _OTHER_IFS[word]
             else:
                 continue
             if not known.asks_for(word):
                 message = f"`{word}` is a word like any other, so this is all one fact"
-                mend += f' For a constant, write `"{word}"`.'
-                yield sentence.slip(head.terms[index], message, mend)
+                hint += f' For a constant, write `"{word}"`.'
+                yield sentence.slip(head.terms[index], message, hint)
 
 
-def _lone_word(sentence: Parts, known: Vocabulary) -> Iterator[Slip]:
+def _lone_word(sentence: Parts, known: Vocabulary) -> Iterator[Diagnostic]:
     """`amy and bob are doctors`, `amy reads scans, notes` and `N between 1 and 9`."""
     for one, other in pairwise(sentence.all):
         if one.is_head != other.is_head:
@@ -172,8 +172,8 @@ def _is_name(word: str) -> bool:
     return not (letter or word == "error" or word[0] == '"' or is_variable(word))
 
 
-def _split(sentence: Parts, lone: Part, mend: str) -> Slip:
+def _split(sentence: Parts, lone: Part, hint: str) -> Diagnostic:
     word = clipped(sentence.shown(lone.span.start, lone.span.start))
     kind = "fact" if lone.is_head else "condition"
     message = f"`and` and `,` join whole {kind}s, so `{word}` is a {kind} by itself"
-    return sentence.slip(lone.span.start, message, f"{mend} If it is one, write `({word})`.")
+    return sentence.slip(lone.span.start, message, f"{hint} If it is one, write `({word})`.")
