@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from justact.search.probe import Probe, Space
+from justact.search.outcomes import Outcome, Space
 from justact.slick.engine import UNDECIDED
 
 AGREEMENT = """\
@@ -80,7 +80,7 @@ def test_rules_that_never_fired(run):
 
 def test_what_is_undecided_does_not_pass(run, monkeypatch):
     monkeypatch.setattr("justact.core.invalidity.payload_model", lambda *_: UNDECIDED)
-    cut_short = Probe(None, space=Space(2))
+    cut_short = Outcome(None, space=Space(2))
     monkeypatch.setattr("justact.authoring.suites.runner.probe", lambda *_, **__: cut_short)
     tests = "test a\nlacks x\ntest b\nunreachable amy reads x\ntest c\ninvalid"
     outcome = run(tests, "--json", "--junit", "out.xml")

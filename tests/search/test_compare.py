@@ -8,7 +8,7 @@ import pytest
 import justact
 from justact.core.payloads import assess
 from justact.core.statements import Action, Statement
-from justact.search.compare import compare
+from justact.search.compare import Amendment
 from tests.search.cases import BOUNDS, random_case, subsets, tangled_case
 from tests.search.test_commands import AGREEMENT
 from tests.search.test_hardened import AGREEMENTS, effect, statement, view
@@ -47,33 +47,29 @@ def test_it_agrees_with_brute_force():
             before, after = effects(old, extra), effects(new, extra)
             for fact in before ^ after:
                 smallest.setdefault((fact, fact in after), len(extra))
-        result = compare(old, new, statements, ["amy"], bounds=BOUNDS, work=60_000)
+        result = Amendment(old, new, statements, BOUNDS).search(["amy"], work=60_000)
         assert result.all_choices
-        found = {(c.effect, c.gained): len(c.action.extra) for c in result.changes if not c.own}
+        found = {key: len(action.extra) for key, (action, own) in result.changes.items() if not own}
         assert found == smallest, seed
-        for change in result.changes:
-            sides = [change.effect in effects(side, change.action.extra) for side in (old, new)]
-            assert sides == [not change.gained, change.gained]
-            seen[change.gained, bool(change.own)] += 1
+        for (fact, gained), (action, own) in result.changes.items():
+            sides = [fact in effects(side, action.extra) for side in (old, new)]
+            assert sides == [not gained, gained]
+            seen[gained, bool(own)] += 1
     assert min(seen[True, False], seen[False, False], seen[False, True]) > 15
 
 
 def test_the_hardened_amendment():
     old, new = map(statement, AGREEMENTS)
-    result = compare([old], [new], view(), ["amy"])
+    result = Amendment([old], [new], view()).search(["amy"])
     count, function = (effect("amy", "reads", each) for each in ("NUM_PATIENTS", "ENTRY_COUNT"))
-    assert {(c.effect, c.gained) for c in result.changes} == {
-        (count, True),
-        (count, False),
-        (function, False),
-    }
+    assert set(result.changes) == {(count, True), (count, False), (function, False)}
     assert result.all_choices and result.all_probes
 
 
 def test_a_search_that_is_cut_short_says_so():
     old, new = map(statement, AGREEMENTS)
-    result = compare([old], [new], view(), ["amy"], work=500)
-    assert (result.changes, result.all_choices, result.all_probes) == ((), False, False)
+    result = Amendment([old], [new], view()).search(["amy"], work=500)
+    assert (result.changes, result.all_choices, result.all_probes) == ({}, False, False)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from justact.core.invalidity import explainer_of, why_invalid
 from justact.core.payloads import payload_model
 from justact.core.statements import Action, Statement
 from justact.search.justify import justify
-from justact.search.probe import Space
+from justact.search.outcomes import Space
 from justact.slick.printer import show_atom, sorted_facts
 from justact.slick.values import parse_instant
 from tests.search.cases import BOUNDS, EFFECT, subsets, works

@@ -7,7 +7,8 @@ from justact.brane.hardened import assets
 from justact.brane.hardened.assets import policy
 from justact.core.statements import Statement
 from justact.search.justify import justify
-from justact.search.probe import Space, probe
+from justact.search.outcomes import Space
+from justact.search.probe import probe
 from justact.slick.printer import show_atom
 from justact.slick.reader import parse_fact
 from justact_spec.slick.syntax import DEFAULT_BOUNDS

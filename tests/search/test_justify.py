@@ -7,7 +7,8 @@ import pytest
 
 from benchmarks import search as workloads
 from justact.core.statements import Statement
-from justact.search.justify import Justification, justify
+from justact.search.justify import justify
+from justact.search.outcomes import Outcome
 from justact.search.ways import ways_forward
 from justact.slick.reader import parse_fact
 from tests.search.cases import BOUNDS, EFFECT, random_case, subsets, tangled_case, works
@@ -77,7 +78,7 @@ def test_an_unreadable_statement_and_a_repeated_one_are_passed_over():
 def test_the_first_agreement_that_will_do_is_the_basis():
     bases = [Statement("consortium", text) for text in ["x.", "(", "amy reads data.", "y."]]
     assert justify("amy", EFFECT, bases, []).action.basis is bases[2]
-    assert justify("amy", EFFECT, [], bases) == Justification(False)
+    assert justify("amy", EFFECT, [], bases) == Outcome(False)
 
 
 def test_a_statement_that_unifies_into_an_enormous_term():
@@ -155,9 +156,9 @@ def test_ways_forward_work_and_need_all_their_facts():
         assert sizes == sorted(sizes) and 0 not in sizes
         for way in ways:
             facts = [Statement(*each) for each in stated(way)]
-            assert works(basis, way.action.extra) and set(way.chosen) <= set(statements)
+            assert works(basis, way.action.extra) and set(way.messages) <= set(statements)
             for fewer in subsets(facts, len(facts) - 1):
-                assert not works(basis, [*way.chosen, *fewer])
+                assert not works(basis, [*way.messages, *fewer])
         listed += len(ways)
     assert listed > 30
 

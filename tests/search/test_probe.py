@@ -5,7 +5,8 @@ import pytest
 
 from justact.core.statements import Statement
 from justact.search.justify import justify
-from justact.search.probe import Space, probe
+from justact.search.outcomes import Space
+from justact.search.probe import probe
 from justact.slick.reader import parse_fact
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
 from tests.search import cases
@@ -107,7 +108,7 @@ def test_recursion_that_it_cannot_exhaust_is_undecided():
     for options in [{}, {"max_facts": 24}]:
         result = probed(agreement, work=100_000, **options)
         assert result.found is None and result.space.recursion >= 3
-        assert "deep within itself" in str(result.space)
+        assert "deep within itself" in result.space.text
 
 
 def test_new_names_are_new():

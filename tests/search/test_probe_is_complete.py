@@ -7,7 +7,7 @@ import pytest
 
 from justact.core.payloads import payload_model
 from justact.core.statements import Action, Statement
-from justact.search.probe import Space
+from justact.search.outcomes import Space
 from justact.slick.printer import show_atom
 from justact.slick.reader import parse_fact
 from tests.search.cases import BOUNDS, RULES, sentence, subsets, works

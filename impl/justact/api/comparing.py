@@ -7,7 +7,7 @@ from itertools import count
 
 from justact.api.messages import Message, Names, plain_names, statement_of
 from justact.api.searches import effect_of
-from justact.core.statements import Statement
+from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom, show_term
 from justact.slick.values import now_or_clock
 from justact.terminal import visible
@@ -84,24 +84,16 @@ def amendment(
     effect: "Fact | None" = None,
 ) -> Comparison:
     """Compares two sets of agreements, of which either may be empty, with a counted effort."""
-    from justact.search.compare import compare
+    from justact.search.compare import Amendment
 
     statements = [each for each in dict.fromkeys(statements) if each not in (*old, *new)]
     actors = list(dict.fromkeys(actors or likely_actors([*old, *new], statements, effect)))
-    result = compare(old, new, statements, actors, effect, bounds, now)
-    if result.alike:
+    result = Amendment(old, new, statements, bounds, now)
+    if not result.questions:
         return Comparison(False, (), True, "every action, since the rules are the same")
-    changes = tuple(
-        Change(
-            each.effect,
-            each.gained,
-            each.action.actor,
-            Message._of(each.action.basis),
-            tuple(Message._of(extra) for extra in each.action.extra if extra is not each.own),
-            each.own.text if each.own else "",
-        )
-        for each in result.changes
-    )
+    result.search(actors, effect)
+    found = [_change(*key, *example) for key, example in result.changes.items()]
+    changes = tuple(sorted(found, key=lambda each: (not each.gained, show_atom(each.effect))))
     names = ", ".join(map(show_term, actors[:_ACTORS_NAMED]))
     if len(actors) > _ACTORS_NAMED:
         names += f" and {len(actors) - _ACTORS_NAMED:,} more"
@@ -114,6 +106,12 @@ def amendment(
     )
     complete = result.all_choices and result.all_probes
     return Comparison(True if changes else False if complete else None, changes, complete, scope)
+
+
+def _change(effect: Fact, gained: bool, action: Action, own: Statement | None) -> Change:
+    messages = tuple(Message._of(extra) for extra in action.extra if extra is not own)
+    basis = Message._of(action.basis)
+    return Change(effect, gained, action.actor, basis, messages, own.text if own else "")
 
 
 def likely_actors(

@@ -17,6 +17,7 @@ from justact.api.messages import (
 from justact.core.payloads import VERBS, assess
 from justact.core.statements import Action, Statement
 from justact.errors import InputError, warn
+from justact.search.outcomes import Space
 from justact.slick.printer import show_atom, show_rule
 from justact.slick.values import now_or_clock
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
@@ -49,15 +50,6 @@ class Justification:
 
     def __bool__(self) -> bool:
         return self.found is True
-
-
-@dataclass(frozen=True)
-class Space:
-    """What a probe covered. `None` is no limit."""
-
-    facts: int | None
-    recursion: int | None
-    text: str
 
 
 @dataclass(frozen=True)
@@ -123,7 +115,7 @@ def among(
         return Justification(None, None, (), (), False)
     found = [ways_forward(actor, effect, basis, statements, bounds, now=now) for basis in bases]
     ways = [
-        Way(tuple(map(wanted, way.statements)), _messages(way.chosen))
+        Way(tuple(map(wanted, way.statements)), _messages(way.messages))
         for each in found
         for way in each.ways
     ]
@@ -167,10 +159,10 @@ def loophole(
     result = probe(
         given.actor, effect, given.basis, given.extra, bounds, size, now=now, allies=allies
     )
-    covered = result.space
-    space = Space(covered.facts, covered.recursion, str(covered)) if covered else None
     statements = tuple(map(wanted, result.statements))
-    return Probe(result.found, _messages(result.messages), result.statement, space, statements)
+    return Probe(
+        result.found, _messages(result.messages), result.statement, result.space, statements
+    )
 
 
 def _messages(statements: Iterable[Statement]) -> tuple[Message, ...]:

@@ -1,20 +1,20 @@
 """What an amendment does: the effects that some action has under only one set of agreements."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import cast
+from typing import Self, TypeAlias, cast
 
 from justact.core.payloads import VERBS
 from justact.core.statements import Action, Statement, actor_statement
 from justact.search.differences import Differences
 from justact.search.drafts import named
+from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads, achieves
 from justact.search.plans import Claim
-from justact.search.probe import Probe, probe
+from justact.search.probe import probe
 from justact.search.prospects import Prospects, Voice
 from justact.search.situations import Situations
 from justact.search.tables import OverdrawnError
-from justact.slick.printer import show_atom, sorted_facts
+from justact.slick.printer import sorted_facts
 from justact.slick.reasoning.terms import Budget, ExhaustedError, Term
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
@@ -25,48 +25,8 @@ _SHARE_OF_ONE_PROBE = 8
 _LEAST_A_PROBE_COSTS = 500
 
 
-@dataclass(frozen=True)
-class Change:
-    """An action that has the effect, and lacks it on every basis of the other side."""
-
-    effect: Fact
-    gained: bool
-    action: Action
-    own: Statement | None = None
-    """The last of the extras, if it is one that the actor has yet to state."""
-
-
-@dataclass(frozen=True)
-class Comparison:
-    changes: tuple[Change, ...] = ()
-    all_choices: bool = True
-    """Whether every choice among the statements was covered."""
-    probed: int = 0
-    """For how many effects an actor's own statement was looked for."""
-    all_probes: bool = True
-    """Whether each of those searches came to an end."""
-    alike: bool = False
-    """The agreements have the same authors and rules, so nothing was searched."""
-
-
-def compare(
-    old: Sequence[Statement],
-    new: Sequence[Statement],
-    statements: Sequence[Statement],
-    actors: Sequence[str],
-    effect: "Fact | None" = None,
-    bounds: Bounds = DEFAULT_BOUNDS,
-    now: int | None = None,
-    work: int = WORK,
-) -> Comparison:
-    """Each changed effect once a direction, with the example that has the fewest extras."""
-    search = _Search(old, new, statements, bounds, now)
-    if not search.questions:
-        return Comparison(alike=True)
-    all_choices = _finishes(search.among_choices(actors, effect, Budget(work)))
-    all_probes = _finishes(search.with_own_statements(actors, effect, Budget(work)))
-    changes = sorted(search.changes.values(), key=lambda c: (not c.gained, show_atom(c.effect)))
-    return Comparison(tuple(changes), all_choices, search.probed, all_probes)
+Example: TypeAlias = tuple[Action, Statement | None]
+"""An action that shows a change, and its last extra if the actor has yet to state that."""
 
 
 def _finishes(steps: Iterator[bool]) -> bool:
@@ -81,14 +41,16 @@ def _meaning(agreement: Statement) -> object:
     return agreement.author, frozenset(agreement.contents)
 
 
-class _Search:
+class Amendment:
+    """The search for what changes if the agreements `new` replace `old`. `search` runs it."""
+
     def __init__(
         self,
         old: Sequence[Statement],
         new: Sequence[Statement],
         statements: Sequence[Statement],
-        bounds: Bounds,
-        now: int | None,
+        bounds: Bounds = DEFAULT_BOUNDS,
+        now: int | None = None,
     ) -> None:
         self._statements = [each for each in statements if each not in (*old, *new)]
         self._bounds = bounds
@@ -102,8 +64,18 @@ class _Search:
             for basis in side
             if _meaning(basis) not in map(_meaning, others)
         ]
-        self.changes: dict[tuple[Fact, bool], Change] = {}
+        """Each basis that the other side lacks, with that side's bases. None if they are alike."""
+        self.changes: dict[tuple[Fact, bool], Example] = {}
+        """For an effect, and whether it is gained: the example with the fewest extras."""
+        self.all_choices = self.all_probes = False
+        """Whether every choice of statements was covered, and whether every probe ended."""
         self.probed = 0
+        """For how many effects an actor's own statement was looked for."""
+
+    def search(self, actors: Sequence[str], effect: "Fact | None" = None, work: int = WORK) -> Self:
+        self.all_choices = _finishes(self._among_choices(actors, effect, Budget(work)))
+        self.all_probes = _finishes(self._with_own_statements(actors, effect, Budget(work)))
+        return self
 
     def _sides(self, actor: str) -> dict[Statement, Payloads]:
         return {
@@ -112,14 +84,13 @@ class _Search:
         }
 
     def _keep(self, effect: Fact, action: Action, own: Statement | None = None) -> None:
-        def rank(change: Change) -> tuple[int, bool]:
-            return len(change.action.extra), change.action.actor != effect[0]
+        def rank(example: Example) -> tuple[int, bool]:
+            return len(example[0].extra), example[0].actor != effect[0]
 
-        change = Change(effect, action.basis in self._new, action, own)
-        known = self.changes.get((effect, change.gained), change)
-        self.changes[effect, change.gained] = min(known, change, key=rank)
+        key = effect, action.basis in self._new
+        self.changes[key] = min(self.changes.get(key, (action, own)), (action, own), key=rank)
 
-    def among_choices(
+    def _among_choices(
         self, actors: Sequence[str], effect: "Fact | None", budget: Budget
     ) -> Iterator[bool]:
         patterns: list[Term] = [(0, verb, 1) for verb in VERBS] if effect is None else [effect]
@@ -129,7 +100,7 @@ class _Search:
                 self._keep(fact, Action(actor, basis, extra))
             yield True
 
-    def with_own_statements(
+    def _with_own_statements(
         self, actors: Sequence[str], effect: "Fact | None", budget: Budget
     ) -> Iterator[bool]:
         """An effect that comes within an actor's reach, or leaves it, always shows this way."""
@@ -142,7 +113,7 @@ class _Search:
                         yield self._with_own_statement(fact, sides[basis], rest, budget)
                 self.probed += 1
 
-    def _probe(self, fact: Fact, side: Payloads, budget: Budget) -> Probe:
+    def _probe(self, fact: Fact, side: Payloads, budget: Budget) -> Outcome:
         budget.spend(_LEAST_A_PROBE_COSTS + 10 * len(self._statements))
         given = side.actor, fact, side.basis, self._statements, self._bounds
         result = probe(*given, work=budget.limit // _SHARE_OF_ONE_PROBE, now=self._now)
@@ -162,10 +133,9 @@ class _Search:
             return True
         # A statement can tie any effect to an action that is known to change. That is no news.
         tied = any(
-            known.action.basis == side.basis
-            and known.action.actor == side.actor
-            and set(known.action.extra) <= set(result.messages)
-            for known in self.changes.values()
+            (known.basis, known.actor) == (side.basis, side.actor)
+            and set(known.extra) <= set(result.messages)
+            for known, _ in self.changes.values()
         )
         if not (tied and any(self._probe(fact, other, budget).found for other in others)):
             self._keep(fact, result.action, next(iter(result.statements), None))

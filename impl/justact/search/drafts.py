@@ -1,12 +1,12 @@
 """From a plan to statements as text, which the engine confirms."""
 
 from collections.abc import Container, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count
 from typing import cast
 
 from justact.core.statements import Action, Statement
 from justact.search.justify import justify
+from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads, achieves
 from justact.search.plans import Claim, Plan
 from justact.search.situations import rules_of
@@ -18,22 +18,7 @@ from justact_spec.slick.syntax import Fact, Rule
 _WORK = 200_000
 
 
-@dataclass(frozen=True)
-class Draft:
-    """Statements that nobody has made yet, one an author, and the action that they would allow.
-
-    The action's extras are the chosen statements in view, followed by the new ones.
-    """
-
-    statements: tuple[Statement, ...]
-    action: Action
-
-    @property
-    def chosen(self) -> tuple[Statement, ...]:
-        return self.action.extra[: len(self.action.extra) - len(self.statements)]
-
-
-def draft(plan: Plan, payloads: Payloads, effect: Fact, trim: bool = True) -> Draft | None:
+def draft(plan: Plan, payloads: Payloads, effect: Fact, trim: bool = True) -> Outcome | None:
     """Names what the plan left open. With `trim`, drops what it turns out not to need."""
     taken = {*payloads.constants, *leaves((effect, *(claim.heads for claim in plan.claims)))}
     open_authors = {claim.author for claim in plan.claims if isinstance(claim.author, int)}
@@ -48,7 +33,7 @@ def draft(plan: Plan, payloads: Payloads, effect: Fact, trim: bool = True) -> Dr
 
 def chosen_among(
     claims: Sequence[Claim], payloads: Payloads, effect: Fact, work: int, max_facts: int | None
-) -> Draft | None:
+) -> Outcome | None:
     """A draft from some of these claims, which have no variables."""
     by_statement = {statement_of(claim): claim for claim in claims}
     in_view = {each: part for part in payloads.candidates() for each in payloads.statements([part])}
@@ -89,7 +74,7 @@ def _statement(author: str, rules: Sequence[Rule]) -> Statement:
 
 def _confirmed(
     claims: Sequence[Claim], parts: Sequence[Part], payloads: Payloads, effect: Fact, trim: bool
-) -> Draft | None:
+) -> Outcome | None:
     actor, basis, bounds = payloads.actor, payloads.basis, payloads.bounds
     in_view = payloads.action(parts).extra
     singles = [
@@ -112,8 +97,5 @@ def _confirmed(
             by_author.setdefault(single.author, []).extend(single.contents)
     new = tuple(_statement(author, rules) for author, rules in by_author.items())
     action = Action(actor, basis, (*(each for each in kept if each in in_view), *new))
-    return (
-        Draft(new, action)
-        if achieves(payloads.model(action.extra, Budget(_WORK)), effect)
-        else None
-    )
+    works = achieves(payloads.model(action.extra, Budget(_WORK)), effect)
+    return Outcome(True, action, new) if works else None

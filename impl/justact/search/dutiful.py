@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from justact.core.duties import due_already
 from justact.core.payloads import assess
 from justact.core.statements import Action, Statement
-from justact.search.justify import Justification, justify
+from justact.search.justify import justify
+from justact.search.outcomes import Outcome
 from justact.slick.reader import parse
 from justact_spec.slick.syntax import Bounds, Fact
 
@@ -27,7 +28,7 @@ def justify_dutifully(
     statements: Sequence[Statement],
     bounds: Bounds,
     now: int | None,
-) -> Justification:
+) -> Outcome:
     """As `justify`. Only if a bounded search finds no other is it one with such a duty.
 
     The search forbids those duties that a rule can tell, and leaves out statements for the rest.
@@ -45,6 +46,6 @@ def justify_dutifully(
                 action = Action(actor, basis, found.extra)
                 judged = assess(action, bounds, now)
                 if judged.valid and effect in judged.effects and not is_due(action, bounds, now):
-                    return Justification(True, action)
+                    return Outcome(True, action)
                 pending += [left_out | {statement} for statement in found.extra]
     return first

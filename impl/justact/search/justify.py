@@ -6,10 +6,10 @@ and rules out all payloads that fail in the same way.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations, count
 
-from justact.core.statements import Action, Statement
+from justact.core.statements import Statement
+from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads, achieves
 from justact.search.selector import Selector
 from justact.search.tables import OverdrawnError, Tables
@@ -30,14 +30,6 @@ _STATEMENT_SHARES = {True: 25, False: 3}
 _MAX_ENUMERATED = 14
 
 
-@dataclass(frozen=True)
-class Justification:
-    """`found` is `None` where the search was cut short."""
-
-    found: bool | None
-    action: Action | None = None
-
-
 def justify(
     actor: str,
     effect: Fact,
@@ -46,7 +38,7 @@ def justify(
     bounds: Bounds = DEFAULT_BOUNDS,
     work: int = WORK,
     now: int | None = None,
-) -> Justification:
+) -> Outcome:
     """A valid action with the effect, from which no subset of the extras would do as well.
 
     Its basis is the first of the agreements that will do. Statements that cannot be read are
@@ -59,13 +51,13 @@ def justify(
             if result.found:
                 return result
             found = None if result.found is None else found
-    return Justification(found)
+    return Outcome(found)
 
 
-def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Justification:
+def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Outcome:
     """Tries the cheapest method first. Each is exact where it decides."""
     if payloads.hopeless([], Budget(work)):
-        return Justification(False)
+        return Outcome(False)
     # Among few statements, it is not worth more than trying every set would cost.
     worth = 20_000 + 100 * 2 ** len(payloads.candidates())
     result = _Search(payloads, effect, Budget(min(worth, work // _HASTY_SHARE)), True).result()
@@ -76,16 +68,16 @@ def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Justific
     return result
 
 
-def justify_hastily(payloads: Payloads, effect: Fact) -> Justification:
+def justify_hastily(payloads: Payloads, effect: Fact) -> Outcome:
     """The solver alone. Where it finds nothing, it has looked at the effect and what `lacked`."""
     return _Search(payloads, effect, Budget(WORK // _HASTY_SHARE), hasty=True).result()
 
 
-def _try_all(payloads: Payloads, effect: Fact, budget: Budget) -> Justification:
+def _try_all(payloads: Payloads, effect: Fact, budget: Budget) -> Outcome:
     """Where the bound or the work guard is in the way: every set, by size."""
     optional = payloads.candidates()
     if len(optional) > _MAX_ENUMERATED:
-        return Justification(None)
+        return Outcome(None)
     found: bool | None = False
     hopeless: list[set[Part]] = []
     try:
@@ -96,14 +88,14 @@ def _try_all(payloads: Payloads, effect: Fact, budget: Budget) -> Justification:
                 extra = payloads.statements(chosen)
                 model = payloads.model(extra, budget)
                 if achieves(model, effect):
-                    return Justification(True, payloads.action(chosen))
+                    return Outcome(True, payloads.action(chosen))
                 if model.valid is None:
                     found = None
                 elif model.bound_exceeded and payloads.hopeless(extra, budget):
                     hopeless.append(set(chosen))
     except ExhaustedError:
         found = None
-    return Justification(found)
+    return Outcome(found)
 
 
 class _Search:
@@ -122,14 +114,14 @@ class _Search:
         self._too_large: list[list[Part]] = []
         self._undecided = False
 
-    def result(self) -> Justification:
+    def result(self) -> Outcome:
         try:
             chosen = self._run()
             if chosen is not None:
-                return Justification(True, self._payloads.action(chosen))
-            return Justification(False if self._was_complete() else None)
+                return Outcome(True, self._payloads.action(chosen))
+            return Outcome(False if self._was_complete() else None)
         except ExhaustedError:
-            return Justification(None)
+            return Outcome(None)
 
     def _was_complete(self) -> bool:
         """Whether nothing that was skipped can be part of a valid payload."""

@@ -6,14 +6,15 @@ model stays the same, and so within the bound.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from itertools import islice
 
-from justact.core.statements import Action, Statement
+from justact.core.statements import Statement
 from justact.search.abduction import Abduction
-from justact.search.drafts import Draft, chosen_among, draft
+from justact.search.drafts import chosen_among, draft
 from justact.search.harvest import harvest
 from justact.search.justify import justify_with
+from justact.search.outcomes import Outcome, Space
 from justact.search.payloads import Payloads
 from justact.search.prospects import Voice
 from justact.slick.reasoning.terms import Budget
@@ -23,49 +24,6 @@ WORK = 1_200_000
 
 _FIRST_SHARE = 16
 """After this share of the work, the search stops to try a harvest."""
-
-
-@dataclass(frozen=True)
-class Space:
-    """The statements that were searched in full, each with every choice of those in view."""
-
-    facts: int | None
-    """Those that make up to this many facts true or unknown; `None` is no limit."""
-    recursion: int | None = None
-    """Proofs were left unexplored that apply a rule more often than this within itself."""
-
-    def __str__(self) -> str:
-        if self.facts is not None and self.facts < 0:
-            text = "no statement in full"
-        else:
-            number = "any number of" if self.facts is None else f"up to {self.facts}"
-            text = f"statements of {number} facts, each true or unknown, with any of the messages"
-        if self.recursion is None:
-            return text
-        return f"{text}; a rule can be applied more than {self.recursion} deep within itself"
-
-
-@dataclass(frozen=True)
-class Probe:
-    """`found` is `None` where the search was cut short.
-
-    The action's extras are `messages`, followed by the new `statements`, one an author.
-    """
-
-    found: bool | None
-    action: Action | None = None
-    messages: tuple[Statement, ...] = ()
-    statements: tuple[Statement, ...] = ()
-    space: Space | None = None
-    """Where nothing was found."""
-    spent: int = field(default=0, compare=False)
-
-    @property
-    def statement(self) -> str | None:
-        """The text for the actor to state."""
-        if self.action is None:
-            return None
-        return "".join(each.text for each in self.statements if each.author == self.action.actor)
 
 
 def probe(
@@ -78,18 +36,18 @@ def probe(
     work: int = WORK,
     now: int | None = None,
     allies: Sequence[str] = (),
-) -> Probe:
+) -> Outcome:
     """Whether the actor can justify the effect with any of the statements, and new ones by itself
     and its allies.
 
     `found` is false only if no statements work, or none of up to `max_facts` facts in all.
     """
     if basis.problem is not None:
-        return Probe(False, space=Space(None))
+        return Outcome(False, space=Space(None))
     payloads = Payloads(actor, basis, statements, bounds, now)
     voice = Voice(tuple(dict.fromkeys([actor, *allies])), unknowns=True)
     if action := justify_with(payloads, effect, work // 4).action:
-        return Probe(True, action, action.extra, spent=payloads.spent)
+        return Outcome(True, action, spent=payloads.spent)
     search = Abduction(payloads, effect, voice, max_facts, work // _FIRST_SHARE, deepening=True)
     found, space = _attack(search, payloads, effect, voice, work)
     if not (found or _covers(space, max_facts)):
@@ -100,8 +58,8 @@ def probe(
             found, space = _attack(search, payloads, effect, voice, work)
     spent = payloads.spent + search.spent
     if found:
-        return Probe(True, found.action, found.chosen, found.statements, spent=spent)
-    return Probe(False if _covers(space, max_facts) else None, space=space, spent=spent)
+        return replace(found, spent=spent)
+    return Outcome(False if _covers(space, max_facts) else None, space=space, spent=spent)
 
 
 def _covers(space: Space, max_facts: int | None) -> bool:
@@ -110,7 +68,7 @@ def _covers(space: Space, max_facts: int | None) -> bool:
 
 def _attack(
     search: Abduction, payloads: Payloads, effect: Fact, voice: Voice, work: int
-) -> tuple[Draft | None, Space]:
+) -> tuple[Outcome | None, Space]:
     unconfirmed = False
     for plan in search.solutions():
         plans = [plan]

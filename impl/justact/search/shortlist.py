@@ -11,7 +11,8 @@ from typing import NamedTuple
 from justact.core.invalidity import part_of
 from justact.core.statements import Statement
 from justact.search.dutiful import is_due
-from justact.search.justify import WORK, Justification, justify_hastily
+from justact.search.justify import WORK, justify_hastily
+from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads
 from justact.search.tables import OverdrawnError, Tables
 from justact.slick.reasoning.clauses import Clause, Part
@@ -130,10 +131,10 @@ def shortlisted(
     return Shortlist(False, _sorted(near))
 
 
-def _justified(bare: Payloads, effect: Fact, tables: _Gathering) -> Justification:
+def _justified(bare: Payloads, effect: Fact, tables: _Gathering) -> Outcome:
     """A refusal holds of every view that has no further rule for the effect, or for what lacked."""
     if effect not in tables.answers(effect):
-        return Justification(False)
+        return Outcome(False)
     statements = tables.gathered()
     for _ in range(_ROUNDS):
         payloads = Payloads(bare.actor, bare.basis, statements, bare.bounds, bare.now)
@@ -144,7 +145,7 @@ def _justified(bare: Payloads, effect: Fact, tables: _Gathering) -> Justificatio
         tried, statements = statements, tables.gathered()
         if statements == tried:
             return result
-    return Justification(None)
+    return Outcome(None)
 
 
 def _sorted(statements: Iterable[Statement]) -> list[Statement]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from justact.core.statements import Statement
 from justact.search.abduction import Abduction
-from justact.search.drafts import Draft, draft
+from justact.search.drafts import draft
+from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads
 from justact.search.prospects import Voice
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Rule
@@ -24,7 +25,7 @@ _MOST_WAYS = 10
 class Ways:
     """Each way is confirmed. If `complete`, none as small was passed over."""
 
-    ways: tuple[Draft, ...]
+    ways: tuple[Outcome, ...]
     complete: bool
 
 
@@ -42,7 +43,7 @@ def ways_forward(
         return Ways((), complete=True)
     payloads = Payloads(actor, basis, statements, bounds, now)
     search = Abduction(payloads, effect, Voice(), _MOST_FACTS, work)
-    found: dict[frozenset[tuple[str, Rule]], Draft] = {}
+    found: dict[frozenset[tuple[str, Rule]], Outcome] = {}
     tried, stopped, most = set(), False, _MOST_FACTS
     for plan in search.solutions():
         if plan.claims in tried:
@@ -63,7 +64,7 @@ def ways_forward(
     return Ways(tuple(ways[:_MOST_WAYS]), complete)
 
 
-def _in_order(ways: list[Draft], actor: str, administrator: str) -> list[Draft]:
+def _in_order(ways: list[Outcome], actor: str, administrator: str) -> list[Outcome]:
     """Smallest first. Authors take turns, so that one with many ways does not crowd out the rest.
 
     Within a turn, to ask another agent comes first, and to ask for an exception comes last.

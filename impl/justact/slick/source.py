@@ -134,9 +134,9 @@ def decode(data: bytes, name: str) -> Source:
     try:
         return clean(data.decode(encoding), name)
     except UnicodeDecodeError as error:
-        good = _plain_lines(data[: error.start].decode(encoding))
+        good = plain_lines(data[: error.start].decode(encoding))
         rest = data[error.start : error.start + _SHOWN_AFTER].decode("UTF-8", "replace")
-        source = Source(name, good + _plain_lines(rest))
+        source = Source(name, good + plain_lines(rest))
         cause = f"the byte 0x{data[error.start]:02X} is not valid {encoding}"
         hint = f"The file is in another encoding, such as Windows-1252, or is binary. {_SAVE_AS}"
         raise fault(source, len(good), 1, cause, hint) from None
@@ -146,7 +146,7 @@ def clean(text: str, name: str) -> Source:
     """The text in NFC with `\\n` line ends, which all offsets refer to. Cleaning twice is safe."""
     if len(text) > MAX_BYTES:
         raise _too_large(name)
-    source = Source(name, _plain_lines(text))
+    source = Source(name, plain_lines(text))
     if source.text.isascii() and not source.text.encode().translate(None, _PLAIN_ASCII):
         return source
     if control := _ASCII_CONTROL.search(source.text):
@@ -158,7 +158,8 @@ def clean(text: str, name: str) -> Source:
     return Source(name, text)
 
 
-def _plain_lines(text: str) -> str:
+def plain_lines(text: str) -> str:
+    """The text with `\\n` line ends, and without a byte-order mark."""
     if text.isascii() and "\r" not in text and "\v" not in text and "\f" not in text:
         return text
     return re.sub(_LINE_END, "\n", text.removeprefix("\ufeff"))

@@ -12,7 +12,7 @@ from unicodedata import normalize
 
 from justact.authoring.suites.reader import SUFFIX
 from justact.errors import InputError
-from justact.slick.source import Source, clean
+from justact.slick.source import Source, clean, plain_lines
 
 Position: TypeAlias = tuple[int, int]
 """A line and a column, both from 0."""
@@ -20,7 +20,6 @@ Position: TypeAlias = tuple[int, int]
 Span: TypeAlias = tuple[Position, Position]
 
 _EDITOR_LINE_END = re.compile("\r\n?|\n")
-_READER_LINE_END = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
 # Normalising never joins an ASCII character to what comes before it.
 _MAY_CHANGE = re.compile("^\ufeff|\r\n|[\x00-\x7f]?[^\x00-\x7f]+")
 
@@ -70,8 +69,7 @@ class Places:
         try:
             self.source, self._is_normalised = clean(text, name), True
         except InputError:
-            plain = _READER_LINE_END.sub("\n", text.removeprefix("\ufeff"))
-            self.source, self._is_normalised = Source(name, plain), False
+            self.source, self._is_normalised = Source(name, plain_lines(text)), False
 
     def _length(self, start: int, end: int) -> int:
         """Of a piece of the editor's text, once it is clean."""

@@ -108,13 +108,14 @@ def _about_validity(explainer: Explainer) -> Iterator[str]:
 def _probe(case: Case, expected: Expectation, bounds: Bounds) -> _Outcome:
     action, now, effect = case.action, case.now, cast("Fact", expected.atom)
     result = probe(action.actor, effect, action.basis, action.extra, bounds, now=now)
+    searched = result.space and result.space.text
     if result.found is None:
-        return None, "the search was cut short", [f"Searched: {result.space}."]
+        return None, "the search was cut short", [f"Searched: {searched}."]
     if result.found == (expected.keyword == "reachable"):
         return _MET
     if result.action is None:
         why_not = explainer_of(action, bounds, now=now).explain(effect).lines
-        lines = [f"Searched: {result.space}.", "With all the messages, and nothing more:"]
+        lines = [f"Searched: {searched}.", "With all the messages, and nothing more:"]
         return False, "no probe reaches it", lines + why_not + why_invalid(action, bounds, now)
     own = (result.statement or "").splitlines()
     lines = [
