@@ -18,7 +18,7 @@ from justact.core.citations import spec_message
 from justact.core.documents import AccessRequest, Writing
 from justact.core.ledger import Ledger as CoreLedger
 from justact.core.ledger import Slot, Texts
-from justact.core.payloads import assess
+from justact.core.payloads import Memory, assess
 from justact.core.standing import KnownAction
 from justact.core.statements import Statement
 from justact.signing.encoding import MALFORMED, digest
@@ -40,7 +40,11 @@ Ledger: TypeAlias = history.Ledger[Message, Fact]
 Asked: TypeAlias = Signed[Request[Message, Fact]]
 Relied: TypeAlias = Grounds[Message, Fact]
 
-_assess = lru_cache(maxsize=4096)(assess)
+
+class _Cached(Memory):
+    assess = staticmethod(lru_cache(maxsize=4096)(assess))
+
+
 _ENTRIES = msgspec.msgpack.Decoder(documents.Entry)
 
 
@@ -178,7 +182,7 @@ class Played:
         return self._actions[position]
 
     def known(self, slot: Slot, opening: documents.Opening) -> KnownAction:
-        return KnownAction(slot, opening, self.ledger, self.encoder.texts, _assess)
+        return KnownAction(slot, opening, self.ledger, self.encoder.texts, _Cached())
 
     def write_holds(self, position: int, *, as_seen: bool = False) -> bool:
         """Whether the write at a position is justified there, or where its writer stood."""

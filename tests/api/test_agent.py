@@ -214,7 +214,7 @@ def test_a_damaged_cache_changes_no_verdict(folder, damage):
         folder("enact", "--as=amy", folder.state("amy", "a", "error.")["id"], "--force").code == 1
     )
     cache = folder.path / "agents" / "amy" / "cache.db"
-    invalid, valid = b"\x96\xc2\x90", b"\x96\xc3\x90"
+    invalid, valid = b"\x97\xc2\x90", b"\x97\xc3\x90"
     assert invalid in cache.read_bytes()
     cache.write_bytes(cache.read_bytes().replace(invalid, valid) if damage is None else damage)
     assert folder.ok("status", "--as=amy")["actions"][0]["valid"] is False

@@ -98,7 +98,7 @@ def test_a_duty_with_no_time_is_due_at_once_and_five_words_make_none():
 @pytest.mark.parametrize(("vouched", "more"), [("p if q.", "q."), ("p.", "X.")])
 def test_no_rule_can_be_vouched_for_and_no_unreadable_ground_supports(vouched, more):
     grounds = [Statement("lab", "p."), Statement("lab", more)]
-    assert follows(Statement("lab", vouched), grounds, DEFAULT_BOUNDS, 0) is False
+    assert follows(Statement("lab", vouched), grounds, DEFAULT_BOUNDS, 0)[0] is False
 
 
 def test_an_office_needs_edition_2():

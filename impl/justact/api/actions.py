@@ -116,7 +116,7 @@ def choose(
         return _justified(node, effect, search(node, effect, bases, time_of(node), extra)())
     _, usable = knows.usable([*bases, *extra])
     actions = [Action(node.name, each, extra) for each in bases]
-    terms = (usable, now.agreements, now.bounds, knows.assess, time_of(node))
+    terms = (usable, now.agreements, now.bounds, knows.memory.assess, time_of(node))
     verdicts = ((action, judge(action, *terms)) for action in actions)
     return next((action for action, verdict in verdicts if verdict.permitted), actions[0])
 
@@ -183,6 +183,8 @@ def cite(
     position, now = node.knows.ledger.position, node.identity.clock()
     permitted = prohibited = None
     for known in node.knows.mentioning(effect):
+        if known.is_cleared(effect, position, now):
+            return known.name
         # Anyone can enact what is costly to judge, so only what might serve is judged.
         if (
             may_conclude(known.evidence.action, effect)

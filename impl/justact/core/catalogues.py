@@ -8,8 +8,7 @@ from heapq import merge
 from itertools import groupby
 from typing import TypeAlias, cast
 
-from justact.core.payloads import constants_in, head_constants
-from justact.core.statements import Action, Statement, actor_statement
+from justact.core.statements import Action, Statement, actor_statement, constants_in, head_constants
 from justact.core.tables import Postings, Tables
 from justact.slick.reasoning.terms import Term
 from justact_spec.slick.syntax import Fact

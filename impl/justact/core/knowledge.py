@@ -20,7 +20,7 @@ from justact.core.documents import (
     Writing,
 )
 from justact.core.ledger import Ledger
-from justact.core.payloads import Assessor
+from justact.core.payloads import Memory
 from justact.core.roster import Roster
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
@@ -46,9 +46,9 @@ class Holding(NamedTuple):
 class Knowledge:
     """The methods that change it take only what has been checked already."""
 
-    def __init__(self, name: str, founding: Roster, assess: Assessor, tables: Tables) -> None:
+    def __init__(self, name: str, founding: Roster, memory: Memory, tables: Tables) -> None:
         self.name = name
-        self.assess = assess
+        self.memory = memory
         self.ledger = Ledger(founding, tables)
         self.texts: dict[str, Statement] = tables.table("texts")
         self.view: dict[Statement, Held] = tables.table("view")
@@ -110,7 +110,7 @@ class Knowledge:
 
     def known(self, opening: Opening) -> KnownAction:
         slot = self.ledger.slots[opening.actor, opening.commitment]
-        return KnownAction(slot, opening, self.ledger, self.texts, self.assess)
+        return KnownAction(slot, opening, self.ledger, self.texts, self.memory)
 
     def open(self, opening: Opening) -> None:
         known = self.known(opening)
@@ -190,6 +190,19 @@ class Knowledge:
         return self.ledger.why_not_counting(
             citation, self.texts[citation.message], self.ledger.position
         )
+
+    def still_counting(self, copies: Iterable[Citation]) -> Iterator[Statement]:
+        """Of copies that have been in view, the statements of those that count now.
+
+        Each signature was verified then, and only a revocation calls for that again.
+        """
+        ledger, now = self.ledger, self.ledger.now
+        doubted = {name for name, keys in now.keys.items() if set(keys) & set(now.roster.revoked)}
+        for copy in copies:
+            statement = self.texts[copy.message]
+            why = ledger.why_not_counting if statement.author in doubted else ledger.why_taken_back
+            if not why(copy, statement, ledger.position):
+                yield statement
 
     def erase(self, asset: Fact) -> None:
         self.versions[asset] = frozenset()

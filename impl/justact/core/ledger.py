@@ -62,9 +62,10 @@ class Ledger:
         self.withdrawn: dict[tuple[str, str], int] = tables.table("withdrawn")
         self.fulfilled: dict[tuple[str, str], Fulfilled] = tables.table("fulfilled")
         self._latest_time: dict[str, int] = tables.lookup("latest time")
-        self._first_agreed: dict[Statement, int] = tables.lookup("first agreed")
+        self._first_agreed: dict[Statement, int] = tables.table("first agreed")
         self._enactments_by: dict[str, int] = tables.lookup("enactments")
         self._changes: list[tuple[int, Change]] = tables.log("changes")
+        self._revisions: list[int] = tables.log("revisions")
         self.resume({})
 
     def resume(self, texts: Texts) -> None:
@@ -91,6 +92,16 @@ class Ledger:
 
     def epoch_at(self, position: int) -> Epoch:
         return self.epochs[bisect_right(self.epochs, position, key=lambda e: e.position) - 1]
+
+    def revision(self, position: int) -> str:
+        """The head after the last change, withdrawal or fulfilment up to a position.
+
+        No other entry bears on whether an earlier action stands.
+        """
+        count = len(self._revisions)
+        if count and self._revisions[count - 1] > position:
+            count = bisect_right(self._revisions, position)
+        return self.heads[self._revisions[count - 1] if count else 0]
 
     def head_after(self, position: int, entry: Entry) -> str:
         """The hash of the whole history, if this entry follows that position."""
@@ -129,9 +140,14 @@ class Ledger:
         self, citation: Citation, statement: Statement, position: int
     ) -> str | None:
         """Why a signed copy of a statement sources no action at a position."""
-        epoch, name = self.epoch_at(position), f"{statement.name} by {statement.author}"
+        epoch = self.epoch_at(position)
         if problem := epoch.statement_problem(citation, statement):
-            return f"{name} does not count: {problem}"
+            return f"{statement.name} by {statement.author} does not count: {problem}"
+        return self.why_taken_back(citation, statement, position)
+
+    def why_taken_back(self, citation: Citation, statement: Statement, position: int) -> str | None:
+        """Why a copy does not count at a position, although its signature does."""
+        epoch, name = self.epoch_at(position), f"{statement.name} by {statement.author}"
         if not epoch.takes_back:
             return None
         if self.is_agreement(citation, statement, position):
@@ -200,6 +216,8 @@ class Ledger:
         self.heads.append(self.head_after(self.position, entry))
         if not accepted:
             return
+        if not isinstance(entry, Enactment | Write):
+            self._revisions.append(self.position)
         if isinstance(entry, Enactment | Write | Fulfilment) and entry.mark:
             latest = max(entry.mark.time, self._latest_time.get(entry.signer, 0))
             self._latest_time[entry.signer] = latest

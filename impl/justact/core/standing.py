@@ -3,7 +3,7 @@
 A holder asks this for every piece that it serves, and an auditor for every access that it is shown.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,10 +12,10 @@ from justact.core.documents import AccessRequest, Citation, Opening, Receipt
 from justact.core.duties import ITS_DUTY, Duty, duties_of, erasure, own_duty_facts
 from justact.core.judge import Verdict, judge
 from justact.core.ledger import Fulfilled, Ledger, Slot, Texts
-from justact.core.payloads import Assessment, Assessor, assess
+from justact.core.payloads import Assessment, Memory
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom, sorted_facts
-from justact.slick.values import SECOND, show_instant
+from justact.slick.values import SECOND, Span, show_instant
 from justact_spec.slick.syntax import Fact
 
 SKEW = 300 * SECOND
@@ -53,7 +53,7 @@ class Ruling(NamedTuple):
     reason: str | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class KnownAction:
     """An enacted action. Nothing is verified or evaluated until it is asked for."""
 
@@ -61,7 +61,9 @@ class KnownAction:
     opening: Opening
     ledger: Ledger
     texts: Texts
-    assess: Assessor = assess
+    memory: Memory = field(default_factory=Memory)
+    _cleared: tuple[str, Assessment | None] = field(default=("", None), init=False, repr=False)
+    """A revision of the ledger, with the effects that it is known to justify then, and when."""
 
     @property
     def name(self) -> str:
@@ -71,6 +73,11 @@ class KnownAction:
     def time(self) -> int | None:
         return self.slot.mark.time if self.slot.mark else None
 
+    @property
+    def _key(self) -> str:
+        """Stands for the action and for all that came before it."""
+        return self.ledger.heads[self.slot.position]
+
     @cached_property
     def evidence(self) -> Evidence:
         return evidence(self.opening, self.ledger, self.slot.position, self.texts)
@@ -78,7 +85,7 @@ class KnownAction:
     @cached_property
     def verdict(self) -> Verdict:
         """At its place, and at its actor's time. No later entry changes it."""
-        return judge(*self.evidence, self.slot.epoch.bounds, self.assess, self.time)
+        return judge(*self.evidence, self.slot.epoch.bounds, self.memory.assess, self.time)
 
     @cached_property
     def lapsed(self) -> bool:
@@ -88,7 +95,7 @@ class KnownAction:
         seen = self.slot.mark.position
         found = evidence(self.opening, self.ledger, seen, self.texts)
         bounds = self.ledger.epoch_at(seen).bounds
-        return judge(*found, bounds, self.assess, self.time).permitted is True
+        return judge(*found, bounds, self.memory.assess, self.time).permitted is True
 
     @cached_property
     def duties(self) -> list[Duty]:
@@ -140,13 +147,17 @@ class KnownAction:
             return f"the key that enacted it is revoked; {_ENACT_ANEW}"
         return None
 
+    def _assessment_at(self, position: int, now: int) -> Assessment:
+        """Of a permitted action. No bound that is raised later changes what was within it."""
+        if self.verdict.assessment.span.covers(now):
+            return self.verdict.assessment
+        return self.memory.assess(self.evidence.action, self.ledger.epoch_at(position).bounds, now)
+
     def standing(self, effects: frozenset[Fact], position: int, now: int) -> Ruling:
         """Whether a permitted action stands, with these effects, at a position of edition 2."""
         if reason := self.why_no_longer_stands(position):
             return Ruling(False, f"{self.name} no longer stands: {reason}")
-        action, assessment = self.evidence.action, self.verdict.assessment
-        if action.timed:
-            assessment = assess(action, self.ledger.epoch_at(position).bounds, now)
+        assessment = self._assessment_at(position, now)
         if assessment.valid and effects <= assessment.effects:
             breach = self._breach(assessment, effects, position, now)
             return (
@@ -168,6 +179,36 @@ class KnownAction:
 
     def justifies(self, effect: Fact, position: int, now: int) -> Ruling:
         """Whether it justifies an access at a position and a time."""
+        if self.is_cleared(effect, position, now):
+            return Ruling(True)
+        ruling = self._ruling(effect, position, now)
+        if ruling.justified:
+            self._clear(position, now)
+        return ruling
+
+    def is_cleared(self, effect: Fact, position: int, now: int) -> bool:
+        """Whether an earlier access shows that this one is justified. It reads no statement.
+
+        An action may cover thousands of assets, and is asked about each piece of each.
+        """
+        if position < self.slot.position:
+            return False
+        if self._cleared[0] != (revision := self.ledger.revision(position)):
+            self._cleared = revision, self.memory.recall(self._key, revision)
+        cleared = self._cleared[1]
+        covered = cleared is not None and cleared.span.covers(now) and effect in cleared.effects
+        return covered and not self.fulfilled(erasure(effect[2]), position)
+
+    def _clear(self, position: int, now: int) -> None:
+        """It stands with the effects that it has now, until a deadline passes or a duty is due."""
+        later, revision = self._assessment_at(position, now), self.ledger.revision(position)
+        dues = [duty.due for duty in self.duties if not self.fulfilled(duty.deed, position)]
+        span = Span(later.span.first, min([later.span.last, *(due - 1 for due in dues)]))
+        cleared = Assessment(True, later.effects & self.verdict.assessment.effects, span=span)
+        self._cleared = revision, cleared
+        self.memory.remember(self._key, revision, cleared)
+
+    def _ruling(self, effect: Fact, position: int, now: int) -> Ruling:
         epoch = self.ledger.epoch_at(position)
         if position < self.slot.position:
             return Ruling(False, "the cited action had not been enacted")
@@ -179,8 +220,9 @@ class KnownAction:
 
     def refusal(self, effect: Fact, position: int, now: int) -> str | None:
         """Why a node does not let an access through. `observe` asks only for the effect."""
-        if self.slot.epoch.roster.mode == "enforce" or position < self.slot.position:
-            return self.justifies(effect, position, now).reason
+        justified, reason = self.justifies(effect, position, now)
+        if justified or self.slot.epoch.roster.mode == "enforce" or position < self.slot.position:
+            return reason
         return access_refusal("observe", effect in self.verdict.assessment.effects, None, True)
 
 

@@ -1,5 +1,6 @@
 """Messages as they are handled: with the text they came in, and read at most once."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -7,7 +8,7 @@ from justact.errors import InputError
 from justact.slick import values
 from justact.slick.plain import NestedFacts
 from justact.slick.reader import parse_among
-from justact_spec.slick.syntax import Policy, Rule
+from justact_spec.slick.syntax import Atom, Policy, Rule
 
 _SEEN = NestedFacts()
 
@@ -95,6 +96,22 @@ class Statement:
         return f"Statement({self.author!r}, {self.text!r}, {self.name!r})"
 
 
+def constants_in(atom: Atom) -> set[str]:
+    found, pending = set(), [atom]
+    while pending:
+        if type(part := pending.pop()) is tuple:
+            pending += part
+        elif isinstance(part, str):
+            found.add(part)
+    return found
+
+
+def head_constants(messages: Iterable[Statement]) -> set[str]:
+    """Those in the heads of their extracted rules."""
+    said = [(m.author, "says", *(rule.head for rule in m.contents)) for m in messages if m.contents]
+    return constants_in(tuple(said))
+
+
 @lru_cache(maxsize=1024)
 def actor_statement(actor: str) -> Statement:
     """The message that every payload of this actor carries."""
@@ -114,7 +131,11 @@ class Action:
     def payload(self) -> tuple[Statement, ...]:
         return (self.basis, actor_statement(self.actor), *self.extra)
 
-    @property
+    @cached_property
+    def head_constants(self) -> set[str]:
+        return head_constants(self.payload)
+
+    @cached_property
     def timed(self) -> bool:
         """If not, the payload has one model at all times."""
         return self.basis.timed or any(message.timed for message in self.extra)

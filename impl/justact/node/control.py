@@ -308,7 +308,7 @@ class ControlPlane:
     def _require_permitted(self, opening: Opening, mark: Mark | None) -> None:
         knows, ledger = self._knows, self._knows.ledger
         slot = Slot("", ledger.position, ledger.now, mark)
-        action = KnownAction(slot, opening, ledger, knows.texts, knows.assess)
+        action = KnownAction(slot, opening, ledger, knows.texts, knows.memory)
         if action.verdict.permitted is None:
             self._journal.refuse("enact the action", "its validity cannot be decided")
         if not action.verdict.permitted:

@@ -4,6 +4,7 @@ The rules know nothing of this: the same fold runs over these tables as over dic
 """
 
 import hashlib
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, MutableMapping
 from typing import Any, NamedTuple, cast
 
@@ -19,11 +20,12 @@ from justact.core.statements import Statement
 from justact.core.tables import Tables
 from justact.signing.encoding import Document
 
-FORMAT = 2
+FORMAT = 3
 """Raise it with every change to what the fold keeps, or to how that is written."""
 
 _CHUNK = 32
 _ROWS_KEPT = 30_000
+_FEW_MISSES = 64
 _TUPLES: dict[str, Any] = {kind.__name__: kind for kind in (Held, Holding, Slot, Fulfilled)}
 _COLLECTIONS: dict[str, Any] = {"list": list, "frozenset": frozenset}
 _PLAIN = {str, int, bool, bytes, type(None)}
@@ -40,9 +42,16 @@ class Index(Tables):
     def reset(self, fetch: Callable[[bytes], bytes | None] | None) -> None:
         """Forget all changes. Without `fetch`, no rows are saved."""
         self._fetch = fetch
-        self._rows: dict[tuple[Hashable, ...], Any] = {}
+        self._forget_rows()
         self._changed: set[tuple[Hashable, ...]] = set()
         self._encoded: dict[bytes, bytes | None] = {}
+
+    def _forget_rows(self) -> None:
+        self._rows: dict[tuple[Hashable, ...], Any] = {}
+        self.misses = Counter[Hashable]()
+        """By table, how many rows were looked for in vain."""
+        self.loaded: set[Hashable] = set()
+        """The tables of which all rows are in memory."""
 
     def saved(self, fetch: Callable[[bytes], bytes | None]) -> None:
         self._fetch, self._encoded = fetch, {}
@@ -52,7 +61,7 @@ class Index(Tables):
         """If there are many rows, keep just the changed ones, as bytes."""
         if len(self._rows) > _ROWS_KEPT:
             self.changes()
-            self._rows = {}
+            self._forget_rows()
 
     def changes(self) -> dict[bytes, bytes | None]:
         for key in self._changed:
@@ -63,12 +72,13 @@ class Index(Tables):
 
     def get(self, *key: Hashable) -> Any:
         if key not in self._rows:
-            if not (self._fetch or self._encoded):
+            if not (self._fetch or self._encoded) or key[0] in self.loaded:
                 return None
             data = self._encoded.get(address := _address(key))
             if self._fetch and address not in self._encoded:
                 data = self._fetch(address)
             self._rows[key] = None if data is None else self.decode(data)
+            self.misses[key[0]] += data is None
         return self._rows[key]
 
     def put(self, row: object, *key: Hashable) -> None:
@@ -201,11 +211,22 @@ class _Table(MutableMapping[Any, Any]):
     def __len__(self) -> int:
         return len(self._keys) - (self._index.get(self._name) or 0)
 
+    def _row(self, key: Hashable) -> Any:
+        """A table that has had more misses than it has keys is read whole, which ends them."""
+        index, name = self._index, self._name
+        misses = index.misses.get(name, 0)
+        if misses > _FEW_MISSES and name not in index.loaded and misses > len(self._keys):
+            for each in self._keys:
+                index.get(name, each)
+            index.get(name)
+            index.loaded.add(name)
+        return index.get(name, key)
+
     def __contains__(self, key: object) -> bool:
-        return self._index.get(self._name, key) is not None
+        return self._row(key) is not None
 
     def __getitem__(self, key: Any) -> Any:
-        if (row := self._index.get(self._name, key)) is None:
+        if (row := self._row(key)) is None:
             raise KeyError(key)
         return row[1]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import partial
 from itertools import islice
 from typing import NoReturn, TypeVar
 
@@ -14,7 +13,7 @@ from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
 from justact.core.tables import Tables
 from justact.errors import RefusedError
-from justact.node.assessments import assess_once
+from justact.node.assessments import StoredAssessments
 from justact.node.index import FORMAT, Index
 from justact.node.ports import DamagedError, Stamp, Store
 from justact.slick.printer import show_atom
@@ -134,6 +133,18 @@ def learn(knows: Knowledge, record: Record) -> None:
             knows.crashed = isinstance(record, records.Crashed)
 
 
+def _weight(record: Record) -> int:
+    """About how many ordinary lines can be folded in the time that this one takes."""
+    match record:
+        case records.Quoted(text):
+            return 1 + len(text.text) // 1_000
+        case records.Opened(opening):
+            return 1 + len(opening.extra) // 8
+        case records.Vouched(_, grounds):
+            return 1 + len(grounds.copies) // 8
+    return 1
+
+
 class Journal:
     """What it `knows` is the fold up to a stamp, from the store's shelf, and then of the rest."""
 
@@ -154,7 +165,7 @@ class Journal:
         self.load()
 
     def _knowledge(self, tables: Tables) -> Knowledge:
-        knows = Knowledge(self.name, self._founding, partial(assess_once, self.store), tables)
+        knows = Knowledge(self.name, self._founding, StoredAssessments(self.store), tables)
         if isinstance(tables, Index):
             tables.knows = knows
         return knows
@@ -171,7 +182,7 @@ class Journal:
         for line in self.store.new_lines():
             learn(self.knows, line.event)
             self._last_clock = max(self._last_clock, line.clock)
-            self._unindexed += 1
+            self._unindexed += _weight(line.event)
             self.index.shrink()
         self.clock = max(self.clock, self._last_clock)
         self._stored_notes = dict(self.store.notes())
@@ -218,7 +229,7 @@ class Journal:
     def record(self, record: Record) -> None:
         learn(self.knows, record)
         self.clock = self._last_clock = self.clock + 1
-        self._unindexed += 1
+        self._unindexed += _weight(record)
         self._unsaved_lines.append(Line(self.name, self.clock, record))
 
     def quote(self, text: Text) -> str:

@@ -1,26 +1,32 @@
 """Vouching for a fact without showing its grounds, and taking that back when they give way."""
 
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import chain, islice, repeat
 
 from justact.core.documents import Citation, Grounds, Withdrawal
-from justact.core.grounds import grounded, still_follows
+from justact.core.grounds import follows, grounded
 from justact.core.statements import Statement
 from justact.node.control import ControlPlane
 from justact.node.follower import Follower, Packet
 from justact.node.identity import Identity
 from justact.node.journal import Journal
 from justact.signing.encoding import Document
+from justact.slick.values import ALWAYS, NEVER, Span
 from justact.trace.records import Vouched
 
 
 class _Review(Document, frozen=True):
-    """After so many changes, withdrawn copies and vouchings, only the `watched` were in doubt."""
+    """After so many changes, withdrawn copies and vouchings, only the `watched` were in doubt.
+
+    Each of those follows throughout its span. The `stale` ones do not follow.
+    """
 
     serial: int = -1
     withdrawn: int = 0
     vouched: int = 0
     watched: tuple[Citation, ...] = ()
+    spans: tuple[Span, ...] = ()
+    stale: tuple[Citation, ...] = ()
 
 
 class Vouching:
@@ -34,7 +40,6 @@ class Vouching:
         self._control = control
         self._follower = follower
         self._notes = journal.notes("review")
-        self._reviews: dict[Citation, tuple[object, bool]] = {}
 
     def vouch(
         self,
@@ -71,16 +76,20 @@ class Vouching:
             return False
         knows, ledger = self._knows, self._ledger
         last = self._notes.get("last", _Review) if "last" in self._notes else _Review()
-        # An agreed statement counts even when it is withdrawn.
-        live = [
-            copy
-            for copy in self._affected(last)
-            if (self._me.name, copy.tag) not in ledger.withdrawn
-            and not knows.why_not_counting(copy)
-        ]
-        stale = [copy for copy in live if not self._follows(copy, knows.vouched[copy])]
-        watched = dict.fromkeys([*(c for c in live if self._is_timed(knows.vouched[c])), *stale])
-        review = _Review(ledger.now.serial, len(ledger.withdrawn), len(knows.vouched), (*watched,))
+        now, stale = self._me.clock(), dict.fromkeys(filter(self._is_live, last.stale))
+        # An earlier release noted no spans.
+        watched = dict(zip(last.watched, chain(last.spans, repeat(NEVER)), strict=False))
+        due = (copy for copy, span in watched.items() if not span.covers(now))
+        for copy in dict.fromkeys([*due, *self._affected(last)]):
+            watched.pop(copy, None)
+            if copy not in stale and self._is_live(copy):
+                holds, span = self._follows(copy, now)
+                if not holds:
+                    stale[copy] = None
+                elif span != ALWAYS:
+                    watched[copy] = span
+        counts = ledger.now.serial, len(ledger.withdrawn), len(knows.vouched)
+        review = _Review(*counts, tuple(watched), tuple(watched.values()), tuple(stale))
         if review != last:
             self._notes.put("last", review)
         if stale:
@@ -90,34 +99,26 @@ class Vouching:
             )
         return bool(stale)
 
+    def _is_live(self, copy: Citation) -> bool:
+        """An agreed statement counts even when it is withdrawn."""
+        withdrawn = (self._me.name, copy.tag) in self._ledger.withdrawn
+        return not withdrawn and not self._knows.why_not_counting(copy)
+
     def _affected(self, last: _Review) -> Iterable[Citation]:
-        """Those that may have ceased to follow since a review."""
+        """Those that are new since a review, and those whose grounds an entry may have ended."""
         knows, ledger = self._knows, self._ledger
         if last.serial != ledger.now.serial:
             return knows.vouched
-        copies = [
-            *last.watched,
-            *islice(reversed(knows.vouched), len(knows.vouched) - last.vouched),
-        ]
+        copies = list(islice(reversed(knows.vouched), len(knows.vouched) - last.vouched))
         for _, tag in islice(reversed(ledger.withdrawn), len(ledger.withdrawn) - last.withdrawn):
             copies += knows.resting.get(tag, ())
-        return dict.fromkeys(copies)
+        return copies
 
-    def _is_timed(self, grounds: Grounds) -> bool:
-        return any(self._knows.texts[ground.message].timed for ground in grounds.copies)
-
-    def _follows(self, copy: Citation, grounds: Grounds) -> bool:
-        """There may be thousands of grounds, so they are evaluated only after a change."""
-        texts, ledger = self._knows.texts, self._ledger
-        timed = self._is_timed(grounds)
-        now = self._me.clock()
-        state = (ledger.now.serial, len(ledger.withdrawn), timed and now)
-        if self._reviews.get(copy, (None,))[0] != state:
-            untouched = not timed and ledger.now.position <= grounds.mark.position
-            untouched = untouched and not any(
-                ledger.withdrawn_at(ground, texts[ground.message], ledger.position)
-                for ground in grounds.copies
-            )
-            follows = untouched or still_follows(texts[copy.message], grounds, ledger, texts, now)
-            self._reviews[copy] = state, bool(follows)
-        return self._reviews[copy][1]
+    def _follows(self, copy: Citation, now: int) -> tuple[bool | None, Span]:
+        knows, epoch = self._knows, self._ledger.now
+        grounds = knows.vouched[copy]
+        left = list(knows.still_counting(grounds.copies))
+        untouched = len(left) == len(grounds.copies) and epoch.position <= grounds.mark.position
+        if untouched and not any(statement.timed for statement in left):
+            return True, ALWAYS
+        return follows(knows.texts[copy.message], left, epoch.bounds, now)

@@ -58,6 +58,21 @@ class Value(NamedTuple):
     amount: int
 
 
+class Span(NamedTuple):
+    """The instants from `first` to `last`."""
+
+    first: int
+    last: int
+
+    def covers(self, now: int | None) -> bool:
+        return now is not None and self.first <= now <= self.last
+
+
+ALWAYS = Span(-(2**63), 2**63 - 1)
+"""All the instants that can be stored."""
+NEVER = Span(1, 0)
+
+
 def value_of(atom: Atom) -> Value | None:
     """What a fact is to a comparison. Most facts hold no value, and nor does a variable."""
     if isinstance(atom, str):

@@ -22,7 +22,7 @@ from justact.api import actions, duties
 from justact.core.documents import RosterChange, Text
 from justact.core.epoch import Epoch
 from justact.core.knowledge import Knowledge
-from justact.core.payloads import assess
+from justact.core.payloads import Memory
 from justact.core.standing import KnownAction
 from justact.core.statements import Statement
 from justact.core.tables import Tables
@@ -262,7 +262,7 @@ class Indexed(Script):
     def compare(self) -> None:
         """Both for the node that has been running, and for a new one."""
         replayed = _Replayed()
-        knows = Knowledge(self.name, self._sandbox.roster, assess, replayed)
+        knows = Knowledge(self.name, self._sandbox.roster, Memory(), replayed)
         lines = list(self._stores[self.name].lines())
         for line in lines:
             learn(knows, line.event)

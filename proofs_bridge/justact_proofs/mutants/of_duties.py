@@ -216,8 +216,8 @@ _OF_VOUCHING = (
             (
                 "a node keeps a vouching whose grounds have run out",
                 "justact/node/vouching.py",
-                "len(ledger.withdrawn), timed and now)",
-                "len(ledger.withdrawn))",
+                "if not span.covers(now))",
+                "if False)",
             ),
             (
                 "a holder answers before it has withdrawn a stale vouching",

@@ -179,8 +179,8 @@ MUTANTS = (
     Mutant(
         "a permission never runs out",
         STANDING,
-        "if action.timed:",
-        "if False:",
+        "if self.verdict.assessment.span.covers(now):",
+        "if True:",
         ("served_needs_permission[impl]",),
     ),
     Mutant(

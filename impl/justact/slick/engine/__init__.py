@@ -14,6 +14,7 @@ from justact.slick.engine.grounding import Grounder
 from justact.slick.engine.parts import Part, Program, combine, prepare, prepare_once
 from justact.slick.engine.solver import solve
 from justact.slick.engine.work import MAX_WORK, BoundExceeded, Meter, OutOfWork
+from justact.slick.values import NEVER, Span
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Compare, Fact, Policy
 
 _FIRST_TRY_SHARE = 8
@@ -31,6 +32,8 @@ class Model(_Fields):
 
     unknown_comparisons: frozenset[Compare] = frozenset()
     """With their values, where the rule's other conditions could hold. No part of the tuple."""
+    span: Span = NEVER
+    """Instants at which the policy is known to have this same model. No part of the tuple."""
 
 
 EXCEEDED = Model(frozenset({"error"}), frozenset(), bound_exceeded=True, valid=False)
@@ -92,5 +95,5 @@ def _run(
     trues, unknowns = solve(grounder.doubtful, grounder.instances, meter)
     all_trues = grounder.certain.union(trues) if trues else grounder.certain
     model = Model(all_trues, frozenset(unknowns) - {DOUBT}, False, "error" not in all_trues)
-    model.unknown_comparisons = compared
+    model.unknown_comparisons, model.span = compared, grounder.comparer.span()
     return model
