@@ -16,7 +16,7 @@ from benchmarks.traces import KEYS, signed_trace
 from benchmarks.workloads import case_study_action
 from justact.auditing.traces import audit
 from justact.errors import InputError
-from justact.signing import helper, keys
+from justact.signing import keys, verifier_process
 from justact.signing.ed25519 import is_genuine, token
 from justact.signing.encoding import canonical
 from justact.trace import ahead
@@ -60,7 +60,7 @@ def test_only_genuine_signatures_are_remembered(started):
     false = [(surf, signature, b"a claim"), (bob, signature, b"a claim "), (bob, "zz", b"a claim")]
     keys._GENUINE.clear()
     with ExitStack() as stack:
-        second = helper.start_helper(stack)
+        second = verifier_process.start_verifier(stack)
         for question in [*false, (bob, signature, b"a claim")]:
             second.ask(*question)
         deadline = time.monotonic() + 60
@@ -80,7 +80,7 @@ def test_it_is_asked_about_all_but_the_approval_and_the_seal(saved, started, mon
         asked.append(is_genuine(*question))
         keys.remember(token(*question))
 
-    monkeypatch.setattr(helper.Helper, "ask", answer_at_once)
+    monkeypatch.setattr(verifier_process.Verifier, "ask", answer_at_once)
     monkeypatch.setattr(keys, "is_genuine", lambda *each: left.append(each) or is_genuine(*each))
     assert report(path)["well_behaved"]
     assert asked == [True] * (3 + 4 * len(ACTIONS))
@@ -90,7 +90,7 @@ def test_it_is_asked_about_all_but_the_approval_and_the_seal(saved, started, mon
 @pytest.mark.parametrize(
     "command",
     [
-        helper._command(),
+        verifier_process._command(),
         [sys.executable, "-c", "pass"],
         [sys.executable, "-c", "import time; time.sleep(600)"],
         [sys.executable, "-c", "import os\nwhile True: os.write(1, os.read(0, 77) + b'yes')"],
@@ -104,7 +104,7 @@ def test_the_report_is_that_of_one_core(forged, started, monkeypatch, command):
         alone = report(forged)
     assert not started
     assert "forgery" in [finding["kind"] for finding in alone["findings"]]
-    monkeypatch.setattr(helper, "_command", lambda: command)
+    monkeypatch.setattr(verifier_process, "_command", lambda: command)
     with ThreadPoolExecutor() as pool:
         slowly = pool.submit(report, forged, observe=lambda *_: time.sleep(0.003))
         assert slowly.result() == alone

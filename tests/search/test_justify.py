@@ -9,7 +9,7 @@ from benchmarks import search as workloads
 from justact.core.statements import Statement
 from justact.search.justify import justify
 from justact.search.outcomes import Outcome
-from justact.search.ways import ways_forward
+from justact.search.ways_forward import ways_forward
 from justact.slick.reader import parse_fact
 from tests.search.cases import BOUNDS, EFFECT, random_case, subsets, tangled_case, works
 from tests.support import ROOT
@@ -124,7 +124,7 @@ def test_hash_seeds_change_nothing():
     script = """if True:
         from justact.search.justify import justify
         from justact.search.probe import probe
-        from justact.search.ways import ways_forward
+        from justact.search.ways_forward import ways_forward
         from tests.search.cases import BOUNDS, EFFECT, random_case
         for seed in range(25):
             basis, view = random_case(seed, guarded=True)

@@ -3,7 +3,7 @@
 import random
 
 from justact import InputError
-from justact.slick import plain, reader
+from justact.slick import fast_facts, reader
 
 PLAIN = ["amy", "reads", "data-1", "2027-01-01", "has_input", "!x", "<", "a/b", "it's", "now"]
 ODD = [
@@ -43,20 +43,20 @@ def test_a_text_reads_the_same_without_them(monkeypatch):
     texts = [random_text(random.Random(seed)) for seed in range(1500)]
     texts += [f"a long enough fact. amy reads {word} often." for word in ODD]
     texts += [f"(amy {word}) reads and {word} data." for word in ODD]
-    monkeypatch.setattr(plain, "_REMEMBERED_CHARACTERS", 200)
+    monkeypatch.setattr(fast_facts, "_REMEMBERED_CHARACTERS", 200)
     quick = list(map(outcome, texts))
     monkeypatch.setattr(reader, "flat_facts", lambda passage, sentences: None)
-    monkeypatch.setattr(plain.NestedFacts, "rules", lambda self, sentence: None)
+    monkeypatch.setattr(fast_facts.NestedFacts, "rules", lambda self, sentence: None)
     for text, found in zip(texts, quick, strict=True):
         assert found == outcome(text), text
     assert 100 < sum(isinstance(found, str) for found in quick) < len(texts) / 2
 
 
 def test_they_take_what_they_are_for():
-    assert list(plain.flat_facts("amy reads data-1", ["amy reads data-1"])) == [
+    assert list(fast_facts.flat_facts("amy reads data-1", ["amy reads data-1"])) == [
         ((("amy", "reads", "data-1"), ()),)
     ]
-    assert plain.NestedFacts().rules("\n(amy (a b)) runs and (done)") == (
+    assert fast_facts.NestedFacts().rules("\n(amy (a b)) runs and (done)") == (
         ((("amy", ("a", "b")), "runs"), ()),
         ("done", ()),
     )

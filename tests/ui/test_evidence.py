@@ -13,7 +13,7 @@ from justact.slick.reader import parse
 from justact.trace import events, records
 from justact.trace.writer import trace_lines
 from justact.ui import wording
-from justact.ui.answers import Answers, limit_text
+from justact.ui.audit_questions import Answers, limit_text
 from justact.ui.history import load
 from justact.ui.inspector.details import entry_lines, summary_lines
 from justact.ui.knowledge import knowledge_of

@@ -6,13 +6,13 @@ import pytest
 
 from justact.core.statements import Statement
 from justact.trace import events
+from justact.ui.highlighting import policy_lines
 from justact.ui.history import load
 from justact.ui.inspector.details import entry_lines, summary_lines
 from justact.ui.inspector.lines import source
 from justact.ui.knowledge import knowledge_of
 from justact.ui.page import flows
 from justact.ui.page.render import render
-from justact.ui.policies import policy_lines
 from justact.ui.wording import clipped, criteria, listed
 from tests.auditing.authors import agree, enact, lines, message, read, state
 from tests.support import rows

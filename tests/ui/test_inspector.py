@@ -8,7 +8,7 @@ from textual.events import Key
 
 from justact.ui.history import load
 from justact.ui.inspector.app import Inspector
-from justact.ui.inspector.keys import BINDINGS
+from justact.ui.inspector.key_bindings import BINDINGS
 from justact.ui.wording import sentence
 from tests.auditing.authors import agree, lines, read
 from tests.support import ROOT

@@ -103,7 +103,7 @@ def among(
 ) -> Justification:
     """Tries each basis in turn. If none will do, it lists the ways forward under each."""
     from justact.search.dutiful import justify_dutifully
-    from justact.search.ways import ways_forward
+    from justact.search.ways_forward import ways_forward
 
     result = justify_dutifully(actor, effect, bases, statements, bounds, now)
     if action := result.action:

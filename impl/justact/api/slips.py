@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from justact.core.statements import Statement
 from justact.errors import InputError, PolicyWarning, warn
 from justact.slick.slips import read_policy, warnings_of
-from justact.slick.slips.reasons import idle_errors
+from justact.slick.slips.idle_errors import idle_errors
 from justact.slick.source import Source, fault, render
 
 

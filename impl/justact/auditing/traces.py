@@ -12,7 +12,7 @@ from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Repor
 from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.errors import InputError, Place
-from justact.slick.collector import collecting_rarely
+from justact.slick.garbage_collector import collecting_rarely
 from justact.trace import branches
 from justact.trace.authors import AuthorsTrace
 from justact.trace.branches import Trace

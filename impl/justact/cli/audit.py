@@ -11,7 +11,7 @@ from justact.cli.arguments import add_json_argument
 from justact.cli.output import exit_code, fields_of, print_json
 from justact.cli.progress import Progress
 from justact.errors import InputError
-from justact.slick.collector import collecting_rarely
+from justact.slick.garbage_collector import collecting_rarely
 from justact.slick.values import clock, parse_instant
 from justact.terminal import visible
 

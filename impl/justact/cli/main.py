@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 
 from justact import __version__
 from justact.errors import InputError, JustActError, JustActWarning, PolicyWarning, files_as_input
-from justact.slick.collector import CollectorPaused
+from justact.slick.garbage_collector import CollectorPaused
 from justact.terminal import visible, visible_lines
 
 # Each command is a module, imported only when it runs, with `configure(parser)` and

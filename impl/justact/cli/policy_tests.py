@@ -10,7 +10,7 @@ from justact.authoring.suites.coverage import Coverage, coverage
 from justact.authoring.suites.junit import junit_xml
 from justact.authoring.suites.reader import SUFFIX, Case, Policies, read_suite
 from justact.authoring.suites.runner import Result, run_case
-from justact.authoring.suites.vacuity import Wording
+from justact.authoring.suites.vacuity import VacuityCheck
 from justact.cli import arguments, colour, output
 from justact.errors import InputError
 from justact.files import write_atomically
@@ -94,9 +94,9 @@ def _run_suites(
     now = arguments.load_now(args, any(case.action.timed for case in undated))
     suites = {}
     for name, cases in read.items():
-        wording = Wording(cases)
+        vacuity_check = VacuityCheck(cases)
         dated = [case._replace(now=now) if case.now is None else case for case in cases]
-        suites[name] = [run_case(case, bounds, wording) for case in dated]
+        suites[name] = [run_case(case, bounds, vacuity_check) for case in dated]
         for warning in (each for result in suites[name] for each in result.warnings):
             print(warning, file=sys.stderr)
         if not args.json:

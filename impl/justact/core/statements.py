@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 from justact.errors import InputError
 from justact.slick import values
-from justact.slick.plain import NestedFacts
+from justact.slick.fast_facts import NestedFacts
 from justact.slick.reader import parse_among
 from justact_spec.slick.syntax import Atom, Policy, Rule
 

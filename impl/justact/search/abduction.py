@@ -11,12 +11,12 @@ import heapq
 from collections.abc import Iterator, Sequence
 from itertools import count, filterfalse
 
-from justact.search.amounts import UNITS
+from justact.search.comparison_values import UNITS
+from justact.search.lookahead import Claimants, Lookahead
 from justact.search.payloads import Payloads, achieves
+from justact.search.plan_models import PlanModel, PlanModels, Repairs
 from justact.search.plans import Ban, Claim, Goal, Plan
-from justact.search.prospects import Prospects, Voice
-from justact.search.situations import Repairs, Situation, Situations
-from justact.search.tables import OverdrawnError
+from justact.search.tabling import CostlyPartsError
 from justact.slick.reasoning.clauses import Part
 from justact.slick.reasoning.terms import (
     Binding,
@@ -47,7 +47,7 @@ class Abduction:
         self,
         payloads: Payloads,
         effect: Fact,
-        voice: Voice,
+        claimants: Claimants,
         max_facts: int | None,
         work: int,
         deepening: bool = False,
@@ -66,9 +66,9 @@ class Abduction:
         self._too_deep: list[Plan] = []
         self._payloads = payloads
         self._effect = effect
-        self._voice = voice
+        self._claimants = claimants
         self._budget = Budget(work)
-        self._situations = Situations(payloads, self._budget)
+        self._plan_models = PlanModels(payloads, self._budget)
 
     @property
     def spent(self) -> int:
@@ -90,9 +90,9 @@ class Abduction:
                 try:
                     yield from self._search(optional)
                     break
-                except OverdrawnError as overdrawn:
-                    costly = [part for part in optional if part in overdrawn.parts]
-                    optional = [part for part in optional if part not in overdrawn.parts]
+                except CostlyPartsError as too_costly:
+                    costly = [part for part in optional if part in too_costly.parts]
+                    optional = [part for part in optional if part not in too_costly.parts]
                 self._set_aside = True
                 set_aside += self._payloads.statements(costly)
             if not all(self._payloads.hopeless([each], self._budget) for each in set_aside):
@@ -101,8 +101,8 @@ class Abduction:
             self._missed(0)
 
     def _search(self, optional: list[Part]) -> Iterator[Plan]:
-        self._prospects = Prospects(
-            self._payloads, optional, self._voice, self._situations, self._budget
+        self._lookahead = Lookahead(
+            self._payloads, optional, self._claimants, self._plan_models, self._budget
         )
         start = Plan((), (), (Goal(self._effect, True),), (), (Ban("error", False),), (), 0)
         queue, arrivals = [(0, 0, start)], count(-1, -1)
@@ -115,7 +115,7 @@ class Abduction:
             try:
                 if self.max_facts is not None and len(plan.claims) > self.max_facts:
                     self._missed(len(plan.claims))
-                elif self._situations.values(plan) is None:
+                elif self._plan_models.values(plan) is None:
                     continue
                 elif self._achieves(plan):
                     yield self._with_values(plan)
@@ -132,60 +132,60 @@ class Abduction:
         if self._too_deep or (queue and self._recursion > _RECURSION):
             self.recursion = self._recursion - (not self._too_deep)
 
-    def _situation(
+    def _plan_model(
         self, plan: Plan, assumed: Sequence[Term] = ()
-    ) -> tuple[Situation, dict[int, int]]:
-        spellings = self._situations.spellings(plan)
-        return self._situations.of(plan.parts, plan.claims, assumed, spellings)
+    ) -> tuple[PlanModel, dict[int, int]]:
+        spellings = self._plan_models.spellings(plan)
+        return self._plan_models.of(plan.parts, plan.claims, assumed, spellings)
 
     def _achieves(self, plan: Plan) -> bool:
-        return achieves(self._situation(plan)[0].model, self._effect)
+        return achieves(self._plan_model(plan)[0].model, self._effect)
 
     def _with_values(self, plan: Plan) -> Plan:
         """The plan with its values filled in, in their plainest spelling if that works too."""
-        values = self._situations.values(plan) or {}
+        values = self._plan_models.values(plan) or {}
         plain = plan.under({name: as_fact(value) for name, value in values.items()})
-        return plain if self._achieves(plain) else plan.under(self._situations.spellings(plan))
+        return plain if self._achieves(plain) else plan.under(self._plan_models.spellings(plan))
 
     def _expand(self, plan: Plan) -> tuple[int, list[Plan]]:
         """How many of the goals hold already, and the plans that mend one flaw."""
         self._budget.spend(plan.cost)
-        situation, numbers = self._situation(plan)
-        if not situation.usable:
-            self._give_up(plan, situation)
+        plan_model, numbers = self._plan_model(plan)
+        if not plan_model.usable:
+            self._give_up(plan, plan_model)
             return 0, []
-        violations = self._violations(plan, situation, numbers)
+        violations = self._violations(plan, plan_model, numbers)
         if not all(repairs.options for repairs in violations):
             return 0, []
         # A goal that holds stays in the plan, since a later step may undo it.
         unmet = [
             goal
             for goal in plan.goals
-            if not situation.holds(renumber(goal.term, dict(numbers)), goal.certain)
+            if not plan_model.holds(renumber(goal.term, dict(numbers)), goal.certain)
         ]
         if len(plan.claims) > len(self.longest):
-            self.longest = plan.under(self._situations.spellings(plan)).claims
+            self.longest = plan.under(self._plan_models.spellings(plan)).claims
         if unmet:
             children = self._meet_one(plan, unmet)
             if len(children) > 1 and self._contradicts_itself(plan):
                 children = []
         # An attacker may gain by the choice of a unit. To anyone else, one is as good as another.
-        elif (typed := plan.typing(UNITS if self._voice.authors else ["days"])) is not None:
+        elif (typed := plan.typing(UNITS if self._claimants.authors else ["days"])) is not None:
             children = typed
         else:
             children = self._repair(plan, violations, numbers)
         return len(plan.goals) - len(unmet), children
 
-    def _give_up(self, plan: Plan, situation: Situation) -> None:
+    def _give_up(self, plan: Plan, plan_model: PlanModel) -> None:
         """Drops a plan that is too much for the engine, or its newest statement if that is."""
         newest = plan.parts[-1:]
-        if newest and not self._situations.of(newest, ())[0].usable:
-            raise OverdrawnError(newest)
-        if not situation.overflows:
+        if newest and not self._plan_models.of(newest, ())[0].usable:
+            raise CostlyPartsError(newest)
+        if not plan_model.overflows:
             self._missed(len(plan.claims))
 
     def _violations(
-        self, plan: Plan, situation: Situation, numbers: dict[int, int]
+        self, plan: Plan, plan_model: PlanModel, numbers: dict[int, int]
     ) -> list[Repairs]:
         """For each ban that is broken, the repairs that the plan leaves open."""
         names: Binding = {number: variable for variable, number in numbers.items()}
@@ -195,10 +195,12 @@ class Abduction:
         violations = []
         for term, certain, parent in plan.bans:
             ban = Ban(renumber(term, dict(numbers)), certain)
-            if situation.violates(ban):
-                goals, merges, demands = situation.repairs(ban, self._prospects.feasible)
+            if plan_model.violates(ban):
+                goals, merges, demands = plan_model.repairs(ban, self._lookahead.feasible)
                 if not taken.isdisjoint(goals):
-                    goals, merges, demands = situation.repairs(ban, self._prospects.feasible, taken)
+                    goals, merges, demands = plan_model.repairs(
+                        ban, self._lookahead.feasible, taken
+                    )
                 # A truth cannot rest on itself through two negations, though an unknown can.
                 parent = parent if certain else None
                 goals = tuple(Goal(substitute(each.term, names), certain, parent) for each in goals)
@@ -214,20 +216,20 @@ class Abduction:
         """Whether meeting the goals, in any way, would bring on a banned fact beyond repair."""
         certain = [goal for goal in (*plan.met, *plan.goals) if goal.certain]
         assumed = dict.fromkeys(term for goal in certain for term in goal.implied)
-        situation, numbers = self._situation(plan, list(assumed))
-        if not situation.usable:
-            return situation.overflows
-        return not all(each.options for each in self._violations(plan, situation, numbers))
+        plan_model, numbers = self._plan_model(plan, list(assumed))
+        if not plan_model.usable:
+            return plan_model.overflows
+        return not all(each.options for each in self._violations(plan, plan_model, numbers))
 
     def _meet_one(self, plan: Plan, unmet: list[Goal]) -> list[Plan]:
         """Takes the goal with the fewest ways to meet it, so that dead ends show early."""
         bounds = self._payloads.bounds
         for goal in unmet:
             too_large = depth(goal.term) > bounds.depth or size(goal.term) > bounds.leaves
-            if too_large or plan.excludes(goal) or not self._prospects.feasible(*goal[:2]):
+            if too_large or plan.excludes(goal) or not self._lookahead.feasible(*goal[:2]):
                 return []
         goal = min(unmet, key=lambda goal: self._ways(plan, goal))
-        instances = self._prospects.instances(goal.term, goal.certain)
+        instances = self._lookahead.instances(goal.term, goal.certain)
         if instances == [renumber(goal.term, {})]:
             return [*self._by_claims(plan, goal), *self._by_rules(plan, goal)]
         return [child for each in instances for child in self._equating(plan, goal.term, each)]
@@ -235,13 +237,13 @@ class Abduction:
     def _ways(self, plan: Plan, goal: Goal) -> int:
         """Roughly how many ways there are. Recursion on open names waits for them to be filled."""
         term = renumber(goal.term, {})
-        instances = self._prospects.instances(term, goal.certain)
+        instances = self._lookahead.instances(term, goal.certain)
         if instances != [term]:
             return len(instances)
-        claims = self._prospects.claims(term, goal.certain)
+        claims = self._lookahead.claims(term, goal.certain)
         above = [] if is_ground(term) else [each.by for each in plan.ancestors(goal) if each.by]
         recursive = any(match(each.head, term, {}) for each in above)
-        return 2 * len(claims) + self._prospects.rules.count(term, self._budget) + 100 * recursive
+        return 2 * len(claims) + self._lookahead.rules.count(term, self._budget) + 100 * recursive
 
     def _equating(self, plan: Plan, term: Term, new: Term) -> Iterator[Plan]:
         self._budget.spend(plan.cost)
@@ -255,13 +257,13 @@ class Abduction:
             self._budget.spend(plan.cost)
             if claim.certain or not goal.certain:
                 yield from filter(None, (met.equate(goal.term, head) for head in claim.heads))
-        for claim, instance in self._prospects.claims(goal.term, goal.certain):
+        for claim, instance in self._lookahead.claims(goal.term, goal.certain):
             self._budget.spend(plan.cost)
             if child := met.claiming(claim, instance, goal.term):
                 yield child
 
     def _by_rules(self, plan: Plan, goal: Goal) -> Iterator[Plan]:
-        for clause in self._prospects.rules.concluding(goal.term, self._budget):
+        for clause in self._lookahead.rules.concluding(goal.term, self._budget):
             for child in plan.resolving(goal, clause, self._budget):
                 known = clause.part in self._payloads.fixed or clause.part in plan.parts
                 whole = child if known else child._replace(parts=(*plan.parts, clause.part))

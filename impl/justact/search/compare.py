@@ -5,15 +5,15 @@ from typing import Self, TypeAlias, cast
 
 from justact.core.payloads import VERBS
 from justact.core.statements import Action, Statement, actor_statement
+from justact.search.confirming import named
 from justact.search.differences import Differences
-from justact.search.drafts import named
+from justact.search.lookahead import Claimants, Lookahead
 from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads, achieves
+from justact.search.plan_models import PlanModels
 from justact.search.plans import Claim
 from justact.search.probe import probe
-from justact.search.prospects import Prospects, Voice
-from justact.search.situations import Situations
-from justact.search.tables import OverdrawnError
+from justact.search.tabling import CostlyPartsError
 from justact.slick.printer import sorted_facts
 from justact.slick.reasoning.terms import Budget, ExhaustedError, Term
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
@@ -33,7 +33,7 @@ def _finishes(steps: Iterator[bool]) -> bool:
     """Takes all the steps, each of which says whether it came to an end."""
     try:
         return all(list(steps))
-    except (ExhaustedError, OverdrawnError):
+    except (ExhaustedError, CostlyPartsError):
         return False
 
 
@@ -151,11 +151,13 @@ class Amendment:
         for side in sides.values():
             usable = side.candidates()
             everyone = [*side.statements(usable), *map(actor_statement, authors)]
-            facts = side.ceiling(everyone, budget).trues
+            facts = side.upper_bound(everyone, budget).trues
             assets = {f[2] for f in facts if isinstance(f, tuple) and len(f) == 3 and f[1] in VERBS}
             effects.update((actor, verb, asset) for verb in VERBS for asset in assets)
-            prospects = Prospects(side, usable, Voice((actor,)), Situations(side, budget), budget)
+            lookahead = Lookahead(
+                side, usable, Claimants((actor,)), PlanModels(side, budget), budget
+            )
             for verb in VERBS:
-                for form in prospects.instances((actor, verb, 0), certain=True):
+                for form in lookahead.instances((actor, verb, 0), certain=True):
                     effects.add(cast("Fact", named([Claim(actor, form)], {}, taken)[0].term))
         return sorted_facts(effects)

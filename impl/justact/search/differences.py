@@ -10,9 +10,9 @@ from itertools import combinations
 from typing import cast
 
 from justact.core.statements import Statement
+from justact.search.clingo_selector import Selector
 from justact.search.payloads import Payloads, achieves
-from justact.search.selector import Selector
-from justact.search.tables import GroundRule, OverdrawnError, Tables
+from justact.search.tabling import CostlyPartsError, GroundRule, Tables
 from justact.slick.engine import Model
 from justact.slick.printer import sorted_facts
 from justact.slick.reasoning.clauses import Part
@@ -55,7 +55,7 @@ class Differences:
     def _stay_within_bound(self, optional: Sequence[Part]) -> bool:
         """The solver knows of no bound, so it will do only where no choice can exceed it."""
         statements = self._first.statements(optional)
-        models = (side.ceiling(statements, self._budget) for side in self._sides.values())
+        models = (side.upper_bound(statements, self._budget) for side in self._sides.values())
         return all(model.valid is not None and not model.bound_exceeded for model in models)
 
     def _is_hopeless(self, part: Part) -> bool:
@@ -104,7 +104,7 @@ class Differences:
         try:
             for pattern in (*self._patterns, "error"):
                 tables.answers(pattern)
-        except OverdrawnError:
+        except CostlyPartsError:
             raise ExhaustedError from None
         always = self._first.fixed[0]
         return [

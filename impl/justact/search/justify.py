@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from itertools import combinations, count
 
 from justact.core.statements import Statement
+from justact.search.clingo_selector import Selector
 from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads, achieves
-from justact.search.selector import Selector
-from justact.search.tables import OverdrawnError, Tables
+from justact.search.tabling import CostlyPartsError, Tables
 from justact.slick.engine import Model
 from justact.slick.explain.prover import Prover
 from justact.slick.reasoning.clauses import Part
@@ -23,7 +23,7 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 WORK = 1_500_000
 """The steps that each stage of the search may take, for each agreement."""
 
-_HASTY_SHARE = 4
+_QUICK_SHARE = 4
 _STATEMENT_SHARES = {True: 25, False: 3}
 """The share of a search's work that any one statement may cause, when in haste and when not."""
 
@@ -60,17 +60,17 @@ def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Outcome:
         return Outcome(False)
     # Among few statements, it is not worth more than trying every set would cost.
     worth = 20_000 + 100 * 2 ** len(payloads.candidates())
-    result = _Search(payloads, effect, Budget(min(worth, work // _HASTY_SHARE)), True).result()
+    result = _Search(payloads, effect, Budget(min(worth, work // _QUICK_SHARE)), True).result()
     if result.found is None:
         result = _try_all(payloads, effect, Budget(work))
     if result.found is None:
-        result = _Search(payloads, effect, Budget(work), hasty=False).result()
+        result = _Search(payloads, effect, Budget(work), quick=False).result()
     return result
 
 
-def justify_hastily(payloads: Payloads, effect: Fact) -> Outcome:
+def justify_quickly(payloads: Payloads, effect: Fact) -> Outcome:
     """The solver alone. Where it finds nothing, it has looked at the effect and what `lacked`."""
-    return _Search(payloads, effect, Budget(WORK // _HASTY_SHARE), hasty=True).result()
+    return _Search(payloads, effect, Budget(WORK // _QUICK_SHARE), quick=True).result()
 
 
 def _try_all(payloads: Payloads, effect: Fact, budget: Budget) -> Outcome:
@@ -104,12 +104,12 @@ class _Search:
     It cannot spoil minimality: every subset of an answer avoids the same statements.
     """
 
-    def __init__(self, payloads: Payloads, effect: Fact, budget: Budget, hasty: bool) -> None:
+    def __init__(self, payloads: Payloads, effect: Fact, budget: Budget, quick: bool) -> None:
         self._payloads = payloads
         self._effect = effect
         self._budget = budget
-        self._hasty = hasty
-        self._allowance = budget.limit // _STATEMENT_SHARES[hasty]
+        self._quick = quick
+        self._allowance = budget.limit // _STATEMENT_SHARES[quick]
         self._set_aside: list[Part] = []
         self._too_large: list[list[Part]] = []
         self._undecided = False
@@ -138,13 +138,13 @@ class _Search:
         while True:
             try:
                 return self._among(optional)
-            except OverdrawnError as overdrawn:
-                self._set_aside += [part for part in optional if part in overdrawn.parts]
-                optional = [part for part in optional if part not in overdrawn.parts]
+            except CostlyPartsError as too_costly:
+                self._set_aside += [part for part in optional if part in too_costly.parts]
+                optional = [part for part in optional if part not in too_costly.parts]
 
     def _model(self, chosen: list[Part]) -> Model:
         extra = self._payloads.statements(chosen)
-        return self._payloads.model(extra, self._budget, hasty=self._hasty)
+        return self._payloads.model(extra, self._budget, quick=self._quick)
 
     def _tables(self, optional: Sequence[Part], budget: Budget) -> Tables:
         return Tables(self._payloads, optional, budget, self._allowance)
@@ -187,7 +187,7 @@ class _Search:
         tables = self._tables(optional, Budget(self._budget.limit // 4))
         try:
             _define(["error"], tables, selector)
-        except (OverdrawnError, ExhaustedError):
+        except (CostlyPartsError, ExhaustedError):
             return
         self._payloads.lacked.append("error")
         selector.require("error", true=False)

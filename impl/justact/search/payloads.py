@@ -14,7 +14,7 @@ from justact_spec.slick.syntax import Bounds, Compare, Fact, Holds, Literal, Pol
 _UNDECIDED_SHARE = 4
 """An evaluation that the engine gives up on takes a quarter of the whole budget."""
 
-_HASTE = 16
+_QUICK_DIVISOR = 16
 
 
 class Payloads:
@@ -67,36 +67,39 @@ class Payloads:
         return Action(self.actor, self.basis, extra)
 
     def model(
-        self, extra: Sequence[Statement], budget: Budget, assumed: Policy = (), hasty: bool = False
+        self, extra: Sequence[Statement], budget: Budget, assumed: Policy = (), quick: bool = False
     ) -> Model:
-        """When `hasty`, the engine gives up early. What it does decide is the same."""
+        """When `quick`, the engine gives up early. What it does decide is the same."""
         policies = [each.extracted for each in (*self._always, *extra)]
-        return self._evaluate([*policies, assumed] if assumed else policies, budget, hasty)
+        return self._evaluate([*policies, assumed] if assumed else policies, budget, quick)
 
     def hopeless(self, extra: Sequence[Statement], budget: Budget, assumed: Policy = ()) -> bool:
         """Whether the rules without negation make the payload invalid: no addition undoes that."""
         key = (tuple(extra), assumed)
         if key not in self._hopeless:
             policies = [_without_negation(each.extracted) for each in (*self._always, *extra)]
-            model = self._evaluate([*policies, assumed], budget, hasty=False)
+            model = self._evaluate([*policies, assumed], budget, quick=False)
             self._hopeless[key] = model.valid is False
         return self._hopeless[key]
 
     def diverges(self, extra: Sequence[Statement], budget: Budget, assumed: Policy) -> bool:
         """Whether some fact gets too large, whatever is added and whichever names are made one."""
         policies = [*(each.extracted for each in (*self._always, *extra)), assumed]
-        kept = [tuple(rule for rule in each if all(map(_lasting, rule.body))) for each in policies]
+        kept = [
+            tuple(rule for rule in each if all(map(_survives_renaming, rule.body)))
+            for each in policies
+        ]
         uncounted = self.bounds._replace(facts=MAX_WORK)
-        return self._evaluate(kept, budget, hasty=True, bounds=uncounted).bound_exceeded
+        return self._evaluate(kept, budget, quick=True, bounds=uncounted).bound_exceeded
 
-    def ceiling(self, extra: Sequence[Statement], budget: Budget) -> Model:
+    def upper_bound(self, extra: Sequence[Statement], budget: Budget) -> Model:
         """The model if every negation held. No choice among the statements derives more."""
         policies = [each.extracted for each in (*self._always, *extra)]
         hopeful = [
             tuple(Rule(head, tuple(filter(_not_negated, body))) for head, body in each)
             for each in policies
         ]
-        return self._evaluate(hopeful, budget, hasty=False)
+        return self._evaluate(hopeful, budget, quick=False)
 
     def candidates(self) -> list[Part]:
         """The statements not yet found hopeless, with those last that are likely to be costly."""
@@ -107,17 +110,17 @@ class Payloads:
         ]
 
     def _evaluate(
-        self, policies: Sequence[Policy], budget: Budget, hasty: bool, bounds: Bounds | None = None
+        self, policies: Sequence[Policy], budget: Budget, quick: bool, bounds: Bounds | None = None
     ) -> Model:
         budget.spend()
-        haste = _HASTE if hasty else 1
+        divisor = _QUICK_DIVISOR if quick else 1
         model = evaluate_parts(
-            policies, bounds or self.bounds, budget=MAX_WORK // haste, now=self.now
+            policies, bounds or self.bounds, budget=MAX_WORK // divisor, now=self.now
         )
         facts = len(model.trues) + len(model.unknowns)
         cost = 10 + sum(map(len, policies)) + facts
         if model.valid is None:
-            cost += budget.limit // _UNDECIDED_SHARE // haste
+            cost += budget.limit // _UNDECIDED_SHARE // divisor
         elif model.bound_exceeded:
             cost += self.bounds.facts // 8
         # Not `spend`, which could throw away an answer in hand. The next step stops instead.
@@ -138,7 +141,7 @@ def _not_negated(literal: Literal) -> bool:
     return literal.positive or not isinstance(literal.cond, Holds)
 
 
-def _lasting(literal: Literal) -> bool:
+def _survives_renaming(literal: Literal) -> bool:
     """Whether a condition that holds still does after a name is replaced throughout."""
     if isinstance(literal.cond, Compare):
         return False

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count, product
 from typing import NamedTuple, cast
 
-from justact.search.amounts import Demand, Typed, untyped
+from justact.search.comparison_values import Demand, Typed, untyped
 from justact.slick.reasoning.clauses import Clause, Condition, Part
 from justact.slick.reasoning.terms import (
     WILD,
@@ -202,10 +202,15 @@ def equalities(check: Condition, fresh: Iterator[int]) -> list[tuple[Term, Term]
     if check.kind is not Same:
         return [pair for pair in check.pairs() if WILD not in leaves(pair)]
 
-    def tamed(term: Term) -> Term:
+    def without_wildcards(term: Term) -> Term:
         if isinstance(term, tuple):
-            return tuple([tamed(part) for part in term])
+            return tuple([without_wildcards(part) for part in term])
         return next(fresh) if term == WILD else term
 
     pairs = list(check.pairs())
-    return [(tamed(tuple(a for a, _ in pairs)), tamed(tuple(b for _, b in pairs)))]
+    return [
+        (
+            without_wildcards(tuple(a for a, _ in pairs)),
+            without_wildcards(tuple(b for _, b in pairs)),
+        )
+    ]

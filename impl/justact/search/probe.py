@@ -11,12 +11,12 @@ from itertools import islice
 
 from justact.core.statements import Statement
 from justact.search.abduction import Abduction
-from justact.search.drafts import chosen_among, draft
-from justact.search.harvest import harvest
+from justact.search.candidate_facts import candidate_facts
+from justact.search.confirming import chosen_among, confirm_plan
 from justact.search.justify import justify_with
+from justact.search.lookahead import Claimants
 from justact.search.outcomes import Outcome, Space
 from justact.search.payloads import Payloads
-from justact.search.prospects import Voice
 from justact.slick.reasoning.terms import Budget
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
@@ -45,17 +45,17 @@ def probe(
     if basis.problem is not None:
         return Outcome(False, space=Space(None))
     payloads = Payloads(actor, basis, statements, bounds, now)
-    voice = Voice(tuple(dict.fromkeys([actor, *allies])), unknowns=True)
+    claimants = Claimants(tuple(dict.fromkeys([actor, *allies])), unknowns=True)
     if action := justify_with(payloads, effect, work // 4).action:
         return Outcome(True, action, spent=payloads.spent)
-    search = Abduction(payloads, effect, voice, max_facts, work // _FIRST_SHARE, deepening=True)
-    found, space = _attack(search, payloads, effect, voice, work)
+    search = Abduction(payloads, effect, claimants, max_facts, work // _FIRST_SHARE, deepening=True)
+    found, space = _attack(search, payloads, effect, claimants, work)
     if not (found or _covers(space, max_facts)):
-        claims = harvest(payloads, effect, voice, search.longest, Budget(work // 2))
+        claims = candidate_facts(payloads, effect, claimants, search.longest, Budget(work // 2))
         found = chosen_among(claims, payloads, effect, work, max_facts)
         if found is None and search.ran_out:
-            search = Abduction(payloads, effect, voice, max_facts, work, deepening=True)
-            found, space = _attack(search, payloads, effect, voice, work)
+            search = Abduction(payloads, effect, claimants, max_facts, work, deepening=True)
+            found, space = _attack(search, payloads, effect, claimants, work)
     spent = payloads.spent + search.spent
     if found:
         return replace(found, spent=spent)
@@ -67,16 +67,18 @@ def _covers(space: Space, max_facts: int | None) -> bool:
 
 
 def _attack(
-    search: Abduction, payloads: Payloads, effect: Fact, voice: Voice, work: int
+    search: Abduction, payloads: Payloads, effect: Fact, claimants: Claimants, work: int
 ) -> tuple[Outcome | None, Space]:
     unconfirmed = False
     for plan in search.solutions():
         plans = [plan]
         if not all(claim.certain for claim in plan.claims):
             # A hole that plain facts get through is the one to hear of first.
-            plain = Abduction(payloads, effect, Voice(voice.authors), search.max_facts, work // 8)
+            plain = Abduction(
+                payloads, effect, Claimants(claimants.authors), search.max_facts, work // 8
+            )
             plans[:0] = islice(plain.solutions(), 1)
-        for found in filter(None, (draft(each, payloads, effect) for each in plans)):
+        for found in filter(None, (confirm_plan(each, payloads, effect) for each in plans)):
             return found, Space(-1)
         unconfirmed = True
     return None, Space(-1 if unconfirmed else search.covered, search.recursion)

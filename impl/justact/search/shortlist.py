@@ -11,10 +11,10 @@ from typing import NamedTuple
 from justact.core.invalidity import part_of
 from justact.core.statements import Statement
 from justact.search.dutiful import is_due
-from justact.search.justify import WORK, justify_hastily
+from justact.search.justify import WORK, justify_quickly
 from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads
-from justact.search.tables import OverdrawnError, Tables
+from justact.search.tabling import CostlyPartsError, Tables
 from justact.slick.reasoning.clauses import Clause, Part
 from justact.slick.reasoning.index import Rules
 from justact.slick.reasoning.terms import Budget, ExhaustedError, Term, is_ground
@@ -30,7 +30,7 @@ class Library(NamedTuple):
     usable: Callable[[int], Statement | None]
 
 
-class _Borrowed(Rules):
+class _LibraryRules(Rules):
     """The fixed parts' clauses, and those of the first statements that the library gives."""
 
     def __init__(self, payloads: Payloads, library: Library, width: int) -> None:
@@ -65,12 +65,12 @@ class _Borrowed(Rules):
         return clauses
 
 
-class _Gathering(Tables):
-    rules: _Borrowed
+class _LibraryTables(Tables):
+    rules: _LibraryRules
 
     def __init__(self, payloads: Payloads, library: Library, width: int) -> None:
         super().__init__(payloads, [], Budget(WORK // 4), WORK // 25)
-        self.rules = _Borrowed(payloads, library, width)
+        self.rules = _LibraryRules(payloads, library, width)
         self._conditions: dict[Term, None] = {}
 
     def _most_selective(self, patterns: list[Term]) -> int:
@@ -116,10 +116,10 @@ def shortlisted(
     for basis in agreements:
         bare = Payloads(actor, basis, [], bounds, now)
         for width in _WIDTHS:
-            tables = _Gathering(bare, library, width)
+            tables = _LibraryTables(bare, library, width)
             try:
                 result = _justified(bare, effect, tables)
-            except (OverdrawnError, ExhaustedError):
+            except (CostlyPartsError, ExhaustedError):
                 return Shortlist(None)
             if result.action and not is_due(result.action, bounds, now):
                 return Shortlist(True, result.action.extra)
@@ -131,14 +131,14 @@ def shortlisted(
     return Shortlist(False, _sorted(near))
 
 
-def _justified(bare: Payloads, effect: Fact, tables: _Gathering) -> Outcome:
+def _justified(bare: Payloads, effect: Fact, tables: _LibraryTables) -> Outcome:
     """A refusal holds of every view that has no further rule for the effect, or for what lacked."""
     if effect not in tables.answers(effect):
         return Outcome(False)
     statements = tables.gathered()
     for _ in range(_ROUNDS):
         payloads = Payloads(bare.actor, bare.basis, statements, bare.bounds, bare.now)
-        if (result := justify_hastily(payloads, effect)).found:
+        if (result := justify_quickly(payloads, effect)).found:
             return result
         for fact in payloads.lacked:
             tables.answers(fact)

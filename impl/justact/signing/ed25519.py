@@ -1,4 +1,4 @@
-"""Verifying a signature. `helper` runs this file by itself, so it imports nothing of ours."""
+"""Verifies a signature. `verifier_process` runs this file alone, so it imports nothing of ours."""
 
 import hashlib
 import sys

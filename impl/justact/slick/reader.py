@@ -7,8 +7,8 @@ from itertools import islice
 from typing import NamedTuple, cast
 
 from justact.errors import InputError
-from justact.slick.collector import CollectorPaused
-from justact.slick.plain import NestedFacts, flat_facts
+from justact.slick.fast_facts import NestedFacts, flat_facts
+from justact.slick.garbage_collector import CollectorPaused
 from justact.slick.sentences import MASKED_DOT, Fault, Leaves, Sentence, make, split, terms_at
 from justact.slick.source import Diagnostic, Source, clean, clipped, fault
 from justact.slick.tokens import MARKS, MAX_NESTING, WORD, passages
@@ -190,10 +190,10 @@ class _Reader:
             place = self._place(offset, text, tokens, slip.index)
             raise self._error(*place, slip.message, slip.hint) from None
         if body and len(self.warnings) < MAX_WARNINGS:
-            self._look_over(offset, text, tokens, turn)
+            self._warn_of_oddities(offset, text, tokens, turn)
         return tuple([make(Rule, (head, body)) for head in heads])
 
-    def _look_over(self, offset: int, text: str, tokens: list[str], turn: int) -> None:
+    def _warn_of_oddities(self, offset: int, text: str, tokens: list[str], turn: int) -> None:
         """Warns of what is allowed in a rule but rarely meant."""
         if not turn:
             message = "this rule has no head, so it concludes nothing"

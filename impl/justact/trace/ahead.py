@@ -13,7 +13,7 @@ from typing import TypeVar
 from justact.core import documents
 from justact.core.documents import Citation, Signable
 from justact.core.roster import Roster
-from justact.signing.helper import Helper, start_helper
+from justact.signing.verifier_process import Verifier, start_verifier
 from justact.trace import records
 
 T = TypeVar("T")
@@ -32,7 +32,7 @@ class _Guesser:
         self._authors: dict[str, str] = {}
         self._met: set[str] = set()
 
-    def look_at(self, item: object, helper: Helper | None) -> None:
+    def look_at(self, item: object, helper: Verifier | None) -> None:
         if not isinstance(item, records.Line):
             return
         for signer, document in self._signed_in(item.event):
@@ -78,7 +78,7 @@ def verified_ahead(
     rest = until_error()
     window = deque(islice(rest, LINES_AHEAD))
     with ExitStack() as stack:
-        if len(window) == LINES_AHEAD and (helper := start_helper(stack)):
+        if len(window) == LINES_AHEAD and (helper := start_verifier(stack)):
             guesser = _Guesser(founding)
             for number, item in enumerate(window):
                 guesser.look_at(line_of(item), helper if number >= _HEAD_START else None)

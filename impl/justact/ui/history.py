@@ -156,7 +156,7 @@ class History:
         return self._why_ended[id(action)]
 
     @cached_property
-    def fallen(self) -> list[Entry]:
+    def no_longer_standing(self) -> list[Entry]:
         return [
             self.entry_of(action)
             for action in self.report.actions
@@ -167,14 +167,14 @@ class History:
         """The actions that no longer stand, and carry a copy that this entry takes back."""
         event = withdrawal.event
         assert isinstance(event, events.Withdrew)
-        found = (self._fallen_by_tag.get((event.agent, tag), ()) for tag in event.tags)
+        found = (self._no_longer_standing_by_tag.get((event.agent, tag), ()) for tag in event.tags)
         entries = {entry: None for each in found for entry in each}
         return [entry for entry in entries if entry.branch == withdrawal.branch]
 
     @cached_property
-    def _fallen_by_tag(self) -> dict[tuple[str, str], list[Entry]]:
+    def _no_longer_standing_by_tag(self) -> dict[tuple[str, str], list[Entry]]:
         found = defaultdict(list)
-        for entry in self.fallen:
+        for entry in self.no_longer_standing:
             known = entry.action.known if entry.action else None
             for citation, statement in known.carried() if known else ():
                 found[statement.author, citation.tag].append(entry)

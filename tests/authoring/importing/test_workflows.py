@@ -9,7 +9,7 @@ import pytest
 
 import justact
 from justact import Agent, Message
-from justact.authoring.importing import flow, wir
+from justact.authoring.importing import dataflow, wir
 from tests.authoring.importing.programs import Compiler, Run, op, random_program
 
 A, B, C = (("data", name) for name in ("da", "db", "dc"))
@@ -123,7 +123,7 @@ def test_no_run_reads_what_was_not_found():
     for seed in range(80):
         program = random_program(random := Random(seed))
         Path("w.json").write_text(json.dumps(Compiler(program).workflow))
-        uses = flow.Flow(wir.read_workflow("w.json"), "w.json").uses.values()
+        uses = dataflow.Flow(wir.read_workflow("w.json"), "w.json").uses.values()
         found = {made.name: {i.name for i in use.inputs} for use in uses for made in use.outputs}
         for _ in range(20):
             for output, read in Run(program, random).read.items():
@@ -307,5 +307,5 @@ def test_bad_arguments(imported, cli):
 
 
 def test_it_gives_up_rather_than_miss_a_path(imported, monkeypatch):
-    monkeypatch.setattr(flow, "MAX_STEPS", 3)
+    monkeypatch.setattr(dataflow, "MAX_STEPS", 3)
     assert imported(compiled(reads(A))).code == 3

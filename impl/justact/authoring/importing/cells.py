@@ -71,7 +71,7 @@ class Conventions:
     zone: tzinfo | None = None
 
 
-class Stored(str):
+class WorkbookNumber(str):
     """A workbook's number: the text that it shows, and its `value`."""
 
     value: str
@@ -82,7 +82,7 @@ class Stored(str):
         return stored
 
 
-class Broken(str):
+class BrokenCell(str):
     """In place of a workbook's cell, why it has no value."""
 
 
@@ -118,7 +118,7 @@ def _settled(
     why = "" if choice is None else f"{flags[choice]} was given"
     for index, cell in enumerate(cells):
         try:
-            both = read(cell) if isinstance(cell, Stored) else known.get(cell)
+            both = read(cell) if isinstance(cell, WorkbookNumber) else known.get(cell)
             both = both or known.setdefault(cell, read(cell))
         except CellError as error:
             raise CellError(f"`{clipped(cell)}` {error.cause}", index) from None
@@ -144,7 +144,7 @@ def plain_number(number: Decimal) -> str:
 
 def _number(cell: str) -> Readings:
     readings: list[str | None] = [None, None]
-    if isinstance(cell, Stored):
+    if isinstance(cell, WorkbookNumber):
         readings = [cell.value, cell.value]
     elif len(cell) < 1000 and (signed := _SIGNED.fullmatch(cell.translate(_SAME_SIGNS))):
         sign, unsigned = "" if signed[1] else "-", next(filter(None, signed.groups()))

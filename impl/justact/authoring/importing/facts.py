@@ -8,12 +8,12 @@ from itertools import chain
 from typing import Literal, NamedTuple, TypeAlias
 
 from justact.authoring.importing import cells
-from justact.authoring.importing.cells import Broken, CellError, Conventions, Row
+from justact.authoring.importing.cells import BrokenCell, CellError, Conventions, Row
 from justact.authoring.importing.sheets import Table, read_table
 from justact.authoring.importing.text import constant, written
 from justact.authoring.lint.spelling import misspellings
 from justact.errors import InputError, warn
-from justact.slick.collector import CollectorPaused
+from justact.slick.garbage_collector import CollectorPaused
 from justact.slick.reader import parse_pattern
 from justact.slick.source import MAX_BYTES, clipped
 from justact.terminal import visible
@@ -140,7 +140,7 @@ def _column(table: Table, rows: Sequence[Row], hole: _Hole, given: Conventions) 
     filled = [row.cells[at] for row in rows_filled]
     try:
         for index, cell in enumerate(filled):
-            if isinstance(cell, Broken):
+            if isinstance(cell, BrokenCell):
                 raise CellError(cell, index)
         if hole.kind == "date":
             values = cells.dates(filled, given)

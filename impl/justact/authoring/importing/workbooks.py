@@ -11,7 +11,7 @@ from typing import Any
 import openpyxl
 from openpyxl.utils.escape import unescape
 
-from justact.authoring.importing.cells import Broken, Row, Stored, plain_number, tidy
+from justact.authoring.importing.cells import BrokenCell, Row, WorkbookNumber, plain_number, tidy
 from justact.authoring.importing.text import MAX_BYTES
 from justact.errors import InputError
 from justact.terminal import visible
@@ -70,15 +70,15 @@ def _text(cell: Any, is_formula: bool) -> str:
     """What a spreadsheet would save as CSV, but with numbers and dates that leave no doubt."""
     value = cell.value
     if value is None:
-        return Broken(_UNSAVED) if is_formula and cell.data_type == "n" else ""
+        return BrokenCell(_UNSAVED) if is_formula and cell.data_type == "n" else ""
     if cell.data_type == "e":
-        return Broken(f"it holds the error {value}")
+        return BrokenCell(f"it holds the error {value}")
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
         # A spreadsheet shows 15 digits. Beyond them is the noise of binary fractions.
         number = plain_number(Decimal(value if isinstance(value, int) else f"{value:.15g}"))
-        return Stored(_padded(number, cell.number_format or ""), number)
+        return WorkbookNumber(_padded(number, cell.number_format or ""), number)
     if isinstance(value, datetime):
         return value.isoformat() if value.time() != time() else value.date().isoformat()
     return tidy(unescape(str(value)).replace("\r\n", "\n"))

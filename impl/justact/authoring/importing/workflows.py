@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from justact.authoring.importing import wir
-from justact.authoring.importing.flow import COMMIT, Data, Flow, Site
+from justact.authoring.importing.dataflow import COMMIT, Data, Flow, Site
 from justact.authoring.importing.text import constant, name_of, written
 from justact.authoring.layout import lay_out
 from justact.errors import InputError, warn

@@ -1,22 +1,22 @@
 """Finding likely mistakes in policies.
 
-`local` looks at one rule. `flow` links the conclusions of all files to their conditions, and
-`together` looks at those links, as `prohibitions` does for errors. `comments` says which findings
-the author has silenced.
+`single_rule` looks at one rule. `flow` links the conclusions of all files to their conditions, and
+`across_files` looks at those links, as `prohibitions` does for errors. `comments` says which
+findings the author has silenced.
 """
 
 from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from justact.authoring.lint.across_files import findings_across_files, is_complete
 from justact.authoring.lint.comments import Directives
 from justact.authoring.lint.comparisons import wrong_values
 from justact.authoring.lint.duplicates import duplicates
 from justact.authoring.lint.findings import File, Finding
 from justact.authoring.lint.flow import Flow, what_is_said
-from justact.authoring.lint.local import local_findings, suspicious
 from justact.authoring.lint.prohibitions import idle, weak_guards
-from justact.authoring.lint.together import findings_together, is_complete
+from justact.authoring.lint.single_rule import single_rule_findings, suspicious
 from justact.slick.reasoning.terms import Budget, ExhaustedError
 from justact.slick.slips import Vocabulary
 
@@ -35,7 +35,7 @@ class Report(NamedTuple):
 def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) -> Report:
     """The findings in files that are used together."""
     directives = {file: Directives(file) for file in files}
-    findings = [finding for file in files for finding in local_findings(file)]
+    findings = [finding for file in files for finding in single_rule_findings(file)]
     known = Vocabulary([file.source.text for file in files], [file.policy for file in files])
     findings += [finding for file in files for finding in suspicious(file, known)]
     findings += [] if some_missing else idle(files)
@@ -48,7 +48,7 @@ def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) ->
         # Where it matters who says a thing, two files may well say the same.
         anonymous = all(what_is_said(end.terms[0]) is None for end in flow.conditions.ends)
         findings += weak_guards(flow)
-        for finding in chain(findings_together(files, flow, complete), wrong_values(flow)):
+        for finding in chain(findings_across_files(files, flow, complete), wrong_values(flow)):
             findings.append(finding)
     except ExhaustedError:
         cut_short = True

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import cast
 
 from justact.authoring.lint.findings import Finding, Site
-from justact.authoring.lint.flow import End, Flow, Node
+from justact.authoring.lint.flow import End, Flow, RuleNode
 from justact.slick.graphs import components
 
 
@@ -53,11 +53,11 @@ def circular_conditions(flow: Flow) -> Iterator[End]:
                 yield condition
 
 
-def _suppliers(conditions: Iterable[End]) -> Iterator[Node]:
+def _suppliers(conditions: Iterable[End]) -> Iterator[RuleNode]:
     return (end.rule for condition in conditions for end in condition.partners if end.rule)
 
 
-def _component_numbers(conditions: Mapping[Node, list[End]]) -> dict[Node | None, int]:
+def _component_numbers(conditions: Mapping[RuleNode, list[End]]) -> dict[RuleNode | None, int]:
     """For each rule, the number of its strongly connected component, by these conditions."""
     edges = {rule: _suppliers(ends) for rule, ends in conditions.items()}
     return {rule: number for number, rules in enumerate(components(edges)) for rule in rules}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from justact.authoring.lint.findings import File, Finding, Site
-from justact.authoring.lint.local import atom_of
+from justact.authoring.lint.single_rule import atom_of
 from justact_spec.slick.syntax import Atom, Compare, Cond, Literal, Now, Var
 
 

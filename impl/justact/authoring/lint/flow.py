@@ -48,14 +48,14 @@ class End:
     site: Site | None
     terms: list[Term]
     """The forms that it can take."""
-    rule: "Node | None" = None
+    rule: "RuleNode | None" = None
     positive: bool = True
     partners: list["End"] = field(default_factory=list)
     """The conditions that read this conclusion, or the conclusions that meet this condition."""
 
 
 @dataclass(eq=False)
-class Node:
+class RuleNode:
     """A sentence with conditions. Checks and comparisons are not among them."""
 
     variables: tuple[Var | Wildcard, ...]
@@ -95,7 +95,7 @@ class Flow:
     """The links between some files. Raises `ExhaustedError` if they are too many."""
 
     def __init__(self, files: Sequence[File], given: Sequence[Atom], budget: Budget) -> None:
-        self.rules: list[Node] = []
+        self.rules: list[RuleNode] = []
         self._conclusions = [End(None, _RUNTIME_ADDS)]
         self._conclusions += [End(None, [shift(term_of(atom), _APART)]) for atom in given]
         self._conditions = [End(None, _RUNTIME_READS)]
@@ -144,7 +144,7 @@ class Flow:
         cases = _cases(clause.checks)
         body = zip(sentence.body_spans, sentence.body, strict=True)
         compared = [(Site(file, sentence, at), c) for at, (_, c) in body if isinstance(c, Compare)]
-        node = Node(clause.variables, compared)
+        node = RuleNode(clause.variables, compared)
         for site, head in zip(sites, cast("tuple[Term, ...]", clause.head), strict=True):
             terms = [shift(term, _APART) for term in _forms(head, cases)]
             node.conclusions.append(End(site, terms, node))

@@ -7,7 +7,7 @@ from justact.authoring.lint.flow import End, Flow, what_is_said
 from justact.authoring.lint.near_misses import is_error
 from justact.core.payloads import VERBS
 from justact.slick.reasoning.terms import Term
-from justact.slick.slips.reasons import idle_errors
+from justact.slick.slips.idle_errors import idle_errors
 
 
 def idle(files: Sequence[File]) -> Iterator[Finding]:

@@ -10,7 +10,7 @@ from justact.slick.reader import Reading
 from justact_spec.slick.syntax import Bounds, Holds, Literal, Rule
 
 
-class Placed(NamedTuple):
+class PlacedRule(NamedTuple):
     file: str
     line: int
     rule: Rule
@@ -20,14 +20,16 @@ class Coverage(NamedTuple):
     """Facts are not counted, and neither are the rules that stand in the test files."""
 
     rules: int
-    never_fired: list[Placed]
+    never_fired: list[PlacedRule]
 
 
 def coverage(readings: Mapping[str, Reading], cases: Sequence[Case], bounds: Bounds) -> Coverage:
     used = {message.name for case in cases for message in case.action.payload}
     waiting = {
         name: [
-            Placed(name, line, rule) for rule, line in zip(policy, lines, strict=True) if rule.body
+            PlacedRule(name, line, rule)
+            for rule, line in zip(policy, lines, strict=True)
+            if rule.body
         ]
         for name, (policy, lines, _) in readings.items()
         if name in used

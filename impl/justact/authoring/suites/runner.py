@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias, cast
 
 from justact.authoring.suites.reader import Case, Expectation
-from justact.authoring.suites.vacuity import Wording
+from justact.authoring.suites.vacuity import VacuityCheck
 from justact.core.invalidity import explainer_of, why_invalid
 from justact.search.probe import probe
 from justact.slick.explain import Explainer
@@ -42,7 +42,7 @@ class Result(NamedTuple):
         return "failed" if "failed" in statuses else "undecided" if statuses else "passed"
 
 
-def run_case(case: Case, bounds: Bounds, wording: Wording) -> Result:
+def run_case(case: Case, bounds: Bounds, vacuity_check: VacuityCheck) -> Result:
     explainer = explainer_of(case.action, bounds, now=case.now)
     failures, warnings = [], []
     for expected in case.expectations:
@@ -53,7 +53,7 @@ def run_case(case: Case, bounds: Bounds, wording: Wording) -> Result:
         else:
             holds, found, lines = _evaluate(case, expected, explainer, bounds)
         atom = "" if expected.atom is None else f" {show_atom(expected.atom)}"
-        vacuity = wording.vacuity(expected) if holds else None
+        vacuity = vacuity_check.vacuity(expected) if holds else None
         if vacuity and vacuity.mistyped:
             holds, found, lines = False, f"that can never fail: {vacuity.cause}", [_IF_MEANT]
         elif vacuity:

@@ -28,7 +28,7 @@ class Vacuity(NamedTuple):
     mistyped: bool = False
 
 
-class Wording:
+class VacuityCheck:
     """All that the statements of one file's tests could say, taken together."""
 
     def __init__(self, cases: Sequence[Case]) -> None:

@@ -8,12 +8,12 @@ decides what negation and unknown comparisons left in doubt.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from justact.slick.collector import CollectorPaused
 from justact.slick.engine.comparer import DOUBT
 from justact.slick.engine.grounding import Grounder
 from justact.slick.engine.parts import Part, Program, combine, prepare, prepare_once
 from justact.slick.engine.solver import solve
 from justact.slick.engine.work import MAX_WORK, BoundExceeded, Meter, OutOfWork
+from justact.slick.garbage_collector import CollectorPaused
 from justact.slick.values import NEVER, Span
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Compare, Fact, Policy
 

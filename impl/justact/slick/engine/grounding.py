@@ -88,7 +88,7 @@ class Grounder:
                 by_length[len(fact) if type(fact) is tuple else CONSTANT].append(fact)
         touched: list[int] = []
         for length, batch in by_length.items():
-            for name, skeleton, numbers in self._network.sieves.get(length, ()):
+            for name, skeleton, numbers in self._network.matchers.get(length, ()):
                 done = len(touched)
                 self._compiler.function(name, matcher_source, skeleton)(
                     batch, numbers.get, relations, doubtful, sizes.recall, sizes.measure, touched

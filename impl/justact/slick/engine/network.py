@@ -22,7 +22,7 @@ class Task(NamedTuple):
     """That of all its heads, if they are tuples of one length."""
 
 
-class Sieve(NamedTuple):
+class Matcher(NamedTuple):
     """The patterns with one skeleton: for their constants, the number of the relation."""
 
     name: str
@@ -38,7 +38,7 @@ class Network(NamedTuple):
     tasks: list[Task]
     readers: list[list[tuple[Task, int]]]
     """For each relation, the tasks that read it, and at which of their conditions."""
-    sieves: dict[int, list[Sieve]]
+    matchers: dict[int, list[Matcher]]
     """By the length of the facts that they can match."""
 
 
@@ -54,7 +54,7 @@ def network_of(groups: list[Group]) -> Network:
 
 def _wire(groups: list[Group]) -> Network:
     numbers: dict[str, int] = {}
-    sieves: dict[str, Sieve] = {}
+    matchers: dict[str, Matcher] = {}
     network = Network(groups, [], [], {})
     for group in sorted(groups, key=attrgetter("body_name")):
         for clause in group.clauses:
@@ -63,10 +63,12 @@ def _wire(groups: list[Group]) -> Network:
                     continue
                 numbers[name] = len(numbers)
                 network.readers.append([])
-                if skeleton_name not in sieves:
-                    sieves[skeleton_name] = Sieve(skeleton_name, skeleton, {})
-                    network.sieves.setdefault(_length(skeleton), []).append(sieves[skeleton_name])
-                sieves[skeleton_name].relations[key] = numbers[name]
+                if skeleton_name not in matchers:
+                    matchers[skeleton_name] = Matcher(skeleton_name, skeleton, {})
+                    network.matchers.setdefault(_length(skeleton), []).append(
+                        matchers[skeleton_name]
+                    )
+                matchers[skeleton_name].relations[key] = numbers[name]
             reads = tuple([numbers[pattern.name] for pattern in clause.patterns])
             task = Task(
                 len(network.tasks), clause, reads, bool(clause.shape.negated), _head_length(clause)

@@ -11,7 +11,7 @@ from justact.slick.engine import Model
 from justact.slick.explain.attempts import Progress, Walker
 from justact.slick.explain.explanation import Explanation, Status
 from justact.slick.explain.prover import Instance, Prover
-from justact.slick.explain.results import Attempt, Detour, Doubt, Link, Proof, Step
+from justact.slick.explain.steps import Attempt, Detour, Doubt, Link, Proof, Step
 from justact.slick.printer import show_comparison, show_literal, show_operand
 from justact.slick.reasoning.clauses import Part, term_of
 from justact.slick.reasoning.index import Facts, Rules
@@ -83,9 +83,9 @@ class Explainer:
             if status == "true":
                 return Explanation(fact, status, Proof(map(_step, prover.derivation(fact))))
             walker = Walker(self._trues, self._possible, self.now, budget)
-            inquiry = _Inquiry(self._rules, prover, Budget(self._work // _OPEN_SHARE))
-            ranked = inquiry.ranked(term, walker)
-            attempts = inquiry.attempts(ranked, (term,), walker)
+            why_not = _WhyNot(self._rules, prover, Budget(self._work // _OPEN_SHARE))
+            ranked = why_not.ranked(term, walker)
+            attempts = why_not.attempts(ranked, (term,), walker)
             found = Explanation(question, status, None, attempts, len(ranked) - len(attempts))
             return self._traced(found, fact, budget) if status == "unknown" else found
         except ExhaustedError:
@@ -114,7 +114,7 @@ class Explainer:
         return replace(found, chain=ordered[:start], cycle=ordered[start:])
 
 
-class _Inquiry:
+class _WhyNot:
     """Into one fact that is not true. A path holds the patterns on the way down."""
 
     def __init__(self, rules: Rules, prover: Prover, for_open: Budget) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from justact.slick.explain.render import attempt_lines, link_lines, proof_lines, show_origin
-from justact.slick.explain.results import Attempt, Doubt, Link, Proof, lazy
+from justact.slick.explain.steps import Attempt, Doubt, Link, Proof, lazy
 from justact.slick.printer import OVER_THE_BOUND, show_atom
 from justact.terminal import visible
 from justact_spec.slick.syntax import Atom, Fact

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 
-from justact.slick.explain.results import Attempt, Link, Proof, Step
+from justact.slick.explain.steps import Attempt, Link, Proof, Step
 from justact.slick.printer import show_atom, show_literal
 from justact.slick.reasoning.clauses import Origin
 from justact_spec.slick.syntax import Fact, Holds, Literal

@@ -7,7 +7,7 @@ from textual.theme import Theme
 
 from justact.ui.history import History
 from justact.ui.inspector.browser import Browser
-from justact.ui.inspector.typeahead import OrderlyApp
+from justact.ui.inspector.typeahead import SequentialKeysApp
 
 _THEME = Theme(
     name="justact",
@@ -20,7 +20,7 @@ _THEME = Theme(
 )
 
 
-class Inspector(OrderlyApp):
+class Inspector(SequentialKeysApp):
     TITLE = "justact inspect"
     CSS_PATH = "inspector.tcss"
     ENABLE_COMMAND_PALETTE = False

@@ -20,8 +20,8 @@ from justact.trace import events
 from justact.ui.history import STATUS_OF, Entry, History
 from justact.ui.inspector import dialogs
 from justact.ui.inspector.details import entry_lines, errors_of, summary_lines
-from justact.ui.inspector.filters import Filter, Sieve
-from justact.ui.inspector.keys import BINDINGS, help_lines
+from justact.ui.inspector.filters import EventSearch, Filter
+from justact.ui.inspector.key_bindings import BINDINGS, help_lines
 from justact.ui.inspector.lines import FAINT, HEADING, STATUS_STYLES, Question, mark, plain, say
 from justact.ui.inspector.widgets import Listing, Sheet
 from justact.ui.wording import MARKS, branch_letter, clipped, told
@@ -34,7 +34,7 @@ class Browser(Screen[None]):
     def __init__(self, history: History) -> None:
         super().__init__()
         self._history = history
-        self._sieve = Sieve(history)
+        self._event_search = EventSearch(history)
         self._filter = Filter()
         self._trail: list[tuple[Entry, Filter]] = []
         self._list = Listing(id="events")
@@ -42,7 +42,7 @@ class Browser(Screen[None]):
         self._search = Input(placeholder="Search events and policies", id="search", compact=True)
         self._status = Static(id="status")
         self._anchor = 0
-        self.shown = self._sieve.passing(self._filter)
+        self.shown = self._event_search.passing(self._filter)
 
     @property
     def selected(self) -> Entry | None:
@@ -79,7 +79,7 @@ class Browser(Screen[None]):
     def _apply(self, wanted: Filter) -> None:
         """Lists what passes, and selects the event nearest to the one that was selected."""
         if wanted != self._filter:
-            self._filter, self.shown = wanted, self._sieve.passing(wanted)
+            self._filter, self.shown = wanted, self._event_search.passing(wanted)
         self._list.show(len(self.shown), self._row, self._index_of(self._anchor))
 
     def _index_of(self, number: int) -> int:

@@ -10,7 +10,7 @@ from justact.core.statements import Statement
 from justact.slick.printer import show_atom, sorted_facts
 from justact.trace import events
 from justact.ui import blaming, wording
-from justact.ui.answers import Answers
+from justact.ui.audit_questions import Answers
 from justact.ui.history import STATUS_OF, Entry, History, statements_of
 from justact.ui.inspector.lines import (
     FAINT,
@@ -249,12 +249,12 @@ def summary_lines(history: History) -> Iterator[Line]:
     for wanted, title in titles.items():
         entries = [entry for entry in history.entries if entry.status == wanted]
         yield from _section(title, map(event_link, entries))
-    fallen = (
+    no_longer_standing = (
         event_link(entry, f"{entry.action.name}: {history.why_no_longer_stands(entry.action)}")
-        for entry in history.fallen
+        for entry in history.no_longer_standing
         if entry.action
     )
-    yield from _section("Permitted, but no longer standing", fallen)
+    yield from _section("Permitted, but no longer standing", no_longer_standing)
     yield from _section("Duties", (say(duty_text(duty), indent=2) for duty in report.duties))
     yield from _section("Vouched", (say(vouching_text(each), indent=2) for each in report.vouched))
     yield from _section("Was an unjustified read let through?", [say(Answers(history).let_through)])

@@ -36,7 +36,7 @@ def _folded(text: str) -> str:
     return unicodedata.normalize("NFC", text).casefold()
 
 
-class Sieve:
+class EventSearch:
     """Applies filters to one history. The text to search in is made once, at the first search."""
 
     def __init__(self, history: History) -> None:

@@ -8,8 +8,8 @@ from rich.text import Text
 from justact.auditing.report import AuditedAction
 from justact.core.statements import Statement
 from justact.terminal import visible
+from justact.ui.highlighting import Piece, policy_lines
 from justact.ui.history import Entry, Status
-from justact.ui.policies import Piece, policy_lines
 from justact.ui.wording import MARKS, clipped, told
 from justact_spec.slick.syntax import Fact
 

@@ -10,7 +10,7 @@ from textual.message_pump import MessagePump
 _ROUNDS = 3
 
 
-class OrderlyApp(App[None]):
+class SequentialKeysApp(App[None]):
     """Textual routes a key before the previous one has moved the focus.
 
     Typed quickly or over a slow line, the letters after `/` would be taken for commands.

@@ -13,7 +13,7 @@ from pygls.protocol import LanguageServerProtocol, lsp_method
 from pygls.uris import to_fs_path
 
 from justact import __version__
-from justact.authoring.editor.links import Found, Workspace, look_up
+from justact.authoring.editor.hover import Hover, Workspace, look_up
 from justact.authoring.editor.places import Document, Lines, Span
 from justact.authoring.editor.problems import Problem, formatted, note, problems
 from justact.ui.lsp.workers import GaveUpError, Workers
@@ -143,7 +143,7 @@ class _Session:
         found = await self._look_up(params.text_document.uri, params.position)
         return [types.Location(uri, _range(span)) for uri, span in found.targets] if found else []
 
-    async def _look_up(self, uri: str, position: types.Position) -> Found | None:
+    async def _look_up(self, uri: str, position: types.Position) -> Hover | None:
         if uri not in self._documents:
             return None
         known = self._server.workspace

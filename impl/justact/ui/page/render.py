@@ -15,12 +15,12 @@ from justact.slick.printer import show_atom, sorted_facts
 from justact.terminal import visible
 from justact.trace import events
 from justact.ui import blaming, wording
-from justact.ui.answers import Answers
+from justact.ui.audit_questions import Answers
 from justact.ui.authorship import identity
+from justact.ui.highlighting import policy_lines
 from justact.ui.history import STATUS_OF, History, Status, statements_of
 from justact.ui.page import flows, timeline
 from justact.ui.page.violations import violations_of
-from justact.ui.policies import policy_lines
 
 _LONGEST_TEXT = 2_000
 _LONGEST_HIGHLIGHTED = 200_000

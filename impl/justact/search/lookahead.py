@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from justact.search.payloads import Payloads
+from justact.search.plan_models import PlanModels
 from justact.search.plans import Ban, Claim
-from justact.search.situations import Situations
-from justact.search.tables import Tables
+from justact.search.tabling import Tables
 from justact.slick.reasoning.clauses import Part
 from justact.slick.reasoning.terms import (
     Budget,
@@ -22,7 +22,7 @@ from justact.slick.reasoning.terms import (
 _REFINEMENTS = 4
 
 
-class Voice(NamedTuple):
+class Claimants(NamedTuple):
     """Who makes the claims: some `authors`, who may also forge, or else anyone in good faith."""
 
     authors: tuple[str, ...] = ()
@@ -30,19 +30,19 @@ class Voice(NamedTuple):
     """Whether a claim may leave its fact unknown."""
 
 
-class Prospects:
+class Lookahead:
     """Errs only towards hope, so that a search may drop whatever it rules out."""
 
     def __init__(
         self,
         payloads: Payloads,
         optional: Sequence[Part],
-        voice: Voice,
-        situations: Situations,
+        claimants: Claimants,
+        plan_models: PlanModels,
         budget: Budget,
     ) -> None:
-        self._authors, self._unknowns = voice
-        self._situations = situations
+        self._authors, self._unknowns = claimants
+        self._plan_models = plan_models
         self._budget = budget
         share = Budget(budget.limit // 4)
         tables = Tables(payloads, optional, share, share.limit // 4, self._statable)
@@ -114,12 +114,12 @@ class Prospects:
         forged = isinstance(claim.term, tuple) and claim.term[1:-1] == ("says",)
         if isinstance(claim.author, tuple) or (forged and not self._authors):
             return []
-        situation, _ = self._situations.of((), (claim,))
-        if situation.model.bound_exceeded:
-            return [] if situation.overflows else [claim]
-        if situation.model.valid is not False:
+        plan_model, _ = self._plan_models.of((), (claim,))
+        if plan_model.model.bound_exceeded:
+            return [] if plan_model.overflows else [claim]
+        if plan_model.model.valid is not False:
             return [claim]
-        repairs = situation.repairs(Ban("error", False), lambda *_: True)
+        repairs = plan_model.repairs(Ban("error", False), lambda *_: True)
         if repairs.goals or (repairs.merges and not rounds):
             return [claim]
         refined = []

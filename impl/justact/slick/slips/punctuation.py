@@ -17,7 +17,7 @@ _WORD_START = r'(?<![^\s"(){}.,].)'
 _ABBREVIATIONS = ("dr", "mr", "mrs", "prof", "st", "inc", "ltd", "vs")
 
 
-def in_marks(text: str, code: str) -> Iterator[Diagnostic]:
+def in_punctuation(text: str, code: str) -> Iterator[Diagnostic]:
     found = [_each(text, code, pattern, look) for mark, pattern, look in _KINDS if mark in code]
     return merge(*found, key=lambda slip: slip.offset)
 

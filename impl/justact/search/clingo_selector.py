@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import clingo
 
-from justact.search.tables import GroundRule
+from justact.search.tabling import GroundRule
 from justact.slick.engine import Model
 from justact.slick.reasoning.clauses import Part
 from justact.slick.reasoning.terms import Budget, ExhaustedError, Term

@@ -6,8 +6,8 @@ from typing import cast
 from justact.authoring.lint.cycles import circular_conditions, negation_cycles
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.flow import End, Flow, what_is_said
-from justact.authoring.lint.misfits import misfits
 from justact.authoring.lint.near_misses import NearMisses, is_error
+from justact.authoring.lint.partial_names import partial_names
 
 _TELLING_WORDS = 3
 _WORDS_ADDED = 3
@@ -32,7 +32,7 @@ def _asks_runtime(condition: End) -> bool:
     return what_is_said(term) is not None
 
 
-def findings_together(files: Sequence[File], flow: Flow, complete: bool) -> Iterator[Finding]:
+def findings_across_files(files: Sequence[File], flow: Flow, complete: bool) -> Iterator[Finding]:
     yield from negation_cycles(flow)
     near = NearMisses(files, flow, complete)
     yield from near.findings
@@ -49,7 +49,7 @@ def findings_together(files: Sequence[File], flow: Flow, complete: bool) -> Iter
         yield site.finding("underivable", message, "Add a fact or a rule that starts it.")
     # One file without errors or effects is there for `eval`, which reads everything.
     if len(files) > 1 or flow.conditions.ends[0].partners:
-        yield from misfits(flow)
+        yield from partial_names(flow)
         for end in flow.conclusions.ends:
             if end.site and not end.partners and end not in near.explained:
                 fix = "Remove it, or word it as the condition that should read it."

@@ -10,11 +10,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple, cast
 
-from justact.search.drafts import named, new_names, statement_of
+from justact.search.confirming import named, new_names, statement_of
+from justact.search.lookahead import Claimants, Lookahead
 from justact.search.payloads import Payloads
+from justact.search.plan_models import PlanModels
 from justact.search.plans import Claim
-from justact.search.prospects import Prospects, Voice
-from justact.search.situations import Situations
 from justact.slick.reasoning.clauses import Clause
 from justact.slick.reasoning.index import Facts
 from justact.slick.reasoning.terms import (
@@ -36,7 +36,7 @@ _ROUNDS = 3
 """What one round collects may match the open conditions of the next."""
 
 
-class _Aim(NamedTuple):
+class _Target(NamedTuple):
     """A fact that is `wanted`, or else unwanted. `certain` is as in a `Goal` or a `Ban`.
 
     One with variables stands for all that its rules could conclude.
@@ -47,21 +47,21 @@ class _Aim(NamedTuple):
     certain: bool
 
 
-def harvest(
-    payloads: Payloads, effect: Fact, voice: Voice, seeds: Sequence[Claim], budget: Budget
+def candidate_facts(
+    payloads: Payloads, effect: Fact, claimants: Claimants, seeds: Sequence[Claim], budget: Budget
 ) -> list[Claim]:
     """Claims without variables, starting with the seeds: as many as the budget allows."""
     claims = dict.fromkeys(named(seeds, {}, payloads.constants))
     with suppress(ExhaustedError):
-        situations = Situations(payloads, budget)
-        prospects = Prospects(payloads, payloads.candidates(), voice, situations, budget)
+        plan_models = PlanModels(payloads, budget)
+        lookahead = Lookahead(payloads, payloads.candidates(), claimants, plan_models, budget)
         statements = payloads.statements(payloads.candidates())
         for _ in range(_ROUNDS):
-            model = payloads.ceiling([*statements, *map(statement_of, claims)], budget)
+            model = payloads.upper_bound([*statements, *map(statement_of, claims)], budget)
             if model.bound_exceeded or model.valid is None:
                 break
             before = len(claims)
-            walk = _Walk(payloads, prospects, Facts(model.trues | model.unknowns), budget)
+            walk = _Walk(payloads, lookahead, Facts(model.trues | model.unknowns), budget)
             for claim in walk.claims(effect):
                 claims[claim] = None
             if len(claims) == before:
@@ -71,55 +71,58 @@ def harvest(
 
 class _Walk:
     def __init__(
-        self, payloads: Payloads, prospects: Prospects, possible: Facts, budget: Budget
+        self, payloads: Payloads, lookahead: Lookahead, possible: Facts, budget: Budget
     ) -> None:
         self._payloads = payloads
-        self._prospects = prospects
+        self._lookahead = lookahead
         self._possible = possible
         self._budget = budget
 
     def claims(self, effect: Fact) -> Iterator[Claim]:
-        """Each aim comes with the condition as it was written, which says who may state it."""
-        pending: deque[tuple[_Aim, Term]] = deque()
-        pending += [(_Aim(effect, True, True), effect), (_Aim("error", False, False), "error")]
+        """Each target comes with the condition as it was written, which says who may state it."""
+        pending: deque[tuple[_Target, Term]] = deque()
+        pending += [
+            (_Target(effect, True, True), effect),
+            (_Target("error", False, False), "error"),
+        ]
         seen = set(pending)
         followed = set()
         while pending:
-            aim, written = pending.popleft()
-            if aim.wanted and is_ground(aim.fact):
-                yield from self._stating(aim, written)
-            if aim not in followed and depth(aim.fact) <= self._payloads.bounds.depth:
-                followed.add(aim)
-                new = [each for each in dict.fromkeys(self._conditions(aim)) if each not in seen]
+            target, written = pending.popleft()
+            if target.wanted and is_ground(target.fact):
+                yield from self._stating(target, written)
+            if target not in followed and depth(target.fact) <= self._payloads.bounds.depth:
+                followed.add(target)
+                new = [each for each in dict.fromkeys(self._conditions(target)) if each not in seen]
                 pending += new
                 seen.update(new)
 
-    def _stating(self, aim: _Aim, written: Term) -> Iterator[Claim]:
+    def _stating(self, target: _Target, written: Term) -> Iterator[Claim]:
         self._budget.spend(2)
-        for claim, instance in self._prospects.claims(written, aim.certain):
-            if match(instance, aim.fact, binding := cast("Binding", {})):
+        for claim, instance in self._lookahead.claims(written, target.certain):
+            if match(instance, target.fact, binding := cast("Binding", {})):
                 yield claim._replace(term=substitute(claim.term, binding))
 
     def _concluding(self, term: Term) -> list[Clause]:
-        clauses = self._prospects.rules.concluding(term, self._budget)
+        clauses = self._lookahead.rules.concluding(term, self._budget)
         self._budget.spend(len(clauses))
         return [c for c in clauses if unify(c.head, shift(term, len(c.variables))) is not None]
 
-    def _conditions(self, aim: _Aim) -> Iterator[tuple[_Aim, Term]]:
-        for clause in self._concluding(aim.fact):
+    def _conditions(self, target: _Target) -> Iterator[tuple[_Target, Term]]:
+        for clause in self._concluding(target.fact):
             start: Binding = {}
-            if is_ground(aim.fact):
-                match(clause.head, aim.fact, start)
-            for term in clause.positives if aim.wanted else ():
+            if is_ground(target.fact):
+                match(clause.head, target.fact, start)
+            for term in clause.positives if target.wanted else ():
                 if not is_ground(substitute(term, start)):
-                    yield aim._replace(fact=term), term
-            for binding in self._bindings(clause, start, guessing=aim.wanted):
+                    yield target._replace(fact=term), term
+            for binding in self._bindings(clause, start, guessing=target.wanted):
                 passes = all(check.under(binding).passes() for check in clause.checks)
                 if passes and clause.compared(binding, self._payloads.now) is not False:
                     for terms, same in ((clause.positives, True), (clause.negatives, False)):
                         for term in terms:
                             fact = substitute(term, binding)
-                            yield _Aim(fact, aim.wanted == same, aim.certain), term
+                            yield _Target(fact, target.wanted == same, target.certain), term
 
     def _bindings(self, clause: Clause, start: Binding, guessing: bool) -> Iterator[Binding]:
         """Those that possible facts give. When `guessing`, conditions may be missing as yet."""
@@ -137,14 +140,16 @@ class _Walk:
             if not options:
                 yield binding
                 continue
-            matches, pattern = min(options, key=self._doubt if guessing else lambda o: len(o[0]))
+            matches, pattern = min(
+                options, key=self._match_order if guessing else lambda o: len(o[0])
+            )
             if guessing and not matches:
                 holes = dict.fromkeys(leaf for leaf in leaves(pattern) if isinstance(leaf, int))
                 names = new_names("new", {*self._payloads.constants, *binding.values()})
                 matches = [dict(zip(holes, names, strict=False))]
             stack += [binding | each for each in reversed(matches)]
 
-    def _doubt(self, option: tuple[list[Binding], Term]) -> tuple[bool, bool, int]:
+    def _match_order(self, option: tuple[list[Binding], Term]) -> tuple[bool, bool, int]:
         """What is claimed or derived may gain matches later, so given facts are matched first."""
         matches, pattern = option
         clauses = self._concluding(pattern)

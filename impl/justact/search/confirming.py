@@ -8,8 +8,8 @@ from justact.core.statements import Action, Statement
 from justact.search.justify import justify
 from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads, achieves
+from justact.search.plan_models import rules_of
 from justact.search.plans import Claim, Plan
-from justact.search.situations import rules_of
 from justact.slick.printer import show_policy
 from justact.slick.reasoning.clauses import Part
 from justact.slick.reasoning.terms import Binding, Budget, Term, leaves, substitute
@@ -18,7 +18,7 @@ from justact_spec.slick.syntax import Fact, Rule
 _WORK = 200_000
 
 
-def draft(plan: Plan, payloads: Payloads, effect: Fact, trim: bool = True) -> Outcome | None:
+def confirm_plan(plan: Plan, payloads: Payloads, effect: Fact, trim: bool = True) -> Outcome | None:
     """Names what the plan left open. With `trim`, drops what it turns out not to need."""
     taken = {*payloads.constants, *leaves((effect, *(claim.heads for claim in plan.claims)))}
     open_authors = {claim.author for claim in plan.claims if isinstance(claim.author, int)}

@@ -24,7 +24,7 @@ _START = (
 )
 
 
-def _can_help() -> bool:
+def _can_start() -> bool:
     """In a frozen or embedding program, `sys.executable` is not Python."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     is_python = os.path.basename(sys.executable or "").lower().startswith("python")
@@ -36,7 +36,7 @@ def _command() -> list[str]:
     return [sys.executable, "-I", "-S", "-B", "-c", _START, ed25519.__file__, libraries]
 
 
-class Helper:
+class Verifier:
     def __init__(self, questions: BinaryIO, answers: BinaryIO) -> None:
         self._questions, self._answers = questions, answers
         self._unsent, self._received = bytearray(), b""
@@ -57,9 +57,9 @@ class Helper:
         self._received = received[whole:]
 
 
-def start_helper(stack: ExitStack) -> Helper | None:
+def start_verifier(stack: ExitStack) -> Verifier | None:
     """A helper that ends with the stack, unless there is one core or no way to start a process."""
-    if not _can_help():
+    if not _can_start():
         return None
     try:
         import subprocess
@@ -75,7 +75,7 @@ def start_helper(stack: ExitStack) -> Helper | None:
         return None
     stack.callback(process.wait)
     stack.callback(process.kill)
-    return Helper(questions, answers)
+    return Verifier(questions, answers)
 
 
 def _pipe(stack: ExitStack) -> tuple[BinaryIO, BinaryIO]:

@@ -33,7 +33,7 @@ _PATTERN_LEAVES = 64
 _CONDITIONS_COMPARED = 6
 
 
-class OverdrawnError(Exception):
+class CostlyPartsError(Exception):
     """These parts used more than their allowance. The tables are of no further use."""
 
     def __init__(self, parts: Collection[Part]) -> None:
@@ -110,7 +110,7 @@ class Tables:
             else:
                 self._deliver_all(*self._deliveries.popleft())
         if self._overdrawn:
-            raise OverdrawnError(self._overdrawn)
+            raise CostlyPartsError(self._overdrawn)
         return table.answers
 
     def _pays(self, payer: Part | None, amount: int) -> bool:

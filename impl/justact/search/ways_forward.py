@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from justact.core.statements import Statement
 from justact.search.abduction import Abduction
-from justact.search.drafts import draft
+from justact.search.confirming import confirm_plan
+from justact.search.lookahead import Claimants
 from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads
-from justact.search.prospects import Voice
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Rule
 
 WORK = 100_000
@@ -42,14 +42,14 @@ def ways_forward(
     if basis.problem is not None:
         return Ways((), complete=True)
     payloads = Payloads(actor, basis, statements, bounds, now)
-    search = Abduction(payloads, effect, Voice(), _MOST_FACTS, work)
+    search = Abduction(payloads, effect, Claimants(), _MOST_FACTS, work)
     found: dict[frozenset[tuple[str, Rule]], Outcome] = {}
     tried, stopped, most = set(), False, _MOST_FACTS
     for plan in search.solutions():
         if plan.claims in tried:
             continue
         tried.add(plan.claims)
-        if way := draft(plan, payloads, effect, trim=len(plan.claims) > 1):
+        if way := confirm_plan(plan, payloads, effect, trim=len(plan.claims) > 1):
             facts = frozenset((new.author, rule) for new in way.statements for rule in new.contents)
             found.setdefault(facts, way)
             search.max_facts = most = min(most, max(_ALWAYS_LISTED, len(facts)))

@@ -16,7 +16,7 @@ _ARTICLES = ("a", "an", "the")
 _RIVALS = 50
 
 
-def local_findings(file: File) -> Iterator[Finding]:
+def single_rule_findings(file: File) -> Iterator[Finding]:
     for sentence in file.sentences:
         if sentence.body:
             site = Site(file, sentence, range(len(sentence.code)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, cast
 
 from justact.authoring.lint.findings import Finding, Site
-from justact.authoring.lint.flow import End, Flow, Node
+from justact.authoring.lint.flow import End, Flow, RuleNode
 from justact.slick.printer import show_atom
 from justact.slick.reasoning.terms import Term, is_ground, leaves
 from justact.slick.source import clipped
@@ -19,7 +19,7 @@ class _Values(NamedTuple):
     wholes: dict[Term, Term]
 
 
-def misfits(flow: Flow) -> Iterator[Finding]:
+def partial_names(flow: Flow) -> Iterator[Finding]:
     """Facts that meet some condition, but can never be joined with the rest of its rule."""
     usable: set[End] = set()
     reasons: dict[End, tuple[Term, _Values]] = {}
@@ -53,7 +53,7 @@ def misfits(flow: Flow) -> Iterator[Finding]:
             )
 
 
-def _values(flow: Flow, rule: Node) -> dict[int, list[_Values]]:
+def _values(flow: Flow, rule: RuleNode) -> dict[int, list[_Values]]:
     """For each variable, what the conditions give it, where all of that is known and compound."""
     found: dict[int, list[_Values]] = {}
     for condition in rule.conditions:

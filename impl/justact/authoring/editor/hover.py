@@ -46,7 +46,7 @@ class Workspace(NamedTuple):
     opened: Sequence[Document]
 
 
-class Found(NamedTuple):
+class Hover(NamedTuple):
     """What to say of a span, as plain text, and the URI and span of each place that it leads to."""
 
     span: Span
@@ -60,7 +60,7 @@ class _Policy(NamedTuple):
     file: File
 
 
-def look_up(document: Document, position: Position, workspace: Workspace) -> Found | None:
+def look_up(document: Document, position: Position, workspace: Workspace) -> Hover | None:
     """`None` between rules, in comments, and in a text that cannot be read."""
     try:
         return (_in_tests if document.is_test else _in_policy)(document, position, workspace)
@@ -68,7 +68,7 @@ def look_up(document: Document, position: Position, workspace: Workspace) -> Fou
         return None
 
 
-def _in_policy(document: Document, position: Position, workspace: Workspace) -> Found | None:
+def _in_policy(document: Document, position: Position, workspace: Workspace) -> Hover | None:
     if (own := _read(document)) is None:
         return None
     word = _word_at(own.file, own.places.offset(position))
@@ -90,10 +90,10 @@ def _in_policy(document: Document, position: Position, workspace: Workspace) -> 
                     lines += [*_described(end, is_condition), *caveat]
                     targets = _targets(end, policies) if is_condition else []
     span = own.places.span(*sentence.place(word.span))
-    return Found(span, "\n".join(map(visible, lines)), targets) if lines else None
+    return Hover(span, "\n".join(map(visible, lines)), targets) if lines else None
 
 
-def _in_tests(document: Document, position: Position, workspace: Workspace) -> Found | None:
+def _in_tests(document: Document, position: Position, workspace: Workspace) -> Hover | None:
     places = Places(document.text, document.path or "")
     offset = places.offset(position)
     policies: list[_Policy] = []
@@ -102,7 +102,7 @@ def _in_tests(document: Document, position: Position, workspace: Workspace) -> F
         named = opened.get(os.path.realpath(path)) or _saved(path)
         if named and start <= offset <= start + length:
             target = named.uri, ((0, 0), (0, 0))
-            return Found(places.span(start, length), visible(os.path.normpath(path)), [target])
+            return Hover(places.span(start, length), visible(os.path.normpath(path)), [target])
         if named and (policy := _read(named)) and policy not in policies:
             policies.append(policy)
     if (expected := expected_fact(places.source, offset)) is None:
@@ -113,7 +113,7 @@ def _in_tests(document: Document, position: Position, workspace: Workspace) -> F
     end = next(end for end in flow.conditions.ends if end.site)
     end.partners[:] = [each for each in end.partners if each.rule is not end.rule]
     text = "\n".join(map(visible, [*_described(end, is_condition=True), *caveat]))
-    return Found(places.span(start, length), text, _targets(end, policies))
+    return Hover(places.span(start, length), text, _targets(end, policies))
 
 
 def _word_at(file: File, offset: int) -> Site | None:

@@ -7,8 +7,8 @@ from typing import NamedTuple, cast
 
 from justact.core.invalidity import part_of
 from justact.core.statements import Statement
-from justact.search import amounts
-from justact.search.amounts import Demand
+from justact.search import comparison_values
+from justact.search.comparison_values import Demand
 from justact.search.payloads import Payloads
 from justact.search.plans import Ban, Claim, Goal, Plan, equalities, wants_different
 from justact.slick.explain.prover import Instance, Prover
@@ -56,7 +56,7 @@ class Repairs(NamedTuple):
         return len(self.goals) + len(self.merges) + len(self.demands)
 
 
-class Situation:
+class PlanModel:
     """The model of some statements, claims and assumed facts, with variables numbered from 0."""
 
     def __init__(
@@ -76,7 +76,7 @@ class Situation:
         self._assumed = tuple(Rule(cast("Atom", self._closed(term))) for term in assumed)
         self._parts = [*payloads.fixed, *parts]
         self._extra = [*payloads.statements(parts), *self._claimed]
-        self.model = payloads.model(self._extra, budget, self._assumed, hasty=True)
+        self.model = payloads.model(self._extra, budget, self._assumed, quick=True)
         self._trues = Facts(self.model.trues)
         unknowns = self.model.unknowns
         self._possible = Facts(self.model.trues | unknowns) if unknowns else self._trues
@@ -190,20 +190,20 @@ class Situation:
         return Repairs(tuple(goals), tuple(merges), tuple(demands))
 
 
-class Situations:
+class PlanModels:
     """Evaluates each payload once, however its variables are numbered."""
 
     def __init__(self, payloads: Payloads, budget: Budget) -> None:
         self._solved: dict[object, dict[int, Value] | None] = {}
         self._payloads = payloads
         self._budget = budget
-        self._known: dict[object, Situation] = {}
+        self._known: dict[object, PlanModel] = {}
 
     def values(self, plan: Plan) -> dict[int, Value] | None:
         """What the names that have a kind stand for; `None` if nothing meets the demands."""
         key = plan.demands, plan.typed
         if key not in self._solved:
-            self._solved[key] = amounts.solve(*key, self._payloads.now, self._budget)
+            self._solved[key] = comparison_values.solve(*key, self._payloads.now, self._budget)
         return self._solved[key]
 
     def spellings(self, plan: Plan) -> Binding:
@@ -213,7 +213,7 @@ class Situations:
             *(claim.term for claim in plan.claims),
             *(goal.term for goal in plan.goals + plan.met),
         )
-        return amounts.spelled(values, {*self._payloads.constants, *leaves(terms)})
+        return comparison_values.spelled(values, {*self._payloads.constants, *leaves(terms)})
 
     def of(
         self,
@@ -221,8 +221,8 @@ class Situations:
         claims: Sequence[Claim],
         assumed: Sequence[Term] = (),
         spellings: Binding | None = None,
-    ) -> tuple[Situation, dict[int, int]]:
-        """The situation, and the number that each variable has in it."""
+    ) -> tuple[PlanModel, dict[int, int]]:
+        """The model, and the number that each variable has in it."""
         numbers: dict[int, int] = {}
         claims = tuple(
             Claim(renumber(author, numbers), renumber(term, numbers), certain)
@@ -236,5 +236,5 @@ class Situations:
         key = (frozenset(parts), claims, assumed, tuple(constants.values()))
         if key not in self._known:
             budget = self._budget
-            self._known[key] = Situation(self._payloads, parts, claims, assumed, constants, budget)
+            self._known[key] = PlanModel(self._payloads, parts, claims, assumed, constants, budget)
         return self._known[key], numbers
