@@ -30,7 +30,7 @@ def add_amenders(scenario: Scenario, policy: Callable[[str], Path], count: str) 
         second = await me.state(policy("amended-agreement"))
         await me.agree(second)
         await me.action(by="amy")
-        await me.agree()  # A leak is suspected: break the glass.
+        await me.agree()  # A leak is suspected: stop all access.
         await me.statement("amy asks for restoration", by="amy")
         await me.agree(second)  # It was a false alarm.
 

@@ -1,4 +1,4 @@
-"""From a plan to statements as text, which the engine confirms."""
+"""Turning a plan into statements as text, and confirming with the engine that they work."""
 
 from collections.abc import Container, Iterator, Sequence
 from itertools import count
@@ -19,7 +19,7 @@ _WORK = 200_000
 
 
 def confirm_plan(plan: Plan, payloads: Payloads, effect: Fact, trim: bool = True) -> Outcome | None:
-    """Names what the plan left open. With `trim`, drops what it turns out not to need."""
+    """The plan's action, with its open names filled in, if it works. `trim` makes it minimal."""
     taken = {*payloads.constants, *leaves((effect, *(claim.heads for claim in plan.claims)))}
     open_authors = {claim.author for claim in plan.claims if isinstance(claim.author, int)}
     # Where it does not matter who states a fact, the actor need not ask anyone.
@@ -34,7 +34,7 @@ def confirm_plan(plan: Plan, payloads: Payloads, effect: Fact, trim: bool = True
 def chosen_among(
     claims: Sequence[Claim], payloads: Payloads, effect: Fact, work: int, max_facts: int | None
 ) -> Outcome | None:
-    """A draft from some of these claims, which have no variables."""
+    """A confirmed action that states some of these claims, which have no variables."""
     by_statement = {statement_of(claim): claim for claim in claims}
     in_view = {each: part for part in payloads.candidates() for each in payloads.statements([part])}
     actor, basis, bounds, now = payloads.actor, payloads.basis, payloads.bounds, payloads.now
@@ -57,6 +57,8 @@ def statement_of(claim: Claim) -> Statement:
 
 
 def named(claims: Sequence[Claim], names: Binding, taken: Container[Term]) -> list[Claim]:
+    """The claims with a new constant for each variable that `names` does not give."""
+
     agents, things = new_names("anyone", taken), new_names("new", taken)
     authors = [claim.author for claim in claims]
     for leaf in leaves((*authors, *(claim.term for claim in claims))):

@@ -23,7 +23,7 @@ Extras = tuple[Statement, ...]
 
 
 class Differences:
-    """For the payloads of one actor, with the same statements in view, on several bases."""
+    """Finds the effects that differ between bases, for one actor and the same statements."""
 
     def __init__(self, sides: Sequence[Payloads], patterns: Sequence[Term], budget: Budget) -> None:
         self._sides = {side.basis: side for side in sides}

@@ -29,7 +29,7 @@ def justify_dutifully(
     bounds: Bounds,
     now: int | None,
 ) -> Outcome:
-    """As `justify`. Only if a bounded search finds no other is it one with such a duty.
+    """As `justify`, but avoids an action with a duty that is due, if a bounded search can.
 
     The search forbids those duties that a rule can tell, and leaves out statements for the rest.
     """

@@ -25,7 +25,7 @@ WORK = 1_500_000
 
 _QUICK_SHARE = 4
 _STATEMENT_SHARES = {True: 25, False: 3}
-"""The share of a search's work that any one statement may cause, when in haste and when not."""
+"""The share of a search's work that any one statement may cause, when quick and when not."""
 
 _MAX_ENUMERATED = 14
 
@@ -69,7 +69,7 @@ def justify_with(payloads: Payloads, effect: Fact, work: int = WORK) -> Outcome:
 
 
 def justify_quickly(payloads: Payloads, effect: Fact) -> Outcome:
-    """The solver alone. Where it finds nothing, it has looked at the effect and what `lacked`."""
+    """A short run of the solver alone. It notes the facts that it missed in `payloads.lacked`."""
     return _Search(payloads, effect, Budget(WORK // _QUICK_SHARE), quick=True).result()
 
 
@@ -99,7 +99,7 @@ def _try_all(payloads: Payloads, effect: Fact, budget: Budget) -> Outcome:
 
 
 class _Search:
-    """One try. It skips statements that are too costly, which can hide an answer.
+    """One run of the solver. It skips statements that are too costly, which can hide an answer.
 
     It cannot spoil minimality: every subset of an answer avoids the same statements.
     """

@@ -23,7 +23,7 @@ _REFINEMENTS = 4
 
 
 class Claimants(NamedTuple):
-    """Who makes the claims: some `authors`, who may also forge, or else anyone in good faith."""
+    """Who may state new facts: some `authors`, who may also forge, or else anyone honest."""
 
     authors: tuple[str, ...] = ()
     unknowns: bool = False
@@ -31,7 +31,7 @@ class Claimants(NamedTuple):
 
 
 class Lookahead:
-    """Errs only towards hope, so that a search may drop whatever it rules out."""
+    """Over-approximates the derivable facts, so pruning is safe."""
 
     def __init__(
         self,

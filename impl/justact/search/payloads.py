@@ -69,7 +69,7 @@ class Payloads:
     def model(
         self, extra: Sequence[Statement], budget: Budget, assumed: Policy = (), quick: bool = False
     ) -> Model:
-        """When `quick`, the engine gives up early. What it does decide is the same."""
+        """The model of a payload. When `quick`, the engine gives up sooner."""
         policies = [each.extracted for each in (*self._always, *extra)]
         return self._evaluate([*policies, assumed] if assumed else policies, budget, quick)
 
@@ -83,7 +83,7 @@ class Payloads:
         return self._hopeless[key]
 
     def diverges(self, extra: Sequence[Statement], budget: Budget, assumed: Policy) -> bool:
-        """Whether some fact gets too large, whatever is added and whichever names are made one."""
+        """Whether some fact gets too large, whatever is added and whichever names are merged."""
         policies = [*(each.extracted for each in (*self._always, *extra)), assumed]
         kept = [
             tuple(rule for rule in each if all(map(_survives_renaming, rule.body)))

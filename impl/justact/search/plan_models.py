@@ -1,4 +1,4 @@
-"""What a plan's payload makes true so far, and what could take an unwanted fact away again."""
+"""The model of a plan's payload, and the repairs that could make a banned fact false again."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -45,7 +45,7 @@ def rules_of(claim: Claim) -> tuple[Rule, ...]:
 
 
 class Repairs(NamedTuple):
-    """A banned fact goes away only if a goal or a demand is met, or a pair is made equal."""
+    """The ways to be rid of a banned fact: meet a goal or a demand, or make a pair equal."""
 
     goals: tuple[Goal, ...] = ()
     merges: tuple[tuple[Term, Term], ...] = ()
@@ -191,7 +191,7 @@ class PlanModel:
 
 
 class PlanModels:
-    """Evaluates each payload once, however its variables are numbered."""
+    """A cache of `PlanModel`s, which evaluates each payload once, however it is numbered."""
 
     def __init__(self, payloads: Payloads, budget: Budget) -> None:
         self._solved: dict[object, dict[int, Value] | None] = {}

@@ -65,6 +65,8 @@ class Ban(NamedTuple):
 
 
 class Plan(NamedTuple):
+    """A partial answer: the statements chosen, the facts claimed, and what must still hold."""
+
     parts: tuple[Part, ...]
     claims: tuple[Claim, ...]
     goals: tuple[Goal, ...]

@@ -23,7 +23,7 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 WORK = 1_200_000
 
 _FIRST_SHARE = 16
-"""After this share of the work, the search stops to try a harvest."""
+"""After this share of the work, the search stops to try `candidate_facts`."""
 
 
 def probe(

@@ -25,6 +25,8 @@ _ROUNDS = 20
 
 
 class Library(NamedTuple):
+    """A view whose statements are read only on demand, by number."""
+
     concluding: Callable[[Term], Iterator[int]]
     """The numbers of all statements with a head that fits a pattern, the best first."""
     usable: Callable[[int], Statement | None]
@@ -66,6 +68,8 @@ class _LibraryRules(Rules):
 
 
 class _LibraryTables(Tables):
+    """Tables that fetch statements from the library as patterns ask for them."""
+
     rules: _LibraryRules
 
     def __init__(self, payloads: Payloads, library: Library, width: int) -> None:
@@ -94,7 +98,7 @@ class _LibraryTables(Tables):
 
 
 class Shortlist(NamedTuple):
-    """If `found`, the extras of an action. If not, those statements that came near to one.
+    """The statements worth searching: an action's extras if `found`, or else near misses.
 
     With `found` as `None` it says nothing, and the whole view must be searched.
     """

@@ -1,4 +1,4 @@
-"""What could be true of a pattern if any statements were chosen and every negation held.
+"""Tabled resolution: what could be true, with any statements and if every negation held.
 
 The work starts from the pattern, so statements that cannot bear on it are never touched. Each
 pattern has one table of answers, which makes recursion end.
@@ -41,6 +41,8 @@ class CostlyPartsError(Exception):
 
 
 class GroundRule(NamedTuple):
+    """An instance of a rule, without variables."""
+
     head: Term
     part: Part
     premises: tuple[Term, ...]

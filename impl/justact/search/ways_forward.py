@@ -23,7 +23,7 @@ _MOST_WAYS = 10
 
 @dataclass(frozen=True)
 class Ways:
-    """Each way is confirmed. If `complete`, none as small was passed over."""
+    """Confirmed ways forward. If `complete`, none as small was passed over."""
 
     ways: tuple[Outcome, ...]
     complete: bool

@@ -10,7 +10,7 @@ TOKEN_BYTES = 32
 
 
 def token(key: str, signature: str, claimed: bytes) -> bytes:
-    """Stands for these three and no others. Others choose their size, so only a hash is kept."""
+    """A hash that stands for this key, signature and claim, whose size others choose."""
     start = f"{len(key)} {len(signature)} {key}{signature}".encode(errors="surrogatepass")
     return hashlib.sha256(start + claimed).digest()
 

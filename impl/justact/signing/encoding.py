@@ -25,7 +25,7 @@ _encode_sorted = msgspec.json.Encoder(order="sorted").encode
 
 
 class Document(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
-    """Defaults are left out, so a field added later does not change what was signed before.
+    """The base of all that is signed. Defaults are left out, so a new field breaks no signature.
 
     In a ledger entry, a later field's default must not be writable: an older release takes the
     field for junk, whatever it holds, and so must this one.

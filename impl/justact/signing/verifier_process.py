@@ -58,13 +58,13 @@ class Verifier:
 
 
 def start_verifier(stack: ExitStack) -> Verifier | None:
-    """A helper that ends with the stack, unless there is one core or no way to start a process."""
+    """Starts a process that ends with the stack, unless there is one core or it cannot start."""
     if not _can_start():
         return None
     try:
         import subprocess
 
-        # Both ends of each pipe stay open here, so a helper that dies causes no SIGPIPE.
+        # Both ends of each pipe stay open here, so a process that dies causes no SIGPIPE.
         (their_input, questions), (answers, their_output) = _pipe(stack), _pipe(stack)
         for ours in (questions, answers):
             os.set_blocking(ours.fileno(), False)

@@ -1,4 +1,4 @@
-"""Short cuts for the commonest sentences: facts of unquoted constants.
+"""Fast paths of the reader for the commonest sentences: facts of unquoted constants.
 
 They never report a fault. What they do not take goes to `sentences`, which reads all of Slick.
 """
@@ -48,7 +48,7 @@ class _NotPlain(Exception):
 
 
 class NestedFacts(dict[str, tuple[Fact, ...]]):
-    """The terms of each group in parentheses, and of the words between. Most of them recur."""
+    """A cache of the terms of each group in parentheses, and of the words between groups."""
 
     _characters = 0
 

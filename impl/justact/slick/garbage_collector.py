@@ -8,7 +8,7 @@ _RARELY = 200_000
 
 
 class CollectorPaused:
-    """Otherwise each full collection walks all that was built so far, and large inputs suffer."""
+    """Pauses the cycle collector, whose full collections would walk all that was built so far."""
 
     def __enter__(self) -> None:
         self._was_on = gc.isenabled()
@@ -23,7 +23,7 @@ class CollectorPaused:
 
 @contextmanager
 def collecting_rarely() -> Iterator[None]:
-    """For long work that keeps most of what it makes, but may make some cycles."""
+    """Makes collections rare, for long work that keeps most of what it makes."""
     thresholds = gc.get_threshold()
     if thresholds[0] >= _RARELY:
         yield

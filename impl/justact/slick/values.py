@@ -115,7 +115,7 @@ def instant_of(atom: Atom) -> int | None:
 
 
 def duration_of(atom: Atom) -> int | None:
-    """Rounded down to the nanosecond. It may be negative."""
+    """The duration that an atom holds, in whole nanoseconds. It may be negative."""
     value = value_of(atom)
     return nanoseconds(value) if value and value.kind == DURATION else None
 
@@ -136,7 +136,7 @@ def add(one: Value | None, other: Value | None) -> Value | None:
 
 
 def compare(left: Value | None, operator: str, right: Value | None) -> bool | None:
-    """`None`, for unknown, unless both are values of one kind."""
+    """Whether the operator holds. It is `None`, for unknown, unless both are of one kind."""
     if left is None or right is None or left.kind != right.kind:
         return None
     return OPERATORS[operator](left.amount, right.amount)
@@ -268,7 +268,7 @@ def parse_instant(text: str, name: str = "<instant>") -> int:
 
 
 def parse_duration(text: str, name: str = "<duration>") -> int:
-    """Rounded down to the nanosecond. It may be negative."""
+    """A duration as a user types it, in whole nanoseconds. It may be negative."""
     return nanoseconds(parse_value(text, DURATION, name))
 
 
@@ -306,7 +306,7 @@ def from_datetime(when: datetime, name: str = "now") -> int:
 
 
 def to_datetime(instant: int) -> datetime:
-    """In UTC, rounded down to the microsecond. Beyond `datetime`'s years, the nearest it has."""
+    """An instant in UTC, rounded down to the microsecond and clamped to `datetime`'s years."""
     try:
         return _EPOCH + timedelta(microseconds=instant // 1000)
     except OverflowError:

@@ -14,7 +14,7 @@ def identity(statement: Statement) -> tuple[str, str, str]:
 
 
 class Authorship:
-    """In an unsigned trace, a text counts as its author's if the trace has the author state it."""
+    """Tells which texts are proved their authors'. Unsigned, stating a text counts as proof."""
 
     def __init__(self, seen: Sequence[Event], signed: bool) -> None:
         self._stated = {e.statement for e in seen if isinstance(e, events.Stated) and not signed}

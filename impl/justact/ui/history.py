@@ -114,7 +114,9 @@ def assets_of(entry: Entry) -> Iterator[Fact]:
 
 
 class History:
-    """`roster_given` says whether the keys were checked against a roster from elsewhere.
+    """An audit's report, with its events as entries.
+
+    `roster_given` says whether the keys were checked against a roster from elsewhere.
 
     `at` is the time until which the auditor asserts that the traces are current.
     """

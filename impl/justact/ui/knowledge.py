@@ -11,7 +11,7 @@ from justact_spec.slick.syntax import Fact
 
 @dataclass
 class Knowledge:
-    """Each item comes with the entry at which the agent learned it."""
+    """What an agent knew, each item with the entry at which it learned that."""
 
     agreements: tuple[Statement, ...] = ()
     statements: dict[Statement, Entry] = field(default_factory=dict)

@@ -40,7 +40,7 @@ _MEANINGS = {
 
 
 class Workspace(NamedTuple):
-    """The documents that are open count instead of their files."""
+    """The editor's folders and open documents. An open document counts instead of its file."""
 
     folders: Sequence[str]
     opened: Sequence[Document]

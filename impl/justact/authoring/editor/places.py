@@ -62,7 +62,7 @@ def _units(text: str) -> bytes:
 
 
 class Places:
-    """`source` is the text that the reader's offsets refer to, even if it refuses that text."""
+    """Converts offsets and positions. `source` is the reader's text, even if it refuses that."""
 
     def __init__(self, text: str, name: str) -> None:
         self.lines = Lines(text)

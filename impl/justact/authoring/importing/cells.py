@@ -47,7 +47,7 @@ _SAME_SIGNS = {ord("−"): "-", ord("–"): "-"} | {
 
 
 class Row(NamedTuple):
-    """`number` is the one that a spreadsheet shows. `line` is where it starts in a text file."""
+    """A table's row, with its `number` in a spreadsheet and its first `line` in a text file."""
 
     number: int
     line: int
@@ -63,7 +63,7 @@ def tidy(cell: str) -> str:
 
 @dataclass(frozen=True)
 class Conventions:
-    """What the user has settled."""
+    """How to read ambiguous dates and numbers, as far as the user has said."""
 
     month_first: bool | None = None
     decimal_comma: bool | None = None
@@ -87,7 +87,7 @@ class BrokenCell(str):
 
 
 class CellError(Exception):
-    """`index` is the cell's place in its column."""
+    """A cell cannot be read. `index` is its place in its column."""
 
     def __init__(self, cause: str, index: int = 0) -> None:
         self.cause, self.index = cause, index

@@ -92,7 +92,7 @@ class Use:
 
 
 class Flow:
-    """`uses` are in the order that they are first reached. The driver gets what is `returned`."""
+    """A workflow's `uses` of data, in the order first reached, and what is `returned`."""
 
     def __init__(self, workflow: wir.Workflow, name: str) -> None:
         self.uses: dict[Site, Use] = {}

@@ -22,7 +22,7 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
 class Table(NamedTuple):
-    """`columns` has the position of each column that was asked for. No row is empty."""
+    """A header and its rows, none empty. `columns` has the position of each wanted column."""
 
     name: str
     header: Row

@@ -82,6 +82,8 @@ class Site(NamedTuple):
 
 
 class Finding(NamedTuple):
+    """One likely mistake: its place, its code, and how to fix it."""
+
     file: File
     offset: int
     length: int

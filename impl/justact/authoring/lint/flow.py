@@ -66,7 +66,7 @@ class RuleNode:
 
 
 class Side:
-    """All conclusions or all conditions, found by their terms."""
+    """An index of all conclusions, or of all conditions, by their terms."""
 
     def __init__(self, ends: Sequence[End], budget: Budget) -> None:
         self.ends = ends

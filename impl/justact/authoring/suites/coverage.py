@@ -17,7 +17,7 @@ class PlacedRule(NamedTuple):
 
 
 class Coverage(NamedTuple):
-    """Facts are not counted, and neither are the rules that stand in the test files."""
+    """How many rules the policy files have, and which never fired. Facts are not counted."""
 
     rules: int
     never_fired: list[PlacedRule]

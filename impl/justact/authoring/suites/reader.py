@@ -39,6 +39,8 @@ class Expectation(NamedTuple):
 
 
 class Case(NamedTuple):
+    """One test: an action, and what is expected of it."""
+
     name: str
     file: str
     line: int

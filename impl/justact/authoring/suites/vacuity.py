@@ -22,14 +22,14 @@ _WORK = 100_000
 
 
 class Vacuity(NamedTuple):
-    """`mistyped` if a word is almost one of the policies', which leaves little doubt."""
+    """Why an expectation cannot fail. It is `mistyped` if a word is almost one of the policies'."""
 
     cause: str
     mistyped: bool = False
 
 
 class VacuityCheck:
-    """All that the statements of one file's tests could say, taken together."""
+    """Checks expectations against all that the statements of one file's tests could say."""
 
     def __init__(self, cases: Sequence[Case]) -> None:
         payloads = (message for case in cases for message in case.action.payload)

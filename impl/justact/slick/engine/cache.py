@@ -8,7 +8,7 @@ V = TypeVar("V")
 
 
 class Cache(Generic[K, V]):
-    """Starts afresh when it is full, which keeps a hit as cheap as a dictionary's."""
+    """A dictionary that is emptied when full, which keeps a hit as cheap as a plain lookup."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity

@@ -33,7 +33,7 @@ _DEEPEST_FACT = 250
 
 
 class Grounder:
-    """`in_order` fixes the order of the facts too, and so which limit is met first."""
+    """Derives all possible facts. `in_order` fixes their order, and so which limit is met first."""
 
     def __init__(
         self, program: Program, bounds: Bounds, meter: Meter, in_order: bool, now: int | None

@@ -31,7 +31,7 @@ class Matcher(NamedTuple):
 
 
 class Network(NamedTuple):
-    """Everything is in an order that follows from the set of rules."""
+    """The clauses and relations of a program, in an order that follows from its set of rules."""
 
     groups: list[Group]
     """Kept so that no other object can take an `id` under which the network is cached."""

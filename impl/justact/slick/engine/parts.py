@@ -27,6 +27,8 @@ class Group(NamedTuple):
 
 
 class Part(NamedTuple):
+    """One policy of a payload, prepared for evaluation."""
+
     rules: Policy
     """Kept so that no other object can take the `id` under which the part is cached."""
     facts: frozenset[Fact]
@@ -37,6 +39,8 @@ class Part(NamedTuple):
 
 
 class Program(NamedTuple):
+    """The distinct facts and rules of all the parts."""
+
     facts: set[Fact]
     groups: list[Group]
 

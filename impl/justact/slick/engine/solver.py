@@ -38,7 +38,7 @@ def _where(values: list[int], value: int) -> bytes:
 
 
 class _Solver:
-    """Facts and rules are numbers, which index these lists."""
+    """Propagates truth values. Facts and rules are numbers, which index its lists."""
 
     def __init__(self, doubtful: dict[Fact, int], instances: list[Instance], meter: Meter) -> None:
         self._meter = meter

@@ -42,6 +42,8 @@ class BoundExceeded(Exception):
 
 
 class Meter:
+    """The work that an evaluation has left."""
+
     __slots__ = ("left",)
 
     def __init__(self, budget: int) -> None:

@@ -24,7 +24,7 @@ _INSTANCES_TRIED = 20
 
 
 class Progress(NamedTuple):
-    """A binding under which the conditions before `stop` hold, and none that fails gets further."""
+    """How far a clause gets: a binding under which the conditions before `stop` hold."""
 
     clause: Clause
     binding: Binding

@@ -115,7 +115,7 @@ class Explainer:
 
 
 class _WhyNot:
-    """Into one fact that is not true. A path holds the patterns on the way down."""
+    """Finds the attempts at one fact that is not true. A path has the patterns on the way down."""
 
     def __init__(self, rules: Rules, prover: Prover, for_open: Budget) -> None:
         self._rules = rules

@@ -88,7 +88,7 @@ def outcome(comparison: Term, now: int | None) -> bool | None:
 
 
 class Clause(NamedTuple):
-    """One rule, or its twin. Variable `n` is written `variables[n]`."""
+    """One rule or its `says` twin, as terms. Variable `n` is written `variables[n]`."""
 
     head: Term
     part: "Part"
@@ -131,7 +131,7 @@ class Clause(NamedTuple):
 
 
 class Part:
-    """A file or a message. The rules of one with an author come with their twins."""
+    """The rules of one file or message. With an author, each has a twin `Author says Head`."""
 
     def __init__(
         self, name: str, policy: Policy, author: str | None = None, text: str | None = None

@@ -21,7 +21,7 @@ __all__ = ["Vocabulary", "find_slips", "read_policy", "read_together", "warnings
 
 
 def find_slips(text: str, known: Vocabulary | None) -> Iterator[Diagnostic]:
-    """In the order of a clean text. Without `known`, only those that no rule could excuse."""
+    """The slips of a clean text, in order. Without `known`, only those that no rule excuses."""
     code = masked(text)
     return _in_order(in_punctuation(text, code), in_wording(text, code, known))
 
@@ -48,7 +48,7 @@ def read_policy(source: Source) -> tuple[Source, Reading]:
 
 
 def read_together(sources: Sequence[Source]) -> list[Policy]:
-    """Reads policies, and warns of their slips. A word that one of them uses is none in another."""
+    """Reads policies and warns of their slips. `A < B` is none if any of them derives it."""
     readings = list(map(read_policy, sources))
     policies = [reading.policy for _, reading in readings]
     known = Vocabulary([source.text for source in sources], policies)

@@ -52,7 +52,7 @@ Link: TypeAlias = Entry | Statement | Question | Branch
 
 
 class Line(NamedTuple):
-    """`lead` goes before the first row of the wrapped text, and `hang` or blanks before others."""
+    """A line to wrap. `lead` goes before its first row, and `hang` or blanks before the others."""
 
     text: Text
     lead: Text = Text()

@@ -11,7 +11,7 @@ _ROUNDS = 3
 
 
 class SequentialKeysApp(App[None]):
-    """Textual routes a key before the previous one has moved the focus.
+    """An app that finishes each key first. Textual would route the next before the focus moves.
 
     Typed quickly or over a slow line, the letters after `/` would be taken for commands.
     """

@@ -30,7 +30,7 @@ _FAULTS = {
 
 @dataclass(frozen=True)
 class Violation:
-    """`errors` are the rules' own words for what is wrong, and `details` are for specialists."""
+    """A finding in plain words. `errors` are the rules' own, and `details` are for specialists."""
 
     entry: Entry
     finding: Finding
