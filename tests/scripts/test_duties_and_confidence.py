@@ -105,7 +105,7 @@ def test_a_fulfilment_cannot_be_backdated_past_what_its_agent_has_signed(signed,
     world.amy.identity.clock = lambda: start
     world.done(world.amy, duties.fulfil(world.amy, "report"))
     report = audited(world, tmp_path)
-    assert [duty.status for duty in report.duties if duty.duty.deed == "report"] == ["late"] * 2
+    assert [duty.status for duty in report.duties if duty.deed == "report"] == ["late"] * 2
 
 
 def test_an_erased_asset_is_not_served_again_under_that_action():

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol, runtime_checkable
 
 from justact.api import searches
-from justact.api.audits import Judged, frozen
 from justact.api.checking import Owed
 from justact.api.messages import Message, action_of, plain
 from justact.api.statements import Meant, described, find
 from justact.auditing.findings import objections_to
 from justact.auditing.report import AuditedAction
+from justact.auditing.results import Judged
 from justact.core.judge import judge
 from justact.core.knowledge import Knowledge
 from justact.core.payloads import may_conclude
@@ -68,10 +68,11 @@ def name_of(action: Named | str) -> str:
 def judged(known: KnownAction, now: int) -> Judged:
     """Its verdict, and whether it stands at this time with all the effects that it had."""
     audited = AuditedAction("", known.name, known.opening.actor, None, known.verdict, known)
-    fields, ledger = audited.as_json(edition=2), known.ledger
-    if audited.permitted and ledger.now.edition == 2:
-        fields["stands"], fields["reason"] = known.standing(audited.effects, ledger.position, now)
-    return frozen(Judged, fields)
+    row, ledger = audited.row(with_standing=True), known.ledger
+    if not (audited.permitted and ledger.now.takes_back):
+        return row
+    stands, reason = known.standing(audited.effects, ledger.position, now)
+    return replace(row, stands=stands, reason=reason)
 
 
 def enacted(known: KnownAction, now: int) -> Enacted:

@@ -1,17 +1,16 @@
 """Auditing traces."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, TypeVar, cast
 
 from justact.api.evidence import Evidence, check_evidence_folder, write_evidence
 from justact.api.messages import FilePath, FilePaths, Names, fact_of, file_names, plain_names
 from justact.auditing import traces as auditing
 from justact.auditing.narrowing import Narrowed
 from justact.auditing.report import Report
+from justact.auditing.results import Access, Duty, Finding, Judged, Recorded, Vouching, Withdrawal
 from justact.auditing.text import report_lines, summary
-from justact.core.duties import Status
 from justact.core.roster import ROSTER_VERSION, Roster
 from justact.core.statements import Action
 from justact.errors import InputError, UnavailableError, files_as_input, warn
@@ -19,111 +18,7 @@ from justact.signing.stored import read_stored
 from justact.slick.values import from_datetime
 from justact_spec.slick.syntax import Bounds, Fact
 
-T = TypeVar("T")
 _NAMES_SHOWN = 12
-
-
-@dataclass(frozen=True)
-class Judged:
-    """An enacted action and its verdict. `None` is undecided."""
-
-    name: str
-    actor: str
-    valid: bool | None
-    sourced: bool | None
-    based: bool | None
-    permitted: bool | None
-    effects: tuple[Fact, ...]
-    _: KW_ONLY
-    time: str | None = None
-    lapsed: bool = False
-    stands: bool | None = None
-    reason: str | None = None
-    """Why it was permitted, but no longer stands."""
-
-
-@dataclass(frozen=True)
-class Access:
-    """A read or a write, and the action that it cited."""
-
-    effect: Fact
-    action: str
-    justified: bool | None
-    holder: str | None = None
-    time: str | None = None
-    reason: str | None = None
-    word_of: str | None = None
-    """The one agent on whose word it rests, where nothing signed shows it."""
-
-
-@dataclass(frozen=True)
-class Refusal:
-    """An attempt that came to nothing. `agent` is `None` if nothing shows whose it was."""
-
-    agent: str | None
-    attempt: str
-    reason: str
-
-    def __str__(self) -> str:
-        return f"{self.agent or 'someone'} could not {self.attempt}: {self.reason}"
-
-
-@dataclass(frozen=True)
-class Recorded(Refusal):
-    """A refusal, and the agent `by` whom it was recorded."""
-
-    by: str
-    word_of: str | None
-    errors: tuple[Fact, ...] = ()
-
-
-@dataclass(frozen=True)
-class Withdrawal:
-    """A ledger entry in which an author took statements back, with the names of those known."""
-
-    author: str
-    position: int
-    statements: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Duty:
-    """A duty of an `action`. That it was `fulfilled`, at that time, is the word of its agent."""
-
-    action: str
-    agent: str
-    deed: Fact
-    due: str
-    status: Status
-    fulfilled: str | None
-    word_of: str | None
-
-
-@dataclass(frozen=True)
-class Vouching:
-    """A vouched statement. The `authors` of its grounds are `None` unless a trace shows them."""
-
-    author: str
-    name: str
-    fact: "Fact | None"
-    counts: bool
-    authors: tuple[str, ...] | None
-    grounded: bool | None
-    stale: bool | None
-
-
-@dataclass(frozen=True)
-class Finding:
-    """Misbehaviour, or a fault of a trace. The last three fields are set where they apply."""
-
-    kind: str
-    place: str
-    message: str
-    details: tuple[str, ...]
-    blames: tuple[str, ...]
-    action: str | None = None
-    effect: "Fact | None" = None
-    errors: tuple[Fact, ...] | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -158,11 +53,6 @@ class Audit:
         return f"<Audit: {summary(self._view.whole)}>"
 
 
-def frozen(kind: type[T], fields: dict[str, Any]) -> T:
-    """A result from its JSON fields."""
-    return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in fields.items()})
-
-
 def audit(
     traces: FilePaths,
     roster: FilePath | None = None,
@@ -185,19 +75,7 @@ def audit(
         check_evidence_folder(evidence, paths)
     view = view_on(paths, roster, assets, () if agent is None else agent, at=time)
     files = () if evidence is None else write_evidence(view.shown, paths, evidence, time)
-    fields = view.as_json() | {"_view": view, "evidence": files}
-    kinds: dict[str, type] = {
-        "findings": Finding,
-        "actions": Judged,
-        "accesses": Access,
-        "refusals": Recorded,
-        "withdrawals": Withdrawal,
-        "duties": Duty,
-        "vouched": Vouching,
-    }
-    for name, kind in kinds.items():
-        fields[name] = [frozen(kind, row) for row in cast("list[dict[str, Any]]", fields[name])]
-    return frozen(Audit, fields)
+    return Audit(**(view.shown.results() | view.of_the_whole), _view=view, evidence=files)
 
 
 def view_on(

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from justact.api.audits import Duty, frozen
-from justact.auditing.obligations import AuditedDuty
+from justact.auditing.obligations import duty_row
+from justact.auditing.results import Duty
 from justact.core.duties import erasure
 from justact.errors import warn
 from justact.node.node import Node
@@ -31,13 +31,13 @@ def listed(node: Node, deeds: Iterable[Fact] | None = None) -> tuple[Duty, ...]:
     wanted = None if deeds is None else set(deeds)
     owing = {known.name: known for deed in wanted or [()] for known in node.knows.owing(deed)}
     found = [
-        AuditedDuty(known.name, node.name, duty, known.fulfilled(duty.deed, position), now)
+        (known, duty, known.fulfilled(duty.deed, position))
         for known in sorted(owing.values(), key=lambda known: known.slot.position)
         for duty in known.duties
         if wanted is None or duty.deed in wanted
     ]
-    found.sort(key=lambda each: each.duty.due)
-    return tuple(frozen(Duty, each.as_json()) for each in found)
+    found.sort(key=lambda each: each[1].due)
+    return tuple(duty_row(known, duty, done and done.date, now) for known, duty, done in found)
 
 
 def warn_of_lost_actions(node: Node) -> None:

@@ -7,10 +7,10 @@ from itertools import groupby, islice
 from typing import TypeVar
 
 from justact.api.actions import judged
-from justact.api.audits import Duty, Judged, Refusal, Withdrawal
 from justact.api.duties import listed
 from justact.api.messages import Message
 from justact.api.statements import Meant, find
+from justact.auditing.results import Duty, Judged, Refusal, Withdrawal
 from justact.core.decisions import Mode
 from justact.core.knowledge import Knowledge
 from justact.core.statements import Statement

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from justact.auditing import findings
 from justact.auditing.accesses import weigh
 from justact.auditing.obligations import duties_in, vouchings_in
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report, justification
+from justact.auditing.report import AuditedAccess, AuditedAction, Report, justification
+from justact.auditing.results import Finding
 from justact.core.judge import judge
 from justact.core.statements import Statement
 from justact.trace import events

@@ -6,7 +6,7 @@ Each candidate is audited in its turn, so what is handed over is known to reach 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from justact.auditing.report import Finding
+from justact.auditing.results import Finding
 from justact.auditing.traces import audit_texts, readers_of
 from justact.core.documents import AgreementsChange, Citation, Text
 from justact.core.ledger import Ledger
@@ -20,8 +20,7 @@ from justact.trace.redaction import copies_in
 
 
 def _gist(finding: Finding) -> object:
-    fields = finding.as_json()
-    subject = (fields["action"], fields.get("effect")) if "action" in fields else finding.message
+    subject = finding.message if finding.action is None else (finding.action, finding.effect)
     return finding.kind, finding.blames, subject
 
 
@@ -61,10 +60,10 @@ class Dossier:
 
     def _candidates(self, finding: Finding) -> Iterator[tuple[list[Signed], Sequence[Trace]]]:
         shown = [self._lines[p] for p in (finding.place, *finding.elsewhere) if p in self._lines]
-        known = finding.action.known if finding.action else None
+        known = finding.enactment.known if finding.enactment else None
         own: list[Signed] = [records.Opened(known.opening)] if known else []
         # The entry of an action stands in the ledger anyway.
-        own += [each for _, r in shown for each in _proving(r, with_entries=not finding.action)]
+        own += [each for _, r in shown for each in _proving(r, with_entries=not finding.enactment)]
         reach = [known.slot.position if known else 0]
         at = finding.access.position if finding.access else None
         reach += [position for position, _ in shown] if at is None else [at]

@@ -1,7 +1,7 @@
 """Putting misbehaviour into words."""
 
-from justact.auditing.obligations import AuditedDuty, AuditedVouching
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding
+from justact.auditing.report import AuditedAccess, AuditedAction
+from justact.auditing.results import Duty, Finding, Vouching
 from justact.core.judge import Verdict
 from justact.core.ledger import Texts
 from justact.core.standing import KnownAction
@@ -84,12 +84,29 @@ def objections_to(known: KnownAction) -> tuple[str, tuple[str, ...]]:
     return objections(known.evidence.action, known.verdict, known.slot.epoch.bounds, known=known)
 
 
+def _on_action(
+    kind: str, audited: AuditedAction, message: str, blames: tuple[str, ...], *details: str
+) -> Finding:
+    assert audited.verdict is not None
+    errors = tuple(sorted_facts(audited.verdict.assessment.errors))
+    finding = Finding(kind, audited.place, message, details, blames, audited.name, errors=errors)
+    return finding.linked(enactment=audited)
+
+
+def _on_access(
+    kind: str, access: AuditedAccess, message: str, blames: tuple[str, ...], *details: str
+) -> Finding:
+    event = access.event
+    finding = Finding(kind, event.place, message, details, blames, event.action, event.effect)
+    return finding.linked(enactment=access.cited, access=access)
+
+
 def prohibited_action(audited: AuditedAction, in_full: bool, blames: tuple[str, ...]) -> Finding:
     assert audited.action is not None and audited.verdict is not None
     action, verdict = audited.action, audited.verdict
     failed, details = objections(action, verdict, audited.bounds, in_full, audited.known)
     message = f"{audited.actor} enacted {audited.name}, which was {failed}"
-    return Finding("prohibited-action", audited.place, message, details, audited, blames=blames)
+    return _on_action("prohibited-action", audited, message, blames, *details)
 
 
 def _deed(access: AuditedAccess) -> str:
@@ -113,15 +130,11 @@ def unjustified_access(access: AuditedAccess, blames: tuple[str, ...] = ()) -> F
         reason = "which does not have that effect"
     else:
         reason, details = "which did not justify it at that moment", (str(access.reason),)
-    message = f"{_deed(access)}, {reason}"
-    return Finding(
-        "unjustified-access", access.event.place, message, details, cited, access, blames
-    )
+    return _on_access("unjustified-access", access, f"{_deed(access)}, {reason}", blames, *details)
 
 
 def faulty_access(access: AuditedAccess, kind: str, fault: str, blames: tuple[str, ...]) -> Finding:
-    message = f"{_deed(access)}, but {fault}"
-    return Finding(kind, access.event.place, message, (), access.cited, access, blames)
+    return _on_access(kind, access, f"{_deed(access)}, but {fault}", blames)
 
 
 def leak(event: Leaked, texts: Texts) -> Finding:
@@ -131,17 +144,12 @@ def leak(event: Leaked, texts: Texts) -> Finding:
     return Finding("leak", event.place, message, details, blames=(event.agent,))
 
 
-def broken_duty(audited: AuditedAction, duty: AuditedDuty, blames: tuple[str, ...]) -> Finding:
-    fields = duty.as_json()
-    how = f"says that it did so at {fields['fulfilled']}" if duty.fulfilled else "has not"
-    message = (
-        f"under {duty.action}, {duty.agent} had to {show_atom(duty.duty.deed)} "
-        f"by {fields['due']}, and {how}"
-    )
-    return Finding(f"{duty.status}-duty", audited.place, message, (), audited, blames=blames)
+def broken_duty(audited: AuditedAction, duty: Duty, blames: tuple[str, ...]) -> Finding:
+    how = f"says that it did so at {duty.fulfilled}" if duty.fulfilled else "has not"
+    owed = f"under {duty.action}, {duty.agent} had to {show_atom(duty.deed)} by {duty.due}"
+    return _on_action(f"{duty.status}-duty", audited, f"{owed}, and {how}", blames)
 
 
-def ungrounded(vouching: AuditedVouching) -> Finding:
-    statement = vouching.statement
-    message = f"{statement.author} vouched in {statement.name} on grounds that do not bear it out"
-    return Finding("ungrounded", vouching.place, message, blames=(statement.author,))
+def ungrounded(vouching: Vouching) -> Finding:
+    message = f"{vouching.author} vouched in {vouching.name} on grounds that do not bear it out"
+    return Finding("ungrounded", vouching.place, message, blames=(vouching.author,))

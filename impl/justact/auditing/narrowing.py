@@ -3,15 +3,14 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
-from justact.auditing.obligations import AuditedVouching
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
+from justact.auditing.report import LISTS, AuditedAccess, AuditedAction, Report
+from justact.auditing.results import Finding, Vouching
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom
 from justact.trace.events import Refused
 from justact_spec.slick.syntax import Fact
-
-_LISTS = ("findings", "actions", "accesses", "refusals", "withdrawals", "duties", "vouched")
 
 
 def attempts_on(asset: Fact) -> set[str]:
@@ -67,11 +66,16 @@ class Narrowed:
 
     @property
     def left_out(self) -> dict[str, int]:
-        return {n: len(getattr(self.whole, n)) - len(getattr(self.shown, n)) for n in _LISTS}
+        return {n: len(getattr(self.whole, n)) - len(getattr(self.shown, n)) for n in LISTS}
+
+    @property
+    def of_the_whole(self) -> dict[str, Any]:
+        """The fields of a result that speak of what is not shown too."""
+        verdict: dict[str, Any] = {"well_behaved": self.whole.well_behaved}
+        return verdict if self.is_whole else verdict | {"left_out": self.left_out}
 
     def as_json(self) -> dict[str, object]:
-        fields = self.shown.as_json() | {"well_behaved": self.whole.well_behaved}
-        return fields if self.is_whole else fields | {"left_out": self.left_out}
+        return self.shown.as_json() | self.of_the_whole
 
     def strangers(self) -> Iterator[str]:
         """What was asked for and is nowhere in the audit, so perhaps mistyped."""
@@ -111,10 +115,10 @@ class Narrowed:
         }
 
     @cached_property
-    def _vouched(self) -> list[AuditedVouching]:
+    def _vouched(self) -> list[Vouching]:
         authors = () if self.assets else self.agents
         vouched = self.whole.vouched
-        return [v for v in vouched if v.statement in self._carried or v.statement.author in authors]
+        return [v for v in vouched if v.statement in self._carried or v.author in authors]
 
     def _has_action(self, action: AuditedAction) -> bool:
         """An action that no trace shows may be about any asset."""
@@ -131,8 +135,8 @@ class Narrowed:
         """A fault of the record stays, since it may hide anything."""
         if finding.access:
             return self._has_access(finding.access)
-        if finding.action:
-            return self._has_action(finding.action)
+        if finding.enactment:
+            return self._has_action(finding.enactment)
         if finding.kind == "ungrounded" and any(v.place == finding.place for v in self._vouched):
             return True
         if finding.kind in ("unreadable-message", "leak", "ungrounded"):

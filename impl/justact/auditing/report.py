@@ -1,8 +1,18 @@
 """The outcome of an audit. `None` always means undecided."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from justact.auditing.obligations import AuditedDuty, AuditedVouching
+from justact.auditing.results import (
+    Access,
+    Duty,
+    Finding,
+    Judged,
+    Recorded,
+    Vouching,
+    Withdrawal,
+    row_json,
+)
 from justact.core.judge import Verdict
 from justact.core.standing import KnownAction
 from justact.core.statements import Action
@@ -10,6 +20,8 @@ from justact.slick.printer import sorted_facts
 from justact.slick.values import show_instant
 from justact.trace.events import Accessed, Refused, Testimony, Withdrew
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
+
+LISTS = ("findings", "actions", "accesses", "refusals", "withdrawals", "duties", "vouched")
 
 
 @dataclass(slots=True)
@@ -47,6 +59,12 @@ class AuditedAction:
         return known.why_no_longer_stands(known.ledger.position)
 
     @property
+    def criteria(self) -> tuple[bool | None, bool | None, bool | None]:
+        """Whether it is valid, sourced and based."""
+        verdict = self.verdict
+        return (verdict.valid, verdict.sourced, verdict.based) if verdict else (None, None, None)
+
+    @property
     def permitted(self) -> bool | None:
         return None if self.verdict is None else self.verdict.permitted
 
@@ -54,27 +72,14 @@ class AuditedAction:
     def effects(self) -> frozenset[Fact]:
         return frozenset() if self.verdict is None else self.verdict.assessment.effects
 
-    def as_json(self, edition: int = 1) -> dict[str, object]:
-        verdict = self.verdict
-        return {
-            "name": self.name,
-            "actor": self.actor,
-            "valid": verdict and verdict.valid,
-            "sourced": verdict and verdict.sourced,
-            "based": verdict and verdict.based,
-            "permitted": self.permitted,
-            "effects": sorted_facts(self.effects),
-            **(self._of_edition_2() if edition == 2 else {}),
-        }
-
-    def _of_edition_2(self) -> dict[str, object]:
-        reason = self.why_no_longer_stands
-        return {
-            "time": shown_time(self.time),
-            "lapsed": self.lapsed,
-            "stands": self.permitted and reason is None,
-            "reason": reason,
-        }
+    def row(self, with_standing: bool) -> Judged:
+        effects = tuple(sorted_facts(self.effects))
+        row = Judged(self.name, self.actor, *self.criteria, self.permitted, effects)
+        if not with_standing:
+            return row
+        time, reason = shown_time(self.time), self.why_no_longer_stands
+        stands = self.permitted and reason is None
+        return replace(row, time=time, lapsed=self.lapsed, stands=stands, reason=reason)
 
 
 def shown_time(time: int | None) -> str | None:
@@ -99,13 +104,11 @@ class AuditedAccess:
         proof = self.event.proof
         return proof.request if isinstance(proof, Testimony) else proof
 
-    def as_json(self, edition: int = 1) -> dict[str, object]:
+    def row(self, with_receipt: bool) -> Access:
         event = self.event
-        fields = {"effect": event.effect, "action": event.action, "justified": self.justified}
-        if edition == 2:
-            fields |= {"holder": event.holder, "time": shown_time(self.time), "reason": self.reason}
-        alone = self.word_of and event.agent != event.holder
-        return {**fields, **({"word_of": self.word_of} if alone else {})}
+        more = (event.holder, shown_time(self.time), self.reason) if with_receipt else (None,) * 3
+        word_of = self.word_of if event.agent != event.holder else None
+        return Access(event.effect, event.action, self.justified, *more, word_of)
 
 
 def justification(action: AuditedAction | None, effect: Fact) -> bool | None:
@@ -113,32 +116,6 @@ def justification(action: AuditedAction | None, effect: Fact) -> bool | None:
     if action is None:
         return False
     return action.permitted and effect in action.effects
-
-
-@dataclass(frozen=True, slots=True)
-class Finding:
-    """Misbehaviour, or a fault of the trace. `details` are further lines of plain text."""
-
-    kind: str
-    place: str
-    message: str
-    details: tuple[str, ...] = ()
-    action: AuditedAction | None = None
-    access: AuditedAccess | None = None
-    blames: tuple[str, ...] = ()
-    """The agents whose own signatures show that they are at fault."""
-    elsewhere: tuple[str, ...] = ()
-    """Further places that it rests on."""
-
-    def as_json(self) -> dict[str, object]:
-        fields: dict[str, object] = {"kind": self.kind, "place": self.place}
-        fields |= {"message": self.message, "details": self.details, "blames": self.blames}
-        if self.access:
-            fields |= {"action": self.access.event.action, "effect": self.access.event.effect}
-        elif self.action and self.action.verdict:
-            errors = self.action.verdict.assessment.errors
-            fields |= {"action": self.action.name, "errors": sorted_facts(errors)}
-        return fields
 
 
 @dataclass
@@ -154,8 +131,8 @@ class Report:
     accesses: list[AuditedAccess] = field(default_factory=list)
     refusals: list[Refused] = field(default_factory=list)
     withdrawals: list[Withdrew] = field(default_factory=list)
-    duties: list[AuditedDuty] = field(default_factory=list)
-    vouched: list[AuditedVouching] = field(default_factory=list)
+    duties: list[Duty] = field(default_factory=list)
+    vouched: list[Vouching] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
     excerpt: bool = False
@@ -168,35 +145,34 @@ class Report:
         verdicts = [a.permitted for a in self.actions] + [a.justified for a in self.accesses]
         return None if self.excerpt or None in verdicts else True
 
-    def as_json(self) -> dict[str, object]:
+    def results(self) -> dict[str, Any]:
+        """The fields of `justact.audit`'s result."""
+        detailed = self.edition > 1
         return {
             "well_behaved": self.well_behaved,
             "signed": self.signed,
             "system": self.system,
             "edition": self.edition,
-            "witnesses": self.witnesses,
-            "findings": [finding.as_json() for finding in self.findings],
-            "actions": [action.as_json(self.edition) for action in self.actions],
-            "accesses": [access.as_json(self.edition) for access in self.accesses],
-            "refusals": list(map(_refusal_json, self.refusals)),
-            "withdrawals": list(map(_withdrawal_json, self.withdrawals)),
-            "duties": [duty.as_json() for duty in self.duties],
-            "vouched": [vouching.as_json() for vouching in self.vouched],
-            "not_seen": self.gaps,
+            "witnesses": tuple(self.witnesses),
+            "findings": tuple(self.findings),
+            "actions": tuple(action.row(detailed) for action in self.actions),
+            "accesses": tuple(access.row(detailed) for access in self.accesses),
+            "refusals": tuple(map(_refusal_row, self.refusals)),
+            "withdrawals": tuple(map(_withdrawal_row, self.withdrawals)),
+            "duties": tuple(self.duties),
+            "vouched": tuple(self.vouched),
+            "not_seen": tuple(self.gaps),
         }
 
-
-def _refusal_json(event: Refused) -> dict[str, object]:
-    fields = {
-        "agent": event.agent,
-        "attempt": event.attempt,
-        "reason": event.reason,
-        "by": event.by,
-    }
-    more = {"errors": event.errors} if event.errors else {}
-    return {**fields, "word_of": event.by if event.backing == "word" else None, **more}
+    def as_json(self) -> dict[str, object]:
+        found = self.results()
+        return found | {name: [row_json(r, self.edition) for r in found[name]] for name in LISTS}
 
 
-def _withdrawal_json(event: Withdrew) -> dict[str, object]:
-    names = [statement.name for statement in event.statements]
-    return {"author": event.agent, "position": event.position, "statements": names}
+def _refusal_row(event: Refused) -> Recorded:
+    word_of = event.by if event.backing == "word" else None
+    return Recorded(event.agent, event.attempt, event.reason, event.by, word_of, event.errors)
+
+
+def _withdrawal_row(event: Withdrew) -> Withdrawal:
+    return Withdrawal(event.agent, event.position, tuple(each.name for each in event.statements))

@@ -7,7 +7,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from justact.auditing.narrowing import access_key
-from justact.auditing.report import AuditedAccess, Finding, Report, shown_time
+from justact.auditing.report import AuditedAccess, Report, shown_time
+from justact.auditing.results import Finding
 from justact.slick.printer import show_atom
 from justact.terminal import visible
 

@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from justact.auditing.narrowing import Narrowed
-from justact.auditing.obligations import AuditedDuty, AuditedVouching
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report, shown_time
+from justact.auditing.report import AuditedAccess, AuditedAction, Report, shown_time
+from justact.auditing.results import Duty, Finding, Vouching
 from justact.slick.printer import show_atom
 from justact.slick.source import clipped
-from justact.slick.values import show_instant
 from justact.terminal import visible
 from justact.trace.events import Refused, Withdrew
 
@@ -105,13 +104,13 @@ def withdrawal_text(event: Withdrew) -> str:
     return f"{event.agent} withdrew {names}, at entry {event.position}"
 
 
-def duty_text(duty: AuditedDuty) -> str:
+def duty_text(duty: Duty) -> str:
     word = f", by {duty.agent}'s word" if duty.fulfilled else ""
-    deed, due = show_atom(duty.duty.deed), show_instant(duty.duty.due)
-    return f"{duty.action}: {duty.agent} must {deed} by {due}: {duty.status}{word}"
+    deed = show_atom(duty.deed)
+    return f"{duty.action}: {duty.agent} must {deed} by {duty.due}: {duty.status}{word}"
 
 
-def vouching_text(vouching: AuditedVouching) -> str:
+def vouching_text(vouching: Vouching) -> str:
     statement, authors = vouching.statement, ", ".join(vouching.authors or ()) or "nobody"
     verdict = {
         True: f"grounded in statements by {authors}",
@@ -132,7 +131,7 @@ def blame_text(finding: Finding) -> str:
 
 def _caution(finding: Finding) -> Iterator[str]:
     """The causes of an error name each text's author, whether or not that author signed it."""
-    known = finding.action.known if finding.action and not finding.access else None
+    known = finding.enactment.known if finding.enactment and not finding.access else None
     if known and known.verdict.valid is False and not known.verdict.sourced:
         problem = known.slot.epoch.statement_problem
         if names := [text.name for copy, text in known.carried() if problem(copy, text)]:
@@ -140,10 +139,8 @@ def _caution(finding: Finding) -> Iterator[str]:
 
 
 def _action_row(action: AuditedAction) -> list[str]:
-    verdict = action.verdict
-    criteria = (verdict.valid, verdict.sourced, verdict.based) if verdict else (None,) * 3
-    answers = [_ANSWER[answer] for answer in criteria]
-    effects = str(len(action.effects)) if verdict else "?"
+    answers = [_ANSWER[answer] for answer in action.criteria]
+    effects = str(len(action.effects)) if action.verdict else "?"
     return [action.name, action.actor, *answers, effects, verdict_text(action)]
 
 

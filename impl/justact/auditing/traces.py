@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from itertools import chain
 from typing import TypeAlias, TypeVar
 
 from justact.auditing.auditor import Auditor
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
+from justact.auditing.report import AuditedAccess, AuditedAction, Report
+from justact.auditing.results import Finding
 from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.errors import InputError, Place
@@ -122,7 +122,7 @@ def audit_texts(
         if observe:
             observe(Flaw(finding.place, finding.kind, finding.message), None)
     if not trusted:
-        report.findings = [replace(finding, blames=()) for finding in report.findings]
+        report.findings = [finding.blaming_nobody() for finding in report.findings]
     report.gaps = list(_gaps(signed, report))
     if excerpt:
         report.excerpt, report.signed = True, False
@@ -200,7 +200,7 @@ def _combined(reports: Sequence[Report]) -> Report:
     withdrawals = (event for each in reports for event in each.withdrawals)
     report.withdrawals = _once(withdrawals, lambda event: (event.agent, event.tags))
     duties = (duty for each in reports for duty in each.duties)
-    report.duties = _once(duties, lambda duty: (duty.action, duty.duty, duty.status))
+    report.duties = _once(duties, lambda duty: (duty.action, duty.deed, duty.due, duty.status))
     vouched = sorted(
         (v for each in reports for v in each.vouched), key=lambda v: v.grounded is None
     )
@@ -238,14 +238,8 @@ def _equivocations(signed: Sequence[SignedTraces]) -> Iterator[Finding]:
             first, *others = sorted(places.values())
             message = f"{agent} signed two different ledgers up to position {position}"
             details = tuple(f"the other is at {place}" for place in others[:1])
-            yield Finding(
-                "two-histories",
-                first,
-                message,
-                details,
-                blames=(agent,),
-                elsewhere=tuple(others[:1]),
-            )
+            finding = Finding("two-histories", first, message, details, blames=(agent,))
+            yield finding.linked(elsewhere=tuple(others[:1]))
 
 
 def _gaps(signed: Sequence[SignedTraces], report: Report) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from justact.api.audits import Duty
+from justact.auditing.results import Duty
 from justact.cli import system
 from justact.cli.output import answer
 from justact.slick.printer import show_atom

@@ -3,8 +3,8 @@
 import argparse
 
 from justact.api.actions import NotPermittedError
-from justact.api.audits import Judged
 from justact.api.statements import described
+from justact.auditing.results import Judged
 from justact.cli import system
 from justact.cli.arguments import files
 from justact.cli.output import answer, error_fields, exit_code, fields_of, owed_lines

@@ -6,9 +6,9 @@ from functools import lru_cache
 import msgspec
 
 from justact.api import actions, assets, duties, statements
-from justact.api.audits import Duty
 from justact.api.messages import Message, Names, PolicySource, draft, fact_of, statement_of
 from justact.api.statements import Audience, receivers
+from justact.auditing.results import Duty
 from justact.core.documents import UNSIGNED
 from justact.core.statements import Action, Statement
 from justact.node.node import Node

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from justact.auditing.report import AuditedAccess, Finding, Report
+from justact.auditing.report import AuditedAccess, Report
+from justact.auditing.results import Finding
 from justact.core.documents import Mark, Receipt, Writing
 from justact.ui.wording import clipped, listed, moment
 
@@ -37,7 +38,7 @@ def _deed(finding: Finding, agent: str) -> str:
         return _part_in(finding.access, agent, finding.kind == "unjustified-access")
     if finding.kind in _DEEDS:
         return _DEEDS[finding.kind]
-    if action := finding.action:
+    if action := finding.enactment:
         signed = f"signed the action, which is ledger entry {action.position:,}"
         if action.known and (mark := action.known.slot.mark):
             return f"{signed}. It was already prohibited where it was signed, {_at(mark)}"

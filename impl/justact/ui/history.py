@@ -10,7 +10,8 @@ from typing import Literal, TypeAlias
 
 from justact.api.audits import report_on
 from justact.auditing.findings import unreadable_statement
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding, Report
+from justact.auditing.report import AuditedAccess, AuditedAction, Report
+from justact.auditing.results import Finding
 from justact.auditing.text import speakers
 from justact.auditing.traces import Progress
 from justact.core.statements import Statement
@@ -225,7 +226,7 @@ def _entries(observed: Sequence[Observed], report: Report) -> Iterator[Entry]:
     of_subjects: defaultdict[int, list[Finding]] = defaultdict(list)
     of_places: defaultdict[tuple[str, str], deque[Finding]] = defaultdict(deque)
     for finding in report.findings:
-        if about := finding.access or (finding.kind == "prohibited-action" and finding.action):
+        if about := finding.access or (finding.kind == "prohibited-action" and finding.enactment):
             of_subjects[id(about)].append(finding)
         else:
             words = "" if finding.kind == "leak" else finding.message

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding
+from justact.auditing.report import AuditedAccess, AuditedAction
+from justact.auditing.results import Finding
 from justact.auditing.text import counted
 from justact.core.documents import Receipt, Writing
 from justact.core.judge import Verdict
@@ -190,7 +191,9 @@ def criteria(audited: AuditedAction) -> list[Criterion]:
 def explained(finding: Finding) -> str:
     """Its message, with the meaning of the criteria that an action fails."""
     verdict = (
-        finding.action.verdict if finding.action and finding.kind == "prohibited-action" else None
+        finding.enactment.verdict
+        if finding.enactment and finding.kind == "prohibited-action"
+        else None
     )
     if verdict is None:
         return clipped(finding.message, 300)

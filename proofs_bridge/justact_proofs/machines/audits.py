@@ -53,7 +53,7 @@ def _check_action(run: Script, system: Members, report: Report, action: AuditedA
     found = Rules(was_permitted=lambda *_: bool(action.permitted), lapsed=lambda *_: action.lapsed)
     for question in ("was_permitted", "lapsed"):
         run.claim(theorems.ledger_matches_spec, SLICK, ledger, question, (at,), found)
-    blames = [f.blames for f in report.findings if f.action is action and not f.access]
+    blames = [f.blames for f in report.findings if f.enactment is action and not f.access]
     run.expect(f"a finding on {action.name}", not blames, action.permitted or action.lapsed)
     if blames and action.time is not None:
         run.expect(f"who answers for {action.name}", blames, [(action.actor,)])

@@ -4,6 +4,7 @@ from typing import Any
 
 from justact.core.documents import Receipt
 from justact.node.letters import Letter
+from justact.slick.values import parse_instant
 from justact_proofs import theorems
 from justact_proofs.dialect import SLICK
 from justact_proofs.machines.scenarios import Script, audited
@@ -120,7 +121,9 @@ class Watch(Script):
             for name, place in system.places.items()
             for duty in duties.duties(SLICK, ledger, place)
         }
-        listed = {(d.action, Duty(d.agent, *d.duty), d.status) for d in report.duties}
+        listed = {
+            (d.action, Duty(d.agent, d.deed, parse_instant(d.due)), d.status) for d in report.duties
+        }
         self.expect("the audit's duties", listed, owed)
         for found in report.vouched:
             copy = system.copies[found.copy]

@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
-from justact.auditing.report import Finding, Report
+from justact.auditing.report import Report
+from justact.auditing.results import Finding
 from justact.auditing.traces import audit_texts
 from justact_proofs.dialect import SLICK
 from justact_proofs.encoding import Encoder

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding
+from justact.auditing.report import AuditedAccess, AuditedAction
+from justact.auditing.results import Finding
 from justact.auditing.text import blame_text, counted, duty_text, summary, vouching_text
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom, sorted_facts

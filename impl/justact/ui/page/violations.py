@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from justact.auditing.report import AuditedAccess, AuditedAction, Finding
+from justact.auditing.report import AuditedAccess, AuditedAction
+from justact.auditing.results import Finding
 from justact.core.documents import Writing
 from justact.slick.printer import show_atom, sorted_facts
 from justact.ui import wording
@@ -48,8 +49,8 @@ def violations_of(history: History) -> list[Violation]:
 def _violation(history: History, entry: Entry, finding: Finding) -> Violation:
     if finding.access and finding.kind == "unjustified-access":
         return _access(entry, finding, finding.access)
-    if finding.action and finding.kind == "prohibited-action":
-        return _action(history, entry, finding, finding.action)
+    if finding.enactment and finding.kind == "prohibited-action":
+        return _action(history, entry, finding, finding.enactment)
     title = _FAULTS.get(finding.kind, "The record is at fault")
     reason = f"At {clipped(finding.place)}, the audit reports: {finding.message}."
     return Violation(entry, finding, title, [reason], finding.details)
