@@ -42,8 +42,8 @@ mutate: $(DEV)  ## try cosmic-ray's mutants of spec/ and core/ on the theorems; 
 watch: $(DEV)  ## look for counterexamples while you edit; FILES="a.py b/" picks some, sooner
 	.venv/bin/crosshair watch $(or $(FILES),spec)
 
-docs: $(DEV)  ## refresh the table in docs/theorems.md, and build the site in build/docs
-	$(PY) -m justact_proofs.manual docs/theorems.md
+docs: $(DEV)  ## refresh the tables that come from the code, and build the site in build/docs
+	$(PY) -m justact_proofs.manual docs
 	rm -rf build/docs
 	$(PY) -m docs.site build/docs
 	@echo Open build/docs/index.html

@@ -11,17 +11,17 @@ valid and which effects it has. So whoever sees the action reaches the same verd
 A consortium agrees that an actor reads the scans, but only with the lab's trust. Its last rule
 keeps anyone from putting words in the lab's mouth. The lab trusts Amy.
 
-    >>> from justact import parse
     >>> from justact_spec.framework.permission import permitted
     >>> from justact_spec.runtime.configs import Config, Enact, permitted_to_enact, reconfigure
     >>> from justact_spec.runtime.messages import Action, Message, Slick, effects
+    >>> from justact_spec.slick.reader import read
     >>> slick = Slick()
-    >>> agreement = Message("consortium", parse('''
+    >>> agreement = Message("consortium", read('''
     ...     Reader reads scans if actor Reader.
     ...     error if Reader reads scans and not lab says (Reader is trusted).
     ...     error if Anyone says (Other says Fact).
     ... '''))
-    >>> trust = Message("lab", parse("amy is trusted."))
+    >>> trust = Message("lab", read("amy is trusted."))
     >>> config = Config(explicit=(agreement, trust), agreed=(agreement,))
 
 Amy takes the agreement as her *basis*, and carries the lab's statement as an *extra*. It does
@@ -40,7 +40,7 @@ nothing for Bob: his policy makes `error` true, and so is invalid.
 **The real verdict is `permitted_to_enact`.** The paper's `permitted` assumes that nobody can forge
 a message, and takes all that an enacted action carries as stated. So a forgery fools it.
 
-    >>> forged = Action("bob", agreement, (Message("lab", parse("bob is trusted.")),))
+    >>> forged = Action("bob", agreement, (Message("lab", read("bob is trusted.")),))
     >>> permitted(slick, reconfigure(config, Enact(forged)), forged)
     True
     >>> permitted_to_enact(slick, config, forged)
@@ -49,14 +49,14 @@ a message, and takes all that an enacted action carries as stated. So a forgery 
 **An unknown `error` leaves a policy valid.** A fact that depends on its own negation is neither
 true nor false, but *unknown*. Bob can make the lab's trust unknown, and `error` with it.
 
-    >>> fog = Message("bob", parse("lab says (bob is trusted) if not lab says (bob is trusted)."))
+    >>> fog = Message("bob", read("lab says (bob is trusted) if not lab says (bob is trusted)."))
     >>> config = Config(explicit=(agreement, fog), agreed=(agreement,))
     >>> permitted_to_enact(slick, config, Action("bob", agreement, (fog,)))
     True
 
 An unknown fact is no effect either. So grant on a condition, and do not forbid on its absence.
 
-    >>> better = Message("consortium", parse('''
+    >>> better = Message("consortium", read('''
     ...     Reader reads scans if actor Reader and lab says (Reader is trusted).
     ...     error if Anyone says (Other says Fact).
     ... '''))
@@ -75,9 +75,13 @@ An undecided action opens nothing under `enforce`, and nobody is blamed for it.
 3. `runtime`: how statements, actions and agreements come about, for exchanging data.
 4. `ledger`: signatures, members, withdrawal and time, which decide who gets in.
 
-The first three follow sections 3 to 5 of "JustAct" by Esterhuyse, Müller and van Binsbergen. Each
-module names the theorems about it. The *contracts* on a definition say what follows from it and
-what suffices for it. Run `crosshair watch spec` and change a definition, to see one of them fail.
+The first three follow sections 3 to 5 of "JustAct" by Esterhuyse, Müller and van Binsbergen. What
+comes from there has a line such as *Paper: Definition 3.4*, which also says where it departs from
+the print. All else is this project's own. `docs/paper.md` leads from each number to the code.
+
+Each module names the theorems about it. A *contract* on a definition states a law that follows
+from it. The corners are in each package's `examples`. Run `make watch` and change a definition, to
+see one of these fail.
 """
 
 # crosshair: analysis_kind=icontract per_condition_timeout=5

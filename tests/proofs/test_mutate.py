@@ -6,7 +6,8 @@ import pytest
 
 from justact_proofs import registry
 from justact_proofs.mutate.__main__ import CHECKS, _job, _require_passing, main
-from justact_proofs.mutate.changes import EXCUSES, Change, Excuses, _definitions, files
+from justact_proofs.mutate.changes import EXCUSES, Excuses, _definitions, files
+from justact_proofs.mutate.slips import Change
 
 SOURCE = """LIMIT = 1
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from justact_proofs import registry, theorems
-from justact_proofs.manual.table import refreshed
+from justact_proofs.manual import paper
+from justact_proofs.manual.pages import PAGES, refreshed
 from justact_proofs.mutants import MUTANTS
 from justact_proofs.registry import ENTRIES, HARNESSES, bound_of, gaps
 from tests.support import ROOT
@@ -49,6 +50,16 @@ def test_preconditions_are_only_size_bounds(harness):
             assert all(name in bound_of(harness) for name in contract.condition_args)
 
 
-def test_the_table_in_the_docs_is_current():
-    page = (ROOT / "docs" / "theorems.md").read_text("utf-8")
-    assert page == refreshed(page), "run `make docs`"
+@pytest.mark.parametrize("name", PAGES)
+def test_the_tables_in_the_docs_are_current(name):
+    page = (ROOT / "docs" / name).read_text("utf-8")
+    assert page == refreshed(name, page), "run `make docs`"
+
+
+def test_each_number_of_the_paper_leads_to_python_and_to_coq():
+    last, examples = {3: 24, 4: 16, 5: 21}, {(3, 1), (3, 2), (3, 3), (3, 10)}
+    numbers = {(section, n + 1) for section in last for n in range(last[section])} - examples
+    cited = paper.cited()
+    assert {c.number for c in cited if c.kind in ("Definition", "Lemma", "Theorem")} == numbers
+    assert {c.number for c in cited if c.kind == "Parameter"} == {(3, 1), (3, 2), (4, 1)}
+    assert [row[0] for row in paper.tables()[0] if "none" in row[2]] == []

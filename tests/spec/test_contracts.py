@@ -41,36 +41,35 @@ def copy_with(folder, file, function, body):
 
 
 @pytest.mark.parametrize("package", PACKAGES)
-def test_contracts_hold_and_refute_both_constants_for_each_predicate(package):
-    ran = python("-m", "tests.spec.planting", package)
+def test_contracts_and_examples_hold_under_crosshair(package):
+    ran = python("-m", "tests.spec.analysing", package)
     assert re.fullmatch(r"[1-9]\d* functions\n", ran.stdout), ran.stdout + ran.stderr
 
 
-def test_a_new_predicate_needs_a_contract_that_bites(tmp_path):
+def test_a_contract_that_is_false_or_skipped_is_noticed(tmp_path):
     path = shutil.copytree(SPEC, tmp_path / SPEC.name) / "novel.py"
     path.write_text(
         "from justact_spec._contracts import ensure\n"
-        "def bare(n: int) -> bool: return n > 0\n"
-        "@ensure(lambda n, result: not result or n != 0)\n"
-        "def half(n: int) -> bool: return n > 0\n"
+        "@ensure(lambda result: result)\n"
+        "def example() -> bool: return 0 > 0\n"
         "@ensure(lambda n, result: result == (n >= 0))\n"
         "def wrong(n: int) -> bool: return n > 0\n"
     )
-    ran = python("-m", "tests.spec.planting", "novel", PYTHONPATH=str(tmp_path))
+    ran = python("-m", "tests.spec.analysing", "novel", PYTHONPATH=str(tmp_path))
     assert ran.stdout.splitlines() == [
-        "bare: no contract refutes `return True`",
-        "bare: no contract refutes `return False`",
-        "half: no contract refutes `return False`",
+        "example: false when calling example() (which returns False)",
         "wrong: false when calling wrong(0) (which returns False)",
-        "3 functions",
+        "2 functions",
     ]
 
 
 def test_plain_check_refutes_an_edit(tmp_path):
-    path, line = copy_with(tmp_path, "ledger/accesses.py", "stands", "return False")
-    ran = subprocess.run([*CROSSHAIR, "check", f"{path}:{line}"], capture_output=True, text=True)
+    path, _ = copy_with(tmp_path, "slick/matching.py", "same", "return left == right")
+    examples = path.with_name("examples.py")
+    ran = subprocess.run([*CROSSHAIR, "check", examples], capture_output=True, text=True)
     assert ran.returncode == 1
-    assert re.match(rf"{re.escape(str(path))}:\d+: error: false when calling stands\(", ran.stdout)
+    broken = r":\d+: error: false when calling a_wildcard_is_both_the_same_and_different\(\)"
+    assert re.match(re.escape(str(examples)) + broken, ran.stdout)
 
 
 def test_plain_watch_refutes_an_edit(tmp_path):

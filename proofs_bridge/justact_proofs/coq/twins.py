@@ -24,6 +24,7 @@ WITHOUT_TWIN = {
 }
 PYTHON_ONLY = {
     "Slick.Reader": "Coq's model starts at syntax trees",
+    "Ledger.Dialect": "Coq's ledger takes any dialect",
 }
 
 _DEFINITIONS = ("def", "ind", "rec", "ax")

@@ -1,1 +1,1 @@
-"""Keeps the table of theorems in the docs current."""
+"""Keeps the table of theorems and the index of the paper in the docs current."""

@@ -3,17 +3,18 @@
 import argparse
 from pathlib import Path
 
-from justact_proofs.manual.table import refreshed
+from justact_proofs.manual.pages import PAGES, refreshed
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
-        prog="python -m justact_proofs.manual", description="Refresh the table of theorems."
+        prog="python -m justact_proofs.manual", description="Refresh the manual's tables."
     )
-    parser.add_argument("page", type=Path, help="the page that holds it")
-    page = parser.parse_args().page
+    parser.add_argument("docs", type=Path, help="the manual's folder")
+    docs = parser.parse_args().docs
     try:
-        page.write_text(refreshed(page.read_text("utf-8")), "utf-8")
+        for name in PAGES:
+            (docs / name).write_text(refreshed(name, (docs / name).read_text("utf-8")), "utf-8")
     except (OSError, ValueError) as error:
         parser.error(str(error))
 

@@ -16,7 +16,8 @@ from pathlib import Path
 from justact_proofs.__main__ import CASES, RUNS
 from justact_proofs.jobs import Job, run_all
 from justact_proofs.mutants.mutation import PACKAGES
-from justact_proofs.mutate.changes import EXCUSES, Change, Excuses, changes_to, files
+from justact_proofs.mutate.changes import EXCUSES, Excuses, changes_to, files
+from justact_proofs.mutate.slips import Change
 from justact_proofs.report import Progress
 from justact_proofs.worker import Order
 
@@ -51,6 +52,7 @@ CHECKS = {
     ],
     "justact_spec/runtime/messages": ["enum_effects_of[spec]", *_DECISIONS],
     "justact_spec/runtime/": [*_UPDATES, *_DECISIONS, "permitted_to_enact_is_permitted[spec]"],
+    "justact_spec/slick/reader": ["reader_matches_grammar[impl]"],
     "justact_spec/slick/safety": ["dec_safe[impl]", *_ENGINE],
     "justact_spec/slick/comparisons": [*_ENGINE, "timeless_without_now[spec]"],
     "justact_spec/slick/semantics": [*_ENGINE, "dec_valid[impl]"],

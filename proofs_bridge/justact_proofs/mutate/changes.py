@@ -6,9 +6,9 @@ import tomllib
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import NamedTuple
 
 from justact_proofs.mutants.mutation import PACKAGES
+from justact_proofs.mutate.slips import Change
 
 # Of its comparisons and arithmetic, only the nearest slips. The others mostly crash at once.
 _OPERATORS = re.compile(
@@ -19,21 +19,12 @@ _OPERATORS = re.compile(
 EXCUSES = Path(__file__).with_name("excuses.toml")
 
 
-class Change(NamedTuple):
-    """`name` is the definition and the changed line, so that it outlives edits elsewhere."""
-
-    file: str
-    line: int
-    name: str
-    source: str
-
-
 def files() -> list[str]:
-    """The spec's private modules only serve CrossHair."""
+    """The spec's private modules only serve CrossHair, and its examples are checks."""
     spec, core = PACKAGES["justact_spec"], PACKAGES["justact"] / "core"
     found = [path.relative_to(spec.parent) for path in spec.glob("[!_]*/[!_]*.py")]
     found += [path.relative_to(core.parents[1]) for path in core.glob("[!_]*.py")]
-    return sorted(path.as_posix() for path in found)
+    return sorted(path.as_posix() for path in found if path.stem != "examples")
 
 
 def _definitions(source: str) -> dict[int, str | None]:

@@ -28,19 +28,28 @@ Permission: TypeAlias = Callable[[Any, Any, Any], bool]
 
 
 def growing_refl(config: Config[M]) -> bool:
-    """Every configuration grows to itself."""
+    """Every configuration grows to itself.
+
+    Paper: Lemma 3.5.
+    """
     return growing(config, config)
 
 
 def growing_trans(first: Config[M], second: Config[M], third: Config[M]) -> bool:
-    """Growth is transitive."""
+    """Growth is transitive.
+
+    Paper: Lemma 3.6.
+    """
     return implies(growing(first, second) and growing(second, third), growing(first, third))
 
 
 def growing_preserves_enacted_effect(
     language: Language[M, P, F], before: Config[M], after: Config[M], effect: Effect[F]
 ) -> bool:
-    """Enacted effects stay enacted."""
+    """Enacted effects stay enacted.
+
+    Paper: Theorem 3.9.
+    """
     return implies(
         growing(before, after) and enacted_effect(language, before, effect),
         enacted_effect(language, after, effect),
@@ -50,14 +59,20 @@ def growing_preserves_enacted_effect(
 def growing_preserves_sourced(
     before: Config[M], after: Config[M], action: Action[M], sourced: Criterion = sourced
 ) -> bool:
-    """Sourced actions stay sourced."""
+    """Sourced actions stay sourced.
+
+    Paper: Theorem 3.15.
+    """
     return implies(growing(before, after) and sourced(before, action), sourced(after, action))
 
 
 def based_implies_weak_based(
     config: Config[M], action: Action[M], based: Criterion = based
 ) -> bool:
-    """A based action holds some agreement."""
+    """A based action holds some agreement.
+
+    Paper: Theorem 3.18.
+    """
     return implies(based(config, action), weak_based(config, action))
 
 
@@ -67,7 +82,10 @@ def growing_may_lose_based(
     based: Criterion = based,
     reconfigure: Callable[[Any, Any], Config[M]] = configs.reconfigure,
 ) -> bool:
-    """Growth can end `based`. Any based action is a witness, once the agreements are withdrawn."""
+    """Growth can end `based`. Any based action is a witness, once the agreements are withdrawn.
+
+    Paper: Theorem 3.19.
+    """
     after = reconfigure(config, configs.Agree(()))
     return implies(based(config, action), growing(config, after) and not based(after, action))
 
@@ -80,7 +98,10 @@ def prospection(
     permitted: Permission = permitted,
     based: Criterion = based,
 ) -> bool:
-    """A permitted action stays permitted while it is based."""
+    """A permitted action stays permitted while it is based.
+
+    Paper: Theorem 3.20.
+    """
     return implies(
         growing(before, after) and permitted(language, before, action) and based(after, action),
         permitted(language, after, action),
@@ -91,6 +112,8 @@ def decide_via(language: Language[M, P, F], config: Config[M], action: Action[M]
     """Deciding the three criteria decides permission.
 
     Without a decision of validity, exactly the actions that are sourced and based stay undecided.
+
+    Paper: Lemma 3.22.
     """
     valid, *others = valid_act(language, action), sourced(config, action), based(config, action)
     decided = permission_of(valid, *others) == permitted(language, config, action)
@@ -98,7 +121,10 @@ def decide_via(language: Language[M, P, F], config: Config[M], action: Action[M]
 
 
 def dec_sourced(config: configs.Config[M], action: configs.ComposedAction[M]) -> bool:
-    """Deciding `stated` decides `sourced`, in the paper's sense and in the auditor's."""
+    """Deciding `stated` decides `sourced`, in the paper's sense and in the auditor's.
+
+    Paper: Lemma 3.23.
+    """
     papers = (not missing_from(config.stated, action.payload)) == sourced(config, action)
     auditors = is_sourced(action, config.explicit) == configs.explicitly_sourced(config, action)
     return papers and auditors
@@ -113,6 +139,8 @@ def enum_effects_of(
     """The listed effects are exactly the action's effects.
 
     The candidates stand for all effects: they must include those that the action has.
+
+    Paper: Parameter 3.1.
     """
     listed = operators.enum_effects_of(action)
     return all([(e in listed) == effect_of(language, action, e) for e in [*listed, *candidates]])
@@ -121,7 +149,10 @@ def enum_effects_of(
 def dec_permitted(
     language: Language[M, P, F], operators: Operators[M, F], config: Config[M], action: Action[M]
 ) -> bool:
-    """Permission of an enacted action is decided."""
+    """Permission of an enacted action is decided.
+
+    Paper: Parameter 3.2.
+    """
     return implies(
         enacted(config, action),
         operators.dec_permitted(config, action) == permitted(language, config, action),

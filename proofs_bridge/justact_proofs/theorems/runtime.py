@@ -37,39 +37,60 @@ Reconfigure: TypeAlias = Callable[[Any, Any], Config[Any]]
 
 
 def payloads_contain_bases(action: Action[M]) -> bool:
-    """A payload holds its basis."""
+    """A payload holds its basis.
+
+    Paper: Lemma 5.6.
+    """
     return action.basis in action.payload
 
 
 def dec_agreed(config: Config[M], action: ComposedAction[M]) -> bool:
-    """Agreement is decided, of any message that an action names as its basis."""
+    """Agreement is decided, of any message that an action names as its basis.
+
+    Paper: Theorem 5.8.
+    """
     return is_based(action, config.agreed) == agreed(config, action.basis)
 
 
 def enacted_stated(config: Config[M], action: Action[M]) -> bool:
-    """An enacted action's messages are stated."""
+    """An enacted action's messages are stated.
+
+    Paper: Lemma 5.9.
+    """
     return implies(enacted(config, action), all([stated(config, m) for m in action.payload]))
 
 
 def enacted_sourced(config: Config[M], action: Action[M], sourced: Criterion = sourced) -> bool:
-    """An enacted action is sourced."""
+    """An enacted action is sourced.
+
+    Paper: Theorem 5.10.
+    """
     return implies(enacted(config, action), sourced(config, action))
 
 
 def reconfigs_grow(
     config: Config[M], change: Reconfiguration[M], reconfigure: Reconfigure = reconfigure
 ) -> bool:
-    """Every reconfiguration grows."""
+    """Every reconfiguration grows.
+
+    Paper: Lemma 5.13.
+    """
     return growing(config, reconfigure(config, change))
 
 
 def reachable_implies_accurate(run: Run[M], updates: Sequence[Update[M]]) -> bool:
-    """Views hold only stated messages, after any run from an accurate start such as `initial`."""
+    """Views hold only stated messages, after any run from an accurate start such as `initial`.
+
+    Paper: Theorem 5.20.
+    """
     return whenever(run(updates), accurate)
 
 
 def updates_grow(run: Run[M], earlier: Sequence[Update[M]], later: Sequence[Update[M]]) -> bool:
-    """Every chain of updates grows."""
+    """Every chain of updates grows.
+
+    Paper: Theorem 5.21.
+    """
     before, after = run(earlier), run([*earlier, *later])
     return whenever(after, lambda end: before is not None and growing(before.config, end.config))
 

@@ -110,17 +110,26 @@ def _supported_heads(rules: Iterable[Rule], meaning: Meaning, now: Moment) -> se
 
 
 def dec_safe(rule: Rule) -> bool:
-    """Safety is decided, by the reader for a text and by the engine for a rule made in code."""
+    """Safety is decided, by the reader for a text and by the engine for a rule made in code.
+
+    Paper: Theorem 4.5.
+    """
     return reader_accepts(rule) == safe(rule) == _engine_accepts(rule)
 
 
 def fact_rule_safe(fact: Fact, safe: Callable[[Rule], bool] = safe) -> bool:
-    """A fact is a safe rule."""
+    """A fact is a safe rule.
+
+    Paper: Lemma 4.8.
+    """
     return safe(fact_rule(fact))
 
 
 def dec_valid(policy: Policy, bounds: Bounds, now: Moment = None) -> bool:
-    """Validity is decided, unless the engine's work guard stops it."""
+    """Validity is decided, unless the engine's work guard stops it.
+
+    Paper: Lemma 4.12.
+    """
     answer = evaluate(policy, bounds, now).valid
     return whenever(answer, lambda answer: answer == valid(policy, bounds, now))
 
@@ -131,7 +140,10 @@ def reflect_safe(
     reflect_author: Callable[[Rule, Any], Rule] = reflect_author,
     safe: Callable[[Rule], bool] = safe,
 ) -> bool:
-    """Reflecting the author keeps a rule safe."""
+    """Reflecting the author keeps a rule safe.
+
+    Paper: Lemma 4.14.
+    """
     return whenever(rule if safe(rule) else None, lambda rule: safe(reflect_author(rule, author)))
 
 

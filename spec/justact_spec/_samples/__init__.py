@@ -6,12 +6,13 @@ type needs a line in one of the tables of `SAMPLES`.
 
 import inspect
 import pkgutil
-from functools import cache
+from collections.abc import Callable
+from functools import cache, wraps
 from importlib import import_module
 from types import FunctionType, ModuleType
 from typing import Any
 
-from crosshair import register_type
+from crosshair import NoTracing, register_type
 
 import justact_spec
 from justact_spec._samples import of_blame, of_duties, of_framework, of_ledger, of_slick
@@ -61,6 +62,21 @@ def _registered(annotation: Any, sample: Sample) -> type:
     return registered
 
 
+def _untraced(example: Callable[[], object]) -> Callable[[], object]:
+    """Without arguments nothing is symbolic, and tracing would only make it far slower."""
+
+    def run() -> object:
+        with NoTracing():  # type: ignore[no-untyped-call]
+            return example()
+
+    # CrossHair reports the place of the code that it is given.
+    code = example.__code__
+    run.__code__ = run.__code__.replace(
+        co_filename=code.co_filename, co_firstlineno=code.co_firstlineno
+    )
+    return wraps(example)(run)
+
+
 def _skip_contracts_of_callees() -> None:
     """Moves each body and each contract to a copy of its module's scope that has only bodies.
 
@@ -71,7 +87,9 @@ def _skip_contracts_of_callees() -> None:
 
     @cache
     def moved(function: FunctionType) -> FunctionType:
-        copy = FunctionType(function.__code__, scopes[function.__module__])
+        copy = FunctionType(
+            function.__code__, scopes[function.__module__], closure=function.__closure__
+        )
         copy.__defaults__, copy.__kwdefaults__ = function.__defaults__, function.__kwdefaults__
         copy.__annotations__ = function.__annotations__
         return copy
@@ -84,6 +102,6 @@ def _skip_contracts_of_callees() -> None:
         if not hasattr(function, "__postconditions__"):
             setattr(module, name, body)
         elif function.__module__ == module.__name__:
-            function.__wrapped__ = body
+            function.__wrapped__ = body if body.__code__.co_argcount else _untraced(body)
             for contract in function.__postconditions__:
                 contract.condition = moved(contract.condition)

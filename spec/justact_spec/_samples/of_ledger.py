@@ -138,10 +138,6 @@ def ledger(make: Make) -> history.Ledger[str, str]:
     return history.extend(dialect, history.founded(roster), happened)
 
 
-def signature(make: Make) -> Signed[object]:
-    return one_of(make, RULES, GRANT, replace(RULES, system="elsewhere"))
-
-
 def request(make: Make) -> Request[str, str]:
     return Request("amy", "bob", 0, "reads", 2, one_of(make, ENACTED, None))
 
@@ -150,7 +146,6 @@ SAMPLES: dict[Any, Sample] = {
     entries.Dialect: lambda make: Dialect(),
     history.Ledger: ledger,
     Roster: lambda make: one_of(make, *ROSTERS),
-    Signed[object]: signature,
     Copy: lambda make: one_of(make, *COPIES),
     Opening: lambda make: one_of(make, *OPENINGS),
     Mark: lambda make: one_of(make, ENACTED, Mark((), 0), Mark((Junk(),), 0)),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from justact_spec._samples.choices import Make, Sample, few, one_of
+from justact_spec._samples.choices import Make, Sample, one_of
 from justact_spec.runtime.messages import Message
 from justact_spec.slick.matching import Binding
 from justact_spec.slick.syntax import (
@@ -66,7 +66,6 @@ def comparison(make: Make) -> Compare:
 
 SAMPLES: dict[Any, Sample] = {
     Fact: fact,
-    frozenset[Fact]: lambda make: frozenset(few(make, fact)),
     Atom: lambda make: one_of(make, *ATOMS),
     Var: lambda make: X,
     Binding: lambda make: {X: one_of(make, "a", "b")},

@@ -1,4 +1,4 @@
 """JustAct for any policy language.
 
-Read `ontology`, `growth`, `effects`, `permission`, then `operators`.
+Read `ontology`, `growth`, `effects`, `permission`, then `operators`. `examples` has their edges.
 """

@@ -4,6 +4,8 @@ Agents, facts, policies and messages can be any values. Actions and configuratio
 objects with the attributes below. Only configurations change over time. All else is *static*:
 two agents who hold the same message or action agree on everything about it, without talking.
 
+Paper: Section 3.1.
+
 Theorems: `enacted_stated`, `dec_agreed`.
 """
 

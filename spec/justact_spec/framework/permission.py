@@ -8,56 +8,37 @@ Theorems: `growing_preserves_sourced`, `based_implies_weak_based`, `growing_may_
 """
 
 from justact_spec._contracts import ensure
-from justact_spec.framework.effects import Effect, effect_of, enacted_effect
+from justact_spec.framework.effects import Effect, effect_of
 from justact_spec.framework.ontology import Action, Config, F, Language, M, P, agreed, stated
 
 
-@ensure(
-    lambda language, action, result: (
-        len(action.payload) != 1 or result == language.valid(language.extract([action.payload[0]]))
-    ),
-    "A lone message is as valid as its policy. Two valid ones may well be invalid together.",
-)
 def valid_act(language: Language[M, P, F], action: Action[M]) -> bool:
     """An action is valid when the policy of its whole payload is.
 
     No configuration is involved, so this verdict never changes.
+
+    Paper: Definition 3.13. The print has `payload` and `extract` the wrong way round.
     """
     return language.valid(language.extract(action.payload))
 
 
-@ensure(
-    lambda config, action, result: (
-        not result
-        or all([each in config.stated for each in config.agreed if each in action.payload])
-    ),
-    "Even an agreement must have been stated before it is carried.",
-)
-@ensure(
-    lambda config, action, result: (
-        result or any([each not in config.stated for each in action.payload])
-    ),
-    "An accuser can point at a message that nobody stated.",
-)
 def sourced(config: Config[M], action: Action[M]) -> bool:
     """An action is sourced when every message that it carries has been stated.
 
     This keeps messages out of payloads: nobody can use words that their author never said.
+
+    Paper: Definition 3.14.
     """
     return all([stated(config, message) for message in action.payload])
 
 
 @ensure(lambda config, result: not result or len(config.agreed) > 0, "It takes an agreement.")
-@ensure(
-    lambda config, action, result: (
-        result or not any([each in action.payload for each in config.agreed])
-    ),
-    "Any agreement will do, whichever basis the action names.",
-)
 def weak_based(config: Config[M], action: Action[M]) -> bool:
     """An action is weakly based when it carries some agreement.
 
     This forces messages into payloads: whoever controls the agreements constrains every action.
+
+    Paper: Definition 3.16.
     """
     return any([agreed(config, message) for message in action.payload])
 
@@ -66,41 +47,26 @@ def weak_based(config: Config[M], action: Action[M]) -> bool:
     lambda config, action, result: not result or weak_based(config, action),
     "A based action is weakly based.",
 )
-@ensure(
-    lambda config, action, result: not result or action.basis in config.agreed,
-    "Carrying some other agreement is not enough.",
-)
-@ensure(
-    lambda config, action, result: (
-        result or all([each != action.basis for each in action.payload if agreed(config, each)])
-    ),
-    "An action that carries an agreement fails only by naming another message.",
-)
 def based(config: Config[M], action: Action[M]) -> bool:
     """An action is based when it carries the message it names as its basis, and that is agreed.
 
     Naming it spares observers the search. Unlike being sourced, this can stop holding, because
     agreements are replaced.
+
+    Paper: Definition 3.17.
     """
     return action.basis in action.payload and agreed(config, action.basis)
 
 
 @ensure(
-    lambda config, action, result: (
-        not result or (stated(config, action.basis) and agreed(config, action.basis))
-    ),
-    "Its basis was both stated and agreed: neither implies the other.",
-)
-@ensure(
-    lambda language, config, action, result: (
-        action.basis not in action.payload
-        or not all([agreed(config, each) and stated(config, each) for each in action.payload])
-        or result == valid_act(language, action)
-    ),
-    "For an action that carries only stated agreements, validity alone decides.",
+    lambda config, action, result: not result or stated(config, action.basis),
+    "To be agreed is not enough: the basis was stated too.",
 )
 def permitted(language: Language[M, P, F], config: Config[M], action: Action[M]) -> bool:
-    """An action is permitted when it is valid, sourced and based."""
+    """An action is permitted when it is valid, sourced and based.
+
+    Paper: Definition 3.11.
+    """
     return valid_act(language, action) and sourced(config, action) and based(config, action)
 
 
@@ -108,18 +74,11 @@ def permitted(language: Language[M, P, F], config: Config[M], action: Action[M])
     lambda config, result: result or len(config.agreed) > 0,
     "While nothing is agreed, everything is prohibited.",
 )
-@ensure(
-    lambda language, config, action, result: (
-        not result
-        or len(action.payload) != 1
-        or not (
-            based(config, action) and stated(config, action.basis) and valid_act(language, action)
-        )
-    ),
-    "Anyone may enact a valid, stated agreement by itself.",
-)
 def prohibited(language: Language[M, P, F], config: Config[M], action: Action[M]) -> bool:
-    """What is not permitted is prohibited."""
+    """What is not permitted is prohibited.
+
+    Paper: Definition 3.12.
+    """
     return not permitted(language, config, action)
 
 
@@ -129,15 +88,6 @@ def prohibited(language: Language[M, P, F], config: Config[M], action: Action[M]
     ),
     "Unlike having an effect, justifying it depends on the configuration.",
 )
-@ensure(
-    lambda language, config, action, effect, result: (
-        len(config.enacted) != 1
-        or action not in config.enacted
-        or result
-        == (enacted_effect(language, config, effect) and not prohibited(language, config, action))
-    ),
-    "The only enacted action justifies every enacted effect, or if prohibited, none.",
-)
 def justifies(
     language: Language[M, P, F], config: Config[M], action: Action[M], effect: Effect[F]
 ) -> bool:
@@ -145,5 +95,7 @@ def justifies(
 
     An agent who wants something done searches for such an action, and may first need others
     to state something.
+
+    Paper: Definition 3.24.
     """
     return effect_of(language, action, effect) and permitted(language, config, action)

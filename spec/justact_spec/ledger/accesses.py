@@ -19,7 +19,6 @@ from justact_spec.framework.ontology import Agent, F, M, P
 from justact_spec.ledger.duties import dutiful
 from justact_spec.ledger.entries import Dialect, Mark, Write
 from justact_spec.ledger.history import Ledger, acts, current, member_since, on_record, rewound
-from justact_spec.ledger.roster import member
 from justact_spec.ledger.signatures import Signed
 from justact_spec.ledger.verdicts import (
     enactment_at,
@@ -52,15 +51,6 @@ class Request(Generic[M, F]):
     ),
     "It takes an enactment and an agreement, though neither need hold good now.",
 )
-@ensure(
-    lambda dialect, ledger, action, access, result: (
-        action != len(ledger.entries)
-        or (signed := enactment_at(ledger, action)) is None
-        or not had_effect(dialect, ledger, action, access)
-        or result == permits(dialect, ledger, signed.content.opening, time_of(signed.content))
-    ),
-    "The latest action justifies its effects exactly if the ledger permits it.",
-)
 def once_justified(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F]
 ) -> bool:
@@ -68,27 +58,6 @@ def once_justified(
     return was_permitted(dialect, ledger, action) and had_effect(dialect, ledger, action, access)
 
 
-@ensure(
-    lambda ledger, action, result: (
-        not result
-        or (
-            (signed := enactment_at(ledger, action)) is not None
-            and member(current(ledger), signed.content.actor)
-            and signed.content.opening.basis.content.message in ledger.agreed
-        )
-    ),
-    "Removing the actor ends it, and so does replacing the basis.",
-)
-@ensure(
-    lambda dialect, ledger, action, access, now, result: (
-        action != len(ledger.entries)
-        or (signed := enactment_at(ledger, action)) is None
-        or not permits(dialect, ledger, signed.content.opening, now)
-        or not dutiful(dialect, ledger, action, access[1], now)
-        or result == grants(dialect, ledger, signed.content.opening, now, access)
-    ),
-    "The latest action stands for as long as its own policy says.",
-)
 @ensure(
     lambda dialect, ledger, action, access, now, result: (
         not result or dutiful(dialect, ledger, action, access[1], now)
@@ -116,23 +85,6 @@ def stands(
     )
 
 
-@ensure(
-    lambda ledger, result: (
-        not result
-        or ledger.agreed != ()
-        or (current(ledger).edition, current(ledger).enforcing) == (1, False)
-    ),
-    "Breaking the glass ends all justification, except under `observe` in edition 1.",
-)
-@ensure(
-    lambda dialect, ledger, action, access, result: (
-        result
-        or current(ledger).edition != 1
-        or not (current(ledger).revoked and ledger.agreed)
-        or not once_justified(dialect, ledger, action, access)
-    ),
-    "In edition 1, not even a revocation takes an access back.",
-)
 def justified(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F], now: int
 ) -> bool:
@@ -152,13 +104,6 @@ def justified(
     lambda ledger, action, result: not result or action in dict(ledger.deeds),
     "In either mode, an access leaves an enactment for the auditor.",
 )
-@ensure(
-    lambda dialect, ledger, action, access, result: (
-        ledger.agreed != ()
-        or result == (not current(ledger).enforcing and had_effect(dialect, ledger, action, access))
-    ),
-    "Breaking the glass stops everything under `enforce`, and nothing under `observe`.",
-)
 def allows(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, access: Effect[F], now: int
 ) -> bool:
@@ -174,14 +119,6 @@ def allows(
     ),
     "Nobody asks in another's name, or with a retired key.",
 )
-@ensure(
-    lambda ledger, request, result: (
-        request.content.mark is not None
-        or result
-        == (current(ledger).edition == 1 and acts(ledger, request.content.reader, request))
-    ),
-    "Without a mark, the signature is all that edition 1 asks, and too little for edition 2.",
-)
 def genuine(ledger: Ledger[M, F], request: Signed[Request[M, F]]) -> bool:
     """The request bears its reader's present key. In edition 2 it was made after its action."""
     mark = request.content.mark
@@ -193,23 +130,8 @@ def genuine(ledger: Ledger[M, F], request: Signed[Request[M, F]]) -> bool:
 
 
 @ensure(
-    lambda ledger, request, result: (
-        not result or request.key in dict(current(ledger).members).values()
-    ),
-    "A removal, a rotation or a revocation stops a read at its next piece.",
-)
-@ensure(
     lambda ledger, result: not result or ledger.agreed != () or not current(ledger).enforcing,
     "Under `enforce`, so does breaking the glass.",
-)
-@ensure(
-    lambda dialect, ledger, request, now, result: (
-        result
-        or (asked := request.content).action != len(ledger.entries)
-        or not genuine(ledger, request)
-        or not justified(dialect, ledger, asked.action, (asked.reader, asked.effect), now)
-    ),
-    "In either mode, the reader is served whom the latest action justifies.",
 )
 def serves(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], request: Signed[Request[M, F]], now: int
@@ -225,12 +147,6 @@ def serves(
         not result or request.mark is None or now <= request.mark.time + SKEW
     ),
     "A recorded request is worthless after five minutes.",
-)
-@ensure(
-    lambda ledger, request, result: (
-        result or request.mark is not None or current(ledger).edition == 2
-    ),
-    "Edition 1 knows no time.",
 )
 def timely(ledger: Ledger[M, F], request: Request[M, F], now: int) -> bool:
     """For the first piece, the request is dated about now, and its action no later than that."""
@@ -248,24 +164,6 @@ def write_at(ledger: Ledger[M, F], position: int) -> Write[M, F] | None:
     return None
 
 
-@ensure(
-    lambda ledger, position, result: (
-        not result
-        or ((write := write_at(ledger, position)) is not None and write.action < position)
-    ),
-    "No later action justifies a write.",
-)
-@ensure(
-    lambda dialect, ledger, position, result: (
-        result
-        or position != len(ledger.entries)
-        or (write := write_at(ledger, position)) is None
-        or not justified(
-            dialect, ledger, write.action, (write.writer, write.effect), write.mark.time
-        )
-    ),
-    "The latest write is judged by the ledger as it is.",
-)
 def write_justified(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int) -> bool:
     """A write is judged at its place, and at the time that its writer gives."""
     write = write_at(ledger, position)
@@ -275,32 +173,6 @@ def write_justified(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: i
     return justified(dialect, then, write.action, (write.writer, write.effect), write.mark.time)
 
 
-@ensure(
-    lambda ledger, position, result: (
-        not result
-        or (
-            (write := write_at(ledger, position)) is not None
-            and len(write.mark.seen) < position - 1
-        )
-    ),
-    "A writer who had seen every entry before its own has no excuse.",
-)
-@ensure(
-    lambda dialect, ledger, position, result: (
-        result
-        or position != len(ledger.entries)
-        or ledger.agreed != ()
-        or (write := write_at(ledger, position)) is None
-        or not justified(
-            dialect,
-            rewound(dialect, ledger, len(write.mark.seen)),
-            write.action,
-            (write.writer, write.effect),
-            write.mark.time,
-        )
-    ),
-    "A good write lapses if the glass is broken just before it.",
-)
 def write_lapsed(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int) -> bool:
     """Like an action, a write can be overtaken. Under `enforce` it is then not served."""
     write = write_at(ledger, position)

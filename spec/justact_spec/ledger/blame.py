@@ -42,16 +42,6 @@ def ledger_of(dialect: Dialect[M, P, F], founding: Roster, trace: Trace[M, F]) -
     ),
     "To be overtaken is no fault.",
 )
-@ensure(
-    lambda dialect, ledger, position, agent, result: (
-        result
-        or (signed := enactment_at(ledger, position)) is None
-        or (mark := signed.content.mark) is None
-        or (signed.content.actor, len(mark.seen)) != (agent, position - 1)
-        or was_permitted(dialect, ledger, position)
-    ),
-    "An actor who had seen every entry before its own answers for the verdict.",
-)
 def actor_at_fault(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int, agent: Agent
 ) -> bool:
@@ -69,15 +59,6 @@ def actor_at_fault(
     ),
     "To be overtaken is no fault.",
 )
-@ensure(
-    lambda dialect, ledger, position, agent, result: (
-        result
-        or (write := write_at(ledger, position)) is None
-        or (write.writer, len(write.mark.seen)) != (agent, position - 1)
-        or write_justified(dialect, ledger, position)
-    ),
-    "A writer who had seen every entry before its own answers for the verdict.",
-)
 def writer_at_fault(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int, agent: Agent
 ) -> bool:
@@ -93,15 +74,6 @@ def writer_at_fault(
     lambda receipt, result: not result or receipt.content.contents is not None,
     "To refuse is no fault.",
 )
-@ensure(
-    lambda dialect, ledger, receipt, result: (
-        result
-        or receipt.content.contents is None
-        or not (ledger.rosters[0][1].enforcing and attested(dialect, ledger, receipt))
-        or justified_at(dialect, ledger, receipt.content.request.content, receipt.content.mark)
-    ),
-    "Under `enforce`, a holder answers for each unjustified read that it serves.",
-)
 def holder_at_fault(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], receipt: Signed[Receipt[M, F]]
 ) -> bool:
@@ -110,28 +82,6 @@ def holder_at_fault(
     return attested(dialect, ledger, receipt) and not may_answer(dialect, then, receipt.content)
 
 
-@ensure(
-    lambda dialect, ledger, receipt, result: (
-        not result
-        or (
-            (asked := receipt.content.request.content).mark is not None
-            and not justified_at(dialect, ledger, asked, asked.mark)
-        )
-    ),
-    "No holder can put a reader in the wrong by answering late.",
-)
-@ensure(
-    lambda dialect, ledger, receipt, result: (
-        result
-        or (answer := receipt.content).contents is None
-        or (asked := answer.request.content).mark != answer.mark
-        or not attested(dialect, ledger, receipt)
-        or not vouches(ledger, asked.reader, answer.request)
-        or len(ledger.rosters) > 1
-        or justified_at(dialect, ledger, asked, answer.mark)
-    ),
-    "A reader who stood where the holder stood answers too, in either mode.",
-)
 def reader_at_fault(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], receipt: Signed[Receipt[M, F]]
 ) -> bool:
@@ -152,14 +102,6 @@ def reader_at_fault(
 @ensure(
     lambda trace, result: not result or trace.content.receipts != (),
     "To leave things out is no fault that signatures show.",
-)
-@ensure(
-    lambda dialect, founding, trace, result: (
-        result
-        or not vouches(ledger_of(dialect, founding, trace), trace.content.keeper, trace)
-        or all([receipt.system == founding.system for receipt in trace.content.receipts])
-    ),
-    "Who seals a receipt from another system answers for it.",
 )
 def keeper_at_fault(dialect: Dialect[M, P, F], founding: Roster, trace: Trace[M, F]) -> bool:
     """The keeper sealed a line that cannot be true: a receipt that its holder did not sign."""
@@ -189,12 +131,6 @@ def claims_by(
     lambda one, other, result: not result or not fits(other, had_seen(one)),
     "To have seen more later is no fault.",
 )
-@ensure(
-    lambda one, other, result: (
-        result or len(had_seen(one)) != len(had_seen(other)) or had_seen(one) == had_seen(other)
-    ),
-    "Two heads for one position speak for themselves.",
-)
 def two_histories(traces: Sequence[Trace[M, F]], one: Claim[M, F], other: Claim[M, F]) -> bool:
     """No history fits both claims. A head is a hash, so it takes a trace to look behind it."""
     short, long = had_seen(one), had_seen(other)
@@ -207,15 +143,6 @@ def two_histories(traces: Sequence[Trace[M, F]], one: Claim[M, F], other: Claim[
         not result or agent in [signer(claim.content) for t in traces for claim in claims(t)]
     ),
     "An agent in whose name nothing is signed is not blamed.",
-)
-@ensure(
-    lambda dialect, founding, traces, agent, result: (
-        result
-        or not any(
-            [t.content.keeper == agent and keeper_at_fault(dialect, founding, t) for t in traces]
-        )
-    ),
-    "No other trace makes up for a sealed lie.",
 )
 def blames(
     dialect: Dialect[M, P, F], founding: Roster, traces: Sequence[Trace[M, F]], agent: Agent

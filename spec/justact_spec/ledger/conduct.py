@@ -73,7 +73,6 @@ def had_seen(claim: Claim[M, F]) -> tuple[Entry[M, F], ...]:
     lambda claim, history, result: not result or len(had_seen(claim)) <= len(history),
     "Nobody has seen more than there is.",
 )
-@ensure(lambda claim, history, result: result or had_seen(claim) != history)
 def fits(claim: Claim[M, F], history: tuple[Entry[M, F], ...]) -> bool:
     """What the signer had seen is a start of this history."""
     return history[: len(had_seen(claim))] == had_seen(claim)
@@ -82,13 +81,6 @@ def fits(claim: Claim[M, F], history: tuple[Entry[M, F], ...]) -> bool:
 @ensure(
     lambda history, claim, result: not result or fits(claim, history),
     "An honest agent never goes back on an entry that it has seen.",
-)
-@ensure(
-    lambda history, claim, result: (
-        result
-        or not (isinstance(claim, Receipt) and claim.contents is None and fits(claim, history))
-    ),
-    "No rule makes a holder serve.",
 )
 def follows_rules(
     dialect: Dialect[M, P, F],

@@ -48,33 +48,12 @@ def confidential(addressing: Addressing[M], copies: Sequence[M]) -> tuple[M, ...
     lambda addressing, agent, copy, result: result or agent != addressing.author(copy),
     "An author is always in its own audience.",
 )
-@ensure(
-    lambda addressing, agent, copy, result: (
-        not result or addressing.only(copy) != () or agent == addressing.author(copy)
-    ),
-    "To name nobody is not to name everybody.",
-)
 def may_see(addressing: Addressing[M], agent: Agent, copy: M) -> bool:
     """The copy is for all, or the agent is in its audience."""
     named = addressing.only(copy)
     return named is None or agent == addressing.author(copy) or agent in named
 
 
-@ensure(
-    lambda addressing, update, result: (
-        not isinstance(update, Gossip)
-        or update.receiver != addressing.author(update.message)
-        or result
-    ),
-    "Anyone may send a copy back to its author.",
-)
-@ensure(
-    lambda addressing, update, result: (
-        not (result and isinstance(update, Agree))
-        or all([may_see(addressing, "a stranger", copy) for copy in update.agreements])
-    ),
-    "All know the agreements, also those who join later.",
-)
 @ensure(
     lambda update, result: result or isinstance(update, Gossip | Agree),
     "An action stays with its actor until it is sent, which is gossip.",
@@ -88,18 +67,6 @@ def discreet(addressing: Addressing[M], update: Update[M]) -> bool:
     return True
 
 
-@ensure(
-    lambda addressing, disclosure, result: (
-        result
-        != all(
-            [
-                discreet(addressing, Gossip(disclosure.sender, disclosure.receiver, copy))
-                for copy in disclosure.copies
-            ]
-        )
-    ),
-    "A leak is exactly what no honest node sends.",
-)
 def leaks(addressing: Addressing[M], disclosure: Disclosure[M]) -> bool:
     """The receiver is outside the audience of some copy."""
     return not all([may_see(addressing, disclosure.receiver, copy) for copy in disclosure.copies])
@@ -108,12 +75,6 @@ def leaks(addressing: Addressing[M], disclosure: Disclosure[M]) -> bool:
 @ensure(
     lambda addressing, letter, result: not result or not leaks(addressing, letter),
     "No leak reaches an honest view, whatever is signed for it.",
-)
-@ensure(
-    lambda addressing, letter, signed, result: (
-        signed is not None or result == (confidential(addressing, letter.copies) == ())
-    ),
-    "A letter needs a disclosure exactly if it holds something confidential.",
 )
 def admits(
     addressing: Addressing[M],
@@ -140,15 +101,6 @@ def admits(
 @ensure(
     lambda ledger, signed, agent, result: not result or vouches(ledger, agent, signed),
     "A receiver cannot make up a leak.",
-)
-@ensure(
-    lambda addressing, ledger, signed, agent, result: (
-        result
-        or agent != signed.content.sender
-        or not vouches(ledger, agent, signed)
-        or admits(addressing, ledger, signed.content, signed)
-    ),
-    "A letter that owns up to all that it holds is taken in, or blames its sender.",
 )
 def leaked_by(
     addressing: Addressing[M], ledger: Ledger[Any, Any], signed: Signed[Disclosure[M]], agent: Agent

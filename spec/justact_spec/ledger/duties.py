@@ -72,16 +72,6 @@ def fulfilment(ledger: Ledger[M, F], action: int, deed: F) -> Fulfilled[M, F] | 
     lambda duty, now, result: result != Status.OVERDUE or (now is not None and duty.due <= now),
     "Nothing is overdue for an auditor who gives no time.",
 )
-@ensure(
-    lambda ledger, action, duty, result: (
-        result != Status.MET
-        or (
-            (signed := enactment_at(ledger, action)) is not None
-            and ((time := time_of(signed.content)) is None or time <= duty.due)
-        )
-    ),
-    "A duty that was due before its action can never be met.",
-)
 def status(
     ledger: Ledger[M, F],
     action: int,
@@ -98,28 +88,10 @@ def status(
 
 
 @ensure(
-    lambda dialect, ledger, action, now, result: (
-        not result
-        or ledger.fulfilled != ()
-        or all([now < duty.due for duty in duties(dialect, ledger, action)])
-    ),
-    "Unless something is fulfilled, an action stands no longer than its first deadline.",
-)
-@ensure(
     lambda dialect, ledger, action, effect, result: (
         not result or fulfilment(ledger, action, dialect.erasure(effect)) is None
     ),
     "Who has erased an asset needs a new action to get it again.",
-)
-@ensure(
-    lambda dialect, ledger, action, now, result: (
-        result
-        or ledger.fulfilled != ()
-        or (signed := enactment_at(ledger, action)) is None
-        or (action, now) != (len(ledger.entries), time_of(signed.content))
-        or any([duty.due <= now for _, duty in demanded(dialect, ledger, action)])
-    ),
-    "At its own moment, an action can only fail by a duty that is due at once.",
 )
 def dutiful(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int, effect: F, now: int
@@ -141,24 +113,8 @@ def dutiful(
 
 
 @ensure(
-    lambda ledger, action, agent, result: (
-        not result
-        or ((signed := enactment_at(ledger, action)) is not None and signed.content.actor == agent)
-    ),
-    "Only the actor answers for a duty.",
-)
-@ensure(
     lambda ledger, now, result: not result or now is not None or ledger.fulfilled != (),
     "An auditor who does not vouch for the time finds only what was fulfilled late.",
-)
-@ensure(
-    lambda dialect, ledger, action, agent, now, result: (
-        result
-        or now is None
-        or ledger.fulfilled != ()
-        or all([duty.agent != agent or now < duty.due for duty in duties(dialect, ledger, action)])
-    ),
-    "To say nothing is no way out.",
 )
 def in_default(
     dialect: Dialect[M, P, F],

@@ -71,12 +71,6 @@ def current(ledger: Ledger[M, F]) -> Roster:
     ),
     "No member can speak as the office.",
 )
-@ensure(
-    lambda ledger, author, result: (
-        result or author is None or author != ledger.rosters[0][1].office
-    ),
-    "The founders' office stays one, whichever name the office has now.",
-)
 def is_office(ledger: Ledger[M, F], author: Agent) -> bool:
     """A name that has once been the office's stays without keys for good."""
     return any(
@@ -84,24 +78,6 @@ def is_office(ledger: Ledger[M, F], author: Agent) -> bool:
     )
 
 
-@ensure(
-    lambda ledger, agent, signed, result: (
-        not result
-        or (
-            signed.system == ledger.rosters[0][1].system
-            and any([member(roster, agent) for _, roster in ledger.rosters])
-        )
-    ),
-    "Nothing vouches for a stranger, and no signature that was made for another system.",
-)
-@ensure(
-    lambda ledger, agent, signed, result: (
-        (agent, signed.key) not in ledger.rosters[0][1].members
-        or signed.system != current(ledger).system
-        or result == (signed.key not in current(ledger).revoked)
-    ),
-    "A founder's key vouches until it is revoked, even if the founder has left.",
-)
 def vouches(ledger: Ledger[M, F], agent: Agent, signed: Signed[object]) -> bool:
     """It is signed for this system, with a key that the agent has had and that is not revoked.
 
@@ -112,40 +88,11 @@ def vouches(ledger: Ledger[M, F], agent: Agent, signed: Signed[object]) -> bool:
     return signed.system == roster.system and had_key and signed.key not in roster.revoked
 
 
-@ensure(
-    lambda ledger, agent, signed, result: (
-        not result
-        or (member(current(ledger), agent) and signed.key in dict(current(ledger).members).values())
-    ),
-    "Neither a removed agent nor a retired key does anything new.",
-)
-@ensure(
-    lambda ledger, agent, signed, result: (
-        len(ledger.rosters) > 1 or result == vouches(ledger, agent, signed)
-    ),
-    "Until the roster changes, every key that vouches can act.",
-)
 def acts(ledger: Ledger[M, F], agent: Agent, signed: Signed[object]) -> bool:
     """A new deed needs more: the key that the roster lists for the agent now."""
     return vouches(ledger, agent, signed) and (agent, signed.key) in current(ledger).members
 
 
-@ensure(
-    lambda dialect, ledger, copy, result: (
-        not result
-        or copy.key not in current(ledger).revoked
-        or is_office(ledger, dialect.author(copy.content.message))
-    ),
-    "A revocation reaches back to all that the key signed, except for the office.",
-)
-@ensure(
-    lambda dialect, ledger, copy, result: (
-        result
-        or copy.content.edition > current(ledger).edition
-        or not acts(ledger, dialect.author(copy.content.message), copy)
-    ),
-    "What a member signs as its own is authentic, and an upgrade leaves it so.",
-)
 def authentic(dialect: Dialect[M, P, F], ledger: Ledger[M, F], copy: Copy[M]) -> bool:
     """The copy is its author's, in a form that this edition knows. The office signs nothing."""
     statement = copy.content
@@ -155,30 +102,8 @@ def authentic(dialect: Dialect[M, P, F], ledger: Ledger[M, F], copy: Copy[M]) ->
 
 
 @ensure(
-    lambda ledger, change, result: (
-        not result
-        or len({signed.key for signed in change.approvals}) >= current(ledger).threshold
-        or not well_formed(current(ledger))
-    ),
-    "One key counts once, however often it signs.",
-)
-@ensure(
     lambda ledger, change, result: not result or change.proposal.serial >= ledger.serial,
     "Any change voids the proposals before it, and so its own replay.",
-)
-@ensure(
-    lambda ledger, change, result: (
-        result
-        or change.proposal.serial != ledger.serial
-        or any(
-            [
-                Signed(key, current(ledger).system, change.proposal) not in change.approvals
-                for _, key in current(ledger).members
-            ]
-        )
-        or not well_formed(current(ledger))
-    ),
-    "All members together can always approve the next change.",
 )
 def approved(ledger: Ledger[M, F], change: Change[M]) -> bool:
     """Enough of the present administrators signed it, as the very next change."""
@@ -193,12 +118,6 @@ def approved(ledger: Ledger[M, F], change: Change[M]) -> bool:
 @ensure(
     lambda ledger, mark, result: not result or mark.seen == () or mark.seen[-1] in ledger.entries,
     "A mark from the future, or from a fork, is not.",
-)
-@ensure(
-    lambda ledger, mark, result: (
-        mark.seen != ledger.entries or result == (current(ledger).edition == 2)
-    ),
-    "In edition 2 it suffices to be up to date. The mark's time is not asked.",
 )
 def on_record(ledger: Ledger[M, F], mark: Mark[M, F]) -> bool:
     """The signer saw a start of this very ledger, by which it was of edition 2."""
@@ -217,20 +136,6 @@ def subject(deed: Enactment[M, F] | Write[M, F]) -> tuple[object, ...]:
 @ensure(
     lambda ledger, entry, result: not result or entry not in [signed for _, signed in ledger.deeds],
     "No deed is accepted twice.",
-)
-@ensure(
-    lambda ledger, entry, result: (
-        not (result and isinstance(entry, Signed))
-        or entry.key in dict(current(ledger).members).values()
-    ),
-    "Only a member's present key does anything.",
-)
-@ensure(
-    lambda ledger, entry, result: (
-        not (isinstance(entry, Change) and entry.proposal.change == ())
-        or result == approved(ledger, entry)
-    ),
-    "To break the glass takes the administrators' approval, and nothing else.",
 )
 def accepts(dialect: Dialect[M, P, F], ledger: Ledger[M, F], entry: Entry[M, F]) -> bool:
     """Whether the entry has an effect if it comes next.
@@ -310,12 +215,6 @@ def rewound(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int) -> L
 @ensure(
     lambda ledger, position, result: result or position < ledger.rosters[-1][0],
     "Only a later change of roster can end it.",
-)
-@ensure(
-    lambda ledger, agent, position, result: (
-        not result or position >= ledger.rosters[-1][0] or member(current(ledger), agent)
-    ),
-    "It ends with the agent's removal.",
 )
 def member_since(ledger: Ledger[M, F], agent: Agent, position: int) -> bool:
     """No roster after that position has lacked the agent. To come back is not enough."""

@@ -12,9 +12,9 @@ from typing import Generic
 
 from justact_spec._contracts import ensure
 from justact_spec.framework.ontology import Agent, F, M, P
-from justact_spec.ledger.accesses import SKEW, Request, allows, justified, serves, timely, write_at
+from justact_spec.ledger.accesses import Request, allows, justified, serves, timely, write_at
 from justact_spec.ledger.entries import Dialect, Mark
-from justact_spec.ledger.history import Ledger, current, on_record, rewound, vouches
+from justact_spec.ledger.history import Ledger, on_record, rewound, vouches
 from justact_spec.ledger.roster import member
 from justact_spec.ledger.signatures import Signed
 
@@ -48,14 +48,6 @@ def at_mark(dialect: Dialect[M, P, F], ledger: Ledger[M, F], mark: Mark[M, F]) -
     ),
     "A receipt for a ledger that is not shown decides nothing.",
 )
-@ensure(
-    lambda ledger, receipt, result: (
-        result
-        or (receipt.content.mark.seen, current(ledger).edition) != (ledger.entries, 2)
-        or not vouches(ledger, holder_of(receipt.content), receipt)
-    ),
-    "Whatever a holder signs about the present counts as its word.",
-)
 def attested(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], receipt: Signed[Receipt[M, F]]
 ) -> bool:
@@ -64,21 +56,6 @@ def attested(
     return on_record(ledger, mark) and vouches(at_mark(dialect, ledger, mark), holder, receipt)
 
 
-@ensure(
-    lambda ledger, receipt, result: (
-        not result or receipt.write is not None or ledger.rosters[0][1].edition == 1
-    ),
-    "In a system that was founded in edition 2, every receipt names a write.",
-)
-@ensure(
-    lambda ledger, receipt, result: (
-        result
-        or receipt.write is not None
-        or ledger.rosters[0][1].edition != 1
-        or not member(ledger.rosters[0][1], holder_of(receipt))
-    ),
-    "What a founder wrote before an upgrade can still be served.",
-)
 def faithful(dialect: Dialect[M, P, F], ledger: Ledger[M, F], receipt: Receipt[M, F]) -> bool:
     """The contents are those of a write by the holder, which was let through at its place."""
     holder = holder_of(receipt)
@@ -91,15 +68,6 @@ def faithful(dialect: Dialect[M, P, F], ledger: Ledger[M, F], receipt: Receipt[M
     return allows(dialect, then, write.action, (holder, write.effect), write.mark.time)
 
 
-@ensure(
-    lambda receipt, result: (
-        not result
-        or receipt.contents is None
-        or (asked := receipt.request.content.mark) is None
-        or abs(asked.time - receipt.mark.time) <= SKEW
-    ),
-    "Nothing is served over five minutes from its request.",
-)
 @ensure(
     lambda receipt, result: result or receipt.contents is not None,
     "A holder may always refuse.",
@@ -117,16 +85,6 @@ def may_answer(dialect: Dialect[M, P, F], ledger: Ledger[M, F], receipt: Receipt
 @ensure(
     lambda request, mark, result: not result or request.action <= len(mark.seen),
     "No later action justifies a read.",
-)
-@ensure(
-    lambda dialect, ledger, request, mark, result: (
-        result
-        or mark.seen != ledger.entries
-        or not justified(
-            dialect, ledger, request.action, (request.reader, request.effect), mark.time
-        )
-    ),
-    "Who is up to date is judged by the ledger as it is.",
 )
 def justified_at(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], request: Request[M, F], mark: Mark[M, F]

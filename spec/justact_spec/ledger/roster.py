@@ -40,32 +40,9 @@ def member(roster: Roster, agent: Agent) -> bool:
 
 @ensure(
     lambda roster, result: (
-        not result
-        or 0
-        < roster.threshold
-        <= len(
-            {
-                key
-                for name, key in roster.members
-                if name in roster.administrators and key not in roster.revoked
-            }
-        )
-    ),
-    "A change takes a signature, and the administrators hold enough different, live keys for one.",
-)
-@ensure(
-    lambda roster, result: (
         not result or roster.office is None or roster.office not in roster.administrators
     ),
     "The office approves nothing.",
-)
-@ensure(
-    lambda roster, result: (
-        result
-        or len(roster.members) != 1
-        or roster != Roster(roster.system, roster.members, (roster.members[0][0],), threshold=1)
-    ),
-    "One member who administers alone makes a system.",
 )
 def well_formed(roster: Roster) -> bool:
     """Each member has a name and a live key of its own, and the threshold can be met."""
@@ -88,10 +65,6 @@ def well_formed(roster: Roster) -> bool:
 @ensure(
     lambda old, new, result: not result or (old.edition, new.edition) != (2, 1),
     "There is no way back from an upgrade.",
-)
-@ensure(
-    lambda old, new, result: old != new or result == well_formed(old),
-    "A well-formed roster may follow itself.",
 )
 def may_follow(old: Roster, new: Roster) -> bool:
     """What not even the administrators can undo: the mode, a revocation, an upgrade.

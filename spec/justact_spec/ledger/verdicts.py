@@ -7,7 +7,6 @@ Theorems: `verdicts_are_final`, `only_authors_withdraw`, `withdrawal_grants_noth
 from justact_spec._contracts import ensure
 from justact_spec.framework.effects import Effect, effect_of
 from justact_spec.framework.ontology import F, M, P
-from justact_spec.framework.permission import valid_act
 from justact_spec.ledger.entries import Copy, Dialect, Enactment, Opening
 from justact_spec.ledger.history import Ledger, authentic, current, is_office, rewound
 from justact_spec.ledger.signatures import Signed
@@ -18,15 +17,6 @@ from justact_spec.runtime.configs import ComposedAction, Config, permitted_to_en
     lambda ledger, copy, result: result or copy.content.message not in ledger.agreed,
     "Every copy of an agreed message is one, whoever signed it.",
 )
-@ensure(
-    lambda dialect, ledger, copy, result: (
-        not result
-        or ledger.serial > 0
-        or copy.content.draft
-        or is_office(ledger, dialect.author(copy.content.message))
-    ),
-    "An author's plain statement becomes one only through the administrators.",
-)
 def is_agreement(dialect: Dialect[M, P, F], ledger: Ledger[M, F], copy: Copy[M]) -> bool:
     """A message is an agreement once it has been agreed. A draft, or the office's, always is."""
     message = copy.content.message
@@ -34,23 +24,6 @@ def is_agreement(dialect: Dialect[M, P, F], ledger: Ledger[M, F], copy: Copy[M])
     return copy.content.draft or by_office or message in ledger.ever_agreed
 
 
-@ensure(
-    lambda ledger, copy, result: (
-        not result
-        or current(ledger).edition == 1
-        or copy.content.message in ledger.agreed
-        or not (copy.content.draft or copy.content.message in ledger.ever_agreed)
-    ),
-    "In edition 2 a draft, or an agreement that was replaced, sources nothing.",
-)
-@ensure(
-    lambda dialect, ledger, copy, result: (
-        not result
-        or copy.content.message in ledger.agreed
-        or (dialect.author(copy.content.message), copy) not in ledger.withdrawn
-    ),
-    "Only the administrators can make a withdrawn copy count again.",
-)
 @ensure(
     lambda dialect, ledger, copy, result: (
         copy.content.message not in ledger.agreed or result == authentic(dialect, ledger, copy)
@@ -84,56 +57,12 @@ def action_of(dialect: Dialect[M, P, F], opening: Opening[M]) -> ComposedAction[
     return dialect.compose(opening.actor, opening.basis.content.message, extra)
 
 
-@ensure(
-    lambda dialect, ledger, opening, result: (
-        not result
-        or all(
-            [
-                dialect.readable(copy.content.message, current(ledger).edition)
-                for copy in opening.extra
-            ]
-        )
-    ),
-    "An unreadable extra is not taken as empty: it might have forbidden the action.",
-)
-@ensure(
-    lambda dialect, ledger, opening, result: (
-        opening.extra != ()
-        or result == dialect.readable(opening.basis.content.message, current(ledger).edition)
-    ),
-    "No signature matters here: a lone basis only has to be readable.",
-)
 def legible(dialect: Dialect[M, P, F], ledger: Ledger[M, F], opening: Opening[M]) -> bool:
     """An action with a message that cannot be read is invalid, and has no effects."""
     edition = current(ledger).edition
     return all([dialect.readable(copy.content.message, edition) for copy in copies(opening)])
 
 
-@ensure(
-    lambda dialect, ledger, opening, result: (
-        not result
-        or (opening.basis.content.message in ledger.agreed and legible(dialect, ledger, opening))
-    ),
-    "No signature makes up for a basis that is not agreed, or for an unreadable extra.",
-)
-@ensure(
-    lambda dialect, ledger, opening, result: (
-        not result
-        or current(ledger).edition == 1
-        or all([authentic(dialect, ledger, copy) for copy in opening.extra])
-    ),
-    "In edition 2 a forged copy spoils an action, even beside a good one.",
-)
-@ensure(
-    lambda dialect, ledger, opening, now, result: (
-        result
-        or opening.extra != ()
-        or opening.basis.content.message not in ledger.agreed
-        or not (authentic(dialect, ledger, opening.basis) and legible(dialect, ledger, opening))
-        or not valid_act(dialect.at(current(ledger).bounds, now), action_of(dialect, opening))
-    ),
-    "An action that carries just an authentic agreement can only fail by its policy.",
-)
 def permits(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], opening: Opening[M], now: int | None
 ) -> bool:
@@ -157,17 +86,6 @@ def permits(
         not result or dialect.at(current(ledger).bounds, now).affects(*access)
     ),
     "Nothing is granted to an agent whom the fact does not affect.",
-)
-@ensure(
-    lambda dialect, ledger, opening, now, access, result: (
-        result
-        or ledger.agreed != ()
-        or not legible(dialect, ledger, opening)
-        or not effect_of(
-            dialect.at(current(ledger).bounds, now), action_of(dialect, opening), access
-        )
-    ),
-    "A payload has the paper's effects even while nothing is agreed.",
 )
 def grants(
     dialect: Dialect[M, P, F],
@@ -196,25 +114,6 @@ def time_of(enactment: Enactment[M, F]) -> int | None:
     return None if enactment.mark is None else enactment.mark.time
 
 
-@ensure(
-    lambda ledger, position, result: (
-        not result
-        or (
-            (signed := enactment_at(ledger, position)) is not None
-            and signed.content.opening.basis.content.message in ledger.ever_agreed
-        )
-    ),
-    "Its basis was agreed once, and need not be now.",
-)
-@ensure(
-    lambda dialect, ledger, position, result: (
-        result
-        or position != len(ledger.entries)
-        or (signed := enactment_at(ledger, position)) is None
-        or not permits(dialect, ledger, signed.content.opening, time_of(signed.content))
-    ),
-    "The latest action is judged by the ledger as it is.",
-)
 def was_permitted(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int) -> bool:
     """The verdict on the action at a position. No later entry changes it."""
     signed = enactment_at(ledger, position)
@@ -228,15 +127,6 @@ def was_permitted(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int
     lambda ledger, position, result: not result or position in dict(ledger.deeds),
     "An entry that was not accepted has no effects.",
 )
-@ensure(
-    lambda dialect, ledger, position, access, result: (
-        result
-        or position != len(ledger.entries)
-        or (signed := enactment_at(ledger, position)) is None
-        or not grants(dialect, ledger, signed.content.opening, time_of(signed.content), access)
-    ),
-    "The latest action has all that it grants at its own time, permitted or not.",
-)
 def had_effect(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int, access: Effect[F]
 ) -> bool:
@@ -248,30 +138,6 @@ def had_effect(
     return grants(dialect, then, signed.content.opening, time_of(signed.content), access)
 
 
-@ensure(
-    lambda ledger, position, result: (
-        not result
-        or (
-            (signed := enactment_at(ledger, position)) is not None
-            and (mark := signed.content.mark) is not None
-            and len(mark.seen) < position - 1
-        )
-    ),
-    "An actor who had seen every entry before its own has no excuse.",
-)
-@ensure(
-    lambda dialect, ledger, position, result: (
-        result
-        or position != len(ledger.entries)
-        or ledger.agreed != ()
-        or (signed := enactment_at(ledger, position)) is None
-        or (mark := signed.content.mark) is None
-        or not permits(
-            dialect, rewound(dialect, ledger, len(mark.seen)), signed.content.opening, mark.time
-        )
-    ),
-    "A good action lapses if the glass is broken just before it.",
-)
 def lapsed(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int) -> bool:
     """The action is not permitted at its place, but was at the position that its actor had seen.
 

@@ -14,7 +14,7 @@ from typing import Generic
 from justact_spec._contracts import ensure
 from justact_spec.framework.ontology import F, M, P
 from justact_spec.ledger.entries import Copy, Dialect, Mark
-from justact_spec.ledger.history import Ledger, authentic, current, on_record, rewound
+from justact_spec.ledger.history import Ledger, current, on_record, rewound
 from justact_spec.ledger.verdicts import counts
 
 
@@ -33,17 +33,6 @@ class Grounds(Generic[M, F]):
     ),
     "An unreadable ground is not taken as empty: it might have denied the fact.",
 )
-@ensure(
-    lambda dialect, ledger, copies, fact, now, result: (
-        len(copies) != 1
-        or not dialect.readable(copies[0].content.message, current(ledger).edition)
-        or result
-        == (language := dialect.at(current(ledger).bounds, now)).truth(
-            language.extract([copies[0].content.message]), fact
-        )
-    ),
-    "Only truth is asked. The policy need not be valid, and no signature matters here.",
-)
 def bears_out(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], copies: Sequence[Copy[M]], fact: F, now: int
 ) -> bool:
@@ -54,23 +43,6 @@ def bears_out(
     return legible and language.truth(language.extract(messages), fact)
 
 
-@ensure(
-    lambda dialect, ledger, grounds, result: (
-        not result
-        or len(ledger.rosters) > 1
-        or all([authentic(dialect, ledger, copy) for copy in grounds.copies])
-    ),
-    "One forged ground spoils them all, even if the fact follows without it.",
-)
-@ensure(
-    lambda dialect, ledger, grounds, fact, result: (
-        result
-        or (grounds.mark.seen, current(ledger).edition) != (ledger.entries, 2)
-        or not all([counts(dialect, ledger, copy) for copy in grounds.copies])
-        or not bears_out(dialect, ledger, grounds.copies, fact, grounds.mark.time)
-    ),
-    "An author who is up to date can check this for itself.",
-)
 def grounded(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], grounds: Grounds[M, F], fact: F
 ) -> bool:
@@ -88,13 +60,6 @@ def grounded(
     lambda ledger, grounds, result: not result or len(grounds.mark.seen) <= len(ledger.entries),
     "A trace that stops short of the mark blames nobody.",
 )
-@ensure(
-    lambda dialect, ledger, grounds, fact, result: (
-        (grounds.mark.seen, current(ledger).edition) != (ledger.entries, 2)
-        or result != grounded(dialect, ledger, grounds, fact)
-    ),
-    "Grounds for the present ledger are good or bad.",
-)
 def groundless(
     dialect: Dialect[M, P, F], ledger: Ledger[M, F], grounds: Grounds[M, F], fact: F
 ) -> bool:
@@ -105,15 +70,6 @@ def groundless(
 @ensure(
     lambda dialect, ledger, copy, result: not result or counts(dialect, ledger, copy),
     "To withdraw it ends that.",
-)
-@ensure(
-    lambda dialect, ledger, copy, grounds, fact, now, result: (
-        result
-        or not counts(dialect, ledger, copy)
-        or any([counts(dialect, ledger, ground) for ground in grounds.copies])
-        or bears_out(dialect, ledger, (), fact, now)
-    ),
-    "What rests on withdrawn grounds alone is stale.",
 )
 def stale(
     dialect: Dialect[M, P, F],

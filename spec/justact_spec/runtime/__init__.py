@@ -1,1 +1,4 @@
-"""The data exchange runtime. Read `messages`, `configs`, `updates`, `accesses`."""
+"""The data exchange runtime.
+
+Read `messages`, `configs`, `updates`, then `accesses`. `examples` has their edges.
+"""

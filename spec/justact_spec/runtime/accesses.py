@@ -7,13 +7,12 @@ Theorems: `access_needs_permission`.
 """
 
 from justact_spec._contracts import ensure
-from justact_spec.framework.effects import Effect, effect_of, enacted_effect
+from justact_spec.framework.effects import Effect, effect_of
 from justact_spec.framework.ontology import F, Language, M, P, enacted
-from justact_spec.framework.permission import based, justifies, sourced
+from justact_spec.framework.permission import sourced
 from justact_spec.runtime.configs import (
     ComposedAction,
     Config,
-    explicitly_sourced,
     permitted_to_enact,
 )
 
@@ -22,38 +21,19 @@ from justact_spec.runtime.configs import (
     lambda now, action, result: not result or sourced(now, action),
     "The cited action looks sourced, even if it is forged.",
 )
-@ensure(
-    lambda language, now, action, access, result: (
-        len(now.enacted) != 1
-        or not enacted(now, action)
-        or result == enacted_effect(language, now, access)
-    ),
-    "The only enacted action opens every enacted effect, whatever is agreed.",
-)
 def observe_allows(
     language: Language[M, P, F], now: Config[M], action: ComposedAction[M], access: Effect[F]
 ) -> bool:
-    """The paper's mode: any enacted action with the effect will do, and audits find abuse later."""
+    """The paper's mode: any enacted action with the effect will do, and audits find abuse later.
+
+    Paper: Section 5.2.
+    """
     return enacted(now, action) and effect_of(language, action, access)
 
 
 @ensure(
-    lambda then, action, result: (
-        not result or (based(then, action) and explicitly_sourced(then, action))
-    ),
-    "No later agreement or statement mends an action.",
-)
-@ensure(
     lambda now, result: not result or len(now.agreed) > 0,
     "Breaking the glass stops even what was permitted.",
-)
-@ensure(
-    lambda language, then, now, action, access, result: (
-        any([each not in then.explicit for each in action.payload])
-        or not (enacted(now, action) and now.agreed)
-        or result == justifies(language, then, action, access)
-    ),
-    "What an unforged action justified stays open under any later agreement.",
 )
 def enforce_allows(
     language: Language[M, P, F],
@@ -65,6 +45,8 @@ def enforce_allows(
     """The action must also have been permitted `then`, just before it was enacted.
 
     While there are no agreements, all access stops.
+
+    Not in the paper.
     """
     return (
         observe_allows(language, now, action, access)

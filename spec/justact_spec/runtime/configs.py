@@ -14,7 +14,7 @@ from justact_spec._contracts import ensure
 from justact_spec.framework import ontology
 from justact_spec.framework.growth import growing
 from justact_spec.framework.ontology import F, Language, M, M_co, P
-from justact_spec.framework.permission import based, permitted, sourced, valid_act
+from justact_spec.framework.permission import based, valid_act
 
 
 class ComposedAction(ontology.Action[M_co], Protocol[M_co]):
@@ -32,7 +32,10 @@ def chosen(action: ComposedAction[M]) -> tuple[M, ...]:
 
 @dataclass(frozen=True)
 class Config(Generic[M]):
-    """The paper's (E, X, A): the enacted actions, the explicit statements and the agreements."""
+    """The paper's (E, X, A): the enacted actions, the explicit statements and the agreements.
+
+    Paper: Definition 5.7. Here E and X are finite. The print's `agreed` has `m ∈ a` for `m ∈ A`.
+    """
 
     enacted: tuple[ComposedAction[M], ...] = ()
     explicit: tuple[M, ...] = ()
@@ -72,11 +75,18 @@ class Agree(Generic[M]):
 
 
 Reconfiguration: TypeAlias = State[M] | Enact[M] | Agree[M]
+"""One of the three changes.
+
+Paper: Definition 5.11.
+"""
 
 
 @ensure(lambda config, result: growing(config, result), "No change undoes history.")
 def reconfigure(config: Config[M], change: Reconfiguration[M]) -> Config[M]:
-    """The configuration after a change. Who may make which change is left to `updates`."""
+    """The configuration after a change. Who may make which change is left to `updates`.
+
+    Paper: Definition 5.12. The print's second case has `Agree(a)` for `Enact(a)`.
+    """
     if isinstance(change, State):
         return replace(config, explicit=(*config.explicit, change.message))
     if isinstance(change, Enact):
@@ -84,19 +94,11 @@ def reconfigure(config: Config[M], change: Reconfiguration[M]) -> Config[M]:
     return replace(config, agreed=change.agreements)
 
 
-@ensure(
-    lambda config, action, result: (
-        not result
-        or all([each in config.explicit for each in chosen(action) if each in config.stated])
-    ),
-    "To have been carried in an enacted action is not enough.",
-)
-@ensure(
-    lambda config, action, result: result or len(config.enacted) > 0 or not sourced(config, action),
-    "Until the first enactment, the paper's `sourced` suffices.",
-)
 def explicitly_sourced(config: Config[M], action: ComposedAction[M]) -> bool:
-    """The authors themselves stated all that the actor picked."""
+    """The authors themselves stated all that the actor picked.
+
+    Not in the paper.
+    """
     return all([message in config.explicit for message in chosen(action)])
 
 
@@ -106,26 +108,15 @@ def explicitly_sourced(config: Config[M], action: ComposedAction[M]) -> bool:
     ),
     "The basis is an agreement that its author stated.",
 )
-@ensure(
-    lambda config, action, result: (
-        not result or not any([each not in config.explicit for each in action.extra])
-    ),
-    "One forged extra spoils the action, however often it was carried before.",
-)
-@ensure(
-    lambda language, config, action, result: (
-        any([each not in config.explicit for each in action.payload])
-        or result == permitted(language, config, action)
-    ),
-    "Where all that it carries is its authors' own word, this is the paper's `permitted`.",
-)
 def permitted_to_enact(
     language: Language[M, P, F], config: Config[M], action: ComposedAction[M]
 ) -> bool:
     """An auditor's verdict on an action, in the configuration just before it.
 
-    This goes beyond the paper. An auditor cannot assume that forgery is impossible, so appearing
-    in a payload, however often, counts for nothing here.
+    An auditor cannot assume that forgery is impossible, so appearing in a payload, however often,
+    counts for nothing here.
+
+    Not in the paper.
     """
     return (
         valid_act(language, action) and explicitly_sourced(config, action) and based(config, action)

@@ -21,12 +21,11 @@ from justact_spec.slick.values import Moment
 @ensure(
     lambda agent, fact, result: not result or fact[0] == agent, "A fact names its one affector."
 )
-@ensure(
-    lambda agent, fact, result: result or len(fact) != 3 or fact != (agent, "reads", fact[2]),
-    "No asset needs to be declared.",
-)
 def affects(agent: ontology.Agent, fact: Fact) -> bool:
-    """`Agent reads Asset` and `Agent writes Asset` are the effects. Any fact can name an asset."""
+    """`Agent reads Asset` and `Agent writes Asset` are the effects. Any fact can name an asset.
+
+    Paper: Definition 5.1.
+    """
     return (
         isinstance(fact, tuple)
         and len(fact) == 3
@@ -36,7 +35,10 @@ def affects(agent: ontology.Agent, fact: Fact) -> bool:
 
 @dataclass(frozen=True)
 class Message:
-    """An author and its rules. The same rules by another author are another message."""
+    """An author and its rules. The same rules by another author are another message.
+
+    Paper: Definition 5.2.
+    """
 
     author: Agent
     contents: Policy
@@ -48,7 +50,10 @@ class Message:
     "Reflection only adds rules.",
 )
 def extract(message: Message) -> Policy:
-    """Each rule of the message, with its twin: nobody can assert a thing without being seen to."""
+    """Each rule of the message, with its twin: nobody can assert a thing without being seen to.
+
+    Paper: Definition 5.3.
+    """
     return tuple(
         extracted
         for rule in message.contents
@@ -57,13 +62,19 @@ def extract(message: Message) -> Policy:
 
 
 def reflect_actor(actor: Agent) -> Message:
-    """The message in which an agent says that it is the actor."""
+    """The message in which an agent says that it is the actor.
+
+    Paper: Definition 5.4.
+    """
     return Message(actor, (safe_fact(("actor", actor)),))
 
 
 @dataclass(frozen=True)
 class Action:
-    """The actor picks its basis from the agreements, and its extra messages from the statements."""
+    """The actor picks its basis from the agreements, and its extra messages from the statements.
+
+    Paper: Definition 5.5. The print applies `reflect_actor` to the action, and means its actor.
+    """
 
     actor: Agent
     basis: Message

@@ -17,12 +17,18 @@ from justact_spec.framework.ontology import Agent, M, stated
 from justact_spec.runtime.configs import Agree, Config, Enact, State, chosen, reconfigure
 
 Views: TypeAlias = tuple[tuple[Agent, M], ...]
-"""Who knows which message, as pairs."""
+"""Who knows which message, as pairs.
+
+Paper: Definition 5.14.
+"""
 
 
 @dataclass(frozen=True)
 class System(Generic[M]):
-    """A configuration, and what each agent knows of it."""
+    """A configuration, and what each agent knows of it.
+
+    Paper: Definition 5.15.
+    """
 
     config: Config[M]
     views: Views[M]
@@ -65,32 +71,14 @@ Update: TypeAlias = StateAs[M] | Enact[M] | Agree[M] | Gossip[M] | Forget[M]
     lambda update, result: result or not isinstance(update, Agree),
     "The agreements can be replaced at any time.",
 )
-@ensure(
-    lambda author, update, result: (
-        not (result and isinstance(update, StateAs)) or update.agent == author(update.message)
-    ),
-    "Nobody states another's words.",
-)
-@ensure(
-    lambda system, update, result: (
-        not (result and isinstance(update, Enact))
-        or (update.action.actor, update.action.basis) in system.views
-    ),
-    "An actor must have seen its basis, even if that is agreed.",
-)
-@ensure(
-    lambda system, update, result: (
-        not isinstance(update, Gossip)
-        or result == ((update.sender, update.message) in system.views)
-    ),
-    "Whoever knows a statement can tell it to anyone, without its author's leave.",
-)
 def enabled(author: Callable[[M], Agent], system: System[M], update: Update[M]) -> bool:
     """Whether an update can happen. Agents state only their own words and use only what they know.
 
     An actor *can* enact a prohibited action: judging it is the auditor's job. It needs the basis
-    and the extras in its view. (The paper prints that inclusion the other way round, which would
-    let an agent who knows nothing enact anything.)
+    and the extras in its view.
+
+    Paper: Definition 5.16. The print has the view within the payload, which would let an agent who
+    knows nothing enact anything.
     """
     if isinstance(update, StateAs):
         is_new = update.message not in view(system, update.agent)
@@ -110,7 +98,10 @@ def enabled(author: Callable[[M], Agent], system: System[M], update: Update[M]) 
     "No update undoes history, not even forgetting.",
 )
 def step(author: Callable[[M], Agent], system: System[M], update: Update[M]) -> System[M] | None:
-    """The system after one update, or `None` if that update cannot happen."""
+    """The system after one update, or `None` if that update cannot happen.
+
+    Paper: Definition 5.16.
+    """
     if not enabled(author, system, update):
         return None
     config, views = system.config, system.views
@@ -128,7 +119,10 @@ def step(author: Callable[[M], Agent], system: System[M], update: Update[M]) -> 
 def chain(
     author: Callable[[M], Agent], system: System[M], updates: Sequence[Update[M]]
 ) -> System[M] | None:
-    """The system after any number of updates, or `None` if one of them cannot happen."""
+    """The system after any number of updates, or `None` if one of them cannot happen.
+
+    Paper: Definition 5.17.
+    """
     for update in updates:
         after = step(author, system, update)
         if after is None:
@@ -137,31 +131,18 @@ def chain(
     return system
 
 
-@ensure(
-    lambda system, result: (
-        not result
-        or all(
-            [
-                stated(system.config, each)
-                for _, each in system.views
-                if each in system.config.agreed
-            ]
-        )
-    ),
-    "An agreement that nobody stated is in no view.",
-)
-@ensure(
-    lambda system, result: (
-        result or any([each not in system.config.explicit for _, each in system.views])
-    ),
-    "Views may lack anything. Only a message that its author never stated can spoil them.",
-)
 def accurate(system: System[M]) -> bool:
-    """Views are accurate when they hold only messages that really were stated."""
+    """Views are accurate when they hold only messages that really were stated.
+
+    Paper: Definition 5.18.
+    """
     return all([stated(system.config, message) for _, message in system.views])
 
 
 @ensure(lambda result: accurate(result), "Accuracy holds from the start.")
 def initial() -> System[Any]:
-    """Every run starts with nothing stated, enacted, agreed or known."""
+    """Every run starts with nothing stated, enacted, agreed or known.
+
+    Paper: Definition 5.19.
+    """
     return System(Config(), ())

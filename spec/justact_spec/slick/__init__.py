@@ -1,5 +1,5 @@
 """Slick, a logic language for policies.
 
 Read `syntax`, `safety`, `matching`, `values`, `comparisons`, `semantics`, `reflection`, then
-`deadlines`. `reader` and `grammar.lark` lead from text to syntax.
+`deadlines`. `reader` and `grammar.lark` lead from text to syntax. `examples` has the edges.
 """

@@ -3,6 +3,8 @@
 It is true, false or *unknown*. Were a mistyped date to make it false, `not Leave expired` would
 hold for ever.
 
+Not in the paper.
+
 Theorems: `timeless_without_now`, `engine_matches_spec`.
 """
 
@@ -52,12 +54,6 @@ def outcome(comparison: Compare, binding: Binding, now: Moment) -> bool | None:
     ),
     "Where the moment is not given, a comparison with `now` is unknown.",
 )
-@ensure(
-    lambda comparison, hopeful, result: (
-        not result or hopeful or comparison.left != comparison.right or "=" in comparison.operator
-    ),
-    "Nothing is known to be less than itself.",
-)
 def passes(comparison: Compare, binding: Binding, now: Moment, hopeful: bool) -> bool:
     """An unknown comparison passes in a `hopeful` reading, and fails in any other."""
     known = outcome(comparison, binding, now)
@@ -67,13 +63,6 @@ def passes(comparison: Compare, binding: Binding, now: Moment, hopeful: bool) ->
 @ensure(
     lambda policy, result: not result or any([rule.body != () for rule in policy]),
     "No fact makes a policy timed, not even the fact `now`.",
-)
-@ensure(
-    lambda policy, result: (
-        result
-        or not any([Now() in each.left for rule in policy for each in comparisons(rule.body, True)])
-    ),
-    "One `{ now < End }` suffices, even in a rule that never fires.",
 )
 def timed(policy: Policy) -> bool:
     """Some comparison of the policy has `now` in it."""

@@ -2,6 +2,8 @@
 
 To the rest of Slick that is a fact like any other. `ledger.duties` says whom it binds.
 
+Not in the paper.
+
 Theorems: `duties_are_chosen`, `overdue_opens_nothing`.
 """
 

@@ -1,5 +1,7 @@
 """Applying one rule: finding values for its variables, and testing its checks.
 
+Not in the paper, which describes this in prose.
+
 Theorems: `eval_supported`, `engine_matches_spec`.
 """
 
@@ -63,13 +65,6 @@ def different(left: Atom, right: Atom) -> bool:
 
 
 @ensure(lambda check, result: result or len(check.atoms) > 1, "It takes two atoms to fail.")
-@ensure(
-    lambda check, result: (
-        not (result and isinstance(check, Diff))
-        or all([check.atoms.count(each) == 1 for each in check.atoms if isinstance(each, str)])
-    ),
-    "`diff { a b a }` fails, though all neighbours differ.",
-)
 def check_holds(check: Same | Diff, binding: Binding) -> bool:
     """A check compares every two of its atoms, so with fewer than two it holds."""
     compare = same if isinstance(check, Same) else different

@@ -8,6 +8,9 @@
     >>> read("Anyone is trusted.") is None
     True
 
+Not in the paper, which describes the text in prose, and calls `!=` a form of `diff`. Here it is an
+error.
+
 Theorems: `reader_matches_grammar`, `print_then_parse`.
 """
 
@@ -18,9 +21,8 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput
 
-from justact_spec._contracts import ensure
 from justact_spec.slick.comparisons import outcome
-from justact_spec.slick.safety import comparisons, leaves, safe
+from justact_spec.slick.safety import comparisons, safe
 from justact_spec.slick.syntax import (
     Atom,
     Compare,
@@ -128,13 +130,6 @@ def fillings(operand: Operand) -> list[Any]:
     return [operand]
 
 
-@ensure(
-    lambda comparison, result: (
-        result == (outcome(comparison, {}, 0) is not None)
-        or any([isinstance(leaf, Var) for leaf in leaves(comparison.atoms)])
-    ),
-    "Without variables, it is known or not as it stands.",
-)
 def can_be_known(comparison: Compare) -> bool:
     """Some values of its variables make it true or false. `{ now < tomorrow }` has none."""
     lefts = product(*[fillings(operand) for operand in comparison.left])

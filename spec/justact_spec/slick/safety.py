@@ -18,12 +18,11 @@ def leaves(atom: Atom) -> list[str | Var | Wildcard]:
 
 
 @ensure(lambda variable, atom, result: result or atom != variable, "A variable occurs in itself.")
-@ensure(
-    lambda atom, result: not result or not isinstance(atom, str | Wildcard),
-    "A wildcard is no variable.",
-)
 def has_var(variable: Var, atom: Atom) -> bool:
-    """The variable occurs somewhere in the atom."""
+    """The variable occurs somewhere in the atom.
+
+    Paper: Definition 4.3.
+    """
     return variable in leaves(atom)
 
 
@@ -42,34 +41,14 @@ def comparisons(body: tuple[Literal, ...], positive: bool) -> list[Compare]:
     return [cond for sign, cond in body if isinstance(cond, Compare) and sign == positive]
 
 
-@ensure(
-    lambda rule, result: (
-        rule.body != () or result == all([isinstance(leaf, str) for leaf in leaves(rule.head)])
-    ),
-    "Without conditions, only a fact can be concluded.",
-)
-@ensure(
-    lambda rule, result: (
-        not result
-        or not isinstance(rule.head, Var)
-        or rule.head in leaves(tuple(truth_atoms(rule.body, True)))
-    ),
-    "Neither `not X` nor a check gives `X` a value.",
-)
-@ensure(
-    lambda rule, result: (
-        result
-        or len(rule.body) != 1
-        or rule.body != (Literal(True, Holds(rule.head)),)
-        or Wildcard() in leaves(rule.head)
-    ),
-    "A rule may conclude whatever it has matched, unless that has a wildcard.",
-)
 def safe(rule: Rule) -> bool:
     """Each variable of the head, a negated condition or a check occurs in a positive condition.
 
     Nothing gives a wildcard a value, so none may stand in the head, a negated condition or a
     comparison. No comparison is negated: each has an opposite, which says so more plainly.
+
+    Paper: Definition 4.4. This is stronger. The print asks it only of the head's variables, and so
+    lets `p if not X.` pass.
     """
     binders = truth_atoms(rule.body, True)
     made = leaves((rule.head, *truth_atoms(rule.body, False)))
@@ -81,11 +60,17 @@ def safe(rule: Rule) -> bool:
 
 
 def fact_rule(fact: Fact) -> Rule:
-    """The rule that makes a fact true unconditionally."""
+    """The rule that makes a fact true unconditionally.
+
+    Paper: Definition 4.7.
+    """
     return Rule(fact, ())
 
 
 @ensure(lambda result: safe(result), "A fact is safe.")
 def safe_fact(fact: Fact) -> Rule:
-    """A fact's rule has no variables, so it may be added to any policy."""
+    """A fact's rule has no variables, so it may be added to any policy.
+
+    Paper: Definition 4.9.
+    """
     return fact_rule(fact)

@@ -4,7 +4,7 @@ Rules by different authors can contradict each other: `p if not p.` The well-fou
 such facts *unknown* and gives all others their plain value. Unknown facts are not true.
 A comparison can be unknown too, and then counts as a condition on an unknown fact does.
 
-The paper leaves `eval` a parameter. This is Van Gelder's alternating fixpoint, done naively.
+This is Van Gelder's alternating fixpoint, done naively. The paper names it, and does not define it.
 
 Theorems: `dec_valid`, `eval_order_independent`, `eval_supported`, `timeless_without_now`,
 `engine_matches_spec`.
@@ -18,18 +18,15 @@ from icontract import require
 
 from justact_spec._contracts import ensure
 from justact_spec.slick.comparisons import passes
-from justact_spec.slick.matching import Binding, instances, match_atom, substitute
+from justact_spec.slick.matching import Binding, instances, substitute
 from justact_spec.slick.safety import comparisons, leaves, safe, truth_atoms
 from justact_spec.slick.syntax import (
     DEFAULT_BOUNDS,
     Atom,
     Bounds,
     Fact,
-    Holds,
-    Literal,
     Policy,
     Rule,
-    Var,
 )
 from justact_spec.slick.values import Moment
 
@@ -52,19 +49,6 @@ def depth(fact: Fact) -> int:
     return 0 if isinstance(fact, str) else 1 + max([depth(part) for part in fact], default=0)
 
 
-@ensure(
-    lambda bounds, facts, result: not result or len(facts) != bounds.facts + 1,
-    "One fact too many is enough, however small.",
-)
-@ensure(
-    lambda bounds, facts, result: (
-        result
-        or len(facts) > bounds.facts
-        or min(bounds) < 1
-        or any([isinstance(fact, tuple) for fact in facts])
-    ),
-    "Each bound is inclusive, and a constant is neither deep nor large.",
-)
 def within(bounds: Bounds, facts: frozenset[Fact]) -> bool:
     """There are not too many facts, and none is too deep or too large."""
     return len(facts) <= bounds.facts and all(
@@ -136,7 +120,11 @@ def model(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -
 
 
 def eval(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> frozenset[Fact]:
-    """All the truths of a policy. The bound makes them finite."""
+    """All the truths of a policy. The bound makes them finite.
+
+    Paper: Parameter 4.1. The paper leaves it undefined, and gives it neither these bounds nor a
+    moment.
+    """
     return model(policy, bounds, now).trues
 
 
@@ -146,16 +134,11 @@ def eval(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) ->
     ),
     "Nobody can deny a fact that another has asserted. Only the bound can.",
 )
-@ensure(
-    lambda policy, fact, result: (
-        not result
-        or fact == "error"
-        or any([match_atom(rule.head, fact, {}) is not None for rule in policy])
-    ),
-    "Each truth has a rule that concludes it, except the `error` of an exceeded bound.",
-)
 def truth(policy: Policy, fact: Fact, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> bool:
-    """The fact is true in the policy."""
+    """The fact is true in the policy.
+
+    Paper: Definition 4.10.
+    """
     return fact in eval(policy, bounds, now)
 
 
@@ -163,26 +146,11 @@ def truth(policy: Policy, fact: Fact, bounds: Bounds = DEFAULT_BOUNDS, now: Mome
     lambda policy, result: not result or Rule("error") not in policy,
     "Anyone can spoil a policy, and no rule can mend it.",
 )
-@ensure(
-    lambda policy, bounds, now, result: (
-        result
-        or any([rule.head == "error" or isinstance(rule.head, Var) for rule in policy])
-        or model(policy, bounds, now).bound_exceeded
-    ),
-    "What no rule forbids is valid, within the bound.",
-)
-@ensure(
-    lambda policy, bounds, result: (
-        result
-        or len(policy) != 1
-        or policy != (Rule("error", (Literal(False, Holds("error")),)),)
-        or min(bounds) < 1
-    ),
-    "`error if not error.` is valid: its `error` is unknown, and so not true.",
-)
 def valid(policy: Policy, bounds: Bounds = DEFAULT_BOUNDS, now: Moment = None) -> bool:
     """A policy is valid unless `error` is true, which is otherwise an ordinary fact.
 
     So `error if dan reads Data.` spoils every policy that contains it and lets Dan read.
+
+    Paper: Definition 4.11.
     """
     return not truth(policy, "error", bounds, now)

@@ -18,6 +18,8 @@ Fact: TypeAlias = "str | tuple[Fact, ...]"
 """A tree of constants. `bob reads (data 1)` is `("bob", "reads", ("data", "1"))`.
 
 No position is special: there are no predicate names, so facts can follow English word order.
+
+Paper: Definition 4.1.
 """
 
 
@@ -30,11 +32,17 @@ class Var:
 
 @dataclass(frozen=True, slots=True)
 class Wildcard:
-    """`_` stands for any fact, and for another each time that it occurs."""
+    """`_` stands for any fact, and for another each time that it occurs.
+
+    Not in the paper's definitions, though its policies use it.
+    """
 
 
 Atom: TypeAlias = "str | Var | Wildcard | tuple[Atom, ...]"
-"""A fact with holes. Every fact is an atom."""
+"""A fact with holes. Every fact is an atom.
+
+Paper: Definition 4.1. The print has no wildcard.
+"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +68,10 @@ class Diff:
 
 @dataclass(frozen=True, slots=True)
 class Now:
-    """The bare word `now` in a comparison: the moment of the judgement. It is no atom."""
+    """The bare word `now` in a comparison: the moment of the judgement. It is no atom.
+
+    Not in the paper.
+    """
 
 
 Operand: TypeAlias = "Atom | Now"
@@ -72,7 +83,10 @@ Operator: TypeAlias = typing.Literal["<", "<=", ">", ">="]
 
 @dataclass(frozen=True, slots=True)
 class Compare:
-    """The comparison of two values (see `values`), as in `{ now <= Day + (365 days) }`."""
+    """The comparison of two values (see `values`), as in `{ now <= Day + (365 days) }`.
+
+    Not in the paper.
+    """
 
     left: Side
     operator: Operator
@@ -95,18 +109,27 @@ class Literal(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """The head is true wherever the whole body is. A text with several heads is several rules."""
+    """The head is true wherever the whole body is. A text with several heads is several rules.
+
+    Paper: Definition 4.2. The print has no comparison among the conditions.
+    """
 
     head: Atom
     body: tuple[Literal, ...] = ()
 
 
 Policy: TypeAlias = tuple[Rule, ...]
-"""Safe rules (see `safety`). Policies combine by concatenation."""
+"""Safe rules (see `safety`). Policies combine by concatenation.
+
+Paper: Definition 4.6. Here safety is a precondition of `model`, and no part of the type.
+"""
 
 
 class Bounds(NamedTuple):
-    """How much a policy may derive (see `semantics`). All agents of a system use the same."""
+    """How much a policy may derive (see `semantics`). All agents of a system use the same.
+
+    Not in the paper, which has one bound, on the steps of inference.
+    """
 
     facts: int = 30_000
     depth: int = 100

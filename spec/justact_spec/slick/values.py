@@ -2,6 +2,8 @@
 
 To the rest of Slick they are facts like any other, so `10` and `010` differ but have one value.
 
+Not in the paper.
+
 Theorems: `engine_matches_spec`.
 """
 
