@@ -3,9 +3,11 @@
 To the solver, an unknown comparison is `not DOUBT`, where `DOUBT if not DOUBT.`
 """
 
+from collections.abc import Sequence
 from typing import TypeAlias, cast
 
 from justact.slick.engine import work
+from justact.slick.engine.clauses import Comparison
 from justact.slick.engine.work import Meter, OutOfWork
 from justact.slick.values import (
     ALWAYS,
@@ -68,9 +70,11 @@ class Comparer(dict["Fact | None", Value | None]):
         if self._owed > self._meter.left:
             raise OutOfWork
 
-    def tools(self) -> tuple[object, ...]:
-        """What a join knows as `joins.TOOLS`."""
-        return self, _plus, self._compare, self._holds, self._doubt
+    def tools(self, comparisons: Sequence[Comparison]) -> tuple[object, ...]:
+        """What a join knows as `joins.TOOLS`. One without `now` has no deadlines to note."""
+        if any(each.timed for each in comparisons):
+            return self, _plus, self._compare, self._holds, self._doubt
+        return self, add, compare, self._holds, self._doubt
 
     def settle(self) -> bool:
         """Pays after a join, and says whether that left a head out for an unknown comparison."""
