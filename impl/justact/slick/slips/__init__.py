@@ -11,9 +11,9 @@ from itertools import islice, takewhile
 
 from justact.errors import PolicyWarning, warn
 from justact.slick.reader import MAX_WARNINGS, Reading, read
-from justact.slick.slips.parts import Parts, Vocabulary, masked
+from justact.slick.slips.parts import Vocabulary, masked
 from justact.slick.slips.punctuation import in_punctuation
-from justact.slick.slips.wording import in_sentence, in_wording
+from justact.slick.slips.wording import in_wording
 from justact.slick.source import Diagnostic, Source, SourceError, clean, render_warning
 from justact_spec.slick.syntax import Policy
 
@@ -23,7 +23,7 @@ __all__ = ["Vocabulary", "find_slips", "read_policy", "read_together", "warnings
 def find_slips(text: str, known: Vocabulary | None) -> Iterator[Diagnostic]:
     """The slips of a clean text, in order. Without `known`, only those that no rule excuses."""
     code = masked(text)
-    return _in_order(in_punctuation(text, code), in_wording(text, code, known))
+    return _in_order(in_punctuation(text, code), in_wording(text, code, known, range(len(code))))
 
 
 def _in_order(*found: Iterator[Diagnostic]) -> Iterator[Diagnostic]:
@@ -72,8 +72,7 @@ def _cause(text: str, offset: int) -> Diagnostic | None:
     code = masked(text)
     start = code.rfind(".", 0, offset)
     end = stop.end() if (stop := re.compile(r"\.").search(code, offset)) else len(code)
-    found = _in_order(
-        in_punctuation(text, code), iter(in_sentence(Parts(text, code, start + 1, end)))
-    )
+    sentence = range(max(start, 0), end + 1)
+    found = _in_order(in_punctuation(text, code), in_wording(text, code, None, sentence))
     slips = takewhile(lambda slip: slip.offset < end, islice(found, 1000))
     return next((slip for slip in slips if slip.offset + slip.length > start + 1), None)

@@ -37,20 +37,21 @@ _OTHER_IFS = {
 }
 
 
-def in_wording(text: str, code: str, known: Vocabulary | None) -> Iterator[Diagnostic]:
+def in_wording(text: str, code: str, known: Vocabulary | None, span: range) -> Iterator[Diagnostic]:
+    """The slips in a span of whole sentences, with the full stops before and after them."""
     clean: set[str] = set()
-    first = [_sentence_at(code, 0)] if re.match(_LONE_START, code) else []
-    signs = [re.escape(mark) + rest for mark, rest in _SIGNS if mark in code]
-    for (start, end), _ in groupby(merge(first, *(_sentences_with(sign, code) for sign in signs))):
+    first = [_sentence_at(code, 0)] if not span.start and re.match(_LONE_START, code) else []
+    signs = [_sentences_with(re.escape(a) + b, code, span) for a, b in _SIGNS if a in code]
+    for (start, end), _ in groupby(merge(first, *signs)):
         if (written := code[start:end]) in clean:
             continue
         sentence = Parts(text, code, start, end)
-        yield from (slips := in_sentence(sentence, known))
+        yield from (slips := _in_sentence(sentence, known))
         if not slips and len(written) < 8 and sentence.tokens[:1] not in (["and"], [","]):
             clean.add(written)
 
 
-def in_sentence(sentence: Parts, known: Vocabulary | None = None) -> list[Diagnostic]:
+def _in_sentence(sentence: Parts, known: Vocabulary | None) -> list[Diagnostic]:
     slips = [*_run_on(sentence), *_cut_short(sentence), *_inner_not(sentence)]
     if known:
         slips += [*_other_if(sentence, known), *_lone_word(sentence, known)]
@@ -58,9 +59,9 @@ def in_sentence(sentence: Parts, known: Vocabulary | None = None) -> list[Diagno
     return sorted(slips, key=lambda slip: slip.offset)
 
 
-def _sentences_with(sign: str, code: str) -> Iterator[tuple[int, int]]:
-    search, end = re.compile(sign).search, 0
-    while found := search(code, end):
+def _sentences_with(sign: str, code: str, span: range) -> Iterator[tuple[int, int]]:
+    search, end = re.compile(sign).search, span.start
+    while found := search(code, end, span.stop):
         start, end = _sentence_at(code, found.end())
         yield start, end
 
