@@ -140,10 +140,10 @@ def test_losing_a_ground_costs_no_signature_and_one_row_for_each_other(folder, m
     monkeypatch.setattr(index, "_FEW_MISSES", 4)
     with Agent("surf", folder.path) as surf:
         consents = [surf.state(f"p{n} consents.", to=()) for n in range(100)]
-        surf.vouch("ready", surf.state("ready if p0 consents."), *consents)
+        surf.vouch("ready", surf.state("ready if p99 consents."), *consents)
     rows = counted(monkeypatch, shelf.SqliteShelf, "get")
     checked = counted(monkeypatch, epoch.Epoch, "statement_problem")
-    for lost, gone in [(5, False), (0, True)]:
+    for lost, gone in [(5, False), (99, True)]:
         rows.clear(), checked.clear()
         folder.ok("withdraw", "--as=surf", consents[lost].id)
         assert len(checked) < 20 and len(rows) < 200

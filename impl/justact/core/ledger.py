@@ -57,7 +57,7 @@ class Ledger:
         self.epochs = [Epoch.founding(founding)]
         self.system = self.epochs[0].system
         self.heads: list[str] = tables.log("heads")
-        self.slots: dict[tuple[str, str], Slot] = tables.table("slots")
+        self.slots: dict[tuple[str, str], Slot] = tables.lookup("slots")
         self.writes: dict[tuple[str, str], Slot] = tables.table("writes")
         self.withdrawn: dict[tuple[str, str], int] = tables.table("withdrawn")
         self.fulfilled: dict[tuple[str, str], Fulfilled] = tables.table("fulfilled")
@@ -213,34 +213,32 @@ class Ledger:
         return None
 
     def append(self, entry: Entry, texts: Texts, *, accepted: bool) -> None:
-        self.heads.append(self.head_after(self.position, entry))
+        position = len(self.heads)
+        self.heads.append(self.head_after(position - 1, entry))
         if not accepted:
             return
         if not isinstance(entry, Enactment | Write):
-            self._revisions.append(self.position)
+            self._revisions.append(position)
         if isinstance(entry, Enactment | Write | Fulfilment) and entry.mark:
             latest = max(entry.mark.time, self._latest_time.get(entry.signer, 0))
             self._latest_time[entry.signer] = latest
         if isinstance(entry, Fulfilment):
             for tag in entry.tags:
-                self.fulfilled.setdefault((entry.agent, tag), Fulfilled(self.position, latest))
+                self.fulfilled.setdefault((entry.agent, tag), Fulfilled(position, latest))
         elif isinstance(entry, Enactment):
-            self._enactments_by[entry.actor] = self._enactments_by.get(entry.actor, 0) + 1
-            name = f"{entry.actor} {self._enactments_by[entry.actor]}"
-            slot = Slot(name, self.position, self.now, entry.mark or None)
+            count = self._enactments_by[entry.actor] = self._enactments_by.get(entry.actor, 0) + 1
+            slot = Slot(f"{entry.actor} {count}", position, self.now, entry.mark or None)
             self.slots[entry.actor, entry.commitment] = slot
         elif isinstance(entry, Write):
-            self.writes[entry.writer, entry.commitment] = Slot(
-                "", self.position, self.now, entry.mark
-            )
+            self.writes[entry.writer, entry.commitment] = Slot("", position, self.now, entry.mark)
         elif isinstance(entry, Withdrawal):
             for tag in entry.tags:
-                self.withdrawn.setdefault((entry.author, tag), self.position)
+                self.withdrawn.setdefault((entry.author, tag), position)
         elif isinstance(entry, Change):
-            self._changes.append((self.position, entry))
+            self._changes.append((position, entry))
             self.resume(texts)
             for statement in self.now.agreements:
-                self._first_agreed.setdefault(statement, self.position)
+                self._first_agreed.setdefault(statement, position)
 
     def actions_of(self, actor: str) -> list[str]:
         """The names of all that it has enacted."""

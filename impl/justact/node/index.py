@@ -20,7 +20,7 @@ from justact.core.statements import Statement
 from justact.core.tables import Tables
 from justact.signing.encoding import Document
 
-FORMAT = 3
+FORMAT = 4
 """Raise it with every change to what the fold keeps, or to how that is written."""
 
 _CHUNK = 32
@@ -128,6 +128,8 @@ def _packed(value: Any) -> object:
         return value
     if kind is tuple:
         return [part if type(part) in _PLAIN else _packed(part) for part in value]
+    if kind.__name__ in _TUPLES or kind.__name__ in _COLLECTIONS:
+        return {kind.__name__: _packed(tuple(value))}
     match value:
         case Statement():
             return {"Statement": Text.of(value).digest}
@@ -139,8 +141,7 @@ def _packed(value: Any) -> object:
             return {"KnownAction": _packed(value.opening)}
         case Document():
             return {kind.__name__: value}
-    assert kind.__name__ in _TUPLES or kind.__name__ in _COLLECTIONS, kind
-    return {kind.__name__: _packed(tuple(value))}
+    raise AssertionError(kind)
 
 
 def _address(key: tuple[Hashable, ...]) -> bytes:
@@ -154,7 +155,7 @@ def _address(key: tuple[Hashable, ...]) -> bytes:
 
 
 class _Log:
-    """One row has its length, and each of the others some encoded items."""
+    """A list. One row has its length, and each other some items, encoded unless they are plain."""
 
     def __init__(self, index: Index, name: str) -> None:
         self._index, self._name = index, name
@@ -164,7 +165,8 @@ class _Log:
 
     def __getitem__(self, at: int) -> Any:
         chunk, offset = divmod(range(len(self))[at], _CHUNK)
-        return self._index.decode(self._index.get(self._name, chunk)[offset])
+        item = self._index.get(self._name, chunk)[offset]
+        return self._index.decode(item) if type(item) is bytes else item
 
     def __iter__(self) -> Iterator[Any]:
         return map(self.__getitem__, range(len(self)))
@@ -173,7 +175,8 @@ class _Log:
         index, length = self._index, len(self)
         chunk, offset = divmod(length, _CHUNK)
         earlier = index.get(self._name, chunk) if offset else ()
-        index.put((*earlier, index.encode(item)), self._name, chunk)
+        stored = item if type(item) in (str, int) else index.encode(item)
+        index.put((*earlier, stored), self._name, chunk)
         index.put(length + 1, self._name)
 
 

@@ -91,8 +91,8 @@ _OF_DUTIES = (
     Mutant(
         "a fulfilment can be dated before its agent's earlier entries",
         "justact/core/ledger.py",
-        "Fulfilled(self.position, latest)",
-        "Fulfilled(self.position, entry.mark.time)",
+        "Fulfilled(position, latest)",
+        "Fulfilled(position, entry.mark.time)",
         _MATCHES,
     ),
     _in_a_run(

@@ -116,8 +116,8 @@ MUTANTS = (
     Mutant(
         "anyone can withdraw a statement",
         LEDGER,
-        "self.withdrawn.setdefault((entry.author, tag), self.position)",
-        "self.withdrawn |= {(name, tag): self.position for name in self.now.keys}",
+        "self.withdrawn.setdefault((entry.author, tag), position)",
+        "self.withdrawn |= {(name, tag): position for name in self.now.keys}",
         ("only_authors_withdraw[impl]",),
     ),
     Mutant(
