@@ -89,14 +89,9 @@ def changed_roster(
     if reused := [file.agent for file in add if file.keys.sign in revoked]:
         raise InputError(f"this key of {reused[0]} is revoked; `justact keys --new` makes another")
     agents = {n: keys for n, keys in agents.items() if n not in remove and keys.sign not in revoked}
-    edition = old.edition if edition is None else edition
-    if edition not in (1, 2):
-        raise InputError(f"the edition is 1 or 2, not {edition!r}")
     limits = [was if new is None else new for was, new in zip(now.bounds, bounds, strict=True)]
-    if edition == old.edition and (office or limits != list(now.bounds)):
-        now.require_edition_2("an office" if office else "a change of bounds")
-    if edition < old.edition:
-        raise InputError("an upgrade cannot be undone")
+    new_bounds = "a change of bounds" if limits != list(now.bounds) else None
+    edition = now.next_edition(edition, "an office" if office else new_bounds)
     try:
         return replace(
             old,

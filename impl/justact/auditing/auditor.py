@@ -171,6 +171,6 @@ class Auditor:
         flaws = (item for item in self._in_order if isinstance(item, Flaw))
         report.signed = all(flaw.kind == "false-request" for flaw in flaws)
         report.system, report.witnesses = signed.ledger.system, sorted(signed.witnesses)
-        report.edition = signed.ledger.now.edition
+        report.edition, report.takes_back = signed.ledger.now.edition, signed.ledger.now.takes_back
         report.findings += self._obligations(signed)
         return report

@@ -126,6 +126,8 @@ class Report:
     signed: bool = False
     system: str | None = None
     edition: int = 1
+    takes_back: bool = False
+    """What the edition can do. If not, a verdict has no time and never ends."""
     witnesses: list[str] = field(default_factory=list)
     actions: list[AuditedAction] = field(default_factory=list)
     accesses: list[AuditedAccess] = field(default_factory=list)
@@ -147,7 +149,6 @@ class Report:
 
     def results(self) -> dict[str, Any]:
         """The fields of `justact.audit`'s result."""
-        detailed = self.edition > 1
         return {
             "well_behaved": self.well_behaved,
             "signed": self.signed,
@@ -155,8 +156,8 @@ class Report:
             "edition": self.edition,
             "witnesses": tuple(self.witnesses),
             "findings": tuple(self.findings),
-            "actions": tuple(action.row(detailed) for action in self.actions),
-            "accesses": tuple(access.row(detailed) for access in self.accesses),
+            "actions": tuple(action.row(self.takes_back) for action in self.actions),
+            "accesses": tuple(access.row(self.takes_back) for access in self.accesses),
             "refusals": tuple(map(_refusal_row, self.refusals)),
             "withdrawals": tuple(map(_withdrawal_row, self.withdrawals)),
             "duties": tuple(self.duties),
@@ -166,7 +167,7 @@ class Report:
 
     def as_json(self) -> dict[str, object]:
         found = self.results()
-        return found | {name: [row_json(r, self.edition) for r in found[name]] for name in LISTS}
+        return found | {n: [row_json(row, self.takes_back) for row in found[n]] for n in LISTS}
 
 
 def _refusal_row(event: Refused) -> Recorded:

@@ -13,14 +13,14 @@ if TYPE_CHECKING:
 
 # JSON leaves out some fields: these while they have their default, and those in edition 1.
 _IF_SET = {"if set": True}
-_EDITION_2 = {"edition": 2}
+_EDITION_2 = {"edition 2": True}
 
 
-def row_json(row: Any, edition: int) -> dict[str, object]:
+def row_json(row: Any, takes_back: bool) -> dict[str, object]:
     return {
         each.name: getattr(row, each.name)
         for each in fields(row)
-        if each.metadata.get("edition", 1) <= edition
+        if (takes_back or not each.metadata.get("edition 2"))
         and not (each.metadata.get("if set") and getattr(row, each.name) == each.default)
     }
 

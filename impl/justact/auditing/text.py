@@ -225,7 +225,7 @@ def report_lines(whole: Report | Narrowed) -> Iterator[str]:
     yield from _section("Not seen", report.gaps)
     if report.signed and report.system:
         yield visible(f"System {report.system[:16]}, sealed by {', '.join(report.witnesses)}.")
-    if report.system and report.edition == 1:
+    if report.system and not report.takes_back:
         yield EDITION_1
     yield from left_out_lines(view)
     yield summary(view.whole)

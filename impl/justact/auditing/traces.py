@@ -206,7 +206,7 @@ def _combined(reports: Sequence[Report]) -> Report:
     )
     report.vouched = _once(vouched, lambda vouching: vouching.copy)
     report.witnesses = sorted({agent for each in reports for agent in each.witnesses})
-    report.edition = max(each.edition for each in reports)
+    report.edition, report.takes_back = max((each.edition, each.takes_back) for each in reports)
     return report
 
 

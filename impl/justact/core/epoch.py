@@ -1,16 +1,20 @@
-"""Whose signatures count, and what is agreed, between two changes."""
+"""Whose signatures count, and what is agreed, between two changes.
+
+All that differs between the editions is asked of an `Epoch`, so callers need not know the numbers.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from justact.core.documents import Change, Citation, Signable
-from justact.core.roster import Roster
+from justact.core.documents import Change, Citation, Entry, Signable, edition_of
+from justact.core.roster import Roster, edition_problem
 from justact.core.statements import Statement
 from justact.errors import InputError
 from justact.signing.keys import verifies
 from justact_spec.slick.syntax import Bounds
 
-NEEDS_EDITION_2 = "needs edition 2; administrators upgrade with: justact roster --edition 2"
+_NEEDS_EDITION_2 = "needs edition 2; administrators upgrade with: justact roster --edition 2"
+_NO_DOWNGRADE = "an upgrade cannot be undone"
 _MOST_PROVEN = 8192
 
 
@@ -58,7 +62,33 @@ class Epoch:
     def require_edition_2(self, feature: str) -> None:
         """Raises an `InputError` that names the feature, and says how to upgrade."""
         if self.edition == 1:
-            raise InputError(f"{feature} {NEEDS_EDITION_2}")
+            raise InputError(f"{feature} {_NEEDS_EDITION_2}")
+
+    def require_readable(self, statement: Statement) -> None:
+        """Raises an `InputError` if it is no safe policy, or has what this edition cannot read."""
+        statement.require_readable()
+        if self.reading(statement).problem:
+            raise InputError.at(statement.name, f"a comparison {_NEEDS_EDITION_2}")
+
+    def next_edition(self, wanted: int | None, feature: str | None) -> int:
+        """That of the next roster, which may use a `feature` of edition 2. Raises `InputError`."""
+        edition = self.edition if wanted is None else wanted
+        if problem := edition_problem(edition):
+            raise InputError(problem)
+        if edition < self.edition:
+            raise InputError(_NO_DOWNGRADE)
+        if feature and edition == self.edition:
+            self.require_edition_2(feature)
+        return edition
+
+    def predates(self, entry: Entry) -> bool:
+        """Whether the entry has a form that only a later edition knows."""
+        return edition_of(entry) > self.edition
+
+    def form_problem(self, deed: Entry) -> str | None:
+        """Why an entry that is no change has the wrong form for this edition."""
+        fits = edition_of(deed) == self.edition
+        return None if fits else f"it is not in the form of edition {self.edition}"
 
     def knows_form_of(self, copies: Iterable[Citation]) -> bool:
         """Edition 1 knows no salt, draft, audience or grounds."""
@@ -94,7 +124,7 @@ class Epoch:
         if not set(old.revoked) <= set(new.revoked):
             return "a revocation cannot be undone"
         if new.edition < old.edition:
-            return "an upgrade cannot be undone"
+            return _NO_DOWNGRADE
         if taken := sorted(self.offices.intersection(new.agents)):
             return f"{taken[0]} has been the office, so it can never have keys"
         return None

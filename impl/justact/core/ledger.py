@@ -21,7 +21,6 @@ from justact.core.documents import (
     RosterChange,
     Withdrawal,
     Write,
-    edition_of,
 )
 from justact.core.epoch import Epoch
 from justact.core.roster import Roster
@@ -158,7 +157,7 @@ class Ledger:
 
     def is_foreign(self, entry: Entry) -> bool:
         """Whether edition 1 takes the entry for junk, as a release that knows no other must."""
-        if edition_of(entry) <= self.now.edition:
+        if not self.now.predates(entry):
             return False
         return not isinstance(entry, RosterChange) or self.refusal(entry, {}) is not None
 
@@ -175,9 +174,7 @@ class Ledger:
             return "it was made for another ledger"
         claimed = entry.claim(self.system)
         problem = self.now.signature_problem(entry.signer, entry.signature, claimed, current=True)
-        if not problem and edition_of(entry) != self.now.edition:
-            return f"it is not in the form of edition {self.now.edition}"
-        return problem
+        return problem or self.now.form_problem(entry)
 
     def _repeats(self, entry: Enactment | Write | Withdrawal | Fulfilment) -> bool:
         if isinstance(entry, Withdrawal | Fulfilment):

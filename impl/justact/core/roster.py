@@ -29,6 +29,10 @@ def name_problem(name: str) -> str | None:
     return None
 
 
+def edition_problem(edition: int) -> str | None:
+    return None if edition in (1, 2) else f"the edition is 1 or 2, not {edition!r}"
+
+
 class Limits(Document, frozen=True):
     """A system's bounds, as they are stored."""
 
@@ -109,8 +113,8 @@ def founding_roster(
 ) -> Roster:
     """The nonce tells apart two systems that the same people found."""
     try:
-        if edition not in (1, 2):
-            raise ValueError(f"the edition is 1 or 2, not {edition!r}")
+        if problem := edition_problem(edition):
+            raise ValueError(problem)
         rules = (mode, Limits(*bounds), agents, administrators, threshold)
         return Roster("justact-roster", edition, nonce, *rules, edition=edition, office=office)
     except ValueError as error:

@@ -21,7 +21,6 @@ from justact.core.documents import (
     describe,
 )
 from justact.core.duties import ITS_DUTY, due_already
-from justact.core.epoch import NEEDS_EDITION_2
 from justact.core.ledger import Slot
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
@@ -76,13 +75,8 @@ class ControlPlane:
         """An author is always among its own audience."""
         return tuple(sorted({self._me.name, *self._post.audience(names)})) if names else ()
 
-    def _check_readable(self, statement: Statement) -> None:
-        statement.require_readable()
-        if self._knows.ledger.now.reading(statement).problem:
-            raise InputError.at(statement.name, f"a comparison {NEEDS_EDITION_2}")
-
     def check_statable(self, statement: Statement) -> None:
-        self._check_readable(statement)
+        self._knows.ledger.now.require_readable(statement)
         check_size(statement.name, [Text.of(statement)])
         if statement.author != self._me.name:
             self._require(f"state {statement.name}", StateAs(self._me.name, statement))
@@ -226,7 +220,7 @@ class ControlPlane:
 
     def _to_propose(self, statement: Statement) -> tuple[Statement, Citation]:
         if statement.author in self._knows.ledger.now.offices:
-            self._check_readable(statement)
+            self._knows.ledger.now.require_readable(statement)
             return statement, Citation(Text.of(statement).digest, draft=True)
         self._require(f"propose {statement.name}", Gossip(self._me.name, NETWORK, statement))
         copies = [self.own_copy(statement), self._knows.best(statement).citation]

@@ -102,8 +102,8 @@ MUTANTS = (
     Mutant(
         "a deed may be in the form of another edition",
         LEDGER,
-        "if not problem and edition_of(entry) != self.now.edition:",
-        "if False:",
+        " or self.now.form_problem(entry)",
+        "",
         (MATCHES,),
     ),
     Mutant(
