@@ -14,11 +14,11 @@ import msgspec
 from msgspec import UNSET
 
 from justact.core import documents, duties, grounds, standing
-from justact.core.citations import spec_message
 from justact.core.documents import AccessRequest, Writing
 from justact.core.ledger import Ledger as CoreLedger
 from justact.core.ledger import Slot, Texts
 from justact.core.payloads import Memory, assess
+from justact.core.spec_terms import spec_message
 from justact.core.standing import KnownAction
 from justact.core.statements import Statement
 from justact.signing.encoding import MALFORMED, digest

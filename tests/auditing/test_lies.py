@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from justact.auditing.evidence import Dossier
+from justact.auditing.evidence import EvidenceFinder
 from justact.auditing.traces import audit_texts
 from justact.core.documents import Junk, Mark, Receipt, Text, Withdrawal
 from justact.core.standing import SKEW
@@ -51,7 +51,7 @@ class World(Parties):
         report = audit_texts(files, self.sandbox.roster)
         assert audit_texts(files[::-1] * 2, self.sandbox.roster).as_json() == report.as_json()
         for finding in [finding for finding in report.findings if finding.blames]:
-            lines, _ = Dossier(files, report.system).evidence(finding)
+            lines, _ = EvidenceFinder(files, report.system).evidence(finding)
             alone = audit_texts([Lines("it", list(enumerate(lines, 1)))], self.sandbox.roster)
             assert (finding.kind, finding.blames) in blame(alone)
         return report

@@ -19,7 +19,7 @@ from justact.errors import InputError
 from justact.signing import keys, verifier_process
 from justact.signing.ed25519 import is_genuine, token
 from justact.signing.encoding import canonical
-from justact.trace import ahead
+from justact.trace import verifying_ahead
 
 ACTIONS = [case_study_action(seed) for seed in range(20)]
 
@@ -35,8 +35,8 @@ def started(monkeypatch):
 
     monkeypatch.setattr(subprocess, "Popen", spy)
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: {0, 1}, raising=False)
-    monkeypatch.setattr(ahead, "LINES_AHEAD", 30)
-    monkeypatch.setattr(ahead, "_HEAD_START", 0)
+    monkeypatch.setattr(verifying_ahead, "LINES_AHEAD", 30)
+    monkeypatch.setattr(verifying_ahead, "_HEAD_START", 0)
     yield processes
     assert all(process.returncode is not None for process in processes)
 
@@ -113,7 +113,7 @@ def test_the_report_is_that_of_one_core(forged, started, monkeypatch, command):
 
 def test_none_is_started_for_a_short_trace_or_in_a_frozen_program(forged, started, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(ahead, "LINES_AHEAD", 1000)
+        patch.setattr(verifying_ahead, "LINES_AHEAD", 1000)
         report(forged)
     monkeypatch.setattr(sys, "frozen", True, raising=False)
     report(forged)

@@ -14,7 +14,7 @@ import hypothesis
 from hypothesis import strategies as st
 
 from justact.core import judge
-from justact.core.citations import spec_action, spec_message
+from justact.core.spec_terms import spec_action, spec_message
 from justact.slick import engine
 from justact.slick import values as read_values
 from justact_proofs import adapters

@@ -89,8 +89,8 @@ def view_on(
     facts = dict.fromkeys(fact_of(asset, "<asset>") for asset in assets)
     names = dict.fromkeys(plain_names(agents))
     view = Narrowed(report_on(traces, roster, progress, at=at), facts, names)
-    for stranger in view.strangers():
-        warn(f"nothing in this audit concerns {stranger}")
+    for name in view.not_found():
+        warn(f"nothing in this audit concerns {name}")
     return view
 
 

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from justact.api.messages import FilePath, FilePaths, file_names
-from justact.auditing.evidence import Dossier
+from justact.auditing.evidence import EvidenceFinder
 from justact.auditing.report import Report
 from justact.errors import InputError, files_as_input
 from justact.files import write_atomically
@@ -48,9 +48,9 @@ def write_evidence(
     for name in file_names(traces):
         with closing(TraceText(name, None)) as text:
             files.append(Lines(text.name, list(text.lines())))
-    dossier, written = Dossier(files, report.system, at), []
+    finder, written = EvidenceFinder(files, report.system, at), []
     for number, finding in enumerate(blaming, 1):
-        lines, whole = dossier.evidence(finding)
+        lines, whole = finder.evidence(finding)
         path = os.path.join(folder, f"{number:0{len(str(len(blaming)))}}-{finding.kind}.jsonl")
         write_atomically(path, (line.encode() + b"\n" for line in lines), mode=0o600)
         written.append(Evidence(path, finding.kind, finding.place, finding.blames, whole))

@@ -24,7 +24,7 @@ class Fault(NamedTuple):
     blames: tuple[str, ...] = ()
 
 
-class Weighed(NamedTuple):
+class AccessVerdict(NamedTuple):
     """`blames` is for an unjustified access. `word_of` is the one agent on whose word it rests."""
 
     ruling: Ruling
@@ -35,7 +35,7 @@ class Weighed(NamedTuple):
     word_of: str | None = None
 
 
-def weigh(access: AuditedAccess, traces: SignedTraces) -> Weighed:
+def judge_access(access: AuditedAccess, traces: SignedTraces) -> AccessVerdict:
     match access.event.proof:
         case Receipt() as receipt:
             return _receipt(access, receipt, traces)
@@ -65,15 +65,15 @@ def _should_refuse(access: AuditedAccess, ledger: Ledger, position: int, now: in
     return known.refusal(access.event.effect, position, now) is not None
 
 
-def _write(access: AuditedAccess, write: Writing, ledger: Ledger) -> Weighed:
+def _write(access: AuditedAccess, write: Writing, ledger: Ledger) -> AccessVerdict:
     slot = ledger.writes[write.writer, write.commitment]
     assert slot.mark is not None
     at_fault = _ruling(access, slot.mark.position, slot.mark.time).justified is False
     ruling = _ruling(access, slot.position, slot.mark.time)
-    return Weighed(ruling, (write.writer,) * at_fault, (), slot.position, slot.mark.time)
+    return AccessVerdict(ruling, (write.writer,) * at_fault, (), slot.position, slot.mark.time)
 
 
-def _void(write: Writing | None, traces: SignedTraces) -> str | None:
+def _unjustified_write(write: Writing | None, traces: SignedTraces) -> str | None:
     """A holder knows how its write fared at its place, and must not serve one that lapsed."""
     if write is None or (action := traces.actions.get(write.action)) is None:
         return None
@@ -83,12 +83,12 @@ def _void(write: Writing | None, traces: SignedTraces) -> str | None:
     return "the receipt names a write that was not justified" if refused else None
 
 
-def _receipt(access: AuditedAccess, receipt: Receipt, traces: SignedTraces) -> Weighed:
+def _receipt(access: AuditedAccess, receipt: Receipt, traces: SignedTraces) -> AccessVerdict:
     """It is judged where the holder signed that it stood, and the reader where it signed."""
     ledger = traces.ledger
     request, mark, asked = receipt.request, receipt.mark, receipt.request.mark
     if not ledger.on_record(mark, ledger.position):
-        return Weighed(Ruling(None, "the receipt is for a ledger that no trace shows"))
+        return AccessVerdict(Ruling(None, "the receipt is for a ledger that no trace shows"))
     known, ruling = _known(access), _ruling(access, mark.position, mark.time)
     enacted = access.cited.position if access.cited else 0
     invalid = request_problem(ledger, request, enacted, mark.position)
@@ -100,14 +100,18 @@ def _receipt(access: AuditedAccess, receipt: Receipt, traces: SignedTraces) -> W
         blames += [request.agent] * (_ruling(access, asked.position, asked.time).justified is False)
     faults = []
     early = untimely(request, known.time if known else None, mark.time)
-    if problem := receipt_problem(ledger, receipt) or early or _void(receipt.write, traces):
+    if (
+        problem := receipt_problem(ledger, receipt)
+        or early
+        or _unjustified_write(receipt.write, traces)
+    ):
         faults.append(Fault("false-receipt", problem, (request.holder,)))
     if invalid and ruling.justified is not False:
         ruling = Ruling(False, invalid)
-    return Weighed(ruling, tuple(blames), tuple(faults), mark.position, mark.time)
+    return AccessVerdict(ruling, tuple(blames), tuple(faults), mark.position, mark.time)
 
 
-def _testimony(access: AuditedAccess, testimony: Testimony, traces: SignedTraces) -> Weighed:
+def _testimony(access: AuditedAccess, testimony: Testimony, traces: SignedTraces) -> AccessVerdict:
     """Edition 1 signs only the request. The rest is a journal's word, held against its owner."""
     request, ledger = testimony.request, traces.ledger
     words = [word for word, _ in testimony.lines]
@@ -134,7 +138,7 @@ def _testimony(access: AuditedAccess, testimony: Testimony, traces: SignedTraces
     speakers = {word.by for word in words}
     alone = word.by if speakers != {request.agent, request.holder} else None
     faults = tuple(Fault("conflict", message) for message in _conflicts(testimony, traces))
-    return Weighed(ruling, tuple(blames), faults, word.position, None, alone)
+    return AccessVerdict(ruling, tuple(blames), faults, word.position, None, alone)
 
 
 _WORST_FIRST = {False: 0, None: 1, True: 2}

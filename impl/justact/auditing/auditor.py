@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from justact.auditing import findings
-from justact.auditing.accesses import weigh
+from justact.auditing.accesses import judge_access
 from justact.auditing.obligations import duties_in, vouchings_in
 from justact.auditing.report import AuditedAccess, AuditedAction, Report, justification
 from justact.auditing.results import Finding
@@ -54,7 +54,7 @@ class Auditor:
                     place, name, actor, position=position, commitment=commitment
                 )
                 if name in self._named:
-                    self._set_aside(self._named[name])
+                    self._keep_namesake(self._named[name])
                 self._named[name] = audited
                 self._report.actions.append(audited)
                 self._in_order.append(audited)
@@ -86,7 +86,7 @@ class Auditor:
             blames = (carrier or statement.author,) if self._signed else ()
             self._in_order.append(findings.unreadable_statement(place, statement, carrier, blames))
 
-    def _set_aside(self, action: AuditedAction) -> None:
+    def _keep_namesake(self, action: AuditedAction) -> None:
         if action.permitted is None:
             self._namesakes[action.name, None] = action
         elif action.permitted:
@@ -111,17 +111,17 @@ class Auditor:
             return
         # Its line may stand anywhere, and so before the action that it cites.
         access.cited = self._named.get(access.event.action)
-        weighed = weigh(access, self._signed)
-        access.justified, access.reason = weighed.ruling
-        access.position, access.time, access.word_of = weighed[3:]
+        verdict = judge_access(access, self._signed)
+        access.justified, access.reason = verdict.ruling
+        access.position, access.time, access.word_of = verdict[3:]
         if access.cited and access.position is not None and access.cited.position > access.position:
             access.cited = None
         if access.justified is False:
-            yield findings.unjustified_access(access, tuple(sorted(set(weighed.blames))))
-        for fault in weighed.faults:
+            yield findings.unjustified_access(access, tuple(sorted(set(verdict.blames))))
+        for fault in verdict.faults:
             yield findings.faulty_access(access, *fault)
 
-    def _answers_for(self, audited: AuditedAction) -> bool:
+    def _is_to_blame(self, audited: AuditedAction) -> bool:
         """Whether the actor's own signatures show that the action was prohibited.
 
         In edition 1 it signs no position, so only its own trace can show what came before.
@@ -132,7 +132,7 @@ class Auditor:
         signed_place = audited.known.slot.mark is not None
         return signed_place or audited.verdict.valid is False or audited.position <= reached
 
-    def _obligations(self, signed: SignedTraces) -> Iterator[Finding]:
+    def _duties_and_vouchings(self, signed: SignedTraces) -> Iterator[Finding]:
         report = self._report
         for audited in report.actions:
             for duty in duties_in(audited.known, signed, self._at) if audited.known else ():
@@ -160,7 +160,7 @@ class Auditor:
             elif isinstance(item, AuditedAccess):
                 report.findings += self._findings_on(item)
             elif item.permitted is False and not item.lapsed:
-                blames = (item.actor,) * self._answers_for(item)
+                blames = (item.actor,) * self._is_to_blame(item)
                 report.findings.append(
                     findings.prohibited_action(item, effort < _EXPLAINED, blames)
                 )
@@ -172,5 +172,5 @@ class Auditor:
         report.signed = all(flaw.kind == "false-request" for flaw in flaws)
         report.system, report.witnesses = signed.ledger.system, sorted(signed.witnesses)
         report.edition, report.takes_back = signed.ledger.now.edition, signed.ledger.now.takes_back
-        report.findings += self._obligations(signed)
+        report.findings += self._duties_and_vouchings(signed)
         return report

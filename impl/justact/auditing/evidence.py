@@ -19,12 +19,12 @@ from justact.trace.records import Line
 from justact.trace.redaction import copies_in
 
 
-def _gist(finding: Finding) -> object:
+def _identity(finding: Finding) -> object:
     subject = finding.message if finding.action is None else (finding.action, finding.effect)
     return finding.kind, finding.blames, subject
 
 
-class Dossier:
+class EvidenceFinder:
     """All that the traces of one system hold."""
 
     def __init__(self, files: Sequence[Lines], system: str, at: int | None = None) -> None:
@@ -54,7 +54,7 @@ class Dossier:
             again = audit_texts(
                 [Lines("evidence", list(enumerate(lines, 1)))], self._founding, at=self._at
             )
-            if _gist(finding) in map(_gist, again.findings):
+            if _identity(finding) in map(_identity, again.findings):
                 break
         return lines, bool(traces)
 
@@ -63,7 +63,9 @@ class Dossier:
         known = finding.enactment.known if finding.enactment else None
         own: list[Signed] = [records.Opened(known.opening)] if known else []
         # The entry of an action stands in the ledger anyway.
-        own += [each for _, r in shown for each in _proving(r, with_entries=not finding.enactment)]
+        own += [
+            each for _, r in shown for each in _signed_parts(r, with_entries=not finding.enactment)
+        ]
         reach = [known.slot.position if known else 0]
         at = finding.access.position if finding.access else None
         reach += [position for position, _ in shown] if at is None else [at]
@@ -101,7 +103,7 @@ def _entries(trace: Trace) -> list[records.Logged]:
     return [records.Logged(event.entry) for event in events if isinstance(event, records.Logged)]
 
 
-def _proving(record: records.Record, with_entries: bool) -> Iterator[Signed]:
+def _signed_parts(record: records.Record, with_entries: bool) -> Iterator[Signed]:
     """What of a journal's record bears its signature with it."""
     match record:
         case records.Received(statement):

@@ -64,11 +64,11 @@ def objections(
     if not verdict.sourced:
         failed.append("not sourced")
         if known and known.slot.mark:
-            voids = (
+            reasons = (
                 known.ledger.why_not_counting(*each, known.slot.position)
                 for each in known.carried()
             )
-            details += dict.fromkeys(filter(None, voids))
+            details += dict.fromkeys(filter(None, reasons))
         else:
             details += [
                 f"nothing that counts shows that {message.author} stated {message.name}"

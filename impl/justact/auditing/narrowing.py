@@ -77,7 +77,7 @@ class Narrowed:
     def as_json(self) -> dict[str, object]:
         return self.shown.as_json() | self.of_the_whole
 
-    def strangers(self) -> Iterator[str]:
+    def not_found(self) -> Iterator[str]:
         """What was asked for and is nowhere in the audit, so perhaps mistyped."""
         for asset in self.assets:
             alone = Narrowed(self.whole, assets=[asset]).shown

@@ -129,7 +129,7 @@ def blame_text(finding: Finding) -> str:
     )
 
 
-def _caution(finding: Finding) -> Iterator[str]:
+def _unproven_authors(finding: Finding) -> Iterator[str]:
     """The causes of an error name each text's author, whether or not that author signed it."""
     known = finding.enactment.known if finding.enactment and not finding.access else None
     if known and known.verdict.valid is False and not known.verdict.sourced:
@@ -219,7 +219,7 @@ def report_lines(whole: Report | Narrowed) -> Iterator[str]:
     findings = []
     for finding in report.findings:
         findings += [f"{finding.place}: {finding.message}"]
-        findings += [f"    {detail}" for detail in (*_caution(finding), *finding.details)]
+        findings += [f"    {detail}" for detail in (*_unproven_authors(finding), *finding.details)]
         findings += [f"    {blame_text(finding)}"] if report.system else []
     yield from _section("Findings", findings)
     yield from _section("Not seen", report.gaps)

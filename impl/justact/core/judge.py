@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from icontract import SLOW, ensure
 
-from justact.core import citations
+from justact.core import spec_terms
 from justact.core.decisions import is_based, is_sourced, missing_from, permission_of
 from justact.core.payloads import Assessment, Assessor, assess
 from justact.core.statements import Action, Statement
@@ -31,7 +31,7 @@ class Verdict:
 
 
 @ensure(
-    lambda action, stated, agreements, bounds, now, result: citations.is_spec_verdict(
+    lambda action, stated, agreements, bounds, now, result: spec_terms.is_spec_verdict(
         action, stated, agreements, bounds, now, result.permitted
     ),
     enabled=SLOW,

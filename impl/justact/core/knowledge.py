@@ -56,12 +56,12 @@ class Knowledge:
         """Every signed copy that has been in view, the oldest first."""
         self.tagged: dict[str, Citation] = tables.table("tagged")
         """Those, and the copies that only an action has shown, by their tags."""
-        self._claimed: dict[Statement, list[Citation]] = tables.lookup("claimed")
+        self._in_own_name: dict[Statement, list[Citation]] = tables.lookup("claimed")
         self.catalogue = StatementCatalogue(tables)
         """The statements that have been in view, and this agent's own."""
         self.actions: dict[str, KnownAction] = tables.table("actions")
         self._opened_by: dict[str, int] = tables.lookup("opened")
-        self._deeds = ActionCatalogue(tables)
+        self._action_catalogue = ActionCatalogue(tables)
         self.holders: dict[Fact, Holding] = tables.table("holders")
         self._holdings: dict[Fact, frozenset[Holding]] = tables.table("holdings")
         self.assets: dict[Fact, Blob] = tables.table("assets")
@@ -70,7 +70,7 @@ class Knowledge:
         self.versions: dict[Fact, frozenset[Blob]] = tables.table("versions")
         """All contents that it has written or been served, by asset."""
         self.vouched: dict[Citation, Grounds] = tables.table("vouched")
-        self.resting: dict[str, list[Citation]] = tables.lookup("resting")
+        self.vouched_on: dict[str, list[Citation]] = tables.lookup("resting")
         """What it has vouched for, by the tag of each ground."""
         self.disclosures: dict[Disclosure, bool] = tables.table("disclosures")
         self.served: dict[AccessRequest, Blob] = tables.table("served")
@@ -118,14 +118,16 @@ class Knowledge:
             self._opened_by[opening.actor] = self._opened_by.get(opening.actor, 0) + 1
         self.actions[known.name] = known
         basis, *extra = map(self._see, opening.citations)
-        self._deeds.add(known.name, known.slot.position, Action(opening.actor, basis, tuple(extra)))
+        self._action_catalogue.add(
+            known.name, known.slot.position, Action(opening.actor, basis, tuple(extra))
+        )
 
     def _see(self, copy: Citation) -> Statement:
         statement, tag = self.texts[copy.message], copy.tag
         if tag not in self.tagged:
             self.tagged[tag] = copy
             if statement.author == self.name:
-                self._claimed[statement] = [*self._claimed.get(statement, ()), copy]
+                self._in_own_name[statement] = [*self._in_own_name.get(statement, ()), copy]
                 self.catalogue.add(statement, copy.message)
         return statement
 
@@ -137,11 +139,11 @@ class Knowledge:
         return [name for name in names if name not in self.actions]
 
     def latest_actions(self) -> Iterator[KnownAction]:
-        return map(self.actions.__getitem__, self._deeds.latest())
+        return map(self.actions.__getitem__, self._action_catalogue.latest())
 
     def mentioning(self, fact: Fact, actor: str | None = None) -> Iterator[KnownAction]:
         """At least the actions that conclude anything with the fact's constants, latest first."""
-        return map(self.actions.__getitem__, self._deeds.mentioning(fact, actor))
+        return map(self.actions.__getitem__, self._action_catalogue.mentioning(fact, actor))
 
     def owing(self, deed: Fact = ()) -> list[KnownAction]:
         """At least those of its own actions that bring a duty, or one with this deed."""
@@ -150,7 +152,7 @@ class Knowledge:
     def vouch(self, copy: Citation, grounds: Grounds) -> None:
         self.vouched[copy] = grounds
         for tag in (ground.tag for ground in grounds.copies):
-            self.resting[tag] = [*self.resting.get(tag, ()), copy]
+            self.vouched_on[tag] = [*self.vouched_on.get(tag, ()), copy]
 
     def forget(self, message: str) -> None:
         del self.view[self.texts[message]]
@@ -266,7 +268,7 @@ class Knowledge:
 
     def own_copies(self, statement: Statement) -> list[Citation]:
         """All of a statement that this agent is known to have signed."""
-        claimed = self._claimed.get(statement, ())
+        claimed = self._in_own_name.get(statement, ())
         return [copy for copy in claimed if self.ledger.now.has_signed(self.name, copy)]
 
     def texts_of(self, opening: Opening) -> tuple[Text, ...]:

@@ -37,12 +37,16 @@ def evidence(opening: Opening, ledger: Ledger, position: int, texts: Texts) -> E
     epoch = ledger.epoch_at(position)
     cited = [(citation, epoch.reading(texts[citation.message])) for citation in opening.citations]
     basis, *extra = (statement for _, statement in cited)
-    voids = [
+    reasons = [
         ledger.why_not_counting(citation, statement, position) for citation, statement in cited
     ]
-    stated = {statement for (_, statement), void in zip(cited, voids, strict=True) if not void}
+    stated = {
+        statement for (_, statement), reason in zip(cited, reasons, strict=True) if not reason
+    }
     if epoch.takes_back:
-        stated -= {statement for (_, statement), void in zip(cited, voids, strict=True) if void}
+        stated -= {
+            statement for (_, statement), reason in zip(cited, reasons, strict=True) if reason
+        }
     return Evidence(Action(opening.actor, basis, tuple(extra)), frozenset(stated), epoch.agreements)
 
 
@@ -139,8 +143,8 @@ class KnownAction:
         if (basis := self.evidence.action.basis) not in epoch.agreements:
             return f"its basis, {basis.name}, is no longer agreed; {_ENACT_ANEW}"
         for citation, statement in self.carried():
-            if void := self.ledger.why_not_counting(citation, statement, position):
-                return f"{void}; {_ENACT_ANEW} with statements that count"
+            if reason := self.ledger.why_not_counting(citation, statement, position):
+                return f"{reason}; {_ENACT_ANEW} with statements that count"
         if epoch.since.get(actor, position + 1) > self.slot.position:
             return f"{actor} has left the roster since; a member must {_ENACT_ANEW}"
         if self.slot.epoch.roster.agents[actor].sign in epoch.roster.revoked:

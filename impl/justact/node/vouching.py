@@ -61,11 +61,11 @@ class Vouching:
         verdict = force or grounded(statement, committed, self._ledger, knows.texts)
         if not verdict:
             # The journal's reason names no ground: they are what vouching keeps private.
-            voids = list(filter(None, map(knows.why_not_counting, copies)))[:3]
+            reasons = list(filter(None, map(knows.why_not_counting, copies)))[:3]
             reason = (
                 "that cannot be decided" if verdict is None else "the grounds do not bear it out"
             )
-            self._journal.refuse(attempt, reason, voids)
+            self._journal.refuse(attempt, reason, reasons)
         copy = self._control.state(statement, audience=audience, grounds=committed.commitment)
         self._journal.record(Vouched(copy, committed))
         return copy
@@ -111,7 +111,7 @@ class Vouching:
             return knows.vouched
         copies = list(islice(reversed(knows.vouched), len(knows.vouched) - last.vouched))
         for _, tag in islice(reversed(ledger.withdrawn), len(ledger.withdrawn) - last.withdrawn):
-            copies += knows.resting.get(tag, ())
+            copies += knows.vouched_on.get(tag, ())
         return copies
 
     def _follows(self, copy: Citation, now: int) -> tuple[bool | None, Span]:

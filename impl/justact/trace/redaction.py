@@ -27,20 +27,20 @@ def hidden_from(reader: str, copies: Iterable[Citation]) -> set[str]:
     return {copy.message for copy in copies} - {c.message for c in copies if c.admits(reader)}
 
 
-def _tells(words: str, hidden: Mapping[str, str]) -> bool:
+def _mentions_hidden(words: str, hidden: Mapping[str, str]) -> bool:
     return ITS_DUTY in words or any(name in words for name in hidden.values())
 
 
-def _betrays(record: Record, hidden: Mapping[str, str]) -> bool:
+def _reveals(record: Record, hidden: Mapping[str, str]) -> bool:
     match record:
         case records.Quoted(text):
             return text.digest in hidden
         case records.Sent(message) | records.Forgot(message):
             return message in hidden
         case records.Refused(_, attempt, reason, _, errors):
-            return bool(errors) or _tells(attempt + reason, hidden)
+            return bool(errors) or _mentions_hidden(attempt + reason, hidden)
         case records.Answered(receipt):
-            return bool(receipt.refusal) and _tells(receipt.refusal, hidden)
+            return bool(receipt.refusal) and _mentions_hidden(receipt.refusal, hidden)
         case records.Disclosed(disclosure) if disclosure.leaked:
             return False  # It is evidence.
     return any(copy.message in hidden for copy in copies_in(record))
@@ -51,4 +51,4 @@ def redacted(journal: Iterable[Line], hidden: Mapping[str, str]) -> Iterable[Lin
 
     Every line that cites or names one goes too, since even a digest would confirm a guess.
     """
-    return (line for line in journal if not _betrays(line.event, hidden)) if hidden else journal
+    return (line for line in journal if not _reveals(line.event, hidden)) if hidden else journal

@@ -13,12 +13,12 @@ from justact.core.standing import KnownAction
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom
 from justact.trace import events, records
-from justact.trace.ahead import verified_ahead
 from justact.trace.branches import Trace
 from justact.trace.events import Event, Flaw, Testimony, Word
 from justact.trace.format import Seal, seal_claim
 from justact.trace.records import Line
 from justact.trace.redaction import copies_in
+from justact.trace.verifying_ahead import verified_ahead
 from justact.trace.writer import causal_key
 from justact_spec.slick.syntax import Fact
 
@@ -87,7 +87,7 @@ class SignedTraces:
         merged = heapq.merge(*sources, key=itemgetter(0))
         with closing(verified_ahead(merged, itemgetter(3), self._traces[0].founding)) as items:
             yield from self._in_order(items)
-        yield from self._strays()
+        yield from self._receipts_from_other_branches()
         yield from self._doubtful_writes()
         self._name_the_withdrawn()
 
@@ -121,7 +121,7 @@ class SignedTraces:
                 source.caught.add(line.by)
                 yield Flaw(word.place, flaw.kind, str(flaw), word)
 
-    def _strays(self) -> Iterator[Event]:
+    def _receipts_from_other_branches(self) -> Iterator[Event]:
         """The receipts for this ledger that other branches keep, and the actions that they cite."""
         ledger, cited = self.ledger, set[str]()
         lines = [
@@ -235,7 +235,7 @@ class SignedTraces:
                 )
                 yield Flaw(word.place, "fork", message)
             case _:
-                told = list(self._hearsay(word, record))
+                told = list(self._informative_events(word, record))
                 yield from () if repeated else told
 
     def _disclosed(self, word: Word, disclosure: documents.Disclosure) -> Iterator[Event]:
@@ -380,7 +380,7 @@ class SignedTraces:
             if self._is_new(write) and not (action and action.justifies(write.effect, *where)[0]):
                 yield _access(word, write.effect, write.action, write.writer, None, write)
 
-    def _hearsay(self, word: Word, record: records.Record) -> Iterator[Event]:
+    def _informative_events(self, word: Word, record: records.Record) -> Iterator[Event]:
         """The records on which no verdict rests."""
         place, by = word.place, word.by
         match record:

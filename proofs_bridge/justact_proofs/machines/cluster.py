@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from justact.core.citations import spec_action, spec_message
 from justact.core.decisions import Mode
+from justact.core.spec_terms import spec_action, spec_message
 from justact.hosts.memory.network import Parcel
 from justact.hosts.memory.sandbox import Sandbox
 from justact.node.node import Node

@@ -7,7 +7,7 @@ some hundreds of updates, run Python with `-O`.
 from collections.abc import Collection, Iterator, Sequence
 from operator import attrgetter
 
-from justact.core.citations import spec_action, spec_message
+from justact.core.spec_terms import spec_action, spec_message
 from justact.core.standing import Evidence
 from justact.trace import events
 from justact.trace.events import Event

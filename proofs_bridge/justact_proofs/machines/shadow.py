@@ -8,8 +8,8 @@ from typing import Any
 import msgspec
 
 from justact.core import documents
-from justact.core.citations import spec_message
 from justact.core.documents import AccessRequest, Citation
+from justact.core.spec_terms import spec_message
 from justact.core.statements import Statement
 from justact.hosts.memory.network import Parcel
 from justact.hosts.memory.sandbox import Sandbox

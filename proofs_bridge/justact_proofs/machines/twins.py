@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence, Sized
 from typing import NamedTuple
 
-from justact.core.citations import spec_message
 from justact.core.decisions import Mode
+from justact.core.spec_terms import spec_message
 from justact_proofs import theorems
 from justact_proofs.machines.cluster import AGENTS, Cluster
 from justact_proofs.machines.histories import author, updates_of

@@ -123,8 +123,8 @@ MUTANTS = (
     Mutant(
         "a withdrawal ends no permission",
         STANDING,
-        "if void := self.ledger.why_not_counting(citation, statement, position):",
-        "if void := None:",
+        "if reason := self.ledger.why_not_counting(citation, statement, position):",
+        "if reason := None:",
         ("withdrawal_is_final[impl]",),
     ),
     Mutant(

@@ -26,7 +26,7 @@ _STRIDE = 50
 _DEEDS = (documents.Enactment, documents.Write, documents.Withdrawal, documents.Fulfilment)
 
 
-class _Guesser:
+class _SignatureFinder:
     def __init__(self, founding: Roster) -> None:
         self._system, self._agents = founding.system_id, founding.agents
         self._authors: dict[str, str] = {}
@@ -79,13 +79,13 @@ def verified_ahead(
     window = deque(islice(rest, LINES_AHEAD))
     with ExitStack() as stack:
         if len(window) == LINES_AHEAD and (helper := start_verifier(stack)):
-            guesser = _Guesser(founding)
+            finder = _SignatureFinder(founding)
             for number, item in enumerate(window):
-                guesser.look_at(line_of(item), helper if number >= _HEAD_START else None)
+                finder.look_at(line_of(item), helper if number >= _HEAD_START else None)
             while window:
                 helper.exchange()
                 for item in islice(rest, _STRIDE):
-                    guesser.look_at(line_of(item), helper)
+                    finder.look_at(line_of(item), helper)
                     window.append(item)
                 for _ in range(min(_STRIDE, len(window))):
                     yield window.popleft()
