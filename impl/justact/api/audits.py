@@ -66,7 +66,7 @@ def audit(
 
     With a `roster` file, it is a finding unless they are signed by that system's agents.
     `asset` and `agent`, each one or a list, narrow what is listed, but never the verdict.
-    With `at`, you vouch that the traces are current, and a duty that is unmet by then is a finding.
+    With `at`, you assert that the traces are current, and a duty unmet by then is a finding.
     The folder `evidence` gets a file for each listed finding that blames someone.
     """
     assets = [] if asset is None else asset if isinstance(asset, list) else [asset]

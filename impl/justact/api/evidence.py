@@ -25,7 +25,7 @@ class Evidence:
 
 
 def check_evidence_folder(folder: FilePath, traces: FilePaths) -> None:
-    """Call it before the audit, which may take minutes."""
+    """Raises if evidence could not be written. Call it before the audit, which may be long."""
     names = file_names(traces)
     if "-" in names or any(os.path.exists(name) and not os.path.isfile(name) for name in names):
         raise InputError("for evidence, each trace is read twice, so it must be a regular file")
@@ -39,7 +39,7 @@ def check_evidence_folder(folder: FilePath, traces: FilePaths) -> None:
 def write_evidence(
     report: Report, traces: FilePaths, folder: FilePath, at: int | None = None
 ) -> tuple[Evidence, ...]:
-    """`report` is the audit of these traces."""
+    """Write a file for each finding of the `report`, on these traces, that blames someone."""
     os.makedirs(folder, mode=0o700, exist_ok=True)
     blaming = [finding for finding in report.findings if finding.blames]
     if not (blaming and report.system):

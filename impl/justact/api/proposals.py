@@ -22,7 +22,7 @@ SHORT_KEY = 16
 
 
 class Proposal(Document, frozen=True):
-    """`texts` are those of the proposed agreements, in order. Its version is its edition."""
+    """A change in a file, with the `texts` of its agreements. Its version is its edition."""
 
     format: Literal["justact-proposal"]
     version: int
@@ -70,7 +70,7 @@ def changed_roster(
     office: str | None = None,
     bounds: Sequence[int | None] = (None, None, None),
 ) -> Roster:
-    """To `revoke` a name is to revoke every key that it has had. Without a new one, it leaves."""
+    """The next roster. To `revoke` a name revokes all its keys; without a new one, it leaves."""
     old, agents = now.roster, dict(now.roster.agents)
     for name in [*remove, *(file.agent for file in rotate)]:
         if name not in agents:

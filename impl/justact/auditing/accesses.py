@@ -25,7 +25,7 @@ class Fault(NamedTuple):
 
 
 class AccessVerdict(NamedTuple):
-    """`blames` is for an unjustified access. `word_of` is the one agent on whose word it rests."""
+    """The verdict on an access, whom it `blames` if unjustified, and on whose word it rests."""
 
     ruling: Ruling
     blames: tuple[str, ...] = ()
@@ -74,7 +74,7 @@ def _write(access: AuditedAccess, write: Writing, ledger: Ledger) -> AccessVerdi
 
 
 def _unjustified_write(write: Writing | None, traces: SignedTraces) -> str | None:
-    """A holder knows how its write fared at its place, and must not serve one that lapsed."""
+    """Why a holder should not have served a write. It knows how that fared at its place."""
     if write is None or (action := traces.actions.get(write.action)) is None:
         return None
     slot = traces.ledger.writes[write.writer, write.commitment]
@@ -84,7 +84,7 @@ def _unjustified_write(write: Writing | None, traces: SignedTraces) -> str | Non
 
 
 def _receipt(access: AuditedAccess, receipt: Receipt, traces: SignedTraces) -> AccessVerdict:
-    """It is judged where the holder signed that it stood, and the reader where it signed."""
+    """Judge a read where its holder signed that it stood, and its reader where that signed."""
     ledger = traces.ledger
     request, mark, asked = receipt.request, receipt.mark, receipt.request.mark
     if not ledger.on_record(mark, ledger.position):
@@ -112,7 +112,7 @@ def _receipt(access: AuditedAccess, receipt: Receipt, traces: SignedTraces) -> A
 
 
 def _testimony(access: AuditedAccess, testimony: Testimony, traces: SignedTraces) -> AccessVerdict:
-    """Edition 1 signs only the request. The rest is a journal's word, held against its owner."""
+    """Judge an access of edition 1, where only the request is signed, by its journals' word."""
     request, ledger = testimony.request, traces.ledger
     words = [word for word, _ in testimony.lines]
     words = [word for word in words if word.sealed] or words
@@ -125,7 +125,7 @@ def _testimony(access: AuditedAccess, testimony: Testimony, traces: SignedTraces
             at_fault = bool(invalid) or _should_refuse(access, ledger, word.position, 0)
             at_fault |= word.by == request.agent and ruling.justified is False
         else:
-            # A reader's line stands where the read ended, which may be after the glass was broken.
+            # A reader's line stands where the read ended, perhaps after all access was stopped.
             ruling, known = _ruling(access, word.position, 0), _known(access)
             if known and ruling is not _NOT_ENACTED:
                 ruling = known.once_justified(request.effect)

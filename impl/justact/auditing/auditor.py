@@ -40,7 +40,7 @@ class Auditor:
         # effect, and under `None` one that is undecided.
         self._namesakes: dict[tuple[str, Fact | None], AuditedAction] = {}
         self._unreadable: set[tuple[Statement, str | None]] = set()
-        # An action may be shown long after its place, and a seal comes last. So weighing waits.
+        # An action may be shown long after its place, and a seal comes last. So judging waits.
         self._in_order: list[Finding | Flaw | events.Leaked | AuditedAction | AuditedAccess] = []
 
     def feed(self, event: Event) -> AuditedAction | AuditedAccess | None:

@@ -25,7 +25,7 @@ def _identity(finding: Finding) -> object:
 
 
 class EvidenceFinder:
-    """All that the traces of one system hold."""
+    """Picks the evidence for findings from the traces of one system."""
 
     def __init__(self, files: Sequence[Lines], system: str, at: int | None = None) -> None:
         self._at = at
@@ -84,7 +84,7 @@ class EvidenceFinder:
         yield from ((excerpt, whole) for excerpt in [*excerpts, []])
 
     def _with_texts(self, found: Sequence[Signed]) -> list[Signed]:
-        """An entry that the administrators did not approve could cite any private statement."""
+        """The records with their texts, but none that only an unapproved change cites."""
         ledger, cited = Ledger(self._founding), list[Citation]()
         for record in found:
             if isinstance(record, records.Logged):

@@ -14,12 +14,12 @@ from justact_spec.slick.syntax import Fact
 
 
 def attempts_on(asset: Fact) -> set[str]:
-    """A refusal names its asset only in words."""
+    """The attempts on an asset, as refusals word them."""
     return {f"{verb} {show_atom(asset)}" for verb in ("read", "write")}
 
 
 def _key(action: AuditedAction) -> object:
-    """Each branch of a fork has its own copy of an action. An unsigned one has no commitment."""
+    """The same for an action's copies in a fork's branches. An unsigned one has no commitment."""
     return (action.name, action.commitment) if action.commitment else id(action)
 
 
@@ -42,7 +42,7 @@ class Narrowed:
 
     @cached_property
     def shown(self) -> Report:
-        """Only for its lists: its verdict would leave out the rest."""
+        """The narrowed report. Use only its lists: its verdict would leave out the rest."""
         whole = self.whole
         if self.is_whole:
             return whole

@@ -112,7 +112,7 @@ class AuditedAccess:
 
 
 def justification(action: AuditedAction | None, effect: Fact) -> bool | None:
-    """For an unsigned trace, which has no ledger."""
+    """Whether an action justifies an effect in an unsigned trace, which has no ledger."""
     if action is None:
         return False
     return action.permitted and effect in action.effects
@@ -120,7 +120,10 @@ def justification(action: AuditedAction | None, effect: Fact) -> bool | None:
 
 @dataclass
 class Report:
-    """`signed` means that every trace is sealed, whole and of one system. `gaps` are in words."""
+    """All that an audit found, with the traces' events behind it.
+
+    `signed` means that every trace is sealed, whole and of one system. `gaps` are in words.
+    """
 
     bounds: Bounds
     signed: bool = False

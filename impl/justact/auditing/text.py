@@ -88,7 +88,7 @@ def speakers(report: Report) -> Speaker:
 
 
 def refusal_text(refusal: Refused, speaker: Speaker) -> str:
-    """What rests on one agent's word says so."""
+    """A refusal in words, which say if it rests on one agent's word."""
     text = f"{refusal.agent or 'someone'} could not {refusal.attempt}: {refusal.reason}"
     if refusal.errors:
         text += f" ({'; '.join(map(show_atom, refusal.errors))})"

@@ -26,7 +26,7 @@ def add_trace_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--at",
         metavar="INSTANT|now",
-        help="vouch that the traces are current, so that a duty unmet by then is a finding",
+        help="assert that the traces are current, so that a duty unmet by then is a finding",
     )
 
 

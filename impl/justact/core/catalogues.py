@@ -17,7 +17,7 @@ _Shape: TypeAlias = "bool | tuple[_Shape, ...]"
 """An atom with `True` for each constant, and `False` for each variable or deep part."""
 
 _Leaves: TypeAlias = list[tuple[str, str]]
-"""Constants, each after the way to it."""
+"""The constants of an atom, each with its path."""
 
 SHORTEST_ID = 8
 _LEVELS = 5
@@ -27,6 +27,8 @@ _MAX_CHARACTERS = 8_000
 
 
 class StatementCatalogue:
+    """An index of statements by their names, their ids and the heads of their rules."""
+
     def __init__(self, tables: Tables) -> None:
         self._statements: list[Statement] = tables.log("statements")
         self._numbers: dict[Statement, int] = tables.lookup("statement numbers")
@@ -34,7 +36,7 @@ class StatementCatalogue:
         self._postings = Postings(tables, "statements by")
 
     def add(self, statement: Statement, digest: str) -> None:
-        """An equal statement may come again, under another name."""
+        """Index a statement. An equal one may come again, under another name."""
         if (number := self._numbers.get(statement)) is None:
             number = self._numbers[statement] = len(self._statements)
             self._statements.append(statement)
@@ -61,7 +63,7 @@ class StatementCatalogue:
         return self._statements[number]
 
     def called(self, name: str) -> list[Statement]:
-        """Those that have had this name, or an id that starts with it."""
+        """The statements that have had this name, or an id that starts with it."""
         numbers = {*self._postings.under(name), *self._postings.under(name[:SHORTEST_ID])}
         return [self[number] for number in sorted(numbers)]
 
@@ -112,7 +114,7 @@ def _merged(falling: list[Iterator[int]]) -> Iterator[int]:
 
 
 class ActionCatalogue:
-    """Goes by the constants in the heads of a payload, as `may_conclude` does: none is judged."""
+    """An index of actions by the constants in the heads of their rules. It judges none."""
 
     def __init__(self, tables: Tables) -> None:
         self._names: dict[int, str] = tables.lookup("action names")

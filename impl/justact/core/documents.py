@@ -147,7 +147,7 @@ class _Entry(Document, frozen=True, tag_field="kind"):
 
 
 class Enactment(_Entry, frozen=True, tag="enactment"):
-    """It has a mark in edition 2."""
+    """An action's entry, with the commitment of its `Opening`. In edition 2 it has a mark."""
 
     actor: str
     commitment: Hex32
@@ -164,7 +164,7 @@ class Enactment(_Entry, frozen=True, tag="enactment"):
 
 
 class Write(_Entry, frozen=True, tag="write"):
-    """The commitment is that of a `Writing`."""
+    """A write's entry, with the commitment of its `Writing`."""
 
     writer: str
     commitment: Hex32
@@ -211,7 +211,7 @@ class Fulfilment(_Entry, frozen=True, tag="fulfilment"):
 
 
 class AgreementsChange(_Entry, frozen=True, tag="agreements"):
-    """`serial` counts the changes accepted before this one, so that it cannot be replayed."""
+    """New agreements. `serial` counts the changes before it, so that it cannot be replayed."""
 
     serial: Count
     agreements: tuple[Citation, ...]
@@ -287,7 +287,7 @@ class AccessRequest(Document, frozen=True):
 
 
 class Blob(Document, frozen=True):
-    """All that is ever said of an asset's contents."""
+    """The hash and size of an asset's contents, which is all that is ever said of them."""
 
     sha256: Hex32
     size: Count

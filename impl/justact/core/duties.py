@@ -10,7 +10,7 @@ from justact_spec.slick.syntax import Fact
 Status: TypeAlias = Literal["open", "met", "late", "overdue"]
 
 ITS_DUTY = "its duty `"
-"""How a refusal brings up a deed, which may come from a confidential statement."""
+"""The words with which a refusal names a deed, which may come from a confidential statement."""
 
 
 class Duty(NamedTuple):
@@ -18,19 +18,19 @@ class Duty(NamedTuple):
     due: int
 
     def status(self, fulfilled: int | None, now: int | None) -> Status:
-        """`fulfilled` is the date of its fulfilment. Without a time, nothing is overdue."""
+        """Its status at a time, given the date of its fulfilment. With no time, none is overdue."""
         if fulfilled is not None:
             return "met" if fulfilled <= self.due else "late"
         return "overdue" if now is not None and now >= self.due else "open"
 
 
 def own_duty_facts(actor: str, assessment: Assessment) -> frozenset[Fact]:
-    """A duty binds nobody but the actor, so no agent owes what it did not know."""
+    """The duties that bind. Those are only the actor's, so no agent owes what it did not know."""
     return frozenset(fact for fact in assessment.duties if fact[0] == actor)
 
 
 def duties_of(actor: str, assessment: Assessment, time: int) -> list[Duty]:
-    """Those of an action at this time, the earliest first."""
+    """The duties of an action that is enacted at this time, the earliest first."""
     facts = sorted_facts(own_duty_facts(actor, assessment))
     duties = dict.fromkeys(Duty(fact[2], _due(fact[4], time)) for fact in facts)
     return sorted(duties, key=lambda duty: duty.due)

@@ -20,10 +20,10 @@ _MOST_PROVEN = 8192
 
 @dataclass(frozen=True)
 class Epoch:
-    """`keys` holds every signing key that each agent has had, the newest first.
+    """The roster and the agreements from a position on.
 
-    `since` has the position from which each member has been one, and `offices` every name that
-    the office has had.
+    `keys` holds every signing key that each agent has had, the newest first. `since` has the
+    position from which each member has been one, and `offices` every name that the office has had.
     """
 
     system: str
@@ -91,7 +91,7 @@ class Epoch:
         return None if fits else f"it is not in the form of edition {self.edition}"
 
     def knows_form_of(self, copies: Iterable[Citation]) -> bool:
-        """Edition 1 knows no salt, draft, audience or grounds."""
+        """Whether it can read these copies. Edition 1 knows no salt, draft, audience or grounds."""
         return all(copy.edition <= self.edition for copy in copies)
 
     @property

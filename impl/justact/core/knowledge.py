@@ -44,7 +44,7 @@ class Holding(NamedTuple):
 
 
 class Knowledge:
-    """The methods that change it take only what has been checked already."""
+    """An agent's view, ledger, actions and assets. It takes in only what has been checked."""
 
     def __init__(self, name: str, founding: Roster, memory: Memory, tables: Tables) -> None:
         self.name = name
@@ -78,7 +78,7 @@ class Knowledge:
         self.refusals: list[tuple[str | None, str, str]] = tables.log("refusals")
         """Who was refused, if that is proven, the attempt, and the reason."""
         self.withdrawals: list[int] = tables.log("withdrawals")
-        """The position of each."""
+        """The position of each withdrawal."""
         self._diverged: dict[str, bool] = tables.table("diverged")
         self._flags: dict[str, bool] = tables.lookup("flags")
 
@@ -142,11 +142,11 @@ class Knowledge:
         return map(self.actions.__getitem__, self._action_catalogue.latest())
 
     def mentioning(self, fact: Fact, actor: str | None = None) -> Iterator[KnownAction]:
-        """At least the actions that conclude anything with the fact's constants, latest first."""
+        """The actions that may conclude anything with the fact's constants, latest first."""
         return map(self.actions.__getitem__, self._action_catalogue.mentioning(fact, actor))
 
     def owing(self, deed: Fact = ()) -> list[KnownAction]:
-        """At least those of its own actions that bring a duty, or one with this deed."""
+        """Its own actions that may bring a duty, or one with this deed."""
         return [*self.mentioning(("must", deed, "by"), self.name)][::-1]
 
     def vouch(self, copy: Citation, grounds: Grounds) -> None:
@@ -180,7 +180,7 @@ class Knowledge:
         return holding in self._holdings.get(asset, ())
 
     def _choose_holder(self, asset: Fact) -> None:
-        """The latest counts, whoever was heard first. Edition 2 passes over those who have left."""
+        """Pick the latest writer, whoever was heard first. Edition 2 skips those who have left."""
         now = self.ledger.now
         present = [h for h in self._holdings[asset] if h.holder in now.since or not now.takes_back]
         if present:
@@ -263,11 +263,11 @@ class Knowledge:
         )
 
     def all_copies(self) -> list[Citation]:
-        """Those that have been in view, and those that only an action has shown."""
+        """The signed copies that have been in view, and those that only an action has shown."""
         return list(self.tagged.values())
 
     def own_copies(self, statement: Statement) -> list[Citation]:
-        """All of a statement that this agent is known to have signed."""
+        """The copies of a statement that this agent is known to have signed."""
         claimed = self._in_own_name.get(statement, ())
         return [copy for copy in claimed if self.ledger.now.has_signed(self.name, copy)]
 

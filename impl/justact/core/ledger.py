@@ -42,14 +42,18 @@ class Slot(NamedTuple):
 
 
 class Fulfilled(NamedTuple):
-    """Its date is no earlier than any that its agent had signed in the ledger before."""
+    """A fulfilment. Its date is no earlier than any that its agent had signed in the ledger."""
 
     position: int
     date: int
 
 
 class Ledger:
-    """`slots` and `writes` go by agent and commitment, and the next two by agent and tag."""
+    """The entries so far, as the rules read them.
+
+    The keys of `slots` and `writes` are an agent and a commitment. Those of `withdrawn` and
+    `fulfilled` are an agent and a tag.
+    """
 
     def __init__(self, founding: Roster, tables: Tables | None = None) -> None:
         tables = tables or Tables()
@@ -238,7 +242,7 @@ class Ledger:
                 self._first_agreed.setdefault(statement, position)
 
     def actions_of(self, actor: str) -> list[str]:
-        """The names of all that it has enacted."""
+        """The names of all the actions that an agent has enacted."""
         return [f"{actor} {count + 1}" for count in range(self._enactments_by.get(actor, 0))]
 
     def slot_of(self, opening: Opening) -> Slot | None:

@@ -51,7 +51,7 @@ class Limits(Document, frozen=True):
 
 
 class Roster(Document, frozen=True):
-    """The founding roster has no `system`: its hash is the system's id, which later ones repeat."""
+    """A system's members and rules. The first has no `system`: its hash is the system's id."""
 
     format: Literal["justact-roster"]
     version: int
@@ -111,7 +111,7 @@ def founding_roster(
     edition: int = 1,
     office: str = "",
 ) -> Roster:
-    """The nonce tells apart two systems that the same people found."""
+    """A system's first roster. The nonce tells apart two systems that the same people found."""
     try:
         if problem := edition_problem(edition):
             raise ValueError(problem)

@@ -33,7 +33,7 @@ class Evidence(NamedTuple):
 
 
 def evidence(opening: Opening, ledger: Ledger, position: int, texts: Texts) -> Evidence:
-    """The signatures inside show what was stated. The ledger says what counts, and is agreed."""
+    """What a verdict depends on: the signatures in the opening, and the ledger at a position."""
     epoch = ledger.epoch_at(position)
     cited = [(citation, epoch.reading(texts[citation.message])) for citation in opening.citations]
     basis, *extra = (statement for _, statement in cited)
@@ -88,12 +88,12 @@ class KnownAction:
 
     @cached_property
     def verdict(self) -> Verdict:
-        """At its place, and at its actor's time. No later entry changes it."""
+        """The verdict at its place, and at its actor's time. No later entry changes it."""
         return judge(*self.evidence, self.slot.epoch.bounds, self.memory.assess, self.time)
 
     @cached_property
     def lapsed(self) -> bool:
-        """It is prohibited at its place, but was permitted at the position that its actor saw."""
+        """Whether it is prohibited at its place, but was permitted where its actor stood."""
         if self.slot.mark is None or self.verdict.permitted is not False:
             return False
         seen = self.slot.mark.position
@@ -103,7 +103,7 @@ class KnownAction:
 
     @cached_property
     def duties(self) -> list[Duty]:
-        """Only a permitted action of edition 2 brings any."""
+        """What it binds its actor to do. Only a permitted action of edition 2 does."""
         if self.time is None or not self.verdict.permitted:
             return []
         return duties_of(self.opening.actor, self.verdict.assessment, self.time)
@@ -152,7 +152,7 @@ class KnownAction:
         return None
 
     def _assessment_at(self, position: int, now: int) -> Assessment:
-        """Of a permitted action. No bound that is raised later changes what was within it."""
+        """A permitted payload's assessment at a later time, which no raised bound changes."""
         if self.verdict.assessment.span.covers(now):
             return self.verdict.assessment
         return self.memory.assess(self.evidence.action, self.ledger.epoch_at(position).bounds, now)
@@ -175,7 +175,7 @@ class KnownAction:
         return Ruling(False, f"{self.name} no longer stands: {cause}")
 
     def once_justified(self, effect: Fact, *, halted: bool = False) -> Ruling:
-        """It was permitted, and had the effect. Only `halted` says anything of what came later."""
+        """Whether it was permitted with the effect. `halted` says that all access has stopped."""
         permitted, effects = self.verdict.permitted, self.verdict.assessment.effects
         if reason := access_refusal("enforce", effect in effects, permitted, not halted):
             return Ruling(None if permitted is None and not halted else False, reason)
@@ -204,7 +204,7 @@ class KnownAction:
         return covered and not self.fulfilled(erasure(effect[2]), position)
 
     def _clear(self, position: int, now: int) -> None:
-        """It stands with the effects that it has now, until a deadline passes or a duty is due."""
+        """Note that it stands with its present effects, until the next deadline or duty."""
         later, revision = self._assessment_at(position, now), self.ledger.revision(position)
         dues = [duty.due for duty in self.duties if not self.fulfilled(duty.deed, position)]
         span = Span(later.span.first, min([later.span.last, *(due - 1 for due in dues)]))

@@ -71,7 +71,7 @@ class Statement:
 
     @property
     def in_edition_1(self) -> "Statement":
-        """Edition 1 cannot read a comparison."""
+        """This statement as edition 1 reads it, for which a comparison is unreadable."""
         if not self.compares:
             return self
         unreadable = Statement(self.author, self.text, self.name)
@@ -107,7 +107,7 @@ def constants_in(atom: Atom) -> set[str]:
 
 
 def head_constants(messages: Iterable[Statement]) -> set[str]:
-    """Those in the heads of their extracted rules."""
+    """The constants in the heads of their extracted rules."""
     said = [(m.author, "says", *(rule.head for rule in m.contents)) for m in messages if m.contents]
     return constants_in(tuple(said))
 
@@ -137,5 +137,5 @@ class Action:
 
     @cached_property
     def timed(self) -> bool:
-        """If not, the payload has one model at all times."""
+        """Whether a rule compares with `now`. If not, the payload has one model at all times."""
         return self.basis.timed or any(message.timed for message in self.extra)

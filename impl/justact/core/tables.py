@@ -11,23 +11,23 @@ _BLOCK = 512
 
 
 class Tables:
-    """These are in memory. Each name is asked for once."""
+    """Makes the named collections that hold a node's state, here in memory. Ask once for each."""
 
     def table(self, name: str) -> dict[Any, Any]:
-        """Other kinds give a `MutableMapping` that keeps a dict's order, and can be reversed."""
+        """A mapping that keeps a dict's order, and can be reversed."""
         return {}
 
     def lookup(self, name: str) -> dict[Any, Any]:
-        """Other kinds cannot be counted, iterated or deleted from, and so cost less."""
+        """A mapping that is never counted, iterated or deleted from, and so costs less on disk."""
         return {}
 
     def log(self, name: str) -> list[Any]:
-        """Other kinds can only be indexed, iterated and appended to."""
+        """A list that is only indexed, iterated and appended to."""
         return []
 
 
 class Postings:
-    """Numbers, filed under keys. They are kept in blocks, so no look-up reads them all."""
+    """An inverted index from keys to numbers. It is kept in blocks, so no look-up reads it all."""
 
     def __init__(self, tables: Tables, name: str) -> None:
         self._blocks: dict[Hashable, tuple[int, ...]] = tables.lookup(f"{name} blocks")

@@ -19,7 +19,7 @@ _FIELDS = [field.name for field in fields(Assessment)]
 
 
 class StoredAssessments(Memory):
-    """What another release remembered is not used, and nor is what has been damaged."""
+    """Assessments in a node's cache. Those of another release, or damaged ones, are not used."""
 
     def __init__(self, store: Store) -> None:
         self._store = store

@@ -44,7 +44,7 @@ _ERRORS_KEPT = 20
 
 
 class ControlPlane:
-    """Wherever there is a `to`, `None` means everyone."""
+    """States, gossips, enacts and agrees for one agent. A `to` of `None` means everyone."""
 
     def __init__(self, me: Identity, journal: Journal, post: Post, follower: Follower) -> None:
         self._me = me
@@ -72,7 +72,7 @@ class ControlPlane:
         return self.own_copy(statement) is None
 
     def _audience(self, names: Sequence[str]) -> tuple[str, ...]:
-        """An author is always among its own audience."""
+        """A confidential copy's audience, which always has its author."""
         return tuple(sorted({self._me.name, *self._post.audience(names)})) if names else ()
 
     def check_statable(self, statement: Statement) -> None:
@@ -157,7 +157,7 @@ class ControlPlane:
         *,
         force: bool = False,
     ) -> None:
-        """Without a `copy`, it sends the best. `force` is for playing one who leaks."""
+        """Send a statement in view, by default its best copy. `force` is for playing a leaker."""
         audience, attempt = self._post.audience(to), f"gossip {statement.name}"
         self._require(attempt, Gossip(self._me.name, NETWORK, statement))
         copy = copy or self._knows.best(statement, audience).citation

@@ -35,7 +35,7 @@ S = TypeVar(
 
 
 class Identity:
-    """The newest keys come first. Older ones are kept for letters that crossed a rotation."""
+    """Signs for an agent. Its newest keys come first; older ones open letters sent before."""
 
     def __init__(
         self,

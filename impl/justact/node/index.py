@@ -32,7 +32,7 @@ _PLAIN = {str, int, bool, bytes, type(None)}
 
 
 class Index(Tables):
-    """`fetch` gives a saved row. Changes stay here until they are `saved`."""
+    """Tables as rows. `fetch` gives a saved row, and changes stay here until they are `saved`."""
 
     knows: Knowledge
 
@@ -145,7 +145,7 @@ def _packed(value: Any) -> object:
 
 
 def _address(key: tuple[Hashable, ...]) -> bytes:
-    """Equal statements have one row, however they are spelled."""
+    """The hash that a row is saved under. Equal statements have one, however they are spelled."""
     parts = [ascii(part.identity) if isinstance(part, Statement) else part for part in key]
     try:
         return hashlib.sha256(msgspec.msgpack.encode(parts, enc_hook=str)).digest()
@@ -205,7 +205,7 @@ class _Lookup:
 
 
 class _Table(MutableMapping[Any, Any]):
-    """A row has its key's place in a log, and the value. One more counts the deleted keys."""
+    """A dict. A row has its key's place in a log, and the value. One more counts the deleted."""
 
     def __init__(self, index: Index, name: str) -> None:
         self._index, self._name = index, name

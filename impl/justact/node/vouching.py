@@ -16,9 +16,10 @@ from justact.trace.records import Vouched
 
 
 class _Review(Document, frozen=True):
-    """After so many changes, withdrawn copies and vouchings, only the `watched` were in doubt.
+    """The outcome of the last review, after so many changes, withdrawn copies and vouchings.
 
-    Each of those follows throughout its span. The `stale` ones do not follow.
+    Each `watched` vouching follows throughout its span, the `stale` ones do not, and the others do
+    at all times.
     """
 
     serial: int = -1
@@ -30,6 +31,8 @@ class _Review(Document, frozen=True):
 
 
 class Vouching:
+    """Makes an agent's vouchings, and keeps watch on their grounds."""
+
     def __init__(
         self, me: Identity, journal: Journal, control: ControlPlane, follower: Follower
     ) -> None:
@@ -100,7 +103,7 @@ class Vouching:
         return bool(stale)
 
     def _is_live(self, copy: Citation) -> bool:
-        """An agreed statement counts even when it is withdrawn."""
+        """Whether it is still to be reviewed. An agreed statement counts even when withdrawn."""
         withdrawn = (self._me.name, copy.tag) in self._ledger.withdrawn
         return not withdrawn and not self._knows.why_not_counting(copy)
 
