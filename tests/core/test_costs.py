@@ -15,7 +15,7 @@ from justact.hosts.folder import shelf
 from justact.hosts.memory.store import MemoryStore
 from justact.node import dataplane, index
 from justact.node.assessments import StoredAssessments
-from justact.slick.engine import evaluate_parts
+from justact.slick.engine import deadlines, evaluate_parts
 from justact.slick.reader import parse
 from justact.slick.values import ALWAYS, SECOND, Span, parse_instant, timed
 from justact_proofs.dialect import SLICK
@@ -54,6 +54,13 @@ def test_a_policy_has_one_model_throughout_its_span(policy, now):
 )
 def test_a_span_reaches_to_the_nearest_deadlines(condition, span):
     assert evaluate_parts([parse(f"p if {condition}.")], now=DAY).span == Span(*span)
+
+
+def test_a_policy_that_uses_now_too_often_has_its_model_but_no_span(monkeypatch):
+    monkeypatch.setattr(deadlines, "_MOST_USES", 3)
+    days = "".join(f"day 1970-01-0{n}. " for n in range(1, 10))
+    found = evaluate_parts([parse(f"{days} D past if day D and {{ D < now }}.")], now=3 * DAY)
+    assert len(found.trues) == 9 + 3 and not found.span.covers(3 * DAY)
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, database=None, phases=[Phase.generate])

@@ -52,8 +52,8 @@ MUTANTS = (
     Mutant(
         "the engine reads the constant `now` as the moment",
         "justact/slick/engine/comparer.py",
-        "{None: _moving(moment(now))}",
-        '{None: _moving(moment(now)), "now": moment(now)}',
+        "{None: moment(now)}",
+        '{None: moment(now), "now": moment(now)}',
         ("timeless_without_now[impl]",),
     ),
     Mutant(

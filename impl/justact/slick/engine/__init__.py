@@ -95,5 +95,5 @@ def _run(
     trues, unknowns = solve(grounder.doubtful, grounder.instances, meter)
     all_trues = grounder.certain.union(trues) if trues else grounder.certain
     model = Model(all_trues, frozenset(unknowns) - {DOUBT}, False, "error" not in all_trues)
-    model.unknown_comparisons, model.span = compared, grounder.comparer.span()
+    model.unknown_comparisons, model.span = compared, grounder.comparer.deadlines.span()
     return model

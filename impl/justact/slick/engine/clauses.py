@@ -64,10 +64,6 @@ class Comparison(NamedTuple):
     def terms(self) -> tuple[Term, ...]:
         return self.left + self.right
 
-    @property
-    def timed(self) -> bool:
-        return "None" in self.terms
-
 
 class Shape(NamedTuple):
     """All that a join's code depends on."""

@@ -141,7 +141,7 @@ class Grounder:
         heads, meter.left = join(
             rows,
             indexes,
-            clause.constants + self.comparer.tools(compares) if compares else clause.constants,
+            clause.constants + self.comparer.tools() if compares else clause.constants,
             width if width > clause.constant_size else clause.constant_size,
             meter.left,
             self._bounds.facts,
