@@ -60,7 +60,7 @@ bench: $(DEV)  ## print the tables of docs/performance.md; SECTIONS="engine audi
 bench-cluster: $(DEV)  ## print the tables for NATS in docs/performance.md
 	@$(PY) -m benchmarks.cluster
 
-fault-run: $(DEV)  ## 2,000 enactments under 204 faults, checked against the spec
+fault-run: $(DEV)  ## 2,000 enactments under 238 faults, checked against the spec
 	$(PY) -O -m tests.hosts.fault_run
 
 FUZZ_SECONDS ?= 900

@@ -15,7 +15,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
+from multiprocessing.sharedctypes import Synchronized
+from multiprocessing.synchronize import Event
 from pathlib import Path
+from subprocess import DEVNULL, PIPE
 from threading import Barrier
 from typing import NamedTuple
 
@@ -23,6 +26,7 @@ import nats
 from msgspec.structs import replace
 from nats.aio.client import Client
 
+import justact
 from justact.core.roster import founding_roster
 from justact.core.statements import Statement
 from justact.hosts.channel import persist
@@ -42,6 +46,7 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS
 LOADS = [(1, 1), (5, 1), (10, 1), (20, 1), (1, 64), (5, 64)]
 PATIENCE = 120.0
 ENTRY_BYTES = 240
+STATEMENTS_PER_SECOND = 50
 AGREEMENT = """
 Agent writes Asset if Agent says (Agent owns Asset) and actor Agent.
 Reader reads Asset if Owner says (Owner owns Asset) and actor Reader.
@@ -289,13 +294,58 @@ def large_asset(
     print_row(["`serve`, meanwhile", "", "", f"{served[0] / rounds:.1f}", f"{served[1]:.0f}", ""])
 
 
+def _state_steadily(path: Path, busy: Event, stated: "Synchronized[int]") -> None:
+    """As a notebook would, beside the holder's service. It does not make up for lost time."""
+    holder = justact.Agent("agent-0", path, timeout=PATIENCE)
+    while busy.wait():
+        due = time.monotonic() + 1 / STATEMENTS_PER_SECOND
+        holder.state(f"sample {stated.value} is ready.")
+        stated.value += 1
+        time.sleep(max(0, due - time.monotonic()))
+
+
+def busy_holder(scratch: Path, settings: Settings, rounds: int) -> None:
+    """The command reads from a service, by turns while its agent is quiet and while it is not."""
+    path = found(scratch / "busy", 2, settings, edition=2).path
+    with justact.Agent("agent-0", path) as holder, justact.Agent("agent-1", path) as reader:
+        claim = holder.state("agent-0 owns scans.")
+        holder.write("scans", os.urandom(30 * 10**6), holder.enact(claim))
+        reader.enact(claim)
+    context = multiprocessing.get_context("fork")
+    busy, stated = context.Event(), context.Value("i", 0)
+    notebook = context.Process(target=_state_steadily, args=(path, busy, stated), daemon=True)
+    notebook.start()
+    command = [sys.executable, "-m", "justact"]
+    seconds: dict[bool, list[float]] = {False: [], True: []}
+    stated_meanwhile, serve = 0, [*command, "serve", "--as=agent-0"]
+    with spawn(serve, cwd=path, stdout=PIPE, stderr=DEVNULL) as served:
+        try:
+            assert served.stdout and served.stdout.readline()
+            for is_busy in [False, True] * rounds:
+                busy.set() if is_busy else busy.clear()
+                time.sleep(1)
+                began, before = time.monotonic(), stated.value
+                read = [*command, "read", "scans", "--as=agent-1", "-o", "copy"]
+                subprocess.run(read, cwd=path, check=True, stdout=DEVNULL, stderr=DEVNULL)
+                seconds[is_busy].append(time.monotonic() - began)
+                stated_meanwhile += stated.value - before
+        finally:
+            notebook.kill()
+            served.terminate()
+    quiet, loaded = (statistics.median(seconds[each]) for each in (False, True))
+    rate = stated_meanwhile / sum(seconds[True])
+    print_heading(["A read of 30 MB", "Statements a second", "Seconds", "Against quiet"])
+    print_row(["From a quiet holder", "0", f"{quiet:.2f}", ""])
+    print_row(["From a busy holder", f"{rate:.0f}", f"{loaded:.2f}", f"{loaded / quiet:.1f} times"])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=3.0, help="for each measurement")
     parser.add_argument("--megabytes", type=int, default=1000, help="the size of the asset")
     parser.add_argument("--rounds", type=int, default=3, help="reads, of which the median counts")
     parser.add_argument("--edition", type=int, choices=[1, 2], default=2, help="for the reads")
-    parser.add_argument("--only", choices=["transfer", "enactments"], help="print one table")
+    parser.add_argument("--only", choices=["transfer", "busy", "enactments"], help="one table")
     args = parser.parse_args()
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
     # The asset goes first: a child's peak memory starts at its parent's, which then is small.
@@ -303,11 +353,12 @@ def main() -> None:
         "transfer": partial(
             large_asset, megabytes=args.megabytes, rounds=args.rounds, edition=args.edition
         ),
+        "busy": partial(busy_holder, rounds=args.rounds),
         "enactments": partial(throughput, seconds=args.seconds),
     }
     with interruptible(), tempfile.TemporaryDirectory(prefix="justact-") as scratch:
         for name in [args.only] if args.only else parts:
-            agents = 2 if name == "transfer" else max(LOADS)[0]
+            agents = max(LOADS)[0] if name == "enactments" else 2
             members = [f"agent-{number}" for number in range(agents)]
             with Servers(Path(scratch, name), members=members) as servers:
                 parts[name](Path(scratch), servers.settings)

@@ -19,7 +19,7 @@ from justact_proofs.machines.histories import first_impossible, updates_of
 from justact_spec.ledger import accesses, entries, history, verdicts
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Signed
-from tests.hosts.fault_script import ARCHIVE
+from tests.hosts.fault_script import ARCHIVE, WORKERS
 
 
 class Timeless(SlickDialect):
@@ -183,6 +183,11 @@ def check(run, expected):
     ]
     report = audit(traces, run.roster, observe=lambda event, _: events.append(event))
     check_reads(notes, report)
+    for name in WORKERS:
+        with run.agent(name) as agent:
+            gone = {(name, each.name) for each in agent.status().statements if each.withdrawn}
+        lost = {each for each in run.withdrawn if each[0] == name} - gone
+        require(not lost, f"what a command withdrew before it was killed stays withdrawn: {lost}")
     require(not report.findings, f"nobody is blamed, and nothing is found: {report.findings[:3]}")
     require(report.signed and not report.gaps, f"the traces are whole: {report.gaps}")
     found, told = {a.name: a.permitted for a in report.actions}, of_kind(notes, "enacted")

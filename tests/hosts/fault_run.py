@@ -12,6 +12,7 @@ import secrets
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -26,9 +27,9 @@ from justact.api.export import export
 from justact.core.roster import founding_roster
 from justact.hosts.folder.layout import Folder
 from justact.hosts.nats.servers import Servers
-from justact.hosts.processes import interruptible, kill
+from justact.hosts.processes import interruptible, kill, spawn
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
-from tests.hosts import fault_script
+from tests.hosts import fault_handover, fault_script
 from tests.hosts.fault_checks import check, require
 from tests.hosts.fault_script import ARCHIVE, READS, WORKERS, contents
 from tests.hosts.operating import PATIENCE, eventually, leader_of, start
@@ -43,9 +44,10 @@ OF_SERVERS = [
     "kill a follower",
     "kill everything",
 ]
+HANDOVER = "kill in a handover"
 OF_AGENTS = [
-    ["kill an agent", "kill an agent", "fill a disk", "fill a disk", "restore"],
-    ["kill an agent", "kill an agent", "kill an agent", "fill a disk", "kill every agent"],
+    ["kill an agent", "kill an agent", "fill a disk", "fill a disk", "restore", HANDOVER],
+    [*["kill an agent"] * 3, "fill a disk", "kill every agent", HANDOVER],
 ]
 IN_A_ROUND = 1 + len(OF_AGENTS[0])
 
@@ -101,6 +103,7 @@ class FaultRun:
         self.path, self.servers, self.random = path, servers, random.Random(seed)
         self.services, self.told, self.struck, self.failures = {}, [], [], []
         self.earlier, self.lost_actions, self.lost_letters, self._held = [], (), 0, False
+        self.withdrawn = set()
         keys = {name: self.folder_of(name).make_keys(name)[0] for name in AGENTS}
         self.roster = founding_roster(
             keys, ("consortium",), 1, "enforce", DEFAULT_BOUNDS, secrets.token_hex(16), 2, "office"
@@ -150,6 +153,21 @@ class FaultRun:
             self._held = True
         self.restart(ARCHIVE)
 
+    def kill_in_a_handover(self):
+        """A command dies as the node changes hands, and perhaps the service that waits for it."""
+        name, dice = self.random.choice(WORKERS), self.random
+        where = [self.folder_of(name).path, dice.choice(fault_handover.MOMENTS), dice.randint(1, 6)]
+        program = [sys.executable, "-O", "-m", fault_handover.__name__, name, *map(str, where)]
+        with spawn(program, stdout=subprocess.PIPE, text=True) as command:
+            try:
+                while (line := command.stdout.readline().strip()) != "hanging":
+                    require(line, f"a command of {name} runs")
+                    self.withdrawn.add((name, line))
+                if dice.random() < 0.5:
+                    self.restart(name)
+            finally:
+                command.kill()
+
     def resume(self):
         if self._held:
             self._count_losses(backups.resume(self.folder_of(ARCHIVE).path, [], PATIENCE))
@@ -172,6 +190,8 @@ class FaultRun:
             return
         if fault == "restore":
             self.restore()
+        elif fault == HANDOVER:
+            self.kill_in_a_handover()
         elif fault == "freeze the leader":
             servers.processes[leader].send_signal(signal.SIGSTOP)
             time.sleep(self.random.uniform(2, 10))
@@ -249,7 +269,7 @@ class FaultRun:
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
-    parser.add_argument("--faults", type=int, default=204, help="at least this many")
+    parser.add_argument("--faults", type=int, default=238, help="at least this many")
     parser.add_argument("--enactments", type=int, default=2000, help="about this many")
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6))
     args = parser.parse_args()

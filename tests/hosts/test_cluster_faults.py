@@ -17,12 +17,13 @@ def test_a_short_fault_run():
         "-O",
         "-m",
         "tests.hosts.fault_run",
-        "--faults=6",
+        "--faults=7",
         "--enactments=20",
     ]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=1200)
     assert done.returncode == 0, done.stdout + done.stderr
-    for words in ("later reads were refused", "kill the leader: ", "fill a disk: ", "restore: "):
+    faults = ("kill the leader: ", "fill a disk: ", "restore: ", "kill in a handover: ")
+    for words in ("later reads were refused", *faults):
         assert words in done.stdout
 
 

@@ -30,6 +30,7 @@ def test_erasing_leaves_the_bytes_in_no_file_of_the_node(system):
     action = system.ok("enact", "--as=amy", "--effect=amy reads scans")
     assert [duty["deed"] for duty in action["duties"]] == [["erase", "scans"]]
     with system.host("amy") as amy, system.host("surf") as surf:
+        amy.is_service = True
         ticket = amy.node.reads.start("scans", "amy 1")  # as a script reads, which keeps a copy
         while not amy.node.tickets.is_settled(ticket):
             for host in (amy, surf):

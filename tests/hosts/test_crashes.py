@@ -22,7 +22,7 @@ while main(["enact", "--json", "--timeout=180", "--as", sys.argv[1], "--dir", sy
 
 
 def test_killing_two_commands_at_once_loses_and_repeats_nothing(system):
-    dice, told, kills = random.Random(), [], 0
+    dice, told, kills = random.Random(0), [], 0
     for pair in [("amy", "amy"), ("amy", "bob")] * 3:
         command = [sys.executable, "-c", LOOP]
         running = [

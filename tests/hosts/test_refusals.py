@@ -150,6 +150,7 @@ def test_a_thief_gets_nothing_for_a_key_once_it_is_revoked(remote, tmp_path):
     with thief.host("amy") as stale:
         remote.ok("keys", "amy", "--new")
         remote.ok("roster", "--as=consortium", "--revoke=amy", "--rotate", remote.path / "amy.pub")
+        stale.is_service = True
         stale.node.reads.start("scans", "amy 1")
         eventually(
             lambda: (

@@ -240,6 +240,7 @@ def test_a_read_outlasts_the_killing_of_either_end(remote):
 def test_a_request_that_comes_during_a_command_is_answered_before_it_ends(remote):
     remote.publish(b"scans")
     with remote.host("amy") as amy:
+        amy.is_service = True
         with remote.host("surf") as surf:
             ticket = amy.node.reads.start("scans", "amy 1")
             amy.node.flush()

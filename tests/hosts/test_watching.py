@@ -19,7 +19,6 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from justact.api.serving import serve
 from justact.hosts.folder.layout import Folder
-from justact.hosts.service import show_life
 from tests.hosts.operating import PATIENCE, eventually, finish, nats_flags
 from tests.support import ROOT
 
@@ -110,7 +109,7 @@ def test_health_follows_the_store_and_the_ledger(folder):
     assert lines[-2].endswith("the ledger is back")
 
 
-def test_a_node_that_is_kept_without_a_sign_of_life_is_stuck(folder, monkeypatch):
+def test_a_node_that_is_kept_by_another_process_is_stuck(folder, monkeypatch):
     monkeypatch.setattr("justact.hosts.monitor.STUCK_SECONDS", 1)
     stop, addresses, place = threading.Event(), [], Folder(folder.path)
     arguments = (place, "surf", PATIENCE, stop, print, addresses.append)
@@ -118,9 +117,11 @@ def test_a_node_that_is_kept_without_a_sign_of_life_is_stuck(folder, monkeypatch
     thread.start()
     try:
         (address,) = eventually(lambda: addresses)
-        with folder.host("surf"):
+        with folder.host("surf") as host:
             eventually(lambda: failing(address) == {"loop"})
-            eventually(lambda: show_life(place.home("surf")) or not failing(address))
+            host.release()
+            eventually(lambda: not failing(address))
+            host.take()
             stop.set()
             thread.join(PATIENCE)
             assert not thread.is_alive()

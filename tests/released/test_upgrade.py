@@ -42,9 +42,14 @@ def released(tmp_path_factory):
     return run
 
 
-def test_each_release_reads_a_large_asset_from_the_other(released, empty):
-    old, new, data = System(released, empty.path), empty, os.urandom(10_000_000)
+def test_each_release_reads_a_large_asset_from_the_other(released, empty, tmp_path):
+    new, data = empty, os.urandom(10_000_000)
     new.found("--edition=1").agree().publish(data)
+    # With the holder's keys at hand, the old reader could answer itself.
+    old = System(released, tmp_path / "without-the-holder")
+    (old.path / "agents/surf").mkdir(parents=True)
+    for name in ("roster.json", "broker.db", "agents/amy"):
+        (old.path / name).symlink_to(new.path / name)
     for reader, environment in [(new, released.environment), (old, None)]:
         with new.start("serve", "--as=surf", env=environment) as holder:
             try:

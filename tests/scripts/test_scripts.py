@@ -258,3 +258,36 @@ def test_a_message_is_not_forgotten_while_an_enactment_that_carries_it_is_under_
     assert (played.ending.failures, played.ending.waiting) == ([], {})
     order = [type(event) for event in played.of_kind((events.Enacted, events.Forgot))]
     assert order == [events.Enacted, events.Forgot]
+
+
+@pytest.mark.parametrize("reboot", [0, 0.5])
+def test_a_loop_gets_every_different_match_in_one_statement_or_action(tmp_path, reboot):
+    scenario, got = Scenario(OPEN), {"statement": {}, "action": {}, "wildcard": {}}
+
+    @scenario.agent("amy")
+    async def amy(me):
+        await me.enact(await me.state("run mean. run median. wants a. wants b."))
+
+    async def collect(kind, watch, variable):
+        number = 0
+        async for each in watch:
+            got[kind][number := number + 1] = each[variable]
+
+    @scenario.agent("bob")
+    async def statements(me):
+        await collect("statement", me.statement("run Job", by="amy"), "Job")
+
+    @scenario.agent("bob")
+    async def actions(me):
+        await collect("action", me.action("amy reads Asset"), "Asset")
+
+    @scenario.agent("bob")
+    async def wildcards(me):
+        await collect("wildcard", me.statement("Who says (run _)"), "Who")
+
+    play(scenario, tmp_path, faults=Faults(reboot=reboot))
+    assert [list(each.values()) for each in got.values()] == [
+        ["mean", "median"],
+        ["a", "b"],
+        ["amy"],
+    ]

@@ -7,10 +7,11 @@ from typing import Protocol, runtime_checkable
 from justact.api import searches
 from justact.api.checking import Owed
 from justact.api.messages import Message, action_of, plain
-from justact.api.statements import Meant, described, find
+from justact.api.statements import Audience, Meant, described, find, receivers
 from justact.auditing.findings import objections_to
 from justact.auditing.report import AuditedAction
 from justact.auditing.results import Judged
+from justact.core.documents import UNSIGNED
 from justact.core.judge import judge
 from justact.core.knowledge import Knowledge
 from justact.core.payloads import may_conclude
@@ -103,23 +104,43 @@ def time_of(node: Node) -> int | None:
     return mark.time if mark else None
 
 
-def choose(
-    node: Node, messages: Sequence[Meant], basis: Meant | None, effect: "Fact | None"
-) -> Action:
-    """The action on the first agreement that will do. An effect picks from the messages, or all."""
-    knows, now = node.knows, node.knows.ledger.now
+def candidates(
+    node: Node, messages: Sequence[Meant], basis: Meant | None
+) -> tuple[Sequence[Statement], tuple[Statement, ...]]:
+    """The agreements that could be the basis, and the statements that are meant."""
+    knows = node.knows
     extra = tuple(dict.fromkeys(find(knows, meant) for meant in messages))
     agreed, _ = knows.usable(())
     bases = [find(knows, basis, preferred=agreed)] if basis else agreed
     if not bases:
         node.journal.refuse("enact", without_basis(knows))
-    if effect is not None:
-        return _justified(node, effect, search(node, effect, bases, time_of(node), extra)())
+    return bases, extra
+
+
+def choose(node: Node, bases: Sequence[Statement], extra: tuple[Statement, ...]) -> Action:
+    """The action on the first agreement that will do."""
+    knows, now = node.knows, node.knows.ledger.now
     _, usable = knows.usable([*bases, *extra])
     actions = [Action(node.name, each, extra) for each in bases]
     terms = (usable, now.agreements, now.bounds, knows.memory.assess, time_of(node))
     verdicts = ((action, judge(action, *terms)) for action in actions)
     return next((action for action, verdict in verdicts if verdict.permitted), actions[0])
+
+
+def is_at_hand(knows: Knowledge, action: Action) -> bool:
+    """Whether all of it still counts. A search leaves the node to others."""
+    agreed, usable = knows.usable(action.extra)
+    return action.basis in agreed and set(action.extra) <= set(usable)
+
+
+def enact(
+    node: Node, action: Action, to: Audience, *, force: bool = False, forging: bool = False
+) -> str:
+    """Returns a ticket. In `forging`, a message that nobody has signed goes without a signature."""
+    unsigned = dict.fromkeys([action.basis, *action.extra], UNSIGNED) if forging else None
+    return node.control.enact(
+        action.basis, action.extra, receivers(to), force=force, signatures=unsigned
+    )
 
 
 def search(
@@ -151,7 +172,8 @@ def search(
     return run
 
 
-def _justified(node: Node, effect: Fact, result: searches.Justification) -> Action:
+def found_by(node: Node, effect: Fact, result: searches.Justification) -> Action:
+    """The action that a search found. Without one, the agent refuses."""
     if result.basis:
         return action_of(node.name, result.basis, result.messages)
     if result.found is None:

@@ -5,9 +5,9 @@ import logging
 import os
 import threading
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from datetime import datetime
-from typing import overload
+from typing import TypeVar, overload
 
 from justact.api import (
     actions,
@@ -40,6 +40,7 @@ from justact.api.messages import (
 )
 from justact.api.outputs import Output, write_output
 from justact.api.presence import Presence
+from justact.api.reading import fetch
 from justact.api.serving import serve
 from justact.api.statements import Audience, Forgotten, Meant, Sent, Stated, Withdrawn, receivers
 from justact.core.duties import erasure
@@ -49,16 +50,17 @@ from justact.hosts.folder.keyfiles import read_public
 from justact.hosts.folder.layout import Folder
 from justact.hosts.folder.locks import file_locked
 from justact.hosts.host import Host
-from justact.hosts.reading import fetch
 from justact.slick.values import now_or_clock
 from justact_spec.slick.syntax import Bounds, Fact
+
+T = TypeVar("T")
 
 
 class Agent(Presence):
     """An agent whose keys are in a system's folder. Without a `name`, the folder's only one.
 
-    Each call catches up with the system, blocks until it is done, and holds the agent's node only
-    meanwhile. So it works beside other `Agent`s, commands and a service, from any thread. It raises
+    Each call catches up with the system, blocks until it is done, and holds nothing while it
+    waits. So it works beside other `Agent`s, commands and a service, from any thread. It raises
     `RefusedError` if the rules say no, `InputError` on bad input, and `UnavailableError` if the
     broker or a peer stays away for `timeout` seconds.
 
@@ -117,8 +119,7 @@ class Agent(Presence):
         """Declare its duties with this deed done. To fulfil `erase ASSET` is to `erase` it."""
         fact = fact_of(deed, "DEED")
         with self._acting() as host:
-            if ticket := duties.fulfil(host.node, fact):
-                host.settle(ticket)
+            host.settle(duties.fulfil(host.node, fact))
             return Duties(duties.listed(host.node, [fact]))
 
     def erase(self, *assets: Fact) -> Erased:
@@ -126,8 +127,7 @@ class Agent(Presence):
         if not (facts := tuple(dict.fromkeys(fact_of(asset, "ASSET") for asset in assets))):
             raise InputError("name the assets to erase")
         with self._acting() as host:
-            if ticket := duties.erase(host.node, facts):
-                host.settle(ticket)
+            host.settle(duties.erase(host.node, facts))
             return Erased(duties.listed(host.node, map(erasure, facts)), facts)
 
     def withdraw(self, *messages: Meant) -> Withdrawn:
@@ -160,7 +160,8 @@ class Agent(Presence):
         With `proposal`, the change is only written to that file, for administrators to `approve`.
         """
         with self._proposing(proposal, list(governance.files_in(agreements))) as host:
-            return governance.agree(host, agreements, proposal, force)
+            checked = governance.checked(host.node, agreements, force)
+            return _settled(host, governance.agree(host.node, checked, proposal))
 
     @overload
     def roster(self) -> Members: ...
@@ -220,7 +221,7 @@ class Agent(Presence):
                 office=None if office is None else plain(office),
                 bounds=bounds,
             )
-            return governance.change_roster(host, roster, proposal)
+            return _settled(host, governance.change_roster(host.node, roster, proposal))
 
     def approve(self, proposal: FilePath, *, show: bool = False) -> Change:
         """Sign a proposal's file, and make the change if that was the last signature it needs.
@@ -229,7 +230,8 @@ class Agent(Presence):
         """
         locked = file_locked(None if show else proposal, self._timeout)
         with files_as_input(), locked, self._acting() as host:
-            change, knows = governance.approve(host, proposal, show), host.node.knows
+            change = _settled(host, governance.approve(host.node, proposal, show))
+            knows = host.node.knows
             if not show or change.agreements is None:
                 return change
             now, (_, usable), time = knows.ledger.now, knows.usable(), actions.time_of(host.node)
@@ -253,8 +255,13 @@ class Agent(Presence):
         wanted = None if effect is None else searches.effect_of(effect)
         with self._acting() as host:
             node = host.node
-            action = actions.choose(node, extra, basis, wanted)
-            ticket = node.control.enact(action.basis, action.extra, receivers(to), force=force)
+            bases, given = actions.candidates(node, extra, basis)
+            if wanted is None:
+                action = actions.choose(node, bases, given)
+            else:
+                search = actions.search(node, wanted, bases, actions.time_of(node), given)
+                action = actions.found_by(node, wanted, host.without_node(search))
+            ticket = actions.enact(node, action, to, force=force)
             known = node.knows.actions[host.settle(ticket).action]
             # Its place in the ledger decides, and the agreements may have changed just before it.
             result = actions.enacted(known, node.identity.clock())
@@ -321,8 +328,7 @@ class Agent(Presence):
             with self._acting() as host:
                 cited = actions.cite(host.node, "write", fact, action, self._command)
                 contents, ticket = host.node.data.keep(fact, copy, cited, receivers(to))
-                if ticket:
-                    host.settle(ticket)
+                host.settle(ticket)
                 _warn_if_unjustified(host, (self.name, "writes", fact), cited)
         return Transfer(fact, cited, contents.sha256, contents.size)
 
@@ -367,11 +373,12 @@ class Agent(Presence):
         if output is not None:
             # A read goes on the holder's record, so it should not fail afterwards for its path.
             self._check_output(output, "a trace", "a proposal")
-        with self._acting() as host:
-            cited = actions.cite(host.node, "read", fact, action, self._command)
-            fetched = fetch(host, fact, cited, holder, Meter(progress), force)
-            _warn_if_unjustified(host, (self.name, "reads", fact), cited)
-        with fetched:
+        with ExitStack() as stack:
+            with self._acting(self._reading) as host:
+                cited = actions.cite(host.node, "read", fact, action, self._command)
+                meter = Meter(progress)
+                fetched = stack.enter_context(fetch(host, fact, cited, holder, meter, force))
+                _warn_if_unjustified(host, (self.name, "reads", fact), cited)
             if output is None:
                 return fetched.file.read()
             if not (isinstance(output, str | os.PathLike) and fetched.move_to(os.fspath(output))):
@@ -384,11 +391,10 @@ class Agent(Presence):
 
         With `latest`, it lists only so many of each kind but duties. With `show`, that statement.
         """
-        with self._turn:
-            with self._opened() as host:
-                result = status.status(host, latest, show)
-            if result.error:
-                self.close()
+        with self._opened() as host:
+            result = status.status(host, latest, show)
+        if result.error:
+            self.close()
         return result
 
     def export(self, output: Output, *, reader: str | None = None) -> Exported:
@@ -410,12 +416,15 @@ class Agent(Presence):
         serve(Folder(self._folder.path), self.name, self._timeout, stop, lambda e: say(e.shown))
 
 
+def _settled(host: Host, queued: tuple[str | None, T]) -> T:
+    ticket, result = queued
+    host.settle(ticket)
+    return result
+
+
 def _withdraw(host: Host, messages: Sequence[Meant]) -> Withdrawn:
-    knows = host.node.knows
-    taken = statements.to_withdraw(knows, messages)
-    if ticket := host.node.control.withdraw(taken):
-        host.settle(ticket)
-    return Withdrawn(tuple(map(Message._of, taken)), knows.ledger.position)
+    taken = _settled(host, statements.withdraw(host.node, messages))
+    return Withdrawn(tuple(map(Message._of, taken)), host.node.knows.ledger.position)
 
 
 def _warn_if_unjustified(host: Host, effect: Fact, action: str) -> None:

@@ -17,6 +17,7 @@ from justact.errors import InputError, JustActError, UnavailableError, files_as_
 from justact.hosts.folder import archive, broker, store
 from justact.hosts.folder.blobs import ASSETS
 from justact.hosts.folder.database import Database, create_database, lost_journal, sync_folder
+from justact.hosts.folder.forking import no_fork
 from justact.hosts.folder.holds import HOLD, Hold, hold_on, resume_command
 from justact.hosts.folder.keyfiles import save_private
 from justact.hosts.folder.layout import Folder, busy
@@ -100,7 +101,7 @@ def _snapshot(place: Folder, names: Sequence[str], copies: Folder) -> None:
     A node commits before it sends or acknowledges, so it is enough to stop the ledger and the mail
     for the moment in which all the snapshots start.
     """
-    with ExitStack() as stack:
+    with no_fork(), ExitStack() as stack:
 
         def opened(path: Path) -> Database:
             schema = broker.SCHEMA if path.name == _LEDGER else store.SCHEMA

@@ -2,17 +2,21 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 from justact.api.messages import FilePath, plain
 from justact.api.outputs import Output, check_output, write_output
 from justact.api.status import refresh
+from justact.core.documents import Citation
 from justact.core.epoch import Epoch
+from justact.core.roster import Roster
+from justact.core.statements import Statement
 from justact.errors import RefusedError, files_as_input, warn
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
 from justact.signing.keys import PrivateKeys
+from justact.trace.records import Line
 from justact.trace.redaction import hidden_from, redacted
 from justact.trace.writer import trace_lines
 
@@ -24,6 +28,31 @@ class Exported:
     trace: str | None
     agents: tuple[str, ...]
     current: bool
+
+
+class Exportable(NamedTuple):
+    """A journal, as far as its host had read it. It keeps no file open, however many there are."""
+
+    name: str
+    lines: Iterator[Line]
+    position: int
+    epoch: Epoch
+    keys: Sequence[PrivateKeys]
+    why_unlisted: str
+    copies: dict[Citation, Statement]
+
+    @classmethod
+    def of(cls, host: Host) -> Self:
+        knows, me = host.node.knows, host.node.identity
+        return cls(
+            host.name,
+            host.store.known_lines(),
+            knows.ledger.position,
+            knows.ledger.now,
+            me.keys,
+            me.why_unlisted(),
+            {copy: knows.texts[copy.message] for copy in knows.all_copies()},
+        )
 
 
 @files_as_input()
@@ -42,12 +71,14 @@ def export(
     names = list(dict.fromkeys(names or place.residents()))
     _ = place.founding
     check_output(output, inputs=place.files_in_use(), folder=place.path, replaces=["a trace"])
-    with ExitStack() as stack:
-        hosts = [stack.enter_context(Host(place, name, patience)) for name in names]
-        # Once the broker has failed one agent, the others need not wait for it too.
-        current = all(refresh(host) is None for host in hosts)
-        lines, sealers = sealed_trace(hosts, _hidden(hosts, reader))
-        write_output(output, lines, mode=0o600)
+    journals, current = [], True
+    for name in names:
+        with Host(place, name, patience) as host:
+            # Once the broker has failed one agent, the others need not wait for it too.
+            current = current and refresh(host) is None
+            journals.append(Exportable.of(host))
+    lines, sealers = sealed_trace(place.founding, journals, _hidden(journals, reader))
+    write_output(output, lines, mode=0o600)
     for name in names:
         if name not in sealers:
             warn(f"{name} is left out, as it has no key that counts")
@@ -55,12 +86,12 @@ def export(
     return Exported(path, tuple(sealers), current)
 
 
-def _hidden(hosts: Sequence[Host], reader: str | None) -> dict[str, str]:
-    texts = {digest: text for host in hosts for digest, text in host.node.knows.texts.items()}
-    copies = [copy for host in hosts for copy in host.node.knows.all_copies()]
+def _hidden(journals: Sequence[Exportable], reader: str | None) -> dict[str, str]:
+    copies = {copy: text for journal in journals for copy, text in journal.copies.items()}
+    texts = {copy.message: text for copy, text in copies.items()}
     if reader is None:
         authors = {texts[digest].author for digest in hidden_from("", copies)}
-        if others := sorted(authors.difference(host.name for host in hosts)):
+        if others := sorted(authors.difference(journal.name for journal in journals)):
             warn(
                 f"the trace holds confidential statements of {', '.join(others)}; "
                 "--for AGENT leaves out what that agent may not see"
@@ -69,30 +100,24 @@ def _hidden(hosts: Sequence[Host], reader: str | None) -> dict[str, str]:
     return {digest: texts[digest].name for digest in hidden_from(plain(reader), copies)}
 
 
-def _sealing_keys(host: Host, epoch: Epoch) -> PrivateKeys | None:
-    """An agent that was removed can still vouch for its past, but not with a revoked key."""
-    usable = set(epoch.keys.get(host.name, ())).difference(epoch.roster.revoked)
-    return next((keys for keys in host.node.identity.keys if keys.public.sign in usable), None)
+def _sealing_keys(journal: Exportable, epoch: Epoch) -> PrivateKeys | None:
+    """An agent that was removed can still sign for its past, but not with a revoked key."""
+    usable = set(epoch.keys.get(journal.name, ())).difference(epoch.roster.revoked)
+    return next((keys for keys in journal.keys if keys.public.sign in usable), None)
 
 
 def sealed_trace(
-    hosts: Sequence[Host], hidden: Mapping[str, str] | None = None
+    founding: Roster, journals: Sequence[Exportable], hidden: Mapping[str, str]
 ) -> tuple[Iterator[bytes], list[str]]:
-    """The lines of a trace, and the agents whose journals it holds: those who can seal it.
-
-    The hosts need not hold their nodes. The trace ends where each last held it.
-    """
-    sealers = list(hosts)
+    """The lines of a trace, and the agents whose journals it holds: those who can seal it."""
+    sealers = list(journals)
     # The seal is checked where the longest journal ends, and leaving one out may move that.
     while sealers:
-        longest = max((host.node.knows.ledger for host in sealers), key=lambda lg: lg.position)
-        found = {host.name: _sealing_keys(host, longest.now) for host in sealers}
+        last = max(sealers, key=lambda journal: journal.position).epoch
+        found = {journal.name: _sealing_keys(journal, last) for journal in sealers}
         keys = {name: keys for name, keys in found.items() if keys}
         if len(keys) == len(sealers):
-            journals = [redacted(host.store.known_lines(), hidden or {}) for host in sealers]
-            return trace_lines(
-                hosts[0].folder.founding, journals, keys, longest.now.edition
-            ), sorted(keys)
-        sealers = [host for host in sealers if host.name in keys]
-    reason = hosts[0].node.identity.why_unlisted()
-    raise RefusedError(f"{hosts[0].name} cannot seal a trace: {reason}")
+            lines = [redacted(journal.lines, hidden) for journal in sealers]
+            return trace_lines(founding, lines, keys, last.edition), sorted(keys)
+        sealers = [journal for journal in sealers if journal.name in keys]
+    raise RefusedError(f"{journals[0].name} cannot seal a trace: {journals[0].why_unlisted}")

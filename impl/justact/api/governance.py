@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from justact.api import admission, proposals
 from justact.api.comparing import Comparison
@@ -25,8 +25,8 @@ from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.errors import InputError, RefusedError, warn
-from justact.hosts.host import Host
 from justact.node.follower import Packet
+from justact.node.node import Node
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,10 @@ class Change:
     agreements: tuple[Message, ...] | None
     comparison: Comparison | None = None
     """With `show`, what new agreements would gain and lose, by the statements in view."""
+
+
+Queued: TypeAlias = tuple[str | None, Change]
+"""A change that is to be applied has a ticket, and holds once that is settled."""
 
 
 @dataclass(frozen=True)
@@ -107,14 +111,15 @@ def files_in(agreements: Sequence[Message | PolicySource]) -> Iterator[FilePath]
             yield from (given, given.partition("=")[2])
 
 
-def agree(
-    host: Host, given: Sequence[Message | PolicySource], file: FilePath | None, force: bool
-) -> Change:
-    node = host.node
+def checked(node: Node, given: Sequence[Message | PolicySource], force: bool) -> list[Statement]:
     agreements = list(dict.fromkeys(agreement(node.knows, each) for each in given))
     for statement in agreements:
         check_before_signing(node, statement, force)
     warn_of_missing_error_rule(agreements)
+    return agreements
+
+
+def agree(node: Node, agreements: Sequence[Statement], file: FilePath | None = None) -> Queued:
     sign_drafts(node, agreements)
     packet = node.control.propose_agreements(agreements)
     if file is not None:
@@ -122,17 +127,17 @@ def agree(
         for statement in agreements:
             if statement in node.knows.view:
                 node.control.gossip(statement, node.knows.ledger.now.roster.administrators)
-    return _put_forward(host, packet, file)
+    return _put_forward(node, packet, file)
 
 
-def change_roster(host: Host, roster: Roster, file: FilePath | None) -> Change:
-    now = host.node.knows.ledger.now
+def change_roster(node: Node, roster: Roster, file: FilePath | None) -> Queued:
+    now = node.knows.ledger.now
     if not proposals.roster_differences(now, roster):
         raise InputError("this would change nothing in the roster")
     if problem := now.succession_problem(roster):
         raise InputError(f"cannot change the roster: {problem}")
     _check_newcomers(now, roster)
-    return _put_forward(host, Packet(RosterChange(now.serial, roster)), file)
+    return _put_forward(node, Packet(RosterChange(now.serial, roster)), file)
 
 
 def _check_newcomers(now: Epoch, roster: Roster) -> None:
@@ -142,28 +147,27 @@ def _check_newcomers(now: Epoch, roster: Roster) -> None:
     admission.check_keys({name: k for name, k in roster.agents.items() if old.get(name) != k})
 
 
-def _put_forward(host: Host, packet: Packet, file: FilePath | None) -> Change:
-    control, now = host.node.control, host.node.knows.ledger.now
-    if file is None or host.name in now.roster.administrators:
+def _put_forward(node: Node, packet: Packet, file: FilePath | None) -> Queued:
+    control, now = node.control, node.knows.ledger.now
+    if file is None or node.name in now.roster.administrators:
         packet = control.approved(packet)
     proposal = Proposal.of(now.system, packet)
     if file is not None:
         # The statements in the file must be in the journal before the file can leave.
-        host.node.journal.commit()
+        node.journal.commit()
         proposals.save_proposal(file, proposal)
-        return _change(now, proposal, applied=False)
+        return None, _change(now, proposal, applied=False)
     try:
         ticket = control.submit(packet)
     except RefusedError as error:
         if now.roster.threshold == 1:
             raise
         raise RefusedError(f"{error}; collect them with --proposal FILE") from None
-    host.settle(ticket)
-    return _change(now, proposal, applied=True)
+    return ticket, _change(now, proposal, applied=True)
 
 
-def approve(host: Host, file: FilePath, show: bool) -> Change:
-    node, now = host.node, host.node.knows.ledger.now
+def approve(node: Node, file: FilePath, show: bool) -> Queued:
+    now = node.knows.ledger.now
     proposal = proposals.read_proposal(file, now.system)
     # A signature on a later number would be a blank cheque for a state that is not known yet.
     if proposal.change.serial != now.serial:
@@ -177,12 +181,13 @@ def approve(host: Host, file: FilePath, show: bool) -> Change:
             raise InputError.at(file, str(error)) from None
         warn(str(error))
     if show:
-        return _change(now, proposal, applied=False, in_full=True)
+        return None, _change(now, proposal, applied=False, in_full=True)
     proposal = Proposal.of(now.system, node.control.approved(proposal.packet))
     proposals.save_proposal(file, proposal)
-    if applied := len(now.approvers(proposal.change)) >= now.roster.threshold:
-        host.settle(node.control.submit(proposal.packet))
-    return _change(now, proposal, applied)
+    applied = len(now.approvers(proposal.change)) >= now.roster.threshold
+    return node.control.submit(proposal.packet) if applied else None, _change(
+        now, proposal, applied
+    )
 
 
 def _change(now: Epoch, proposal: Proposal, applied: bool, in_full: bool = False) -> Change:

@@ -4,7 +4,7 @@ import math
 import os
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -20,16 +20,18 @@ from justact.hosts.folder.locks import file_locked
 from justact.hosts.host import Host
 from justact.terminal import flag, shell_words
 
+# Each needs a host, with its files and its connection.
+_READS_AT_ONCE = 8
+
 
 class Presence:
     """The half of an `Agent` that opens its files, and borrows its node."""
-
-    _host: Host | None = None
 
     @files_as_input()
     def __init__(
         self, name: str | None = None, folder: FilePath = ".", *, timeout: float = PATIENCE
     ) -> None:
+        self._idle: list[Host] = []
         if not 0 < timeout < math.inf:
             raise InputError(f"{timeout!r} is not a positive number of seconds")
         # The caller may change its current folder later.
@@ -40,7 +42,8 @@ class Presence:
         self.name = names[0]
         _ = self._folder.founding
         self._folder.keys(self.name)
-        self._turn = threading.RLock()
+        self._calling = threading.RLock()
+        self._reading = threading.Semaphore(_READS_AT_ONCE)
 
     def __repr__(self) -> str:
         return f"Agent({self.name!r}, {str(self._folder.path)!r})"
@@ -52,37 +55,40 @@ class Presence:
         self.close()
 
     def __del__(self) -> None:
-        if self._host:
-            self._host.close()
+        for host in getattr(self, "_idle", ()):
+            host.close()
 
     def close(self) -> None:
         """Close the agent's files. A later call opens them again."""
-        with self._turn:
-            host, self._host = self._host, None
-            if host:
-                host.close()
+        with self._calling:
+            idle, self._idle = self._idle, []
+        with suppress(IndexError):
+            while True:
+                idle.pop().close()
 
     @contextmanager
-    def _opened(self) -> Iterator[Host]:
-        """The node is kept between calls, unless one fails: then it may be ahead of its store."""
-        with self._turn, files_as_input():
-            host = self._host or Host(Folder(self._folder.path), self.name, self._timeout)
-            self._host = None
-            try:
+    def _opened(self, gate: AbstractContextManager[object] | None = None) -> Iterator[Host]:
+        """A host is kept between calls, unless one fails: then it may be ahead of its store.
+
+        Calls take turns, but reads have a `gate` of their own, since they can wait for long.
+        """
+        with gate or self._calling, files_as_input():
+            idle, host = self._idle, None
+            with suppress(IndexError):
+                host = idle.pop()
+            host = host or Host(Folder(self._folder.path), self.name, self._timeout)
+            with ExitStack() as stack:
+                stack.enter_context(closing(host))
                 with host.borrowed():
                     yield host
-            except BaseException:
-                host.close()
-                raise
-            if host.holds_node:
-                host.close()
-            else:
-                self._host = host
+                if idle is self._idle and not (host.holds_node or host.is_listener):
+                    stack.pop_all()
+                    idle.append(host)
 
     @contextmanager
-    def _acting(self) -> Iterator[Host]:
+    def _acting(self, gate: AbstractContextManager[object] | None = None) -> Iterator[Host]:
         """The node, caught up. What is done with it is durable and sent when this ends."""
-        with self._opened() as host:
+        with self._opened(gate) as host:
             host.catch_up()
             yield host
             delivered = host.deliver()

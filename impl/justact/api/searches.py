@@ -124,6 +124,21 @@ def among(
     )
 
 
+def dutiful_action(
+    effect: Fact,
+    actor: str,
+    bases: Sequence[Statement],
+    statements: Sequence[Statement],
+    bounds: Bounds,
+    now: int | None,
+) -> Action | None:
+    """The action that `among` finds, unless that has a duty which is overdue from the start."""
+    from justact.search.dutiful import is_due, justify_dutifully
+
+    action = justify_dutifully(actor, effect, bases, statements, bounds, now).action
+    return None if action and is_due(action, bounds, now) else action
+
+
 def probe(
     effect: Fact,
     actor: str,

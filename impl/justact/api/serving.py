@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -13,7 +14,7 @@ from justact.hosts.channel import PAUSE_SECONDS, BrokerError
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
 from justact.hosts.service import Service
-from justact.node.node import Duties, Node
+from justact.node.node import Node, Scripts
 from justact.slick.printer import show_atom
 from justact.terminal import visible, visible_lines
 from justact.trace import records
@@ -45,64 +46,96 @@ def serve(
     stop: threading.Event,
     log: Callable[[Event], object],
     on_start: Callable[[str | None], object] = lambda address: None,
-    duties: Callable[[Node], Duties] = Duties,
+    scripts: Callable[[Node], Scripts] = Scripts,
     metrics: tuple[str, int] | None = None,
 ) -> None:
     """Wrong settings end it at once. It waits out a broker that is away, and a full disk.
 
     `metrics` is a host and a port to listen on, and `on_start` gets the address that this became.
     """
-    monitor: Monitor | None = None
-
-    def tell(event: Event) -> None:
-        if monitor:
-            monitor.count(event.name)
-        log(event)
-
-    def committed(lines: Sequence[records.Line]) -> None:
-        if monitor:
-            monitor.beat()  # Catching up after a long absence is one long step.
-        for event in filter(None, (_event_in(line, name) for line in lines)):
-            tell(event)
-
-    def opened() -> Host:
-        host = Host(folder, name, patience)
-        host.store.on_commit = committed
-        return host
-
     with ExitStack() as stack:
-        with opened() as first:
-            if not stack.enter_context(closing(folder.service_lock(name))).acquire(1):
-                raise InputError(f"a service of {name} is running already")
-            if metrics:
-                from justact.hosts import monitor as late
+        teller = _Teller(name, log)
+        unused = [stack.enter_context(closing(teller.watch(Host(folder, name, patience))))]
+        if not stack.enter_context(closing(folder.service_lock(name))).acquire(1):
+            raise InputError(f"a service of {name} is running already")
+        if metrics:
+            from justact.hosts.monitor import Monitor
 
-                monitor = stack.enter_context(closing(late.Monitor(folder.home(name), *metrics)))
-            begun = Service(first, Duties(first.node))
-            try:
-                first.catch_up()
-                begun.caught_up = time.time()
-            except BrokerError:
-                raise
-            except UnavailableError as error:
-                begun.trouble = error
-                tell(Event("warning", "ledger_lost", str(error)))
-            if monitor:
-                monitor.observe(begun)
-            on_start(monitor.address if monitor else None)
+            teller.monitor = stack.enter_context(closing(Monitor(folder.home(name), *metrics)))
+        teller.report(_begun(unused[0]))
+        on_start(teller.monitor.address if teller.monitor else None)
         while not stop.is_set():
             try:
-                with opened() as host, closing(duties(host.node)) as work:
-                    _run(Service(host, work), stop, tell, monitor)
-                return
+                host = unused.pop() if unused else teller.watch(Host(folder, name, patience))
+                with host, closing(Service(host, scripts(host.node), teller.report)) as service:
+                    while not stop.is_set() and (service.scripts.crash is None or service.trouble):
+                        service.step(patience=1)
+                if service.scripts.crash is not None:
+                    teller.tell(Event("error", "script_failed", "a script has crashed the agent"))
+                break
             except (StorageError, OSError) as error:
-                if monitor:
-                    monitor.store_failed()
-                tell(Event("error", "store_failed", f"{error}; trying again"))
+                if teller.monitor:
+                    teller.monitor.store_failed()
+                teller.tell(Event("error", "store_failed", f"{error}; trying again"))
                 # Not `stop.wait`, which holds a lock that a signal's handler would need.
                 until = time.monotonic() + _REOPEN_SECONDS
                 while time.monotonic() < until and not stop.is_set():
                     time.sleep(PAUSE_SECONDS)
+        teller.tell()
+
+
+def _begun(host: Host) -> Service:
+    service = Service(host, Scripts(host.node))
+    try:
+        host.catch_up()
+        service.caught_up = time.time()
+    except BrokerError:
+        raise
+    except UnavailableError as error:
+        service.trouble = error
+    host.release()
+    return service
+
+
+class _Teller:
+    """Keeps events until the node is free, since a log may block."""
+
+    def __init__(self, name: str, log: Callable[[Event], object]) -> None:
+        self._name, self._log = name, log
+        self.monitor: Monitor | None = None
+        self._events: deque[Event] = deque()
+        self._troubles: set[str] = set()
+
+    def watch(self, host: Host) -> Host:
+        host.store.on_commit = self._committed
+        return host
+
+    def _committed(self, lines: Sequence[records.Line]) -> None:
+        if self.monitor:
+            self.monitor.beat()  # Catching up after a long absence is one long step.
+        self._events += filter(None, (_event_in(line, self._name) for line in lines))
+
+    def tell(self, *events: Event) -> None:
+        self._events += events
+        while self._events:
+            event = self._events.popleft()
+            if self.monitor:
+                self.monitor.count(event.name)
+            self._log(event)
+
+    def report(self, service: Service) -> None:
+        if self.monitor:
+            self.monitor.observe(service)
+        failures, trouble = service.scripts.failures, service.trouble
+        while failures:
+            self.tell(Event("error", "script_failed", f"a script has stopped: {failures.pop(0)}"))
+        if trouble and str(trouble) not in self._troubles:
+            self._troubles.add(str(trouble))
+            self.tell(Event("warning", "ledger_lost", f"{trouble}; trying again"))
+        elif self._troubles and not trouble:
+            self._troubles.clear()
+            self.tell(Event("info", "ledger_back", "the ledger is back"))
+        self.tell()
 
 
 def _event_in(line: records.Line, me: str) -> Event | None:
@@ -127,27 +160,3 @@ def _access_in(record: records.Record) -> AccessRequest | Writing | None:
         case records.Wrote(write, _, _):
             return write
     return None
-
-
-def _run(
-    service: Service,
-    stop: threading.Event,
-    tell: Callable[[Event], None],
-    monitor: "Monitor | None",
-) -> None:
-    duties, told = service.duties, set[str]()
-    while duties.crash is None or service.trouble:
-        if stop.is_set():
-            return
-        service.step(patience=1)
-        if monitor:
-            monitor.observe(service)
-        while duties.failures:
-            tell(Event("error", "script_failed", f"a script has stopped: {duties.failures.pop(0)}"))
-        if service.trouble and str(service.trouble) not in told:
-            told.add(str(service.trouble))
-            tell(Event("warning", "ledger_lost", f"{service.trouble}; trying again"))
-        elif told and not service.trouble:
-            told.clear()
-            tell(Event("info", "ledger_back", "the ledger is back"))
-    tell(Event("error", "script_failed", "a script has crashed the agent"))

@@ -160,8 +160,9 @@ def sign_drafts(node: Node, agreements: Sequence[Statement]) -> None:
             node.control.state(statement, draft=True)
 
 
-def to_withdraw(knows: Knowledge, messages: Sequence[Meant]) -> list[Statement]:
-    """An agent can withdraw its own statements also once they have left its view."""
+def withdraw(node: Node, messages: Sequence[Meant]) -> tuple[str | None, list[Statement]]:
+    """Gives a ticket, if any copy still counts, and the statements. They need not be in view."""
+    knows = node.knows
 
     def found(meant: Meant) -> Statement:
         named = _matching(knows, meant, own=True) if isinstance(meant, str | os.PathLike) else []
@@ -171,7 +172,8 @@ def to_withdraw(knows: Knowledge, messages: Sequence[Meant]) -> list[Statement]:
         ]
         return find(knows, meant, live or own, own=True)
 
-    return list(dict.fromkeys(map(found, messages)))
+    taken = list(dict.fromkeys(map(found, messages)))
+    return node.control.withdraw(taken), taken
 
 
 def gossip(node: Node, messages: Sequence[Meant], actions: Sequence[str], to: Audience) -> Sent:

@@ -1,7 +1,6 @@
 """What an agent knows. This still works, from the journal, when the broker does not."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 from typing import TypeVar
@@ -83,9 +82,10 @@ def refresh(host: Host) -> UnavailableError | None:
         host.catch_up()
     except UnavailableError as error:
         warn(f"{error}; this is what {host.name} knew before")
+        host.acquire(0)
         return error
     finally:
-        host.release()
+        host.hang_up()
     return None
 
 
@@ -104,8 +104,6 @@ def status(host: Host, latest: int | None, show: Meant | None) -> Status:
     else:
         numbers = reversed(range(len(knows.refusals)))
         refusals = last(Refusal(*knows.refusals[number]) for number in numbers)
-    with closing(host.folder.service_lock(host.name)) as lock:
-        serving = lock.held_by_another()
     return Status(
         agent=host.name,
         system=now.system,
@@ -115,7 +113,7 @@ def status(host: Host, latest: int | None, show: Meant | None) -> Status:
         servers=settings.servers if settings else (),
         position=knows.ledger.position,
         head=knows.ledger.heads[-1],
-        serving=serving,
+        serving=host.folder.is_served(host.name),
         member=node.identity.current is not None,
         unsent=node.post.unsent,
         diverged=tuple(sorted(knows.diverged)),

@@ -154,18 +154,27 @@ def _dispatch(argv: Sequence[str], own_process: bool) -> int:
 
 @contextmanager
 def _warnings_printed() -> Iterator[None]:
-    show_other = warnings.showwarning
+    """A warning may come while the command has a node, which a full pipe must not hold up."""
+    show_other, backlog = warnings.showwarning, None
 
     def show(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+        nonlocal backlog
         if not issubclass(category, JustActWarning):
             show_other(message, category, *rest)
         else:
+            from justact.cli.backlog import Backlog
+
             text = str(message) if category is PolicyWarning else visible(f"warning: {message}")
-            print(text, file=sys.stderr)
+            backlog = backlog or Backlog(sys.stderr)
+            backlog.write(text + "\n")
 
     with warnings.catch_warnings(action="always", category=JustActWarning):
         warnings.showwarning = show  # type: ignore[assignment]
-        yield
+        try:
+            yield
+        finally:
+            if backlog:
+                backlog.flush()
 
 
 def _fail(argv: Sequence[str], error: JustActError, code: int) -> int:

@@ -16,12 +16,14 @@ from typing import Any, TextIO
 from justact.api.serving import Event, serve
 from justact.brane import find_scenario
 from justact.cli import output, system
+from justact.cli.backlog import Backlog
 from justact.errors import InputError, JustActError, files_as_input
 from justact.hosts.folder.layout import Folder
 from justact.hosts.processes import stoppable
 from justact.scripts.runner import Runner
 from justact.scripts.scenario import Cast, Scenario
 
+_LAST_WORDS_SECONDS = 2
 _ADDRESS = re.compile(r"(?:\[([^\[\]\s]+)\]|([^\[\]:/@\s]*)):([0-9]{1,5})")
 
 
@@ -58,15 +60,22 @@ class _Log(io.BufferedIOBase):
     """Takes events. As a file, it makes events of what scripts and libraries print."""
 
     def __init__(self, stream: TextIO, as_json: bool) -> None:
-        self._stream, self._as_json = stream, as_json
+        self.backlog, self._as_json = Backlog(stream), as_json
+        self._dropped = 0
 
     def __call__(self, event: Event) -> None:
+        if self.backlog.is_full:
+            self._dropped += 1
+            return
+        dropped, self._dropped = self._dropped, 0
+        if dropped:
+            self._write(Event("warning", "log_lost", f"{dropped:,} events were never read"))
+        self._write(event)
+
+    def _write(self, event: Event) -> None:
         fields = _fields(event)
         lines = [f"{fields['time']} {event.level}: {line}" for line in event.shown.split("\n")]
-        # A log on a full disk must not stop the node.
-        with suppress(OSError):
-            self._stream.write((json.dumps(fields) if self._as_json else "\n".join(lines)) + "\n")
-            self._stream.flush()
+        self.backlog.write((json.dumps(fields) if self._as_json else "\n".join(lines)) + "\n")
 
     def warn(self, message: Warning | str, *rest: object) -> None:
         self(Event("warning", "warning", str(message)))
@@ -106,6 +115,8 @@ def run(args: argparse.Namespace) -> int:
             raise
         log(Event("error", "failed", traceback.format_exc()))
         return 1
+    finally:
+        log.backlog.flush(_LAST_WORDS_SECONDS)
     return 0
 
 

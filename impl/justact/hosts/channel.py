@@ -24,6 +24,9 @@ class Channel(Transport, Protocol):
     backlog: bool
     """Whether the last `receive` left letters behind."""
 
+    def connect(self, *, listening: bool) -> None:
+        """Only one that is `listening`, as it is at first, gets letters that are not durable."""
+
     def wait(self, seconds: float, /) -> bool:
         """Block until there may be a new entry or letter, and say whether there may."""
 

@@ -1,26 +1,34 @@
-"""An agent's node on its store and channel.
+"""An agent's node on its store and channel, and the loop in which every operation waits.
 
-Only one process at a time runs the node. A command borrows it from a running service, does the
-service's duties while it has it, and the service then reads what was added.
+Any number of processes may have the same agent's node open. They take turns at it, under a lock
+that nobody keeps while waiting, and each turn starts by reading what the others have added.
+
+One of them is the listener, which answers requests and downloads for all. That is the service if
+one runs, and otherwise the command that came first.
 """
 
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from justact.errors import RefusedError, StorageError, UnavailableError
 from justact.hosts import PATIENCE
-from justact.hosts.channel import persist
+from justact.hosts.callers import FolderCallers
+from justact.hosts.channel import PAUSE_SECONDS, BrokerError
 from justact.hosts.folder.layout import Folder, busy
-from justact.hosts.folder.locks import NodeLock
+from justact.hosts.folder.locks import FileLock, NodeLock
 from justact.hosts.folder.store import SqliteStore
 from justact.node.journal import LAG_AT_REST, LAG_AT_WORK
 from justact.node.node import Node
 from justact.node.tickets import Outcome
 from justact.slick import values
 
+T = TypeVar("T")
 _REPEAT_SECONDS = 1.0
+GLANCE_SECONDS = 0.005
+_SKIM_SECONDS = 0.5
+_SAVE_SECONDS = 1.0
 _IN_DOUBT = (
     "The entry is not tried again, but it may have reached the ledger, where it counts in full. "
     "`justact status` will tell."
@@ -38,100 +46,200 @@ class Host:
         clock: Callable[[], int] | None = None,
     ) -> None:
         self.folder, self.name, self.patience = folder, name, patience
-        self.holds_node = False
-        self.on_duty = False
-        """Whether it answers others. A node that is only read, or is being restored, does not."""
-        founding, keys = folder.founding, folder.keys(name)
+        self.holds_node = self.is_listener = self.is_service = False
+        founding, home = folder.founding, folder.home(name)
+        keys = folder.keys(name)
         with ExitStack() as stack:
-            self.lock = stack.enter_context(closing(NodeLock(folder.home(name))))
-            store = SqliteStore(folder.home(name), founding.system_id, name, founding.edition)
+            self._lock = stack.enter_context(closing(NodeLock(home)))
+            self._listener_lock = stack.enter_context(closing(FileLock(home / "listen.lock")))
+            store = SqliteStore(home, founding.system_id, name, founding.edition)
             self.store = stack.enter_context(closing(store))
             self.channel = stack.enter_context(closing(folder.channel(name, store)))
             # Rebuilding the index takes a while, and keeps nobody waiting.
             self.node = Node(name, keys, founding, store, self.channel, clock=clock or values.clock)
             self._resources = stack.pop_all()
-        self._reads: dict[str, int] = {}
-        self._repeat_at = 0.0
+        self.callers = self.node.reads.callers = FolderCallers(self.node, store.blobs)
+        self.node.reads.is_ours = self._downloads
+        self._revision: object = None
+        self._reads: dict[str, int] | None = None
+        self._repeat_at = self._skim_until = self._save_at = 0.0
+
+    def _downloads(self, ticket: str) -> bool:
+        """A script's read is left to a service: a command would drop it half way."""
+        return self.is_listener and (self.is_service or ticket in self.callers)
+
+    def listen(self) -> bool:
+        """Connect, as the listener if that falls to this process. Says whether it does."""
+        due = self.is_service or not self.folder.is_served(self.name)
+        if not due:
+            self._stop_listening()
+        elif not self.is_listener and self._listener_lock.acquire(0):
+            self.is_listener, self._reads = True, None
+        self.channel.connect(listening=self.is_service or self.is_listener)
+        return self.is_listener
+
+    def _stop_listening(self) -> None:
+        if self.is_listener:
+            self.is_listener = False
+            self.node.reads.prune()
+            self._listener_lock.release()
 
     def acquire(self, seconds: float) -> bool:
         """Take the node, with all that others did to it. Says whether that worked in time."""
-        if not self.holds_node and self.lock.acquire(seconds):
-            self.node.journal.load()
+        if not self.holds_node and self._lock.acquire(seconds):
+            before, self._revision = self._revision, self.store.revision()
+            self.node.journal.load(same_notes=before == self._revision)
             self.store.shelf.sweep()
             self.node.journal.save_index(LAG_AT_WORK)
             self.node.identity.keys = self.folder.keys(self.name)
             self.holds_node = True
+            self.callers.prune()
         return self.holds_node
 
+    def take(self) -> None:
+        if not self.acquire(self.patience):
+            raise busy(self.name)
+
     def release(self) -> None:
-        """Requests that came meanwhile are answered first: the node's next user never sees them."""
+        """Make what was done durable, and let others have the node."""
         if self.holds_node:
             self.node.journal.commit()
-            with suppress(UnavailableError):
-                if self.on_duty and self.channel.would_lose_letters():
-                    self.turn()
-            self.node.journal.commit()
-            self.node.journal.save_index(LAG_AT_REST)
-            self.channel.close()
-            self.lock.release()
+            if time.monotonic() >= self._save_at:
+                self._save_at = time.monotonic() + _SAVE_SECONDS
+                self.node.journal.save_index(LAG_AT_REST)
+            self._lock.release()
             self.holds_node = False
 
-    def turn(self) -> bool:
-        """Poll and flush. Says whether anything happened."""
-        polled = self.node.poll()
-        return self.node.flush() or polled
+    def without_node(self, job: Callable[[], T]) -> T:
+        """Leave the node and its requests to others during a slow job, and then catch up."""
+        self._stop_listening()
+        self.release()
+        result = job()
+        self.catch_up()
+        return result
+
+    def hang_up(self) -> None:
+        """Let go of the node and the broker. Requests that have come are answered first."""
+        self.node.journal.commit()
+        with suppress(UnavailableError):
+            if self.is_listener and self.channel.would_lose_letters():
+                self.take()
+                self.turn()
+        self._save_at = 0.0
+        self.release()
+        self.channel.close()
+        self._stop_listening()
+
+    def look_again(self) -> None:
+        """Have the next turn ask the broker for the ledger and the mail."""
+        self._skim_until = 0.0
+        self.channel.look_again()
+
+    def turn(self, work: Callable[[], bool] = lambda: False) -> bool:
+        """A turn of the node, which it must hold. Says whether anything happened."""
+        skim = time.monotonic() < self._skim_until
+        if not skim:
+            self._skim_until = time.monotonic() + _SKIM_SECONDS
+        self._repeat_stalled_reads()
+        return self.node.turn(work, skim=skim)
+
+    def _repeat_stalled_reads(self) -> None:
+        """A new listener asks again at once, since answers may have gone to the last one."""
+        reads, now = self.node.reads, time.monotonic()
+        progress = {ticket: reads.progress(ticket) for ticket in reads.outstanding()}
+        if self._reads is None or (progress == self._reads and now >= self._repeat_at):
+            reads.retry()
+        elif progress == self._reads:
+            return
+        self._reads, self._repeat_at = progress, now + _REPEAT_SECONDS
+
+    def wait(self, seconds: float) -> bool:
+        """Let go of the node until there may be something to do. Says whether there may."""
+        self.release()
+        self.listen()
+        if self.node.data.waiting or (self._reads and time.monotonic() >= self._repeat_at):
+            return True
+        return self.channel.wait(seconds) or self.store.revision() != self._revision
+
+    def run_until(
+        self, step: Callable[[], bool], overdue: str = "", meanwhile: Callable[[], bool] = bool
+    ) -> None:
+        """Take a `step` with the node whenever there is news, until it says that it is done.
+
+        `meanwhile` runs without the node, and says whether there was progress. After `patience`
+        without any, this raises the broker's last failure, or else says what is `overdue`.
+        """
+        deadline = time.monotonic() + self.patience
+        while True:
+            failure = UnavailableError(overdue)
+            try:
+                if not self.holds_node:
+                    self.listen()
+                self.take()
+                if step():
+                    return
+                self.release()
+                news, again_at = False, time.monotonic() + PAUSE_SECONDS
+                while not news and time.monotonic() < again_at:
+                    if meanwhile():
+                        deadline = time.monotonic() + self.patience
+                    news = self.wait(GLANCE_SECONDS)
+            except BrokerError:
+                raise
+            except UnavailableError as error:
+                failure = error
+                self.release()
+                time.sleep(PAUSE_SECONDS)
+            if time.monotonic() >= deadline:
+                raise failure
+
+    def persist(self, step: Callable[[], object]) -> None:
+        """Take a step with the node, and again for as long as the broker fails it."""
+        self.run_until(lambda: (step(), True)[1])
 
     def catch_up(self) -> None:
         """Take the node, the whole ledger, and every letter that was sent before now."""
-        if not self.acquire(self.patience):
-            raise busy(self.name)
-        self.channel.look_again()
-        persist(self.turn, self.patience)
-        deadline = time.monotonic() + self.patience
-        while self.channel.backlog or self.node.retracting:
-            if self.node.retracting and time.monotonic() > deadline:
-                raise UnavailableError("the ledger does not show the withdrawal of a vouching")
-            persist(self.turn, self.patience)
-        self.on_duty = True
+
+        def is_behind() -> bool:
+            return self.channel.backlog or self.node.retracting
+
+        def step() -> bool:
+            self.look_again()
+            self.turn()
+            return not is_behind()
+
+        self.persist(step)
+        if is_behind():
+            overdue = "the ledger does not show the withdrawal of a vouching"
+            self.run_until(step, overdue, lambda: self.channel.backlog)
 
     def deliver(self) -> bool:
         """Make all that was done durable, and send it. Says whether every letter has left."""
         self.node.journal.commit()
         with suppress(UnavailableError, StorageError):
-            persist(self.node.flush, self.patience)
+            self.persist(self.node.flush)
         return not self.node.post.unsent
 
-    def settle(self, ticket: str) -> Outcome:
+    def settle(self, ticket: str | None) -> Outcome:
         """Put a queued entry into the ledger. Unless that happens now, nobody tries it again."""
+        if ticket is None:
+            return Outcome()
         node = self.node
         node.follower.tie(ticket)
         node.journal.commit()
 
-        def attempt() -> None:
+        def step() -> bool:
             node.flush()
             node.poll()
-            if not node.tickets.is_settled(ticket):
-                raise UnavailableError("the ledger does not show the entry")
+            return node.tickets.is_settled(ticket)
 
         try:
-            persist(attempt, self.patience)
+            self.run_until(step, "the ledger does not show the entry")
             outcome = node.tickets.take(ticket)
             node.journal.commit()
         except (UnavailableError, StorageError) as error:
             raise UnavailableError(f"{error}\n{_IN_DOUBT}") from None
         return outcome
-
-    def repeat_stalled_reads(self) -> bool:
-        """Ask again if no piece has come for a while. Says whether it did."""
-        data, now = self.node.reads, time.monotonic()
-        reads = {ticket: data.progress(ticket) for ticket in data.outstanding()}
-        stalled = bool(reads) and reads == self._reads
-        if stalled and now < self._repeat_at:
-            return False
-        self._reads, self._repeat_at = reads, now + _REPEAT_SECONDS
-        if stalled:
-            data.retry()
-        return stalled
 
     @contextmanager
     def borrowed(self) -> Iterator[None]:
@@ -150,7 +258,7 @@ class Host:
         # Without lines, only notes of sent letters are left. Those may be sent twice.
         spared = [] if self.node.journal.unsaved_lines else [StorageError]
         with suppress(*spared):
-            self.release()
+            self.hang_up()
         self.store.shelf.rest()
 
     def close(self) -> None:

@@ -22,7 +22,7 @@ import prometheus_client as prometheus
 
 from justact import __version__
 from justact.errors import InputError
-from justact.hosts.service import Service, borrower_seen
+from justact.hosts.service import Service
 
 STUCK_SECONDS = 30.0
 _PROBE_SECONDS = 2.0
@@ -118,8 +118,6 @@ class Monitor:
 
     def observe(self, service: Service) -> None:
         """After each step."""
-        if not service.host.holds_node:
-            return
         node = service.host.node
         self._position.set(node.knows.ledger.position)
         self._caught_up.set(service.caught_up)
@@ -145,7 +143,7 @@ class Monitor:
         return False
 
     def checks(self) -> dict[str, bool]:
-        idle = min(time.monotonic() - self._beat, abs(time.time() - borrower_seen(self._home)))
+        idle = time.monotonic() - self._beat
         passed = (self._ledger, self._committing and self._writable, idle < STUCK_SECONDS)
         return dict(zip(_CHECKS, passed, strict=True))
 

@@ -20,7 +20,6 @@ from justact.hosts.folder.archive import FILES
 from justact.hosts.folder.broker import LocalChannel
 from justact.hosts.folder.database import sync_folder
 from justact.hosts.folder.holds import Hold
-from justact.hosts.folder.layout import busy
 from justact.hosts.host import Host
 from justact.hosts.memory.store import MemoryStore
 from justact.node.follower import Packet
@@ -119,8 +118,7 @@ class Recovery:
     """It follows the ledger, but opens no letter: so it serves nobody meanwhile."""
 
     def __init__(self, host: Host, hold: Hold | None) -> None:
-        if not host.acquire(host.patience):
-            raise busy(host.name)
+        host.take()
         persist(host.node.follower.catch_up, host.patience)
         self._lost_letters = persist(host.channel.lost_letters, host.patience)
         self._host, self._hold, self._name = host, hold, host.name

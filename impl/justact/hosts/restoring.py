@@ -11,7 +11,7 @@ from justact.core.roster import Roster
 from justact.errors import RefusedError
 from justact.hosts.channel import BATCH_MESSAGES, BrokerError, persist
 from justact.hosts.folder.keyfiles import save_private
-from justact.hosts.folder.layout import Folder, busy, create_streams
+from justact.hosts.folder.layout import Folder, create_streams
 from justact.hosts.host import Host
 from justact.hosts.memory.store import MemoryStore
 from justact.hosts.nats.settings import FOUNDER, Settings
@@ -29,8 +29,7 @@ def restore(folder: Folder, settings: Settings, name: str, patience: float) -> i
     create_streams(folder.founding, settings, patience)
     folder.settings = settings
     with Host(folder, name, patience) as host:
-        if not host.acquire(patience):
-            raise busy(name)
+        host.take()
         ours, packets = host.node.knows.ledger, list(_packets(host))
         # A node that knows nothing yet works out what the broker holds.
         newcomer = Node(name, [], folder.founding, MemoryStore(), host.channel)

@@ -66,6 +66,7 @@ class Follower:
         if len(encoded) > MAX_PACKET:
             raise InputError(f"an entry takes at most {MAX_PACKET:,} bytes, not {len(encoded):,}")
         ticket = hashlib.sha256(encoded).hexdigest()
+        self._tickets.drop(ticket)  # A caller that died may have left one for the same entry.
         self._submissions.put(
             ticket, _Submission(encoded, opening, audience, write=write, awaited=awaited)
         )
@@ -156,7 +157,7 @@ class Follower:
             outcome = self._keep(submission.write, submission.audience)
         elif refusal is not None:
             outcome = Outcome(refused=f"{knows.name} cannot {describe(entry)}: {refusal}")
-        if submission.awaited and (submission.wanted or ticket in self._tied):
+        if submission.awaited:
             self._tickets.settle(ticket, outcome)
 
     def _keep(self, wrote: Wrote, audience: tuple[str, ...]) -> Outcome:

@@ -170,7 +170,7 @@ class Journal:
             tables.knows = knows
         return knows
 
-    def load(self) -> None:
+    def load(self, *, same_notes: bool = False) -> None:
         """Take in all that others have added to the store."""
         assert not (self._unsaved_lines or self._unsaved_notes)
         if (shelf := self.store.shelf) and (stamp := shelf.open(_VERSION)) != self._stamp:
@@ -185,9 +185,10 @@ class Journal:
             self._unindexed += _weight(line.event)
             self.index.shrink()
         self.clock = max(self.clock, self._last_clock)
-        self._stored_notes = dict(self.store.notes())
-        for notes in self._notes.values():
-            notes.load(self._stored_notes)
+        if not same_notes:
+            self._stored_notes = dict(self.store.notes())
+            for notes in self._notes.values():
+                notes.load(self._stored_notes)
 
     def _fetch(self, key: bytes) -> bytes | None:
         assert self.store.shelf and self._stamp

@@ -62,8 +62,20 @@ class Node:
         self._transport = transport
         self._unread: list[bytes] = []
 
-    def poll(self) -> bool:
-        """Take in the ledger and the letters. Says whether there was anything new."""
+    def turn(self, work: Callable[[], bool] = lambda: False, *, skim: bool = False) -> bool:
+        """Says whether anything happened, in which case another turn may find more to do."""
+        polled = self.poll(skim=skim)
+        worked = work()
+        return self.flush() or worked or polled
+
+    def poll(self, *, skim: bool = False) -> bool:
+        """Take in the ledger and the letters. Says whether there was anything new.
+
+        With `skim`, it leaves the ledger alone if all that has come is frames of its own reads.
+        """
+        self.reads.prune()
+        if skim and self.reads.downloading and not self.data.waiting and self._took_only_frames():
+            return True
         position = self.knows.ledger.position
         # Letters pile up while the ledger fails. Each takes some room, however short it is.
         if sum(len(sealed) + 100 for sealed in self._unread) < _MOST_UNREAD_BYTES:
@@ -80,8 +92,7 @@ class Node:
                 self._read(sealed)
         return bool(arrived) or answered or self.knows.ledger.position != position
 
-    def skim(self) -> bool:
-        """Take in frames, which need no ledger. Says whether some came, and no letter waits."""
+    def _took_only_frames(self) -> bool:
         arrived = self._transport.receive()
         self._unread += [sealed for sealed in arrived if not self.reads.on_frame(sealed)]
         return bool(arrived) and not self._unread
@@ -143,8 +154,8 @@ class Node:
         self.post.send(self.post.audience(to), letters.Greeting(), durable=False)
 
 
-class Duties:
-    """What a running node does in each turn. Scripts add their `work` to it.
+class Scripts:
+    """What an agent does unasked, in each turn of its node. This class runs none.
 
     `crash` is set once they have crashed the agent: to whether it is to come back.
     """
@@ -153,21 +164,17 @@ class Duties:
         self.node = node
         self.crash: bool | None = None
         self.failures: list[JustActError] = []
+        self.lend: Callable[[bool], None] = lambda lent: None
+        """Told when a script's own code starts to run, and when the node is needed again."""
 
-    def turn(self) -> bool:
-        """Says whether anything happened, in which case another turn may find more to do."""
-        node = self.node
-        polled = node.poll()
-        if node.knows.crashed and self.crash is None:
-            node.journal.record(Restarted())
-        worked = self.work()
-        return node.flush() or worked or polled
+    def work(self) -> bool:
+        """Says whether anything happened."""
+        if self.node.knows.crashed and self.crash is None:
+            self.node.journal.record(Restarted())
+        return False
 
     def is_due(self) -> bool:
         """Whether there is work that waits for nothing but a turn."""
-        return False
-
-    def work(self) -> bool:
         return False
 
     def close(self) -> None:

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 from justact.core.documents import Blob
 from justact.trace.records import Line
+from justact_spec.slick.syntax import Fact
 
 MAX_PACKET = 1_000_000
 """The most bytes in one letter or ledger entry."""
@@ -17,6 +18,20 @@ class BlobWriter(Protocol):
         """Make the contents durable and readable."""
 
     def discard(self) -> None: ...
+
+    def close(self) -> None:
+        """Stop writing. What a later read could go on from is kept."""
+
+
+class Callers(Protocol):
+    """The processes that wait for a read. What arrives for them does not enter the store."""
+
+    def __contains__(self, ticket: str, /) -> bool: ...
+
+    def writer(
+        self, ticket: str, asset: Fact, contents: Blob, stride: int, /
+    ) -> tuple[BlobWriter, int]:
+        """For pieces of the size `stride`. Also gives how many bytes it has from before."""
 
 
 class Stamp(NamedTuple):

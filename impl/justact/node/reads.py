@@ -1,9 +1,10 @@
 """Reading assets: asking a holder, and taking in its pieces."""
 
-from collections.abc import Callable, Collection
-from typing import TypeAlias
+import errno
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 
-from justact.core.documents import AccessRequest, Blob, Receipt
+from justact.core.documents import AccessRequest, Receipt
 from justact.core.standing import SKEW, receipt_problem, request_problem
 from justact.node import frames
 from justact.node.dataplane import DataPlane
@@ -11,15 +12,12 @@ from justact.node.downloads import Download
 from justact.node.identity import Identity
 from justact.node.journal import Journal
 from justact.node.letters import Denial, Fetch, Letter, Piece
-from justact.node.ports import BlobWriter
+from justact.node.ports import Callers
 from justact.node.post import Post
 from justact.node.tickets import Outcome, Tickets
 from justact.slick.printer import show_atom
 from justact.trace.records import Accessed, Answered, Refused
 from justact_spec.slick.syntax import Fact
-
-Keeper: TypeAlias = Callable[[Blob, int], tuple[BlobWriter, int]]
-"""Takes contents and the size of their pieces. Gives a writer, and how many bytes that has."""
 
 
 class Reads:
@@ -36,9 +34,10 @@ class Reads:
         self._data = data
         self._tickets = tickets
         self._reads = journal.notes("read")
-        self._tied: dict[str, AccessRequest] = {}
         self._downloads: dict[str, Download] = {}
-        self._keepers: dict[str, Keeper] = {}
+        self.callers: Callers | None = None
+        self.is_ours: Callable[[str], bool] = lambda ticket: True
+        """Whether this process downloads a read, and not another one with the same store."""
 
     def start(
         self, asset: Fact, action: str, holder: str | None = None, *, force: bool = False
@@ -68,28 +67,26 @@ class Reads:
             self._ask_first(request)
         return request.nonce
 
+    def request(self, ticket: str) -> AccessRequest:
+        return self._reads.get(ticket, AccessRequest)
+
     def progress(self, ticket: str) -> int:
         """How many bytes of a read have arrived."""
         return self._downloads[ticket].received if ticket in self._downloads else 0
 
-    def tie(self, ticket: str, keeper: Keeper | None = None) -> None:
-        """Let no later node carry on with this read, and this node with no other.
-
-        With a `keeper`, the bytes go there and not to the store.
-        """
-        if ticket in self._reads:
-            if keeper:
-                self._keepers[ticket] = keeper
-            self._tied[ticket] = self._reads.get(ticket, AccessRequest)
-            self._reads.drop(ticket)
+    @property
+    def downloading(self) -> bool:
+        return bool(self._downloads)
 
     def outstanding(self) -> dict[str, AccessRequest]:
-        """The reads under way, by their tickets."""
-        return self._tied or {t: self._reads.get(t, AccessRequest) for t in self._reads.names()}
+        """The reads that this process is to bring to an end, by their tickets."""
+        return {
+            ticket: self.request(ticket) for ticket in filter(self.is_ours, self._reads.names())
+        }
 
     def retry(self) -> None:
         """Ask again for whatever is outstanding: these letters do not wait for a holder."""
-        for ticket, request in list(self.outstanding().items()):
+        for ticket, request in self.outstanding().items():
             if self._is_stale(request):
                 self._renew(ticket, request)
             elif download := self._downloads.get(ticket):
@@ -98,14 +95,19 @@ class Reads:
             else:
                 self._ask_first(request)
 
+    def cancel(self, ticket: str) -> None:
+        self._reads.drop(ticket)
+        self._tickets.drop(ticket)
+
     def prune(self) -> None:
-        """Drop what has arrived for reads that another process has ended, as `erase` does."""
-        for ticket in self._downloads.keys() - self.outstanding().keys():
-            self._close(ticket)
+        """Stop the downloads that were cancelled, or that another process has ended or taken."""
+        for ticket in list(self._downloads):
+            if ticket not in self._reads or not self.is_ours(ticket):
+                self._downloads.pop(ticket).writer.close()
 
     def abandon(self, assets: Collection[Fact]) -> None:
-        for ticket, request in list(self.outstanding().items()):
-            if request.asset in assets:
+        for ticket in self._reads.names():
+            if (request := self.request(ticket)).asset in assets:
                 self._fail(ticket, request, "the asset was erased meanwhile")
 
     def _is_stale(self, request: AccessRequest) -> bool:
@@ -123,17 +125,12 @@ class Reads:
             return
         fields = (old.agent, old.verb, old.asset, old.action, old.holder, self._me.nonce())
         request = self._me.signed(AccessRequest(*fields, mark=mark))
-        was_tied, keeper = ticket in self._tied, self._keepers.get(ticket)
         self._close(ticket)
         self._reads.put(ticket, request)
-        if was_tied:
-            self.tie(ticket, keeper)
         self._ask_first(request)
 
     def _close(self, ticket: str) -> None:
         self._reads.drop(ticket)
-        self._tied.pop(ticket, None)
-        self._keepers.pop(ticket, None)
         if download := self._downloads.pop(ticket, None):
             download.writer.discard()
 
@@ -184,12 +181,26 @@ class Reads:
             if request.mark and (problem := self._receipt_problem(request, piece)):
                 self._fail(ticket, request, problem)
                 return
-            keeper, stride = self._keepers.get(ticket), len(piece.data) or 1
-            begun = (
-                keeper(piece.contents, stride) if keeper else (self._journal.store.new_blob(), 0)
-            )
-            self._downloads[ticket] = Download(request, piece.contents, stride, *begun)
-        self._take(ticket, piece.offset, piece.data)
+        with self._failing_on_a_disk_error(ticket):
+            if ticket not in self._downloads:
+                stride = len(piece.data) or 1
+                if self.callers and ticket in self.callers:
+                    begun = self.callers.writer(ticket, request.asset, piece.contents, stride)
+                else:
+                    begun = self._journal.store.new_blob(), 0
+                self._downloads[ticket] = Download(request, piece.contents, stride, *begun)
+            self._take(ticket, piece.offset, piece.data)
+
+    @contextmanager
+    def _failing_on_a_disk_error(self, ticket: str) -> Iterator[None]:
+        """A caller is told, and its copy goes: that may be what fills the disk. A script waits."""
+        try:
+            yield
+        except OSError as error:
+            if not (self.callers and ticket in self.callers):
+                raise
+            self._close(ticket)
+            self._tickets.settle(ticket, Outcome(errno=error.errno or errno.EIO))
 
     def on_frame(self, sealed: bytes) -> bool:
         """Says whether it is a frame. One that no read has a use for is dropped."""
@@ -197,16 +208,14 @@ class Reads:
             return False
         for ticket, download in self._downloads.items():
             if piece := frames.unseal(download.keys, sealed):
-                self._take(ticket, *piece)
+                with self._failing_on_a_disk_error(ticket):
+                    self._take(ticket, *piece)
                 break
         return True
 
     def _take(self, ticket: str, offset: int, data: bytes) -> None:
         download = self._downloads[ticket]
         request, contents = download.request, download.contents
-        if ticket not in self._tied and ticket not in self._reads:
-            self._close(ticket)
-            return
         # An auditor would take an access that is recorded after a revocation for a forgery.
         if problem := request_problem(self._ledger, request, 0, self._ledger.position):
             self._fail(ticket, request, problem)
@@ -214,13 +223,14 @@ class Reads:
         download.take(offset, data, self._me.clock())
         if not download.ended:
             self._ask_more(download)
-        elif self._downloads.pop(ticket).writer.finish() == contents:
+        elif download.writer.finish() == contents:
+            self._downloads.pop(ticket).writer.close()
             self._close(ticket)
             if request.mark is None:
                 self._journal.record(Accessed(request, contents))
             self._tickets.settle(ticket, Outcome(contents=contents))
         else:
-            download.writer.discard()
+            self._downloads.pop(ticket).writer.discard()
             if download.kept:
                 # What an earlier try left may be damaged, as by a power cut.
                 self._ask_first(request)

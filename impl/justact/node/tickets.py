@@ -7,11 +7,12 @@ from justact.signing.encoding import Document
 
 
 class Outcome(Document, frozen=True):
-    """An enactment gives its action's name, and a read its contents."""
+    """An enactment gives its action's name, and a read its contents or the disk's `errno`."""
 
     action: str = ""
     contents: Blob | None = None
     refused: str | None = None
+    errno: int = 0
 
 
 class Tickets:
@@ -24,10 +25,13 @@ class Tickets:
     def is_settled(self, ticket: str) -> bool:
         return ticket in self._outcomes
 
+    def drop(self, ticket: str) -> None:
+        self._outcomes.drop(ticket)
+
     def take(self, ticket: str) -> Outcome:
         """The outcome of a settled ticket, once. A refusal is raised."""
         outcome = self._outcomes.get(ticket, Outcome)
-        self._outcomes.drop(ticket)
+        self.drop(ticket)
         if outcome.refused is not None:
             raise RefusedError(outcome.refused)
         return outcome

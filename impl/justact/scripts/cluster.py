@@ -5,11 +5,11 @@ import socket
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from justact.api.export import sealed_trace
+from justact.api.export import Exportable, sealed_trace
 from justact.core.roster import founding_roster
 from justact.errors import InputError, JustActError, UnavailableError
 from justact.files import write_atomically
@@ -150,6 +150,8 @@ class ClusterRun:
         return states
 
     def trace(self) -> Iterator[bytes]:
-        with ExitStack() as stack:
-            hosts = [stack.enter_context(Host(self._folder, name)) for name in self.roster.agents]
-            yield from sealed_trace(hosts)[0]
+        journals = []
+        for name in self.roster.agents:
+            with Host(self._folder, name) as host:
+                journals.append(Exportable.of(host))
+        yield from sealed_trace(self.roster, journals, {})[0]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from justact.api.messages import Message
 from justact.core.standing import KnownAction
 from justact.errors import InputError
+from justact.scripts.steps import Steps
 from justact.slick.printer import show_atom, show_term, sorted_facts
 from justact_spec.slick.syntax import Fact
 
@@ -29,22 +30,28 @@ class Said(Message, _Matched):
 class Deed(_Matched):
     """An enacted action: its `name`, `actor`, whether it was `permitted`, and its `effects`."""
 
-    def __init__(self, known: KnownAction, binding: Mapping[str, Fact] | None = None) -> None:
+    def __init__(
+        self, known: KnownAction, steps: Steps, binding: Mapping[str, Fact] | None = None
+    ) -> None:
         self._binding = binding
-        self._known = known
+        self._known, self._steps = known, steps
         self.name, self.actor = known.name, known.opening.actor
 
     @property
     def permitted(self) -> bool | None:
-        return self._known.verdict.permitted
+        with self._steps.holding_node():
+            return self._known.verdict.permitted
 
     @property
     def lapsed(self) -> bool:
-        return self._known.lapsed
+        with self._steps.holding_node():
+            return self._known.lapsed
 
     @property
     def effects(self) -> list[str]:
-        return [show_atom(fact) for fact in sorted_facts(self._known.verdict.assessment.effects)]
+        with self._steps.holding_node():
+            effects = self._known.verdict.assessment.effects
+        return list(map(show_atom, sorted_facts(effects)))
 
     def __repr__(self) -> str:
         return f"<action {self.name}>"

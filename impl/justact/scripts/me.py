@@ -1,26 +1,25 @@
 """What a script can do. Every method is awaited. docs/scripts.md is the reference."""
 
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Generator
+from contextlib import closing
 
 import msgspec
 
-from justact.api import actions, assets, duties, statements
+from justact.api import actions, assets, duties, governance, searches, statements
 from justact.api.messages import Message, Names, PolicySource, draft, fact_of, statement_of
 from justact.api.statements import Audience, receivers
 from justact.auditing.results import Duty
-from justact.core.documents import UNSIGNED
 from justact.core.statements import Action, Statement
 from justact.node.node import Node
 from justact.node.tickets import Outcome
 from justact.scripts.handles import Deed, Said
 from justact.scripts.steps import Steps, Until
-from justact.scripts.watching import Watcher
+from justact.scripts.watching import Watcher, with_node
 from justact.signing.encoding import as_fact
 from justact.slick.printer import show_atom
 from justact.slick.values import SECOND
 from justact.trace.records import Crashed
-from justact_spec.slick.syntax import Bounds, Fact
+from justact_spec.slick.syntax import Fact
 
 
 def _shown(fact: Fact) -> str:
@@ -49,6 +48,7 @@ class Agent(Watcher):
         taken = await self._steps.take("wait for the outcome", lambda: tickets.take(ticket), until)
         return msgspec.convert(taken, Outcome)
 
+    @with_node
     async def state(
         self,
         policy: PolicySource,
@@ -72,15 +72,12 @@ class Agent(Watcher):
         await self._steps.take(f"state {statement.name}", act)
         return Said._of(statement)
 
+    @with_node
     async def withdraw(self, *messages: Message) -> None:
         """Take back its own statements."""
-        node = self._node
+        await self._entered("withdraw", lambda: statements.withdraw(self._node, messages)[0])
 
-        def act() -> str | None:
-            return node.control.withdraw(statements.to_withdraw(node.knows, messages))
-
-        await self._entered("withdraw", act)
-
+    @with_node
     async def vouch(
         self,
         fact: Fact,
@@ -99,16 +96,19 @@ class Agent(Watcher):
         await self._steps.take(f"vouch {statement.name}", act)
         return Said._of(statement)
 
+    @with_node
     async def duties(self) -> tuple[Duty, ...]:
         """The duties of its own actions."""
         rows = await self._steps.take("list the duties", lambda: duties.listed(self._node))
         return tuple(Duty(**row | {"deed": as_fact(row["deed"])}) for row in rows)
 
+    @with_node
     async def fulfil(self, deed: Fact) -> None:
         """Declare its duties with this deed done."""
         fact = fact_of(deed)
         await self._entered(f"fulfil {_shown(deed)}", lambda: duties.fulfil(self._node, fact))
 
+    @with_node
     async def erase(self, *names: Fact) -> None:
         """Delete all that its node keeps of these assets, and fulfil its duties to."""
         facts = list(map(fact_of, names))
@@ -118,6 +118,7 @@ class Agent(Watcher):
         if ticket := await self._steps.take(description, act):
             await self._outcome(ticket, "the ledger")
 
+    @with_node
     async def gossip(
         self, what: Message | Deed, *, to: Audience = None, force: bool = False
     ) -> None:
@@ -134,6 +135,7 @@ class Agent(Watcher):
 
         await self._steps.take("gossip", act)
 
+    @with_node
     async def forget(self, message: Message) -> None:
         node, statement = self._node, statement_of(message)
 
@@ -143,22 +145,19 @@ class Agent(Watcher):
         free = Until("the ledger", lambda: not node.follower.is_enacting(statement))
         await self._steps.take("forget", act, free)
 
+    @with_node
     async def agree(self, *agreements: Message | PolicySource, force: bool = False) -> None:
         """Replace the agreements. This agent's signature alone must be enough for that."""
-        node, control = self._node, self._node.control
-        chosen, new = [], []
+        node, chosen = self._node, []
         for each in agreements:
-            if not isinstance(each, Message):
-                new.append(self._draft(statements.agreements_author(node.knows), each, None))
-                statements.check_before_signing(node, new[-1], force)
-            chosen.append(statement_of(each) if isinstance(each, Message) else new[-1])
+            if isinstance(each, Message):
+                chosen.append(statement_of(each))
+            else:
+                chosen.append(self._draft(statements.agreements_author(node.knows), each, None))
+                statements.check_before_signing(node, chosen[-1], force)
+        await self._entered("agree", lambda: governance.agree(node, chosen)[0])
 
-        def act() -> str:
-            statements.sign_drafts(node, new)
-            return control.submit(control.approved(control.propose_agreements(chosen)))
-
-        await self._outcome(await self._steps.take("agree", act), "the ledger")
-
+    @with_node
     async def enact(
         self,
         *extra: Message,
@@ -167,68 +166,64 @@ class Agent(Watcher):
         force: bool = False,
     ) -> Deed:
         """Enact an action. Without a `basis`, wait for agreements and take the first."""
-        ledger, messages = self._node.knows.ledger, list(map(statement_of, extra))
+        ledger, messages = self._node.knows.ledger, tuple(map(statement_of, extra))
 
         def act() -> str:
             agreement = ledger.now.agreements[0] if basis is None else statement_of(basis)
-            unsigned = dict.fromkeys([agreement, *messages], UNSIGNED) if force else None
-            return self._node.control.enact(
-                agreement, messages, receivers(to), force=force, signatures=unsigned
-            )
+            action = Action(self.name, agreement, messages)
+            return actions.enact(self._node, action, to, force=force, forging=force)
 
         until = Until("an agreement", lambda: basis is not None or bool(ledger.now.agreements))
         return await self._enacted(await self._steps.take("enact", act, until))
 
+    @with_node
     async def justify(self, effect: Fact, *, to: Audience = None) -> Deed:
         """Wait until the statements in view justify an effect, and enact the action that does."""
-        # The solver is slow to load, and most scripts never search.
-        from justact.search.dutiful import is_due, justify_dutifully
-
-        knows, wanted, shown = self._node.knows, fact_of(effect), _shown(effect)
+        node, wanted, shown = self._node, fact_of(effect), _shown(effect)
         chosen: Action | None = None
+        searched: object = None
 
-        @lru_cache(maxsize=1)
-        def among(
-            agreed: tuple[Statement, ...],
-            usable: tuple[Statement, ...],
-            bounds: Bounds,
-            now: int | None,
-        ) -> Action | None:
-            action = justify_dutifully(self.name, wanted, agreed, usable, bounds, now).action
-            return None if action and is_due(action, bounds, now) else action
-
-        def found() -> Action | None:
-            nonlocal chosen
-            agreed, usable = map(tuple, knows.usable())
-            now = actions.time_of(self._node)
+        def found() -> bool:
+            nonlocal chosen, searched
+            (agreed, usable), now = node.knows.usable(), actions.time_of(node)
             # To the second, or a real clock would have it search again at every look.
-            chosen = among(agreed, usable, knows.ledger.now.bounds, now and now - now % SECOND)
-            return chosen
+            terms = (agreed, usable, node.knows.ledger.now.bounds, now and now - now % SECOND)
+            if terms != searched:
+                with self._steps.lending_node():
+                    chosen, searched = searches.dutiful_action(wanted, self.name, *terms), terms
+            return chosen is not None and actions.is_at_hand(node.knows, chosen)
 
         def act() -> str:
             assert chosen is not None
-            return self._node.control.enact(chosen.basis, chosen.extra, receivers(to))
+            return actions.enact(node, chosen, to)
 
-        until = Until(f"statements that justify `{shown}`", lambda: found() is not None)
+        until = Until(f"statements that justify `{shown}`", found)
         return await self._enacted(await self._steps.take(f"justify {shown}", act, until))
 
     async def _enacted(self, ticket: str) -> Deed:
         outcome = await self._outcome(ticket, "the ledger")
-        return Deed(self._node.knows.actions[outcome.action])
+        return Deed(self._node.knows.actions[outcome.action], self._steps)
 
+    @with_node
     async def write(
         self, asset: Fact, data: assets.Contents, action: Deed | None = None, *, to: Audience = None
     ) -> None:
         """Keep an asset at this agent, and tell others that it is there."""
         fact, node = fact_of(asset), self._node
 
+        def pieces() -> Generator[bytes, None, None]:
+            with self._steps.lending_node():
+                yield from assets.pieces(data)
+
         def act() -> object:
             cited = actions.cite(node, "write", fact, action)
-            return node.data.write(fact, assets.pieces(data), cited, receivers(to)).ticket
+            with closing(pieces()) as slowly:
+                return node.data.write(fact, slowly, cited, receivers(to)).ticket
 
         if isinstance(ticket := await self._steps.take(f"write {_shown(asset)}", act), str):
             await self._outcome(ticket, "the ledger")
 
+    @with_node
     async def read(self, asset: Fact, action: Deed | None = None, *, force: bool = False) -> bytes:
         """Wait until someone holds the asset and hands it over."""
         fact, node, shown = fact_of(asset), self._node, _shown(asset)
@@ -244,12 +239,14 @@ class Agent(Watcher):
         assert outcome.contents is not None
         if outcome.contents not in node.knows.versions.get(fact, ()):
             return b""  # It runs again after a crash, and has erased the asset since.
-        return b"".join(node.data.pieces(outcome.contents))
+        with self._steps.lending_node():
+            return b"".join(node.data.pieces(outcome.contents))
 
     async def forge(self, author: str, policy: PolicySource) -> Said:
         """A message in another's name. Only a forced action can carry it, and audits see that."""
         return Said._of(self._draft(author, policy, None))
 
+    @with_node
     async def crash(self, *, restart: bool = False) -> None:
         """Go down: for good, or until nobody else can make progress."""
         node = self._node

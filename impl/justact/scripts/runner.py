@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from justact.errors import InputError, RefusedError
-from justact.node.node import Duties, Node
+from justact.node.node import Node, Scripts
 from justact.scripts.me import Agent
 from justact.scripts.scenario import Cast, Script, describe_failure
 from justact.scripts.steps import Steps, Until
@@ -23,7 +23,7 @@ class _Task:
     until: Until
 
 
-class Runner(Duties):
+class Runner(Scripts):
     def __init__(self, node: Node, cast: Cast) -> None:
         super().__init__(node)
         self._cast = cast
@@ -47,17 +47,18 @@ class Runner(Duties):
         self._titles[title] += 1
         if self._titles[title] > 1:
             title += f"~{self._titles[title]}"
-        me = Agent(self.node, Steps(title, self.node.journal.notes("step")), self._on_crash)
+        steps = Steps(title, self.node.journal.notes("step"), lambda lent: self.lend(lent))
+        me = Agent(self.node, steps, self._on_crash)
         code = getattr(script, "__code__", None)
         path = code.co_filename if code and title != "agreement" else "the scenario's agreement"
-        self._tasks.append(_Task(path, _play(script, me), start))
+        self._tasks.append(_Task(path, _play(script, me, steps), start))
 
     def _on_crash(self, restart: bool) -> None:
         self.crash = restart
 
     def work(self) -> bool:
         """Run the scripts as far as they go."""
-        active = False
+        active = super().work()
         while self.crash is None and (task := self._next_ready()):
             active = True
             self._resume(task)
@@ -81,6 +82,7 @@ class Runner(Duties):
             self._tasks.remove(task)
             kind = RefusedError if isinstance(error, RefusedError) else InputError
             self.failures.append(kind.at(*describe_failure(error, task.path)))
+        self.lend(False)
 
     def wake(self) -> int | None:
         """When the first script that sleeps is to go on."""
@@ -120,6 +122,7 @@ def _awaits_checked() -> Iterator[None]:
                 raise InputError(f"the call on line {forgotten[0]} needs `await` in front")
 
 
-async def _play(script: Script, me: Agent) -> None:
+async def _play(script: Script, me: Agent, steps: Steps) -> None:
     """Calls the script late, so that a wrong signature fails where other mistakes do."""
+    steps.lend(True)
     await script(me)

@@ -145,7 +145,7 @@ class Simulation:
         if self._turns[name] > MAX_TURNS:
             raise InputError(f"the scenario does not end: {name} has taken {MAX_TURNS:,} turns")
         position = len(network.ledger)
-        runner.turn()
+        runner.node.turn(runner.work)
         self._failures |= {str(failure): failure for failure in runner.failures}
         self._post()
         if runner.crash is not None:

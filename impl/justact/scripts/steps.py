@@ -2,9 +2,12 @@
 
 The result of each step is noted in the same commit as what the step did. After a crash the script
 runs again from the top, and its finished steps return their noted results without acting again.
+
+Between steps, the script's own code may run for long. So the node is lent to its service then.
 """
 
-from collections.abc import AsyncIterator, Callable, Generator, Iterable
+from collections.abc import AsyncIterator, Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -43,10 +46,29 @@ class _Step(Document, frozen=True):
 class Steps:
     """The steps of the script with this title."""
 
-    def __init__(self, title: str, notes: Notes) -> None:
-        self.title = title
+    def __init__(self, title: str, notes: Notes, lend: Callable[[bool], None]) -> None:
+        self.title, self.lend = title, lend
         self._notes = notes
-        self._count = 0
+        self._count = self._holds = 0
+
+    @contextmanager
+    def holding_node(self) -> Iterator[None]:
+        self.lend(False)
+        self._holds += 1
+        try:
+            yield
+        finally:
+            self._holds -= 1
+            self.lend(not self._holds)
+
+    @contextmanager
+    def lending_node(self) -> Iterator[None]:
+        """For a slow part of a step, before that has changed anything or after it is noted."""
+        self.lend(True)
+        try:
+            yield
+        finally:
+            self.lend(False)
 
     async def take(
         self, description: str, act: Callable[[], object], until: Until | None = None
@@ -95,9 +117,10 @@ class Watch(Generic[T]):
 
     async def _next(self, idle: bool) -> T:
         until = Until(self._description, lambda: self._fresh() is not None, idle)
-        key = await self._steps.take(f"wait for {self._description}", self._fresh, until)
-        self._taken.add(key)
-        return self._handle(key)
+        with self._steps.holding_node():
+            key = await self._steps.take(f"wait for {self._description}", self._fresh, until)
+            self._taken.add(key)
+            return self._handle(key)
 
     def __await__(self) -> Generator[Any, None, T]:
         return self._next(idle=False).__await__()

@@ -1,10 +1,11 @@
 """The events that a script can wait for."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Coroutine, Iterator
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, wraps
 from itertools import pairwise
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from justact.core.statements import Statement
 from justact.errors import InputError
@@ -14,15 +15,42 @@ from justact.scripts.steps import Steps, Until, Watch
 from justact.signing.encoding import LAST_INSTANT
 from justact.slick.engine import evaluate_parts
 from justact.slick.patterns import match
-from justact.slick.printer import show_term, sorted_facts
-from justact.slick.reader import parse_pattern
+from justact.slick.printer import show_atom, show_term, sorted_facts
+from justact.slick.reader import parse_fact, parse_pattern
 from justact.slick.values import SECOND, parse_duration, show_instant, to_datetime
 from justact_spec.slick.syntax import Atom, Fact
 
+P = ParamSpec("P")
+T = TypeVar("T")
+W = TypeVar("W", bound="Watcher")
 
-def _first_match(pattern: Atom, facts: Collection[Fact]) -> dict[str, Fact] | None:
-    matching = [fact for fact in facts if match(pattern, fact) is not None]
-    return match(pattern, sorted_facts(matching)[0]) if matching else None
+
+def with_node(
+    method: Callable[Concatenate[W, P], Coroutine[Any, Any, T]],
+) -> Callable[Concatenate[W, P], Coroutine[Any, Any, T]]:
+    """For a method of `me`. It has the node to itself whenever it runs."""
+
+    @wraps(method)
+    async def held(me: W, /, *arguments: P.args, **options: P.kwargs) -> T:
+        with me._steps.holding_node():
+            return await method(me, *arguments, **options)
+
+    return held
+
+
+def _matches(pattern: Atom, facts: Collection[Fact]) -> dict[str, dict[str, Fact]]:
+    """Each different way to bind the pattern's variables, by the suffix of its key in a step.
+
+    The first has no suffix, and the others have their fact on a new line.
+    """
+    found: dict[str, dict[str, Fact]] = {}
+    seen = set()
+    for fact in sorted_facts([fact for fact in facts if match(pattern, fact) is not None]):
+        binding = match(pattern, fact) or {}
+        if (values := frozenset(binding.items())) not in seen:
+            seen.add(values)
+            found[f"\n{show_atom(fact)}" if found else ""] = binding
+    return found
 
 
 def _nanoseconds(duration: object) -> int:
@@ -68,11 +96,9 @@ class Watcher:
         knows, wanted = self._node.knows, parse_pattern(pattern)
 
         @cache
-        def binding(statement: Statement) -> dict[str, Fact] | None:
+        def bindings(statement: Statement) -> dict[str, dict[str, Fact]]:
             bounds, now = knows.ledger.now.bounds, self._node.identity.clock()
-            return _first_match(
-                wanted, evaluate_parts([statement.extracted], bounds, now=now).trues
-            )
+            return _matches(wanted, evaluate_parts([statement.extracted], bounds, now=now).trues)
 
         # The first digest stays the key, since an equal message may come again in other words.
         digests: dict[Statement, str] = {}
@@ -80,15 +106,16 @@ class Watcher:
         def matches() -> Iterator[str]:
             for held in knows.view.values():
                 statement = held.statement
-                if (
-                    by in (None, statement.author)
-                    and binding(statement) is not None
-                    and fits(statement)
-                ):
-                    yield digests.setdefault(statement, held.citation.message)
+                if by in (None, statement.author) and bindings(statement) and fits(statement):
+                    digest = digests.setdefault(statement, held.citation.message)
+                    yield from (digest + suffix for suffix in bindings(statement))
 
-        def handle(digest: str) -> Said:
-            return Said._of(knows.texts[digest], _binding=binding(knows.texts[digest]))
+        def handle(key: str) -> Said:
+            digest, _, fact = key.partition("\n")
+            statement = knows.texts[digest]
+            # With time, a fact that once matched may have stopped being true.
+            binding = match(wanted, parse_fact(fact)) if fact else bindings(statement).get("")
+            return Said._of(statement, _binding=binding)
 
         description = f"{what}{f' by {by}' if by else ''} that `{pattern}`"
         return Watch(self._steps, description, matches, handle)
@@ -99,19 +126,23 @@ class Watcher:
         wanted = None if effect is None else parse_pattern(effect)
 
         @cache
-        def binding(name: str) -> dict[str, Fact] | None:
+        def bindings(name: str) -> dict[str, dict[str, Fact]]:
             if by not in (None, actions[name].opening.actor):
-                return None
-            if wanted is None:
                 return {}
-            return _first_match(wanted, actions[name].verdict.assessment.effects)
+            if wanted is None:
+                return {"": {}}
+            return _matches(wanted, actions[name].verdict.assessment.effects)
+
+        def handle(key: str) -> Deed:
+            name = key.partition("\n")[0]
+            return Deed(actions[name], self._steps, bindings(name).get(key.removeprefix(name)))
 
         description = f"an action{f' by {by}' if by else ''}"
         return Watch(
             self._steps,
             description + (f" with the effect `{effect}`" if effect else ""),
-            lambda: (name for name in actions if binding(name) is not None),
-            lambda name: Deed(actions[name], binding(name)),
+            lambda: (name + suffix for name in actions for suffix in bindings(name)),
+            handle,
         )
 
     def asset(self, pattern: str) -> Watch[str]:
@@ -124,10 +155,12 @@ class Watcher:
             str,
         )
 
+    @with_node
     async def now(self) -> datetime:
         """The agent's time. A simulation has a clock of its own."""
         return to_datetime(await self._steps.take("look at the clock", self._node.identity.clock))
 
+    @with_node
     async def sleep(self, duration: timedelta | str | float) -> None:
         """Wait for a `timedelta`, a Slick duration such as `30 days`, or a number of seconds."""
         clock, length = self._node.identity.clock, _nanoseconds(duration)

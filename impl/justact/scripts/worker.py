@@ -50,7 +50,7 @@ def work(job: Job, coordinator: Connection) -> None:
         while True:
             if asked := coordinator.poll():
                 coordinator.recv()
-                service.hurry()
+                host.look_again()
             # A crashed agent does nothing more, once what it did before has left.
             if runner.crash is None or service.trouble:
                 service.step()

@@ -1,5 +1,7 @@
 """An agent's keys: Ed25519 to sign, and X25519 to receive letters by HPKE."""
 
+from contextlib import suppress
+
 from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives import hpke
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -61,10 +63,14 @@ class PrivateKeys:
 
     def decrypt(self, sealed: bytes, context: bytes) -> bytes | None:
         """The plain text, or `None` if it was not encrypted to this key in this context."""
-        try:
-            return _SUITE.decrypt(sealed, self._box, info=context)
-        except (InvalidTag, ValueError):
-            return None
+        for second_try in (False, True):
+            with suppress(InvalidTag, ValueError):
+                plain = _SUITE.decrypt(sealed, self._box, info=context)
+                if second_try:
+                    # The library turns whatever a signal's handler raises into `InvalidTag`.
+                    raise KeyboardInterrupt
+                return plain
+        return None
 
 
 def claim(system: str, kind: str, *content: object) -> bytes:

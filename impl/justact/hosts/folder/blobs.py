@@ -4,20 +4,19 @@ import hashlib
 import math
 import os
 import re
-import secrets
 import sys
 import tempfile
 import time
 from collections import deque
 from collections.abc import Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from justact.core.documents import Blob
 from justact.hosts.folder.database import sync_folder
-from justact.hosts.folder.locks import try_lock
+from justact.hosts.folder.locks import FileLock, try_lock, unlock_and_close, wait_for_lock
 from justact.signing.encoding import digest
 from justact_spec.slick.syntax import Fact
 
@@ -29,19 +28,20 @@ _ABANDONED_SECONDS = 60
 _ADVISE_BYTES = 8 << 20
 _WRITES_BEHIND = 4
 _PARTIAL = _DRAFT + "read-"
+_CALLER = _DRAFT + "caller-"
 PARTIAL_SECONDS = 24 * 3600
 """How long an interrupted read can be resumed."""
 
 
 def _partials_of(asset: Fact) -> str:
-    """How their names start. The hash of the contents follows, and then a random part."""
+    """How their names start. The hash of the contents follows, and then a read's ticket."""
     return f"{_PARTIAL}{digest('asset', asset)[:32]}-"
 
 
-def _unlink_unless_locked(path: Path) -> None:
+def _is_locked(path: Path) -> bool:
     with suppress(OSError), open(path, "rb") as file:
-        if try_lock(file.fileno()):
-            path.unlink()
+        return not try_lock(file.fileno(), shared=True)
+    return False
 
 
 class Blobs:
@@ -60,7 +60,7 @@ class Blobs:
                 limit = idle_seconds if status.st_size else _ABANDONED_SECONDS
                 limit = PARTIAL_SECONDS if draft.name.startswith(_PARTIAL) else limit
                 if time.time() - status.st_mtime > limit:
-                    _unlink_unless_locked(draft)
+                    self._unlink_unless_used(draft)
 
     def keep_only(self, blobs: Collection[Blob]) -> None:
         kept = {blob.sha256 for blob in blobs}
@@ -71,23 +71,48 @@ class Blobs:
         self.sweep(-math.inf)
         sync_folder(self.folder)
 
-    def partial(self, asset: Fact, contents: Blob, stride: int) -> "Partial":
+    def _is_used(self, draft: Path) -> bool:
+        """By its writer, or by the caller of its read, who may have yet to open it."""
+        return _is_locked(draft) or self.has_caller(draft.name.rpartition("-")[2])
+
+    def _unlink_unless_used(self, draft: Path) -> None:
+        if not self._is_used(draft):
+            draft.unlink(missing_ok=True)
+
+    @contextmanager
+    def as_caller(self, ticket: str) -> Iterator[None]:
+        """Shows other processes that this one waits for a read, until it stops or dies."""
+        with closing(FileLock(self.folder / (_CALLER + ticket))) as lock:
+            lock.acquire(math.inf)
+            try:
+                yield
+            finally:
+                self.forget_caller(ticket)
+
+    def has_caller(self, ticket: str) -> bool:
+        return _is_locked(self.folder / (_CALLER + ticket))
+
+    def forget_caller(self, ticket: str) -> None:
+        (self.folder / (_CALLER + ticket)).unlink(missing_ok=True)
+
+    def partial_path(self, asset: Fact, contents: Blob, ticket: str) -> Path:
+        """Each read has a name of its own, so that none can move or delete another's."""
+        return self.folder / f"{_partials_of(asset)}{contents.sha256}-{ticket}"
+
+    def partial(self, asset: Fact, contents: Blob, ticket: str, stride: int) -> "Partial":
         """A copy to go on with, in whole pieces of this size. Those of other versions go."""
-        start = f"{_partials_of(asset)}{contents.sha256}-"
-        path = self.folder / (start + secrets.token_hex(8))
-        # Each reader gives it a name of its own, so that none can move or delete another's.
-        for left in self.folder.glob(start + "*"):
-            with suppress(OSError), open(left, "rb") as file:
-                if try_lock(file.fileno()):
+        path = self.partial_path(asset, contents, ticket)
+        for left in self.folder.glob(self.partial_path(asset, contents, "*").name):
+            if not (path.exists() or self._is_used(left)):
+                with suppress(FileNotFoundError):
                     left.rename(path)
-                    break
         partial = Partial(self, path, stride)
         self.drop_partials(asset)
         return partial
 
     def drop_partials(self, asset: Fact) -> None:
         for left in self.folder.glob(_partials_of(asset) + "*"):
-            _unlink_unless_locked(left)
+            self._unlink_unless_used(left)
 
     def path(self, blob: Blob) -> Path:
         return self.folder / blob.sha256
@@ -106,7 +131,7 @@ class Draft:
     def __init__(self, blobs: Blobs, descriptor: int, path: str) -> None:
         self._blobs, self.path = blobs, path
         self.file: BinaryIO = open(descriptor, "r+b")  # noqa: SIM115 (closed by `discard`)
-        try_lock(descriptor)
+        wait_for_lock(descriptor, 1)  # `_is_locked` takes it for a moment.
         self._hash = hashlib.sha256()
         blobs.drafts.add(self)
 
@@ -144,8 +169,7 @@ class Draft:
 
     def _let_go(self) -> None:
         self._blobs.drafts.discard(self)
-        with suppress(OSError):
-            self.file.close()
+        unlock_and_close(self.file)
 
 
 class Partial(Draft):
@@ -183,15 +207,11 @@ class Partial(Draft):
                 os.posix_fadvise(self.file.fileno(), start, end - start, os.POSIX_FADV_DONTNEED)
 
     def finish(self) -> Blob:
-        """It stays open, for whoever asked for it to take and then `discard`."""
+        """It stays where it is, for its caller to take."""
         self._settle(0)
-        self._worker.shutdown()
-        blob = Blob(self._hash.hexdigest(), self.file.tell())
         with self._naming_the_folder():
             self.file.flush()
-        self.file.seek(0)
-        self._blobs.drafts.discard(self)
-        return blob
+        return Blob(self._hash.hexdigest(), self.file.tell())
 
     def close(self) -> None:
         self._let_go()

@@ -30,8 +30,9 @@ class LocalChannel:
         self._path = path
         self._mailbox = slug(name)
         self._opened: Database | None = None
+        self._listening = True
         self._received = self._acknowledged = 0
-        self._seen: int | None = None
+        self._seen: object = None
 
     @property
     def _database(self) -> Database:
@@ -39,8 +40,10 @@ class LocalChannel:
             self._opened = Database(self._path, SCHEMA)
         return self._opened
 
-    def _changes_by_others(self) -> int:
-        return int(self._database.value("PRAGMA data_version"))
+    def connect(self, *, listening: bool) -> None:
+        if listening != self._listening:
+            self._listening, self._seen = listening, None
+            self._received = self._acknowledged = 0
 
     def append(self, entries: Sequence[bytes]) -> None:
         with self._database.transaction() as sql:
@@ -66,32 +69,33 @@ class LocalChannel:
             sql.executemany("INSERT INTO mail (receiver, expires, letter) VALUES (?, ?, ?)", rows)
 
     def receive(self) -> Sequence[bytes]:
-        self._seen, self.backlog = self._changes_by_others(), False
+        self._seen, self.backlog = self._database.revision(), False
         query = (
             "SELECT number, CAST(letter AS BLOB) FROM mail WHERE receiver = ? AND number > ?"
-            " AND (expires IS NULL OR expires >= ?) ORDER BY number"
+            " AND (expires IS NULL OR (? AND expires >= ?)) ORDER BY number"
         )
+        wanted = [self._mailbox, self._received, self._listening, time.time()]
         letters, size = [], 0
-        for number, letter in self._database.rows(
-            query, [self._mailbox, self._received, time.time()]
-        ):
-            letters.append(letter)
-            self._received, size = number, size + len(letter)
-            if len(letters) >= BATCH_MESSAGES or size >= BATCH_BYTES:
-                self.backlog = True
-                break
+        with self._database.connected() as sql:
+            for number, letter in sql.execute(query, wanted):
+                letters.append(letter)
+                self._received, size = number, size + len(letter)
+                if len(letters) >= BATCH_MESSAGES or size >= BATCH_BYTES:
+                    self.backlog = True
+                    break
         return letters
 
     def acknowledge(self) -> None:
         if self._received > self._acknowledged:
             with self._database.transaction(durable=False) as sql:
                 query = "DELETE FROM mail WHERE receiver = ? AND number <= ?"
+                query += "" if self._listening else " AND expires IS NULL"
                 sql.execute(query, [self._mailbox, self._received])
             self._acknowledged = self._received
 
     def wait(self, seconds: float) -> bool:
         deadline = time.monotonic() + seconds
-        while not self.backlog and self._changes_by_others() == self._seen:
+        while not self.backlog and self._database.revision() == self._seen:
             if time.monotonic() >= deadline:
                 return False
             time.sleep(_POLL_SECONDS)

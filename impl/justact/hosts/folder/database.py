@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from justact.errors import StorageError
+from justact.hosts.folder.forking import disconnect_before_fork, no_fork
 from justact.hosts.folder.locks import FileLock
 from justact.signing.stored import check_version
 from justact.terminal import flag, shell_words
 
 JOURNAL_MARK = "has-journal"
 _BUSY_SECONDS = 60
-_POLL_SECONDS = 0.001
 
 
 class Schema(NamedTuple):
@@ -49,15 +49,11 @@ def create_database(path: Path, schema: Schema, mode: int) -> None:
     draft = path.with_name(f".{path.name}-{os.urandom(8).hex()}")
     os.close(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode))
     try:
-        with _reported(path):
-            connection = sqlite3.connect(draft)
-            try:
-                connection.executescript(
-                    f"BEGIN; {';'.join(schema.tables)}; PRAGMA application_id = {schema.mark};"
-                    f"PRAGMA user_version = {schema.version}; COMMIT; PRAGMA journal_mode = WAL"
-                )
-            finally:
-                connection.close()
+        with no_fork(), _reported(path), closing(sqlite3.connect(draft)) as connection:
+            connection.executescript(
+                f"BEGIN; {';'.join(schema.tables)}; PRAGMA application_id = {schema.mark};"
+                f"PRAGMA user_version = {schema.version}; COMMIT; PRAGMA journal_mode = WAL"
+            )
         with suppress(FileExistsError):
             os.link(draft, path)
     finally:
@@ -96,55 +92,74 @@ def ensure_journal(path: Path, schema: Schema) -> None:
 
 
 class Database:
-    """Any thread may use it, but only one at a time."""
+    """Any thread may use it, but only one at a time. After `close`, each use connects anew."""
 
     def __init__(self, path: Path, schema: Schema) -> None:
         self.path = path
+        self._address = path.absolute().as_uri() + "?mode=rw"
+        self._connection: sqlite3.Connection | None = None
+        self._connections, self._closed = 0, False
         self._writing: FileLock | None = None
-        address = path.absolute().as_uri() + "?mode=rw"
-        with _reported(path):
-            self._connection = sqlite3.connect(
-                address,
-                uri=True,
-                timeout=_BUSY_SECONDS,
-                isolation_level=None,
-                check_same_thread=False,
-            )
+        disconnect_before_fork(self)
         try:
-            self._file = os.stat(path)
-            if self.value("PRAGMA application_id") != schema.mark:
+            mark, self._file = self.value("PRAGMA application_id"), os.stat(path)
+            if mark != schema.mark:
                 raise StorageError.at(path, f"this is not {schema.what}")
             check_version(path, self.value("PRAGMA user_version"), schema.version)
-            self.value("PRAGMA fullfsync = ON")
         except BaseException:
             self.close()
             raise
 
-    def rows(self, query: str, parameters: Sequence[object] = ()) -> Iterator[Any]:
-        with _reported(self.path):
-            yield from self._connection.execute(query, parameters)
+    @contextmanager
+    def connected(self) -> Iterator[sqlite3.Connection]:
+        with no_fork(), _reported(self.path):
+            if self._connection is None:
+                if self._connections:
+                    self._check_in_place()
+                self._connections += 1
+                self._connection = sqlite3.connect(
+                    self._address,
+                    uri=True,
+                    timeout=_BUSY_SECONDS,
+                    isolation_level=None,
+                    check_same_thread=False,
+                )
+                self._connection.execute("PRAGMA fullfsync = ON")
+            try:
+                yield self._connection
+            finally:
+                if self._closed:
+                    self.disconnect()
+
+    def rows(self, query: str, parameters: Sequence[object] = ()) -> list[Any]:
+        with self.connected() as sql:
+            return sql.execute(query, parameters).fetchall()
 
     def value(self, query: str, parameters: Sequence[object] = ()) -> Any:
         """The first column of the first row, if there is one."""
-        rows = list(self.rows(query, parameters))
+        rows = self.rows(query, parameters)
         return rows[0][0] if rows else None
+
+    def revision(self) -> object:
+        """It stays the same only while nobody else commits."""
+        return self.value("PRAGMA data_version"), self._connections
 
     @contextmanager
     def transaction(self, *, durable: bool = True) -> Iterator[sqlite3.Connection]:
         """All or nothing. A power cut may undo one that is not `durable`."""
-        connection = self._connection
-        if durable and not self._is_in_place():
-            raise StorageError.at(self.path, "this file was deleted or replaced while in use")
-        with self._alone(), _reported(self.path):
-            connection.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
-            connection.execute("BEGIN IMMEDIATE")
-            with connection:
-                yield connection
+        if durable:
+            self._check_in_place()
+        with self._alone(), self.connected() as sql:
+            sql.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+            sql.execute("BEGIN IMMEDIATE")
+            with sql:
+                yield sql
 
-    def _is_in_place(self) -> bool:
+    def _check_in_place(self) -> None:
         with suppress(OSError):
-            return os.path.samestat(self._file, os.stat(self.path))
-        return False
+            if os.path.samestat(self._file, os.stat(self.path)):
+                return
+        raise StorageError.at(self.path, "this file was deleted or replaced while in use")
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
@@ -153,13 +168,13 @@ class Database:
         SQLite's own lock ends with the commit. Before 3.51.3, a write that then restarts the log
         while the checkpoint begins can make it lose committed pages.
         """
-        if self._writing is None:
-            path = self.path.with_name(self.path.name + "-lock")
-            try:
-                self._writing = FileLock(path, self._file)
-            except OSError as error:
-                raise StorageError.at(path, str(error.strerror)) from None
-        if not self._writing.acquire(_BUSY_SECONDS, _POLL_SECONDS):
+        path = self.path.with_name(self.path.name + "-lock")
+        self._writing = self._writing or FileLock(path, self._file)
+        try:
+            acquired = self._writing.acquire(_BUSY_SECONDS)
+        except OSError as error:
+            raise StorageError.at(path, str(error.strerror)) from None
+        if not acquired:
             raise StorageError.at(self.path, "database is locked")
         try:
             yield
@@ -167,18 +182,24 @@ class Database:
             self._writing.release()
 
     def pin(self) -> None:
-        """From now on, this connection sees the database as it is now."""
+        """Until it is closed, this connection sees the database as it is now."""
         self.value("BEGIN")
         self.value("SELECT count(*) FROM sqlite_master")
 
     def copy_to(self, path: Path) -> None:
         """Write what this connection sees to a new, private file."""
         path.touch(0o600, exist_ok=False)
-        with _reported(path), closing(sqlite3.connect(path)) as copy:
-            self._connection.backup(copy)
+        with self.connected() as sql, _reported(path), closing(sqlite3.connect(path)) as copy:
+            sql.backup(copy)
+
+    def disconnect(self) -> None:
+        with no_fork():
+            connection, self._connection = self._connection, None
+            if connection:
+                connection.close()
 
     def close(self) -> None:
-        self._connection.close()
+        self._closed = True
+        self.disconnect()
         if self._writing:
             self._writing.close()
-            self._writing = None

@@ -57,9 +57,10 @@ def _copy_ledger(source: Path, target: Path) -> bool:
         closing(Database(source, SCHEMA)) as theirs,
         closing(Database(target, SCHEMA)) as ours,
         ours.transaction() as sql,
+        theirs.connected() as their_sql,
     ):
         end = sql.execute(last).fetchone()
-        rows = theirs.rows(later, [end[0] if end else 0])
+        rows = their_sql.execute(later, [end[0] if end else 0])
         if end and next(rows, None) != end:
             return False
         sql.executemany("INSERT INTO ledger (position, entry) VALUES (?, ?)", rows)
@@ -74,7 +75,7 @@ class HeldChannel:
         self.backlog = False
         self.send, self.acknowledge = channel.send, channel.acknowledge
         self.wait, self.look_again, self.close = channel.wait, channel.look_again, channel.close
-        self.lost_letters = channel.lost_letters
+        self.connect, self.lost_letters = channel.connect, channel.lost_letters
         self.would_lose_letters = channel.would_lose_letters
 
     def receive(self) -> Sequence[bytes]:

@@ -54,6 +54,10 @@ class Folder:
         """A service holds this for as long as it runs."""
         return FileLock(self.home(name) / "service.lock")
 
+    def is_served(self, name: str) -> bool:
+        with closing(self.service_lock(name)) as lock:
+            return lock.held_by_another()
+
     def _key_file(self, name: str) -> Path:
         return self.home(name) / "keys.json"
 

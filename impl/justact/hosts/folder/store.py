@@ -87,12 +87,15 @@ class SqliteStore:
 
     def _checked(self, length: int, head: bytes) -> Iterator[tuple[Line, bytes]]:
         at_least = self._database.value("SELECT length FROM progress")
-        query = "SELECT CAST(line AS BLOB), hash FROM lines WHERE number > ? ORDER BY number"
-        for line, recorded in self._database.rows(query, [length]):
-            length, head = length + 1, hashlib.sha256(head + line).digest()
-            if head != recorded:
-                raise self._damaged(length)
-            yield _LINE.decode(line), head
+        query = (
+            "SELECT CAST(line AS BLOB), hash FROM lines WHERE number > ? ORDER BY number LIMIT 64"
+        )
+        while page := self._database.rows(query, [length]):
+            for line, recorded in page:
+                length, head = length + 1, hashlib.sha256(head + line).digest()
+                if head != recorded:
+                    raise self._damaged(length)
+                yield _LINE.decode(line), head
         if at_least is None or length < at_least:
             raise self._damaged(length + 1)
 
@@ -101,6 +104,10 @@ class SqliteStore:
         return StorageError.at(
             self._database.path, f"line {number} is altered or missing{other}; restore a backup"
         )
+
+    def revision(self) -> object:
+        """It changes when another process commits."""
+        return self._database.revision()
 
     def notes(self) -> Mapping[str, bytes]:
         return dict(self._database.rows("SELECT key, value FROM notes"))

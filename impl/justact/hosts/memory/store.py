@@ -64,3 +64,5 @@ class _Writer:
 
     def discard(self) -> None:
         self._data.clear()
+
+    close = discard

@@ -67,6 +67,11 @@ class NatsChannel:
         self._quorum_confirmed = False
         self._appended: dict[int, bytes] = {}
 
+    def connect(self, *, listening: bool) -> None:
+        listener = self._on_passing_letter if listening else None
+        self._link.set_listener(f"{self._root}.now.{self._me}", listener)
+        self._link.connect()
+
     def _on_passing_letter(self, message: "Msg") -> None:
         if self._passing_bytes < _MAX_PASSING_BYTES and len(self._passing) < 16 * BATCH_MESSAGES:
             self._passing.append(message.data)
@@ -102,6 +107,8 @@ class NatsChannel:
 
     def entries(self, after: int) -> Iterator[bytes]:
         own, self._appended = self._appended, {}
+        if own and max(own) < after:
+            own = {}  # Another process has followed the ledger past them.
         confirmed, self._quorum_confirmed = self._quorum_confirmed, False
         if not (own or confirmed):
             self._confirm_quorum()
@@ -163,8 +170,10 @@ class NatsChannel:
         return letters + passing
 
     def _collect_mail(self) -> list[bytes]:
-        if self._mail_received is None:
-            self._mail_received = self._mail_acknowledged = self._store.mail_position()
+        # Another process may have read on.
+        bookmark = self._store.mail_position()
+        if self._mail_received is None or bookmark != self._mail_acknowledged:
+            self._mail_received = self._mail_acknowledged = bookmark
         try:
             probe = self._confirm_quorum()
         except NobodyListensError:

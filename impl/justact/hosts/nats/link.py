@@ -92,6 +92,14 @@ class Link:
     def is_open(self) -> bool:
         return self._loop is not None
 
+    def set_listener(self, subject: str, listener: Callable[[Msg], None] | None) -> None:
+        """A change takes a new connection."""
+        if self._listeners.get(subject) != listener:
+            self.close()
+            self._listeners.pop(subject, None)
+            if listener:
+                self._listeners[subject] = listener
+
     def _on_reply(self, message: Msg) -> None:
         if message.subject in self._replies:
             self._replies[message.subject].append(message)
