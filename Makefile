@@ -39,8 +39,8 @@ mutate: $(DEV)  ## try cosmic-ray's mutants of spec/ and core/ on the theorems; 
 	$(PIP) --group mutate
 	$(PY) -m justact_proofs.mutate $(FILES)
 
-watch: $(DEV)  ## look for counterexamples while you edit; FILES="a.py b/" picks some, sooner
-	.venv/bin/crosshair watch $(or $(FILES),spec)
+watch: $(DEV)  ## look for counterexamples while you edit; FILES="a.py b/" narrows CrossHair's part
+	PYTHONUNBUFFERED=1 nice .venv/bin/crosshair watch $(or $(FILES),spec) | $(PY) -m justact_proofs --watch
 
 docs: $(DEV)  ## refresh the tables that come from the code, and build the site in build/docs
 	$(PY) -m justact_proofs.manual docs

@@ -70,6 +70,14 @@ Section Framework.
   Example based_implies_weak_based_premises : based ready bob_acts.
   Proof. split; now left. Qed.
 
+  (** While nothing is agreed, every action is prohibited. *)
+  Theorem permission_needs_agreement : forall config action,
+    (forall message, ~ agreed config message) -> prohibited language config action.
+  Proof. intros ? ? nothing (_ & _ & _ & is_agreed). exact (nothing _ is_agreed). Qed.
+
+  Example permission_needs_agreement_premises : forall message, ~ agreed withdrawn message.
+  Proof. intros ? []. Qed.
+
   (** A permitted action stays permitted while it is based. *)
   Theorem prospection : forall before after action,
     growing before after -> permitted language before action -> based after action ->

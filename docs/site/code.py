@@ -47,8 +47,8 @@ def _commands() -> Iterator[str]:
 
 
 def _python() -> Iterator[str]:
+    import justact_proofs
     from justact.scripts.me import Agent as Me
-    from justact_proofs import Instance
 
     public = {f"justact.{name}": getattr(justact, name) for name in justact.__all__}
     results = {f"{each.__module__}.{each.__name__}": each for each in _results(public.values())}
@@ -57,7 +57,10 @@ def _python() -> Iterator[str]:
         "Classes": {name: each for name, each in public.items() if inspect.isclass(each)},
         "Results": dict(sorted(results.items(), key=lambda item: item[1].__name__)),
         "A script's ``me``": {f"{Me.__module__}.{Me.__name__}": Me},
-        "The theorem kit": {"justact_proofs.Instance": Instance},
+        "The theorem kit": {
+            f"justact_proofs.{name}": getattr(justact_proofs, name)
+            for name in ("check", "implies", "Result", "Instance")
+        },
     }
     yield "Python reference\n================\n"
     yield "Import functions and classes from ``justact``. :doc:`/python` shows them at work.\n"

@@ -3,9 +3,11 @@
 import argparse
 import os
 import secrets
+import signal
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 CASES, RUNS = 200, 30
 DEEP_SCALE = 4
@@ -24,6 +26,15 @@ def _parser() -> argparse.ArgumentParser:
         epilog="exit codes: 0 all holds, 1 something does not, 2 bad input",
     )
     parser.add_argument("theorems", nargs="*", metavar="THEOREM", help="only these (default: all)")
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument(
+        "--file",
+        type=Path,
+        metavar="PATH",
+        help="a quick sample of the checks that depend on a file of the spec",
+    )
+    mode.add_argument("--watch", action="store_true", help="that sample, whenever a file is saved")
+    mode.add_argument("--replay", nargs="+", metavar="TEXT", help="what a counterexample gives")
     parser.add_argument("--deep", action="store_true", help=f"a fresh seed, and scale {DEEP_SCALE}")
     parser.add_argument("--seed", type=int, help="the seed of all generated cases (default: 0)")
     parser.add_argument("--scale", type=_positive, help="try this many times as many cases")
@@ -43,11 +54,32 @@ def _coq_is_built() -> bool:
     )
 
 
+def _quickly(args: argparse.Namespace, seed: int, scale: int) -> int:
+    from justact_proofs.watching import replaying, sample, saving
+    from justact_proofs.watching.loading import Unusable, spec_folder
+
+    try:
+        if args.replay:
+            return replaying.replay(*args.replay)
+        if not args.watch:
+            return sample.run(args.file, seed, CASES * scale, args.jobs)
+        saving.watch(spec_folder(), [f"--seed={seed}", f"--scale={scale}", f"--jobs={args.jobs}"])
+    except Unusable as error:
+        print(f"error: {error}", file=sys.stderr)
+    return 2
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
     args = parser.parse_args(arguments)
     seed = args.seed if args.seed is not None else secrets.randbelow(10**9) if args.deep else 0
     scale = args.scale or (DEEP_SCALE if args.deep else 1)
+    if args.file is not None or args.watch or args.replay:
+        if args.theorems:
+            parser.error(
+                f"--file, --watch and --replay take no theorem, such as {args.theorems[0]!r}"
+            )
+        return _quickly(args, seed, scale)
 
     from justact_proofs import jobs, registry
     from justact_proofs.coq import proved_theorems
@@ -87,6 +119,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
+    # So that the workers end too.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         sys.exit(main())
     except KeyboardInterrupt:

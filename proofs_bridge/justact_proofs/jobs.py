@@ -5,7 +5,8 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass
@@ -45,7 +46,7 @@ class Worker:
             self._process.terminate()
 
     def run(self, order: Order) -> list[Outcome]:
-        """One outcome for each check, even if the process dies. `until_caught` may end sooner."""
+        """One outcome for each check, even if the process dies. A sample may end sooner."""
         orders, answers = self._process.stdin, self._process.stdout
         assert orders is not None and answers is not None
         with suppress(BrokenPipeError):
@@ -54,6 +55,8 @@ class Worker:
         while (line := answers.readline()).startswith("{") and line.endswith("}\n"):
             outcomes.append(Outcome(**json.loads(line)))
         if line == "0\n":
+            return outcomes
+        if line == f"{-signal.SIGALRM}\n":
             return outcomes
         killed = line == f"{-signal.SIGKILL}\n"
         why = "it ran out of time or memory" if killed else f"its process ended: {line.strip()}"
@@ -105,11 +108,15 @@ def plan(entries: Sequence[Entry], seed: int, cases: int, runs: int) -> list[Job
     return jobs
 
 
-def run_all(jobs: Sequence[Job], processes: int) -> Iterator[tuple[Job, list[Outcome]]]:
-    """Each job with its outcomes, as it ends."""
+def run_all(
+    jobs: Sequence[Job], processes: int
+) -> Generator[tuple[Job, list[Outcome]], None, None]:
+    """Each job with its outcomes, as it ends. Closing it ends those that still run."""
     idle: SimpleQueue[Worker] = SimpleQueue()
 
     def run(job: Job) -> list[Outcome]:
+        if job.order.until is not None and job.order.until < time.time():
+            return []
         worker = idle.get()
         try:
             return job.run(worker)
@@ -120,7 +127,7 @@ def run_all(jobs: Sequence[Job], processes: int) -> Iterator[tuple[Job, list[Out
         for _ in range(min(processes, len(jobs))):
             idle.put(stack.enter_context(Worker()))
         pool = ThreadPoolExecutor(processes)
-        stack.callback(pool.shutdown, cancel_futures=True)
+        stack.callback(pool.shutdown, wait=False, cancel_futures=True)
         running = {pool.submit(run, job): job for job in jobs}
         for future in as_completed(running):
             yield running[future], future.result()

@@ -8,15 +8,22 @@ from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
-from justact_proofs import symbolic, theorems
+from justact_proofs import mutants, symbolic, theorems
 from justact_proofs.machines.rules import MACHINES
-from justact_proofs.mutants import MUTANTS
 from justact_proofs.mutants.mutation import Mutant, StaleMutant
 from justact_proofs.properties.catalogue import PROPERTIES
 from justact_proofs.properties.checks import Theorem
 from justact_proofs.symbolic import configs, ledger, permission, reflection, updates
+from justact_proofs.theorems.claims import DECLARED
 
 Harness = Callable[..., bool]
+MUTANTS = (
+    *mutants.MUTANTS,
+    *(
+        Mutant(f"the one of {name}", *each.mutant, (f"{name}[spec]",))
+        for name, each in DECLARED.items()
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +66,14 @@ class Entry:
 
 
 # The public functions beside the theorems that are not theorems.
-_VOCABULARY = {"implies", "whenever", "recording_premises", "enactments", "reader_accepts"}
+_VOCABULARY = {
+    "theorem",
+    "implies",
+    "whenever",
+    "recording_premises",
+    "enactments",
+    "reader_accepts",
+}
 _FIXPOINT = "a fixpoint over sets of recursive facts"
 _SIGNATURES = "it signs and hashes"
 _TRACES = "it audits whole traces"
@@ -147,6 +161,7 @@ ENTRIES = (
     Entry(theorems.duties_are_chosen, (ledger.only_actors_owe,)),
     Entry(theorems.overdue_opens_nothing, (ledger.deadlines_end_access,)),
     Entry(theorems.honest_never_leaks, (updates.steps_keep_secrets,)),
+    *(Entry(d.claim, out_of_reach="it has no harness", in_coq=d.in_coq) for d in DECLARED.values()),
 )
 HARNESSES = {harness.__name__: harness for entry in ENTRIES for harness in entry.harnesses}
 

@@ -15,15 +15,20 @@ import sys
 import time
 import traceback
 from collections.abc import Sequence
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from dataclasses import asdict, dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from math import inf
 from types import CodeType
-from typing import Any, Literal
+from typing import Any
+
+from justact_proofs.watching.definitions import Status, again, try_definition
 
 CONFIRMED = "info: Confirmed over all paths."
+GRACE = 8
+"""The seconds after a sample's `until` at which its processes are ended."""
 # Not `crosshair.main`: importing that turns off all contracts.
 _LIBRARIES = (
     *("hypothesis.stateful", "crosshair.core", "icontract", "msgspec", "lark", "rich.console"),
@@ -44,14 +49,21 @@ class Order:
     cpu_seconds: int | None = None
     until_caught: bool = False
     slow_contracts: bool = False
+    seconds: float | None = None
+    """For a sample: how long each search may take. All end at the time `until`."""
+    until: float | None = None
+    replay: str = ""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Only a counterexample refutes. A crash, a timeout or a vacuous property is `failed`."""
+    """Only a counterexample refutes. A crash, a timeout or a vacuous property is `failed`.
+
+    In a sample, a check is `skipped` if time was up, or if no case met its premise.
+    """
 
     check: str
-    status: Literal["held", "refuted", "failed"]
+    status: Status
     detail: str = ""
     tallies: dict[str, dict[str, int]] = field(default_factory=dict)
     seconds: float = 0.0
@@ -82,34 +94,59 @@ def _remember_contracts() -> None:
     Parser.get_fn_conditions = remembering  # type: ignore[method-assign]
 
 
-def _analyse(check: str, module: str) -> Outcome:
+def _crosshair(*arguments: str) -> str:
     from crosshair.main import unwalled_main
 
     _remember_contracts()
     with redirect_stdout(io.StringIO()) as output, redirect_stderr(output):
-        unwalled_main(["check", "--report_all", f"{module}.{check}"])
-    return read_crosshair(check, output.getvalue())
+        unwalled_main(["check", "--report_all", *arguments])
+    return output.getvalue()
+
+
+def _property(name: str, order: Order, seconds: float | None) -> Outcome:
+    from justact_proofs.properties.catalogue import PROPERTIES, WEIGHTS
+    from justact_proofs.properties.checks import Tally
+
+    check, tally = replace(PROPERTIES[name], again=f"{again(name)} {{}}"), Tally()
+    cases = round(order.cases * WEIGHTS.get(name, 1))
+    check.search(
+        tally, cases, order.seed, shrink=not order.file, seconds=seconds or inf, replay=order.replay
+    )
+    if seconds is None and not order.replay:
+        tally.require_substance(str(check))
+    status: Status = "held" if tally.premise_true or order.replay else "skipped"
+    return Outcome(name, status, tallies={str(check): asdict(tally)})
 
 
 def run_check(check: str, order: Order) -> Outcome:
-    from justact_proofs.properties.catalogue import PROPERTIES, WEIGHTS
+    seconds = order.seconds and min(order.seconds, (order.until or inf) - time.time())
+    if seconds is not None and seconds <= 0:
+        return Outcome(check, "skipped")
+    if "." in check:
+        return Outcome(check, *try_definition(check, seconds or 5, _crosshair))
+    from justact_proofs.properties.catalogue import PROPERTIES
+    from justact_proofs.properties.checks import Counterexample, Vacuous
 
-    shrink = not order.file
     try:
         if check in PROPERTIES:
-            tried, cases = PROPERTIES[check], round(order.cases * WEIGHTS.get(check, 1))
-            tallies = {str(tried): tried(cases, order.seed, shrink=shrink)}
-        else:
-            from justact_proofs.machines.rules import MACHINES
-            from justact_proofs.registry import HARNESSES
+            return _property(check, order, seconds)
+        from justact_proofs.machines.rules import MACHINES
+        from justact_proofs.registry import HARNESSES
 
-            if check in HARNESSES:
-                return _analyse(check, HARNESSES[check].__module__)
-            # Under one seed, the machines for the two modes would take the same steps.
-            seed = order.seed + list(MACHINES).index(check)
-            tallies = dict(MACHINES[check](order.runs, seed, shrink=shrink))
+        if check in HARNESSES:
+            return read_crosshair(check, _crosshair(f"{HARNESSES[check].__module__}.{check}"))
+        # Under one seed, the machines for the two modes would take the same steps.
+        seed = order.seed + list(MACHINES).index(check)
+        tallies = MACHINES[check](order.runs, seed, shrink=not order.file and seconds is None)
     except AssertionError as error:
-        return Outcome(check, "refuted", "".join(traceback.format_exception_only(error)))
+        said = "".join(traceback.format_exception_only(error))
+        return Outcome(
+            check, "refuted", said.removeprefix(f"{Counterexample.__module__}.Counterexample: ")
+        )
+    except Vacuous:
+        if seconds is None:
+            raise
+        return Outcome(check, "skipped")
     return Outcome(check, "held", tallies={name: asdict(t) for name, t in tallies.items()})
 
 
@@ -145,6 +182,8 @@ def _carry_out(order: Order) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
     if order.file:
         sys.meta_path.insert(0, _Planted(order.file, order.source))
+    if order.until is not None:
+        signal.setitimer(signal.ITIMER_REAL, max(1.0, order.until + GRACE - time.time()))
     icontract.SLOW = order.slow_contracts
     started = 0.0
     for check in order.checks:
@@ -152,10 +191,10 @@ def _carry_out(order: Order) -> None:
             with redirect_stdout(sys.stderr):
                 outcome = run_check(check, order)
         except Exception:
-            outcome = Outcome(check, "failed", traceback.format_exc())
+            outcome = Outcome(check, "failed", traceback.format_exc(-3 if order.seconds else None))
         spent, started = time.process_time() - started, time.process_time()
         print(json.dumps(asdict(replace(outcome, seconds=spent))), flush=True)
-        if order.until_caught and outcome.status != "held":
+        if order.until_caught and outcome.status in ("refuted", "failed"):
             break
 
 
@@ -172,6 +211,12 @@ def _warm_up() -> None:
     gc.set_threshold(50_000)
 
 
+def _end_with(child: int, *_: object) -> None:
+    with suppress(ProcessLookupError):
+        os.kill(child, signal.SIGKILL)
+    os._exit(1)
+
+
 def serve() -> None:
     """After an order's outcomes comes a line with the exit code of its process."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -184,7 +229,10 @@ def serve() -> None:
                 traceback.print_exc()
                 os._exit(1)
             os._exit(0)
-        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+        signal.signal(signal.SIGTERM, partial(_end_with, child))
+        status = os.waitpid(child, 0)[1]
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        print(os.waitstatus_to_exitcode(status), flush=True)
 
 
 if __name__ == "__main__":

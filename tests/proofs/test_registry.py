@@ -1,10 +1,12 @@
 """Nothing goes unchecked in silence."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from justact_proofs import registry, theorems
+from justact_proofs.coq.project import REFERENCE
 from justact_proofs.manual import paper
 from justact_proofs.manual.pages import PAGES, refreshed
 from justact_proofs.mutants import MUTANTS
@@ -63,3 +65,23 @@ def test_each_number_of_the_paper_leads_to_python_and_to_coq():
     assert {c.number for c in cited if c.kind in ("Definition", "Lemma", "Theorem")} == numbers
     assert {c.number for c in cited if c.kind == "Parameter"} == {(3, 1), (3, 2), (4, 1)}
     assert [row[0] for row in paper.tables()[0] if "none" in row[2]] == []
+
+
+def test_the_readme_counts_each_kind_of_evidence_apart():
+    bounds = [{*map(bound_of, entry.harnesses)} for entry in ENTRIES if entry.harnesses]
+    fixed, proved = bounds.count({"one shape"}), sum(entry.in_coq for entry in ENTRIES)
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    assert (
+        f"Of the {len(ENTRIES)} [theorems](docs/theorems.md): - {proved} are **proved**" in readme
+    )
+    assert f"{len(bounds) - fixed} are **confirmed**" in readme
+    assert f"{fixed} more, about the ledger," in readme
+
+
+@pytest.mark.parametrize(
+    "source", [Path(theorems.framework.__file__), REFERENCE.source("Theorems")]
+)
+def test_the_manual_adds_a_real_theorem(source):
+    page = (ROOT / "docs" / "contributing.md").read_text("utf-8")
+    shown = page.partition(f'title="{source.name}"\n')[2].partition("```")[0]
+    assert "permission_needs_agreement" in shown and shown in source.read_text("utf-8")

@@ -67,11 +67,18 @@ MUTANTS = (
         ("eval_order_independent[spec]",),
     ),
     Mutant(
+        "`same` is content with one position",
+        "justact_spec/slick/matching.py",
+        "all([same(a, b)",
+        "any([same(a, b)",
+        ("engine_matches_spec[corners]",),
+    ),
+    Mutant(
         "`diff` compares only neighbours",
         "justact_spec/slick/matching.py",
         "combinations(atoms, 2)",
         "zip(atoms, atoms[1:])",
-        ("engine_matches_spec[impl]",),
+        ("engine_matches_spec[impl]", "engine_matches_spec[corners]"),
     ),
     Mutant(
         "a comparison may be negated",

@@ -18,6 +18,7 @@ from justact_proofs.jobs import Job, run_all
 from justact_proofs.mutants.mutation import PACKAGES
 from justact_proofs.mutate.changes import EXCUSES, Excuses, changes_to, files
 from justact_proofs.mutate.slips import Change
+from justact_proofs.mutate.timing import time_slips
 from justact_proofs.report import Progress
 from justact_proofs.worker import Order
 
@@ -72,6 +73,7 @@ CHECKS = {
 
 _CAUGHT = Path("build", "mutants-caught.txt")
 _EDGES = "tests/core/test_edges.py"
+_EXAMPLES = "tests/spec/test_examples.py::test_an_example_is_true"
 
 
 def _job(change: Change, share: float) -> Job:
@@ -124,14 +126,23 @@ def _passes_edges(change: Change | None) -> bool:
             package = change.file.partition("/")[0]
             shutil.copytree(PACKAGES[package], Path(folder, package))
             Path(folder, change.file).write_text(change.source, "utf-8")
-        command = [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", _EDGES]
+        command = [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-x",
+            "-p",
+            "no:cacheprovider",
+            _EDGES,
+            _EXAMPLES,
+        ]
         environment = os.environ | {"PYTHONPATH": folder}
         return subprocess.run(command, env=environment, capture_output=True).returncode == 0
 
 
 def _survivors_of_edges(changes: Sequence[Change]) -> list[Change]:
     if changes and not _passes_edges(None):
-        sys.exit(f"{_EDGES} does not pass without a mutant")
+        sys.exit(f"{_EDGES} or an example does not pass without a mutant")
     survivors, progress = [], Progress(len(changes))
     for change in changes:
         if survived := _passes_edges(change):
@@ -150,7 +161,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("parts", nargs="*", metavar="TEXT", help="only files with this in the path")
     parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1, help="processes")
     parser.add_argument("--quick", action="store_true", help="stop after a fifth of the cases")
+    parser.add_argument(
+        "--slips",
+        type=int,
+        metavar="N",
+        help="instead, time CrossHair and --file on N slips in each package of the spec",
+    )
     args = parser.parse_args(arguments)
+    if args.slips is not None:
+        if args.slips < 1 or args.parts:
+            parser.error("--slips takes a positive number, and no files")
+        return time_slips(args.slips, max(1, args.jobs))
     chosen = dict.fromkeys(file for part in args.parts or [""] for file in files() if part in file)
     if not chosen:
         parser.error(f"no file of spec/ or core/ has {args.parts[0]!r} in its path")

@@ -15,13 +15,15 @@ from justact_proofs.playing import CORE
 from justact_proofs.properties import disputes, duties, ledgers, sides
 from justact_proofs.properties.acting import acting_check_of
 from justact_proofs.properties.checks import Check
-from justact_proofs.properties.instances import Instance, check_of
+from justact_proofs.properties.instances import Instance, check_of, theorem_checks
 from justact_proofs.strategies import comparisons, messages, policies
+from justact_proofs.strategies.annotations import arguments
 from justact_proofs.strategies.corners import corners
 from justact_proofs.strategies.documents import near_misses
 from justact_proofs.strategies.loops import tangles
 from justact_proofs.strategies.texts import texts
 from justact_proofs.theorems import framework, runtime, signing, slick
+from justact_proofs.theorems.claims import DECLARED
 from justact_spec.runtime.messages import Message
 
 _IMPLEMENTED = {
@@ -95,7 +97,7 @@ _OF_THE_ENGINE = (
 def _of_framework(instance: Instance[Any, Any, Any]) -> list[Check]:
     """Those that other projects get, and those that they do not."""
     return [
-        *instance.checks(),
+        *theorem_checks(instance),
         check_of(instance, runtime.views_are_authentic),
         acting_check_of(instance, runtime.local_check_suffices),
         acting_check_of(instance, runtime.auditor_prospection),
@@ -127,6 +129,7 @@ def _properties() -> dict[str, Check]:
         ),
         **duties.PROPERTIES,
         **disputes.CHECKS,
+        **{f"{name}[spec]": Check(d.claim, arguments(d.claim)) for name, d in DECLARED.items()},
     }
 
 

@@ -7,6 +7,7 @@ from typing import Any, Generic
 
 from hypothesis import strategies as st
 
+from justact_proofs.properties import laws
 from justact_proofs.properties.checks import Check, Theorem, parameters
 from justact_proofs.strategies import systems
 from justact_proofs.theorems import framework, runs, runtime
@@ -53,13 +54,23 @@ class Instance(Generic[M, P, F]):
     """Plays updates on a fresh runtime. Gives where it ends, or `None` if it refuses one."""
 
     def checks(self) -> list[Check]:
-        """One check for each theorem that applies."""
-        theorems = list(FOR_ANY_LANGUAGE)
-        if self.operators is not None:
-            theorems += [framework.enum_effects_of, framework.dec_permitted]
-        if self.runtime is not None:
-            theorems.append(runs.runtime_refines_spec)
-        return [check_of(self, theorem) for theorem in theorems]
+        """One check for each theorem that applies, and one for each law of a language."""
+        return [*theorem_checks(self), *law_checks(self)]
+
+
+def theorem_checks(instance: Instance[M, P, F]) -> list[Check]:
+    theorems = list(FOR_ANY_LANGUAGE)
+    if instance.operators is not None:
+        theorems += [framework.enum_effects_of, framework.dec_permitted]
+    if instance.runtime is not None:
+        theorems.append(runs.runtime_refines_spec)
+    return [check_of(instance, theorem) for theorem in theorems]
+
+
+def law_checks(instance: Instance[M, P, F]) -> list[Check]:
+    some = [check_of(instance, law) for law in laws.SOMETIMES]
+    witnesses = [laws.Witness(each.theorem, each.cases, each.definitions) for each in some]
+    return [*(check_of(instance, law) for law in laws.ALWAYS), *witnesses]
 
 
 def check_of(instance: Instance[M, P, F], theorem: Theorem) -> Check:
@@ -68,6 +79,7 @@ def check_of(instance: Instance[M, P, F], theorem: Theorem) -> Check:
         "language": instance.language,
         "operators": instance.operators,
         "author": author,
+        "compose": instance.compose,
         "run": instance.runtime or partial(chain, author, initial()),
     }
     return Check(theorem, _cases(instance, _drawn(theorem, definitions)), definitions)
@@ -113,6 +125,22 @@ class _Case(Generic[M, P, F]):
         if self._timeline and self._timeline[0].enacted:
             return self._draw(st.sampled_from(self._timeline[0].enacted))
         return self._draw(systems.actions_in(self._world))
+
+    @property
+    def other(self) -> ComposedAction[M]:
+        return self._draw(systems.actions_in(self._world))
+
+    @property
+    def actor(self) -> object:
+        return self._draw(st.sampled_from(self._world.agents))
+
+    @property
+    def message(self) -> M:
+        return self._draw(st.sampled_from(self._world.messages))
+
+    @property
+    def extra(self) -> tuple[M, ...]:
+        return tuple(self._draw(st.lists(st.sampled_from(self._world.messages), max_size=3)))
 
     @cached_property
     def config(self) -> Config[M]:

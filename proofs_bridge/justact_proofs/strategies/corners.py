@@ -1,6 +1,7 @@
 """Small policies on the edges that drawn rules almost never meet."""
 
 from collections.abc import Sequence
+from typing import get_args
 
 from hypothesis import strategies as st
 
@@ -12,6 +13,7 @@ from justact_spec.slick.syntax import (
     Fact,
     Holds,
     Literal,
+    Operator,
     Policy,
     Rule,
     Same,
@@ -33,13 +35,22 @@ _ALIKE: Sequence[tuple[Fact, Fact]] = (
     ("9" * 101, "9" * 100),
 )
 """Values that are equal, or only just not."""
-_PATTERNS: Sequence[Atom] = (Wildcard(), "a", "ab", ("a", "b"), ("a", Wildcard()), ("a", "b", "a"))
+_PATTERNS: Sequence[Atom] = (
+    Wildcard(),
+    "a",
+    "ab",
+    ("a", "b"),
+    ("a", "c"),
+    ("a", Wildcard()),
+    ("a", "b", "a"),
+)
 
 
 def _ordering(values: Sequence[Fact]) -> Policy:
     held = [Literal(True, Holds(("has", each))) for each in (_V, _W)]
-    rule = Rule((_V, _W), (*held, Literal(True, Compare((_V,), "<=", (_W,)))))
-    return (rule, *(Rule(("has", value)) for value in values))
+    tests = {sign: Literal(True, Compare((_V,), sign, (_W,))) for sign in get_args(Operator)}
+    rules = [Rule((_V, sign, _W), (*held, test)) for sign, test in tests.items()]
+    return (*rules, *(Rule(("has", value)) for value in values))
 
 
 def _matching(left: Atom) -> Policy:
@@ -49,7 +60,15 @@ def _matching(left: Atom) -> Policy:
     return (*rules, Rule(("has", ("a", "b"))))
 
 
+def _three_way(left: Atom) -> Policy:
+    """Neighbours alone do not decide a check of three."""
+    middles: Sequence[Atom] = ("a", "b", Wildcard())
+    checks = [(left, middle, right) for middle in middles for right in "abc"]
+    conditions = [Literal(True, kind(atoms)) for atoms in checks for kind in (Same, Diff)]
+    return tuple(Rule(f"p{n}", (condition,)) for n, condition in enumerate(conditions))
+
+
 def corners() -> st.SearchStrategy[list[Policy]]:
-    """Each pair of values is ordered, or each two patterns are compared and matched."""
-    fixed = [*map(_ordering, _ALIKE), *map(_matching, _PATTERNS)]
+    """Each pair of values is ordered, or each two or three patterns are compared."""
+    fixed = [*map(_ordering, _ALIKE), *map(_matching, _PATTERNS), *map(_three_way, _PATTERNS[:2])]
     return st.just(fixed) | st.lists(st.tuples(spellings(), spellings()).map(_ordering), max_size=2)

@@ -10,6 +10,7 @@ from justact_proofs.theorems.blame import (
     blame_matches_spec,
     honest_never_blamed,
 )
+from justact_proofs.theorems.claims import DECLARED as _DECLARED
 from justact_proofs.theorems.duties import (
     duties_are_chosen,
     honest_never_leaks,
@@ -137,3 +138,8 @@ __all__ = [
     "withdrawal_grants_nothing",
     "withdrawal_is_final",
 ]
+
+# Those under `@theorem` need no line above.
+globals().update({name: each.claim for name, each in _DECLARED.items()})
+__all__.extend(_DECLARED)
+__all__.sort()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
 
 from justact.core.decisions import is_sourced, missing_from, permission_of
-from justact_proofs.theorems.claims import implies
+from justact_proofs.theorems.claims import implies, theorem
 from justact_spec.framework.effects import Effect, effect_of, enacted_effect
 from justact_spec.framework.growth import growing
 from justact_spec.framework.ontology import Action, Config, F, Language, M, P, enacted
@@ -106,6 +106,16 @@ def prospection(
         growing(before, after) and permitted(language, before, action) and based(after, action),
         permitted(language, after, action),
     )
+
+
+@theorem(
+    file="justact_spec/framework/permission.py", old=" and agreed(config, action.basis)", new=""
+)
+def permission_needs_agreement(
+    language: Language[M, P, F], config: Config[M], action: Action[M]
+) -> bool:
+    """While nothing is agreed, every action is prohibited."""
+    return implies(len(config.agreed) == 0, prohibited(language, config, action))
 
 
 def decide_via(language: Language[M, P, F], config: Config[M], action: Action[M]) -> bool:

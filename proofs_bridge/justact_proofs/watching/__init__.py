@@ -1,0 +1,1 @@
+"""A quick sample of the checks that depend on one file of the spec, once or on each save."""
