@@ -13,8 +13,8 @@ import justact
 from benchmarks.processes import JUSTACT, measure
 from benchmarks.timing import Samples, milliseconds, print_table
 from justact.core.documents import Citation, Enactment, Opening, Text
+from justact.hosts.folder.index_file import INDEX
 from justact.hosts.folder.layout import Folder
-from justact.hosts.folder.shelf import INDEX
 from justact.hosts.host import Host
 from justact.node.follower import Packet
 from justact.trace.records import Line, Logged, Opened, Quoted, Received, Record, Stated

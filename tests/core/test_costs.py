@@ -11,7 +11,7 @@ from justact import Agent, RefusedError
 from justact.core import epoch, grounds, payloads, statements
 from justact.core.standing import KnownAction
 from justact.core.statements import Statement
-from justact.hosts.folder import shelf
+from justact.hosts.folder import index_file
 from justact.hosts.memory.store import MemoryStore
 from justact.node import dataplane, index
 from justact.node.assessments import StoredAssessments
@@ -148,7 +148,7 @@ def test_losing_a_ground_costs_no_signature_and_one_row_for_each_other(folder, m
     with Agent("surf", folder.path) as surf:
         consents = [surf.state(f"p{n} consents.", to=()) for n in range(100)]
         surf.vouch("ready", surf.state("ready if p99 consents."), *consents)
-    rows = counted(monkeypatch, shelf.SqliteShelf, "get")
+    rows = counted(monkeypatch, index_file.SqliteIndexFile, "get")
     checked = counted(monkeypatch, epoch.Epoch, "statement_problem")
     for lost, gone in [(5, False), (99, True)]:
         rows.clear(), checked.clear()

@@ -11,7 +11,7 @@ from unittest.mock import patch
 from justact.auditing.traces import audit
 from justact.core import documents
 from justact.core.spec_terms import spec_message
-from justact.hosts.recovering import Traces
+from justact.hosts.restored_agents import Traces
 from justact.trace import records
 from justact.trace.redaction import copies_in
 from justact_proofs.dialect import SlickDialect

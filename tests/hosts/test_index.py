@@ -9,7 +9,7 @@ import pytest
 from benchmarks.history import build
 from justact import Agent
 from justact.errors import StorageError
-from justact.hosts.folder import shelf
+from justact.hosts.folder import index_file
 from justact.node import index, journal
 from justact.node.vouching import Vouching
 from tests.hosts.operating import System, finish
@@ -41,13 +41,13 @@ def counted(monkeypatch, owner, name):
 
 
 def file_of(system, name="amy"):
-    return system.path / "agents" / name / shelf.INDEX
+    return system.path / "agents" / name / index_file.INDEX
 
 
 def test_commands_read_fewer_rows_than_there_are_statements(long, monkeypatch):
     folded, rows = (
         counted(monkeypatch, journal, "learn"),
-        counted(monkeypatch, shelf.SqliteShelf, "get"),
+        counted(monkeypatch, index_file.SqliteIndexFile, "get"),
     )
     for command in [
         ("state", "--as=amy", long.file("new.slick", "hello.")),
@@ -72,7 +72,7 @@ def test_the_short_status_is_the_end_of_the_full_one(long, monkeypatch):
     assert [each.statements for each in short.withdrawals] == [("1.slick",), ("2.slick",)]
     for kind in ("statements", "actions", "assets", "withdrawals", "refusals"):
         assert getattr(short, kind) == getattr(full, kind)[-2:] != ()
-    rows = counted(monkeypatch, shelf.SqliteShelf, "get")
+    rows = counted(monkeypatch, index_file.SqliteIndexFile, "get")
     text = long("status", "--as=amy").out
     assert f"Statements (the latest 20 of {LENGTH + 3})" in text and len(text.splitlines()) < 60
     assert len(rows) < 2 * LENGTH
@@ -180,7 +180,7 @@ def test_a_withdrawal_has_only_the_vouchings_on_that_ground_reviewed(long, monke
 
 def test_a_refusal_reads_little_too_and_says_that_its_advice_is_partial(long, monkeypatch):
     long.state("lab", "maps.slick", "lab owns maps.")
-    rows = counted(monkeypatch, shelf.SqliteShelf, "get")
+    rows = counted(monkeypatch, index_file.SqliteIndexFile, "get")
     refusal = long("enact", "--as=amy", "--effect=amy reads maps").err
     assert "lab states: amy may read maps." in refusal and "may be other ways" in refusal
     assert len(rows) < LENGTH

@@ -65,8 +65,8 @@ def test_an_entry_that_the_broker_acknowledges_and_loses_goes_again(world):
 
 
 @pytest.mark.parametrize("arrived", [False, True])
-def test_no_later_node_sends_a_tied_entry_but_it_records_one_that_arrived(world, arrived):
-    world.amy.follower.tie(world.amy.control.enact(world.basis, []))
+def test_no_later_node_sends_an_entry_kept_from_it_but_it_records_one_that_arrived(world, arrived):
+    world.amy.follower.send_only_from_here(world.amy.control.enact(world.basis, []))
     world.amy.flush() if arrived else world.amy.journal.commit()
     later = world.sandbox.start("amy")
     world.settle(later)

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 from justact.api import searches
 from justact.api.checking import Owed
 from justact.api.messages import Message, action_of, plain
-from justact.api.statements import Audience, Meant, described, find, receivers
+from justact.api.statements import Audience, MessageRef, described, find, receivers
 from justact.auditing.findings import objections_to
 from justact.auditing.report import AuditedAction
 from justact.auditing.results import Judged
@@ -105,7 +105,7 @@ def time_of(node: Node) -> int | None:
 
 
 def candidates(
-    node: Node, messages: Sequence[Meant], basis: Meant | None
+    node: Node, messages: Sequence[MessageRef], basis: MessageRef | None
 ) -> tuple[Sequence[Statement], tuple[Statement, ...]]:
     """The agreements that could be the basis, and the statements that are meant."""
     knows = node.knows

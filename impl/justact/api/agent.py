@@ -20,6 +20,7 @@ from justact.api import (
     status,
 )
 from justact.api.actions import Enacted, Named, NotPermittedError
+from justact.api.agent_base import AgentBase
 from justact.api.assets import Contents, Meter, Progress, Transfer, counted, pieces
 from justact.api.comparing import amendment
 from justact.api.duties import Duties, Erased
@@ -39,10 +40,17 @@ from justact.api.messages import (
     statement_of,
 )
 from justact.api.outputs import Output, write_output
-from justact.api.presence import Presence
 from justact.api.reading import fetch
 from justact.api.serving import serve
-from justact.api.statements import Audience, Forgotten, Meant, Sent, Stated, Withdrawn, receivers
+from justact.api.statements import (
+    Audience,
+    Forgotten,
+    MessageRef,
+    Sent,
+    Stated,
+    Withdrawn,
+    receivers,
+)
 from justact.core.duties import erasure
 from justact.core.statements import Statement
 from justact.errors import InputError, files_as_input, warn
@@ -56,7 +64,7 @@ from justact_spec.slick.syntax import Bounds, Fact
 T = TypeVar("T")
 
 
-class Agent(Presence):
+class Agent(AgentBase):
     """An agent whose keys are in a system's folder. Without a `name`, the folder's only one.
 
     Each call catches up with the system, blocks until it is done, and holds nothing while it
@@ -73,7 +81,7 @@ class Agent(Presence):
         *,
         to: Audience = None,
         name: str | None = None,
-        replace: Meant | None = None,
+        replace: MessageRef | None = None,
         only: Names = (),
         force: bool = False,
     ) -> Stated:
@@ -96,7 +104,7 @@ class Agent(Presence):
     def vouch(
         self,
         fact: Fact,
-        *grounds: Meant,
+        *grounds: MessageRef,
         to: Audience = None,
         only: Names = (),
         name: str | None = None,
@@ -130,21 +138,21 @@ class Agent(Presence):
             host.settle(duties.erase(host.node, facts))
             return Erased(duties.listed(host.node, map(erasure, facts)), facts)
 
-    def withdraw(self, *messages: Meant) -> Withdrawn:
+    def withdraw(self, *messages: MessageRef) -> Withdrawn:
         """Take back its own statements. When this returns, no holder serves on their strength."""
         if not messages:
             raise InputError("name the statements to withdraw")
         with self._acting() as host:
             return _withdraw(host, messages)
 
-    def gossip(self, *what: Meant | Named, to: Audience = None, actions: Names = ()) -> Sent:
+    def gossip(self, *what: MessageRef | Named, to: Audience = None, actions: Names = ()) -> Sent:
         """Pass on statements and actions: by default to everyone. `actions` takes names."""
         messages = [each for each in what if not isinstance(each, Named)]
         names = [each.name for each in what if isinstance(each, Named)] + plain_names(actions)
         with self._acting() as host:
             return statements.gossip(host.node, messages, names, to)
 
-    def forget(self, *messages: Meant) -> Forgotten:
+    def forget(self, *messages: MessageRef) -> Forgotten:
         """Drop statements from the view. They stay stated, and stay in the journal."""
         with self._acting() as host:
             return statements.forget(host.node, messages)
@@ -241,8 +249,8 @@ class Agent(Presence):
 
     def enact(
         self,
-        *extra: Meant,
-        basis: Meant | None = None,
+        *extra: MessageRef,
+        basis: MessageRef | None = None,
         to: Audience = None,
         force: bool = False,
         effect: "Fact | None" = None,
@@ -386,7 +394,7 @@ class Agent(Presence):
         contents = fetched.contents
         return Transfer(fact, cited, contents.sha256, contents.size, fetched.resumed)
 
-    def status(self, *, latest: int | None = None, show: Meant | None = None) -> status.Status:
+    def status(self, *, latest: int | None = None, show: MessageRef | None = None) -> status.Status:
         """What this agent knows. It tells of a missing broker or a fork, and does not raise.
 
         With `latest`, it lists only so many of each kind but duties. With `show`, that statement.
@@ -422,7 +430,7 @@ def _settled(host: Host, queued: tuple[str | None, T]) -> T:
     return result
 
 
-def _withdraw(host: Host, messages: Sequence[Meant]) -> Withdrawn:
+def _withdraw(host: Host, messages: Sequence[MessageRef]) -> Withdrawn:
     taken = _settled(host, statements.withdraw(host.node, messages))
     return Withdrawn(tuple(map(Message._of, taken)), host.node.knows.ledger.position)
 

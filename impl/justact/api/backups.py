@@ -23,7 +23,7 @@ from justact.hosts.folder.keyfiles import save_private
 from justact.hosts.folder.layout import Folder, busy
 from justact.hosts.folder.locks import NodeLock
 from justact.hosts.host import Host
-from justact.hosts.recovering import (
+from justact.hosts.restored_agents import (
     SET_ASIDE,
     Recovered,
     Recovery,

@@ -15,6 +15,7 @@ from justact.errors import InputError, files_as_input, warn
 from justact.hosts import PATIENCE
 from justact.hosts.folder.keyfiles import read_public
 from justact.hosts.folder.layout import Folder, read_founding
+from justact.hosts.founder_tasks import add_mailboxes, disconnect, members_settings, restore
 from justact.hosts.nats.settings import (
     FOUNDER,
     Settings,
@@ -22,7 +23,6 @@ from justact.hosts.nats.settings import (
     make_settings,
     noting_handshake,
 )
-from justact.hosts.restoring import add_mailboxes, disconnect, members_settings, restore
 from justact.signing.keys import SECRET_BYTES, PrivateKeys, PublicKeys
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 

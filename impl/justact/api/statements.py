@@ -28,7 +28,7 @@ from justact_spec.slick.syntax import Fact
 Audience: TypeAlias = Names | None
 """One agent, several, or `None` for the default."""
 
-Meant: TypeAlias = Message | str | os.PathLike[str]
+MessageRef: TypeAlias = Message | str | os.PathLike[str]
 """A message, a file with its rules, `AUTHOR=FILE`, or its name or id."""
 
 SHORT_ID = 12
@@ -125,7 +125,7 @@ def bare(fact: Fact) -> str:
 def vouch(
     node: Node,
     statement: Statement,
-    grounds: Sequence[Meant],
+    grounds: Sequence[MessageRef],
     to: Audience,
     only: Names,
     force: bool = False,
@@ -160,11 +160,11 @@ def sign_drafts(node: Node, agreements: Sequence[Statement]) -> None:
             node.control.state(statement, draft=True)
 
 
-def withdraw(node: Node, messages: Sequence[Meant]) -> tuple[str | None, list[Statement]]:
+def withdraw(node: Node, messages: Sequence[MessageRef]) -> tuple[str | None, list[Statement]]:
     """Gives a ticket, if any copy still counts, and the statements. They need not be in view."""
     knows = node.knows
 
-    def found(meant: Meant) -> Statement:
+    def found(meant: MessageRef) -> Statement:
         named = _matching(knows, meant, own=True) if isinstance(meant, str | os.PathLike) else []
         own = [each for each in named if knows.own_copies(each)]
         live = [
@@ -176,7 +176,9 @@ def withdraw(node: Node, messages: Sequence[Meant]) -> tuple[str | None, list[St
     return node.control.withdraw(taken), taken
 
 
-def gossip(node: Node, messages: Sequence[Meant], actions: Sequence[str], to: Audience) -> Sent:
+def gossip(
+    node: Node, messages: Sequence[MessageRef], actions: Sequence[str], to: Audience
+) -> Sent:
     audience = node.post.audience(receivers(to))
     statements = [find(node.knows, meant) for meant in messages]
     for name in actions:
@@ -189,7 +191,7 @@ def gossip(node: Node, messages: Sequence[Meant], actions: Sequence[str], to: Au
     return Sent(tuple(map(Message._of, statements)), tuple(actions), tuple(audience))
 
 
-def forget(node: Node, messages: Sequence[Meant]) -> Forgotten:
+def forget(node: Node, messages: Sequence[MessageRef]) -> Forgotten:
     statements = dict.fromkeys(find(node.knows, meant) for meant in messages)
     for statement in statements:
         node.control.forget(statement)
@@ -235,7 +237,7 @@ def _called(known: Sequence[Statement], name: str) -> list[Statement]:
 
 def find(
     knows: Knowledge,
-    meant: Meant,
+    meant: MessageRef,
     preferred: Sequence[Statement] = (),
     own: bool = False,
 ) -> Statement:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from justact.api.actions import judged
 from justact.api.duties import listed
 from justact.api.messages import Message
-from justact.api.statements import Meant, find
+from justact.api.statements import MessageRef, find
 from justact.auditing.results import Duty, Judged, Refusal, Withdrawal
 from justact.core.decisions import Mode
 from justact.core.knowledge import Knowledge
@@ -89,7 +89,7 @@ def refresh(host: Host) -> UnavailableError | None:
     return None
 
 
-def status(host: Host, latest: int | None, show: Meant | None) -> Status:
+def status(host: Host, latest: int | None, show: MessageRef | None) -> Status:
     failure = refresh(host)
     node, knows, settings = host.node, host.node.knows, host.folder.settings
     now = knows.ledger.now

@@ -10,7 +10,7 @@ from justact.cli.arguments import output_named, plain_text
 from justact.cli.output import answer
 from justact.errors import InputError
 from justact.hosts.folder.holds import resume_command
-from justact.hosts.recovering import Recovered
+from justact.hosts.restored_agents import Recovered
 from justact.slick.printer import show_atom
 
 _LISTED = 10

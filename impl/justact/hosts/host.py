@@ -89,7 +89,7 @@ class Host:
         if not self.holds_node and self._lock.acquire(seconds):
             before, self._revision = self._revision, self.store.revision()
             self.node.journal.load(same_notes=before == self._revision)
-            self.store.shelf.sweep()
+            self.store.index_file.sweep()
             self.node.journal.save_index(LAG_AT_WORK)
             self.node.identity.keys = self.folder.keys(self.name)
             self.holds_node = True
@@ -225,7 +225,7 @@ class Host:
         if ticket is None:
             return Outcome()
         node = self.node
-        node.follower.tie(ticket)
+        node.follower.send_only_from_here(ticket)
         node.journal.commit()
 
         def step() -> bool:
@@ -259,7 +259,7 @@ class Host:
         spared = [] if self.node.journal.unsaved_lines else [StorageError]
         with suppress(*spared):
             self.hang_up()
-        self.store.shelf.rest()
+        self.store.index_file.rest()
 
     def close(self) -> None:
         self._resources.close()

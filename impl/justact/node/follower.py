@@ -50,7 +50,7 @@ class Follower:
         self._tickets = tickets
         self._submissions = journal.notes("submission")
         self._sent: set[str] = set()
-        self._tied: set[str] = set()
+        self._only_from_here: set[str] = set()
 
     def submit(
         self,
@@ -72,16 +72,16 @@ class Follower:
         )
         return ticket
 
-    def tie(self, ticket: str) -> None:
+    def send_only_from_here(self, ticket: str) -> None:
         """Let no later node try this entry. If this one's try arrives, it is still recorded."""
         submission = self._submissions.get(ticket, _Submission)
         self._submissions.put(ticket, msgspec.structs.replace(submission, wanted=False))
-        self._tied.add(ticket)
+        self._only_from_here.add(ticket)
 
     def _under_way(self, tickets: Iterable[str]) -> Iterator[_Submission]:
         for ticket in tickets:
             submission = self._submissions.get(ticket, _Submission)
-            if submission.wanted or ticket in self._tied:
+            if submission.wanted or ticket in self._only_from_here:
                 yield submission
 
     def is_enacting(self, statement: Statement) -> bool:

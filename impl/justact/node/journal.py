@@ -146,14 +146,14 @@ def _weight(record: Record) -> int:
 
 
 class Journal:
-    """What it `knows` is the fold up to a stamp, from the store's shelf, and then of the rest."""
+    """What it `knows` is the fold up to a stamp, from the store's index file, and then of the rest."""
 
     def __init__(self, name: str, founding: Roster, store: Store) -> None:
         self.name = name
         self.store = store
         self._founding = founding
         self.index = Index()
-        self.knows = self._knowledge(self.index if store.shelf else Tables())
+        self.knows = self._knowledge(self.index if store.index_file else Tables())
         self._stamp: Stamp | None = None
         self._rebuilt: dict[bytes, bytes | None] | None = None
         """Stands for the stamped rows, once they have been found damaged."""
@@ -173,8 +173,10 @@ class Journal:
     def load(self, *, same_notes: bool = False) -> None:
         """Take in all that others have added to the store."""
         assert not (self._unsaved_lines or self._unsaved_notes)
-        if (shelf := self.store.shelf) and (stamp := shelf.open(_VERSION)) != self._stamp:
-            shelf.rewind(stamp)
+        if (index_file := self.store.index_file) and (
+            stamp := index_file.open(_VERSION)
+        ) != self._stamp:
+            index_file.rewind(stamp)
             self._stamp, self._rebuilt, self._unindexed = stamp, None, 0
             self._last_clock = stamp.clock
             self.index.reset(self._fetch if stamp.root else None)
@@ -191,10 +193,10 @@ class Journal:
                 notes.load(self._stored_notes)
 
     def _fetch(self, key: bytes) -> bytes | None:
-        assert self.store.shelf and self._stamp
+        assert self.store.index_file and self._stamp
         if self._rebuilt is None:
             with suppress(DamagedError):
-                return self.store.shelf.get(self._stamp, key)
+                return self.store.index_file.get(self._stamp, key)
         return self._rebuild().get(key)
 
     def _rebuild(self) -> dict[bytes, bytes | None]:
@@ -208,17 +210,17 @@ class Journal:
         return self._rebuilt
 
     def save_index(self, lag: int) -> None:
-        """Save what it knows, if the shelf is so many lines behind. Commit first."""
+        """Save what it knows, if the index file is so many lines behind. Commit first."""
         assert not self._unsaved_lines
-        shelf, old = self.store.shelf, self._stamp
-        if not (shelf and old) or (self._unindexed < lag and self._rebuilt is None):
+        index_file, old = self.store.index_file, self._stamp
+        if not (index_file and old) or (self._unindexed < lag and self._rebuilt is None):
             return
         changes, stamp, self._unindexed = self.index.changes(), None, 0
         if self._rebuilt is None:
             with suppress(DamagedError):
-                if not (stamp := shelf.save(old, changes, self._last_clock)):
+                if not (stamp := index_file.save(old, changes, self._last_clock)):
                     return
-        if stamp := stamp or shelf.save(Stamp(), self._rebuild() | changes, self._last_clock):
+        if stamp := stamp or index_file.save(Stamp(), self._rebuild() | changes, self._last_clock):
             self._stamp, self._rebuilt = stamp, None
             self.index.saved(self._fetch)
 

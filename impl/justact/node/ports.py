@@ -47,7 +47,7 @@ class DamagedError(Exception):
     """The saved rows are not those that were stamped."""
 
 
-class Shelf(Protocol):
+class IndexFile(Protocol):
     """Keeps rows that follow from the start of a journal. They may be lost at any moment."""
 
     def open(self, version: str) -> Stamp:
@@ -67,12 +67,12 @@ class Store(Protocol):
     """One agent's journal, its private notes, and the contents of assets."""
 
     @property
-    def shelf(self) -> Shelf | None: ...
+    def index_file(self) -> IndexFile | None: ...
 
     def lines(self) -> Iterable[Line]: ...
 
     def new_lines(self) -> Iterable[Line]:
-        """Those that the node has not seen. Only a store with a shelf is asked twice."""
+        """Those that the node has not seen. Only a store with an index file is asked twice."""
 
     def notes(self) -> Mapping[str, bytes]: ...
 

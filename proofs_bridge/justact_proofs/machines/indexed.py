@@ -27,7 +27,7 @@ from justact.core.standing import KnownAction
 from justact.core.statements import Statement
 from justact.core.tables import Tables
 from justact.errors import InputError, RefusedError, StorageError
-from justact.hosts.folder.shelf import INDEX
+from justact.hosts.folder.index_file import INDEX
 from justact.hosts.folder.store import SqliteStore
 from justact.hosts.memory.sandbox import Sandbox
 from justact.node.follower import Packet

@@ -136,7 +136,9 @@ class Lockstep(Twins):
         node, ledger = cluster.nodes[actor], cluster.sandbox.network.ledger
         first, *others = [Statement(*written) for written in (basis, *extra)]
         if not accepts(
-            lambda: node.follower.tie(node.control.enact(first, others, AGENTS, force=True))
+            lambda: node.follower.send_only_from_here(
+                node.control.enact(first, others, AGENTS, force=True)
+            )
         ):
             return
         node.flush()

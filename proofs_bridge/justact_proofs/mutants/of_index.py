@@ -4,7 +4,7 @@ from justact_proofs.mutants.mutation import Mutant
 
 INDEX = "justact/node/index.py"
 JOURNAL = "justact/node/journal.py"
-SHELF = "justact/hosts/folder/shelf.py"
+INDEX_FILE = "justact/hosts/folder/index_file.py"
 
 MUTANTS = tuple(
     Mutant(*fault, ("indexed",), counts_for="index_matches_journal")
@@ -23,13 +23,13 @@ MUTANTS = tuple(
         ),
         (
             "a damaged row is taken for absent",
-            SHELF,
+            INDEX_FILE,
             "!= expected:\n            raise DamagedError",
             "!= expected:\n            return {}",
         ),
         (
             "the index of another journal is used",
-            SHELF,
+            INDEX_FILE,
             " and self._journal.has(stamp.lines, stamp.head)",
             "",
         ),

@@ -13,7 +13,7 @@ from justact.core.documents import Blob
 from justact.errors import JustActError, StorageError
 from justact.hosts.folder.blobs import ASSETS, Blobs, Draft
 from justact.hosts.folder.database import Database, Schema, create_database, ensure_journal
-from justact.hosts.folder.shelf import INDEX, SqliteShelf
+from justact.hosts.folder.index_file import INDEX, SqliteIndexFile
 from justact.signing.encoding import canonical
 from justact.trace.records import Line, upgrades
 
@@ -55,7 +55,7 @@ class SqliteStore:
         self._length, self._head = 0, self._origin
         self._cache_path = home / "cache.db"
         self._cache: Database | None = None
-        self.shelf = SqliteShelf(home / INDEX, self)
+        self.index_file = SqliteIndexFile(home / INDEX, self)
 
     def lines(self) -> Iterator[Line]:
         return (line for line, _ in self._checked(0, self._origin))
@@ -169,7 +169,7 @@ class SqliteStore:
 
     def close(self) -> None:
         self.blobs.close()
-        self.shelf.close()
+        self.index_file.close()
         self._database.close()
         if self._cache:
             self._cache.close()

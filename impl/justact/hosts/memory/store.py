@@ -8,7 +8,7 @@ from justact.trace.records import Line
 
 
 class MemoryStore:
-    shelf = None
+    index_file = None
 
     def __init__(self) -> None:
         self._lines: list[Line] = []

@@ -24,7 +24,7 @@ from justact.terminal import flag, shell_words
 _READS_AT_ONCE = 8
 
 
-class Presence:
+class AgentBase:
     """The half of an `Agent` that opens its files, and borrows its node."""
 
     @files_as_input()

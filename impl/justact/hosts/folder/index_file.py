@@ -50,7 +50,7 @@ def _hash(data: bytes) -> bytes:
     return hashlib.sha256(data).digest()
 
 
-class SqliteShelf:
+class SqliteIndexFile:
     """From `open` until `rest`, it does not see what other processes save."""
 
     def __init__(self, path: Path, journal: Chain) -> None:
