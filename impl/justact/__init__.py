@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from justact.slick.reader import parse
     from justact_spec.slick.syntax import Bounds
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Agent",
     "Bounds",

@@ -269,9 +269,8 @@ def _vacancies(
     with ExitStack() as stack:
         for name in dict.fromkeys([*agents, *(place.agents() if ledger else ())]):
             if place.home(name).exists():
-                with closing(place.service_lock(name)) as service:
-                    if service.held_by_another():
-                        raise InputError(f"a service of {name} is running; stop it first")
+                if place.is_served(name):
+                    raise InputError(f"a service of {name} is running; stop it first")
                 lock = stack.enter_context(closing(NodeLock(place.home(name))))
                 if not lock.acquire(patience):
                     raise busy(name)

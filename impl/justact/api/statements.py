@@ -112,7 +112,7 @@ def state(node: Node, statement: Statement, to: Audience, only: Names = ()) -> S
     if audience and not old and statement.author == node.name and node.control.own_copy(statement):
         warn(f"{statement.name} also has a copy that is not confidential; `withdraw` ends both")
     copy = old or node.control.state(statement, audience=audience)
-    if node.knows.ledger.now.edition == 2 and node.knows.why_not_counting(copy):
+    if node.knows.ledger.now.takes_back and node.knows.why_not_counting(copy):
         warn(f"{statement.name} has been an agreement, so it counts only while it is agreed")
     return _sent(node, copy, sent, signed=old is None)
 
@@ -250,7 +250,7 @@ def find(
         return knows.best(statement).statement if statement in knows.view else statement
     found = _matching(knows, meant, own)
     found = [statement for statement in found if statement in preferred] or found
-    if knows.ledger.now.edition == 2:
+    if knows.ledger.now.takes_back:
         found = [each for each in found if each in knows.view and knows.counts(each)] or found
     if not found:
         raise InputError.at(

@@ -146,7 +146,7 @@ def _weight(record: Record) -> int:
 
 
 class Journal:
-    """What it `knows` is the fold up to a stamp, from the store's index file, and then of the rest."""
+    """An agent's records. What it `knows` comes from the index file, and the lines after that."""
 
     def __init__(self, name: str, founding: Roster, store: Store) -> None:
         self.name = name

@@ -76,7 +76,7 @@ class Watcher:
         knows = self._node.knows
 
         def usable(statement: Statement) -> bool:
-            return knows.ledger.now.edition == 1 or knows.counts(statement)
+            return not knows.ledger.now.takes_back or knows.counts(statement)
 
         return self._statements("a statement", pattern, by, usable)
 
