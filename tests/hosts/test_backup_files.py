@@ -16,7 +16,7 @@ import justact
 from justact.errors import InputError
 from justact.hosts.folder import archive, broker
 from justact.hosts.folder.database import Database, create_database
-from justact.hosts.folder.locks import FileLock
+from justact.hosts.folder.locks import FileLock, is_locked
 from tests.hosts.operating import System, finish
 
 
@@ -250,8 +250,7 @@ def test_no_writer_starts_while_another_may_checkpoint(tmp_path, monkeypatch):
     release = FileLock.release
 
     def observed(lock):
-        with closing(FileLock(tmp_path / "broker.db-lock")) as other:
-            seen.append((other.held_by_another(), path.stat().st_size > 5 << 20))
+        seen.append((is_locked(tmp_path / "broker.db-lock"), path.stat().st_size > 5 << 20))
         release(lock)
 
     with (

@@ -1,11 +1,8 @@
 """The founder's later tasks, such as putting a lost ledger back from one agent's journal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing, suppress
 
-import msgspec
-
-from justact.core.documents import AgreementsChange, Text
 from justact.core.ledger import Ledger
 from justact.core.roster import Roster
 from justact.errors import RefusedError
@@ -15,9 +12,8 @@ from justact.hosts.folder.layout import Folder, create_streams
 from justact.hosts.host import Host
 from justact.hosts.memory.store import MemoryStore
 from justact.hosts.nats.settings import FOUNDER, Settings
-from justact.node.follower import Packet
+from justact.hosts.restored_agents import packets_after
 from justact.node.node import Node
-from justact.trace.records import Logged
 
 
 def restore(folder: Folder, settings: Settings, name: str, patience: float) -> int:
@@ -30,7 +26,9 @@ def restore(folder: Folder, settings: Settings, name: str, patience: float) -> i
     folder.settings = settings
     with Host(folder, name, patience) as host:
         host.take()
-        ours, packets = host.node.knows.ledger, list(_packets(host))
+        host.release()
+        ours, lines = host.node.knows.ledger, host.store.known_lines()
+        packets = list(packets_after(Ledger(folder.founding), folder.founding, name, lines))
         # A node that knows nothing yet works out what the broker holds.
         newcomer = Node(name, [], folder.founding, MemoryStore(), host.channel)
         theirs = newcomer.knows.ledger
@@ -83,19 +81,6 @@ def disconnect(folder: Folder, settings: Settings) -> None:
     """Keep the servers and no credentials, so that nobody goes on with the old ledger."""
     if folder.roster_file.exists():
         save_private(folder.path / "broker.json", settings.signing_in([]))
-
-
-def _packets(host: Host) -> Iterator[bytes]:
-    known, replay = host.node.knows.texts, Ledger(host.folder.founding)
-    for line in host.store.known_lines():
-        if isinstance(line.event, Logged):
-            entry = line.event.entry
-            texts: dict[Text, None] = {}
-            # Without approval, a change could cite any private statement that this agent knows.
-            if isinstance(entry, AgreementsChange) and not replay.approval_problem(entry):
-                texts = {Text.of(known[citation.message]): None for citation in entry.agreements}
-            replay.append(entry, known, accepted=line.event.refused is None)
-            yield msgspec.msgpack.encode(Packet(entry, tuple(texts)))
 
 
 def _until_a_repeat(packets: Sequence[bytes]) -> list[bytes]:

@@ -122,8 +122,8 @@ class Host:
         """Let go of the node and the broker. Requests that have come are answered first."""
         self.node.journal.commit()
         with suppress(UnavailableError):
-            if self.is_listener and self.channel.would_lose_letters():
-                self.take()
+            asked = self.is_listener and self.channel.would_lose_letters()
+            if asked and self.acquire(_REPEAT_SECONDS):
                 self.turn()
         self._save_at = 0.0
         self.release()
@@ -162,7 +162,10 @@ class Host:
         return self.channel.wait(seconds) or self.store.revision() != self._revision
 
     def run_until(
-        self, step: Callable[[], bool], overdue: str = "", meanwhile: Callable[[], bool] = bool
+        self,
+        step: Callable[[], bool],
+        overdue: str = "",
+        meanwhile: Callable[[], bool] = lambda: False,
     ) -> None:
         """Take a `step` with the node whenever there is news, until it says that it is done.
 
@@ -193,9 +196,16 @@ class Host:
             if time.monotonic() >= deadline:
                 raise failure
 
-    def persist(self, step: Callable[[], object]) -> None:
+    def persist(self, step: Callable[[], T]) -> T:
         """Take a step with the node, and again for as long as the broker fails it."""
-        self.run_until(lambda: (step(), True)[1])
+        results: list[T] = []
+
+        def taken() -> bool:
+            results.append(step())
+            return True
+
+        self.run_until(taken)
+        return results[0]
 
     def catch_up(self) -> None:
         """Take the node, the whole ledger, and every letter that was sent before now."""

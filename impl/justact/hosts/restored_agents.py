@@ -15,7 +15,7 @@ from justact.core.ledger import Ledger
 from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.errors import InputError
-from justact.hosts.channel import BATCH_MESSAGES, persist
+from justact.hosts.channel import BATCH_MESSAGES
 from justact.hosts.folder.archive import FILES
 from justact.hosts.folder.broker import LocalChannel
 from justact.hosts.folder.database import sync_folder
@@ -87,15 +87,16 @@ def extend_ledger(path: Path, founding: Roster, source: str, lines: Iterable[Lin
     with closing(LocalChannel(path, "")) as channel:
         newcomer = Node("", [], founding, MemoryStore(), channel)
         newcomer.follower.catch_up()
-        packets = _packets_after(newcomer.knows.ledger, Ledger(founding), source, lines)
+        packets = packets_after(newcomer.knows.ledger, founding, source, lines)
         while batch := list(islice(packets, BATCH_MESSAGES)):
             channel.append(batch)
 
 
-def _packets_after(
-    ours: Ledger, replay: Ledger, source: str, lines: Iterable[Line]
+def packets_after(
+    ours: Ledger, founding: Roster, source: str, lines: Iterable[Line]
 ) -> Iterator[bytes]:
-    texts: dict[str, Statement] = {}
+    """The entries in a journal beyond `ours`, as they travel."""
+    replay, texts = Ledger(founding), dict[str, Statement]()
     for line in lines:
         if isinstance(line.event, records.Quoted):
             texts[line.event.message.digest] = line.event.message.statement()
@@ -119,8 +120,8 @@ class Recovery:
 
     def __init__(self, host: Host, hold: Hold | None) -> None:
         host.take()
-        persist(host.node.follower.catch_up, host.patience)
-        self._lost_letters = persist(host.channel.lost_letters, host.patience)
+        host.persist(host.node.follower.catch_up)
+        self._lost_letters = host.persist(host.channel.lost_letters)
         self._host, self._hold, self._name = host, hold, host.name
         self._journal, self._knows = host.node.journal, host.node.knows
         self._ledger = self._knows.ledger
@@ -244,7 +245,7 @@ class Recovery:
             entry = node.identity.signed(Withdrawal(self._name, tuple(tags)))
             node.follower.submit(Packet(entry), awaited=False)
             self._journal.commit()
-            persist(node.follower.publish, self._host.patience)
+            self._host.persist(node.follower.publish)
 
     def _report(self) -> Recovered:
         knows, identity = self._knows, self._host.node.identity

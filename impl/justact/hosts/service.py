@@ -78,5 +78,5 @@ class Service:
             node.flush()
 
     def close(self) -> None:
-        self.scripts.close()
         self._stand_in.close()
+        self.scripts.close()

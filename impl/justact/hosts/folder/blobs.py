@@ -16,7 +16,7 @@ from typing import BinaryIO
 
 from justact.core.documents import Blob
 from justact.hosts.folder.database import sync_folder
-from justact.hosts.folder.locks import FileLock, try_lock, unlock_and_close, wait_for_lock
+from justact.hosts.folder.locks import FileLock, is_locked, unlock_and_close, wait_for_lock
 from justact.signing.encoding import digest
 from justact_spec.slick.syntax import Fact
 
@@ -36,12 +36,6 @@ PARTIAL_SECONDS = 24 * 3600
 def _partials_of(asset: Fact) -> str:
     """How their names start. The hash of the contents follows, and then a read's ticket."""
     return f"{_PARTIAL}{digest('asset', asset)[:32]}-"
-
-
-def _is_locked(path: Path) -> bool:
-    with suppress(OSError), open(path, "rb") as file:
-        return not try_lock(file.fileno(), shared=True)
-    return False
 
 
 class Blobs:
@@ -73,7 +67,7 @@ class Blobs:
 
     def _is_used(self, draft: Path) -> bool:
         """By its writer, or by the caller of its read, who may have yet to open it."""
-        return _is_locked(draft) or self.has_caller(draft.name.rpartition("-")[2])
+        return is_locked(draft) or self.has_caller(draft.name.rpartition("-")[2])
 
     def _unlink_unless_used(self, draft: Path) -> None:
         if not self._is_used(draft):
@@ -90,7 +84,7 @@ class Blobs:
                 self.forget_caller(ticket)
 
     def has_caller(self, ticket: str) -> bool:
-        return _is_locked(self.folder / (_CALLER + ticket))
+        return is_locked(self.folder / (_CALLER + ticket))
 
     def forget_caller(self, ticket: str) -> None:
         (self.folder / (_CALLER + ticket)).unlink(missing_ok=True)
@@ -131,7 +125,7 @@ class Draft:
     def __init__(self, blobs: Blobs, descriptor: int, path: str) -> None:
         self._blobs, self.path = blobs, path
         self.file: BinaryIO = open(descriptor, "r+b")  # noqa: SIM115 (closed by `discard`)
-        wait_for_lock(descriptor, 1)  # `_is_locked` takes it for a moment.
+        wait_for_lock(descriptor, 1)  # `is_locked` takes it for a moment.
         self._hash = hashlib.sha256()
         blobs.drafts.add(self)
 

@@ -22,12 +22,14 @@ from justact.hosts.folder import broker, keyfiles
 from justact.hosts.folder.blobs import ASSETS, Blobs
 from justact.hosts.folder.database import create_database, ensure_journal, sync_folder
 from justact.hosts.folder.holds import HOLD, HeldChannel
-from justact.hosts.folder.locks import FileLock, NodeLock
+from justact.hosts.folder.locks import FileLock, NodeLock, is_locked
 from justact.hosts.folder.store import SCHEMA as JOURNAL
 from justact.hosts.folder.store import SqliteStore
 from justact.hosts.nats.settings import Settings
 from justact.signing.keys import PrivateKeys, PublicKeys
 from justact.signing.stored import read_stored, stored_text
+
+_SERVICE_LOCK = "service.lock"
 
 
 class Folder:
@@ -52,11 +54,10 @@ class Folder:
 
     def service_lock(self, name: str) -> FileLock:
         """A service holds this for as long as it runs."""
-        return FileLock(self.home(name) / "service.lock")
+        return FileLock(self.home(name) / _SERVICE_LOCK)
 
     def is_served(self, name: str) -> bool:
-        with closing(self.service_lock(name)) as lock:
-            return lock.held_by_another()
+        return is_locked(self.home(name) / _SERVICE_LOCK)
 
     def _key_file(self, name: str) -> Path:
         return self.home(name) / "keys.json"

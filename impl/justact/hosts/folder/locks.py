@@ -26,6 +26,15 @@ def try_lock(descriptor: int, *, shared: bool = False) -> bool:
     return True
 
 
+def is_locked(path: Path) -> bool:
+    with suppress(OSError), open(path, "rb") as file:
+        try:
+            return not try_lock(file.fileno(), shared=True)
+        finally:
+            unlock_and_close(file)
+    return False
+
+
 def wait_for_lock(descriptor: int, seconds: float) -> bool:
     deadline = time.monotonic() + seconds
     while not try_lock(descriptor):
@@ -72,13 +81,6 @@ class FileLock:
 
     def release(self) -> None:
         fcntl.flock(self._descriptor, fcntl.LOCK_UN)
-
-    def held_by_another(self) -> bool:
-        """Only for a process that does not hold it itself."""
-        if not try_lock(self._descriptor, shared=True):
-            return True
-        self.release()
-        return False
 
     def close(self) -> None:
         """The next use opens it again."""
