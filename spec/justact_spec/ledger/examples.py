@@ -230,6 +230,12 @@ def an_approval_is_for_one_proposal_and_one_turn() -> bool:
 
 
 @ensure(lambda result: result)
+def the_serial_counts_the_changes_and_the_founding_is_at_position_0() -> bool:
+    ledger = after(ACT, change(ROTATED))
+    return ledger.serial == 2 and ledger.rosters == ((0, ROSTER), (3, ROTATED))
+
+
+@ensure(lambda result: result)
 def a_retired_key_approves_nothing() -> bool:
     ledger = after(change(replace(ROSTER, members=(("amy", "new"), BOB))))
     return takes(ledger, HALT, change((), ("new", "bob"))) == [False, True]
@@ -433,7 +439,7 @@ def a_retired_key_asks_for_nothing() -> bool:
 @ensure(lambda result: result)
 def a_request_is_timely_within_exactly_five_minutes() -> bool:
     ledger, times = after(ACT), [-SKEW - 1, -SKEW, SKEW, SKEW + 1]
-    found = [timely(ledger, ask(ledger, time=time).content, 0) for time in times]
+    found = [timely(ledger, ask(ledger, time=SECOND + time).content, SECOND) for time in times]
     return found == [False, True, True, False] and SKEW == 300 * SECOND
 
 
@@ -520,6 +526,14 @@ def only_the_actors_word_after_its_action_fulfils() -> bool:
     ]
     cases = [(SLICK, after(*steps), at) for steps, at in zip(stories, (3, 4), strict=True)]
     return all([in_default(*c, "dan", SECOND) and not in_default(*c, "bob", SECOND) for c in cases])
+
+
+@ensure(lambda result: result)
+def only_the_first_word_on_a_deed_counts() -> bool:
+    again = fulfil("report", "pay", time=2 * SECOND)
+    met, early = after(OWE, fulfil("report"), again), after(fulfil("report"), OWE, again)
+    found = in_default(SLICK, met, 2, "dan", SECOND), status(early, 3, Duty("dan", "report", 0), 0)
+    return found == (False, Status.OVERDUE)
 
 
 @ensure(lambda result: result)

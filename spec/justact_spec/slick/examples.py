@@ -145,6 +145,11 @@ def a_zone_says_how_far_its_clocks_are_ahead() -> bool:
 
 
 @ensure(lambda result: result)
+def an_instant_may_have_a_part_of_a_second() -> bool:
+    return due("1970-01-01T00:00:01.5Z", 0) == 3 * SECOND // 2
+
+
+@ensure(lambda result: result)
 def only_some_values_have_a_sum() -> bool:
     day, date, one = value_of(("1", "day")), value_of("2027-01-01"), value_of("1")
     senseless = [add(date, date), add(one, day), add(one, None), add(None, one)]
@@ -189,7 +194,8 @@ def only_a_true_error_makes_a_policy_invalid() -> bool:
 def each_bound_is_inclusive() -> bool:
     policy, exact = rules("a. a (b c)."), Bounds(facts=2, depth=2, leaves=3)
     tighter = [Bounds(1, 2, 3), Bounds(2, 1, 3), Bounds(2, 2, 2)]
-    return truth(policy, "a", exact) and all([model(policy, each) == EXCEEDED for each in tighter])
+    is_within = truth(policy, "a", exact) and not model(policy, exact).bound_exceeded
+    return is_within and all([model(policy, each) == EXCEEDED for each in tighter])
 
 
 @ensure(lambda result: result)
@@ -218,8 +224,13 @@ def a_duty_has_one_spelling() -> bool:
 
 @ensure(lambda result: result)
 def comments_nest_and_stop_at_quotes() -> bool:
-    text = 'a. /* b. /* c. */ // d. */ e */. // f. /*\n"g // /* h".'
+    text = 'a. /* b. /* c. */ // d. */e */. // f. /*\n"g // /* h"./**/'
     return read(text) == (Rule("a"), Rule(("e", "*/")), Rule("g // /* h"))
+
+
+@ensure(lambda result: result)
+def a_capital_makes_a_variable_unless_it_is_quoted() -> bool:
+    return [read(text) for text in ("Amy.", "_Amy.", '"Amy".')] == [None, None, (Rule("Amy"),)]
 
 
 @ensure(lambda result: result)
