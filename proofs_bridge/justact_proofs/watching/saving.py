@@ -39,14 +39,14 @@ def findings(screen: Iterable[str]) -> Iterator[str]:
 
 
 def _relay() -> None:
-    for finding in findings(sys.stdin):
+    for finding in findings(() if sys.stdin.isatty() else sys.stdin):
         print(f"\nCrossHair: {finding}", flush=True)
 
 
 def watch(spec: Path, flags: Sequence[str]) -> None:
     """Runs until it is interrupted. A save ends the run for the one before."""
-    if not sys.stdin.isatty():
-        threading.Thread(target=_relay, daemon=True).start()
+    relay = threading.Thread(target=_relay, daemon=True)
+    relay.start()
     known, waiting = _saved_at(spec), list[Path]()
     running: subprocess.Popen[bytes] | None = None
     print(f"Watching {os.path.relpath(spec)}. Save a file to check it. Ctrl-C stops.", flush=True)
@@ -63,6 +63,7 @@ def watch(spec: Path, flags: Sequence[str]) -> None:
                 running = subprocess.Popen([sys.executable, *command], stdin=subprocess.DEVNULL)
     finally:
         _stop(running)
+        relay.join(5)  # CrossHair prints as it ends, and would fail on a closed pipe.
 
 
 def _stop(process: subprocess.Popen[bytes] | None) -> None:

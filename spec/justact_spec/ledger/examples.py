@@ -532,7 +532,10 @@ def only_the_actors_word_after_its_action_fulfils() -> bool:
 def only_the_first_word_on_a_deed_counts() -> bool:
     again = fulfil("report", "pay", time=2 * SECOND)
     met, early = after(OWE, fulfil("report"), again), after(fulfil("report"), OWE, again)
-    found = in_default(SLICK, met, 2, "dan", SECOND), status(early, 3, Duty("dan", "report", 0), 0)
+    found = (
+        in_default(SLICK, met, 2, "dan", SECOND),
+        status(early, 3, Duty[Fact]("dan", "report", 0), 0),
+    )
     return found == (False, Status.OVERDUE)
 
 
