@@ -17,7 +17,7 @@ from justact_proofs.__main__ import CASES, RUNS
 from justact_proofs.jobs import Job, run_all
 from justact_proofs.mutants.mutation import PACKAGES
 from justact_proofs.mutate.changes import EXCUSES, Excuses, changes_to, files
-from justact_proofs.mutate.slips import Change
+from justact_proofs.mutate.slips import Change, Slips
 from justact_proofs.mutate.timing import time_slips
 from justact_proofs.report import Progress
 from justact_proofs.worker import Order
@@ -189,6 +189,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     left = left if args.quick else _survivors(left, 1.0, max(1, args.jobs))
     known = caught()
     counts = Counter(kind or known.get(_mark(c), "survived") for c, kind in changes.items())
+    slips = Slips(PACKAGES["justact_spec"])
+    for slip in (slip for file in slips.sources for slip in slips.of(file)):
+        excuses.kind_for(slip)  # The tests try these, with the same excuses.
     stale = sorted(excuse for excuse in excuses.unused if excuse[0] in chosen)
     for change in sorted(left):
         print(f"{change.file}:{change.line}: survived: {change.name}")
