@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from collections.abc import Sequence
 
 
 def visible(text: str) -> str:
@@ -32,3 +33,8 @@ def _shell_word(word: str) -> str:
 def flag(name: str, value: str) -> list[str]:
     """A flag with its value, as words. A value that starts with a dash must be joined to it."""
     return [f"{name}={value}"] if value.startswith("-") else [name, value]
+
+
+def listed(items: Sequence[str], most: int = 10) -> str:
+    more = f", and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

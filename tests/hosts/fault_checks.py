@@ -56,7 +56,10 @@ def check_reads(notes, report):
     withdrawn = {read[:3] for read in reads if "was withdrawn" in read[-1]}
     for reader, number, which, action, asked, outcome in reads:
         ends[action] = acknowledged[reader, number]
-        if which == "late" or ends[action] < asked:
+        # The archive may have lost its last write in a restore, and must then refuse.
+        if f"{ARCHIVE} was restored, and may have lost a later write" in outcome:
+            require(which != "late" and asked < ends[action], f"the withdrawal is why: {outcome}")
+        elif which == "late" or ends[action] < asked:
             require("no longer stands" in outcome, f"{claim}: {action} was {outcome}")
             require((reader, number, which) in withdrawn, f"the withdrawal is why: {outcome}")
         elif which == "first" or "was withdrawn" not in outcome:

@@ -22,7 +22,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import justact
-from justact.api import backups
+from justact.api import backups, restores
 from justact.api.export import export
 from justact.core.roster import founding_roster
 from justact.hosts.folder.layout import Folder
@@ -148,7 +148,7 @@ class FaultRun:
         shutil.rmtree(folder)
         traces = self.random.choice([[], self.earlier[-1:]])
         try:
-            self._count_losses(backups.restore(self.path / "backup", folder, 0.1, traces=traces))
+            self._count_losses(restores.restore(self.path / "backup", folder, 0.1, traces=traces))
         except justact.UnavailableError:
             self._held = True
         self.restart(ARCHIVE)
@@ -170,7 +170,7 @@ class FaultRun:
 
     def resume(self):
         if self._held:
-            self._count_losses(backups.resume(self.folder_of(ARCHIVE).path, [], PATIENCE))
+            self._count_losses(restores.resume(self.folder_of(ARCHIVE).path, [], PATIENCE))
             self._held = False
             self.restart(ARCHIVE)
 

@@ -114,7 +114,7 @@ def test_assets_are_streamed(folder, tmp_path):
 
 def test_no_byte_can_change_unnoticed(tmp_path):
     label = archive.Label("justact-backup", 1, "", "")
-    data = b"".join(archive.packed(label, [(".", tmp_path, tmp_path)]))
+    data = b"".join(archive.packed(label, [(".", tmp_path, tmp_path)], set()))
 
     def check(data):
         file = io.BytesIO(data)

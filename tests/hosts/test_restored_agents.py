@@ -193,14 +193,15 @@ def test_newer_keys_and_assets_are_kept_and_a_trace_brings_them_back(folder, sav
     folder.ok("roster", "--as=consortium", "--rotate", folder.path / "surf.pub")
     later = export(folder, tmp_path / "later.jsonl")
     for flags, aside, served in [
-        ([], [b"newer"], b"scans of berty"),
-        (["--trace", later], [], b"newer"),
+        ([], [b"newer"], ""),
+        (["--trace", later], [], "newer"),
     ]:
         (folder.path / "agents/surf/journal.db").unlink()
         (told,) = folder.ok("restore", saved, "--as=surf", *flags)["recovered"]
         assert (told["lost_writes"], told["unlisted"]) == (len(aside), None)
         assert [path.read_bytes() for path in folder.path.glob("*/surf/set-aside/*")] == aside
-        assert folder.read() == served
+        outcome = folder("read", "--as=amy", "scans")
+        assert (outcome.out, "lost a later write" in outcome.err) == (served, not served)
         assert blames(folder, later, folder.export()) == []
     lose(folder, "surf")
     assert "the roster lists another key" in folder("restore", saved, "--as=surf").out

@@ -58,6 +58,7 @@ from justact.hosts.folder.keyfiles import read_public
 from justact.hosts.folder.layout import Folder
 from justact.hosts.folder.locks import file_locked
 from justact.hosts.host import Host
+from justact.slick.printer import show_atom
 from justact.slick.values import now_or_clock
 from justact_spec.slick.syntax import Bounds, Fact
 
@@ -88,7 +89,7 @@ class Agent(AgentBase):
         """Sign Slick text, or the file at a `pathlib.Path`, and send it: by default to everyone.
 
         With `only`, it is confidential to those agents. With `replace`, that statement is withdrawn
-        first. With `force`, a slip is signed too.
+        first. With `force`, a slip is signed too, and an empty text replaces.
         """
         if isinstance(policy, Message):
             statement = statement_of(Message(policy.author, policy.text, name) if name else policy)
@@ -97,7 +98,7 @@ class Agent(AgentBase):
         with self._acting() as host:
             statements.check_before_signing(host.node, statement, force)
             if replace is not None:
-                statements.check_replacement(host.node, statement, to, only)
+                statements.check_replacement(host.node, statement, to, only, force)
                 _withdraw(host, [replace])
             return statements.state(host.node, statement, to, only)
 
@@ -130,12 +131,15 @@ class Agent(AgentBase):
             host.settle(duties.fulfil(host.node, fact))
             return Duties(duties.listed(host.node, [fact]))
 
-    def erase(self, *assets: Fact) -> Erased:
-        """Delete every version of these assets that its node keeps, and fulfil its duties to."""
+    def erase(self, *assets: Fact, force: bool = False) -> Erased:
+        """Delete every version of these assets that its node keeps, and fulfil its duties to.
+
+        Without `force`, it refuses if the file of one is missing: that may only be elsewhere.
+        """
         if not (facts := tuple(dict.fromkeys(fact_of(asset, "ASSET") for asset in assets))):
             raise InputError("name the assets to erase")
         with self._acting() as host:
-            host.settle(duties.erase(host.node, facts))
+            host.settle(duties.erase(host.node, facts, force))
             return Erased(duties.listed(host.node, map(erasure, facts)), facts)
 
     def withdraw(self, *messages: MessageRef) -> Withdrawn:
@@ -169,7 +173,7 @@ class Agent(AgentBase):
         """
         with self._proposing(proposal, list(governance.files_in(agreements))) as host:
             checked = governance.checked(host.node, agreements, force)
-            return _settled(host, governance.agree(host.node, checked, proposal))
+            return _settled(host, governance.agree(host.node, checked, force, proposal))
 
     @overload
     def roster(self) -> Members: ...
@@ -338,6 +342,8 @@ class Agent(AgentBase):
                 contents, ticket = host.node.data.keep(fact, copy, cited, receivers(to))
                 host.settle(ticket)
                 _warn_if_unjustified(host, (self.name, "writes", fact), cited)
+        if not contents.size:
+            warn(f"{show_atom(fact)} was written with no bytes")
         return Transfer(fact, cited, contents.sha256, contents.size)
 
     @overload

@@ -1,40 +1,40 @@
-"""Backing up a folder while it is in use, and restoring it. docs/backup.md says what is safe."""
+"""Backing up a folder while it is in use. docs/backup.md says what is safe."""
 
+import fcntl
 import os
+import re
 import shutil
 import tempfile
-import time
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from justact.api.messages import FilePath
 from justact.api.outputs import Output, check_output, write_output
+from justact.core.documents import Blob, RosterChange
 from justact.core.roster import Roster
-from justact.errors import InputError, JustActError, UnavailableError, files_as_input, warn
+from justact.errors import InputError, JustActError, files_as_input, warn
 from justact.hosts.folder import archive, broker, store
-from justact.hosts.folder.blobs import ASSETS
-from justact.hosts.folder.database import Database, create_database, lost_journal, sync_folder
+from justact.hosts.folder.blobs import ASSETS, unrecorded
+from justact.hosts.folder.database import Database, lost_journal, sync_folder
 from justact.hosts.folder.forking import no_fork
-from justact.hosts.folder.holds import HOLD, Hold, hold_on, resume_command
-from justact.hosts.folder.keyfiles import save_private
-from justact.hosts.folder.layout import Folder, busy
-from justact.hosts.folder.locks import NodeLock
-from justact.hosts.host import Host
+from justact.hosts.folder.holds import hold_on, resume_command
+from justact.hosts.folder.layout import Folder
+from justact.hosts.folder.locks import try_lock
 from justact.hosts.restored_agents import (
-    SET_ASIDE,
-    Recovered,
-    Recovery,
-    Traces,
-    extend_ledger,
     is_asset,
 )
-from justact.trace.records import Line, Logged
+from justact.signing.keys import PublicKeys, are_damaged
+from justact.slick.printer import show_atom
+from justact.trace import records
+from justact.trace.records import Line
+from justact_spec.slick.syntax import Fact
 
-_STAGE = ".justact-restoring"
-_LEDGER = "broker.db"
+LEDGER = "broker.db"
 
 
 @dataclass(frozen=True)
@@ -46,19 +46,6 @@ class BackedUp:
     agents: tuple[str, ...]
     ledger: bool
     time: str
-
-
-@dataclass(frozen=True)
-class Restored:
-    """`time` is the backup's. While the folder is `held`, its ledger takes no entries."""
-
-    folder: str
-    system: str
-    agents: tuple[str, ...]
-    time: str | None
-    held: bool
-    original: str | None
-    recovered: tuple[Recovered, ...]
 
 
 @files_as_input()
@@ -76,22 +63,81 @@ def backup(folder: FilePath, output: Output) -> BackedUp:
     beside = os.path.dirname(os.path.realpath(path)) if path and replaced else None
     now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     label = archive.Label("justact-backup", 1, now, place.path.resolve().as_uri())
-    with tempfile.TemporaryDirectory(prefix=".justact-", dir=beside) as scratch:
+    intact, lacking = set[Path](), list[InputError]()
+    with _scratch_in(beside) as scratch:
         copies = Folder(scratch)
         _snapshot(place, names, copies)
-        with _in_terms_of(copies.path, place.path):
-            _check_databases(copies, place.founding, names)
-        write_output(output, archive.packed(label, _members(place, names, copies)), mode=0o600)
+        with in_terms_of(copies.path, place.path):
+            summaries = check_databases(copies, place.founding, names)
+        for name in names:
+            if are_damaged(place.keys(name), summaries[name].keys):
+                raise InputError.at(place.key_file(name), "this is damaged; put back a copy of it")
+
+        def checked() -> Iterator[bytes]:
+            yield from archive.packed(label, _members(place, summaries, copies), intact)
+            lacking.extend(_lacking_assets(place, summaries, intact))
+            if lacking and path and os.path.isfile(path):
+                raise InputError(f"{lacking[0]}\n{path} was left as it is").placed(lacking[0].place)
+
+        write_output(output, checked(), mode=0o600)
     if beside:
         sync_folder(Path(beside))
-    for home in _homes(place) - set(map(place.home, names)):
+    if lacking:
+        raise InputError(f"{lacking[0]}\nAll else was backed up").placed(lacking[0].place)
+    for home in homes(place) - set(map(place.home, names)):
         warn(f"{home} is left out, as this user cannot read any keys there")
     if elsewhere := list(filter(None, place.files_in_use())):
         warn(f"broker.json names files that are not in the backup: {', '.join(elsewhere)}")
     return BackedUp(path, place.founding.system_id, tuple(names), local, now)
 
 
-def _homes(place: Folder) -> set[Path]:
+@contextmanager
+def _scratch_in(folder: str | None) -> Iterator[str]:
+    """A private folder. First it clears what a killed backup has left there, which holds keys."""
+    descriptor = os.open(parent := Path(folder or tempfile.gettempdir()), os.O_RDONLY)
+    try:
+        with suppress(OSError):
+            # Each backup under way has a shared lock on the folder.
+            if try_lock(descriptor):
+                _clear_leftovers(parent)
+            fcntl.flock(descriptor, fcntl.LOCK_SH)
+        with tempfile.TemporaryDirectory(prefix=".justact-", dir=parent) as scratch:
+            yield scratch
+    finally:
+        os.close(descriptor)
+
+
+def _clear_leftovers(folder: Path) -> None:
+    for left in folder.glob(".justact-*"):
+        with suppress(OSError):
+            if left.is_symlink() or left.stat().st_uid != os.geteuid():
+                continue
+            if re.fullmatch(r"\.justact-\w{8}", left.name) and left.is_dir():
+                if all(re.match(r"agents$|broker\.db", each.name) for each in left.iterdir()):
+                    shutil.rmtree(left)
+            elif re.fullmatch(r"\.justact-[0-9a-f]{16}", left.name) and left.is_file():
+                with open(left, "rb") as file:
+                    if file.read(len(archive.LABEL)) == archive.LABEL.encode():
+                        left.unlink()
+
+
+def _lacking_assets(
+    place: Folder, summaries: Mapping[str, "_Summary"], intact: Set[Path]
+) -> Iterator[InputError]:
+    """Those that a journal holds, and still does now, but of which the backup has no good copy."""
+    for name, summary in summaries.items():
+        files = {a: place.home(name) / ASSETS / blob.sha256 for a, blob in summary.held.items()}
+        if lacked := [asset for asset, file in files.items() if file not in intact]:
+            still = _summary(place, place.founding, name).held
+            for asset in filter(lambda each: still.get(each) == summary.held[each], lacked):
+                yield InputError.at(
+                    files[asset],
+                    f"this file of {show_atom(asset)} is missing or damaged; put it back, write "
+                    "the asset again, or give it up with `justact erase --force`",
+                )
+
+
+def homes(place: Folder) -> set[Path]:
     return {home for home in place.path.glob("agents/*") if home.is_dir()}
 
 
@@ -104,10 +150,10 @@ def _snapshot(place: Folder, names: Sequence[str], copies: Folder) -> None:
     with no_fork(), ExitStack() as stack:
 
         def opened(path: Path) -> Database:
-            schema = broker.SCHEMA if path.name == _LEDGER else store.SCHEMA
+            schema = broker.SCHEMA if path.name == LEDGER else store.SCHEMA
             return stack.enter_context(closing(Database(path, schema)))
 
-        ledger = [] if place.settings else [place.path / _LEDGER]
+        ledger = [] if place.settings else [place.path / LEDGER]
         with opened(ledger[0]).transaction(durable=False) if ledger else nullcontext():
             paths = [*ledger, *filter(Path.exists, map(place.journal_file, names))]
             databases = list(map(opened, paths))
@@ -120,17 +166,20 @@ def _snapshot(place: Folder, names: Sequence[str], copies: Folder) -> None:
 
 
 def _members(
-    place: Folder, names: Sequence[str], copies: Folder
+    place: Folder, summaries: Mapping[str, "_Summary"], copies: Folder
 ) -> Iterator[tuple[str, Path, Path]]:
     """Keys and assets are read after the journals, so they are no older."""
     paths = [place.path, place.roster_file, *sorted(place.path.glob("*.pub"))]
-    paths += [place.path / ("broker.json" if place.settings else _LEDGER), place.path / "agents"]
-    for name in names:
+    paths += [place.path / ("broker.json" if place.settings else LEDGER), place.path / "agents"]
+    for name, summary in summaries.items():
         home = place.home(name)
+        strays = unrecorded(home).difference(blob.sha256 for blob in summary.held.values())
         paths += [home, home / "keys.json"]
         if copies.journal_file(name).exists():
             paths += [place.journal_file(name), *home.glob(ASSETS)]
-            paths += sorted(filter(is_asset, home.glob(f"{ASSETS}/*")))
+            paths += sorted(
+                f for f in home.glob(f"{ASSETS}/*") if is_asset(f) and f.name not in strays
+            )
     for path in paths:
         member = path.relative_to(place.path).as_posix()
         if path.suffix != ".pub" or (archive.FILES.fullmatch(member) and path.is_file()):
@@ -138,7 +187,7 @@ def _members(
 
 
 @contextmanager
-def _in_terms_of(scratch: Path, shown: Path) -> Iterator[None]:
+def in_terms_of(scratch: Path, shown: Path) -> Iterator[None]:
     """A user should not be sent to a folder that is about to be deleted."""
     try:
         yield
@@ -150,276 +199,45 @@ def _in_terms_of(scratch: Path, shown: Path) -> Iterator[None]:
         ) from None
 
 
-def _journal(place: Folder, founding: Roster, name: str) -> Iterator[Line]:
+def journal_lines(place: Folder, founding: Roster, name: str) -> Iterator[Line]:
     if place.journal_file(name).exists():
         home = place.home(name)
         with closing(store.SqliteStore(home, founding.system_id, name, founding.edition)) as stored:
             yield from stored.lines()
 
 
-def _check_databases(
-    place: Folder, founding: Roster, names: Sequence[str]
-) -> dict[str, tuple[int, int]]:
-    """Returns the position and the clock at which each journal ends."""
-    for path in [*place.path.glob(_LEDGER), *place.path.glob("agents/*/journal.db")]:
-        schema = broker.SCHEMA if path.name == _LEDGER else store.SCHEMA
+class _Summary(NamedTuple):
+    """Where a journal ends, the assets that it holds there, and the keys listed for its agent."""
+
+    position: int
+    clock: int
+    held: dict[Fact, Blob]
+    keys: set[PublicKeys]
+
+
+def _summary(place: Folder, founding: Roster, name: str) -> _Summary:
+    position, clock, held, rosters = 0, 0, {}, [founding]
+    for line in journal_lines(place, founding, name):
+        position, clock = position + isinstance(line.event, records.Logged), line.clock
+        match line.event:
+            case records.Wrote(write, contents, _):
+                held[write.asset] = contents
+            case records.Accessed(request, contents) if request.verb == "writes":
+                held[request.asset] = contents
+            case records.Erased(asset):
+                held.pop(asset, None)
+            case records.Logged(RosterChange() as change, None):
+                rosters.append(change.roster)
+    keys = {roster.agents[name] for roster in rosters if name in roster.agents}
+    return _Summary(position, clock, held, keys)
+
+
+def check_databases(place: Folder, founding: Roster, names: Sequence[str]) -> dict[str, _Summary]:
+    for path in [*place.path.glob(LEDGER), *place.path.glob("agents/*/journal.db")]:
+        schema = broker.SCHEMA if path.name == LEDGER else store.SCHEMA
         with closing(Database(path, schema)) as database:
             if (verdict := database.value("PRAGMA integrity_check(1)")) != "ok":
                 raise InputError.at(path, f"this database is damaged: {verdict}")
-    ends = dict.fromkeys(names, (0, 0))
-    for name in names:
-        for line in _journal(place, founding, name):
-            ends[name] = ends[name][0] + isinstance(line.event, Logged), line.clock
-    return ends
-
-
-@files_as_input()
-def restore(
-    file: FilePath,
-    folder: FilePath,
-    patience: float,
-    *,
-    agents: Sequence[str] = (),
-    ledger: bool = False,
-    traces: Sequence[str] = (),
-    resuming: bool = False,
-) -> Restored:
-    """Make a folder from a backup. With `agents` or `ledger`, put those back into their folder."""
-    place, in_place = Folder(folder), bool(agents or ledger)
-    with open(file, "rb") as source, ExitStack() as stack:
-        archive.check(source)
-        if in_place:
-            stack.enter_context(_vacancies(place, agents, ledger, patience))
-        else:
-            _check_empty(place.path, [file, *traces])
-        stage = Folder(stack.enter_context(_staging(place.path)))
-        with _in_terms_of(stage.path, Path(file)):
-            label, root = archive.unpack(source, stage.path)
-            founding, names, local = stage.founding, stage.residents(), stage.settings is None
-            ends = _check_databases(stage, founding, names)
-            for name in [*names, *agents]:
-                stage.keys(name)
-        place.check_same_system(founding)
-        evidence, names = Traces(traces, founding), list(agents) if in_place else names
-        if ledger and not local:
-            raise InputError.at(file, "this system's ledger is on servers, and not in its backups")
-        rewound = local and not in_place
-        if ledger:
-            _extend_from_journals(stage, place, agents)
-        for trace in traces if ledger or rewound else ():
-            extend_ledger(stage.path / _LEDGER, founding, trace, Traces.lines(trace))
-        for name in names:
-            hold = Hold("justact-restored", 1, *ends[name], label.origin if rewound else None)
-            save_private(stage.home(name) / HOLD, hold)
-        if in_place:
-            _put_back(stage, place, names, ledger)
-        else:
-            _check_empty(place.path, [file, *traces])  # Unpacking may have taken long.
-            # The roster comes last, so a folder that has one is complete.
-            for path in sorted(stage.path.iterdir(), key=lambda path: path == stage.roster_file):
-                path.rename(place.path / path.name)
-            with suppress(PermissionError):
-                archive.give_permissions(place.path, root)
-        sync_folder(place.path)
-    return _recover(Folder(folder), names, evidence, patience, resuming, label.time)
-
-
-def _check_empty(path: Path, inputs: Sequence[FilePath]) -> None:
-    if (path / "roster.json").exists() or (path / "agents").exists():
-        raise InputError.at(
-            path,
-            "this folder is in use, and may hold newer data; give --dir a new folder, or put back "
-            "only what is lost here, with --as AGENT or --ledger",
-        )
-    spared = {Path(each).resolve() for each in [*inputs, path / "lost+found", path / _STAGE]}
-    if os.path.lexists(path) and {each.resolve() for each in path.iterdir()} - spared:
-        raise InputError.at(path, "this folder is not empty; give --dir a new or empty one")
-
-
-@contextmanager
-def _staging(path: Path) -> Iterator[Path]:
-    """A private folder inside this one. After a failure, all that was made for it is gone."""
-    made = [each for each in [path, *path.parents] if not each.exists()]
-    stage = path / _STAGE
-    with ExitStack() as undo:
-        for each in reversed(made):
-            undo.callback(_remove_if_empty, each)
-        path.mkdir(parents=True, exist_ok=True)
-        try:
-            stage.mkdir(0o700)
-        except FileExistsError:
-            cause = "another restore is under way, or was killed; if so, delete this"
-            raise InputError.at(stage, cause) from None
-        undo.callback(shutil.rmtree, stage, ignore_errors=True)
-        yield stage
-
-
-def _remove_if_empty(path: Path) -> None:
-    with suppress(OSError):
-        path.rmdir()
-
-
-@contextmanager
-def _vacancies(
-    place: Folder, agents: Sequence[str], ledger: bool, patience: float
-) -> Iterator[None]:
-    """Only what is gone is put back, and nobody uses the folder's nodes meanwhile."""
-    _ = place.founding
-    wanted = [*map(place.journal_file, agents), *[place.path / _LEDGER] * ledger]
-    with ExitStack() as stack:
-        for name in dict.fromkeys([*agents, *(place.agents() if ledger else ())]):
-            if place.home(name).exists():
-                if place.is_served(name):
-                    raise InputError(f"a service of {name} is running; stop it first")
-                lock = stack.enter_context(closing(NodeLock(place.home(name))))
-                if not lock.acquire(patience):
-                    raise busy(name)
-        for path in wanted:
-            if path.exists() and path.stat().st_size:
-                cause = (
-                    "this is in use, and may be newer; if it is damaged, move it elsewhere first"
-                )
-                raise InputError.at(path, cause)
-        if ledger and (place.path / "broker.json").exists():
-            raise InputError(f"the ledger of {place.path} is on servers")
-        yield
-
-
-def _extend_from_journals(stage: Folder, place: Folder, lost: Sequence[str]) -> None:
-    """An agent signs only for entries that its journal has, so the journals make up the loss."""
-    names = place.agents()
-    if lost or _homes(place) - set(map(place.home, names)):
-        raise InputError(
-            "--ledger needs every agent's keys and journal; restore all of it to a new folder"
-        )
-    for name in names:
-        if error := lost_journal(place.journal_file(name)):
-            raise error
-        lines = _journal(place, place.founding, name)
-        extend_ledger(stage.path / _LEDGER, place.founding, str(place.journal_file(name)), lines)
-
-
-def _put_back(stage: Folder, place: Folder, names: Sequence[str], ledger: bool) -> None:
-    """Keys and assets that are still there are no older than the backup's, so they stay."""
-    if ledger:
-        _set_aside(place.path, f"{_LEDGER}-[ws][ah][lm]")
-        (stage.path / _LEDGER).replace(place.path / _LEDGER)
-    for name in names:
-        staged, home = stage.home(name), place.home(name)
-        if not home.exists():
-            home.parent.mkdir(exist_ok=True)
-            staged.rename(home)
-            continue
-        (staged / HOLD).replace(home / HOLD)
-        _clear_journal(home)
-        for part in ("keys.json", ASSETS):
-            if (staged / part).exists() and not (home / part).exists():
-                (staged / part).rename(home / part)
-        if stage.journal_file(name).exists():
-            stage.journal_file(name).replace(place.journal_file(name))
-        else:
-            _new_journal(place, name)
-        sync_folder(home)
-
-
-def _set_aside(folder: Path, pattern: str) -> None:
-    """SQLite would apply what is left of a lost database's log to the one that takes its place."""
-    for path in list(folder.glob(pattern)):
-        (folder / SET_ASIDE).mkdir(0o700, exist_ok=True)
-        path.rename(folder / SET_ASIDE / f"{path.name}-{time.time_ns()}")
-
-
-def _clear_journal(home: Path) -> None:
-    """Any other database there was worked out from the journal that is lost."""
-    _set_aside(home, "journal.db-wal")
-    for path in list(home.glob("*.db*")):
-        path.unlink()
-
-
-def _new_journal(place: Folder, name: str) -> None:
-    schema = store.SCHEMA._replace(version=place.founding.edition)
-    create_database(place.journal_file(name), schema, mode=0o600)
-
-
-@files_as_input()
-def start_anew(
-    folder: FilePath, agents: Sequence[str], patience: float, traces: Sequence[str] = ()
-) -> Restored:
-    """Give agents whose journals are lost, and have no backup, empty ones."""
-    place = Folder(folder)
-    evidence = Traces(traces, place.founding)
-    for name in agents:
-        place.keys(name)
-    with _vacancies(place, agents, False, patience):
-        for name in agents:
-            if not hold_on(place.home(name)):
-                save_private(place.home(name) / HOLD, Hold("justact-restored", 1, 0, 0))
-            _clear_journal(place.home(name))
-            _new_journal(place, name)
-    return _recover(place, agents, evidence, patience, False, None)
-
-
-@files_as_input()
-def resume(
-    folder: FilePath, agents: Sequence[str], patience: float, traces: Sequence[str] = ()
-) -> Restored:
-    """Finish a restore. The caller asserts that no trace goes further than these."""
-    place = Folder(folder)
-    names, evidence = list(agents or place.residents()), Traces(traces, place.founding)
-    if _rewound(place):
-        for trace in traces:
-            extend_ledger(place.path / _LEDGER, place.founding, trace, Traces.lines(trace))
-    return _recover(place, names, evidence, patience, True, None)
-
-
-def _rewound(place: Folder) -> Hold | None:
-    holds = (hold_on(place.home(name)) for name in place.agents())
-    return next((hold for hold in holds if hold and hold.origin), None)
-
-
-def _recover(
-    place: Folder,
-    names: Sequence[str],
-    traces: Traces,
-    patience: float,
-    resuming: bool,
-    when: str | None,
-) -> Restored:
-    rewound = _rewound(place)
-    original = rewound.original(place.path) if rewound else None
-    held, recovered = bool(rewound and (original or not resuming)), []
-    try:
-        for name in names:
-            with _owned_as(place.home(name)), Host(place, name, patience) as host:
-                hold = hold_on(place.home(name))
-                recovery = Recovery(host, hold)
-                recovered.append(recovery.run(traces))
-                if not held:
-                    (place.home(name) / HOLD).unlink(missing_ok=True)
-                    sync_folder(place.home(name))
-                    recovery.withdraw_unwatched()
-    except UnavailableError as error:
-        raise UnavailableError(
-            f"{error}\nThe files are in place, but {name} does nothing until it has caught up: "
-            f"{resume_command(place.path)}"
-        ) from None
-    if resuming and original:
-        raise InputError(
-            f"{original} still holds this system, and two copies would fork its ledger. This one "
-            f"stays held; to go on here, export a trace there, move that folder away, and run: "
-            f"{resume_command(place.path)} --trace FILE"
-        )
-    system, there = place.founding.system_id, str(original) if original else None
-    return Restored(str(place.path), system, tuple(names), when, held, there, tuple(recovered))
-
-
-@contextmanager
-def _owned_as(home: Path) -> Iterator[None]:
-    """What root makes in an agent's folder must be that agent's."""
-    try:
-        yield
-    finally:
-        owner = home.stat()
-        for path in home.rglob("*") if os.geteuid() == 0 != owner.st_uid else ():
-            with suppress(FileNotFoundError):
-                os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)
+            if path.name == LEDGER:
+                deque(broker.read_entries(database, 0), maxlen=0)
+    return {name: _summary(place, founding, name) for name in names}

@@ -60,14 +60,15 @@ def fulfil(node: Node, deed: Fact) -> str | None:
     return node.control.fulfil([deed])
 
 
-def erase(node: Node, assets: Sequence[Fact]) -> str | None:
+def erase(node: Node, assets: Sequence[Fact], force: bool = False) -> str | None:
     """Delete the assets here, and fulfil any duties to. Returns a ticket if there are some."""
     deeds = list(map(erasure, assets))
+    begun = [wrote.write.asset for wrote in node.follower.writes_under_way()]
     for asset, deed in zip(assets, deeds, strict=True):
-        if asset not in node.knows.versions and not listed(node, [deed]):
+        if asset not in node.knows.versions and asset not in begun and not listed(node, [deed]):
             reason = "it has never had that asset, and has no duty to erase it"
             node.journal.refuse(f"erase {show_atom(asset)}", reason)
-    node.erase(assets)
+    node.erase(assets, force=force)
     # One who has left the system must still be able to delete what it holds.
     if node.identity.current is None:
         if listed(node, deeds):

@@ -16,6 +16,7 @@ from justact.api.statements import (
     check_before_signing,
     described,
     find,
+    refuse_empty,
     sign_drafts,
     split,
 )
@@ -27,6 +28,7 @@ from justact.core.statements import Statement
 from justact.errors import InputError, RefusedError, warn
 from justact.node.follower import Packet
 from justact.node.node import Node
+from justact.terminal import flag, listed, shell_words
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,13 @@ def checked(node: Node, given: Sequence[Message | PolicySource], force: bool) ->
     return agreements
 
 
-def agree(node: Node, agreements: Sequence[Statement], file: FilePath | None = None) -> Queued:
+def agree(
+    node: Node, agreements: Sequence[Statement], force: bool, file: FilePath | None = None
+) -> Queued:
+    current = node.knows.ledger.now.agreements
+    if not force and any(statement.contents for statement in current):
+        for statement in set(agreements).difference(current):
+            refuse_empty(statement, "be an agreement that forbids nothing")
     sign_drafts(node, agreements)
     packet = node.control.propose_agreements(agreements)
     if file is not None:
@@ -137,6 +145,7 @@ def change_roster(node: Node, roster: Roster, file: FilePath | None) -> Queued:
     if problem := now.succession_problem(roster):
         raise InputError(f"cannot change the roster: {problem}")
     _check_newcomers(now, roster)
+    _warn_of_lasting_statements(node.knows, roster)
     return _put_forward(node, Packet(RosterChange(now.serial, roster)), file)
 
 
@@ -145,6 +154,20 @@ def _check_newcomers(now: Epoch, roster: Roster) -> None:
     admission.check_names(filter(None, [*roster.agents, roster.office]), [*now.keys, *now.offices])
     old = now.roster.agents
     admission.check_keys({name: k for name, k in roster.agents.items() if old.get(name) != k})
+
+
+def _warn_of_lasting_statements(knows: Knowledge, roster: Roster) -> None:
+    now = knows.ledger.now
+    for name in now.roster.agents:
+        if name not in roster.agents and not set(now.keys[name]) <= set(roster.revoked):
+            own = [each for each in knows.view if each.author == name and knows.counts(each)]
+            seen = [described(Message._of(each)) for each in own if each not in now.agreements]
+            command = shell_words("justact", "roster", *flag("--revoke", name))
+            warn(
+                f"the statements of {name} go on counting once it is removed, and it can then "
+                f"withdraw none; in view here: {listed(seen[::-1]) or 'none'}. Have it withdraw "
+                f"them first, or end them all with: {command}"
+            )
 
 
 def _put_forward(node: Node, packet: Packet, file: FilePath | None) -> Queued:
@@ -174,8 +197,14 @@ def approve(node: Node, file: FilePath, show: bool) -> Queued:
         reason = "the proposal is out of date: it was made, or another change came first"
         node.journal.refuse(describe(proposal.change), reason)
     try:
+        if unsigned := sorted(proposal.change.approvals.keys() - now.approvers(proposal.change)):
+            raise InputError(
+                f"this proposal is damaged or altered: it is not what {unsigned[0]} has signed "
+                "as an administrator; ask for the file again"
+            )
         if isinstance(proposal.change, RosterChange):
             _check_newcomers(now, proposal.change.roster)
+            _warn_of_lasting_statements(node.knows, proposal.change.roster)
     except InputError as error:
         if not show:
             raise InputError.at(file, str(error)) from None

@@ -1,5 +1,6 @@
 """Waiting for an asset. If its holder lives in the same folder, that node is run too."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -8,9 +9,10 @@ from typing import BinaryIO, NamedTuple
 
 from justact.api.assets import Meter
 from justact.core.documents import Blob
-from justact.errors import RefusedError, UnavailableError
+from justact.errors import InputError, RefusedError, UnavailableError
 from justact.files import move_atomically
 from justact.hosts.host import Host
+from justact.node.dataplane import DAMAGED_ASSET
 from justact.terminal import flag, shell_words
 from justact_spec.slick.syntax import Fact
 
@@ -55,6 +57,11 @@ def fetch(
             raise OSError(outcome.errno, os.strerror(outcome.errno), blobs.folder)
         copy = blobs.partial_path(asset, contents, ticket) if begun else None
         file = stack.enter_context(open(copy or blobs.path(contents), "rb"))
+        if not copy:
+            host.release()
+            if hashlib.file_digest(file, "sha256").hexdigest() != contents.sha256:
+                raise InputError.at(file.name, DAMAGED_ASSET)
+            file.seek(0)
         try:
             yield Fetched(file, contents, begun.kept if begun else 0, copy)
         except KeyboardInterrupt:

@@ -23,6 +23,7 @@ from justact.core.statements import Statement
 from justact.errors import InputError, warn
 from justact.node.node import Node
 from justact.slick.printer import show_atom
+from justact.terminal import listed
 from justact_spec.slick.syntax import Fact
 
 Audience: TypeAlias = Names | None
@@ -99,10 +100,40 @@ def _addressed(node: Node, to: Audience, only: Names) -> tuple[list[str] | None,
     return (audience or None) if sent is None else sent, audience
 
 
-def check_replacement(node: Node, statement: Statement, to: Audience, only: Names) -> None:
-    """Nothing should be withdrawn for a statement that is then turned down."""
+def check_replacement(
+    node: Node, statement: Statement, to: Audience, only: Names, force: bool
+) -> None:
+    """Nothing should be withdrawn for a statement that is then turned down, or says nothing."""
     _addressed(node, to, only)
     node.control.check_statable(statement)
+    if not force:
+        refuse_empty(statement, "withdraw the old statement for nothing")
+
+
+def refuse_empty(statement: Statement, outcome: str) -> None:
+    """An empty text is what a pipe gives when the command before it has failed."""
+    if not statement.contents:
+        advice = "Nothing was changed. Give --force if that is meant."
+        raise InputError.at(statement.name, f"this has no rules, and would {outcome}\n{advice}")
+
+
+def _warn_of_namesakes(knows: Knowledge, statements: Sequence[Statement]) -> None:
+    """To edit a file and state it again adds a statement, and ends none."""
+    for name in dict.fromkeys(statement.name for statement in statements):
+        older = [
+            Message._of(knows.texts[copy.message]).id[:SHORT_ID]
+            for each in knows.catalogue.called(name)
+            if each.author == knows.name and each not in statements
+            if each not in knows.ledger.now.agreements
+            for copy in _counting_copies(knows, each)[:1]
+        ]
+        if older:
+            advice = "; `justact withdraw ID` ends one" if knows.ledger.now.takes_back else ""
+            warn(f"other statements named {name} still count: {listed(older[::-1])}{advice}")
+
+
+def _counting_copies(knows: Knowledge, statement: Statement) -> list[Citation]:
+    return [copy for copy in knows.own_copies(statement) if not knows.why_not_counting(copy)]
 
 
 def state(node: Node, statement: Statement, to: Audience, only: Names = ()) -> Stated:
@@ -114,6 +145,8 @@ def state(node: Node, statement: Statement, to: Audience, only: Names = ()) -> S
     copy = old or node.control.state(statement, audience=audience)
     if node.knows.ledger.now.takes_back and node.knows.why_not_counting(copy):
         warn(f"{statement.name} has been an agreement, so it counts only while it is agreed")
+    if not statement.contents:
+        warn(f"{statement.name} has no rules, so it states nothing")
     return _sent(node, copy, sent, signed=old is None)
 
 
@@ -140,6 +173,7 @@ def vouch(
 
 def _sent(node: Node, copy: Citation, to: Sequence[str] | None, signed: bool) -> Stated:
     statement, audience = node.knows.texts[copy.message], node.post.audience(to)
+    _warn_of_namesakes(node.knows, [statement])
     if audience or to is None:
         node.control.gossip(statement, to, copy)
     return Stated._of(statement, signed=signed, to=tuple(audience), only=copy.audience)
@@ -167,13 +201,13 @@ def withdraw(node: Node, messages: Sequence[MessageRef]) -> tuple[str | None, li
     def found(meant: MessageRef) -> Statement:
         named = _matching(knows, meant, own=True) if isinstance(meant, str | os.PathLike) else []
         own = [each for each in named if knows.own_copies(each)]
-        live = [
-            each for each in own if not all(map(knows.why_not_counting, knows.own_copies(each)))
-        ]
+        live = [each for each in own if _counting_copies(knows, each)]
         return find(knows, meant, live or own, own=True)
 
     taken = list(dict.fromkeys(map(found, messages)))
-    return node.control.withdraw(taken), taken
+    ticket = node.control.withdraw(taken)
+    _warn_of_namesakes(knows, taken)
+    return ticket, taken
 
 
 def gossip(

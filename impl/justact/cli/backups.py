@@ -1,10 +1,10 @@
 """`justact backup` and `restore`."""
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
-from justact.api import backups
+from justact.api import backups, restores
 from justact.cli import system
 from justact.cli.arguments import output_named, plain_text
 from justact.cli.output import answer
@@ -12,8 +12,7 @@ from justact.errors import InputError
 from justact.hosts.folder.holds import resume_command
 from justact.hosts.restored_agents import Recovered
 from justact.slick.printer import show_atom
-
-_LISTED = 10
+from justact.terminal import listed
 
 
 def configure_backup(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +25,7 @@ def configure_backup(parser: argparse.ArgumentParser) -> None:
 def run_backup(args: argparse.Namespace) -> int:
     result = backups.backup(args.folder, output_named(args, "the backup"))
     if result.backup is not None:
-        what = _some([*result.agents, *["the ledger"] * result.ledger])
+        what = listed([*result.agents, *["the ledger"] * result.ledger])
         caution = "It holds private keys and assets, unencrypted."
         answer(args, result, [f"Backed up {what} to {result.backup}.", caution])
     return 0
@@ -68,27 +67,22 @@ def run_restore(args: argparse.Namespace) -> int:
     if args.anew:
         if args.file is not None or args.ledger or not agents:
             raise InputError("--anew takes --as AGENT, and neither a FILE nor --ledger")
-        result = backups.start_anew(args.folder, agents, args.timeout, args.trace)
+        result = restores.start_anew(args.folder, agents, args.timeout, args.trace)
     elif args.file is not None:
         options = {"agents": agents, "ledger": args.ledger, "traces": args.trace}
-        result = backups.restore(
+        result = restores.restore(
             args.file, args.folder, args.timeout, resuming=args.resume, **options
         )
     elif args.resume and not args.ledger:
-        result = backups.resume(args.folder, agents, args.timeout, args.trace)
+        result = restores.resume(args.folder, agents, args.timeout, args.trace)
     else:
         raise InputError("name the backup: justact restore FILE [--dir DIR]")
     answer(args, result, _lines(result, args.ledger))
     return 0
 
 
-def _some(items: Sequence[str]) -> str:
-    more = f", and {len(items) - _LISTED:,} more" if len(items) > _LISTED else ""
-    return ", ".join(items[:_LISTED]) + more
-
-
-def _lines(result: backups.Restored, ledger: bool) -> Iterator[str]:
-    what = _some([*result.agents, *["the ledger"] * ledger])
+def _lines(result: restores.Restored, ledger: bool) -> Iterator[str]:
+    what = listed([*result.agents, *["the ledger"] * ledger])
     if result.time:
         yield f"Restored {what} in {result.folder}, from the backup of {result.time}."
     else:
@@ -107,19 +101,22 @@ def _lines(result: backups.Restored, ledger: bool) -> Iterator[str]:
 def _losses(agent: Recovered) -> Iterator[str]:
     name = agent.agent
     if agent.holds:
-        assets = _some(list(map(show_atom, agent.holds)))
+        assets = listed(list(map(show_atom, agent.holds)))
         yield f"{name} holds {assets}. Erase again what it has erased since."
     if agent.erased:
-        yield f"{name} had erased {_some(list(map(show_atom, agent.erased)))}, and has again."
+        yield f"{name} had erased {listed(list(map(show_atom, agent.erased)))}, and has again."
     if agent.missing:
-        yield f"{name} has no file for {_some(list(map(show_atom, agent.missing)))}."
+        yield f"{name} has no file for {listed(list(map(show_atom, agent.missing)))}."
     if agent.lost_actions:
         yield (
-            f"{name} has lost {_some(agent.lost_actions)}, whose duties still bind it. A trace or "
+            f"{name} has lost {listed(agent.lost_actions)}, whose duties still bind it. A trace or "
             "a peer's `justact gossip --action` gives an action back."
         )
     if agent.lost_writes:
-        yield f"{name} has lost {agent.lost_writes:,} of its writes, and serves older contents."
+        yield (
+            f"{name} has lost {agent.lost_writes:,} of its writes, and cannot tell of which "
+            "assets. So it serves none that is older than those, until it has written it again."
+        )
     if agent.lost_letters:
         yield (
             f"{name} has lost {agent.lost_letters:,} of its letters, which the servers no longer "

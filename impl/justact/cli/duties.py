@@ -38,12 +38,13 @@ def run_fulfil(args: argparse.Namespace) -> int:
 
 def configure_erase(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("assets", nargs="+", metavar="ASSET", help="a fact, such as 'lab scans'")
+    parser.add_argument("--force", action="store_true", help="go on even if its file is missing")
     system.add_agent_arguments(parser)
 
 
 def run_erase(args: argparse.Namespace) -> int:
     with system.agent(args) as agent:
-        result = agent.erase(*args.assets)
+        result = agent.erase(*args.assets, force=args.force)
     lines = [f"Erased {show_atom(asset)} from this node." for asset in result.assets]
     reminder = "Copies that you have made, and backups, are yours to delete."
     answer(args, result, [*lines, *duty_lines(result.duties), reminder])

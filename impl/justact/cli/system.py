@@ -57,7 +57,7 @@ def add_agent_arguments(
 
 
 def add_force_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--force", action="store_true", help="sign a policy even if it has a slip")
+    parser.add_argument("--force", action="store_true", help="sign even a slip, or an empty policy")
 
 
 def add_state_argument(parser: argparse.ArgumentParser, purpose: str) -> None:

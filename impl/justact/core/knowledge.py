@@ -174,6 +174,12 @@ class Knowledge:
         slot = self.ledger.writes[holder, write.commitment] if write else self.actions[action].slot
         return Holding(slot.position, holder)
 
+    def written_at(self, asset: Fact) -> int:
+        """The position of the write whose contents it holds, or 0."""
+        if asset not in self.writings:
+            return 0
+        return self.ledger.writes[self.name, self.writings[asset][0].commitment].position
+
     def has_heard(self, asset: Fact, holding: Holding) -> bool:
         if not self.ledger.now.takes_back:
             return self.holders.get(asset) == holding

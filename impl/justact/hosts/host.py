@@ -16,6 +16,7 @@ from justact.errors import RefusedError, StorageError, UnavailableError
 from justact.hosts import PATIENCE
 from justact.hosts.callers import FolderCallers
 from justact.hosts.channel import PAUSE_SECONDS, BrokerError
+from justact.hosts.folder.blobs import unrecorded
 from justact.hosts.folder.layout import Folder, busy
 from justact.hosts.folder.locks import FileLock, NodeLock
 from justact.hosts.folder.store import SqliteStore
@@ -94,7 +95,17 @@ class Host:
             self.node.identity.keys = self.folder.keys(self.name)
             self.holds_node = True
             self.callers.prune()
+            self._delete_unrecorded()
         return self.holds_node
+
+    def _delete_unrecorded(self) -> None:
+        """A write that failed before its commit has left contents that `erase` would not know."""
+        if hashes := unrecorded(self.folder.home(self.name)):
+            known = {blob for blobs in self.node.knows.versions.values() for blob in blobs}
+            known |= {wrote.contents for wrote in self.node.follower.writes_under_way()}
+            for name in hashes.difference(blob.sha256 for blob in known):
+                (self.store.blobs.folder / name).unlink(missing_ok=True)
+            self.store.blobs.unrecorded_file.unlink()
 
     def take(self) -> None:
         if not self.acquire(self.patience):

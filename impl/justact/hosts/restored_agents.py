@@ -136,7 +136,10 @@ class Recovery:
         # As in `erase`, the files go first: a crash must not leave one that the journal calls gone.
         self._tidy()
         self._journal.commit()
-        return self._report()
+        if lost := self._lost_writes():
+            self._host.node.data.note_lost_write(max(lost))
+        self._journal.commit()
+        return self._report(len(lost))
 
     def _learn(self, traces: Traces) -> None:
         """What bears this agent's signature is taken from any trace, the rest only from its own."""
@@ -183,11 +186,11 @@ class Recovery:
                     self._journal.record(line.event)
             case _ if hold is None or position < hold.position or line.clock <= hold.clock:
                 pass
-            case records.Erased(asset) if self._written_at(asset) <= position:
+            case records.Erased(asset) if self._knows.written_at(asset) <= position:
                 self._erase(asset)
             case records.Wrote(write, contents, _) if write.action in knows.actions:
                 slot = self._ledger.writes.get((self._name, write.commitment))
-                later = slot and slot.position > self._written_at(write.asset)
+                later = slot and slot.position > self._knows.written_at(write.asset)
                 if later and self._fetch_back(contents):
                     self._journal.record(line.event)
 
@@ -196,12 +199,6 @@ class Recovery:
         if aside.exists():
             aside.replace(file)
         return file.exists()
-
-    def _written_at(self, asset: Fact) -> int:
-        """The position of the write whose contents it holds, or 0."""
-        if asset not in self._knows.writings:
-            return 0
-        return self._ledger.writes[self._name, self._knows.writings[asset][0].commitment].position
 
     def _erase(self, asset: Fact) -> None:
         if versions := self._knows.versions.get(asset):
@@ -217,7 +214,7 @@ class Recovery:
             for deed, _ in known.duties:
                 if isinstance(deed, tuple) and len(deed) == 2 and deed == erasure(deed[1]):
                     done = known.fulfilled(deed, self._ledger.position)
-                    if done and done.position > (self._written_at(deed[1]) or since):
+                    if done and done.position > (self._knows.written_at(deed[1]) or since):
                         self._erase(deed[1])
 
     def _tidy(self) -> None:
@@ -247,15 +244,20 @@ class Recovery:
             self._journal.commit()
             self._host.persist(node.follower.publish)
 
-    def _report(self) -> Recovered:
+    def _lost_writes(self) -> list[int]:
+        """The positions of its writes since the backup, of which it has no record."""
+        lines = self._host.store.known_lines()
+        wrote = {x.event.write.commitment for x in lines if isinstance(x.event, records.Wrote)}
+        since = self._hold.position if self._hold else self._ledger.position
+        return [
+            slot.position
+            for (writer, commitment), slot in self._ledger.writes.items()
+            if writer == self._name and slot.position > since and commitment not in wrote
+        ]
+
+    def _report(self, lost_writes: int) -> Recovered:
         knows, identity = self._knows, self._host.node.identity
         there = {a: (self._assets / blob.sha256).exists() for a, blob in knows.assets.items()}
-        wrote = {
-            line.event.write.commitment
-            for line in self._host.store.known_lines()
-            if isinstance(line.event, records.Wrote)
-        }
-        since = self._hold.position if self._hold else self._ledger.position
         return Recovered(
             self._name,
             self._ledger.position,
@@ -265,10 +267,7 @@ class Recovery:
             lost_actions=tuple(
                 name for name in self._ledger.actions_of(self._name) if name not in knows.actions
             ),
-            lost_writes=sum(
-                writer == self._name and slot.position > since and commitment not in wrote
-                for (writer, commitment), slot in self._ledger.writes.items()
-            ),
+            lost_writes=lost_writes,
             lost_letters=self._lost_letters,
             set_aside=str(self._aside) if any(self._aside.glob("*")) else None,
             unlisted=None if identity.current else identity.why_unlisted(),

@@ -1,5 +1,6 @@
 """Holding assets. Each stays with its writer, who judges every reader's action itself."""
 
+import hashlib
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from justact.slick.printer import show_atom
 from justact.trace.records import Accessed, Answered, Offered, Refused, Wrote
 from justact_spec.slick.syntax import Fact
 
+DAMAGED_ASSET = "this file does not match its hash; put it back from a backup, or write it again"
 PIECE_BYTES = 768 << 10
 TURN_BYTES = 12 << 20
 """Once a turn has so much to send, requests wait for the next. It bounds a holder's memory."""
@@ -44,6 +46,7 @@ class DataPlane:
         self._ledger = journal.knows.ledger
         self._post = post
         self._follower = follower
+        self._losses = journal.notes("lost")
         self.sent_bytes = 0
         self.waiting: dict[str, deque[Fetch]] = {}
         self._last_denial: dict[str, tuple[AccessRequest, Denial]] = {}
@@ -96,8 +99,12 @@ class DataPlane:
 
     def pieces(self, contents: Blob) -> Iterator[bytes]:
         """The bytes of an asset that this agent wrote or has read."""
+        digest = hashlib.sha256()
         for offset in range(0, contents.size, PIECE_BYTES):
-            yield self._journal.store.read_blob(contents, offset, PIECE_BYTES)
+            digest.update(piece := self._journal.store.read_blob(contents, offset, PIECE_BYTES))
+            yield piece
+        if digest.hexdigest() != contents.sha256:
+            raise InputError.at(f"assets/{contents.sha256}", DAMAGED_ASSET)
 
     def on_offer(self, letter: Letter, offer: Offer) -> None:
         action = self._knows.actions[self._post.learn_action(offer.opening, letter)]
@@ -207,7 +214,24 @@ class DataPlane:
         refusal = action.refusal(request.effect, position, now)
         if refusal is None and request.asset not in self._knows.assets:
             return f"{self._me.name} does not hold that asset"
+        if (
+            refusal is None
+            and request.agent != self._me.name
+            and self._may_be_outdated(request.asset)
+        ):
+            return f"{self._me.name} was restored, and may have lost a later write of that asset"
         return refusal
+
+    def note_lost_write(self, position: int) -> None:
+        """The ledger hides which asset it was, so all that was written before is in doubt."""
+        self._losses.put("write", max(position, self._last_lost_write()))
+
+    def _last_lost_write(self) -> int:
+        return self._losses.get("write", int) if "write" in self._losses else 0
+
+    def _may_be_outdated(self, asset: Fact) -> bool:
+        lost = self._last_lost_write()
+        return bool(lost) and self._knows.written_at(asset) < lost
 
     def serve(self, request: AccessRequest, mark: Mark | None) -> Blob:
         """A request is one access, however often it is repeated."""

@@ -1,7 +1,7 @@
 """A node's dealings with the ledger: adding its own entries, and following everyone's."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import msgspec
 
@@ -16,6 +16,7 @@ from justact.node.tickets import Outcome, Tickets
 from justact.signing.encoding import MALFORMED, Document
 from justact.slick.printer import show_atom
 from justact.trace.records import Logged, Opened, Wrote
+from justact_spec.slick.syntax import Fact
 
 # Catching up commits now and then, so that a long absence needs no more memory than a short one.
 _LINES_PER_COMMIT = 2_000
@@ -96,9 +97,22 @@ class Follower:
                     return True
         return False
 
-    def writes_under_way(self) -> list[Wrote]:
-        submissions = (self._submissions.get(t, _Submission) for t in self._submissions.names())
+    def writes_under_way(self, *, in_doubt: bool = True) -> list[Wrote]:
+        """One is `in_doubt` if only another process would send it, and that may have died."""
+        tickets = self._submissions.names()
+        every = (self._submissions.get(ticket, _Submission) for ticket in tickets)
+        submissions = every if in_doubt else self._under_way(tickets)
         return [submission.write for submission in submissions if submission.write]
+
+    def abandon_writes(self, assets: Collection[Fact]) -> None:
+        """If the entry of such a write still arrives, nothing is kept for it."""
+        for ticket in self._submissions.names():
+            wrote = self._submissions.get(ticket, _Submission).write
+            if wrote and wrote.write.asset in assets:
+                self._submissions.drop(ticket)
+                attempt = f"write {show_atom(wrote.write.asset)}"
+                refused = self._journal.refusal(attempt, "the asset was erased meanwhile")
+                self._tickets.settle(ticket, Outcome(refused=refused))
 
     def publish(self) -> bool:
         """Send the queued entries, and say whether there were any. Commit the journal first."""

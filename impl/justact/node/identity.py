@@ -17,8 +17,9 @@ from justact.core.documents import (
     Withdrawal,
     Write,
 )
+from justact.errors import StorageError
 from justact.node.journal import Journal
-from justact.signing.keys import PrivateKeys
+from justact.signing.keys import PrivateKeys, are_damaged
 
 S = TypeVar(
     "S",
@@ -56,6 +57,12 @@ class Identity:
         """The keys that the roster lists for this agent now."""
         listed = self._ledger.now.roster.agents.get(self.name)
         return next((keys for keys in self.keys if keys.public == listed), None)
+
+    def check_keys(self) -> None:
+        """With damaged keys, every letter would be taken for junk."""
+        rosters = (epoch.roster.agents for epoch in self._ledger.epochs)
+        if are_damaged(self.keys, {each[self.name] for each in rosters if self.name in each}):
+            raise StorageError(f"the keys.json of {self.name} is damaged; put back a copy of it")
 
     def mark(self) -> Mark | None:
         """Where this agent stands now. Edition 1 signs no such thing."""

@@ -12,10 +12,11 @@ from justact.core.documents import Blob, Text, describe
 from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
 from justact.core.tables import Tables
-from justact.errors import RefusedError
+from justact.errors import RefusedError, StorageError
 from justact.node.assessments import StoredAssessments
 from justact.node.index import FORMAT, Index
 from justact.node.ports import DamagedError, Stamp, Store
+from justact.signing.encoding import MALFORMED
 from justact.slick.printer import show_atom
 from justact.trace import records
 from justact.trace.records import Line, Quoted, Record, Refused
@@ -52,7 +53,10 @@ class Notes:
         return list(self._values)
 
     def get(self, key: str, kind: type[T]) -> T:
-        return msgspec.msgpack.decode(self._values[key], type=kind)
+        try:
+            return msgspec.msgpack.decode(self._values[key], type=kind)
+        except (*MALFORMED, TypeError):
+            raise StorageError("a note in journal.db is damaged; restore a backup") from None
 
     def put(self, key: str, value: object) -> None:
         self._values[key] = self._unsaved[self._prefix + key] = msgspec.msgpack.encode(value)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from justact.core.roster import Roster
-from justact.errors import JustActError
+from justact.errors import InputError, JustActError
 from justact.node import letters
 from justact.node.control import ControlPlane
 from justact.node.dataplane import DataPlane
@@ -82,6 +82,8 @@ class Node:
             self._unread += self._transport.receive()
         # In this order, no letter is ahead of the ledger, and no read is served from a stale one.
         self.follower.catch_up()
+        if self._unread or self.identity.current is None:
+            self.identity.check_keys()
         self.retracting = self.vouching.review()
         if self.retracting:
             return self.knows.ledger.position != position
@@ -127,27 +129,50 @@ class Node:
         self.post.flush()
         return published
 
-    def erase(self, assets: Sequence[Fact]) -> None:
+    def erase(self, assets: Sequence[Fact], *, force: bool = False) -> None:
         """Delete every version of these assets that the store keeps. Their hashes stay."""
         knows = self.knows
         knows.ledger.now.require_edition_2("erasing")
         doomed = {blob for asset in assets for blob in knows.versions.get(asset, ())}
         held = [*knows.assets.items()]
-        for wrote in self.follower.writes_under_way():
+        for wrote in self.follower.writes_under_way(in_doubt=False):
             if wrote.write.asset in assets:
                 self.journal.refuse(
                     f"erase {show_atom(wrote.write.asset)}", "a write of it is under way"
                 )
-            held.append((wrote.write.asset, wrote.contents))
+        held += [(wrote.write.asset, wrote.contents) for wrote in self.follower.writes_under_way()]
+        doomed |= {blob for asset, blob in held if asset in assets}
         for asset, blob in held:
             if blob in doomed and asset not in assets:
                 reason = f"it holds the same contents as {show_atom(asset)}; erase both at once"
                 self.journal.refuse(f"erase {show_atom(assets[0])}", reason)
+        self._begin_erasing(assets, force)
         self.reads.abandon(assets)
+        self.follower.abandon_writes(assets)
         for asset in assets:
             self.journal.record(Erased(asset))
         kept = {blob for versions in knows.versions.values() for blob in versions} - doomed
         self.journal.store.keep_only(kept | {blob for asset, blob in held if asset not in assets})
+
+    def _begin_erasing(self, assets: Sequence[Fact], force: bool) -> None:
+        """A missing file may only be elsewhere, unless an erasure that crashed has deleted it."""
+        begun = self.journal.notes("erasing")
+        held = {asset: blob for asset in assets if (blob := self.knows.assets.get(asset))}
+        for asset, blob in held.items():
+            if not (force or blob.sha256 in begun):
+                try:
+                    self.journal.store.read_blob(blob, 0, 0)
+                except FileNotFoundError as error:
+                    raise InputError.at(
+                        error.filename,
+                        f"this file of {show_atom(asset)} is missing, so nothing was erased; "
+                        "put its folder back, or give --force if it is gone for good",
+                    ) from None
+        for blob in held.values():
+            begun.put(blob.sha256, True)
+        self.journal.commit()
+        for blob in held.values():
+            begun.drop(blob.sha256)
 
     def greet(self, to: Sequence[str] | None = None) -> None:
         """Send others this node's checkpoint, so that two histories cannot go unnoticed."""

@@ -63,7 +63,7 @@ class Agent(Watcher):
         statement = self._draft(self.name, policy, name)
         statements.check_before_signing(self._node, statement, force)
         if replace is not None:
-            statements.check_replacement(self._node, statement, to, only)
+            statements.check_replacement(self._node, statement, to, only, force)
             await self.withdraw(replace)
 
         def act() -> None:
@@ -155,7 +155,7 @@ class Agent(Watcher):
             else:
                 chosen.append(self._draft(statements.agreements_author(node.knows), each, None))
                 statements.check_before_signing(node, chosen[-1], force)
-        await self._entered("agree", lambda: governance.agree(node, chosen)[0])
+        await self._entered("agree", lambda: governance.agree(node, chosen, force)[0])
 
     @with_node
     async def enact(

@@ -1,5 +1,6 @@
 """An agent's keys: Ed25519 to sign, and X25519 to receive letters by HPKE."""
 
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from cryptography.exceptions import InvalidTag
@@ -71,6 +72,13 @@ class PrivateKeys:
                     raise KeyboardInterrupt
                 return plain
         return None
+
+
+def are_damaged(keys: Sequence[PrivateKeys], listed: Collection[PublicKeys]) -> bool:
+    """Whether some match only half of a pair that was listed. New keys would match neither half."""
+    halves = {half for public in listed for half in (public.sign, public.box)}
+    strays = (each.public for each in keys if each.public not in listed)
+    return any(public.sign in halves or public.box in halves for public in strays)
 
 
 def claim(system: str, kind: str, *content: object) -> bytes:

@@ -41,16 +41,23 @@ class Label(Document, frozen=True):
     origin: str
 
 
-def packed(label: Label, members: Iterable[tuple[str, Path, Path]]) -> Iterator[bytes]:
-    """Each member has a name, a path whose permissions it gets, and one with its contents."""
+def packed(
+    label: Label, members: Iterable[tuple[str, Path, Path]], intact: set[Path]
+) -> Iterator[bytes]:
+    """Each member has a name, a path whose permissions it gets, and one with its contents.
+
+    The assets that match their hashes are added to `intact`.
+    """
     digest = hashlib.sha256()
-    for piece in _tar(label, members):
+    for piece in _tar(label, members, intact):
         digest.update(piece)
         yield piece
     yield _LAST_LINE % digest.hexdigest().encode()
 
 
-def _tar(label: Label, members: Iterable[tuple[str, Path, Path]]) -> Iterator[bytes]:
+def _tar(
+    label: Label, members: Iterable[tuple[str, Path, Path]], intact: set[Path]
+) -> Iterator[bytes]:
     text, first = stored_text(label).encode(), tarfile.TarInfo(LABEL)
     first.size = len(text)
     yield first.tobuf() + text + bytes(-len(text) % tarfile.BLOCKSIZE)
@@ -73,10 +80,10 @@ def _tar(label: Label, members: Iterable[tuple[str, Path, Path]]) -> Iterator[by
                 digest.update(piece)
                 yield piece
             yield bytes(-size % tarfile.BLOCKSIZE)
-        if matched["sha256"] not in (None, digest.hexdigest()):
-            warn(
-                f"{original} does not match its hash, and is backed up damaged; keep older backups"
-            )
+        if matched["sha256"] == digest.hexdigest():
+            intact.add(original)
+        elif matched["sha256"]:
+            warn(f"{original} does not match its hash")
     yield bytes(2 * tarfile.BLOCKSIZE)
 
 

@@ -23,6 +23,7 @@ from justact_spec.slick.syntax import Fact
 ASSETS = "assets"
 _HASH = re.compile("[0-9a-f]{64}")
 _DRAFT = "draft-"
+_UNRECORDED = "unrecorded-assets"
 # A draft is locked just after it is made, so a young one may be in use without a lock.
 _ABANDONED_SECONDS = 60
 _ADVISE_BYTES = 8 << 20
@@ -38,10 +39,19 @@ def _partials_of(asset: Fact) -> str:
     return f"{_PARTIAL}{digest('asset', asset)[:32]}-"
 
 
+def unrecorded(home: Path) -> set[str]:
+    """The hashes of contents that were stored, and that the journal may not know."""
+    with suppress(FileNotFoundError):
+        return set(_HASH.findall((home / _UNRECORDED).read_text("ascii", "replace")))
+    return set()
+
+
 class Blobs:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.drafts: set[Draft] = set()
+        self.unrecorded_file = folder.with_name(_UNRECORDED)
+        """Lists new contents until the next commit, so that a failure leaves none behind unseen."""
         folder.mkdir(mode=0o700, exist_ok=True)
         self.sweep()
 
@@ -148,6 +158,9 @@ class Draft:
         with self._naming_the_folder():
             self.file.flush()
             os.fsync(self.file.fileno())
+            if not target.exists():
+                with open(self._blobs.unrecorded_file, "a", encoding="ascii") as listing:
+                    print(blob.sha256, file=listing)
             os.replace(self.path, target)
             sync_folder(self._blobs.folder)
         self.discard()

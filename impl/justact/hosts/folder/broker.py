@@ -1,7 +1,9 @@
 """The broker of a system that lives in one folder: a SQLite file that all its agents open."""
 
+import hashlib
+import sqlite3
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES, BrokenLedgerError, slug
@@ -19,9 +21,46 @@ SCHEMA = Schema(
         "CREATE INDEX expiries ON mail (expires) WHERE expires IS NOT NULL",
     ),
 )
+# Made on first use, so older releases can share the file. Their entries have no row here.
+_CHECKSUMS = "CREATE TABLE IF NOT EXISTS checksums (position INTEGER PRIMARY KEY, sha256 BLOB)"
+_ENDS = (
+    "SELECT (SELECT seq FROM sqlite_sequence WHERE name = 'ledger'), max(position),"
+    " (SELECT count(*) FROM sqlite_master WHERE name = 'checksums') FROM ledger"
+)
 # A request that nobody waits for any more should not be served, and so recorded as an access.
 _PASSING_SECONDS = 10
 _POLL_SECONDS = 0.005
+
+
+def append_entries(sql: sqlite3.Connection, entries: Iterable[bytes]) -> None:
+    sql.execute(_CHECKSUMS)
+    for entry in entries:
+        position = sql.execute("INSERT INTO ledger (entry) VALUES (?)", [entry]).lastrowid
+        checksum = hashlib.sha256(entry).digest()
+        sql.execute("INSERT OR REPLACE INTO checksums VALUES (?, ?)", [position, checksum])
+
+
+def read_entries(database: Database, after: int) -> Iterator[bytes]:
+    """Those up to the present end. A damaged one is an error: it might be a withdrawal."""
+    end, last, has_checksums = database.rows(_ENDS)[0]
+    if (end := end if isinstance(end, int) else 0) < after:
+        raise BrokenLedgerError.shortened(end, after)
+    if (last or 0) > end:
+        raise _damaged(database.path, end + 1)
+    for position in range(after + 1, end + 1):
+        query = "SELECT CAST(entry AS BLOB) FROM ledger WHERE position = ?"
+        if (entry := database.value(query, [position])) is None:
+            raise BrokenLedgerError.gap(position)
+        query = "SELECT CAST(sha256 AS BLOB) FROM checksums WHERE position = ?"
+        checksum = database.value(query, [position]) if has_checksums else None
+        if checksum not in (None, hashlib.sha256(entry).digest()):
+            raise _damaged(database.path, position)
+        yield entry
+
+
+def _damaged(path: Path, position: int) -> BrokenLedgerError:
+    advice = "move this file away, and run: justact restore FILE --ledger"
+    return BrokenLedgerError.at(path, f"entry {position} of the ledger is damaged; {advice}")
 
 
 class LocalChannel:
@@ -47,18 +86,11 @@ class LocalChannel:
 
     def append(self, entries: Sequence[bytes]) -> None:
         with self._database.transaction() as sql:
-            sql.executemany("INSERT INTO ledger (entry) VALUES (?)", [(e,) for e in entries])
+            append_entries(sql, entries)
         self.look_again()
 
     def entries(self, after: int) -> Iterator[bytes]:
-        end = self._database.value("SELECT seq FROM sqlite_sequence WHERE name = 'ledger'") or 0
-        if end < after:
-            raise BrokenLedgerError.shortened(end, after)
-        for position in range(after + 1, end + 1):
-            query = "SELECT CAST(entry AS BLOB) FROM ledger WHERE position = ?"
-            if (entry := self._database.value(query, [position])) is None:
-                raise BrokenLedgerError.gap(position)
-            yield entry
+        return read_entries(self._database, after)
 
     def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> None:
         now = time.time()

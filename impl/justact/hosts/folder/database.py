@@ -42,6 +42,9 @@ def _reported(path: Path) -> Iterator[None]:
     except sqlite3.Error as error:
         hint = "; is the disk full?" if "I/O" in str(error) else ""
         raise StorageError.at(path, f"{error}{hint}") from None
+    except UnicodeDecodeError:
+        # SQLite has quoted a damaged part of the file in its own message.
+        raise StorageError.at(path, "database disk image is malformed") from None
 
 
 def create_database(path: Path, schema: Schema, mode: int) -> None:

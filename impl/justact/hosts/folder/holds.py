@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 
 from justact.errors import JustActError, RefusedError
 from justact.hosts.channel import BrokenLedgerError, Channel
-from justact.hosts.folder.broker import SCHEMA
+from justact.hosts.folder.broker import SCHEMA, append_entries, read_entries
 from justact.hosts.folder.database import Database
 from justact.signing.encoding import Document
 from justact.signing.stored import read_stored
@@ -52,18 +52,16 @@ def resume_command(folder: Path) -> str:
 def _copy_ledger(source: Path, target: Path) -> bool:
     """Add the entries that the target lacks. Says whether it was a start of the source."""
     last = "SELECT position, CAST(entry AS BLOB) FROM ledger ORDER BY position DESC LIMIT 1"
-    later = "SELECT position, CAST(entry AS BLOB) FROM ledger WHERE position >= ? ORDER BY position"
     with (
         closing(Database(source, SCHEMA)) as theirs,
         closing(Database(target, SCHEMA)) as ours,
         ours.transaction() as sql,
-        theirs.connected() as their_sql,
     ):
         end = sql.execute(last).fetchone()
-        rows = their_sql.execute(later, [end[0] if end else 0])
-        if end and next(rows, None) != end:
+        entries = read_entries(theirs, end[0] - 1 if end else 0)
+        if end and next(entries, None) != end[1]:
             return False
-        sql.executemany("INSERT INTO ledger (position, entry) VALUES (?, ?)", rows)
+        append_entries(sql, entries)
     return True
 
 

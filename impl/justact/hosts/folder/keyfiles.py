@@ -10,6 +10,7 @@ import msgspec
 from justact.core.roster import name_problem
 from justact.errors import InputError
 from justact.files import write_atomically
+from justact.hosts.channel import slug
 from justact.hosts.folder.database import sync_folder
 from justact.signing.encoding import Document
 from justact.signing.keys import SECRET_BYTES, PrivateKeys, PublicKeys
@@ -56,7 +57,11 @@ def save_private(path: Path, document: Document) -> None:
 
 def _read_private(path: Path) -> _PrivateFile:
     check_private(path)
-    return read_stored(path, _PrivateFile, "a file of private keys")
+    file = read_stored(path, _PrivateFile, "a file of private keys")
+    if slug(file.agent) != path.parent.name:
+        cause = f"this names {file.agent}, in another agent's folder: it is damaged or misplaced"
+        raise InputError.at(path, cause)
+    return file
 
 
 def owner_of(path: Path) -> str:

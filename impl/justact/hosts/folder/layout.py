@@ -59,11 +59,11 @@ class Folder:
     def is_served(self, name: str) -> bool:
         return is_locked(self.home(name) / _SERVICE_LOCK)
 
-    def _key_file(self, name: str) -> Path:
+    def key_file(self, name: str) -> Path:
         return self.home(name) / "keys.json"
 
     def has_keys(self, name: str) -> bool:
-        return os.access(self._key_file(name), os.R_OK)
+        return os.access(self.key_file(name), os.R_OK)
 
     def agents(self) -> list[str]:
         """Those whose private keys are here, and can be read."""
@@ -88,7 +88,7 @@ class Folder:
                 f"the folder {self.path} has no private keys of {name}; "
                 f"it has those of {', '.join(self.agents()) or 'nobody'}"
             )
-        return keyfiles.load_keys(self._key_file(name))
+        return keyfiles.load_keys(self.key_file(name))
 
     def make_keys(self, name: str, *, new: bool = False) -> tuple[PublicKeys, bool]:
         """Give an agent keys unless it has some, and publish them. Says whether they are new."""
@@ -100,8 +100,8 @@ class Folder:
         with closing(NodeLock(home)) as lock:
             if not lock.acquire(PATIENCE):
                 raise busy(name)
-            if made := new or not self._key_file(name).exists():
-                keyfiles.add_keys(self._key_file(name), name)
+            if made := new or not self.key_file(name).exists():
+                keyfiles.add_keys(self.key_file(name), name)
                 sync_folder(home.parent)
             public = self.keys(name)[0].public
             keyfiles.save_public(self.public_file(name), name, public)

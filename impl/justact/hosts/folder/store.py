@@ -92,15 +92,15 @@ class SqliteStore:
         )
         while page := self._database.rows(query, [length]):
             for line, recorded in page:
-                length, head = length + 1, hashlib.sha256(head + line).digest()
+                length, head = length + 1, hashlib.sha256(head + (line or b"")).digest()
                 if head != recorded:
                     raise self._damaged(length)
                 yield _LINE.decode(line), head
-        if at_least is None or length < at_least:
+        if not isinstance(at_least, int) or length < at_least:
             raise self._damaged(length + 1)
 
     def _damaged(self, number: int) -> StorageError:
-        other = ", or this is the journal of another agent or system" if number == 1 else ""
+        other = ", or this journal is of another agent or system than roster.json" * (number == 1)
         return StorageError.at(
             self._database.path, f"line {number} is altered or missing{other}; restore a backup"
         )
@@ -128,6 +128,7 @@ class SqliteStore:
             if rows:
                 sql.execute("UPDATE progress SET length = ?", [length])
         self._length, self._head = length, head
+        self.blobs.unrecorded_file.unlink(missing_ok=True)
         self.on_commit(lines)
 
     def mail_position(self) -> int:
