@@ -24,13 +24,16 @@ def found(*texts):
     ]
 
 
-READS = "W reads D if actor W and O says (W may read D) and O owns D. "
+NO_FORGING = " error if _ says (_ says _). "
+READS = "W reads D if actor W and O says (W may read D) and O owns D." + NO_FORGING
 Q = "// lint: given q _\n// lint: given q _ _\n// lint: given r _\n"
 MAY, OWNS = "amy may read notes. ", "bob owns notes. "
 GRANT = "A reads x if actor A. "
 GUARD = "error if W reads D and O owns D and not O says (W may read D)."
-UNTIL = "A reads x if actor A and bob says (A may until End) and { now < End }."
+UNTIL = "A reads x if actor A and bob says (A may until End) and { now < End }." + NO_FORGING
 FINDINGS = [
+    (["A reads x if actor A and bob says ok."], ["forgery bob says ok"]),
+    (["A must stop by (1 year) if actor A."], ["deadline A must stop by (1 year)"]),
     (["p Checker if q Checker and not checker says (r Checker)."], ["variable-case checker"]),
     ([Q + "p X if q X and diff { X x }."], ["variable-case x"]),
     (["p Actor if actor Actor and actor says (q Actor)."], ["variable-case actor"]),
@@ -55,7 +58,10 @@ FINDINGS = [
     ),
     ([READS, MAY + "bob onws notes. bob owns pens."], ["near-miss onws"]),
     ([READS.replace("owns", "own"), MAY + OWNS + "a owns b."], ["near-miss own"]),
-    ([READS.replace("says", "say"), MAY + OWNS], ["near-miss say", "unread amy may read notes"]),
+    (
+        [READS.replace("O says", "O say"), MAY + OWNS],
+        ["near-miss say", "unread amy may read notes"],
+    ),
     ([READS.replace("actor", "actr")], ["near-miss actr"]),
     ([READS.replace("reads", "raeds")], ["near-miss raeds"]),
     (["a. eror if a."], ["near-miss eror"]),

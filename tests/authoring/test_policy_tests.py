@@ -15,6 +15,7 @@ W reads D if actor W and bob says (W may read D).
 W writes D if actor W and W wants D and not D is locked.
 """
 START = "basis board=agreement.slick\nactor amy\n"
+OVER_THE_BOUND = "the action exceeds the bound, so `error` is its only truth"
 
 
 @pytest.fixture
@@ -46,7 +47,7 @@ def test_every_expectation_can_pass(run):
     [
         ("states amy: a reads b.\nvalid", "the action is invalid", "[amy, t/a.slicktest:4]"),
         ("states amy: a reads b. a says b.\nvalid", "the action is invalid", "amy speaks for a"),
-        ("states amy: f a. f (X X) if f X.\nvalid", "the action is invalid", "exceeds the bound"),
+        ("states amy: f a. f (X X) if f X.\nvalid", OVER_THE_BOUND, "`exceeds-bound`"),
         ("invalid", "the action is valid", "stops: error _"),
         ("has amy reads notes", "it is false", "stops: bob says (amy may read notes)"),
         ("states amy: a if not a.\nhas a", "it is unknown", "The cycle through `not`"),

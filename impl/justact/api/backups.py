@@ -1,6 +1,5 @@
 """Backing up a folder while it is in use. docs/backup.md says what is safe."""
 
-import fcntl
 import os
 import re
 import shutil
@@ -24,7 +23,7 @@ from justact.hosts.folder.database import Database, lost_journal, sync_folder
 from justact.hosts.folder.forking import no_fork
 from justact.hosts.folder.holds import hold_on, resume_command
 from justact.hosts.folder.layout import Folder
-from justact.hosts.folder.locks import try_lock
+from justact.hosts.folder.locks import try_lock, wait_for_lock
 from justact.hosts.restored_agents import (
     is_asset,
 )
@@ -100,7 +99,7 @@ def _scratch_in(folder: str | None) -> Iterator[str]:
             # Each backup under way has a shared lock on the folder.
             if try_lock(descriptor):
                 _clear_leftovers(parent)
-            fcntl.flock(descriptor, fcntl.LOCK_SH)
+            wait_for_lock(descriptor, 1, shared=True)
         with tempfile.TemporaryDirectory(prefix=".justact-", dir=parent) as scratch:
             yield scratch
     finally:

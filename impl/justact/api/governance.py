@@ -9,7 +9,7 @@ from justact.api import admission, proposals
 from justact.api.comparing import Comparison
 from justact.api.messages import File, FilePath, Message, PolicySource, draft
 from justact.api.proposals import Proposal
-from justact.api.slips import warn_of_missing_error_rule
+from justact.api.slips import refuse_over_the_bound, warn_of_loopholes
 from justact.api.statements import (
     Reference,
     agreements_author,
@@ -24,7 +24,7 @@ from justact.core.documents import RosterChange, describe
 from justact.core.epoch import Epoch
 from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
-from justact.core.statements import Statement
+from justact.core.statements import Action, Statement
 from justact.errors import InputError, RefusedError, warn
 from justact.node.follower import Packet
 from justact.node.node import Node
@@ -117,17 +117,20 @@ def checked(node: Node, given: Sequence[Message | PolicySource], force: bool) ->
     agreements = list(dict.fromkeys(agreement(node.knows, each) for each in given))
     for statement in agreements:
         check_before_signing(node, statement, force)
-    warn_of_missing_error_rule(agreements)
+    warn_of_loopholes(agreements)
     return agreements
 
 
 def agree(
     node: Node, agreements: Sequence[Statement], force: bool, file: FilePath | None = None
 ) -> Queued:
-    current = node.knows.ledger.now.agreements
-    if not force and any(statement.contents for statement in current):
-        for statement in set(agreements).difference(current):
+    now = node.knows.ledger.now
+    for statement in [] if force else [each for each in agreements if each not in now.agreements]:
+        if any(each.contents for each in now.agreements):
             refuse_empty(statement, "be an agreement that forbids nothing")
+        advice = "Nothing was changed. Raise the bound with `justact roster`, or give --force."
+        action = Action(node.name, statement)
+        refuse_over_the_bound(action, now.bounds, node.identity.clock(), advice)
     sign_drafts(node, agreements)
     packet = node.control.propose_agreements(agreements)
     if file is not None:
@@ -210,6 +213,8 @@ def approve(node: Node, file: FilePath, show: bool) -> Queued:
             raise InputError.at(file, str(error)) from None
         warn(str(error))
     if show:
+        texts = (text.statement() for text in proposal.texts)
+        warn_of_loopholes([each for each in texts if each.problem is None])
         return None, _change(now, proposal, applied=False, in_full=True)
     proposal = Proposal.of(now.system, node.control.approved(proposal.packet))
     proposals.save_proposal(file, proposal)

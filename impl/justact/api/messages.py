@@ -13,6 +13,7 @@ from justact.errors import InputError
 from justact.slick.printer import show_term
 from justact.slick.reader import parse_fact
 from justact.slick.slips import read_together
+from justact.slick.slips.quoting import show_value
 from justact.slick.source import Source, clipped, read_source
 from justact.slick.tokens import MAX_NESTING
 from justact.terminal import visible
@@ -148,7 +149,7 @@ def quote(value: Fact) -> str:
     cannot say the value: a double quote, a line break, an invisible character, text that is not in
     Unicode's form NFC, or a tuple of fewer than two.
     """
-    return show_term(_writable(value, 0))
+    return show_value(_writable(value, 0))
 
 
 def _writable(value: object, depth: int) -> Fact:

@@ -14,6 +14,7 @@ from justact.api.messages import (
     plain_names,
     statement_of,
 )
+from justact.api.slips import refuse_over_the_bound
 from justact.core.payloads import VERBS, assess
 from justact.core.statements import Action, Statement
 from justact.errors import InputError, warn
@@ -171,6 +172,8 @@ def loophole(
 ) -> Probe:
     from justact.search.probe import probe
 
+    advice = "--max-facts, --max-depth and --max-leaves raise the bound."
+    refuse_over_the_bound(given, bounds, now, advice)
     result = probe(
         given.actor, effect, given.basis, given.extra, bounds, size, now=now, allies=allies
     )

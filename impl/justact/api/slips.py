@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
-from justact.core.statements import Statement
+from justact.core.invalidity import why_invalid
+from justact.core.payloads import assess
+from justact.core.statements import Action, Statement
 from justact.errors import InputError, PolicyWarning, warn
 from justact.slick.slips import read_policy, warnings_of
 from justact.slick.slips.idle_errors import idle_errors
 from justact.slick.source import Source, fault, render
+from justact_spec.slick.syntax import Bounds
 
 
 def refuse_slips(statement: Statement) -> None:
@@ -16,6 +19,26 @@ def refuse_slips(statement: Statement) -> None:
         slip = fault(source, *warnings[0])
         advice = "Nothing was signed. Mend the text, or give --force to sign it as it is."
         raise InputError(f"{slip}\n{advice}").placed(slip.place)
+
+
+def refuse_over_the_bound(action: Action, bounds: Bounds, now: int | None, advice: str) -> None:
+    """Raises `InputError` if the basis alone makes every action of this actor invalid."""
+    alone = Action(action.actor, action.basis)
+    if assess(alone, bounds, now).bound_exceeded:
+        cause = "this exceeds the bound by itself, so every action on it is invalid"
+        lines = [cause, *why_invalid(alone, bounds, now), advice]
+        raise InputError.at(action.basis.name, "\n".join(lines))
+
+
+def warn_of_loopholes(agreements: Sequence[Statement]) -> None:
+    """Those findings of `lint` that an administrator must see before signing."""
+    from justact.authoring.lint import loopholes
+    from justact.authoring.lint.findings import File
+
+    warn_of_missing_error_rule(agreements)
+    for agreement in agreements:
+        for finding in loopholes(File(Source(agreement.name, agreement.text))):
+            warn(finding._replace(code=f"warning: {finding.code}").rendered(), PolicyWarning)
 
 
 def warn_of_missing_error_rule(

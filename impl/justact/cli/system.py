@@ -57,7 +57,9 @@ def add_agent_arguments(
 
 
 def add_force_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--force", action="store_true", help="sign even a slip, or an empty policy")
+    parser.add_argument(
+        "--force", action="store_true", help="sign a slip, or an empty or huge policy"
+    )
 
 
 def add_state_argument(parser: argparse.ArgumentParser, purpose: str) -> None:

@@ -85,6 +85,7 @@ class DataPlane:
         if reason := cited.refusal((me, "writes", asset), self._ledger.position, time):
             self._journal.refuse(attempt, reason)
         if mark:
+            self._me.signing_keys()  # A refusal must come before the contents are stored.
             contents, salt = draft.finish(), self._me.nonce()
             write = Writing(me, self._me.nonce(), asset, action, Writing.salted(contents, salt))
             entry = Packet(self._me.signed(Write(me, write.commitment, mark)))

@@ -68,11 +68,14 @@ class Identity:
         """Where this agent stands now. Edition 1 signs no such thing."""
         return self._ledger.mark(self.clock()) if self._ledger.now.signs_marks else None
 
-    def sign(self, claimed: bytes) -> str:
+    def signing_keys(self) -> PrivateKeys:
         keys = self.current
         if keys is None:
             self._journal.refuse("sign", self.why_unlisted())
-        return keys.sign(claimed)
+        return keys
+
+    def sign(self, claimed: bytes) -> str:
+        return self.signing_keys().sign(claimed)
 
     def why_unlisted(self) -> str:
         """Why there are no `current` keys."""

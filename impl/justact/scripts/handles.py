@@ -6,7 +6,8 @@ from justact.api.messages import Message
 from justact.core.standing import KnownAction
 from justact.errors import InputError
 from justact.scripts.steps import Steps
-from justact.slick.printer import show_atom, show_term, sorted_facts
+from justact.slick.printer import show_atom, sorted_facts
+from justact.slick.slips.quoting import show_value
 from justact_spec.slick.syntax import Fact
 
 
@@ -17,7 +18,7 @@ class _Matched:
         """The value of one of the pattern's variables."""
         if variable not in (binding := self._binding or {}):
             raise InputError(f"the pattern has no variable {variable}")
-        return show_term(binding[variable])
+        return show_value(binding[variable])
 
 
 class Said(Message, _Matched):

@@ -14,8 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import justact
-from justact.authoring.importing.text import constant, written
+from justact.authoring.importing.text import constant
 from justact.slick.reader import parse_fact
+from justact.slick.slips.quoting import show_value
 from tests.support import ROOT, as_fact
 
 TEMPLATE = "{Patient} consents to {Purpose} until {Until:date} at {Dose:number}"
@@ -230,7 +231,7 @@ def test_words_that_are_alike_are_warned_of(imported, cli, tmp_path):
 )
 def test_any_text_can_be_had_back(parts):
     text = "".join(parts)
-    value = parse_fact(written(constant(text)))
+    value = parse_fact(show_value(constant(text)))
     back = re.sub(r"<U\+([0-9A-F]{4,6})>", lambda code: chr(int(code[1], 16)), value)
     assert back == unicodedata.normalize("NFC", text)
 

@@ -10,11 +10,12 @@ from typing import Literal, NamedTuple, TypeAlias
 from justact.authoring.importing import cells
 from justact.authoring.importing.cells import BrokenCell, CellError, Conventions, Row
 from justact.authoring.importing.sheets import Table, read_table
-from justact.authoring.importing.text import constant, written
+from justact.authoring.importing.text import constant
 from justact.authoring.lint.spelling import misspellings
 from justact.errors import InputError, warn
 from justact.slick.garbage_collector import CollectorPaused
 from justact.slick.reader import parse_pattern
+from justact.slick.slips.quoting import show_value
 from justact.slick.source import MAX_BYTES, clipped
 from justact.terminal import visible
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Atom, Fact, Var
@@ -184,7 +185,7 @@ def _text(pattern: Atom, columns: dict[Var, list[str]], rows: Sequence[Row]) -> 
     parts = [columns[p] if isinstance(p, Var) else [str(p)] * len(rows) for p in _leaves(pattern)]
     leaves = list(zip(*parts, strict=True))
     counts = Counter(chain.from_iterable(leaves))
-    spelling, alike = {word: written(word) for word in counts}, dict(misspellings(counts))
+    spelling, alike = {word: show_value(word) for word in counts}, dict(misspellings(counts))
     form = _form(pattern)[1:-1] or "{}"
     lines, seen, doubts = [], set(), []
     for words, row in zip(leaves, rows, strict=True):

@@ -7,7 +7,6 @@ import unicodedata
 from functools import lru_cache
 
 from justact.errors import InputError, files_as_input
-from justact.slick.printer import is_plain_word
 from justact.slick.reader import parse_fact
 
 MAX_BYTES = 256 << 20
@@ -24,8 +23,6 @@ _NOT_WESTERN = re.compile(
     rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xc0-\xff]{4}|[\x80-\xff]{6}"
 )
 _ESCAPE = re.compile(r"<(?=U\+[0-9A-F]{4,6}>)")
-_SIMPLE = re.compile(r"-?[0-9]+|[^\W_][\w-]*")
-_LIKE_KEYWORDS = re.compile("or|else|when|whenever|where|iff|provided|unless|except")
 
 
 def name_of(path: str) -> str:
@@ -87,9 +84,3 @@ def _is_sayable(text: str) -> bool:
 
 
 _is_sayable_alone = lru_cache(maxsize=4096)(_is_sayable)
-
-
-def written(value: str) -> str:
-    """A constant, in quotes wherever it might otherwise be taken for a slip."""
-    bare = _SIMPLE.fullmatch(value) and is_plain_word(value) and not _LIKE_KEYWORDS.fullmatch(value)
-    return value if bare else f'"{value}"'

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from justact.authoring.importing import wir
 from justact.authoring.importing.dataflow import COMMIT, Data, Flow, Site
-from justact.authoring.importing.text import constant, name_of, written
+from justact.authoring.importing.text import constant, name_of
 from justact.authoring.layout import lay_out
 from justact.errors import InputError, warn
 from justact.slick.graphs import components
+from justact.slick.slips.quoting import show_value
 from justact.slick.source import clipped
 from justact.terminal import shell_words
 from justact_spec.slick.syntax import Fact
@@ -75,7 +76,9 @@ def _names(data: Iterable[Data]) -> tuple[str, ...]:
 
 
 def _shown(fact: Fact) -> str:
-    return written(constant(fact)) if isinstance(fact, str) else f"({' '.join(map(_shown, fact))})"
+    return (
+        show_value(constant(fact)) if isinstance(fact, str) else f"({' '.join(map(_shown, fact))})"
+    )
 
 
 def _block(title: str, facts: Iterable[Fact] = ()) -> str:

@@ -4,11 +4,22 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple, cast
 
-from justact.authoring.lint.findings import Finding, Site
+from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.flow import Flow
 from justact.slick.patterns import substitute
+from justact.slick.printer import show_term
 from justact.slick.reasoning.terms import is_ground, leaves
-from justact.slick.values import Value, decide, flaw, side_value
+from justact.slick.source import clipped
+from justact.slick.values import (
+    DURATION,
+    INSTANT,
+    Value,
+    decide,
+    flaw,
+    hint_for,
+    kinds_of,
+    side_value,
+)
 from justact_spec.slick.syntax import Compare, Fact, Now, Side, Var
 
 _MEANT_AS_A_VALUE = re.compile(r"\W?\d")
@@ -48,6 +59,18 @@ def _exclude(lower: _Limit, upper: _Limit) -> bool:
     if lower.value == upper.value:
         return lower.strict or upper.strict
     return lower.value.kind != upper.value.kind or lower.value.amount > upper.value.amount
+
+
+def wrong_deadlines(file: File) -> Iterator[Finding]:
+    """A duty with any other deadline is due at once."""
+    for sentence in file.sentences:
+        for head, span in zip(sentence.heads, sentence.head_spans, strict=True):
+            if not (isinstance(head, tuple) and len(head) == 5 and head[1::2] == ("must", "by")):
+                continue
+            if kinds_of(when := head[4]).isdisjoint({INSTANT, DURATION}):
+                cause = f"{clipped(show_term(when))} is neither an instant nor a duration"
+                message = f"this duty is due at once: {cause}"
+                yield Site(file, sentence, span).finding("deadline", message, hint_for(when))
 
 
 def wrong_values(flow: Flow) -> Iterator[Finding]:

@@ -21,6 +21,8 @@ CODES = {
     "comparison": "a comparison whose outcome is fixed, or a value that it cannot compare",
     "idle-error": "an `error (Reason)` that nothing turns into `error`",
     "weak-guard": "an `error if ... not ...`, which any actor can disarm",
+    "forgery": "an agreement that relies on `says`, and lets anyone state what another says",
+    "deadline": "a duty whose deadline is neither an instant nor a duration",
     "suspicious": "what every command warns of, such as a full stop within a word",
     "unused-ignore": "a `lint: ignore` that silences nothing",
     "bad-comment": "a `lint:` comment that lint does not understand",

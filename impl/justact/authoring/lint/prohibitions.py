@@ -1,13 +1,21 @@
 """Errors that forbid less than they seem to."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.flow import End, Flow, what_is_said
 from justact.authoring.lint.near_misses import is_error
 from justact.core.payloads import VERBS
+from justact.core.statements import Statement, actor_statement
+from justact.slick.engine import evaluate_parts
+from justact.slick.reasoning.clauses import term_of
 from justact.slick.reasoning.terms import Term
 from justact.slick.slips.idle_errors import idle_errors
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Fact, Holds, Rule
+
+_STRANGER, _SOMEONE = "a stranger", "someone else"
+_MOST_TRIED = 20
 
 
 def idle(files: Sequence[File]) -> Iterator[Finding]:
@@ -20,6 +28,42 @@ def idle(files: Sequence[File]) -> Iterator[Finding]:
                 if head in advice and advice[head] not in given:
                     given.add(advice[head])
                     yield Site(file, sentence, span).finding("idle-error", *advice[head])
+
+
+def forgeries(files: Sequence[File]) -> Iterator[Finding]:
+    """Tries out whether a stranger's `Someone says ...` makes an error, and reports the first."""
+    rules = tuple(rule for file in files for rule in file.policy)
+    if not any(_is_effect(term_of(rule.head)) for rule in rules):
+        return
+
+    def is_allowed(*stated: Fact) -> bool:
+        forged = Statement(_STRANGER, "", rules=tuple(map(Rule, stated)))
+        parts = [rules, actor_statement(_STRANGER).extracted, forged.extracted]
+        return evaluate_parts(parts, DEFAULT_BOUNDS, now=0).valid is True
+
+    relied_on = list(islice(_words_relied_on(files), _MOST_TRIED))
+    if not relied_on or (is_allowed() and not is_allowed((_SOMEONE, "says", _SOMEONE))):
+        return
+    if site := next((site for site, fact in relied_on if is_allowed(fact)), None):
+        message = f"any agent can state `{site.text}` itself, in another's name"
+        yield site.finding("forgery", message, "Add the rule `error if Author says (_ says _).`")
+
+
+def _words_relied_on(files: Sequence[File]) -> Iterator[tuple[Site, Fact]]:
+    """Each condition `Who says ...` that an actor may want to be true, with an instance of it."""
+    for file in files:
+        for sentence in file.sentences:
+            forbids = all(is_error(term_of(head)) for head in sentence.heads[:1])
+            for span, (positive, cond) in zip(sentence.body_spans, sentence.body, strict=True):
+                term = term_of(cond.atom) if isinstance(cond, Holds) else ""
+                if positive != forbids and what_is_said(term) is not None:
+                    yield Site(file, sentence, span[not positive :]), _instance(term)
+
+
+def _instance(term: Term) -> Fact:
+    if isinstance(term, tuple):
+        return tuple(map(_instance, term))
+    return term if isinstance(term, str) else f"{_SOMEONE} {term}"
 
 
 def weak_guards(flow: Flow) -> Iterator[Finding]:

@@ -20,7 +20,8 @@ VERSION = "1"
 
 _SETUP = ("actor", "basis", "now", "message", "states")
 _ONLY_ONE = {"actor": "actor", "basis": "basis", "now": "time"}
-_VERDICTS = ("valid", "invalid")
+EXCEEDS_BOUND = "exceeds-bound"
+_VERDICTS = ("valid", "invalid", EXCEEDS_BOUND)
 _TRUTHS = ("has", "lacks")
 _PROBES = ("reachable", "unreachable")
 _KEYWORDS = ("version", "test", *_SETUP, *_VERDICTS, *_TRUTHS, *_PROBES)

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias, cast
 
-from justact.authoring.suites.reader import Case, Expectation
+from justact.authoring.suites.reader import EXCEEDS_BOUND, Case, Expectation
 from justact.authoring.suites.vacuity import VacuityCheck
 from justact.core.invalidity import explainer_of, why_invalid
+from justact.core.payloads import assess
+from justact.core.statements import Action
 from justact.search.probe import probe
 from justact.slick.explain import Explainer
 from justact.slick.patterns import match
@@ -17,6 +19,7 @@ Status: TypeAlias = Literal["passed", "failed", "undecided"]
 
 _REASONS_SHOWN = 3
 _IF_MEANT = "If the word is meant as it is, put it in quotes."
+_IF_OVER_THE_BOUND = f"If that is meant, add the line `{EXCEEDS_BOUND}`."
 _GAVE_UP = "the policy asks for more work than the engine allows"
 
 
@@ -45,8 +48,16 @@ class Result(NamedTuple):
 def run_case(case: Case, bounds: Bounds, vacuity_check: VacuityCheck) -> Result:
     explainer = explainer_of(case.action, bounds, now=case.now)
     failures, warnings = [], []
+    meant = any(each.keyword == EXCEEDS_BOUND for each in case.expectations)
     for expected in case.expectations:
-        if expected.keyword.endswith("reachable"):
+        # A probe leaves out what it must, so only the basis can keep it beyond the bound.
+        probes = expected.keyword.endswith("reachable")
+        action = Action(case.action.actor, case.action.basis) if probes else case.action
+        holds: bool | None
+        if not meant and assess(action, bounds, case.now).bound_exceeded:
+            holds, found = False, "the action exceeds the bound, so `error` is its only truth"
+            lines = [*why_invalid(action, bounds, case.now), _IF_OVER_THE_BOUND]
+        elif probes:
             holds, found, lines = _probe(case, expected, bounds)
         elif explainer.model.valid is None:
             holds, found, lines = None, _GAVE_UP, []
@@ -73,6 +84,8 @@ _MET: _Outcome = (True, "", [])
 def _evaluate(case: Case, expected: Expectation, explainer: Explainer, bounds: Bounds) -> _Outcome:
     model = explainer.model
     if expected.atom is None:
+        if expected.keyword == EXCEEDS_BOUND:
+            return _MET if model.bound_exceeded else (False, "the action is within the bound", [])
         if model.valid == (expected.keyword == "valid"):
             return _MET
         if model.bound_exceeded:

@@ -35,9 +35,9 @@ def is_locked(path: Path) -> bool:
     return False
 
 
-def wait_for_lock(descriptor: int, seconds: float) -> bool:
+def wait_for_lock(descriptor: int, seconds: float, *, shared: bool = False) -> bool:
     deadline = time.monotonic() + seconds
-    while not try_lock(descriptor):
+    while not try_lock(descriptor, shared=shared):
         if time.monotonic() >= deadline:
             return False
         time.sleep(_POLL_SECONDS)

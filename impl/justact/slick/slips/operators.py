@@ -20,7 +20,7 @@ _SIGN = "|".join(map(re.escape, sorted([*_ORDERS, *_EQUALS, *_DIFFERS], key=len)
 _SIGN_MARKS = frozenset("".join([*_ORDERS, *_EQUALS, *_DIFFERS]))
 _NOTS = ("\\+", "~", "¬")
 _TWO_RULES = "Write one rule for each alternative."
-_CONNECTIVES = {
+CONNECTIVES = {
     **dict.fromkeys(("or", "|", "||", "\\/", "\u2228", "else"), _TWO_RULES),
     **dict.fromkeys(("&", "&&", "/\\", "∧"), "Write `and`."),
     ";": f"{_TWO_RULES} If all must hold, write `and`.",
@@ -51,7 +51,7 @@ def in_operators(sentence: Parts, known: Vocabulary | None) -> Iterator[Diagnost
         if "=" in words:
             yield from _fixed_equation(sentence, part, words)
         for index, word in enumerate(words):
-            if word.isalnum() and word not in _CONNECTIVES and word not in ("true", "but"):
+            if word.isalnum() and word not in CONNECTIVES and word not in ("true", "but"):
                 continue
             hint = _hint(sentence, part, words, index)
             if hint and is_variable(word):
@@ -71,11 +71,11 @@ def in_operators(sentence: Parts, known: Vocabulary | None) -> Iterator[Diagnost
 def _hint(sentence: Parts, part: Part, words: list[str], index: int) -> str | None:
     """What to write instead, if this word of a condition looks like an operator."""
     word, inner = words[index], 0 < index < len(words) - 1
-    if word in _CONNECTIVES:
+    if word in CONNECTIVES:
         wording = word == "or" and inner and words[index + 1] in _AFTER_OR
-        return _CONNECTIVES[word] if inner and not wording else None
+        return CONNECTIVES[word] if inner and not wording else None
     if word.endswith(";"):
-        return _CONNECTIVES[";"]
+        return CONNECTIVES[";"]
     if word in ("#", "%", "--"):
         amount = index and (words[index - 1][0].isdigit() or is_variable(words[index - 1]))
         return "Start a comment with `//`." if inner and not (word == "%" and amount) else None

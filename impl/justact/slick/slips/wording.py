@@ -30,7 +30,7 @@ _AUXILIARIES = frozenset(
 )
 _VERBS = ("reads", "writes")
 _LONGEST_LINE = 10_000
-_OTHER_IFS = {
+OTHER_IFS = {
     **dict.fromkeys(("when", "whenever", "where", "iff", "provided", "<-", "←"), "Write `if`."),
     **dict.fromkeys(("unless", "except"), "Write `if not`."),
     ":=": "State a fact, or write `if` before conditions.",
@@ -142,8 +142,8 @@ def _other_if(sentence: Parts, known: Vocabulary) -> Iterator[Diagnostic]:
             ruling = words[0] == "error" or (index == 3 and words[1] in _VERBS)
             if word in ("->", "=>") and words[index + 1] == "error":
                 hint = "Write `error if ...`."
-            elif word in _OTHER_IFS and (ruling or word == "unless" or not word.isalpha()):
-                hint = _OTHER_IFS[word]
+            elif word in OTHER_IFS and (ruling or word == "unless" or not word.isalpha()):
+                hint = OTHER_IFS[word]
             else:
                 continue
             if not known.asks_for(word):
