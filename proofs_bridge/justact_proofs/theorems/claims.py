@@ -34,13 +34,13 @@ def recording_premises() -> Iterator[list[bool]]:
         _premises.reset(token)
 
 
-class Declared(NamedTuple):
+class Declaration(NamedTuple):
     claim: Callable[..., bool]
     mutant: tuple[str, str, str]
     in_coq: bool
 
 
-DECLARED: dict[str, Declared] = {}
+DECLARED: dict[str, Declaration] = {}
 
 
 def theorem(*, file: str, old: str, new: str, in_coq: bool = True) -> Callable[[Claim], Claim]:
@@ -50,7 +50,7 @@ def theorem(*, file: str, old: str, new: str, in_coq: bool = True) -> Callable[[
     """
 
     def declare(claim: Claim) -> Claim:
-        DECLARED[claim.__name__] = Declared(claim, (file, old, new), in_coq)
+        DECLARED[claim.__name__] = Declaration(claim, (file, old, new), in_coq)
         return claim
 
     return declare
