@@ -113,7 +113,7 @@ _OF_DUTIES = (
         "duties_are_chosen",
         "a node declares an asset erased, and keeps it",
         "justact/api/duties.py",
-        "    node.erase(assets)\n",
+        "    node.erase(assets, force=force)\n",
         "",
     ),
     _in_a_run(
