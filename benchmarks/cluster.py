@@ -343,7 +343,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=3.0, help="for each measurement")
     parser.add_argument("--megabytes", type=int, default=1000, help="the size of the asset")
-    parser.add_argument("--rounds", type=int, default=3, help="reads, of which the median counts")
+    parser.add_argument("--rounds", type=int, default=5, help="reads, of which the median counts")
     parser.add_argument("--edition", type=int, choices=[1, 2], default=2, help="for the reads")
     parser.add_argument("--only", choices=["transfer", "busy", "enactments"], help="one table")
     args = parser.parse_args()

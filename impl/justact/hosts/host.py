@@ -50,6 +50,8 @@ class Host:
         self.holds_node = self.is_listener = self.is_service = False
         founding, home = folder.founding, folder.home(name)
         keys = folder.keys(name)
+        self._key_file = folder.key_file(name)
+        self._keys_read: bytes | None = None
         with ExitStack() as stack:
             self._lock = stack.enter_context(closing(NodeLock(home)))
             self._listener_lock = stack.enter_context(closing(FileLock(home / "listen.lock")))
@@ -92,11 +94,16 @@ class Host:
             self.node.journal.load(same_notes=before == self._revision)
             self.store.index_file.sweep()
             self.node.journal.save_index(LAG_AT_WORK)
-            self.node.identity.keys = self.folder.keys(self.name)
+            self._reload_keys()
             self.holds_node = True
             self.callers.prune()
             self._delete_unrecorded()
         return self.holds_node
+
+    def _reload_keys(self) -> None:
+        """To derive them at every turn would slow a download."""
+        if (stored := self._key_file.read_bytes()) != self._keys_read:
+            self.node.identity.keys, self._keys_read = self.folder.keys(self.name), stored
 
     def _delete_unrecorded(self) -> None:
         """A write that failed before its commit has left contents that `erase` would not know."""
