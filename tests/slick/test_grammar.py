@@ -12,6 +12,7 @@ PIECES = [
     *["a", "X", "_", "_X", "é", "É", '"', '"b. c"', "=", "!=", "!", "!a", ":-", ",", ".", "."],
     *["if", "and", "not", "same", "diff", "(", ")", "{", "}", "/*", "*/", "//", "/", "*"],
     *[" ", " ", " ", " ", "\n", "\r", "\u00a0", "\u0301", "’", "\u200b", "a if ", " a."],
+    *["\u3000", "\ua7cb", "\U00010efd"],
 ]
 thorough = settings(
     max_examples=500, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)

@@ -3,13 +3,13 @@
 import hashlib
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
 from justact.core.statements import Action, Statement
 from justact.errors import InputError
+from justact.slick.characters import is_printable, normal
 from justact.slick.printer import show_term
 from justact.slick.reader import parse_fact
 from justact.slick.slips import read_together
@@ -129,9 +129,9 @@ def plain(name: str) -> str:
     """A name, normalised as the constants that it must match are."""
     if not isinstance(name, str):
         raise InputError(f"a name is a str, not {clipped(repr(name))}")
-    if not name.strip() or not name.isprintable():
+    if not name.strip(" ") or not is_printable(name):
         raise InputError(f"{name!r} is empty, or has a control or invisible character")
-    return unicodedata.normalize("NFC", name)
+    return normal(name)
 
 
 def plain_names(names: Names) -> list[str]:
@@ -161,7 +161,7 @@ def _writable(value: object, depth: int) -> Fact:
         except InputError:
             pass
         cause = "it has a double quote, a line break or an invisible character"
-        if not unicodedata.is_normalized("NFC", text):
+        if normal(text) != text:
             cause = "it is not in Unicode's form NFC; see unicodedata.normalize"
     elif not isinstance(value, tuple | list):
         cause = "a fact is a string, or a tuple of facts"

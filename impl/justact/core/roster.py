@@ -1,6 +1,5 @@
 """The roster: who belongs to a system, with which keys, and who administers it."""
 
-import unicodedata
 from typing import Annotated, Literal
 
 import msgspec
@@ -9,6 +8,7 @@ from justact.core.decisions import Mode
 from justact.errors import InputError
 from justact.signing.encoding import Document, Hex32, Nonce, digest
 from justact.signing.keys import PublicKeys
+from justact.slick.characters import is_printable, normal
 from justact_spec.slick.syntax import Bounds
 
 ROSTER_VERSION = 2
@@ -22,9 +22,9 @@ def name_problem(name: str) -> str | None:
     """Why a text cannot name an agent. A name must be writable as a Slick constant."""
     if not 0 < len(name) <= MAX_NAME:
         return f"an agent's name has 1 to {MAX_NAME} characters"
-    if not name.isprintable() or '"' in name or name != name.strip():
+    if not is_printable(name) or '"' in name or name != name.strip(" "):
         return f"the name {name!r} has a quote, an invisible character or a space at its edge"
-    if not unicodedata.is_normalized("NFC", name):
+    if normal(name) != name:
         return f"the name {name!r} is not in Unicode's normal form C"
     return None
 

@@ -20,7 +20,7 @@ _SHORTEST_MEAN = 10
 _NOT_CONSTANTS = frozenset([*MARKS, "_"])
 # Visible ASCII, apart from capitals and from what ends a word.
 _PLAIN = r"!#-'*+\-/-@\[-z|~"
-_are_plain = re.compile(rf"\s*+(?:(?!_)[{_PLAIN}][{_PLAIN}A-Z]*+\s*+)*+").fullmatch
+_are_plain = re.compile(rf"[ \t\n]*+(?:(?!_)[{_PLAIN}][{_PLAIN}A-Z]*+[ \t\n]*+)*+").fullmatch
 _is_flat = re.compile(rf"[{_PLAIN} \t\n.]*+").fullmatch
 
 

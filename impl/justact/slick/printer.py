@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from functools import lru_cache
 
+from justact.slick.characters import is_printable
 from justact.slick.tokens import COMPARISON_WORDS, CURLY_QUOTES, MARKS, leaf_of
 from justact_spec.slick.syntax import (
     Atom,
@@ -19,7 +20,7 @@ from justact_spec.slick.syntax import (
     Var,
 )
 
-_NEEDS_QUOTES = frozenset('"(){}.,' + CURLY_QUOTES)
+_NEEDS_QUOTES = frozenset(' "(){}.,' + CURLY_QUOTES)
 OVER_THE_BOUND = (
     "exceeds the bound, so `error` is its only truth; "
     "--max-facts, --max-depth and --max-leaves raise the bound"
@@ -29,8 +30,8 @@ OVER_THE_BOUND = (
 def is_plain_word(text: str) -> bool:
     """Whether the constant can be written without quotes, in any position."""
     return (
-        text.split() == [text]
-        and text.isprintable()
+        text != ""
+        and is_printable(text)
         and _NEEDS_QUOTES.isdisjoint(text)
         and text not in MARKS
         and text[0] != "!"

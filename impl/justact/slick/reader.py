@@ -7,11 +7,12 @@ from itertools import islice
 from typing import NamedTuple, cast
 
 from justact.errors import InputError
+from justact.slick.characters import SPACES
 from justact.slick.fast_facts import NestedFacts, flat_facts
 from justact.slick.garbage_collector import CollectorPaused
 from justact.slick.sentences import MASKED_DOT, Fault, Leaves, Sentence, make, split, terms_at
 from justact.slick.source import Diagnostic, Source, clean, clipped, fault
-from justact.slick.tokens import MARKS, MAX_NESTING, WORD, passages
+from justact.slick.tokens import IN_A_WORD, MARKS, MAX_NESTING, WORD, passages
 from justact_spec.slick.syntax import Atom, Fact, Policy, Rule
 
 MAX_RULE_TOKENS = 2_000_000
@@ -21,7 +22,7 @@ MAX_WARNINGS = 20
 _SHORT_SENTENCE = 4
 _PASSAGE = 500
 _NOT_A_LINE_END = re.compile("[^\n]")
-_IN_A_WORD = re.compile(r'[^\s"(){}.,]')
+_IN_A_WORD = re.compile(IN_A_WORD)
 _SHOUTED_KEYWORDS = ("AND", "IF", "NOT")
 
 
@@ -58,7 +59,7 @@ def read(text: str, name: str = "<text>") -> Reading:
             first_line = line
             if "\n" in sentence:
                 line += sentence.count("\n")
-                first_line = line - sentence.lstrip().count("\n")
+                first_line = line - sentence.lstrip(SPACES).count("\n")
             for rule in sentence_rules:
                 rules.append(rule)
                 lines.append(first_line)
@@ -162,7 +163,7 @@ class _Reader:
                     rules = short[text] = self._rules(start, text)
                 yield text, rules
                 start += len(text) + 1
-        if rest := code[start:].rstrip():
+        if rest := code[start:].rstrip(SPACES):
             self._rules(start, rest, finished=False)
             message = "the last rule has no full stop"
             raise self._error(start + len(rest), 1, message, "End every rule with `.`")
@@ -212,7 +213,7 @@ class _Reader:
 
     def single_atom(self, ground: bool, wildcards: bool = False) -> Atom:
         text, _, rest = self.code.partition(".")
-        if rest.strip():
+        if rest.strip(SPACES):
             hint = 'Give one fact. A constant with a dot needs quotes: `"a.b"`.'
             raise self._error(len(text), 1, "the text goes on after this full stop", hint)
         sentence = Sentence(tokens := split(text), self._leaves)

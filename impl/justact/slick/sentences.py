@@ -64,7 +64,7 @@ class Leaves(dict[str, "Atom | None"]):
 
 def split(text: str) -> list[str]:
     """The tokens of a sentence, and a full stop."""
-    if '"' in text:
+    if '"' in text or not text.isascii():
         return [*WORD.findall(text), "."]
     if "{" in text or "}" in text or "," in text:
         text = text.replace("{", " { ").replace("}", " } ").replace(",", " , ")

@@ -7,6 +7,7 @@ import unicodedata
 from typing import NamedTuple
 
 from justact.errors import InputError, Place
+from justact.slick.characters import ACCENT, HIDDEN, kinds, normal
 from justact.terminal import visible
 
 MAX_BYTES = 16 * 2**20
@@ -151,8 +152,9 @@ def clean(text: str, name: str) -> Source:
         return source
     if control := _ASCII_CONTROL.search(source.text):
         raise _hidden_character(source, control.start())
-    _check_unicode(source)
-    text = unicodedata.normalize("NFC", source.text)
+    occurring = kinds("".join(set(source.text) - {"\n", "\t"}))
+    _check_unicode(source, occurring)
+    text = normal(source.text, occurring)
     if len(text.encode()) > MAX_BYTES:
         raise _too_large(name)
     return Source(name, text)
@@ -165,23 +167,22 @@ def plain_lines(text: str) -> str:
     return re.sub(_LINE_END, "\n", text.removeprefix("\ufeff"))
 
 
-def _check_unicode(source: Source) -> None:
-    categories = {char: unicodedata.category(char) for char in set(source.text) - {"\n", "\t"}}
-    hidden = {char for char, category in categories.items() if category in ("Cc", "Cf", "Cs")}
-    if hidden:
-        raise _hidden_character(source, next(i for i, c in enumerate(source.text) if c in hidden))
+def _check_unicode(source: Source, occurring: str) -> None:
+    """`occurring` has the kinds of the characters other than tabs and line ends."""
+    if HIDDEN in occurring:
+        spaced = source.text.replace("\n", " ").replace("\t", " ")
+        raise _hidden_character(source, kinds(spaced).index(HIDDEN))
     if blank := re.search(_BLANK_GLYPH, source.text):
         raise _hidden_character(source, blank.start())
-    accents = "".join(sorted(char for char, category in categories.items() if category[0] == "M"))
-    if accents and (run := re.search(f"[{accents}]{{{MAX_ACCENTS + 1}}}", source.text)):
+    if ACCENT in occurring and (run := kinds(source.text).find(ACCENT * (MAX_ACCENTS + 1))) >= 0:
         cause = f"more than {MAX_ACCENTS} combining marks stand on one character"
-        raise fault(source, run.start(), 1, cause, "Remove them.")
+        raise fault(source, run, 1, cause, "Remove them.")
 
 
 def _hidden_character(source: Source, offset: int) -> InputError:
     char = source.text[offset]
-    kinds = {"Cc": "control character", "Cs": "lone surrogate"}
-    kind = kinds.get(unicodedata.category(char), "invisible character")
+    names = {"Cc": "control character", "Cs": "lone surrogate"}
+    kind = names.get(unicodedata.category(char), "invisible character")
     if char in _BIDIRECTIONAL:
         kind = "bidirectional control character"
     label = f"U+{ord(char):04X} {unicodedata.name(char, '')}".rstrip()

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
+from justact.slick.characters import SPACES, is_variable
 from justact_spec.slick.syntax import Var, Wildcard
 
 MAX_NESTING = 200
@@ -28,7 +29,8 @@ COMPARISON_WORDS = {**dict.fromkeys(("<", "<=", ">", ">=", "+"), "operator"), "n
 """Their kinds in a comparison, outside parentheses. Anywhere else they are constants."""
 
 CURLY_QUOTES = "“”„‟‘’‚‛"
-WORD = re.compile(r'"[^"\n]*"?|[(){}.,]|[^\s"(){}.,]+')
+IN_A_WORD = f'[^{SPACES}"(){{}}.,]'
+WORD = re.compile(rf'"[^"\n]*"?|[(){{}}.,]|{IN_A_WORD}+')
 """Any token, in a text without comments."""
 
 # The group is the start of a comment that holds another, or is never closed.
@@ -84,7 +86,7 @@ def leaf_of(word: str) -> str | Var | Wildcard:
     """What a word stands for, if it is neither quoted nor one of `MARKS`."""
     if word == "_":
         return _WILDCARD
-    return Var(word) if word.lstrip("_")[:1].isupper() else word
+    return Var(word) if is_variable(word) else word
 
 
 def tokenize(text: str) -> Iterator[Token]:

@@ -41,8 +41,10 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DAYS_IN_400_YEARS = 146_097
 _NUMBER = re.compile(r"(-?)([0-9]+)(?:\.([0-9]+))?")
 _LOCAL_TIME = "[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:[.,]([0-9]{1,9}))?)?"
+_HOURS, _SIXTY = "([01][0-9]|2[0-3])", "([0-5][0-9])"
 _INSTANT = re.compile(
-    f"[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}|{_LOCAL_TIME}(?:Z|[+-][0-9]{{2}}(?::?[0-5][0-9])?)"
+    "([0-9]{4})-([0-9]{2})-([0-9]{2})"
+    f"(?:T{_HOURS}:{_SIXTY}(?::{_SIXTY}(?:[.,]([0-9]{{1,9}}))?)?(?:Z|([+-]){_HOURS}(?::?{_SIXTY})?))?"
 )
 _HOW_TO_WRITE = {
     NUMBER: 'Write a number in plain digits, as in `10`, `-3` or `"2.5"`.',
@@ -103,15 +105,17 @@ def _seconds_in(unit: Atom) -> int | None:
 
 def instant_of(atom: Atom) -> int | None:
     written = _INSTANT.fullmatch(atom) if isinstance(atom, str) else None
-    # Some versions of Python take 24:00 for the next day's start.
-    if written is None or written[0][11:13] == "24":
+    if written is None:
         return None
+    *fields, decimals, sign, hours, minutes = written.groups("0")
+    year, month, day, hour, minute, second = map(int, fields)
     try:
-        when = datetime.fromisoformat(written[0])
+        days = date(year, month, day).toordinal() - _EPOCH.toordinal()
     except ValueError:
         return None
-    since = when.replace(microsecond=0, tzinfo=when.tzinfo or UTC) - _EPOCH
-    return (since.days * 86_400 + since.seconds) * SECOND + int((written[1] or "").ljust(9, "0"))
+    ahead = (int(hours) * 60 + int(minutes)) * (-1 if sign == "-" else 1)
+    seconds = days * 86_400 + hour * 3_600 + (minute - ahead) * 60 + second
+    return seconds * SECOND + int(decimals.ljust(9, "0"))
 
 
 def duration_of(atom: Atom) -> int | None:

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
@@ -13,12 +12,13 @@ from justact.core.standing import Evidence
 from justact.core.statements import Action, Statement
 from justact.errors import InputError, Place
 from justact.signing.encoding import MALFORMED, as_fact
+from justact.slick.characters import SPACES, normal
 from justact.trace import events
 from justact.trace.events import Event
 from justact.trace.stream import MAX_EVENT_CHARS, TraceText, cut_off, too_long
 from justact_spec.slick.syntax import Fact
 
-_SPACE = re.compile(r"\s*")
+_SPACE = re.compile(f"[{SPACES}]*")
 # A JSON error this close to the end of the text read so far may only mean that there is more.
 _LONGEST_TOKEN = 12
 
@@ -125,13 +125,9 @@ def _doubled(buffer: str, pieces: Iterator[str]) -> tuple[str, bool]:
     return "".join(parts), True
 
 
-def _normal(name: str) -> str:
-    """Policies are read in this form, and names have to match the constants in them."""
-    return unicodedata.normalize("NFC", name)
-
-
 def _normal_fact(fact: Fact) -> Fact:
-    return _normal(fact) if isinstance(fact, str) else tuple([_normal_fact(part) for part in fact])
+    """Policies are read in this form, and names have to match the constants in them."""
+    return normal(fact) if isinstance(fact, str) else tuple([_normal_fact(part) for part in fact])
 
 
 class AuthorsTrace:
@@ -166,7 +162,7 @@ class AuthorsTrace:
 
     def _statement(self, message: _Message) -> Statement:
         if message not in self._statements:
-            author = _normal(message.author_id)
+            author = normal(message.author_id)
             statement = Statement(author, message.payload, message.human_id)
             self._statements[message] = statement.in_edition_1
         return self._statements[message]
@@ -177,7 +173,7 @@ class AuthorsTrace:
             yield events.Stated(place, statement.author, statement)
 
     def _state(self, place: str, event: StateMessage) -> Iterator[Event]:
-        who, to, statement = _normal(event.who), _receiver(event.to), self._statement(event.msg)
+        who, to, statement = normal(event.who), _receiver(event.to), self._statement(event.msg)
         if who == statement.author:
             yield from self._state_once(place, statement)
         if not who == to == statement.author:
@@ -191,9 +187,9 @@ class AuthorsTrace:
         yield events.Agreed(place, self._agreements)
 
     def _enact(self, place: str, event: EnactAction) -> Iterator[Event]:
-        who, to, name = _normal(event.who), _receiver(event.to), event.action.human_id
+        who, to, name = normal(event.who), _receiver(event.to), event.action.human_id
         basis, *extra = map(self._statement, (event.action.basis, *event.action.extra))
-        action = Action(_normal(event.action.actor_id), basis, tuple(extra))
+        action = Action(normal(event.action.actor_id), basis, tuple(extra))
         is_gossip = (name, action) in self._enacted and not who == to == action.actor
         if not is_gossip:
             self._enacted.add((name, action))
@@ -208,7 +204,7 @@ class AuthorsTrace:
 
 
 def _receiver(to: Literal["All"] | _One) -> str | None:
-    return _normal(to.One) if isinstance(to, _One) else None
+    return normal(to.One) if isinstance(to, _One) else None
 
 
 def _access(place: str, event: Read) -> events.Accessed:
@@ -217,6 +213,4 @@ def _access(place: str, event: Read) -> events.Accessed:
     if event.contents is not None:
         sha256, size = hashlib.sha256(bytes(event.contents)).hexdigest(), len(event.contents)
     asset = _normal_fact(event.id)
-    return events.Accessed(
-        place, _normal(event.who), verb, asset, event.context, None, sha256, size
-    )
+    return events.Accessed(place, normal(event.who), verb, asset, event.context, None, sha256, size)

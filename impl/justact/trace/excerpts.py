@@ -15,7 +15,7 @@ from justact.trace.format import Header, Lines, Seal, TraceReader
 from justact.trace.records import Line
 
 EVIDENCE_VERSION = 1
-_OURS = re.compile(r'"format"\s*:\s*"justact-evidence"')
+_OURS = re.compile(r'"format"[ \t\r\n]*:[ \t\r\n]*"justact-evidence"')
 
 Signed: TypeAlias = (
     records.Quoted

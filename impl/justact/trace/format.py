@@ -17,7 +17,7 @@ from justact.trace.stream import cut_off
 TRACE_VERSION = 2
 """A trace's version is the edition that its ledger has reached."""
 
-_OURS = re.compile(r'"format"\s*:\s*"justact-trace"')
+_OURS = re.compile(r'"format"[ \t\r\n]*:[ \t\r\n]*"justact-trace"')
 T = TypeVar("T")
 
 

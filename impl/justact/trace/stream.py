@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from justact.errors import InputError, Place
+from justact.slick.characters import SPACES
 
 MAX_EVENT_CHARS = 64 << 20
 _PIECE = 1 << 18
@@ -71,7 +72,7 @@ class TraceText:
         start = ""
         for piece in self._pieces:
             self._peeked += piece
-            start = (start + piece).lstrip()
+            start = (start + piece).lstrip(SPACES)
             if len(start) > _PEEK or len(self._peeked) > MAX_EVENT_CHARS:
                 break
         return start[:_PEEK]
@@ -92,13 +93,13 @@ class TraceText:
                 unfinished, held = [], 0
             for line in finished:
                 number += 1
-                if stripped := line.strip():
+                if stripped := line.strip(SPACES):
                     yield number, stripped
             unfinished.append(rest)
             held += len(rest)
             if held > MAX_EVENT_CHARS:
                 raise too_long(self.name, number + 1)
-        if last := "".join(unfinished).strip():
+        if last := "".join(unfinished).strip(SPACES):
             yield number + 1, last
 
 

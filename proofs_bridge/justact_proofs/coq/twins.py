@@ -24,6 +24,7 @@ WITHOUT_TWIN = {
 }
 PYTHON_ONLY = {
     "Slick.Reader": "Coq's model starts at syntax trees",
+    "Slick.Characters": "Coq's model starts at syntax trees, and takes any names",
     "Ledger.Dialect": "Coq's ledger takes any dialect",
 }
 

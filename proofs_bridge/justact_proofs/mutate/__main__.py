@@ -54,6 +54,7 @@ CHECKS = {
     "justact_spec/runtime/messages": ["enum_effects_of[spec]", *_DECISIONS],
     "justact_spec/runtime/": [*_UPDATES, *_DECISIONS, "permitted_to_enact_is_permitted[spec]"],
     "justact_spec/slick/reader": ["reader_matches_grammar[impl]"],
+    "justact_spec/slick/characters": ["reader_matches_grammar[impl]"],
     "justact_spec/slick/safety": ["dec_safe[impl]", *_ENGINE],
     "justact_spec/slick/comparisons": [*_ENGINE, "timeless_without_now[spec]"],
     "justact_spec/slick/semantics": [*_ENGINE, "dec_valid[impl]"],

@@ -1,5 +1,6 @@
 """Slick, a logic language for policies.
 
 Read `syntax`, `safety`, `matching`, `values`, `comparisons`, `semantics`, `reflection`, then
-`deadlines`. `reader` and `grammar.lark` lead from text to syntax. `examples` has the edges.
+`deadlines`. `characters`, `reader` and `grammar.lark` lead from text to syntax. `examples` has the
+edges.
 """

@@ -1,6 +1,7 @@
 """Slick at its edges. Each example is true."""
 
 from justact_spec._contracts import ensure
+from justact_spec.slick.characters import MAX_NAME, is_name, normal
 from justact_spec.slick.comparisons import timed
 from justact_spec.slick.deadlines import demand, due, erasure
 from justact_spec.slick.reader import read, sentences
@@ -231,6 +232,32 @@ def comments_nest_and_stop_at_quotes() -> bool:
 @ensure(lambda result: result)
 def a_capital_makes_a_variable_unless_it_is_quoted() -> bool:
     return [read(text) for text in ("Amy.", "_Amy.", '"Amy".')] == [None, None, (Rule("Amy"),)]
+
+
+@ensure(lambda result: result)
+def a_capital_from_after_unicode_14_makes_no_variable() -> bool:
+    return [read(text) for text in ("\ua7cb.", "\xc9.", "__.")] == [
+        (Rule("\ua7cb"),),
+        None,
+        (Rule("__"),),
+    ]
+
+
+@ensure(lambda result: result)
+def any_white_space_parts_words_outside_quotes() -> bool:
+    return read('a\u3000"b\u3000c".') == (Rule(("a", "b\u3000c")),)
+
+
+@ensure(lambda result: result)
+def an_accent_from_after_unicode_14_stays_where_it_is() -> bool:
+    return normal("e\u0301 e\U00010efd\u0301") == "\xe9 e\U00010efd\u0301"
+
+
+@ensure(lambda result: result)
+def a_name_is_what_a_policy_can_quote() -> bool:
+    good = ["a", "St Antonius", "\U0002ebf0", "a" * MAX_NAME]
+    bad = ["", "a" * (MAX_NAME + 1), 'a"', "a\u200b", "a\u0378", " a", "a ", "e\u0301"]
+    return all([is_name(text) for text in good]) and not any([is_name(text) for text in bad])
 
 
 @ensure(lambda result: result)

@@ -1,7 +1,7 @@
 """Slick's text: which texts are policies, and which rules they hold.
 
-`grammar.lark` is the syntax of record. The text here is *clean*: in Unicode's normal form C, with
-`\\n` for each line end, and without control or invisible characters.
+`grammar.lark` is the syntax of record. The text here is *clean*: it is `characters.normal`, has
+`\\n` for each line end, and has no control or invisible characters.
 
     >>> read("amy is trusted. // Since May.")
     (Rule(head=('amy', 'is', 'trusted'), body=()),)
@@ -21,6 +21,7 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput
 
+from justact_spec.slick.characters import SPACES, is_variable
 from justact_spec.slick.comparisons import outcome
 from justact_spec.slick.safety import comparisons, safe
 from justact_spec.slick.syntax import (
@@ -78,7 +79,7 @@ class _Builder(Transformer[Token, list[Sentence]]):
     def WORD(self, word: Token) -> Atom:
         if word == "_":
             return Wildcard()
-        return Var(str(word)) if word.lstrip("_")[:1].isupper() else str(word)
+        return Var(str(word)) if is_variable(word) else str(word)
 
     def BANG_WORD(self, word: Token) -> Atom:
         return str(word)
@@ -94,7 +95,10 @@ def _parser() -> Lark:
 
 
 def without_comments(text: str) -> str:
-    """Outside quotes, `//` runs to the end of the line, and `/*` to its matching `*/`."""
+    """Outside quotes, `//` runs to the end of the line, and `/*` to its matching `*/`.
+
+    Each of those becomes a plain space, and so does any other white space.
+    """
     kept, at, depth, closer = [], 0, 0, ""
     while at < len(text):
         pair, step = text[at : at + 2], 1
@@ -107,7 +111,7 @@ def without_comments(text: str) -> str:
         elif not depth and pair == "//":
             closer = "\n"
         elif not depth:
-            kept.append(pair[0])
+            kept.append(" " if pair[0] in SPACES else pair[0])
             closer = '"\n' if pair[0] == '"' else ""
         at += step
     return "".join(kept)

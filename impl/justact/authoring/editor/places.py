@@ -8,10 +8,10 @@ import re
 from bisect import bisect_right
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
-from unicodedata import normalize
 
 from justact.authoring.suites.reader import SUFFIX
 from justact.errors import InputError
+from justact.slick.characters import normal
 from justact.slick.source import Source, clean, plain_lines
 
 Position: TypeAlias = tuple[int, int]
@@ -75,7 +75,7 @@ class Places:
         """Of a piece of the editor's text, once it is clean."""
         piece = self.lines.text[start:end].replace("\r\n", "\n")
         piece = piece if start else piece.removeprefix("\ufeff")
-        return len(normalize("NFC", piece) if self._is_normalised else piece)
+        return len(normal(piece) if self._is_normalised else piece)
 
     @cached_property
     def _anchors(self) -> list[tuple[int, int, int]]:

@@ -3,10 +3,10 @@
 import codecs
 import re
 import sys
-import unicodedata
 from functools import lru_cache
 
 from justact.errors import InputError, files_as_input
+from justact.slick.characters import normal
 from justact.slick.reader import parse_fact
 
 MAX_BYTES = 256 << 20
@@ -63,7 +63,7 @@ def constant(text: str) -> str:
 
     A `<` that would pass for the start of such a code is written so too: two texts stay two.
     """
-    text = _ESCAPE.sub("<U+003C>", unicodedata.normalize("NFC", text))
+    text = _ESCAPE.sub("<U+003C>", normal(text))
     if text.isascii() and text.isprintable() and '"' not in text:
         return text
     spelled = "".join(char if _is_sayable_alone(char) else _code(char) for char in text)

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from justact.slick.slips.parts import Part, Parts, Vocabulary, is_variable
+from justact.slick.characters import is_variable
+from justact.slick.slips.parts import Part, Parts, Vocabulary
 from justact.slick.source import Diagnostic, clipped
 
 _ORDERS = {

@@ -27,10 +27,6 @@ def masked(text: str) -> str:
     return code.getvalue() + text[done:]
 
 
-def is_variable(word: str) -> bool:
-    return word.lstrip("_")[:1].isupper()
-
-
 class Part(NamedTuple):
     """A head or a condition: its tokens, and the first token of each of its outermost terms."""
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from heapq import merge
 from itertools import groupby, pairwise
 
+from justact.slick.characters import is_variable
 from justact.slick.slips.operators import in_operators
-from justact.slick.slips.parts import Part, Parts, Vocabulary, is_variable
+from justact.slick.slips.parts import Part, Parts, Vocabulary
 from justact.slick.source import Diagnostic, clipped
 from justact.slick.tokens import WORD
 
