@@ -74,7 +74,8 @@ def test_an_instant(text, utc):
 
 def test_only_ascii_digits_make_a_number():
     for digit in ("\u0663", "\U00011f53", "²"):
-        assert "big" not in justact.evaluate(f"n {digit}. big if n N and {{ N > 1 }}.").trues
+        policy = justact.parse(f"n {digit}. big if n N and {{ N > 1 }}.")
+        assert "big" in justact.evaluate(policy).unknowns
 
 
 def test_the_library_verifies_as_every_release_has():

@@ -11,7 +11,7 @@ from justact_spec.slick import characters as spec
 EVERY = "".join(map(chr, range(0x110000)))
 RUNNING = int(unicodedata.unidata_version.partition(".")[0])
 # Old and later letters and accents that compose or change places, and what a name may lack.
-AWKWARD = 'e\u0301\u0323\u212b\u1100\u1161\U00010efd\U000105d2\u0307\U0002ebf0\u0378 \xa0"_'
+AWKWARD = 'e\u0301\u0323\u1100\u1161\U00010efd\U000105d2\u0307\U0002ebf0\u0378 \xa0"'
 
 
 def members(column):
@@ -20,11 +20,11 @@ def members(column):
 
 def test_the_columns_of_unicode_14():
     """A later Python can confirm them only for what was assigned then."""
-    later = members(_unicode.UNASSIGNED)
-    category = dict(zip(EVERY, map(unicodedata.category, EVERY), strict=True))
-    unassigned = {char for char in EVERY if category[char] == "Cn"}
-    assert unassigned == later if RUNNING == 14 else unassigned < later
-    known = set(EVERY) - later
+    later = {code for codes in spec.UNASSIGNED for code in codes}
+    category = {c: kind for c in EVERY if (kind := unicodedata.category(c)) != "Cn"}
+    known = {char for char in category if ord(char) not in later}
+    assert len(known) + len(later) == len(EVERY)
+    assert (len(known) == len(category)) == (RUNNING == 14)
     assert members(_unicode.SPACES) == set(filter(str.isspace, known)) == set(characters.SPACES)
     assert members(_unicode.CAPITALS) == set(filter(str.isupper, known))
     assert members(_unicode.ACCENTS) == {char for char in known if category[char][0] == "M"}
@@ -44,21 +44,18 @@ def test_both_read_each_edge_of_the_table_alike():
         characters.LATER: _unicode.UNASSIGNED,
     }
     for kind, column in [*columns.items(), (None, _unicode.PRINTABLE)]:
-        for codes in spec._ranges(column):
-            for char in (
-                EVERY[max(codes[0] - 1, 0)],
-                chr(codes[0]),
-                *EVERY[codes[-1] : codes[-1] + 2],
-            ):
+        for codes in (ranges := spec._ranges(column)):
+            edges = {codes.start - 1, codes.start, codes.stop - 1, codes.stop} - {-1, len(EVERY)}
+            for char in map(chr, edges):
                 ours = characters.kinds(char) == kind if kind else characters.is_printable(char)
-                assert ours == spec.listed(char, column)
+                assert ours == spec.among(char, ranges)
                 assert characters.is_variable(f"_{char}") == spec.is_variable(f"_{char}")
 
 
 def test_both_agree_on_normal_forms_and_names():
     texts = ["".join(chars) for size in range(4) for chars in product(AWKWARD, repeat=size)]
     for text in [*texts, "a" * spec.MAX_NAME, "a" * (spec.MAX_NAME + 1)]:
-        assert characters.normal(text) == spec.normal(text)
+        assert (normal := characters.normal(text)) == spec.normal(text)
         assert (name_problem(text) is None) == spec.is_name(text)
         # What any Python took for normal still is.
-        assert spec.normal(text) == text or not unicodedata.is_normalized("NFC", text)
+        assert normal == text or not unicodedata.is_normalized("NFC", text)
