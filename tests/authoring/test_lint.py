@@ -86,7 +86,7 @@ FINDINGS = [
     (["a. error (one) if a. error (two) if a."], ["idle-error error (one)"]),
     ([READS + "error (W late) if W reads _ and W is late."], ["idle-error error (W late)"]),
     ([GRANT + "error if actor A and not bob says (A may)."], ["weak-guard bob says (A may)"]),
-    ([GRANT + READS + GUARD], ["weak-guard O says (W may read D)"]),
+    ([GRANT + READS + GUARD], ["omittable O owns D", "weak-guard O says (W may read D)"]),
     (["a. // lint: ignore duplicate"], ["unused-ignore // lint: ignore duplicate"]),
     (["// lint: ignore-file\na."], ["unused-ignore // lint: ignore-file"]),
     (["a. error if a. /* lint: ignore unread */"], ["unused-ignore /* lint: ignore unread */"]),
@@ -242,7 +242,7 @@ def test_the_mistakes_of_the_paper(cli, shared):
     places = {
         (each["file"].rpartition("/")[2].removesuffix(".slick"), each["line"], each["code"])
         for each in findings
-        if each["code"] != "single-use"
+        if each["code"] not in ("single-use", "omittable")
     }
     assert places == {
         ("consortium_1", 23, "duplicate"),

@@ -57,6 +57,91 @@ def test_administrators_are_warned_before_they_sign(folder):
     assert folder("agree", file, "--as=consortium").err == ""
 
 
+READ = (
+    "R reads (O N) if actor R and R says (use (O N) for P) and O says (N has Code) and not R is "
+    "barred from (O N).\nerror if A says (B says _). error if error _.\n"
+)
+BARRED = READ + 'R is barred from (O N) if O says (N has "NPU") and actor R.\n'
+
+
+@pytest.mark.parametrize(
+    ("rules", "named"),
+    [
+        ('R is barred from (O N) if O says (N has "NPU") and actor R.', ['O says (N has "NPU")']),
+        (
+            "R is barred from D if D is closed and R is a firm. R is a firm if R trades."
+            "(O N) is closed if O says (close N).",
+            ["R trades", "O says (close N)"],
+        ),
+        # Two `not`s make a permission again, and a third a restriction.
+        ("R is barred from D if R says (use D for _) and not D is open.", []),
+        (
+            "R is barred from D if R says (use D for _) and not D is open."
+            "D is open if _ says (use D for _) and not D is held.",
+            ["D is held"],
+        ),
+        ("error (R is late) if R reads (O N) and O says (freeze N).", ["O says (freeze N)"]),
+        ("error if R reads D and _ says (freeze D).", ["_ says (freeze D)"]),
+        ("error if board says halt.", ["board says halt"]),
+        ("R must report by (1 day) if R reads (O N) and O says (watch N).", ["O says (watch N)"]),
+        (
+            "error if R reads (O N) and O says (N has K) and K is bad. x is bad.",
+            ["O says (N has K)"],
+        ),
+        ("R must report by (1 day) if R reads (O N) and O says (N has _).", []),
+        ("error if R reads D and R says (use D for P) and P is bad. ads is bad.", []),
+        (
+            "eve is barred from (lab x). R is barred from D if office says (R hates D). a hates b.",
+            [],
+        ),
+        ("error (A usurps) if A says (_ holds _) and diff { A office }.", []),
+        ("N approved if board says (approve N).", []),
+        (
+            "error if R reads D and D in bad. A in C if A in B and B in C.",
+            ["D in bad", "A in B", "B in C"],
+        ),
+    ],
+)
+def test_lint_names_each_restriction_that_can_be_left_out(cli, tmp_path, rules, named):
+    agreement = (
+        READ if "is barred" in rules else READ.replace(" and not R is barred from (O N)", "")
+    )
+    (file := tmp_path / "agreement.slick").write_text(agreement + rules)
+    findings = cli("lint", file, "--json").json["findings"]
+    assert [f["message"].split("`")[1] for f in findings if f["code"] == "omittable"] == named
+
+
+def test_a_restriction_that_is_stated_apart_draws_warnings(folder):
+    file, proposal = folder.file("new.slick", BARRED), folder.path / "proposal.json"
+    commands = [("agree", file, "--proposal", proposal), ("approve", proposal, "--show")]
+    for command in [*commands, ("agree", file)]:
+        warnings = folder(*command, "--as=consortium").err
+        assert "new.slick:3:27: warning: omittable" in warnings and "a permission" in warnings
+    for text, restricts in [
+        ('x has "NPU".', True),
+        ("error if dan reads _.", True),
+        ('x has "GRU".', False),
+        ('x has "GRU". x has "NPU".', False),
+        ("x is large.", False),
+    ]:
+        outcome = folder("state", folder.file("terms.slick", text), "--as=amy")
+        assert outcome.code == 0 and ("only restricts" in outcome.err) is restricts
+
+
+def test_a_lacks_that_rests_on_a_restriction_draws_a_warning(cli, tmp_path):
+    (tmp_path / "a.slick").write_text(BARRED)
+    (file := tmp_path / "a.slicktest").write_text(
+        "actor dan\nbasis office=a.slick\nstates dan: use (lab x) for ads.\n"
+        'test apart\nstates lab: x has "GRU".\nstates lab: x has "NPU".\nlacks dan reads _\n'
+        'test twice\nstates lab: x has "GRU".\nstates lab: x has "NPU".\n'
+        'states lab: x has "NPU". y has "NPU".\nlacks dan reads (lab x)\n'
+        'test together\nstates lab: x has "GRU". x has "NPU".\nlacks dan reads _\n'
+    )
+    outcome = cli("test", file, "--json")
+    warned = ["can leave out" in "".join(each["warnings"]) for each in outcome.json["tests"]]
+    assert outcome.code == 0 and warned == [True, True, False]
+
+
 def test_past_the_bound_no_expectation_passes_unless_the_test_asks_for_it(cli, tmp_path):
     (tmp_path / "huge.slick").write_text(HUGE)
     (tmp_path / "small.slick").write_text("Who reads data if actor Who.")

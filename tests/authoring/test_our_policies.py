@@ -22,7 +22,8 @@ def test_lint_clean_alone_and_together(cli):
         # The paper's agreements keep their loopholes, which lint is right to point out.
         findings = cli("lint", "--json", path).json["findings"]
         assert {(each["code"], Path(each["file"])) for each in findings} == {
-            ("weak-guard", agreement)
+            (code, agreement)
+            for code in ("weak-guard", "omittable")
             for agreement in (BRANE / "policies" / f"{n}agreement.slick" for n in ("", "amended-"))
             if agreement.is_relative_to(path)
         }

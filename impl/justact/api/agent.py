@@ -42,6 +42,7 @@ from justact.api.messages import (
 from justact.api.outputs import Output, write_output
 from justact.api.reading import fetch
 from justact.api.serving import serve
+from justact.api.slips import warn_of_mere_restriction
 from justact.api.statements import (
     Audience,
     Forgotten,
@@ -100,7 +101,10 @@ class Agent(AgentBase):
             if replace is not None:
                 statements.check_replacement(host.node, statement, to, only, force)
                 _withdraw(host, [replace])
-            return statements.state(host.node, statement, to, only)
+            stated = statements.state(host.node, statement, to, only)
+            agreements = host.node.knows.ledger.now.agreements
+        warn_of_mere_restriction(statement, agreements)
+        return stated
 
     def vouch(
         self,

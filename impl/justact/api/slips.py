@@ -41,6 +41,16 @@ def warn_of_loopholes(agreements: Sequence[Statement]) -> None:
             warn(finding._replace(code=f"warning: {finding.code}").rendered(), PolicyWarning)
 
 
+def warn_of_mere_restriction(statement: Statement, agreements: Sequence[Statement]) -> None:
+    from justact.search.restrictions import Restrictions
+
+    if agreements and all(Restrictions.of(each).only_restricts(statement) for each in agreements):
+        warn(
+            f"{statement.name} only restricts, so an actor can leave it out of its action. State "
+            "it in one statement with the grant that it limits, and withdraw any grant without it"
+        )
+
+
 def warn_of_missing_error_rule(
     agreements: Sequence[Statement], extra: Sequence[Statement] = ()
 ) -> None:

@@ -14,9 +14,10 @@ from justact.authoring.lint.comments import Directives
 from justact.authoring.lint.comparisons import wrong_deadlines, wrong_values
 from justact.authoring.lint.duplicates import duplicates
 from justact.authoring.lint.findings import File, Finding
-from justact.authoring.lint.flow import Flow, what_is_said
-from justact.authoring.lint.prohibitions import forgeries, idle, weak_guards
+from justact.authoring.lint.flow import Flow
+from justact.authoring.lint.prohibitions import forgeries, idle, omittable, weak_guards
 from justact.authoring.lint.single_rule import single_rule_findings, suspicious
+from justact.search.restrictions import what_is_said
 from justact.slick.reasoning.terms import Budget, ExhaustedError
 from justact.slick.slips import Vocabulary
 
@@ -34,7 +35,7 @@ class Report(NamedTuple):
 
 def loopholes(agreement: File) -> list[Finding]:
     """The findings that need no statement to be at hand, of which `agree` warns."""
-    findings = [*forgeries([agreement]), *wrong_deadlines(agreement)]
+    findings = [*forgeries([agreement]), *omittable(agreement), *wrong_deadlines(agreement)]
     directives = Directives(agreement)
     return [finding for finding in findings if not directives.silence(finding)]
 
@@ -46,6 +47,7 @@ def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) ->
     known = Vocabulary([file.source.text for file in files], [file.policy for file in files])
     findings += [finding for file in files for finding in suspicious(file, known)]
     findings += [finding for file in files for finding in wrong_deadlines(file)]
+    findings += [finding for file in files for finding in omittable(file)]
     findings += [] if some_missing else [*idle(files), *forgeries(files)]
     findings += [problem for each in directives.values() for problem in each.problems]
     complete = cut_short = anonymous = False

@@ -5,9 +5,10 @@ from typing import cast
 
 from justact.authoring.lint.cycles import circular_conditions, negation_cycles
 from justact.authoring.lint.findings import File, Finding, Site
-from justact.authoring.lint.flow import End, Flow, what_is_said
-from justact.authoring.lint.near_misses import NearMisses, is_error
+from justact.authoring.lint.flow import End, Flow
+from justact.authoring.lint.near_misses import NearMisses
 from justact.authoring.lint.partial_names import partial_names
+from justact.search.restrictions import is_error, what_is_said
 
 _TELLING_WORDS = 3
 _WORDS_ADDED = 3

@@ -22,6 +22,7 @@ CODES = {
     "idle-error": "an `error (Reason)` that nothing turns into `error`",
     "weak-guard": "an `error if ... not ...`, which any actor can disarm",
     "forgery": "an agreement that relies on `says`, and lets anyone state what another says",
+    "omittable": "a restriction that comes from a statement, which an actor can leave out",
     "deadline": "a duty whose deadline is neither an instant nor a duration",
     "suspicious": "what every command warns of, such as a full stop within a word",
     "unused-ignore": "a `lint: ignore` that silences nothing",

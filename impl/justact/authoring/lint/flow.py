@@ -10,6 +10,7 @@ from typing import cast
 from justact.authoring.lint.findings import File, Site
 from justact.authoring.outline import Outline
 from justact.core.payloads import VERBS
+from justact.search.restrictions import what_is_said
 from justact.slick.reasoning.clauses import Condition, Part, term_of
 from justact.slick.reasoning.index import TermIndex
 from justact.slick.reasoning.terms import (
@@ -169,11 +170,6 @@ def _crossing_words(condition: Term, conclusion: Term) -> set[str]:
         if not isinstance(one, int) and not isinstance(other, int):
             return set()
     return {leaf for leaf in leaves(condition) if isinstance(leaf, str)}
-
-
-def what_is_said(term: Term) -> "Term | None":
-    """The `F` of `Anyone says F`."""
-    return term[2] if isinstance(term, tuple) and len(term) == 3 and term[1] == "says" else None
 
 
 def _forms(term: Term, cases: list[Binding]) -> list[Term]:

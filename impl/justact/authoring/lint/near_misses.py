@@ -9,9 +9,9 @@ from typing import NamedTuple
 from justact.authoring.lint.findings import File, Finding, Site
 from justact.authoring.lint.flow import End, Flow, Side
 from justact.authoring.lint.spelling import alike, misspellings, slip
+from justact.search.restrictions import is_error
 from justact.slick.printer import show_atom
 from justact.slick.reasoning.terms import Budget, ExhaustedError, Term
-from justact_spec.slick.syntax import Atom
 
 _HOLE = 2**40
 _WORDS_TRIED = 24
@@ -79,10 +79,6 @@ def _constants(files: Sequence[File]) -> Iterator[tuple[str, Site]]:
                 kind, text, _ = sentence.code[at]
                 if kind in ("constant", "quoted"):
                     yield text.strip('"'), Site(file, sentence, range(at, at + 1))
-
-
-def is_error(term: "Atom | Term") -> bool:
-    return term == "error" or (isinstance(term, tuple) and term[0] == "error")
 
 
 def _misses(side: Side, other_side: Side, close: Callable[[str, str], bool]) -> Iterator[_Miss]:

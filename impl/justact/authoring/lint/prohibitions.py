@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from justact.authoring.lint.findings import File, Finding, Site
-from justact.authoring.lint.flow import End, Flow, what_is_said
-from justact.authoring.lint.near_misses import is_error
-from justact.core.payloads import VERBS
+from justact.authoring.lint.flow import End, Flow
 from justact.core.statements import Statement, actor_statement
+from justact.search.restrictions import ADVICE, Restrictions, is_effect, is_error, what_is_said
 from justact.slick.engine import evaluate_parts
 from justact.slick.reasoning.clauses import term_of
 from justact.slick.reasoning.terms import Term
@@ -33,7 +32,7 @@ def idle(files: Sequence[File]) -> Iterator[Finding]:
 def forgeries(files: Sequence[File]) -> Iterator[Finding]:
     """Tries out whether a stranger's `Someone says ...` makes an error, and reports the first."""
     rules = tuple(rule for file in files for rule in file.policy)
-    if not any(_is_effect(term_of(rule.head)) for rule in rules):
+    if not any(is_effect(term_of(rule.head)) for rule in rules):
         return
 
     def is_allowed(*stated: Fact) -> bool:
@@ -66,12 +65,26 @@ def _instance(term: Term) -> Fact:
     return term if isinstance(term, str) else f"{_SOMEONE} {term}"
 
 
+def omittable(agreement: File) -> Iterator[Finding]:
+    """Each file is taken alone: whatever another adds, an action need not carry it."""
+    name, policy = agreement.source.name, agreement.policy
+    if not any(rule.body and is_effect(term_of(rule.head)) for rule in policy):
+        return
+    sentences = [sentence for sentence in agreement.sentences for _ in sentence.heads]
+    for each in Restrictions(name, policy, None, None).omittable:
+        sentence = sentences[each.clause.position]
+        span = sentence.body_spans[each.at][not each.condition.positive :]
+        site = Site(agreement, sentence, span)
+        message = f"`{site.text}` restricts the actor, who can leave out the statement of it"
+        yield site.finding("omittable", message, ADVICE)
+
+
 def weak_guards(flow: Flow) -> Iterator[Finding]:
     """An actor adds `F if not F`, which makes `F` unknown, and the `error` with it."""
     ends = [end for end in (*flow.conclusions.ends, *flow.conditions.ends) if end.site]
     if not any(_is_about_actions(end.terms[0]) for end in ends):
         return
-    grants = [rule for rule in flow.rules if any(_is_effect(e.terms[0]) for e in rule.conclusions)]
+    grants = [rule for rule in flow.rules if any(is_effect(e.terms[0]) for e in rule.conclusions)]
     needs = [{_wording(end) for end in rule.conditions if end.positive} for rule in grants]
     always_needed = set.intersection(*needs) if needs else set()
     for rule in flow.rules:
@@ -85,13 +98,9 @@ def weak_guards(flow: Flow) -> Iterator[Finding]:
                     )
 
 
-def _is_effect(term: Term) -> bool:
-    return isinstance(term, tuple) and len(term) == 3 and term[1] in VERBS
-
-
 def _is_about_actions(term: Term) -> bool:
     actor = isinstance(term, tuple) and len(term) == 2 and term[0] == "actor"
-    return actor or _is_effect(term) or what_is_said(term) is not None
+    return actor or is_effect(term) or what_is_said(term) is not None
 
 
 def _wording(end: End) -> Term:

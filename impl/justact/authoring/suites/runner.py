@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias, cast
 
 from justact.authoring.suites.reader import EXCEEDS_BOUND, Case, Expectation
-from justact.authoring.suites.vacuity import VacuityCheck
+from justact.authoring.suites.vacuity import VacuityCheck, restricting
 from justact.core.invalidity import explainer_of, why_invalid
 from justact.core.payloads import assess
 from justact.core.statements import Action
@@ -12,7 +12,7 @@ from justact.search.probe import probe
 from justact.slick.explain import Explainer
 from justact.slick.patterns import match
 from justact.slick.printer import show_atom, sorted_facts
-from justact.terminal import visible
+from justact.terminal import listed, visible
 from justact_spec.slick.syntax import Atom, Bounds, Compare, Fact
 
 Status: TypeAlias = Literal["passed", "failed", "undecided"]
@@ -36,7 +36,7 @@ class Result(NamedTuple):
     case: Case
     failures: list[Failure]
     warnings: list[str]
-    """Of expectations that hold, but could not have failed. Safe to print."""
+    """Of expectations that hold, but for a wrong reason. Safe to print."""
     unknown_comparisons: frozenset[Compare]
 
     @property
@@ -69,6 +69,13 @@ def run_case(case: Case, bounds: Bounds, vacuity_check: VacuityCheck) -> Result:
             holds, found, lines = False, f"that can never fail: {vacuity.cause}", [_IF_MEANT]
         elif vacuity:
             warning = f"warning: `{expected.keyword}{atom}` can never fail: {vacuity.cause}"
+            warnings.append(visible(f"{case.file}:{expected.line}: {warning}"))
+        elif holds and (spared := restricting(case, expected, bounds)):
+            names = listed([f"{each.author}={each.name}" for each in spared])
+            warning = (
+                f"warning: `lacks{atom}` rests on {names}, which the actor can leave out; "
+                "`unreachable` tries that"
+            )
             warnings.append(visible(f"{case.file}:{expected.line}: {warning}"))
         if not holds:
             message = visible(f"expected `{expected.keyword}{atom}`, but {found}")

@@ -1,4 +1,7 @@
-"""A `lacks` or an `unreachable` that passes only because no rule could produce its words."""
+"""A `lacks` or an `unreachable` that passes for a wrong reason.
+
+Either no rule could produce its words, or the action carries what an actor would leave out.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,17 +11,20 @@ from typing import NamedTuple
 from justact.authoring.lint.spelling import slip
 from justact.authoring.suites.reader import Case, Expectation
 from justact.core.invalidity import part_of
-from justact.core.payloads import VERBS
-from justact.core.statements import Statement
+from justact.core.payloads import VERBS, payload_model
+from justact.core.statements import Action, Statement
+from justact.search.restrictions import Restrictions
+from justact.slick.patterns import match
 from justact.slick.printer import show_atom
 from justact.slick.reasoning.clauses import term_of
 from justact.slick.reasoning.index import Rules
 from justact.slick.reasoning.terms import Budget, ExhaustedError, renumber, unify
 from justact.slick.slips.parts import constants
-from justact_spec.slick.syntax import Atom, Holds
+from justact_spec.slick.syntax import Atom, Bounds, Holds
 
 _RUNTIME_WORDS = ("error", "actor", "says", *VERBS)
 _WORK = 100_000
+_MOST_SPARED = 32
 
 
 class Vacuity(NamedTuple):
@@ -71,6 +77,24 @@ class VacuityCheck:
             heads = (clause.head for clause in self._rules.concluding(pattern, Budget(_WORK)))
             return any(unify(pattern, renumber(head, {}, 2**32)) is not None for head in heads)
         return True
+
+
+def restricting(case: Case, expected: Expectation, bounds: Bounds) -> list[Statement]:
+    """Messages without which the action is valid, and has what the test says that it lacks."""
+    action, atom = case.action, expected.atom
+    if expected.keyword != "lacks" or atom is None or not action.extra:
+        return []
+    restrictions = Restrictions.of(action.basis)
+    if not restrictions.helps(term_of(atom)):
+        return []
+    others = [each for each in action.extra if each.author != action.actor]
+    together = [each for each in others if restrictions.only_restricts(each)]
+    for spared in [*([each] for each in others[:_MOST_SPARED]), together]:
+        rest = tuple(each for each in action.extra if each not in spared)
+        model = payload_model(Action(action.actor, action.basis, rest), bounds, case.now)
+        if model.valid and any(match(atom, fact) is not None for fact in model.trues):
+            return spared
+    return []
 
 
 def _is_error_or_effect(atom: Atom) -> bool:
