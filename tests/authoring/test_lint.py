@@ -86,6 +86,8 @@ FINDINGS = [
     (["a. error (one) if a. error (two) if a."], ["idle-error error (one)"]),
     ([READS + "error (W late) if W reads _ and W is late."], ["idle-error error (W late)"]),
     ([GRANT + "error if actor A and not bob says (A may)."], ["weak-guard bob says (A may)"]),
+    # One owner's leave is needed, and a second owner can be left out.
+    ([READS + GUARD], ["omittable O owns D"]),
     ([GRANT + READS + GUARD], ["omittable O owns D", "weak-guard O says (W may read D)"]),
     (["a. // lint: ignore duplicate"], ["unused-ignore // lint: ignore duplicate"]),
     (["// lint: ignore-file\na."], ["unused-ignore // lint: ignore-file"]),
@@ -120,7 +122,6 @@ def test_every_code_has_an_example():
         [Q + "p if q Day Days and { now < Day + (Days days) } and { Day + (1 day) < now }."],
         [Q + "p Now if q Now and { Now < now } and { Now + (1 week) > now }."],
         ["amy has 3. amy has cats. 3 counts. p if _ has N and N counts and { N > 2 }."],
-        [READS + GUARD],
         [READS + " // lint: ignore unread"],
         ["a. // lint: ignore duplicate, unused-ignore"],
         ["error if error _.", "a. error (one) if a."],
