@@ -7,7 +7,7 @@ BASE := .venv/.base-installed
 DEV := .venv/.dev-installed
 PINS := pyproject.toml requirements/constraints.txt
 
-.PHONY: mutate bench bench-cluster fault-run fuzz demo install test prove prove-deep watch docs coq unit lint clean images
+.PHONY: mutate bench bench-cluster fault-run fuzz demo install test prove prove-deep watch docs coq unit verdicts lint clean images
 
 demo: $(BASE)  ## play the case study, and audit its traces
 	@mkdir -p build/traces
@@ -53,6 +53,23 @@ images: $(DEV)  ## make the pictures in docs/images again; needs Chromium
 
 unit: $(DEV)
 	$(PY) -m pytest -n auto --maxprocesses 4 --dist worksteal --ignore tests/coq
+
+OTHER_PYTHON ?= 3.15
+OTHER := build/python-$(OTHER_PYTHON)
+VERDICTS := tests/test_one_verdict.py tests/released tests/core/test_edges.py \
+    $(addprefix tests/slick/test_,characters.py comparisons.py reader.py reference.py) \
+    $(addprefix tests/auditing/test_,authors_traces.py shared_lies.py signed_traces.py)
+verdicts: $(OTHER)/.installed  ## the tests of verdicts, on another Python from conda-forge
+	$(OTHER)/bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(VERDICTS)
+
+$(OTHER)/.installed: $(PINS)
+	@command -v micromamba >/dev/null || \
+	    { echo "This needs micromamba, to get Python $(OTHER_PYTHON) from conda-forge."; exit 1; }
+	rm -rf $(OTHER)
+	micromamba create -q -y -p $(CURDIR)/$(OTHER) -c conda-forge python=$(OTHER_PYTHON) pip
+	$(OTHER)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+	    -c requirements/constraints.txt -e . hypothesis pytest-xdist
+	@touch $@
 
 bench: $(DEV)  ## print the tables of docs/performance.md; SECTIONS="engine audit" picks some
 	@$(PY) -m benchmarks $(SECTIONS)

@@ -54,6 +54,10 @@ class UnavailableError(JustActError):
     exit_code = 3
 
 
+class ClockError(UnavailableError):
+    """The agent's clock seems wrong, so it signs no time."""
+
+
 class StorageError(JustActError):
     """A database cannot be read or written. A node that meets this must be opened again."""
 

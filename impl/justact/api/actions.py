@@ -100,8 +100,7 @@ def without_basis(knows: Knowledge) -> str:
 
 def time_of(node: Node) -> int | None:
     """What `now` is for this node. Edition 1 has no time."""
-    mark = node.identity.mark()
-    return mark.time if mark else None
+    return node.identity.clock() if node.knows.ledger.now.signs_marks else None
 
 
 def candidates(
@@ -228,5 +227,7 @@ def cite(
 
 def unjustified(node: Node, effect: Fact, action: str) -> str | None:
     """Why an audit would not call the access justified, were it let through now."""
-    known, mark = node.knows.actions.get(action), node.identity.mark()
-    return known.justifies(effect, mark.position, mark.time).reason if known and mark else None
+    known, now = node.knows.actions.get(action), time_of(node)
+    if known is None or now is None:
+        return None
+    return known.justifies(effect, node.knows.ledger.position, now).reason

@@ -68,6 +68,8 @@ def erase(node: Node, assets: Sequence[Fact], force: bool = False) -> str | None
         if asset not in node.knows.versions and asset not in begun and not listed(node, [deed]):
             reason = "it has never had that asset, and has no duty to erase it"
             node.journal.refuse(f"erase {show_atom(asset)}", reason)
+    if node.identity.current and listed(node, deeds):
+        node.identity.mark()  # Nothing is deleted while the fulfilment could not be dated.
     node.erase(assets, force=force)
     # One who has left the system must still be able to delete what it holds.
     if node.identity.current is None:

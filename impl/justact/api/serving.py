@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from justact.api.status import refusal_in
 from justact.core.documents import AccessRequest, Writing
-from justact.errors import InputError, StorageError, UnavailableError
+from justact.errors import ClockError, InputError, StorageError, UnavailableError
 from justact.hosts.channel import PAUSE_SECONDS, BrokerError
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
@@ -104,7 +104,8 @@ class _Teller:
         self._name, self._log = name, log
         self.monitor: Monitor | None = None
         self._events: deque[Event] = deque()
-        self._troubles: set[str] = set()
+        self._troubles: dict[str, Event] = {}
+        """Each that was told, with what to tell when it is over."""
 
     def watch(self, host: Host) -> Host:
         host.store.on_commit = self._committed
@@ -130,11 +131,15 @@ class _Teller:
         while failures:
             self.tell(Event("error", "script_failed", f"a script has stopped: {failures.pop(0)}"))
         if trouble and str(trouble) not in self._troubles:
-            self._troubles.add(str(trouble))
-            self.tell(Event("warning", "ledger_lost", f"{trouble}; trying again"))
+            if isinstance(trouble, ClockError):
+                self._troubles[str(trouble)] = Event("info", "clock_back", "the clock is right")
+                self.tell(Event("warning", "clock_wrong", str(trouble).replace("\n", ". ")))
+            else:
+                self._troubles[str(trouble)] = Event("info", "ledger_back", "the ledger is back")
+                self.tell(Event("warning", "ledger_lost", f"{trouble}; trying again"))
         elif self._troubles and not trouble:
-            self._troubles.clear()
-            self.tell(Event("info", "ledger_back", "the ledger is back"))
+            ended, self._troubles = self._troubles, {}
+            self.tell(*{event.name: event for event in ended.values()}.values())
         self.tell()
 
 

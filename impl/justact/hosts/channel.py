@@ -33,6 +33,9 @@ class Channel(Transport, Protocol):
     def look_again(self) -> None:
         """Have the next `receive` ask the broker, even if no letter was announced."""
 
+    def brokers_time(self) -> int | None:
+        """The time by the broker's clock, if it has one of its own and has told it."""
+
     def lost_letters(self) -> int:
         """How many letters after the last that was read are gone, as far as the broker can tell."""
 

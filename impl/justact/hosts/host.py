@@ -16,6 +16,7 @@ from justact.errors import RefusedError, StorageError, UnavailableError
 from justact.hosts import PATIENCE
 from justact.hosts.callers import FolderCallers
 from justact.hosts.channel import PAUSE_SECONDS, BrokerError
+from justact.hosts.clock_watch import ClockWatch
 from justact.hosts.folder.blobs import unrecorded
 from justact.hosts.folder.layout import Folder, busy
 from justact.hosts.folder.locks import FileLock, NodeLock
@@ -61,6 +62,8 @@ class Host:
             # Rebuilding the index takes a while, and keeps nobody waiting.
             self.node = Node(name, keys, founding, store, self.channel, clock=clock or values.clock)
             self._resources = stack.pop_all()
+        if clock is None:
+            self.node.identity.doubt = ClockWatch(store, self.channel.brokers_time).doubt
         self.callers = self.node.reads.callers = FolderCallers(self.node, store.blobs)
         self.node.reads.is_ours = self._downloads
         self._revision: object = None
@@ -159,7 +162,8 @@ class Host:
         if not skim:
             self._skim_until = time.monotonic() + _SKIM_SECONDS
         self._repeat_stalled_reads()
-        return self.node.turn(work, skim=skim)
+        # Each turn looks at the clock, so that a later jump shows. Scripts wait while it is wrong.
+        return self.node.turn(lambda: not self.node.identity.clock_error() and work(), skim=skim)
 
     def _repeat_stalled_reads(self) -> None:
         """A new listener asks again at once, since answers may have gone to the last one."""

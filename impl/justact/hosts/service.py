@@ -59,6 +59,8 @@ class Service:
                     return
                 self.activity += host.turn(work)
                 self._greet()
+                if wrong_clock := host.node.identity.clock_error():
+                    raise wrong_clock
                 self.trouble, self.caught_up = None, time.time()
             host.release()
         except UnavailableError as error:

@@ -112,7 +112,7 @@ class ControlPlane:
 
     def fulfil(self, deeds: Collection[Fact]) -> str | None:
         """Declare its duties with these deeds done. Returns a ticket, unless none is left."""
-        position, mark = self._knows.ledger.position, self._me.mark()
+        position = self._knows.ledger.position
         tags = {
             known.opening.tag_of(duty.deed)
             for deed in deeds
@@ -120,7 +120,7 @@ class ControlPlane:
             for duty in known.duties
             if duty.deed == deed and not known.fulfilled(duty.deed, position)
         }
-        if not (tags and mark):
+        if not (tags and (mark := self._me.mark())):
             return None
         entry = Fulfilment(self._me.name, tuple(sorted(tags)), mark)
         return self._follower.submit(Packet(self._me.signed(entry)))

@@ -3,13 +3,14 @@
 import hashlib
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from justact.core.documents import AccessRequest, Blob, Mark, Receipt, Write, Writing
 from justact.core.standing import KnownAction, request_problem, untimely
-from justact.errors import InputError
+from justact.errors import ClockError, InputError
 from justact.node import frames
 from justact.node.follower import Follower, Packet
 from justact.node.identity import Identity
@@ -128,18 +129,28 @@ class DataPlane:
         return action.refusal(effect, slot.position, slot.mark.time)
 
     def on_fetch(self, letter: Letter, fetch: Fetch) -> None:
-        request, reader, mark = fetch.request, letter.sender, self._me.mark()
+        request, reader = fetch.request, letter.sender
         if (request.agent, request.verb, request.holder) != (reader, "reads", self._me.name):
             raise BadLetterError("it carries another agent's request")
-        if mark and self._me.current is None:
+        if self._ledger.now.signs_marks and self._me.current is None:
             raise BadLetterError(f"{self._me.name} cannot sign a receipt")
         try:
             if fetch.opening:
                 self._post.learn_action(fetch.opening, letter)
         except BadLetterError as error:
-            self._deny(request, mark, str(error))
+            with self._unless_in_doubt(request):
+                self._deny(request, self._me.mark(), str(error))
         else:
-            self._answer(fetch)
+            with self._unless_in_doubt(request):
+                self._answer(fetch)
+
+    @contextmanager
+    def _unless_in_doubt(self, request: AccessRequest) -> Iterator[None]:
+        """A receipt has a time, so a holder that doubts its clock refuses without one."""
+        try:
+            yield
+        except ClockError:
+            self._deny(request, None, f"the clock of {self._me.name} seems wrong; try again later")
 
     def answer_waiting(self) -> bool:
         """Go on with what earlier turns had no room for, a reader at a time. Says if any waited."""
@@ -151,7 +162,9 @@ class DataPlane:
             queue = self.waiting.pop(reader)
             if len(queue) > 1:
                 self.waiting[reader] = queue
-            self._answer(queue.popleft())
+            fetch = queue.popleft()
+            with self._unless_in_doubt(fetch.request):
+                self._answer(fetch)
         return waited
 
     def _answer(self, fetch: Fetch) -> None:

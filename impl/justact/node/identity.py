@@ -1,7 +1,7 @@
 """An agent's name, private keys and clock, and signing with them."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
@@ -17,7 +17,7 @@ from justact.core.documents import (
     Withdrawal,
     Write,
 )
-from justact.errors import StorageError
+from justact.errors import ClockError, StorageError
 from justact.node.journal import Journal
 from justact.signing.keys import PrivateKeys, are_damaged
 
@@ -35,6 +35,14 @@ S = TypeVar(
 )
 
 
+class Doubt(NamedTuple):
+    """Why a clock seems wrong, what to do about it, and what time it should be."""
+
+    reason: str
+    advice: str
+    expected: int
+
+
 class Identity:
     """Signs for an agent. Its newest keys come first; older ones open letters sent before."""
 
@@ -49,6 +57,8 @@ class Identity:
         self.keys = keys
         self.nonce = nonce
         self.clock = clock
+        self.doubt: Callable[[int], Doubt | None] = lambda now: None
+        """Asked of each time before it is signed. A host knows more clocks than one."""
         self._journal = journal
         self._ledger = journal.knows.ledger
 
@@ -66,7 +76,26 @@ class Identity:
 
     def mark(self) -> Mark | None:
         """Where this agent stands now. Edition 1 signs no such thing."""
-        return self._ledger.mark(self.clock()) if self._ledger.now.signs_marks else None
+        return self._ledger.mark(self.sure_time()) if self._ledger.now.signs_marks else None
+
+    def sure_time(self) -> int:
+        """The time, for signing. Raises `ClockError` if it is in doubt."""
+        if doubt := self.doubt(now := self.clock()):
+            raise ClockError(f"{self.name} signs no time: {doubt.reason}\n{doubt.advice}")
+        return now
+
+    def clock_error(self) -> ClockError | None:
+        """What `mark` would raise."""
+        try:
+            self.mark()
+        except ClockError as error:
+            return error
+        return None
+
+    def time_at_least(self) -> int:
+        """For what cannot be undone: a time that has come, whichever clock is wrong."""
+        doubt = self.doubt(now := self.clock())
+        return min(now, doubt.expected) if doubt else now
 
     def signing_keys(self) -> PrivateKeys:
         keys = self.current

@@ -4,8 +4,9 @@ import errno
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
-from justact.core.documents import AccessRequest, Receipt
+from justact.core.documents import AccessRequest, Mark, Receipt
 from justact.core.standing import SKEW, receipt_problem, request_problem
+from justact.errors import ClockError
 from justact.node import frames
 from justact.node.dataplane import DataPlane
 from justact.node.downloads import Download
@@ -87,8 +88,8 @@ class Reads:
     def retry(self) -> None:
         """Ask again for whatever is outstanding: these letters do not wait for a holder."""
         for ticket, request in self.outstanding().items():
-            if self._is_stale(request):
-                self._renew(ticket, request)
+            if mark := self._fresher_mark(request):
+                self._renew(ticket, request, mark)
             elif download := self._downloads.get(ticket):
                 download.ask_again()
                 self._ask_more(download)
@@ -110,16 +111,20 @@ class Reads:
             if (request := self.request(ticket)).asset in assets:
                 self._fail(ticket, request, "the asset was erased meanwhile")
 
-    def _is_stale(self, request: AccessRequest) -> bool:
-        """Whether a holder that has been away would soon refuse the request for its date."""
-        mark = self._me.mark()
+    def _fresher_mark(self, request: AccessRequest) -> Mark | None:
+        """One to sign anew, if a holder that has been away would soon refuse the request's date."""
+        try:
+            mark = self._me.mark()
+        except ClockError:
+            return None
         if mark is None or request in self._knows.receipts or self._me.current is None:
-            return False
-        return request.mark is None or abs(mark.time - request.mark.time) > SKEW // 2
+            return None
+        stale = request.mark is None or abs(mark.time - request.mark.time) > SKEW // 2
+        return mark if stale else None
 
-    def _renew(self, ticket: str, old: AccessRequest) -> None:
+    def _renew(self, ticket: str, old: AccessRequest, mark: Mark) -> None:
         """In either mode, a node never signs an unjustified request of its own accord."""
-        mark, cited = self._ledger.mark(self._me.clock()), self._knows.actions[old.action]
+        cited = self._knows.actions[old.action]
         if reason := cited.justifies(old.effect, mark.position, mark.time).reason:
             self._fail(ticket, old, reason)
             return

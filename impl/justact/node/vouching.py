@@ -55,7 +55,7 @@ class Vouching:
         """State a fact that follows from statements in view. `force` is for playing a liar."""
         knows, attempt = self._knows, f"vouch for `{statement.text.strip().rstrip('.')}`"
         self._ledger.now.require_edition_2("vouching")
-        mark = self._ledger.mark(self._me.clock())
+        mark = self._ledger.mark(self._me.sure_time())
         for ground in grounds:
             if ground not in knows.view:
                 self._journal.refuse(attempt, "one of the grounds is not in its view")
@@ -79,7 +79,7 @@ class Vouching:
             return False
         knows, ledger = self._knows, self._ledger
         last = self._notes.get("last", _Review) if "last" in self._notes else _Review()
-        now, stale = self._me.clock(), dict.fromkeys(filter(self._is_live, last.stale))
+        now, stale = self._me.time_at_least(), dict.fromkeys(filter(self._is_live, last.stale))
         # An earlier release noted no spans.
         watched = dict(zip(last.watched, chain(last.spans, repeat(NEVER)), strict=False))
         due = (copy for copy, span in watched.items() if not span.covers(now))

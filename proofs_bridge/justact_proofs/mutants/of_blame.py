@@ -102,8 +102,8 @@ MUTANTS = (
     Mutant(
         "a node signs for a position that it has not judged by",
         "justact/node/identity.py",
-        "self._ledger.mark(self.clock()) if",
-        "Mark(self._ledger.position, self._ledger.heads[-2], self.clock()) if",
+        "self._ledger.mark(self.sure_time()) if",
+        "Mark(self._ledger.position, self._ledger.heads[-2], self.sure_time()) if",
         LIARS,
         counts_for="honest_never_blamed",
     ),

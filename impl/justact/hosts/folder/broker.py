@@ -136,6 +136,9 @@ class LocalChannel:
     def look_again(self) -> None:
         self._seen = None
 
+    def brokers_time(self) -> None:
+        return None
+
     def lost_letters(self) -> int:
         return 0
 

@@ -75,6 +75,7 @@ class HeldChannel:
         self.wait, self.look_again, self.close = channel.wait, channel.look_again, channel.close
         self.connect, self.lost_letters = channel.connect, channel.lost_letters
         self.would_lose_letters = channel.would_lose_letters
+        self.brokers_time = channel.brokers_time
 
     def receive(self) -> Sequence[bytes]:
         if (hold := hold_on(self._home)) and not self._follow(hold):

@@ -226,6 +226,10 @@ class NatsChannel:
             if crowded or state.bytes > limits.max_bytes // 4:
                 self._mailbox.call("PURGE", dict, seq=self._mail_acknowledged + 1)
 
+    def brokers_time(self) -> int | None:
+        offset = self._ledger.clock_offset
+        return None if offset is None else time.monotonic_ns() + offset
+
     def lost_letters(self) -> int:
         """A mailbox numbers its letters without gaps, and loses the oldest first."""
         if MAILBOX + self._me not in self._layout():

@@ -6,6 +6,7 @@ rights that could harm another's stream, and a failover leaves no state to repai
 
 import json
 import re
+import time
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
@@ -16,6 +17,7 @@ from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES, BrokerError
 from justact.hosts.nats.config import mailbox_api
 from justact.hosts.nats.link import Link, Request
 from justact.signing.encoding import MALFORMED
+from justact.slick.values import instant_of
 
 if TYPE_CHECKING:
     from nats.aio.msg import Msg
@@ -77,6 +79,7 @@ class Info(msgspec.Struct):
     config: _Config
     state: _State
     cluster: _Cluster | None = None
+    ts: str = ""
 
 
 class _Stored(msgspec.Struct):
@@ -123,6 +126,8 @@ class Stream:
         self._api = mailbox_api(owner) if owner else "$JS.API"
         self._link = link
         self.last_info: Info | None = None
+        self.clock_offset: int | None = None
+        """By how much its leader's clock was ahead of `time.monotonic_ns` then."""
 
     def request(self, operation: str, /, **fields: object) -> Request:
         body = json.dumps(fields).encode() if fields else b""
@@ -159,6 +164,8 @@ class Stream:
         if info.cluster and not info.cluster.leader:
             raise UnavailableError(_NO_QUORUM)
         self.last_info = info
+        if (told := instant_of(info.ts)) is not None:
+            self.clock_offset = told - time.monotonic_ns()
         return info
 
     def end(self) -> int:
