@@ -926,7 +926,7 @@ Section Blame.
        In (key claim) keys -> system claim = Roster.system founding ->
        follows_rules dialect founding history (content claim) = true) ->
     blames dialect founding traces agent = false.
-  Proof. exact (is_clear dialect). Qed.
+  Proof. intros * no_impostor. apply is_clear. eauto. Qed.
 
   (** Bob is honest, though he was served an unjustified read and another trace has his action
       prohibited. *)
@@ -940,23 +940,61 @@ Section Blame.
     was_permitted toy (ledger_of toy first_roster labs_trace) 3 = false.
   Proof. cbv zeta. by_computing. Qed.
 
-  (** The first premise is needed. Enough administrators can have anyone blamed, though the traces
-      show how. *)
+  (** The first premise is needed. Enough administrators can have anyone blamed if no trace speaks
+      against theirs, though the traces show how. *)
   Example administrators_can_frame :
     let traces := [impostors_trace (Junk 0); impostors_trace (Junk 1)] in
     filter (fun claim => key claim == labs_key) (flat_map claims traces) = [] /\
     blames toy first_roster traces "lab" = true.
   Proof. cbv zeta. by_computing. Qed.
 
+  (** With a trace of its [own], that premise is needed only of the ledgers that do not part from
+      it. Whatever keys the other branches of a fork give to its name, the agent is not blamed. *)
+  Theorem past_administrators_cannot_frame : forall founding traces own agent keys history,
+    In own traces -> keeper (content own) = agent ->
+    vouches (ledger_of dialect founding own) agent own = true ->
+    (forall trace since roster key,
+       In trace traces ->
+       fits (Kept (content own)) (shown (content trace)) ||
+       fits (Kept (content trace)) (shown (content own)) = true ->
+       In (since, roster) (rosters (ledger_of dialect founding trace)) ->
+       In (agent, key) (members roster) -> In key keys) ->
+    (forall trace claim,
+       In trace traces -> In claim (claims trace) ->
+       In (key claim) keys -> system claim = Roster.system founding ->
+       follows_rules dialect founding history (content claim) = true) ->
+    blames dialect founding traces agent = false.
+  Proof.
+    intros * audited kept sealed no_impostor. apply is_clear. intros trace since roster key ? ? ?.
+    destruct (fits (Kept (content own)) (shown (content trace)) ||
+              fits (Kept (content trace)) (shown (content own))) eqn:joined; [eauto |].
+    apply orb_false_iff in joined as [].
+    destruct (disowned dialect founding traces agent own trace since roster key)
+      as [(at_ & listing & ? & ?) |]; auto.
+    left. apply (no_impostor own at_ listing); try assumption.
+    unfold fits. cbn [had_seen]. now rewrite firstn_all, equal_refl.
+  Qed.
+
+  (** The impostor's two histories blame the lab, but not beside a trace that the lab has sealed. *)
+  Example past_administrators_cannot_frame_premises :
+    let framing := [impostors_trace (Junk 0); impostors_trace (Junk 1)] in
+    vouches (ledger_of toy first_roster labs_trace) "lab" labs_trace = true /\
+    map (fun trace => fits (Kept (content trace)) (shown (content labs_trace))) framing =
+      [false; false] /\
+    blames toy first_roster (labs_trace :: framing) "lab" = false.
+  Proof. cbv zeta. by_computing. Qed.
+
   (** Whatever else is audited with it, a trace that shows a prohibited action that has not lapsed
       has its actor blamed. Under [enforce], a receipt for an unjustified read has its holder
-      blamed, if any trace keeps it and any trace shows the ledger that it names. *)
+      blamed, if any trace keeps it and any trace shows the ledger that it names. The exception is
+      a key that a fork puts in dispute. *)
   Theorem blame_is_complete : forall founding traces trace,
     let ledger := ledger_of dialect founding trace in
     In trace traces ->
     (forall position signed,
        enactment_at ledger position = Some signed -> Enactment.mark (content signed) <> None ->
        was_permitted dialect ledger position = false -> lapsed dialect ledger position = false ->
+       disputed dialect founding traces (Enactment.actor (content signed)) (key signed) = false ->
        blames dialect founding traces (Enactment.actor (content signed)) = true) /\
     (forall other receipt,
        let answer := content receipt in
@@ -964,6 +1002,7 @@ Section Blame.
        attested dialect ledger receipt = true -> Receipt.contents answer <> None ->
        justified_at dialect ledger (content (Receipt.request answer)) (Receipt.mark answer) =
          false ->
+       disputed dialect founding traces (holder_of answer) (key receipt) = false ->
        blames dialect founding traces (holder_of answer) = true).
   Proof.
     intros founding traces trace ledger audited. split.

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 import msgspec
 from msgspec import UNSET
 
-from justact.core import documents, duties, grounds, standing
+from justact.core import blame, documents, duties, grounds, standing
 from justact.core.documents import AccessRequest, Writing
 from justact.core.ledger import Ledger as CoreLedger
 from justact.core.ledger import Slot, Texts
@@ -184,16 +184,16 @@ class Played:
     def known(self, slot: Slot, opening: documents.Opening) -> KnownAction:
         return KnownAction(slot, opening, self.ledger, self.encoder.texts, _Cached())
 
-    def write_holds(self, position: int, *, as_seen: bool = False) -> bool:
-        """Whether the write at a position is justified there, or where its writer stood."""
+    def branch(self) -> blame.Branch:
+        actions = {each.name: each for at in range(len(self.log)) if (each := self.action(at + 1))}
+        enacted = {name: action.slot.position for name, action in actions.items()}
+        return blame.Branch(self.ledger, enacted, actions)
+
+    def write(self, position: int) -> Writing | None:
+        """The one that was accepted at this position."""
         writing = self.log[position - 1][0].writing if 0 < position <= len(self.log) else None
         slot = writing and self.ledger.writes.get((writing.writer, writing.commitment))
-        if not (writing and slot and slot.mark and slot.position == position):
-            return False
-        actions = filter(None, map(self.action, range(1, len(self.log) + 1)))
-        where = (slot.mark.position if as_seen else position, slot.mark.time)
-        cited = [action for action in actions if action.name == writing.action]
-        return any(action.justifies(writing.effect, *where).justified for action in cited)
+        return writing if slot and slot.position == position else None
 
     def state(self, of: CoreLedger | None = None) -> Ledger:
         """What the core's ledger holds, in the spec's terms."""
@@ -304,13 +304,30 @@ class _Core:
         action = played.action(at) if (at := signed.content.action) <= position else None
         return not standing.untimely(played.request(signed), action.time if action else None, now)
 
+    def _of_write(
+        self, ledger: Ledger, at: int, ask: Callable[[blame.Branch, Writing], object]
+    ) -> bool:
+        played, position = self._played(ledger)
+        write = played.write(at)
+        return write is not None and at <= position and ask(played.branch(), write) is True
+
     def write_justified(self, _: object, ledger: Ledger, at: int) -> bool:
-        return at <= len(ledger.entries) and self._played(ledger)[0].write_holds(at)
+        return self._of_write(ledger, at, lambda shown, w: shown.write_justified(w).justified)
 
     def write_lapsed(self, _: object, ledger: Ledger, at: int) -> bool:
-        played, position = self._played(ledger)
-        return (
-            at <= position and played.write_holds(at, as_seen=True) and not played.write_holds(at)
+        unjustified = not self.write_justified(_, ledger, at)
+        return unjustified and self._of_write(ledger, at, lambda *w: not blame.writer_at_fault(*w))
+
+    def actor_at_fault(self, _: object, ledger: Ledger, at: int, agent: str) -> bool:
+        def ask(action: KnownAction) -> bool:
+            own = action.opening.actor == agent and action.time is not None
+            return own and blame.actor_at_fault(action)
+
+        return self._of_action(ledger, at, ask)
+
+    def writer_at_fault(self, _: object, ledger: Ledger, at: int, agent: str) -> bool:
+        return self._of_write(
+            ledger, at, lambda shown, w: w.writer == agent and blame.writer_at_fault(shown, w)
         )
 
     def duties(self, _: object, ledger: Ledger, at: int) -> set[entries.Duty[Fact]]:

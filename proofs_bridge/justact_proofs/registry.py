@@ -155,6 +155,7 @@ ENTRIES = (
     Entry(theorems.withdrawal_is_final, (ledger.withdrawing_ends_access,)),
     Entry(theorems.old_agreement_is_mute, (ledger.replaced_agreements_are_mute,)),
     Entry(theorems.honest_never_blamed, out_of_reach=_TRACES),
+    Entry(theorems.past_administrators_cannot_frame, out_of_reach=_TRACES),
     Entry(theorems.blame_is_complete, out_of_reach=_TRACES),
     Entry(theorems.audit_order_independent, out_of_reach=_TRACES, in_coq=False),
     Entry(theorems.blame_matches_spec, out_of_reach=_TRACES, in_coq=False),

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from justact_spec.framework.ontology import Agent, F, M, P
-from justact_spec.ledger import accesses, duties, history, verdicts, vouching
+from justact_spec.ledger import accesses, blame, duties, history, verdicts, vouching
 from justact_spec.ledger.accesses import Request
 from justact_spec.ledger.entries import Change, Copy, Dialect, Duty, Enactment, Entry, Opening
 from justact_spec.ledger.history import Fulfilled, Ledger, current
@@ -44,6 +44,8 @@ class Rules:
     timely: Callable[..., bool] = _timely
     write_justified: Callable[..., bool] = accesses.write_justified
     write_lapsed: Callable[..., bool] = accesses.write_lapsed
+    actor_at_fault: Callable[..., bool] = blame.actor_at_fault
+    writer_at_fault: Callable[..., bool] = blame.writer_at_fault
     duties: Callable[..., Collection[Duty[Any]]] = _duties
     status: Callable[..., str] = _status
     grounded: Callable[..., bool] = vouching.grounded

@@ -250,7 +250,7 @@ def test_a_fork_without_the_withdrawal_makes_nothing_stand_again():
     assert isinstance(last(world.dan, records.Logged).event.entry, Withdrawal)
     junk = [Line("dan", 0, records.Logged(Junk("0" * 64)))] * 2
     report = world.audit(world.lab, (world.dan, [*journal(world.dan)[:-1], *junk]))
-    assert [bool(action.why_no_longer_stands) for action in report.actions] == [True] * 4
+    assert [bool(action.ending) for action in report.actions] == [True] * 4
 
 
 def test_a_receipt_counts_though_its_trace_shows_another_ledger():

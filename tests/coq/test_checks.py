@@ -26,7 +26,7 @@ THEOREMS = """
     served_needs_permission mark_determines_history
     only_authors_withdraw withdrawal_grants_nothing withdrawal_is_final old_agreement_is_mute
     duties_are_chosen overdue_opens_nothing revoked_key_fulfils_nothing honest_never_leaks
-    honest_never_blamed blame_is_complete
+    honest_never_blamed past_administrators_cannot_frame blame_is_complete
 """.split()  # noqa: SIM905
 
 

@@ -82,7 +82,7 @@ IN_IMPLEMENTATION = {
         lambda _: lambda epoch, change: epoch.roster.administrators,
     ),
     "an action never falls": (
-        (standing.KnownAction, "why_no_longer_stands"),
+        (standing.KnownAction, "_taken_back"),
         lambda _: lambda *_: None,
     ),
     "five minutes are too long": ((standing, "SKEW"), lambda right: right - 1),

@@ -39,7 +39,7 @@ def test_the_withdrawal_scenario(tmp_path, capsys):
     assert not (ending.failures or ending.waiting) and report.well_behaved
     assert "consent by berty was withdrawn" in printed and "a permission has run out" in printed
     assert [access.justified for access in report.accesses] == [True] * 4
-    assert [action.name for action in report.actions if action.why_no_longer_stands] == ["amy 1"]
+    assert [action.name for action in report.actions if action.ending] == ["amy 1"]
 
 
 def racing(mode, outcomes):

@@ -70,13 +70,33 @@ Section Blame.
     vouches ledger (keeper (content trace)) trace &&
     negb (forallb signed (receipts (content trace))).
 
-  (** The agent's claims: its key counted at the position that each gives. *)
+  (** Some roster of this ledger lists the key for the agent. *)
+  Definition gave ledger agent (key : Key) : bool :=
+    existsb (fun '(_, roster) => (agent, key) among members roster) (rosters ledger).
+
+  (** The one trace parts from the other, and the agent sealed it or it has a roster of its own. *)
+  Definition speaks_against founding (one other : Trace Agent M F) agent : bool :=
+    let ours := ledger_of founding one in
+    let shared := map snd (rosters (ledger_of founding other)) in
+    negb (fits (Kept (content one)) (shown (content other)) ||
+          fits (Kept (content other)) (shown (content one))) &&
+    ((keeper (content one) == agent) && vouches ours agent one ||
+     existsb (fun '(_, roster) => negb (roster among shared)) (rosters ours)).
+
+  (** One branch of a fork gave the agent this key, and one that speaks against it never did. *)
+  Definition disputed founding traces agent (key : Key) : bool :=
+    existsb (fun one => existsb (fun other =>
+      gave (ledger_of founding other) agent key && negb (gave (ledger_of founding one) agent key) &&
+      speaks_against founding one other agent) traces) traces.
+
+  (** The agent's claims: its key counted at the position that each gives, and is undisputed. *)
   Definition claims_by founding traces agent : list (Claim Agent M F) :=
     flat_map (fun trace =>
       map content (filter (fun claim =>
         let position := length (had_seen (content claim)) in
         let there := rewound dialect (ledger_of founding trace) position in
-        (signer (content claim) == agent) && vouches there agent claim) (claims trace))) traces.
+        (signer (content claim) == agent) && vouches there agent claim &&
+        negb (disputed founding traces agent (key claim))) (claims trace))) traces.
 
   (** No history fits both claims. A head is a hash, so it takes a trace to look behind it. *)
   Definition two_histories traces (one other : Claim Agent M F) : bool :=
@@ -91,13 +111,16 @@ Section Blame.
     existsb (fun one => existsb (two_histories traces one) own) own ||
     existsb (fun trace =>
       let ledger := ledger_of founding trace in
-      (keeper (content trace) == agent) && keeper_at_fault founding trace ||
-      existsb (fun position =>
-        actor_at_fault ledger position agent || writer_at_fault ledger position agent)
-        (map fst (deeds ledger)) ||
+      (keeper (content trace) == agent) && keeper_at_fault founding trace &&
+      negb (disputed founding traces agent (key trace)) ||
+      existsb (fun '(position, deed) =>
+        (actor_at_fault ledger position agent || writer_at_fault ledger position agent) &&
+        negb (disputed founding traces agent (key deed))) (deeds ledger) ||
       existsb (fun receipt =>
-        let asked := content (Receipt.request (content receipt)) in
-        (Request.holder asked == agent) && holder_at_fault ledger receipt ||
-        (Request.reader asked == agent) && reader_at_fault ledger receipt)
+        let request := Receipt.request (content receipt) in
+        (Request.holder (content request) == agent) && holder_at_fault ledger receipt &&
+        negb (disputed founding traces agent (key receipt)) ||
+        (Request.reader (content request) == agent) && reader_at_fault ledger receipt &&
+        negb (disputed founding traces agent (key request)))
         (flat_map (fun trace => receipts (content trace)) traces)) traces.
 End Blame.

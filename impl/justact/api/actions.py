@@ -68,12 +68,8 @@ def name_of(action: Named | str) -> str:
 
 def judged(known: KnownAction, now: int) -> Judged:
     """Its verdict, and whether it stands at this time with all the effects that it had."""
-    audited = AuditedAction("", known.name, known.opening.actor, None, known.verdict, known)
-    row, ledger = audited.row(with_standing=True), known.ledger
-    if not (audited.permitted and ledger.now.takes_back):
-        return row
-    stands, reason = known.standing(audited.effects, ledger.position, now)
-    return replace(row, stands=stands, reason=reason)
+    audited = AuditedAction("", known.name, known.opening.actor, None, known.verdict, known, at=now)
+    return replace(audited.row(with_standing=True), reason=audited.standing.reason)
 
 
 def enacted(known: KnownAction, now: int) -> Enacted:

@@ -27,17 +27,17 @@ class Erased(Duties):
 
 
 def listed(node: Node, deeds: Iterable[Fact] | None = None) -> tuple[Duty, ...]:
-    now, position = node.identity.clock(), node.knows.ledger.position
+    now = node.identity.clock()
     wanted = None if deeds is None else set(deeds)
     owing = {known.name: known for deed in wanted or [()] for known in node.knows.owing(deed)}
     found = [
-        (known, duty, known.fulfilled(duty.deed, position))
+        (known, duty)
         for known in sorted(owing.values(), key=lambda known: known.slot.position)
         for duty in known.duties
         if wanted is None or duty.deed in wanted
     ]
     found.sort(key=lambda each: each[1].due)
-    return tuple(duty_row(known, duty, done and done.date, now) for known, duty, done in found)
+    return tuple(duty_row(known, duty, now) for known, duty in found)
 
 
 def warn_of_lost_actions(node: Node) -> None:

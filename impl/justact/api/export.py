@@ -1,7 +1,7 @@
 """Turning the journals in a folder into one sealed trace."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -86,7 +86,7 @@ def export(
     return Exported(path, tuple(sealers), current)
 
 
-def _hidden(journals: Sequence[Exportable], reader: str | None) -> dict[str, str]:
+def _hidden(journals: Sequence[Exportable], reader: str | None) -> set[str]:
     copies = {copy: text for journal in journals for copy, text in journal.copies.items()}
     texts = {copy.message: text for copy, text in copies.items()}
     if reader is None:
@@ -96,8 +96,8 @@ def _hidden(journals: Sequence[Exportable], reader: str | None) -> dict[str, str
                 f"the trace holds confidential statements of {', '.join(others)}; "
                 "--for AGENT leaves out what that agent may not see"
             )
-        return {}
-    return {digest: texts[digest].name for digest in hidden_from(plain(reader), copies)}
+        return set()
+    return hidden_from(plain(reader), copies)
 
 
 def _sealing_keys(journal: Exportable, epoch: Epoch) -> PrivateKeys | None:
@@ -107,7 +107,7 @@ def _sealing_keys(journal: Exportable, epoch: Epoch) -> PrivateKeys | None:
 
 
 def sealed_trace(
-    founding: Roster, journals: Sequence[Exportable], hidden: Mapping[str, str]
+    founding: Roster, journals: Sequence[Exportable], hidden: Collection[str]
 ) -> tuple[Iterator[bytes], list[str]]:
     """The lines of a trace, and the agents whose journals it holds: those who can seal it."""
     sealers = list(journals)

@@ -1,147 +1,102 @@
-"""An access of a signed trace: whether it was justified, and whose signature is at fault."""
+"""An access of a signed trace: the verdict, and what is wrong beside it, by asking `core`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from justact.auditing.report import AuditedAccess
+from justact.core import blame
+from justact.core.blame import Kind
 from justact.core.documents import Receipt, Writing
-from justact.core.ledger import Ledger
-from justact.core.standing import KnownAction, Ruling, receipt_problem, request_problem, untimely
-from justact.trace.events import Testimony, Word
+from justact.core.standing import Ruling
+from justact.trace.events import Proof, Testimony
 from justact.trace.signed import SignedTraces
 
-_NOT_ENACTED = Ruling(False, "the cited action had not been enacted")
-_UNSEEN = Ruling(None, "no trace shows the cited action")
-_OWN_REASONS = ("it is signed with", "what arrived", "the request is not in the form")
-"""How a refusal of edition 1 starts if the reader made it itself, after it was served."""
+_WORST_FIRST = {False: 0, None: 1, True: 2}
+_NEVER_WROTE = "its holder's own journal has no write of those contents"
 
 
 class Fault(NamedTuple):
-    """Something wrong beside the verdict on the access."""
+    """Something wrong beside the verdict. `keys` has each agent at fault, with the key it used."""
 
-    kind: str
+    kind: Kind
     message: str
-    blames: tuple[str, ...] = ()
+    keys: Mapping[str, str] = {}
 
 
 class AccessVerdict(NamedTuple):
-    """The verdict on an access, whom it `blames` if unjustified, and on whose word it rests."""
+    """The verdict on an access, whose `keys` answer for it if unjustified, and on whose word."""
 
     ruling: Ruling
-    blames: tuple[str, ...] = ()
+    keys: Mapping[str, str] = {}
     faults: tuple[Fault, ...] = ()
     position: int | None = None
     time: int | None = None
     word_of: str | None = None
 
 
-def judge_access(access: AuditedAccess, traces: SignedTraces) -> AccessVerdict:
-    match access.event.proof:
-        case Receipt() as receipt:
-            return _receipt(access, receipt, traces)
-        case Writing() as write:
-            return _write(access, write, traces.ledger)
-        case Testimony() as testimony:
-            return _testimony(access, testimony, traces)
-    raise AssertionError("every access of a signed trace has a proof")
+def judge_access(proof: Proof, traces: SignedTraces) -> AccessVerdict:
+    match proof:
+        case Receipt():
+            return _receipt(proof, traces)
+        case Writing():
+            return _write(proof, traces.branch)
+        case Testimony():
+            return _testimony(proof, traces)
 
 
-def _known(access: AuditedAccess) -> KnownAction | None:
-    return access.cited.known if access.cited else None
+def _write(write: Writing, branch: blame.Branch) -> AccessVerdict:
+    position, time = branch.ledger.place_of(write)
+    key = branch.ledger.key_at(write.writer, position)
+    keys = {write.writer: key} if blame.writer_at_fault(branch, write) else {}
+    return AccessVerdict(branch.write_justified(write), keys, (), position, time)
 
 
-def _ruling(access: AuditedAccess, position: int, now: int) -> Ruling:
-    if access.cited is None or access.cited.position > position:
-        return _NOT_ENACTED
-    known = _known(access)
-    return known.justifies(access.event.effect, position, now) if known else _UNSEEN
-
-
-def _should_refuse(access: AuditedAccess, ledger: Ledger, position: int, now: int) -> bool:
-    """Whether an honest node would not have let it through."""
-    known, ruling = _known(access), _ruling(access, position, now)
-    if ledger.now.roster.mode == "enforce" or known is None:
-        return ruling.justified is False
-    return known.refusal(access.event.effect, position, now) is not None
-
-
-def _write(access: AuditedAccess, write: Writing, ledger: Ledger) -> AccessVerdict:
-    slot = ledger.writes[write.writer, write.commitment]
-    assert slot.mark is not None
-    at_fault = _ruling(access, slot.mark.position, slot.mark.time).justified is False
-    ruling = _ruling(access, slot.position, slot.mark.time)
-    return AccessVerdict(ruling, (write.writer,) * at_fault, (), slot.position, slot.mark.time)
-
-
-def _unjustified_write(write: Writing | None, traces: SignedTraces) -> str | None:
-    """Why a holder should not have served a write. It knows how that fared at its place."""
-    if write is None or (action := traces.actions.get(write.action)) is None:
-        return None
-    slot = traces.ledger.writes[write.writer, write.commitment]
-    assert slot.mark is not None
-    refused = action.refusal(write.effect, slot.position, slot.mark.time)
-    return "the receipt names a write that was not justified" if refused else None
-
-
-def _receipt(access: AuditedAccess, receipt: Receipt, traces: SignedTraces) -> AccessVerdict:
-    """Judge a read where its holder signed that it stood, and its reader where that signed."""
-    ledger = traces.ledger
-    request, mark, asked = receipt.request, receipt.mark, receipt.request.mark
+def _receipt(receipt: Receipt, traces: SignedTraces) -> AccessVerdict:
+    """Judge a read where its holder signed that it stood."""
+    branch, ledger, request, mark = traces.branch, traces.ledger, receipt.request, receipt.mark
     if not ledger.on_record(mark, ledger.position):
         return AccessVerdict(Ruling(None, "the receipt is for a ledger that no trace shows"))
-    known, ruling = _known(access), _ruling(access, mark.position, mark.time)
-    enacted = access.cited.position if access.cited else 0
-    invalid = request_problem(ledger, request, enacted, mark.position)
-    blames = []
-    if invalid or _should_refuse(access, ledger, mark.position, mark.time):
-        blames.append(request.holder)
-    suspect = asked and (ruling.justified is False or enacted > asked.position)
-    if asked and suspect and ledger.on_record(asked, ledger.position):
-        blames += [request.agent] * (_ruling(access, asked.position, asked.time).justified is False)
-    faults = []
-    early = untimely(request, known.time if known else None, mark.time)
-    if (
-        problem := receipt_problem(ledger, receipt)
-        or early
-        or _unjustified_write(receipt.write, traces)
+    ruling, epoch = branch.justified_at(request, mark), ledger.epoch_at(mark.position)
+    if ruling.justified is not False and (
+        invalid := branch.request_problem(request, mark.position)
     ):
-        faults.append(Fault("false-receipt", problem, (request.holder,)))
-    if invalid and ruling.justified is not False:
         ruling = Ruling(False, invalid)
-    return AccessVerdict(ruling, tuple(blames), tuple(faults), mark.position, mark.time)
+    wrong = blame.holder_at_fault(branch, receipt)
+    # Only a journal that goes past the upgrade has all the writes of edition 1.
+    sealed = traces.sealed_to(request.holder)
+    if receipt.write is None and sealed > 0 and ledger.epoch_at(sealed).signs_marks:
+        assert receipt.contents is not None
+        if blame.never_wrote(receipt.contents, traces.written(request)):
+            wrong.setdefault("false-receipt", _NEVER_WROTE)
+    holder = {request.holder: epoch.key_of(request.holder, receipt)} if wrong else {}
+    keys = dict(holder) if "unjustified-access" in wrong else {}
+    if ruling.justified is False and blame.reader_at_fault(branch, receipt):
+        keys[request.agent] = epoch.key_of(request.agent, request)
+    faults = [Fault(kind, wrong[kind], holder) for kind in wrong if kind == "false-receipt"]
+    return AccessVerdict(ruling, keys, tuple(faults), mark.position, mark.time)
 
 
-def _testimony(access: AuditedAccess, testimony: Testimony, traces: SignedTraces) -> AccessVerdict:
+def _testimony(testimony: Testimony, traces: SignedTraces) -> AccessVerdict:
     """Judge an access of edition 1, where only the request is signed, by its journals' word."""
-    request, ledger = testimony.request, traces.ledger
+    request = testimony.request
     words = [word for word, _ in testimony.lines]
-    words = [word for word in words if word.sealed] or words
-    rulings: list[tuple[Ruling, Word]] = []
-    blames = []
-    for word in words:
-        if word.by == request.holder:
-            invalid = request_problem(ledger, request, 0, word.position)
-            ruling = Ruling(False, invalid) if invalid else _ruling(access, word.position, 0)
-            at_fault = bool(invalid) or _should_refuse(access, ledger, word.position, 0)
-            at_fault |= word.by == request.agent and ruling.justified is False
-        else:
-            # A reader's line stands where the read ended, perhaps after all access was stopped.
-            ruling, known = _ruling(access, word.position, 0), _known(access)
-            if known and ruling is not _NOT_ENACTED:
-                ruling = known.once_justified(request.effect)
-            at_fault = ruling.justified is False
-        rulings.append((ruling, word))
-        blames += [word.by] * (at_fault and word.sealed)
-    ruling, word = min(
-        rulings, key=lambda pair: (_WORST_FIRST[pair[0].justified], pair[1].position)
+    words = [word for word in words if word.by in word.sealers] or words
+    judged = [(word, *blame.witnessed(traces.branch, request, word)) for word in words]
+    keys = {
+        word.by: word.sealers[word.by]
+        for word, _, at_fault in judged
+        if at_fault and blame.keeper_at_fault(word)
+    }
+    word, ruling, _ = min(
+        judged, key=lambda each: (_WORST_FIRST[each[1].justified], each[0].position)
     )
-    speakers = {word.by for word in words}
-    alone = word.by if speakers != {request.agent, request.holder} else None
-    faults = tuple(Fault("conflict", message) for message in _conflicts(testimony, traces))
-    return AccessVerdict(ruling, tuple(blames), faults, word.position, None, alone)
-
-
-_WORST_FIRST = {False: 0, None: 1, True: 2}
+    alone = word.by if {word.by for word in words} != {request.agent, request.holder} else None
+    faults = [Fault("conflict", message) for message in _conflicts(testimony, traces)]
+    for line, contents in testimony.lines if request.verb == "reads" else ():
+        served = line.by == request.holder and blame.keeper_at_fault(line)
+        if served and blame.never_wrote(contents, traces.written(request)):
+            faults.append(Fault("false-receipt", _NEVER_WROTE, {line.by: line.sealers[line.by]}))
+            break
+    return AccessVerdict(ruling, keys, tuple(faults), word.position, None, alone)
 
 
 def _conflicts(testimony: Testimony, traces: SignedTraces) -> Iterator[str]:
@@ -151,12 +106,11 @@ def _conflicts(testimony: Testimony, traces: SignedTraces) -> Iterator[str]:
         yield "the journals give different hashes or sizes for what was served"
     served = {word.by for word, _ in testimony.lines}
     denials = traces.denials.get((reader, testimony.request.nonce), [])
-    if served == {reader} != {holder} and any(word.by == holder for word, _ in denials):
+    refused = any(word.by == holder for word in denials)
+    if served == {reader} != {holder} and refused:
         yield f"{reader} says that it was served, and {holder} that it refused"
-    elif served == {holder} != {reader} and not any(word.by == holder for word, _ in denials):
+    elif served == {holder} != {reader} and not refused:
         # A read can be refused half way, but then a holder's trace that goes far enough says so.
-        heard = [
-            w for w, reason in denials if w.by == reader and not reason.startswith(_OWN_REASONS)
-        ]
-        if any(word.position <= traces.witnesses.get(holder, -1) for word in heard):
+        reached = traces.witnesses.get(holder, -1)
+        if any(word.by == reader and word.position <= reached for word in denials):
             yield f"{holder} says that it served, and {reader} that it was refused"

@@ -1,12 +1,16 @@
 """Recomputing every verdict from the events of one history."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import NamedTuple
 
 from justact.auditing import findings
 from justact.auditing.accesses import judge_access
-from justact.auditing.obligations import duties_in, vouchings_in
+from justact.auditing.obligations import duty_row, vouchings_in
 from justact.auditing.report import AuditedAccess, AuditedAction, Report, justification
 from justact.auditing.results import Finding
+from justact.core import blame
+from justact.core.documents import Receipt
 from justact.core.judge import judge
 from justact.core.statements import Statement
 from justact.trace import events
@@ -17,6 +21,12 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS, Fact
 _RANK = {True: 2, None: 1, False: 0}
 _EXPLAINED = 50
 """Tracing an error to its statements costs many evaluations, so a long audit stops doing it."""
+
+
+class _Unreadable(NamedTuple):
+    place: str
+    statement: Statement
+    carrier: str | None
 
 
 def _effort_to_explain(audited: AuditedAction) -> int:
@@ -41,7 +51,9 @@ class Auditor:
         self._namesakes: dict[tuple[str, Fact | None], AuditedAction] = {}
         self._unreadable: set[tuple[Statement, str | None]] = set()
         # An action may be shown long after its place, and a seal comes last. So judging waits.
-        self._in_order: list[Finding | Flaw | events.Leaked | AuditedAction | AuditedAccess] = []
+        self._in_order: list[
+            _Unreadable | Flaw | events.Leaked | AuditedAction | AuditedAccess
+        ] = []
 
     def feed(self, event: Event) -> AuditedAction | AuditedAccess | None:
         """Returns the action or access that the event is about. Its verdict may come later."""
@@ -51,7 +63,7 @@ class Auditor:
             case events.Enacted(place, actor, name, commitment):
                 position = self._signed.ledger.position if self._signed else 0
                 audited = AuditedAction(
-                    place, name, actor, position=position, commitment=commitment
+                    place, name, actor, position=position, commitment=commitment, at=self._at
                 )
                 if name in self._named:
                     self._keep_namesake(self._named[name])
@@ -83,8 +95,7 @@ class Auditor:
         """With a `carrier`, nothing shows that the message is its author's."""
         if statement.problem is not None and (statement, carrier) not in self._unreadable:
             self._unreadable.add((statement, carrier))
-            blames = (carrier or statement.author,) if self._signed else ()
-            self._in_order.append(findings.unreadable_statement(place, statement, carrier, blames))
+            self._in_order.append(_Unreadable(place, statement, carrier))
 
     def _keep_namesake(self, action: AuditedAction) -> None:
         if action.permitted is None:
@@ -104,66 +115,93 @@ class Auditor:
         self._in_order.append(access)
         return access
 
+    @cached_property
+    def _disputes(self) -> dict[tuple[str, str], Finding]:
+        """For each disputed key that this branch gives, the finding that says who gave it."""
+        found: dict[tuple[str, str], Finding] = {}
+        for position, change in self._signed.roster_changes.items() if self._signed else ():
+            for agent, keys in change.roster.agents.items():
+                if self._signed and (given := (agent, keys.sign)) in self._signed.disputed:
+                    found.setdefault(given, findings.disputed_key(*given, position, change))
+        return found
+
+    def _blaming(self, finding: Finding, keys: Mapping[str, str | None]) -> Finding:
+        """It blames those whose `keys` are not disputed. `None` stands for any of an agent's."""
+        blames = []
+        for agent, key in sorted(keys.items()) if self._signed else ():
+            doubts = (f for (a, k), f in self._disputes.items() if a == agent and key in (k, None))
+            if dispute := next(doubts, None):
+                finding = findings.by_disputed_key(finding, dispute)
+            else:
+                blames.append(agent)
+        return finding.changed(blames=tuple(blames))
+
     def _findings_on(self, access: AuditedAccess) -> Iterator[Finding]:
-        if self._signed is None:
-            access.justified = justification(access.cited, access.event.effect)
+        event, signed = access.event, self._signed
+        if signed is None or event.proof is None:
+            access.justified = justification(access.cited, event.effect)
             yield from [findings.unjustified_access(access)] if access.justified is False else []
             return
         # Its line may stand anywhere, and so before the action that it cites.
-        access.cited = self._named.get(access.event.action)
-        verdict = judge_access(access, self._signed)
-        access.justified, access.reason = verdict.ruling
+        access.cited = self._named.get(event.action)
+        verdict = judge_access(event.proof, signed)
+        access.justified, access.reason, access.ending = verdict.ruling
         access.position, access.time, access.word_of = verdict[3:]
+        if isinstance(event.proof, Receipt):
+            access.arrived = signed.arrived(event.proof.request)
         if access.cited and access.position is not None and access.cited.position > access.position:
             access.cited = None
         if access.justified is False:
-            yield findings.unjustified_access(access, tuple(sorted(set(verdict.blames))))
-        for fault in verdict.faults:
-            yield findings.faulty_access(access, *fault)
+            yield self._blaming(findings.unjustified_access(access), verdict.keys)
+        for kind, message, keys in verdict.faults:
+            yield self._blaming(findings.faulty_access(access, kind, message), keys)
 
-    def _is_to_blame(self, audited: AuditedAction) -> bool:
-        """Whether the actor's own signatures show that the action was prohibited.
+    def _prohibited(self, audited: AuditedAction, in_full: bool) -> Finding:
+        signed, known, actor = self._signed, audited.known, audited.actor
+        finding = findings.prohibited_action(audited, in_full)
+        if signed and known and blame.actor_at_fault(known, signed.sealed_to(actor)):
+            return self._blaming(finding, {actor: signed.ledger.key_at(actor, audited.position)})
+        return finding
 
-        In edition 1 it signs no position, so only its own trace can show what came before.
-        """
-        if not (self._signed and audited.known and audited.verdict):
-            return False
-        reached, _ = self._signed.sealed_to.get(audited.actor, (-1, ""))
-        signed_place = audited.known.slot.mark is not None
-        return signed_place or audited.verdict.valid is False or audited.position <= reached
+    def _flaw(self, flaw: Flaw) -> Finding:
+        finding, word = Finding(flaw.kind, flaw.place, flaw.message), flaw.word
+        if word and blame.keeper_at_fault(word):
+            return self._blaming(finding, {word.by: word.sealers[word.by]})
+        return finding
 
     def _duties_and_vouchings(self, signed: SignedTraces) -> Iterator[Finding]:
         report = self._report
         for audited in report.actions:
-            for duty in duties_in(audited.known, signed, self._at) if audited.known else ():
+            known, agent = audited.known, audited.actor
+            for owed in known.duties if known else ():
+                assert known is not None
+                duty = duty_row(known, owed, self._at, signed.dates.get(agent, ()))
                 report.duties.append(duty)
-                # At a fork, the branch that lacks a fulfilment may be another's invention.
-                own = signed.sealed_to.get(duty.agent, (-1, ""))[0] == signed.ledger.position
-                certain = duty.status == "late" or own or not self._forked
                 if duty.status in ("late", "overdue"):
-                    yield findings.broken_duty(audited, duty, (duty.agent,) * certain)
+                    whole = not self._forked or signed.sealed_to(agent) == signed.ledger.position
+                    keys = {agent: None} if blame.in_default(duty.status, whole=whole) else {}
+                    yield self._blaming(findings.broken_duty(audited, duty), keys)
         report.vouched = list(vouchings_in(signed, self._at))
-        yield from (findings.ungrounded(v) for v in report.vouched if v.grounded is False)
+        for vouching in report.vouched:
+            if vouching.grounded is False:
+                yield self._blaming(findings.ungrounded(vouching), {vouching.author: None})
 
     def report(self) -> Report:
-        """The verdicts, once all events are in."""
+        """The verdicts, once all events are in, and at a fork those of the other branches too."""
         report, signed, effort = self._report, self._signed, 0
         for item in self._in_order:
-            if isinstance(item, Finding):
-                report.findings.append(item)
+            if isinstance(item, _Unreadable):
+                keys = {item.carrier or item.statement.author: None}
+                report.findings.append(self._blaming(findings.unreadable_statement(*item), keys))
             elif isinstance(item, Flaw):
-                word = item.word
-                blames: tuple[str, ...] = (word.by,) if word and word.sealed else ()
-                report.findings.append(Finding(item.kind, item.place, item.message, blames=blames))
+                report.findings.append(self._flaw(item))
             elif isinstance(item, events.Leaked):
-                report.findings.append(findings.leak(item, signed.texts if signed else {}))
+                finding = findings.leak(item, signed.texts if signed else {})
+                report.findings.append(self._blaming(finding, {item.agent: None}))
             elif isinstance(item, AuditedAccess):
                 report.findings += self._findings_on(item)
             elif item.permitted is False and not item.lapsed:
-                blames = (item.actor,) * self._is_to_blame(item)
-                report.findings.append(
-                    findings.prohibited_action(item, effort < _EXPLAINED, blames)
-                )
+                report.findings.append(self._prohibited(item, effort < _EXPLAINED))
                 effort += _effort_to_explain(item)
         if signed is None:
             report.gaps = ["the trace is unsigned, so nothing shows that it is whole or genuine"]
@@ -172,5 +210,5 @@ class Auditor:
         report.signed = all(flaw.kind == "false-request" for flaw in flaws)
         report.system, report.witnesses = signed.ledger.system, sorted(signed.witnesses)
         report.edition, report.takes_back = signed.ledger.now.edition, signed.ledger.now.takes_back
-        report.findings += self._duties_and_vouchings(signed)
+        report.findings += [*self._duties_and_vouchings(signed), *self._disputes.values()]
         return report

@@ -1,21 +1,64 @@
 """Putting misbehaviour into words."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 from justact.auditing.report import AuditedAccess, AuditedAction
 from justact.auditing.results import Duty, Finding, Vouching
+from justact.core.blame import Kind
 from justact.core.judge import Verdict
 from justact.core.ledger import Texts
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
 from justact.slick.printer import OVER_THE_BOUND, show_atom, sorted_facts
-from justact.trace.events import Leaked
+from justact.trace.events import Leaked, RosterChanged
 from justact_spec.slick.syntax import Bounds
 
 _CAUSES = 3
 
 
-def unreadable_statement(
-    place: str, statement: Statement, carrier: str | None = None, blames: tuple[str, ...] = ()
-) -> Finding:
+class Wording(NamedTuple):
+    """A kind of finding for a lay reader: its title, and what a blamed agent did at `{places}`."""
+
+    title: str
+    deed: str = "signed or sealed what stands at {places}"
+
+
+WORDING: Mapping[Kind, Wording] = {
+    "prohibited-action": Wording("An action was not permitted"),
+    "unjustified-access": Wording("Data was read or written without permission"),
+    "false-receipt": Wording("A holder gave an account of a read that cannot be true"),
+    "false-request": Wording("A reader cited an action that did not exist yet"),
+    "two-histories": Wording("An agent signed two different histories", "signed both, at {places}"),
+    "late-duty": Wording(
+        "A duty was met too late",
+        "signed the action that brought the duty, and the entry that says it is done",
+    ),
+    "overdue-duty": Wording(
+        "A duty was not met in time",
+        "signed the action that brought the duty, and no entry says that it is done",
+    ),
+    "leak": Wording(
+        "A confidential statement went outside its audience", "signed what it sent, and to whom"
+    ),
+    "ungrounded": Wording(
+        "A fact was vouched for without grounds",
+        "signed the fact together with a commitment to those grounds",
+    ),
+    "tampering": Wording("The record was altered, or is incomplete"),
+    "forgery": Wording("Something was done in another's name"),
+    "unreadable-message": Wording(
+        "A statement cannot be read", "signed the text, or the action that carries it, at {places}"
+    ),
+    "fork": Wording("The participants hold different histories"),
+    "disputed-key": Wording("Only one of the histories gives an agent this key"),
+    "conflict": Wording("The reader and the holder tell it differently"),
+    "other-system": Wording("The record is of another system"),
+    "unsigned": Wording("The record is not signed"),
+}
+
+
+def unreadable_statement(place: str, statement: Statement, carrier: str | None = None) -> Finding:
     message = f"the message {statement.name} by {statement.author} is not a safe policy"
     if carrier:
         message = (
@@ -23,7 +66,7 @@ def unreadable_statement(
             "nothing that counts shows that its supposed author stated it"
         )
     details = tuple(str(statement.problem).split("\n"))
-    return Finding("unreadable-message", place, message, details, blames=blames)
+    return Finding("unreadable-message", place, message, details)
 
 
 def _causes_in_brief(action: Action, verdict: Verdict) -> list[str]:
@@ -84,29 +127,25 @@ def objections_to(known: KnownAction) -> tuple[str, tuple[str, ...]]:
     return objections(known.evidence.action, known.verdict, known.slot.epoch.bounds, known=known)
 
 
-def _on_action(
-    kind: str, audited: AuditedAction, message: str, blames: tuple[str, ...], *details: str
-) -> Finding:
+def _on_action(kind: Kind, audited: AuditedAction, message: str, *details: str) -> Finding:
     assert audited.verdict is not None
     errors = tuple(sorted_facts(audited.verdict.assessment.errors))
-    finding = Finding(kind, audited.place, message, details, blames, audited.name, errors=errors)
+    finding = Finding(kind, audited.place, message, details, (), audited.name, errors=errors)
     return finding.linked(enactment=audited)
 
 
-def _on_access(
-    kind: str, access: AuditedAccess, message: str, blames: tuple[str, ...], *details: str
-) -> Finding:
+def _on_access(kind: Kind, access: AuditedAccess, message: str, *details: str) -> Finding:
     event = access.event
-    finding = Finding(kind, event.place, message, details, blames, event.action, event.effect)
+    finding = Finding(kind, event.place, message, details, (), event.action, event.effect)
     return finding.linked(enactment=access.cited, access=access)
 
 
-def prohibited_action(audited: AuditedAction, in_full: bool, blames: tuple[str, ...]) -> Finding:
+def prohibited_action(audited: AuditedAction, in_full: bool) -> Finding:
     assert audited.action is not None and audited.verdict is not None
     action, verdict = audited.action, audited.verdict
     failed, details = objections(action, verdict, audited.bounds, in_full, audited.known)
     message = f"{audited.actor} enacted {audited.name}, which was {failed}"
-    return _on_action("prohibited-action", audited, message, blames, *details)
+    return _on_action("prohibited-action", audited, message, *details)
 
 
 def _deed(access: AuditedAccess) -> str:
@@ -120,7 +159,7 @@ def _deed(access: AuditedAccess) -> str:
     return f"{said}{event.agent} {did} {show_atom(event.asset)}, citing {event.action}"
 
 
-def unjustified_access(access: AuditedAccess, blames: tuple[str, ...] = ()) -> Finding:
+def unjustified_access(access: AuditedAccess) -> Finding:
     cited, details = access.cited, tuple[str, ...]()
     if cited is None:
         reason = "which had not been enacted"
@@ -130,26 +169,41 @@ def unjustified_access(access: AuditedAccess, blames: tuple[str, ...] = ()) -> F
         reason = "which does not have that effect"
     else:
         reason, details = "which did not justify it at that moment", (str(access.reason),)
-    return _on_access("unjustified-access", access, f"{_deed(access)}, {reason}", blames, *details)
+    return _on_access("unjustified-access", access, f"{_deed(access)}, {reason}", *details)
 
 
-def faulty_access(access: AuditedAccess, kind: str, fault: str, blames: tuple[str, ...]) -> Finding:
-    return _on_access(kind, access, f"{_deed(access)}, but {fault}", blames)
+def faulty_access(access: AuditedAccess, kind: Kind, fault: str) -> Finding:
+    return _on_access(kind, access, f"{_deed(access)}, but {fault}")
 
 
 def leak(event: Leaked, texts: Texts) -> Finding:
     known = [texts[digest] for digest in event.messages if digest in texts]
     details = tuple(f"it is {statement.name} by {statement.author}" for statement in known)
     message = f"{event.agent} sent {event.receiver} a confidential statement, outside its audience"
-    return Finding("leak", event.place, message, details, blames=(event.agent,))
+    return Finding("leak", event.place, message, details)
 
 
-def broken_duty(audited: AuditedAction, duty: Duty, blames: tuple[str, ...]) -> Finding:
+def broken_duty(audited: AuditedAction, duty: Duty) -> Finding:
     how = f"says that it did so at {duty.fulfilled}" if duty.fulfilled else "has not"
     owed = f"under {duty.action}, {duty.agent} had to {show_atom(duty.deed)} by {duty.due}"
-    return _on_action(f"{duty.status}-duty", audited, f"{owed}, and {how}", blames)
+    return _on_action(
+        "late-duty" if duty.fulfilled else "overdue-duty", audited, f"{owed}, and {how}"
+    )
 
 
 def ungrounded(vouching: Vouching) -> Finding:
     message = f"{vouching.author} vouched in {vouching.name} on grounds that do not bear it out"
-    return Finding("ungrounded", vouching.place, message, blames=(vouching.author,))
+    return Finding("ungrounded", vouching.place, message)
+
+
+def disputed_key(agent: str, key: str, position: int, change: RosterChanged) -> Finding:
+    message = (
+        f"{', '.join(change.approvers)} gave the name {agent} the key {key} at entry {position} "
+        "of this ledger, and another branch of the fork never did"
+    )
+    return Finding("disputed-key", change.place, message, key=key, given_by=change.approvers)
+
+
+def by_disputed_key(finding: Finding, dispute: Finding) -> Finding:
+    details = (*finding.details, f"this rests on a disputed key: {dispute.message}")
+    return finding.changed(details=details, key=dispute.key, given_by=dispute.given_by)

@@ -1,11 +1,11 @@
 """What an audit says of duties, and of vouched statements."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import cast
 
 from justact.auditing.results import Duty, Vouching
-from justact.core import duties
-from justact.core.documents import Citation, Grounds
+from justact.core import blame, duties
+from justact.core.documents import Citation, Grounds, Mark
 from justact.core.grounds import grounded, still_follows
 from justact.core.ledger import Ledger, Texts
 from justact.core.standing import KnownAction
@@ -14,23 +14,13 @@ from justact.trace.signed import SignedTraces
 from justact_spec.slick.syntax import Fact
 
 
-def duty_row(known: KnownAction, duty: duties.Duty, done: int | None, now: int | None) -> Duty:
-    """`done` is the date of its fulfilment, and `now` a time that is known to have come."""
-    agent, due = known.opening.actor, show_instant(duty.due)
+def duty_row(
+    known: KnownAction, duty: duties.Duty, now: int | None, marks: Iterable[Mark] = ()
+) -> Duty:
+    """`now` is a time that is known to have come, and `marks` are others that its agent signed."""
+    agent, (status, done) = known.opening.actor, blame.status(known, duty, now, marks)
     word = (None, None) if done is None else (show_instant(done), agent)
-    return Duty(known.name, agent, duty.deed, due, duty.status(done, now), *word)
-
-
-def duties_in(known: KnownAction, signed: SignedTraces, at: int | None) -> Iterator[Duty]:
-    """A fulfilment dates no earlier than anything that its agent signed at an earlier position."""
-    agent, ledger = known.opening.actor, known.ledger
-    for duty in known.duties:
-        done = None
-        if fulfilled := known.fulfilled(duty.deed, ledger.position):
-            marks = signed.dates.get(agent, ())
-            earlier = [m.time for m in marks if ledger.on_record(m, fulfilled.position - 1)]
-            done = max([fulfilled.date, *earlier])
-        yield duty_row(known, duty, done, at)
+    return Duty(known.name, agent, duty.deed, show_instant(duty.due), status, *word)
 
 
 def _vouching_row(

@@ -14,7 +14,7 @@ from justact.auditing.results import (
     row_json,
 )
 from justact.core.judge import Verdict
-from justact.core.standing import KnownAction
+from justact.core.standing import Ending, KnownAction, Ruling
 from justact.core.statements import Action
 from justact.slick.printer import sorted_facts
 from justact.slick.values import show_instant
@@ -37,6 +37,9 @@ class AuditedAction:
     """Only in a signed trace."""
     position: int = 0
     commitment: str = ""
+    at: int | None = None
+    """The time at which it is asked whether it stands. Without one, time is left aside."""
+    _standing: Ruling | None = field(default=None, init=False, repr=False, compare=False)
 
     @property
     def bounds(self) -> Bounds:
@@ -51,12 +54,17 @@ class AuditedAction:
         return self.known is not None and self.known.lapsed
 
     @property
-    def why_no_longer_stands(self) -> str | None:
-        """Why a permitted action no longer stands where the ledger ends. Time is left aside."""
+    def standing(self) -> Ruling:
+        """Whether it stands where the ledger ends, with all the effects that it had."""
         known = self.known
         if known is None or not self.permitted or not known.ledger.now.takes_back:
-            return None
-        return known.why_no_longer_stands(known.ledger.position)
+            return Ruling(self.permitted)
+        self._standing = self._standing or known.stands(known.ledger.position, self.at)
+        return self._standing
+
+    @property
+    def ending(self) -> Ending | None:
+        return self.standing.ending
 
     @property
     def criteria(self) -> tuple[bool | None, bool | None, bool | None]:
@@ -77,8 +85,8 @@ class AuditedAction:
         row = Judged(self.name, self.actor, *self.criteria, self.permitted, effects)
         if not with_standing:
             return row
-        time, reason = shown_time(self.time), self.why_no_longer_stands
-        stands = self.permitted and reason is None
+        time, (stands, reason, ending) = shown_time(self.time), self.standing
+        reason = str(ending) if ending else reason
         return replace(row, time=time, lapsed=self.lapsed, stands=stands, reason=reason)
 
 
@@ -98,6 +106,9 @@ class AuditedAccess:
     time: int | None = None
     word_of: str | None = None
     """The one agent on whose word it rests, where nothing else shows it."""
+    ending: Ending | None = None
+    arrived: int | None = None
+    """If the read broke off, how many bytes its reader says that it had."""
 
     @property
     def identity(self) -> object:
@@ -108,7 +119,8 @@ class AuditedAccess:
         event = self.event
         more = (event.holder, shown_time(self.time), self.reason) if with_receipt else (None,) * 3
         word_of = self.word_of if event.agent != event.holder else None
-        return Access(event.effect, event.action, self.justified, *more, word_of)
+        sizes = (None, None) if self.arrived is None else (event.size, self.arrived)
+        return Access(event.effect, event.action, self.justified, *more, word_of, *sizes)
 
 
 def justification(action: AuditedAction | None, effect: Fact) -> bool | None:
@@ -175,7 +187,8 @@ class Report:
 
 def _refusal_row(event: Refused) -> Recorded:
     word_of = event.by if event.backing == "word" else None
-    return Recorded(event.agent, event.attempt, event.reason, event.by, word_of, event.errors)
+    told = event.agent, event.attempt, event.reason
+    return Recorded(*told, event.by, word_of, event.errors, event.kind)
 
 
 def _withdrawal_row(event: Withdrew) -> Withdrawal:

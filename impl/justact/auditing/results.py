@@ -3,9 +3,11 @@
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Self
 
+from justact.core.blame import Kind
 from justact.core.documents import Citation
 from justact.core.duties import Status
 from justact.core.statements import Statement
+from justact.trace.events import RefusalKind
 from justact_spec.slick.syntax import Fact
 
 if TYPE_CHECKING:
@@ -64,6 +66,9 @@ class Access:
     reason: str | None = field(default=None, metadata=_EDITION_2)
     word_of: str | None = field(default=None, metadata=_IF_SET)
     """The one agent on whose word it rests, where nothing signed shows it."""
+    served: int | None = field(default=None, metadata=_IF_SET)
+    arrived: int | None = field(default=None, metadata=_IF_SET)
+    """For a read that broke off: the receipt's bytes, and those that its reader says it had."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,7 @@ class Recorded(Refusal):
     by: str
     word_of: str | None
     errors: tuple[Fact, ...] = field(default=(), metadata=_IF_SET)
+    kind: RefusalKind = "refused"
 
 
 @dataclass(frozen=True)
@@ -137,9 +143,9 @@ class _OfDeed(_Linked):
 
 @dataclass(frozen=True)
 class Finding(_OfDeed):
-    """Misbehaviour, or a fault of a trace. The last three fields are set where they apply."""
+    """Misbehaviour, or a fault of a trace. The fields from `action` on are set where they apply."""
 
-    kind: str
+    kind: Kind
     place: str
     message: str
     details: tuple[str, ...] = ()
@@ -150,6 +156,11 @@ class Finding(_OfDeed):
     effect: "Fact | None" = field(default=None, metadata=_IF_SET)
     errors: tuple[Fact, ...] | None = field(default=None, metadata=_IF_SET)
 
-    def blaming_nobody(self) -> "Finding":
+    key: str | None = field(default=None, metadata=_IF_SET)
+    """A key in an agent's name that only one branch of a fork has, and that it rests on."""
+    given_by: tuple[str, ...] = field(default=(), metadata=_IF_SET)
+    """The administrators who put that key there."""
+
+    def changed(self, **changes: Any) -> "Finding":
         links = {"enactment": self.enactment, "access": self.access, "elsewhere": self.elsewhere}
-        return replace(self, blames=()).linked(**links)
+        return replace(self, **changes).linked(**links)

@@ -14,7 +14,7 @@ from justact.terminal import visible
 
 _COLUMNS = (
     *("agent", "access", "asset", "holder", "time", "action", "justified", "reason", "word_of"),
-    *("findings", "blames", "sha256", "size", "place"),
+    *("findings", "blames", "sha256", "size", "place", "arrived"),
 )
 _ANSWER = {True: "yes", False: "no", None: "undecided"}
 _BOOLEAN = re.compile(
@@ -51,6 +51,7 @@ def _row(access: AuditedAccess, findings: Sequence[Finding]) -> list[str | None]
         event.sha256,
         None if event.size is None else str(event.size),
         event.place,
+        None if access.arrived is None else str(access.arrived),
     ]
 
 

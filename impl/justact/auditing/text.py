@@ -67,9 +67,7 @@ def _table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[st
 def verdict_text(action: AuditedAction) -> str:
     if action.lapsed:
         return "lapsed"
-    return _VERDICT[action.permitted] + (
-        ", no longer stands" if action.why_no_longer_stands else ""
-    )
+    return _VERDICT[action.permitted] + (", no longer stands" if action.ending else "")
 
 
 def speakers(report: Report) -> Speaker:
@@ -122,6 +120,8 @@ def vouching_text(vouching: Vouching) -> str:
 
 
 def blame_text(finding: Finding) -> str:
+    if finding.key and not finding.blames:
+        return "blames that key; nothing signed shows which branch is the true one"
     return (
         f"blames {', '.join(finding.blames)}"
         if finding.blames
@@ -144,6 +144,11 @@ def _action_row(action: AuditedAction) -> list[str]:
     return [action.name, action.actor, *answers, effects, verdict_text(action)]
 
 
+def broken_off(access: AuditedAccess) -> str:
+    event = access.event
+    return f"{access.arrived:,} of {event.size:,} bytes arrived, by {event.agent}'s word"
+
+
 def _access_row(access: AuditedAccess, speaker: Speaker) -> list[str]:
     event = access.event
     who = f"{event.agent} {event.verb}"
@@ -151,6 +156,8 @@ def _access_row(access: AuditedAccess, speaker: Speaker) -> list[str]:
     if access.word_of and event.agent != event.holder:
         said = speaker(event.place, access.word_of)
         word = f", by {said}'s word" if said == access.word_of else f", by {said}"
+    if access.arrived is not None:
+        word += f"; {broken_off(access)}"
     return [who, show_atom(event.asset), event.action, _ANSWER[access.justified] + word]
 
 
@@ -169,7 +176,8 @@ def _read_lines(report: Report) -> Iterator[str]:
         if event.verb != "reads" or not access.justified or not access.cited:
             continue
         when = "" if access.time is None else f" at {shown_time(access.time)}"
-        yield f"{event.agent} read {show_atom(event.asset)}{when}, citing {event.action}"
+        part = "" if access.arrived is None else f"; {broken_off(access)}"
+        yield f"{event.agent} read {show_atom(event.asset)}{when}, citing {event.action}{part}"
         if (grant := grants.of(access)) is None:
             yield "    its proof is left out; `justact inspect` shows it"
             continue
@@ -207,11 +215,7 @@ def report_lines(whole: Report | Narrowed) -> Iterator[str]:
     )
     yield from _section("Granted by", [] if view.is_whole else list(_read_lines(report)))
     yield from _section("Withdrawn", list(map(withdrawal_text, report.withdrawals)))
-    ended = [
-        f"{action.name}: {action.why_no_longer_stands}"
-        for action in report.actions
-        if action.why_no_longer_stands
-    ]
+    ended = [f"{action.name}: {action.ending}" for action in report.actions if action.ending]
     yield from _section("No longer standing", ended)
     yield from _section("Duties", list(map(duty_text, report.duties)))
     yield from _section("Vouched", list(map(vouching_text, report.vouched)))

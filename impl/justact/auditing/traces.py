@@ -1,6 +1,6 @@
 """Auditing trace files."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from itertools import chain
@@ -9,6 +9,7 @@ from typing import TypeAlias, TypeVar
 from justact.auditing.auditor import Auditor
 from justact.auditing.report import AuditedAccess, AuditedAction, Report
 from justact.auditing.results import Finding
+from justact.core import blame
 from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.errors import InputError, Place
@@ -54,15 +55,17 @@ def audit(
             return audit_texts(texts, roster, observe, report_progress, at)
         unsigned = "a roster was given, but the trace is not signed"
         flaws = [Flaw(f"{files[0].name}:1", "unsigned", unsigned)] if roster else []
-        return _run(Auditor(), chain(flaws, AuthorsTrace(files[0])), observe, report_progress)
+        auditor = Auditor()
+        _feed(auditor, chain(flaws, AuthorsTrace(files[0])), observe, report_progress)
+        return auditor.report()
 
 
-def _run(
+def _feed(
     auditor: Auditor,
     events: Iterable[Event],
     observe: Observer | None,
     tick: Callable[[], None],
-) -> Report:
+) -> None:
     with collecting_rarely():
         for count, event in enumerate(events):
             subject = auditor.feed(event)
@@ -70,7 +73,6 @@ def _run(
                 observe(event, subject)
             if count % 64 == 0:
                 tick()
-    return auditor.report()
 
 
 def readers_of(files: Iterable[Lines]) -> Iterator[tuple[TraceReader, Lines | None]]:
@@ -110,19 +112,23 @@ def audit_texts(
     # One trace, given twice or as evidence, must find its texts as it does when it is streamed.
     shared = texts if sum(bool(trace.items) for trace in ours) > 1 else {}
     signed = [SignedTraces(each, shared, [t for t in ours if t not in each]) for each in found]
-    reports: list[Report] = []
-    for each in signed:
-        auditor = Auditor(each, at, forked=len(found) > 1)
+    auditors = [Auditor(each, at, forked=len(found) > 1) for each in signed]
+    for each, auditor in zip(signed, auditors, strict=True):
         # Closing ends the process that verifies ahead, also after an error.
         with closing(iter(each)) as told:
-            reports.append(_run(auditor, chain(() if reports else flaws, told), observe, tick))
+            _feed(auditor, chain(flaws if each is signed[0] else (), told), observe, tick)
+    if len(signed) > 1:
+        disputed = blame.disputed([shown for each in signed for shown in each.shown()])
+        for each in signed:
+            each.disputed = disputed
+    reports = [auditor.report() for auditor in auditors]
     report = _combined(reports)
     for finding in _equivocations(signed):
         report.findings.append(finding)
         if observe:
             observe(Flaw(finding.place, finding.kind, finding.message), None)
     if not trusted:
-        report.findings = [finding.blaming_nobody() for finding in report.findings]
+        report.findings = [finding.changed(blames=()) for finding in report.findings]
     report.gaps = list(_gaps(signed, report))
     if excerpt:
         report.excerpt, report.signed = True, False
@@ -188,7 +194,7 @@ def _combined(reports: Sequence[Report]) -> Report:
     opened = {(a.name, a.commitment) for a in actions if a.verdict}
     actions = [a for a in actions if a.verdict or (a.name, a.commitment) not in opened]
     # A branch that leaves out a withdrawal must not make an action stand again.
-    ended = {_outcome(a): a for a in reversed(actions) if a.why_no_longer_stands}
+    ended = {_outcome(a): a for a in reversed(actions) if a.ending}
     report.actions = [ended.get(_outcome(a), a) for a in _once(actions, _outcome)]
     accesses = [access for each in reports for access in each.accesses]
     decided = {access.identity for access in accesses if access.justified is not None}
@@ -211,35 +217,16 @@ def _combined(reports: Sequence[Report]) -> Report:
 
 
 def _equivocations(signed: Sequence[SignedTraces]) -> Iterator[Finding]:
-    """Agents who signed two heads for one position: in marks, or by sealing a ledger.
-
-    To sign a head is to sign all the earlier ones of its branch.
-    """
-    heads: defaultdict[tuple[str, int], dict[str, str]] = defaultdict(dict)
+    heads: dict[blame.SignedHead, str] = {}
     for branch in signed:
-        for (agent, position, head), place in branch.marks.items():
-            heads[agent, position].setdefault(head, place)
-        for agent, (position, place) in branch.sealed_to.items():
-            heads[agent, position].setdefault(branch.ledger.heads[position], place)
-    in_order, blamed = sorted(heads.items()), set()
-    furthest = {
-        (agent, branch): (position, places[head])
-        for (agent, position), places in in_order
-        for branch in signed
-        for head in places.keys() & branch.ledger.heads[position : position + 1]
-    }
-    for (agent, position), places in in_order:
-        for branch in signed:
-            reached, place = furthest.get((agent, branch), (-1, ""))
-            if position <= reached:
-                places.setdefault(branch.ledger.heads[position], place)
-        if len(places) > 1 and agent not in blamed:
-            blamed.add(agent)
-            first, *others = sorted(places.values())
-            message = f"{agent} signed two different ledgers up to position {position}"
-            details = tuple(f"the other is at {place}" for place in others[:1])
-            finding = Finding("two-histories", first, message, details, blames=(agent,))
-            yield finding.linked(elsewhere=tuple(others[:1]))
+        for head, place in branch.heads.items():
+            if (head.agent, head.key) not in branch.disputed:
+                heads.setdefault(head, place)
+    for agent, position, places in blame.two_histories(heads, [each.ledger for each in signed]):
+        message = f"{agent} signed two different ledgers up to position {position}"
+        details = (f"the other is at {places[1]}",)
+        finding = Finding("two-histories", places[0], message, details, blames=(agent,))
+        yield finding.linked(elsewhere=(places[1],))
 
 
 def _gaps(signed: Sequence[SignedTraces], report: Report) -> Iterator[str]:

@@ -9,9 +9,6 @@ from justact_spec.slick.syntax import Fact
 
 Status: TypeAlias = Literal["open", "met", "late", "overdue"]
 
-ITS_DUTY = "its duty `"
-"""The words with which a refusal names a deed, which may come from a confidential statement."""
-
 
 class Duty(NamedTuple):
     deed: Fact

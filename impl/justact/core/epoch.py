@@ -168,9 +168,16 @@ class Epoch:
             self._proven[citation] = statement.author
         return problem
 
+    def key_behind(self, agent: str, signature: str, claimed: bytes) -> str:
+        """The key that made a signature, if the agent has had it and it is not revoked."""
+        key = next((k for k in self.keys.get(agent, ()) if verifies(k, signature, claimed)), "")
+        return "" if key in self.roster.revoked else key
+
+    def key_of(self, agent: str, document: Signable) -> str:
+        return self.key_behind(agent, document.signature, document.claim(self.system))
+
     def has_signed(self, agent: str, document: Signable) -> bool:
-        """Whether it bears a key that the agent has had, and that is not revoked."""
-        return not self.signature_problem(agent, document.signature, document.claim(self.system))
+        return bool(self.key_of(agent, document))
 
     def approvers(self, change: Change) -> list[str]:
         """The administrators whose approval of the change counts."""

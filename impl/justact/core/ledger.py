@@ -21,6 +21,7 @@ from justact.core.documents import (
     RosterChange,
     Withdrawal,
     Write,
+    Writing,
 )
 from justact.core.epoch import Epoch
 from justact.core.roster import Roster
@@ -95,6 +96,16 @@ class Ledger:
 
     def epoch_at(self, position: int) -> Epoch:
         return self.epochs[bisect_right(self.epochs, position, key=lambda e: e.position) - 1]
+
+    def key_at(self, agent: str, position: int) -> str:
+        """The key of an agent's deed that was accepted at this position."""
+        return self.epoch_at(position).roster.agents[agent].sign
+
+    def place_of(self, write: Writing) -> tuple[int, int]:
+        """Where an accepted write is judged: at its position, and at the time its writer gives."""
+        slot = self.writes[write.writer, write.commitment]
+        assert slot.mark is not None
+        return slot.position, slot.mark.time
 
     def revision(self, position: int) -> str:
         """The head after the last change, withdrawal or fulfilment up to a position.

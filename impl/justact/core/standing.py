@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from justact.core.decisions import access_refusal
-from justact.core.documents import AccessRequest, Citation, Opening, Receipt
-from justact.core.duties import ITS_DUTY, Duty, duties_of, erasure, own_duty_facts
+from justact.core.documents import AccessRequest, Citation, Opening, Receipt, Writing
+from justact.core.duties import Duty, duties_of, erasure, own_duty_facts
 from justact.core.judge import Verdict, judge
 from justact.core.ledger import Fulfilled, Ledger, Slot, Texts
 from justact.core.payloads import Assessment, Memory
@@ -50,11 +50,25 @@ def evidence(opening: Opening, ledger: Ledger, position: int, texts: Texts) -> E
     return Evidence(Action(opening.actor, basis, tuple(extra)), frozenset(stated), epoch.agreements)
 
 
+class Ending(NamedTuple):
+    """Why a permitted action no longer stands, and what would help."""
+
+    cause: str
+    advice: str = ""
+
+    def __str__(self) -> str:
+        return "; ".join(filter(None, self))
+
+
 class Ruling(NamedTuple):
     """Whether an access is justified, or `None` if that is undecided. If not, the reason."""
 
     justified: bool | None
     reason: str | None = None
+    ending: Ending | None = None
+
+
+NOT_ENACTED = Ruling(False, "the cited action had not been enacted")
 
 
 @dataclass(eq=False)
@@ -116,63 +130,73 @@ class KnownAction:
         return found if found and self.slot.position < found.position <= position else None
 
     def _breach(
-        self, later: Assessment, effects: frozenset[Fact], position: int, now: int
-    ) -> str | None:
+        self, later: Assessment, effects: frozenset[Fact], position: int, now: int | None
+    ) -> Ending | None:
         """How duties keep it from standing. `later` is its payload, evaluated now."""
         actor = self.opening.actor
         if self.time is None:
             return None
         if own_duty_facts(actor, later) - own_duty_facts(actor, self.verdict.assessment):
-            return f"it would now bring a duty that it lacked; {_ENACT_ANEW}"
+            return Ending("it would now bring a duty that it lacked", _ENACT_ANEW)
         for duty in self.duties:
-            if now >= duty.due and not self.fulfilled(duty.deed, position):
-                return f"{ITS_DUTY}{show_atom(duty.deed)}` is overdue; {actor} must fulfil it"
-        for effect in sorted_facts(effects):
+            if now is not None and now >= duty.due and not self.fulfilled(duty.deed, position):
+                cause = f"its duty `{show_atom(duty.deed)}` is overdue"
+                return Ending(cause, f"{actor} must fulfil it")
+        for effect in sorted_facts(effects) if self.ledger.fulfilled else ():
             if self.fulfilled(erasure(effect[2]), position):
-                return f"{actor} has declared {show_atom(effect[2])} erased under it; {_ENACT_ANEW}"
+                cause = f"{actor} has declared {show_atom(effect[2])} erased under it"
+                return Ending(cause, _ENACT_ANEW)
         return None
+
+    @property
+    def digests(self) -> tuple[str, ...]:
+        """Those of the statements that it carries. A reason that it gives may show any of them."""
+        return tuple(citation.message for citation in self.opening.citations)
 
     def carried(self) -> list[tuple[Citation, Statement]]:
         return [(citation, self.texts[citation.message]) for citation in self.opening.citations]
 
-    def why_no_longer_stands(self, position: int) -> str | None:
-        """Why it does not stand at a position of edition 2, whatever the time."""
+    def _taken_back(self, position: int) -> Ending | None:
         epoch, actor = self.ledger.epoch_at(position), self.opening.actor
         if not epoch.agreements:
-            return "there are no agreements, so all access is stopped"
+            return Ending("there are no agreements, so all access is stopped")
         if (basis := self.evidence.action.basis) not in epoch.agreements:
-            return f"its basis, {basis.name}, is no longer agreed; {_ENACT_ANEW}"
+            return Ending(f"its basis, {basis.name}, is no longer agreed", _ENACT_ANEW)
         for citation, statement in self.carried():
             if reason := self.ledger.why_not_counting(citation, statement, position):
-                return f"{reason}; {_ENACT_ANEW} with statements that count"
+                return Ending(reason, f"{_ENACT_ANEW} with statements that count")
         if epoch.since.get(actor, position + 1) > self.slot.position:
-            return f"{actor} has left the roster since; a member must {_ENACT_ANEW}"
-        if self.slot.epoch.roster.agents[actor].sign in epoch.roster.revoked:
-            return f"the key that enacted it is revoked; {_ENACT_ANEW}"
+            return Ending(f"{actor} has left the roster since", f"a member must {_ENACT_ANEW}")
+        if self.ledger.key_at(actor, self.slot.position) in epoch.roster.revoked:
+            return Ending("the key that enacted it is revoked", _ENACT_ANEW)
         return None
 
-    def _assessment_at(self, position: int, now: int) -> Assessment:
+    def _assessment_at(self, position: int, now: int | None) -> Assessment:
         """A permitted payload's assessment at a later time, which no raised bound changes."""
-        if self.verdict.assessment.span.covers(now):
+        if now is None or self.verdict.assessment.span.covers(now):
             return self.verdict.assessment
         return self.memory.assess(self.evidence.action, self.ledger.epoch_at(position).bounds, now)
 
-    def standing(self, effects: frozenset[Fact], position: int, now: int) -> Ruling:
-        """Whether a permitted action stands, with these effects, at a position of edition 2."""
-        if reason := self.why_no_longer_stands(position):
-            return Ruling(False, f"{self.name} no longer stands: {reason}")
-        assessment = self._assessment_at(position, now)
-        if assessment.valid and effects <= assessment.effects:
-            breach = self._breach(assessment, effects, position, now)
-            return (
-                Ruling(False, f"{self.name} no longer stands: {breach}") if breach else Ruling(True)
-            )
-        when = f"at {show_instant(now - now % SECOND)}"
-        if assessment.valid is None:
-            return Ruling(None, f"whether {self.name} stands {when} is undecided")
-        loss = "it has lost an effect" if assessment.valid else "it is not valid"
-        cause = f"a permission has run out, and {when} {loss}; it must be renewed"
-        return Ruling(False, f"{self.name} no longer stands: {cause}")
+    def stands(self, position: int, now: int | None, effect: "Fact | None" = None) -> Ruling:
+        """Whether a permitted action stands at a position of edition 2.
+
+        That is with one effect, or else with all that it had. Without `now`, time is left aside.
+        """
+        effects = self.verdict.assessment.effects if effect is None else frozenset([effect])
+        if not (ending := self._taken_back(position)):
+            later = self._assessment_at(position, now)
+            if now is None or (later.valid and effects <= later.effects):
+                ending = self._breach(later, effects, position, now)
+            else:
+                when = f"at {show_instant(now - now % SECOND)}"
+                if later.valid is None:
+                    return Ruling(None, f"whether {self.name} stands {when} is undecided")
+                loss = "it has lost an effect" if later.valid else "it is not valid"
+                cause = f"a permission has run out, and {when} {loss}"
+                ending = Ending(cause, "it must be renewed")
+        if ending is None:
+            return Ruling(True)
+        return Ruling(False, f"{self.name} no longer stands: {ending}", ending)
 
     def once_justified(self, effect: Fact, *, halted: bool = False) -> Ruling:
         """Whether it was permitted with the effect. `halted` says that all access has stopped."""
@@ -215,19 +239,23 @@ class KnownAction:
     def _ruling(self, effect: Fact, position: int, now: int) -> Ruling:
         epoch = self.ledger.epoch_at(position)
         if position < self.slot.position:
-            return Ruling(False, "the cited action had not been enacted")
+            return NOT_ENACTED
         if not epoch.takes_back:
             halted = epoch.roster.mode == "enforce" and not epoch.agreements
             return self.once_justified(effect, halted=halted)
         ruling = self.once_justified(effect)
-        return self.standing(frozenset([effect]), position, now) if ruling.justified else ruling
+        return self.stands(position, now, effect) if ruling.justified else ruling
 
     def refusal(self, effect: Fact, position: int, now: int) -> str | None:
         """Why a node does not let an access through. `observe` asks only for the effect."""
-        justified, reason = self.justifies(effect, position, now)
+        justified, reason, _ = self.justifies(effect, position, now)
         if justified or self.slot.epoch.roster.mode == "enforce" or position < self.slot.position:
             return reason
         return access_refusal("observe", effect in self.verdict.assessment.effects, None, True)
+
+    def write_refusal(self, write: Writing) -> str | None:
+        """Why an accepted write that cites it was not let through."""
+        return self.refusal(write.effect, *self.ledger.place_of(write))
 
 
 def request_problem(

@@ -35,8 +35,8 @@ class FolderCallers:
             yield
 
     def remove(self, ticket: str) -> None:
-        self._notes.drop(ticket)
         self._node.reads.cancel(ticket)
+        self._notes.drop(ticket)
 
     def prune(self) -> None:
         for ticket in self._notes.names():

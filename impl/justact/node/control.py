@@ -20,7 +20,7 @@ from justact.core.documents import (
     Withdrawal,
     describe,
 )
-from justact.core.duties import ITS_DUTY, due_already
+from justact.core.duties import due_already
 from justact.core.ledger import Slot
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
@@ -55,7 +55,8 @@ class ControlPlane:
 
     def _require(self, attempt: str, update: Update[Statement]) -> None:
         if refusal := why_disabled(attrgetter("author"), self._knows.view, update):
-            self._journal.refuse(attempt, f"{refusal.message.name} {refusal.reason}")
+            message = refusal.message
+            self._journal.refuse_over(message, attempt, f"{message.name} {refusal.reason}")
 
     def own_copy(self, statement: Statement, audience: Sequence[str] = ()) -> Citation | None:
         """A plain copy in view, for this audience, that counts and bears the present key."""
@@ -133,13 +134,13 @@ class ControlPlane:
         for statement in statements:
             attempt = f"withdraw {statement.name}"
             if statement.author != self._me.name:
-                self._journal.refuse(
-                    attempt, f"only its author can, and that is {statement.author}"
-                )
+                reason = f"only its author can, and that is {statement.author}"
+                self._journal.refuse_over(statement, attempt, reason)
             if statement in ledger.now.agreements:
                 self._journal.refuse(attempt, "it is agreed, and only `agree` can end that")
             if not (own := knows.own_copies(statement)) and statement not in knows.view:
-                self._journal.refuse(attempt, "it knows no signed copy; a peer can send one back")
+                reason = "it knows no signed copy; a peer can send one back"
+                self._journal.refuse_over(statement, attempt, reason)
             tags.update(copy.tag for copy in own)
         if not (
             fresh := sorted(tag for tag in tags if (self._me.name, tag) not in ledger.withdrawn)
@@ -205,9 +206,8 @@ class ControlPlane:
         self._require(f"forget {statement.name}", Forget(self._me.name, statement))
         # An action is enacted at its place in the ledger, and needs its messages in view till then.
         if self._follower.is_enacting(statement):
-            self._journal.refuse(
-                f"forget {statement.name}", "an enactment of it is under way, or in doubt"
-            )
+            reason = "an enactment of it is under way, or in doubt"
+            self._journal.refuse_over(statement, f"forget {statement.name}", reason)
         self._journal.record(records.Forgot(self._knows.view[statement].citation.message))
 
     def propose_agreements(self, agreements: Sequence[Statement]) -> Packet:
@@ -236,7 +236,7 @@ class ControlPlane:
             lacks = ", ".join([*outsiders, "whoever else reads the ledger"])
             name = f"{statement.name} by {statement.author}"
             reason = f"{name} is confidential, and its audience lacks {lacks}"
-            self._journal.refuse(f"propose {statement.name}", reason)
+            self._journal.refuse_over(statement, f"propose {statement.name}", reason)
         return self._knows.texts[copy.message], copy
 
     def approved(self, proposal: Packet) -> Packet:
@@ -309,11 +309,12 @@ class ControlPlane:
             failed, details = objections_to(action)
             # A journal of edition 1 must stay as an older release can read it.
             errors = sorted_facts(action.verdict.assessment.errors)[:_ERRORS_KEPT] if mark else []
-            self._journal.refuse("enact the action", f"it is {failed}", details, errors)
+            cites = action.digests if errors else ()
+            self._journal.refuse("enact the action", f"it is {failed}", details, errors, cites)
         due = due_already(opening.actor, action.verdict.assessment, mark.time) if mark else []
         if due:
-            reason = f"{ITS_DUTY}{show_atom(due[0].deed)}` would be due already"
-            self._journal.refuse("enact the action", reason)
+            reason = f"its duty `{show_atom(due[0].deed)}` would be due already"
+            self._journal.refuse("enact the action", reason, cites=action.digests)
 
     def show(self, action: str, to: Sequence[str] | None) -> None:
         """Gossip an action."""

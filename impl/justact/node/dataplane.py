@@ -84,7 +84,7 @@ class DataPlane:
         self._post.require_audience(attempt, cited.opening.citations, audience)
         time = mark.time if mark else 0
         if reason := cited.refusal((me, "writes", asset), self._ledger.position, time):
-            self._journal.refuse(attempt, reason)
+            self._journal.refuse(attempt, reason, cites=cited.digests)
         if mark:
             self._me.signing_keys()  # A refusal must come before the contents are stored.
             contents, salt = draft.finish(), self._me.nonce()
@@ -123,10 +123,10 @@ class DataPlane:
                 return "its write is not in the ledger"
             # Nothing shows when a write of edition 1 was made, so nothing later undoes it.
             return action.refusal(effect, action.slot.position, 0)
-        slot = self._ledger.writes.get((holder, write.commitment))
-        if not (slot and slot.mark) or (write.effect, write.action) != (effect, action.name):
+        entered = (holder, write.commitment) in self._ledger.writes
+        if not entered or (write.effect, write.action) != (effect, action.name):
             return "its write is not in the ledger"
-        return action.refusal(effect, slot.position, slot.mark.time)
+        return action.write_refusal(write)
 
     def on_fetch(self, letter: Letter, fetch: Fetch) -> None:
         request, reader = fetch.request, letter.sender

@@ -177,14 +177,10 @@ class Follower:
     def _keep(self, wrote: Wrote, audience: tuple[str, ...]) -> Outcome:
         """A write is judged at its place, where something may have overtaken it."""
         knows, write = self._journal.knows, wrote.write
-        slot, action = (
-            knows.ledger.writes[knows.name, write.commitment],
-            knows.actions[write.action],
-        )
-        assert slot.mark is not None
-        if reason := action.refusal(write.effect, slot.position, slot.mark.time):
-            attempt = f"write {show_atom(write.asset)}"
-            return Outcome(refused=self._journal.refusal(attempt, f"the write lapsed, as {reason}"))
+        action = knows.actions[write.action]
+        if reason := action.write_refusal(write):
+            told = f"write {show_atom(write.asset)}", f"the write lapsed, as {reason}"
+            return Outcome(refused=self._journal.refusal(*told, cites=action.digests))
         self._journal.record(wrote)
         offer = Offer(write.asset, action.opening, write)
         self._post.send(audience, offer, knows.texts_of(action.opening), durable=True)

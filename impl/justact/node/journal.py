@@ -1,16 +1,18 @@
 """One agent's durable state. Changes gather here, and reach the store together on `commit`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NoReturn, TypeVar
 
 import msgspec
+from msgspec.structs import replace
 
 from justact import __version__
 from justact.core.documents import Blob, Text, describe
 from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
+from justact.core.statements import Statement
 from justact.core.tables import Tables
 from justact.errors import RefusedError, StorageError
 from justact.node.assessments import StoredAssessments
@@ -246,17 +248,37 @@ class Journal:
             self.record(Quoted(text))
         return digest
 
+    def record_refusal(self, refusal: Refused, cites: Iterable[str] = ()) -> None:
+        """`cites` are the digests of the statements whose names or facts its words may show."""
+        # A journal of edition 1 has nothing confidential, and stays as an older release reads it.
+        if self.knows.ledger.now.takes_back:
+            refusal = replace(refusal, cites=tuple(dict.fromkeys(cites)))
+        self.record(refusal)
+
     def refusal(
-        self, attempt: str, reason: str, details: Sequence[str] = (), errors: Sequence[Fact] = ()
+        self,
+        attempt: str,
+        reason: str,
+        details: Sequence[str] = (),
+        errors: Sequence[Fact] = (),
+        cites: Iterable[str] = (),
     ) -> str:
         """Turn down something that this agent itself tried. Only the message has the details."""
-        self.record(Refused(self.name, attempt, reason, errors=tuple(errors)))
+        self.record_refusal(Refused(self.name, attempt, reason, errors=tuple(errors)), cites)
         return "\n  ".join([f"{self.name} cannot {attempt}: {reason}", *details])
 
     def refuse(
-        self, attempt: str, reason: str, details: Sequence[str] = (), errors: Sequence[Fact] = ()
+        self,
+        attempt: str,
+        reason: str,
+        details: Sequence[str] = (),
+        errors: Sequence[Fact] = (),
+        cites: Iterable[str] = (),
     ) -> NoReturn:
-        raise RefusedError(self.refusal(attempt, reason, details, errors))
+        raise RefusedError(self.refusal(attempt, reason, details, errors, cites))
+
+    def refuse_over(self, statement: Statement, attempt: str, reason: str) -> NoReturn:
+        self.refuse(attempt, reason, cites=[Text.of(statement).digest])
 
     def observe_clock(self, clock: int) -> None:
         self.clock = max(self.clock, min(clock, self.clock + _MAX_CLOCK_JUMP))

@@ -118,7 +118,11 @@ class Node:
                     self.reads.on_denial(letter, content)
         except BadLetterError as error:
             sender = letter.sender if letter else error.sender
-            self.journal.record(Refused(sender, f"send {self.name} a letter", str(error)))
+            offer = letter and isinstance(letter.content, letters.Offer) and letter.content
+            cites = [copy.message for copy in offer.opening.citations] if offer else []
+            self.journal.record_refusal(
+                Refused(sender, f"send {self.name} a letter", str(error)), cites
+            )
 
     def flush(self) -> bool:
         """Make everything durable, then let it out. Says whether the ledger was added to."""

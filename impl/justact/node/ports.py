@@ -33,6 +33,8 @@ class Callers(Protocol):
     ) -> tuple[BlobWriter, int]:
         """For pieces of the size `stride`. Also gives how many bytes it has from before."""
 
+    def received(self, ticket: str, asset: Fact, /) -> int: ...
+
 
 class Stamp(NamedTuple):
     """Rows with the hash `root` follow from so many lines, up to this hash and this clock."""

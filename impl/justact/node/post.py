@@ -78,6 +78,7 @@ class Post:
                     attempt,
                     f"{statement.name} by {statement.author} is confidential, "
                     f"and its audience lacks {', '.join(outsiders)}",
+                    cites=[copy.message],
                 )
 
     def send(
@@ -119,7 +120,7 @@ class Post:
         return sum(len(sealed) for _, sealed in self._passing)
 
     def _cannot_send(self, receiver: str, reason: str) -> None:
-        self._journal.record(Refused(self._me.name, f"write to {receiver}", reason))
+        self._journal.record_refusal(Refused(self._me.name, f"write to {receiver}", reason))
 
     def _own_checkpoint(self) -> Checkpoint:
         position = self._ledger.position

@@ -17,7 +17,7 @@ from justact.node.ports import Callers
 from justact.node.post import Post
 from justact.node.tickets import Outcome, Tickets
 from justact.slick.printer import show_atom
-from justact.trace.records import Accessed, Answered, Refused
+from justact.trace.records import Accessed, Answered, BrokeOff, Refused, is_denial
 from justact_spec.slick.syntax import Fact
 
 
@@ -51,7 +51,7 @@ class Reads:
         cited = self._data.cited(attempt, asset, action)
         reason = mark and cited.refusal((me, "reads", asset), mark.position, mark.time)
         if reason and not force and self._me.current:
-            self._journal.refuse(attempt, reason)
+            self._journal.refuse(attempt, reason, cites=cited.digests)
         if holder is None:
             if asset not in self._knows.holders:
                 self._journal.refuse(attempt, "it has not heard of anyone who holds that asset")
@@ -61,7 +61,7 @@ class Reads:
         request = self._me.signed(unsigned)
         if holder == me:
             if reason := self._data.refusal(request, mark):
-                self._journal.refuse(attempt, reason)
+                self._journal.refuse(attempt, reason, cites=cited.digests)
             self._tickets.settle(request.nonce, Outcome(contents=self._data.serve(request, mark)))
         else:
             self._reads.put(request.nonce, request)
@@ -97,8 +97,16 @@ class Reads:
                 self._ask_first(request)
 
     def cancel(self, ticket: str) -> None:
+        self._note_break(ticket)
         self._reads.drop(ticket)
         self._tickets.drop(ticket)
+
+    def _note_break(self, ticket: str) -> None:
+        """A receipt alone would pass for a whole read."""
+        if ticket in self._reads and (request := self.request(ticket)) in self._knows.receipts:
+            waiting = self.callers if self.callers and ticket in self.callers else None
+            size = waiting.received(ticket, request.asset) if waiting else self.progress(ticket)
+            self._journal.record(BrokeOff(request.nonce, size))
 
     def prune(self) -> None:
         """Stop the downloads that were cancelled, or that another process has ended or taken."""
@@ -204,6 +212,7 @@ class Reads:
         except OSError as error:
             if not (self.callers and ticket in self.callers):
                 raise
+            self._note_break(ticket)
             self._close(ticket)
             self._tickets.settle(ticket, Outcome(errno=error.errno or errno.EIO))
 
@@ -235,9 +244,9 @@ class Reads:
                 self._journal.record(Accessed(request, contents))
             self._tickets.settle(ticket, Outcome(contents=contents))
         else:
-            self._downloads.pop(ticket).writer.discard()
             if download.kept:
                 # What an earlier try left may be damaged, as by a power cut.
+                self._downloads.pop(ticket).writer.discard()
                 self._ask_first(request)
             else:
                 reason = "what arrived does not match the hash that the holder gave"
@@ -247,14 +256,32 @@ class Reads:
         if answered := self._answered(letter, denial.request):
             receipt = denial.receipt
             signed = receipt and not receipt.contents and self._is_signed(receipt, answered[1])
-            self._fail(*answered, denial.reason, receipt if signed else None)
+            self._fail(
+                *answered,
+                denial.reason,
+                Answered(receipt) if receipt and signed else None,
+                denied=True,
+            )
 
     def _fail(
-        self, ticket: str, request: AccessRequest, reason: str, receipt: Receipt | None = None
+        self,
+        ticket: str,
+        request: AccessRequest,
+        reason: str,
+        answer: Answered | None = None,
+        *,
+        denied: bool = False,
     ) -> None:
+        self._note_break(ticket)
         self._close(ticket)
         attempt = f"read {show_atom(request.asset)}"
-        refused = Refused(request.agent, attempt, reason, request.nonce)
-        self._journal.record(Answered(receipt) if receipt else refused)
+        refused = Refused(request.agent, attempt, reason, request.nonce if denied else "")
+        if denied and not is_denial(refused, request.agent):
+            # A holder's choice of words must not make its denial pass for the reader's own doing.
+            refused = Refused(request.agent, attempt, f"the holder says: {reason}", request.nonce)
+        if answer:
+            self._journal.record(answer)
+        else:
+            self._journal.record_refusal(refused, self._knows.actions[request.action].digests)
         message = f"{request.agent} cannot {attempt} from {request.holder}: {reason}"
         self._tickets.settle(ticket, Outcome(refused=message))

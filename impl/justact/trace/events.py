@@ -1,28 +1,14 @@
 """Who did what, whichever format the trace had. `place` is the `file:line` that says so."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
+from justact.core.blame import Kind, Word
 from justact.core.documents import AccessRequest, Blob, Receipt, Writing
 from justact.core.roster import Roster
 from justact.core.standing import Evidence, KnownAction
 from justact.core.statements import Statement
 from justact_spec.slick.syntax import Fact
-
-
-class Word(NamedTuple):
-    """A journal's line, at its ledger position. It is its owner's only if that agent sealed it."""
-
-    place: str
-    by: str
-    position: int
-    sealers: Collection[str]
-    """Those of its trace, once that has been read to the end."""
-
-    @property
-    def sealed(self) -> bool:
-        return self.by in self.sealers
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +20,8 @@ class Testimony:
 
 
 Proof: TypeAlias = Testimony | Receipt | Writing
+RefusalKind: TypeAlias = Literal["refused", "denied", "skipped"]
+"""A node turned an attempt down, a holder a read, or the ledger an entry."""
 Backing: TypeAlias = Literal["word", "signed", "ledger"]
 """A refusal rests on one agent's word, on both sides' signatures, or on the ledger's rules."""
 
@@ -209,6 +197,7 @@ class Refused:
     by: str
     backing: Backing = "word"
     errors: tuple[Fact, ...] = ()
+    kind: RefusalKind = "refused"
 
 
 @dataclass(frozen=True, slots=True)
@@ -231,7 +220,7 @@ class Flaw:
     """
 
     place: str
-    kind: str
+    kind: Kind
     message: str
     word: Word | None = None
 

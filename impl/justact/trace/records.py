@@ -137,9 +137,35 @@ class Refused(_Record, frozen=True, tag="refuse"):
     request: str = ""
     errors: tuple[Any, ...] = ()
     """For a refused enactment in edition 2, the `error` facts of its payload."""
+    cites: tuple[Hex32, ...] | None = None
+    """The statements that its words may show. Only a journal of edition 2 has this, since 0.3.0."""
 
     def __post_init__(self) -> None:
         msgspec.structs.force_setattr(self, "errors", tuple(map(as_fact, self.errors)))
+
+
+_READERS_OWN = (
+    "it is signed with",
+    "what arrived does not match",
+    "the request is not in the form",
+)
+
+
+def is_denial(refusal: Refused, by: str) -> bool:
+    """Whether a line says that the holder refused a read.
+
+    A reader that gives up of its own accord names no `request`. Before 0.3.0 it did, and only the
+    opening words of such a line tell it from a denial.
+    """
+    gave_up = by == refusal.agent and refusal.reason.startswith(_READERS_OWN)
+    return bool(refusal.request) and not gave_up
+
+
+class BrokeOff(_Record, frozen=True, tag="break"):
+    """A read of edition 2 was served, but ended when its reader had so many bytes."""
+
+    request: Nonce
+    arrived: Count
 
 
 class Diverged(_Record, frozen=True, tag="diverge"):
@@ -173,6 +199,7 @@ Record: TypeAlias = (
     | Vouched
     | Disclosed
     | Refused
+    | BrokeOff
     | Diverged
     | Crashed
     | Restarted

@@ -1,9 +1,9 @@
 """Leaving out of a journal the confidential statements that its reader may not see."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Iterator
 
-from justact.core.documents import Citation
-from justact.core.duties import ITS_DUTY
+from justact.core.documents import Citation, Enactment
 from justact.trace import records
 from justact.trace.records import Line, Record
 
@@ -27,28 +27,49 @@ def hidden_from(reader: str, copies: Iterable[Citation]) -> set[str]:
     return {copy.message for copy in copies} - {c.message for c in copies if c.admits(reader)}
 
 
-def _mentions_hidden(words: str, hidden: Mapping[str, str]) -> bool:
-    return ITS_DUTY in words or any(name in words for name in hidden.values())
+class _Redaction:
+    """Goes through one journal, and notes which of its actions carry a hidden statement."""
+
+    def __init__(self, hidden: Collection[str]) -> None:
+        self._hidden = hidden
+        self._names: set[str] = set()
+        self._enacted: dict[str, dict[str, str]] = {}
+        self._actions: set[str] = set()
+
+    def reveals(self, record: Record) -> bool:
+        hidden = self._hidden
+        match record:
+            case records.Logged(Enactment(actor, commitment), None):
+                own = self._enacted.setdefault(actor, {})
+                own[commitment] = f"{actor} {len(own) + 1}"
+            case records.Opened(opening) if any(c.message in hidden for c in opening.citations):
+                self._actions.add(self._enacted[opening.actor][opening.commitment])
+            case records.Quoted(text) if text.digest in hidden:
+                self._names.add(text.name)
+                return True
+            case records.Sent(message) | records.Forgot(message):
+                return message in hidden
+            case records.Refused(cites=None):
+                return self._may_show(record)
+            case records.Refused(cites=tuple(cites)):
+                return any(digest in hidden for digest in cites)
+            case records.Answered(receipt):
+                return bool(receipt.refusal) and receipt.request.action in self._actions
+            case records.Disclosed(disclosure) if disclosure.leaked:
+                return False  # It is evidence.
+        return any(copy.message in hidden for copy in copies_in(record))
+
+    def _may_show(self, refusal: records.Refused) -> bool:
+        """A refusal from before 0.3.0 cites nothing. It can show only what the journal had then."""
+        words = f"{refusal.attempt} {refusal.reason}"
+        derived = bool(refusal.errors) or "its duty `" in words
+        return any(
+            derived or re.search(rf"(?<![^ ]){re.escape(name)}(?![^ ,;])", words)
+            for name in self._names
+        )
 
 
-def _reveals(record: Record, hidden: Mapping[str, str]) -> bool:
-    match record:
-        case records.Quoted(text):
-            return text.digest in hidden
-        case records.Sent(message) | records.Forgot(message):
-            return message in hidden
-        case records.Refused(_, attempt, reason, _, errors):
-            return bool(errors) or _mentions_hidden(attempt + reason, hidden)
-        case records.Answered(receipt):
-            return bool(receipt.refusal) and _mentions_hidden(receipt.refusal, hidden)
-        case records.Disclosed(disclosure) if disclosure.leaked:
-            return False  # It is evidence.
-    return any(copy.message in hidden for copy in copies_in(record))
-
-
-def redacted(journal: Iterable[Line], hidden: Mapping[str, str]) -> Iterable[Line]:
-    """`hidden` has the name of each text, by its digest.
-
-    Every line that cites or names one goes too, since even a digest would confirm a guess.
-    """
-    return (line for line in journal if not _reveals(line.event, hidden)) if hidden else journal
+def redacted(journal: Iterable[Line], hidden: Collection[str]) -> Iterator[Line]:
+    """Every line that cites a hidden text goes too, since even a digest would confirm a guess."""
+    redaction = _Redaction(hidden)
+    return (line for line in journal if not (hidden and redaction.reveals(line.event)))

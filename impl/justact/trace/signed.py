@@ -1,12 +1,13 @@
 """From signed traces to events. Nothing is taken on a journal's word that can be checked."""
 
 import heapq
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from operator import itemgetter
 
-from justact.core import documents
+from justact.core import blame, documents
+from justact.core.blame import Branch, Kind, SignedHead, Word
 from justact.core.documents import AccessRequest, Citation, Receipt, Writing, describe
 from justact.core.ledger import Ledger
 from justact.core.standing import KnownAction
@@ -14,7 +15,7 @@ from justact.core.statements import Statement
 from justact.slick.printer import show_atom
 from justact.trace import events, records
 from justact.trace.branches import Trace
-from justact.trace.events import Event, Flaw, Testimony, Word
+from justact.trace.events import Event, Flaw, Testimony
 from justact.trace.format import Seal, seal_claim
 from justact.trace.records import Line
 from justact.trace.redaction import copies_in
@@ -26,7 +27,7 @@ from justact_spec.slick.syntax import Fact
 class _FlawError(Exception):
     """The line cannot be true."""
 
-    def __init__(self, message: str, kind: str = "tampering") -> None:
+    def __init__(self, message: str, kind: Kind = "tampering") -> None:
         super().__init__(message)
         self.kind = kind
 
@@ -37,7 +38,7 @@ class _Source:
 
     trace: Trace
     reached: dict[str, int] = field(default_factory=dict)
-    sealers: set[str] = field(default_factory=set)
+    sealers: dict[str, str] = field(default_factory=dict)
     caught: set[str] = field(default_factory=set)
     stopped_at: int | None = None
 
@@ -57,7 +58,8 @@ class SignedTraces:
     """The traces of one branch, merged. A line that cannot be true spoils no other.
 
     `witnesses` are those whose seals have been verified, with the position where their trace ends.
-    `sealed_to` is how far each one's own sealed lines go, and `marks` has every signed head.
+    `heads` has every signed head with its place. The `disputed` keys are known only once all the
+    branches have been read.
     """
 
     def __init__(
@@ -66,26 +68,50 @@ class SignedTraces:
         """`others` are the traces of other branches."""
         self.ledger = Ledger(traces[0].founding)
         self.witnesses: dict[str, int] = {}
-        self.sealed_to: dict[str, tuple[int, str]] = {}
-        self.marks: dict[tuple[str, int, str], str] = {}
+        self.branch = Branch(self.ledger)
+        self.disputed: Collection[tuple[str, str]] = ()
+        self.heads: dict[SignedHead, str] = {}
         self.dates: dict[str, set[documents.Mark]] = {}
-        self.denials: dict[tuple[str | None, str], list[tuple[Word, str]]] = {}
+        self.denials: dict[tuple[str | None, str], list[Word]] = {}
+        self._arrived: dict[tuple[str, str], list[tuple[Word, int]]] = {}
+        self.roster_changes: dict[int, events.RosterChanged] = {}
         self.vouchings: dict[Citation, tuple[str, documents.Grounds | None]] = {}
-        self.actions: dict[str, KnownAction] = {}
-        self._traces, self._others = traces, others
+        self.actions = self.branch.actions
+        self._sources, self._others = [_Source(trace) for trace in traces], others
+        self._seals: dict[str, dict[str, int]] = {}
+        self._writes: dict[tuple[str, Fact], list[tuple[Word, documents.Blob]]] = {}
         self.texts = texts
         self._names: dict[int, str] = {}
-        self._enacted: dict[str, int] = {}
         self._heard_of: dict[Writing, Word] = {}
         self._copies: set[Citation] = set()
         self._withdrawals: list[events.Withdrew] = []
         self._testimonies: dict[AccessRequest, Testimony] = {}
         self._seen: set[object] = set()
 
+    def sealed_to(self, agent: str) -> int:
+        """How far the agent's own sealed lines go, or -1."""
+        seals = self._seals.get(agent, {}).items()
+        return max((at for key, at in seals if (agent, key) not in self.disputed), default=-1)
+
+    def written(self, request: AccessRequest) -> set[documents.Blob]:
+        """What the holder's own sealed lines say that it wrote under that name, in edition 1."""
+        lines = self._writes.get((request.holder, request.asset), ())
+        return {contents for word, contents in lines if word.by in word.sealers}
+
+    def arrived(self, request: AccessRequest) -> int | None:
+        """If the reader's own sealed lines say that a read broke off, how many bytes it had."""
+        lines = self._arrived.get((request.agent, request.nonce), ())
+        return max((size for word, size in lines if word.by in word.sealers), default=None)
+
+    def shown(self) -> Iterator[blame.Shown]:
+        for source in self._sources:
+            position = min(len(source.trace.heads) - 1, self.ledger.position)
+            yield blame.Shown(self.ledger, position, source.sealers)
+
     def __iter__(self) -> Generator[Event, None, None]:
-        sources = [_Source(trace).items() for trace in self._traces]
-        merged = heapq.merge(*sources, key=itemgetter(0))
-        with closing(verified_ahead(merged, itemgetter(3), self._traces[0].founding)) as items:
+        merged = heapq.merge(*(source.items() for source in self._sources), key=itemgetter(0))
+        founding = self.ledger.epochs[0].roster
+        with closing(verified_ahead(merged, itemgetter(3), founding)) as items:
             yield from self._in_order(items)
         yield from self._receipts_from_other_branches()
         yield from self._doubtful_writes()
@@ -125,7 +151,7 @@ class SignedTraces:
         """The receipts for this ledger that other branches keep, and the actions that they cite."""
         ledger, cited = self.ledger, set[str]()
         lines = [
-            (Word(place, item.by, ledger.position, ()), item.event)
+            (Word(place, item.by, ledger.position, {}), item.event)
             for trace in self._others
             for place, item in trace.items
             if isinstance(item, Line) and isinstance(item.event, records.Answered | records.Opened)
@@ -151,11 +177,14 @@ class SignedTraces:
         for agent, signature in seal.seal.items():
             if problem := epoch.signature_problem(agent, signature, claimed):
                 return f"the seal does not hold: {problem}"
-        source.sealers.update(seal.seal)
-        for agent in seal.seal:
+        for agent, signature in seal.seal.items():
+            key = source.sealers[agent] = epoch.key_behind(agent, signature, claimed)
             self.witnesses[agent] = max(position, self.witnesses.get(agent, 0))
-            own = source.reached.get(agent, 0), place
-            self.sealed_to[agent] = max(own, self.sealed_to.get(agent, own))
+            reached, seals = source.reached.get(agent, 0), self._seals.setdefault(agent, {})
+            seals[key] = max(reached, seals.get(key, 0))
+            self.heads.setdefault(
+                SignedHead(agent, key, reached, self.ledger.heads[reached]), place
+            )
         return None
 
     def _name_the_withdrawn(self) -> None:
@@ -199,7 +228,7 @@ class SignedTraces:
         for copy in copies_in(record):
             if copy.grounds:
                 self.vouchings.setdefault(copy, (word.place, None))
-        repeated = len(self._traces) > 1 and not self._is_new(line.by, line.clock, record)
+        repeated = len(self._sources) > 1 and not self._is_new(line.by, line.clock, record)
         match record:
             case records.Opened(opening):
                 yield from self._opened(word, opening, repeated)
@@ -221,13 +250,14 @@ class SignedTraces:
                 self.vouchings[copy] = word.place, grounds
             case records.Disclosed(disclosure):
                 yield from self._disclosed(word, disclosure)
-            case records.Refused(agent, attempt, reason, request, errors):
-                if request:
-                    self.denials.setdefault((agent, request), []).append((word, reason))
-                if not repeated and (not request or self._is_new(agent, request, attempt, reason)):
-                    yield events.Refused(word.place, agent, attempt, reason, word.by, errors=errors)
+            case records.BrokeOff(request, arrived):
+                self._arrived.setdefault((word.by, request), []).append((word, arrived))
+            case records.Refused():
+                yield from self._refused(word, record, repeated)
             case records.Diverged(checkpoint) if self.ledger.contradicts(checkpoint):
-                self._note(checkpoint.agent, checkpoint.position, checkpoint.head, word)
+                agent, key = checkpoint.agent, self.ledger.now.key_of(checkpoint.agent, checkpoint)
+                signed = SignedHead(agent, key, checkpoint.position, checkpoint.head)
+                self.heads.setdefault(signed, word.place)
                 message = (
                     f"{checkpoint.agent} signed for another ledger than {word.by} holds, up to "
                     f"position {checkpoint.position}: the broker showed two histories, or one of "
@@ -238,6 +268,15 @@ class SignedTraces:
                 told = list(self._informative_events(word, record))
                 yield from () if repeated else told
 
+    def _refused(self, word: Word, record: records.Refused, repeated: bool) -> Iterator[Event]:
+        agent, request, told = record.agent, record.request, (record.attempt, record.reason)
+        kind: events.RefusalKind = "refused"
+        if records.is_denial(record, word.by):
+            kind = "denied"
+            self.denials.setdefault((agent, request), []).append(word)
+        if not repeated and (not request or self._is_new(agent, request, *told)):
+            yield events.Refused(word.place, agent, *told, word.by, "word", record.errors, kind)
+
     def _disclosed(self, word: Word, disclosure: documents.Disclosure) -> Iterator[Event]:
         sender = disclosure.sender
         if not self.ledger.epoch_at(word.position).has_signed(sender, disclosure):
@@ -246,11 +285,8 @@ class SignedTraces:
             messages = tuple(copy.message for copy in disclosure.leaked)
             yield events.Leaked(word.place, sender, disclosure.receiver, messages)
 
-    def _note(self, agent: str, position: int, head: str, word: Word) -> None:
-        self.marks.setdefault((agent, position, head), word.place)
-
-    def _note_mark(self, agent: str, mark: documents.Mark, word: Word) -> None:
-        self._note(agent, mark.position, mark.head, word)
+    def _note_mark(self, agent: str, key: str, mark: documents.Mark, word: Word) -> None:
+        self.heads.setdefault(SignedHead(agent, key, mark.position, mark.head), word.place)
         self.dates.setdefault(agent, set()).add(mark)
 
     def _logged(self, source: _Source, word: Word, entry: documents.Entry) -> Event:
@@ -266,18 +302,21 @@ class SignedTraces:
             isinstance(entry, documents.Enactment | documents.Write | documents.Fulfilment)
             and entry
         )
-        if marked and marked.mark and ledger.now.has_signed(marked.signer, marked):
-            self._note_mark(marked.signer, marked.mark, word)
+        if marked and marked.mark and (key := ledger.now.key_of(marked.signer, marked)):
+            self._note_mark(marked.signer, key, marked.mark, word)
         before = ledger.now
         ledger.append(entry, self.texts, accepted=refusal is None)
         if refusal is not None:
-            return events.Refused(place, None, describe(entry), refusal, word.by, "ledger")
+            return events.Refused(
+                place, None, describe(entry), refusal, word.by, "ledger", (), "skipped"
+            )
         match entry:
             case documents.AgreementsChange():
                 self._copies.update(entry.agreements)
                 return events.Agreed(place, ledger.now.agreements, tuple(before.approvers(entry)))
             case documents.RosterChange():
-                return events.RosterChanged(place, entry.roster, tuple(before.approvers(entry)))
+                change = events.RosterChanged(place, entry.roster, tuple(before.approvers(entry)))
+                return self.roster_changes.setdefault(ledger.position, change)
             case documents.Withdrawal(author, tags):
                 self._withdrawals.append(events.Withdrew(place, author, word.position, tags, []))
                 return self._withdrawals[-1]
@@ -287,7 +326,7 @@ class SignedTraces:
                 return events.Committed(place, writer)
         assert isinstance(entry, documents.Enactment)
         slot = ledger.slots[entry.actor, entry.commitment]
-        self._names[slot.position], self._enacted[slot.name] = slot.name, slot.position
+        self._names[slot.position], self.branch.enacted[slot.name] = slot.name, slot.position
         return events.Enacted(place, entry.actor, slot.name, entry.commitment)
 
     def _opened(self, word: Word, opening: documents.Opening, repeated: bool) -> Iterator[Event]:
@@ -322,49 +361,44 @@ class SignedTraces:
             proof = self._testimonies[request] = Testimony(request, [])
             yield _access(word, request.effect, request.action, request.holder, contents, proof)
         self._testimonies[request].lines.append((word, contents))
+        if request.verb == "writes" and word.by == request.holder:
+            self._writes.setdefault((word.by, request.asset), []).append((word, contents))
 
     def _answered(self, word: Word, receipt: Receipt) -> Iterator[Event]:
         """A receipt speaks for itself, wherever its line stands and whoever keeps it."""
         request, mark, ledger = receipt.request, receipt.mark, self.ledger
         epoch = ledger.epoch_at(mark.position)
-        if not epoch.has_signed(request.holder, receipt):
+        if not (key := epoch.key_of(request.holder, receipt)):
             raise _FlawError(f"a receipt is recorded that {request.holder} did not sign", "forgery")
         if not self._is_new(receipt):
             return
-        self._note_mark(request.holder, mark, word)
-        asked, here = (
-            epoch.has_signed(request.agent, request),
-            ledger.on_record(mark, ledger.position),
-        )
+        self._note_mark(request.holder, key, mark, word)
+        asked, here = epoch.key_of(request.agent, request), ledger.on_record(mark, ledger.position)
         if asked and request.mark:
-            self._note_mark(request.agent, request.mark, word)
+            self._note_mark(request.agent, asked, request.mark, word)
         if (write := receipt.write) and (write.writer, write.commitment) in ledger.writes:
             self._heard_of.setdefault(write, word)
         if receipt.contents is None:
             attempt = f"read {show_atom(request.asset)}"
+            told = attempt, receipt.refusal
             backing: events.Backing = "signed" if asked else "word"
             yield events.Refused(
-                word.place, request.agent, attempt, receipt.refusal, request.holder, backing
+                word.place, request.agent, *told, request.holder, backing, (), "denied"
             )
-            if asked and here and self._is_premature(request):
+            if asked and here and blame.reader_at_fault(self.branch, receipt):
                 message = f"{request.agent} asked to {attempt} before {request.action} was enacted"
-                yield Flaw(word.place, "false-request", message, _signed_by(request.agent, word))
+                yield Flaw(
+                    word.place, "false-request", message, _signed_by(request.agent, asked, word)
+                )
         elif asked:
             effect, contents = request.effect, receipt.contents
             yield _access(word, effect, request.action, request.holder, contents, receipt)
         elif here:
             message = f"{request.holder} signed a receipt for a request that does not count"
-            yield Flaw(word.place, "forgery", message, _signed_by(request.holder, word))
+            yield Flaw(word.place, "forgery", message, _signed_by(request.holder, key, word))
         else:
             message = "a receipt for another ledger is recorded, whose request does not count here"
             yield Flaw(word.place, "forgery", message)
-
-    def _is_premature(self, request: AccessRequest) -> bool:
-        """Whether the reader cites an action that the ledger it signed for does not hold."""
-        mark, enacted = request.mark, self._enacted.get(request.action)
-        if mark is None or not self.ledger.on_record(mark, self.ledger.position):
-            return False
-        return enacted is None or enacted > mark.position
 
     def _require_entered(self, write: Writing, position: int) -> None:
         slot = self.ledger.writes.get((write.writer, write.commitment))
@@ -374,10 +408,7 @@ class SignedTraces:
     def _doubtful_writes(self) -> Iterator[Event]:
         """A write that only others have heard of is told if it needs an audit."""
         for write, word in self._heard_of.items():
-            slot = self.ledger.writes[write.writer, write.commitment]
-            assert slot.mark is not None
-            action, where = self.actions.get(write.action), (slot.position, slot.mark.time)
-            if self._is_new(write) and not (action and action.justifies(write.effect, *where)[0]):
+            if self._is_new(write) and not self.branch.write_justified(write).justified:
                 yield _access(word, write.effect, write.action, write.writer, None, write)
 
     def _informative_events(self, word: Word, record: records.Record) -> Iterator[Event]:
@@ -410,9 +441,9 @@ class SignedTraces:
                 yield events.Restarted(place, by)
 
 
-def _signed_by(agent: str, line: Word) -> Word:
+def _signed_by(agent: str, key: str, line: Word) -> Word:
     """What bears an agent's signature is that agent's word, whoever keeps it."""
-    return Word(line.place, agent, line.position, {agent})
+    return Word(line.place, agent, line.position, {agent: key})
 
 
 def _access(

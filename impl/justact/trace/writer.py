@@ -4,13 +4,14 @@ import heapq
 from collections.abc import Iterable, Iterator, Mapping
 
 import msgspec
+from msgspec.structs import replace
 
 from justact.core.documents import Enactment
 from justact.core.roster import Roster
 from justact.errors import RefusedError
 from justact.signing.keys import PrivateKeys
 from justact.trace.format import Header, Seal, chained, seal_claim
-from justact.trace.records import Line, Logged, Opened, Quoted, Saw
+from justact.trace.records import Line, Logged, Opened, Quoted, Refused, Saw
 
 
 class ForkError(RefusedError):
@@ -58,6 +59,9 @@ def merged(journals: Iterable[Iterable[Line]]) -> Iterator[Line]:
             if enactment in opened:
                 line = Line(line.by, line.clock, Saw(positions[enactment]))
             opened.add(enactment)
+        elif isinstance(event, Refused) and event.cites is not None:
+            # It serves only to leave lines out, and an auditor's older release could not read it.
+            line = replace(line, event=replace(event, cites=None))
         yield line
 
 

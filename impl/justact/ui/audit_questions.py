@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from justact.auditing.grants import MOST_PROOFS, Grant, Grants
 from justact.auditing.report import AuditedAccess, AuditedAction
-from justact.auditing.text import counted
+from justact.auditing.text import broken_off, counted
 from justact.slick.printer import show_comparison, show_operand, sorted_facts
 from justact.trace import events
 from justact.ui.history import WORST_FIRST, Entry, History, Status
-from justact.ui.wording import cause, clipped, grounds, listed, moment
+from justact.ui.wording import clipped, grounds, listed, moment
 from justact_spec.slick.syntax import Compare, Fact, Now
 
 
@@ -90,7 +90,8 @@ def _when(accesses: list[AuditedAccess]) -> str:
         span = f"after ledger entries {min(places):,} to {max(places):,}"
     else:
         span = f"after ledger entry {places[0]:,}" if places else ""
-    return ", ".join(filter(None, [f"{len(accesses):,} times" * (len(accesses) > 1), span]))
+    part = "" if accesses[0].arrived is None else f"in part: {broken_off(accesses[0])}"
+    return ", ".join(filter(None, [f"{len(accesses):,} times" * (len(accesses) > 1), span, part]))
 
 
 class Answers:
@@ -107,7 +108,13 @@ class Answers:
             event, entry = access.event, self._history.entry_of(access)
             reads = groups.setdefault(event.asset, defaultdict(list))
             if event.verb == "reads":
-                verdict = access.justified, access.reason, entry.status, entry.word_of
+                verdict = (
+                    access.justified,
+                    access.reason,
+                    access.arrived,
+                    entry.status,
+                    entry.word_of,
+                )
                 reads[event.agent, event.holder, event.action, id(access.cited), verdict] += [
                     access
                 ]
@@ -148,17 +155,16 @@ class Answers:
             if audited.actor not in epoch.roster.agents:
                 return Standing("ended", "stopped", "The reader is no longer on the roster.")
             return Standing("good", "still stands", "Edition 1 can take nothing back.")
-        if reason := self._history.why_no_longer_stands(audited):
-            return Standing("ended", "no longer stands", f"Since then, {reason}.")
+        if ending := known.stands(known.ledger.position, None, effect).ending:
+            return Standing("ended", "no longer stands", f"Since then, {ending.cause}.")
         intact = "Nothing that it rests on was taken back."
         if not (action.timed or known.duties):
             return Standing("good", "still stands", intact)
         self._evaluations += action.timed
         if not action.timed or self._evaluations <= MOST_PROOFS:
             now, source = self._latest
-            justified, reason = known.standing(frozenset([effect]), known.ledger.position, now)
-            if justified is False:
-                judged = f"Judged on {moment(now)}, {source}: {cause(audited, reason)}."
+            if ending := known.stands(known.ledger.position, now, effect).ending:
+                judged = f"Judged on {moment(now)}, {source}: {ending.cause}."
                 return Standing("ended", "no longer stands", judged)
         if grant and grant.limits:
             return Standing("ended", f"stands only {listed(map(limit_text, grant.limits))}", intact)

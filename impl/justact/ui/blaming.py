@@ -2,17 +2,11 @@
 
 from collections.abc import Iterator
 
+from justact.auditing.findings import WORDING
 from justact.auditing.report import AuditedAccess, Report
 from justact.auditing.results import Finding
 from justact.core.documents import Mark, Receipt, Writing
 from justact.ui.wording import clipped, listed, moment
-
-_DEEDS = {
-    "leak": "signed what it sent, and to whom",
-    "late-duty": "signed the action that brought the duty, and the entry that says it is done",
-    "overdue-duty": "signed the action that brought the duty, and no entry says that it is done",
-    "ungrounded": "signed the fact together with a commitment to those grounds",
-}
 
 
 def blamed(finding: Finding) -> str:
@@ -23,6 +17,11 @@ def evidence(report: Report, finding: Finding) -> Iterator[str]:
     """A sentence for each agent that it blames, or one on why there is none."""
     if report.system is None:
         yield "The record is not signed, so it proves nothing against anyone."
+    elif finding.key and not finding.blames:
+        yield (
+            f"The key was put there by {listed(finding.given_by)}. "
+            "Nothing signed shows which history is the true one."
+        )
     elif not finding.blames:
         yield "No signature shows who is at fault."
     for agent in finding.blames:
@@ -36,9 +35,7 @@ def _at(mark: Mark) -> str:
 def _deed(finding: Finding, agent: str) -> str:
     if finding.access:
         return _part_in(finding.access, agent, finding.kind == "unjustified-access")
-    if finding.kind in _DEEDS:
-        return _DEEDS[finding.kind]
-    if action := finding.enactment:
+    if finding.kind == "prohibited-action" and (action := finding.enactment):
         signed = f"signed the action, which is ledger entry {action.position:,}"
         if action.known and (mark := action.known.slot.mark):
             return f"{signed}. It was already prohibited where it was signed, {_at(mark)}"
@@ -46,11 +43,7 @@ def _deed(finding: Finding, agent: str) -> str:
             return f"{signed}, and sealed a journal that shows the entries before it"
         return signed
     places = listed([finding.place, *finding.elsewhere])
-    if finding.kind == "two-histories":
-        return f"signed both, at {places}"
-    if finding.kind == "unreadable-message":
-        return f"signed the text, or the action that carries it, at {places}"
-    return f"signed or sealed what stands at {places}"
+    return WORDING[finding.kind].deed.format(places=places)
 
 
 def _part_in(access: AuditedAccess, agent: str, unjustified: bool) -> str:
@@ -58,7 +51,8 @@ def _part_in(access: AuditedAccess, agent: str, unjustified: bool) -> str:
     if isinstance(proof, Writing):
         return "signed the write when its action did not justify it"
     if not isinstance(proof, Receipt):
-        return "records it in its own sealed journal, at a point where it was not justified"
+        where = ", at a point where it was not justified" * unjustified
+        return f"records it in its own sealed journal{where}"
     if agent != proof.request.holder and proof.request.mark:
         return f"signed the request {_at(proof.request.mark)}, when it was not justified"
     return f"signed the receipt {_at(proof.mark)}" + ", when it should have refused" * unjustified

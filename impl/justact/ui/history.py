@@ -138,7 +138,6 @@ class History:
         # Actions and accesses are mutable and cannot be hashed, so they go by identity.
         self._entry_of: dict[int, Entry] = {}
         self._accesses: dict[int, list[Entry]] = {}
-        self._why_ended: dict[int, str | None] = {}
         for entry in entries:
             if isinstance(entry.event, events.Enacted | events.Accessed):
                 self._entry_of[id(entry.subject)] = entry
@@ -153,10 +152,7 @@ class History:
 
     def why_no_longer_stands(self, action: AuditedAction) -> str | None:
         """Why it no longer stands, without the advice to its actor."""
-        if id(action) not in self._why_ended:
-            reason = action.why_no_longer_stands
-            self._why_ended[id(action)] = reason and (reason.rpartition("; ")[0] or reason)
-        return self._why_ended[id(action)]
+        return action.ending.cause if action.ending else None
 
     @cached_property
     def no_longer_standing(self) -> list[Entry]:

@@ -247,13 +247,8 @@ def grounds(access: AuditedAccess) -> str:
         return "which was permitted but does not have this effect"
     if access.justified is None:
         return f"which was permitted, but {access.reason}"
-    return f"which did not justify it at that moment: {cause(access.cited, access.reason)}"
-
-
-def cause(audited: AuditedAction, reason: str | None) -> str:
-    """Why an action does not stand, without its name and the advice to its actor."""
-    text = (reason or "").removeprefix(f"{audited.name} no longer stands: ")
-    return text.rpartition("; ")[0] or text
+    cause = access.ending.cause if access.ending else access.reason
+    return f"which did not justify it at that moment: {cause}"
 
 
 def backing(entry: Entry) -> str:

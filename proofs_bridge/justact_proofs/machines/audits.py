@@ -62,7 +62,7 @@ def _check_action(run: Script, system: Members, report: Report, action: AuditedA
     if system.roster.edition == 2 and timeless and action.permitted:
         stands = accesses.stands(SLICK, ledger, at, access, stock.EARLY[0])
         if verdicts.had_effect(SLICK, ledger, at, access):
-            run.expect(f"{action.name} stands", action.why_no_longer_stands is None, stands)
+            run.expect(f"{action.name} stands", action.ending is None, stands)
 
 
 def _check_reads(

@@ -40,7 +40,7 @@ class Export:
 
     file: Lines
     shows: frozenset[object] = frozenset()
-    culprits: frozenset[Agent] = frozenset()
+    culprits: frozenset[tuple[Agent, str]] = frozenset()
 
 
 def sealed(
@@ -78,14 +78,16 @@ def _justified(node: Node, receipt: Receipt) -> bool | None:
     return action.justifies(request.effect, mark.position, mark.time).justified if action else None
 
 
-def _culprits(node: Node) -> Iterator[Agent]:
-    """By what the node itself knows, without the auditor."""
+def _culprits(node: Node) -> Iterator[tuple[Agent, str]]:
+    """Each with its key, by what the node itself knows, without the auditor."""
+    ledger = node.knows.ledger
     for action in node.knows.actions.values():
         if action.slot.mark and action.verdict.permitted is False and not action.lapsed:
-            yield action.opening.actor
+            yield action.opening.actor, ledger.key_at(action.opening.actor, action.slot.position)
     for receipt in _receipts(node):
-        if node.knows.ledger.now.roster.mode == "enforce" and _justified(node, receipt) is False:
-            yield receipt.request.holder
+        if ledger.now.roster.mode == "enforce" and _justified(node, receipt) is False:
+            holder = receipt.request.holder
+            yield holder, ledger.epoch_at(receipt.mark.position).key_of(holder, receipt)
 
 
 def _known_to(node: Node) -> Iterator[object]:
@@ -123,6 +125,7 @@ class Quarrel(Script):
         self.liars = {node.name: Liar(node, allies, self.dice) for node in allies}
         self._exports: dict[tuple[str, int], Export] = {}
         self._lies: list[Export] = []
+        self._audited: list[Export] = []
         self._reports: dict[tuple[Export, ...], Report] = {}
         for deeds in (["agree"], ["consent"] * 2, ["enact"] * 4, ["write"] * 2):
             names = ["lab", "dan", "amy", "eve"]
@@ -199,7 +202,9 @@ class Quarrel(Script):
         return agent not in self.liars
 
     def culprits(self, trace: Export, /) -> set[Agent]:
-        return set(trace.culprits)
+        findings = self._report(self._audited).findings
+        in_dispute = {finding.key for finding in findings if finding.kind == "disputed-key"}
+        return {agent for agent, key in trace.culprits if key not in in_dispute}
 
     def check(self) -> None:
         dice, self._reports = self.dice, {}
@@ -209,6 +214,7 @@ class Quarrel(Script):
         traces += self._lies[-1:] if self.script[-1].startswith("run.lie") else []
         earlier = [*self._exports.values(), *self._lies * 3] or [self._export(self.parties.admin)]
         traces += dice.choices(earlier, k=dice.randint(not traces, 1))
+        self._audited = traces
         try:
             for agent in AGENTS:
                 self.claim(theorems.honest_never_blamed, self, traces, agent)

@@ -3,7 +3,7 @@
 from justact_proofs.mutants.mutation import Mutant
 
 RULES = "justact_spec/ledger/blame.py"
-ACCESSES = "justact/auditing/accesses.py"
+CORE = "justact/core/blame.py"
 SIGNED = "justact/trace/signed.py"
 BRANCHES = "justact/trace/branches.py"
 LIARS = ("liars",)
@@ -26,21 +26,35 @@ MUTANTS = (
     Mutant(
         "the rules blame no holder",
         RULES,
-        "asked.holder == agent and holder_at_fault(dialect, ledger, receipt)",
+        "request.content.holder == agent and holder_at_fault(dialect, ledger, receipt)",
         "False",
         ("blame_is_complete[spec]",),
     ),
     Mutant(
+        "the rules put no key in dispute",
+        RULES,
+        "return parted and (sealed or",
+        "return not parted and (sealed or",
+        ("past_administrators_cannot_frame[spec]",),
+    ),
+    Mutant(
+        "the auditor puts no key in dispute",
+        CORE,
+        "for agent, key in theirs - ours",
+        "for agent, key in ours - ours",
+        ("past_administrators_cannot_frame[impl]", "blame_matches_spec[impl]"),
+    ),
+    Mutant(
         "the auditor blames a reader by the holder's mark",
-        ACCESSES,
-        "_ruling(access, asked.position, asked.time).justified is False",
-        "ruling.justified is False",
+        CORE,
+        "branch.justified_at(request, request.mark).justified is False",
+        "True",
         ("honest_never_blamed[impl]",),
     ),
     Mutant(
         "the auditor blames no holder",
-        ACCESSES,
-        "blames.append(request.holder)",
+        CORE,
+        'faults["unjustified-access"] = "it should have refused"',
         "pass",
         ("blame_is_complete[impl]", "blame_matches_spec[impl]"),
     ),
@@ -61,25 +75,25 @@ MUTANTS = (
     ),
     Mutant(
         "the auditor holds an unsealed line against its supposed writer",
-        "justact/trace/events.py",
-        "return self.by in self.sealers",
-        "return True",
+        "justact/auditing/auditor.py",
+        "        return finding\n\n    def _duties_and",
+        "        return finding.changed(blames=(word.by,) if word else ())\n\n    def _duties_and",
         LIARS,
         counts_for="honest_never_blamed",
     ),
     Mutant(
         "the auditor holds an unsigned text against its supposed author",
         "justact/auditing/auditor.py",
-        "blames = (carrier or statement.author,)",
-        "blames = (statement.author,)",
+        "{item.carrier or item.statement.author: None}",
+        "{item.statement.author: None}",
         LIARS,
         counts_for="honest_never_blamed",
     ),
     Mutant(
         "the auditor takes a receipt that its holder did not sign",
         SIGNED,
-        "if not epoch.has_signed(request.holder, receipt):",
-        "if False:",
+        "if not (key := epoch.key_of(request.holder, receipt)):",
+        "if not (key := epoch.key_of(request.holder, receipt) or 'any'):",
         LIARS,
         counts_for="honest_never_blamed",
     ),
@@ -109,8 +123,8 @@ MUTANTS = (
     ),
     Mutant(
         "an action of edition 2 is blamed only on its actor's own trace",
-        "justact/auditing/auditor.py",
-        "signed_place = audited.known.slot.mark is not None",
+        CORE,
+        "signed_place = action.slot.mark is not None",
         "signed_place = False",
         LIARS,
         counts_for="blame_is_complete",

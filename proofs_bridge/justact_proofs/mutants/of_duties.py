@@ -63,8 +63,8 @@ _OF_DUTIES = (
     Mutant(
         "an action still stands at the very moment at which a duty is due",
         STANDING,
-        "if now >= duty.due and",
-        "if now > duty.due and",
+        "and now >= duty.due and",
+        "and now > duty.due and",
         ("overdue_opens_nothing[impl]",),
     ),
     Mutant(
@@ -228,8 +228,8 @@ _OF_VOUCHING = (
             (
                 "the audit overlooks a vouching without grounds",
                 "justact/auditing/auditor.py",
-                "if v.grounded is False)",
-                "if v.grounded is None)",
+                "if vouching.grounded is False:",
+                "if vouching.grounded is None:",
             ),
         )
     ),

@@ -117,8 +117,8 @@ MUTANTS = (
     Mutant(
         "a node keeps a write that has lapsed",
         "justact/node/follower.py",
-        "action.refusal(write.effect, slot.position,",
-        "action.refusal(write.effect, slot.mark.position,",
+        "action.write_refusal(write)",
+        "action.once_justified(write.effect).reason",
         ("governed",),
         counts_for="ledger_matches_spec",
     ),

@@ -172,14 +172,14 @@ MUTANTS = (
     Mutant(
         "an action stands when its key is revoked",
         STANDING,
-        "if self.slot.epoch.roster.agents[actor].sign in epoch.roster.revoked:",
+        "if self.ledger.key_at(actor, self.slot.position) in epoch.roster.revoked:",
         "if False:",
         ("served_needs_permission[impl]",),
     ),
     Mutant(
         "a permission never runs out",
         STANDING,
-        "if self.verdict.assessment.span.covers(now):",
+        "if now is None or self.verdict.assessment.span.covers(now):",
         "if True:",
         ("served_needs_permission[impl]",),
     ),

@@ -67,6 +67,7 @@ CHECKS = {
     "justact/core/payloads": [*_DECISIONS, _DUTIES[0], *_LEDGER],
     "justact/core/statements": [*_DECISIONS, *_LEDGER],
     "justact/core/roster": _LEDGER,
+    "justact/core/blame": ["blame_matches_spec[impl]", *_LEDGER, _DUTIES[0], "liars"],
     **{f"justact/core/{name}": _DUTIES for name in ("duties", "grounds")},
     "justact/core/": [*_LEDGER, _DUTIES[0], _BLAME[0], "governed"],
 }

@@ -19,13 +19,15 @@ from justact_spec.framework.ontology import Agent
 from justact_spec.ledger.blame import (
     blames,
     claims_by,
+    disputed,
     holder_at_fault,
     keeper_at_fault,
     ledger_of,
     reader_at_fault,
     two_histories,
 )
-from justact_spec.ledger.conduct import Journal, claims, follows_rules
+from justact_spec.ledger.conduct import Journal, claims, fits, follows_rules
+from justact_spec.ledger.history import vouches
 from justact_spec.ledger.receipts import attested, holder_of, justified_at
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.verdicts import enactment_at, lapsed, was_permitted
@@ -37,7 +39,7 @@ class BeforeTheSpec:
     """The premises are those of the theorems in Coq."""
 
     def __init__(self, record: Record) -> None:
-        self.founding, self.history = record.founding, record.history
+        self.founding, self.history, self._traces = record.founding, record.history, record.traces
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.founding})"
@@ -48,10 +50,27 @@ class BeforeTheSpec:
     def outcome(self, traces: Sequence[Trace], /) -> object:
         return self.blamed(traces)
 
+    def _has_impostor(self, agent: Agent, trace: Trace) -> bool:
+        rosters = ledger_of(SLICK, self.founding, trace).rosters
+        return any(
+            name == agent and not is_bobs(key) for _, r in rosters for name, key in r.members
+        )
+
     def is_honest(self, agent: Agent, traces: Sequence[Trace], /) -> bool:
-        rosters = [r for t in traces for _, r in ledger_of(SLICK, self.founding, t).rosters]
-        keys = [key for roster in rosters for name, key in roster.members if name == agent]
-        return all(map(is_bobs, keys)) and all(
+        return not any(self._has_impostor(agent, t) for t in traces) and self._behaves(traces)
+
+    def is_framed(self, agent: Agent, traces: Sequence[Trace], /) -> bool:
+        framing = [trace.content for trace in traces if self._has_impostor(agent, trace)]
+        parting = (
+            not any(fits(own, other.shown) or fits(other, own.shown) for other in framing)
+            for trace in traces
+            if (own := trace.content).keeper == agent
+            and vouches(ledger_of(SLICK, self.founding, trace), agent, trace)
+        )
+        return bool(framing) and any(parting) and self._behaves(traces)
+
+    def _behaves(self, traces: Sequence[Trace]) -> bool:
+        return all(
             follows_rules(SLICK, self.founding, self.history, claim.content)
             for trace in traces
             for claim in claims(trace)
@@ -61,18 +80,20 @@ class BeforeTheSpec:
     def culprits(self, trace: Trace, /) -> set[Agent]:
         ledger = ledger_of(SLICK, self.founding, trace)
         actors = {
-            signed.content.actor
+            (signed.content.actor, signed.key)
             for at, _ in ledger.deeds
             if (signed := enactment_at(ledger, at)) and signed.content.mark
             if not (was_permitted(SLICK, ledger, at) or lapsed(SLICK, ledger, at))
         }
-        served = [r.content for r in trace.content.receipts if attested(SLICK, ledger, r)]
-        return actors | {
-            holder_of(answer)
-            for answer in served
-            if self.founding.enforcing and answer.contents is not None
+        holders = {
+            (holder_of(answer), receipt.key)
+            for receipt in trace.content.receipts
+            if self.founding.enforcing and (answer := receipt.content).contents is not None
+            if attested(SLICK, ledger, receipt)
             if not justified_at(SLICK, ledger, answer.request.content, answer.mark)
         }
+        doubt = partial(disputed, SLICK, self.founding, self._traces)
+        return {agent for agent, key in actors | holders if not doubt(agent, key)}
 
 
 class BeforeTheAuditor(BeforeTheSpec):
@@ -147,18 +168,26 @@ def _checks(before: Callable[[Record], BeforeTheSpec], edition: int | None) -> l
     def case(record: Record, **more: object) -> Iterator[Mapping[str, object]]:
         yield {"dispute": before(record), "traces": record.traces, **more}
 
+    def of_bob(name: str, record: Record) -> Iterator[Mapping[str, object]]:
+        yield {name: before(record), "traces": record.traces, "agent": HONEST}
+
     def rearranged(record: Record) -> Iterator[Mapping[str, object]]:
         return case(record, rearranged=(*record.traces[::-1], record.traces[-1]))
 
     return [
-        Check(theorems.honest_never_blamed, records(edition), split=partial(case, agent=HONEST)),
+        Check(theorems.honest_never_blamed, records(edition), split=partial(of_bob, "dispute")),
         Check(theorems.blame_is_complete, records(edition), split=case),
+        Check(
+            theorems.past_administrators_cannot_frame,
+            records(edition),
+            split=partial(of_bob, "fork"),
+        ),
         Check(theorems.audit_order_independent, records(edition), split=rearranged),
     ]
 
 
 CHECKS = {
-    **{f"{check}[spec]": check for check in _checks(BeforeTheSpec, None)[:2]},
+    **{f"{check}[spec]": check for check in _checks(BeforeTheSpec, None)[:3]},
     # The real auditor also judges deeds of edition 1, on which the spec's rules are silent.
     **{f"{check}[impl]": check for check in _checks(BeforeTheAuditor, 2)},
     "blame_matches_spec[impl]": Check(theorems.blame_matches_spec, records(2), split=_before_both),

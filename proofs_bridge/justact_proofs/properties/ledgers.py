@@ -199,6 +199,8 @@ def _questions(history: History) -> Iterator[tuple[int, str, tuple[object, ...]]
         verdicts = ("was_permitted", "lapsed", "write_justified", "write_lapsed")
         yield from ((at, question, (at,)) for question in verdicts)
         yield at, "had_effect", (at, access)
+        yield at, "actor_at_fault", (at, _signer(signed))
+        yield at, "writer_at_fault", (at, _signer(signed))
         yield at - 1, "justified", (at, access, NOW)
         yield end, "justified", (at, access, NOW)
     for at, request, now in history.askings:

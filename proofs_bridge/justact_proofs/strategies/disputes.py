@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from justact_proofs.dialect import SLICK
 from justact_proofs.properties.showing import show
 from justact_proofs.strategies import rosters, stock
-from justact_proofs.strategies.ledgers import Asking, Chronicle, Entry
+from justact_proofs.strategies.ledgers import Asking, Chronicle, Entry, Ledger
+from justact_spec.framework.ontology import Agent
 from justact_spec.ledger import conduct, receipts
 from justact_spec.ledger.conduct import Journal, follows_rules
 from justact_spec.ledger.entries import Junk, Withdrawal, Write
@@ -45,6 +46,21 @@ class Record:
         printer.text(repr(self))
 
 
+class _Framing(Chronicle):
+    """Administrators go on from an earlier ledger, and act as Bob with a key of their own."""
+
+    def member(self) -> Agent:
+        return HONEST
+
+    def trace(self, ledgers: list[Ledger]) -> Trace:
+        self.ledgers = ledgers[: self.dice.randint(2, len(ledgers))]
+        others = [pair for pair in self.roster.members if pair[0] != HONEST]
+        self.propose(replace(self.roster, members=(*others, (HONEST, "impostor 0"))))
+        self.enact([self.copy(self.dice.choice(stock.SPOILING))])
+        self.write()
+        return self.sign(HONEST, Journal(HONEST, self.ledger.entries))
+
+
 class _Quarrel(Chronicle):
     def _can_exist(self, signed: Signed[Any]) -> bool:
         founding, history = self.ledgers[0].rosters[0][1], self.ledger.entries
@@ -74,9 +90,9 @@ class _Quarrel(Chronicle):
                 yield receipt
                 return
 
-    def trace(self, answered: list[Receipt]) -> Trace:
+    def trace(self, answered: list[Receipt], keeper: Agent | None = None) -> Trace:
         """Bob's has a start of the ledger. Another's may have entries dropped or moved."""
-        dice, keeper = self.dice, self.member()
+        dice, keeper = self.dice, keeper or self.member()
         ledger = dice.choice([self.ledger, self.ledger, *self.ledgers[-4:]])
         shown, kept = list(ledger.entries), [r for r in answered if self.chance(0.7)]
         if keeper == HONEST:
@@ -107,4 +123,7 @@ def records(draw: st.DrawFn, edition: int | None = None, steps: int = 7) -> Reco
     quarrel.dice, quarrel.flaws = dice, dice.choice([0.0, 0.0, 0.1])
     answered = [receipt for asking in quarrel.askings for receipt in quarrel.answers(asking)]
     traces = tuple(quarrel.trace(answered) for _ in range(dice.randint(1, 3)))
+    if dice.random() < 0.25:
+        own = [quarrel.trace(answered, HONEST) for _ in range(quarrel.chance(0.8))]
+        traces = (traces[0], *own, _Framing(founding, dice).trace(quarrel.ledgers))
     return Record(founding, quarrel.ledger.entries, traces)

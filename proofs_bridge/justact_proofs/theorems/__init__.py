@@ -9,6 +9,7 @@ from justact_proofs.theorems.blame import (
     blame_is_complete,
     blame_matches_spec,
     honest_never_blamed,
+    past_administrators_cannot_frame,
 )
 from justact_proofs.theorems.claims import DECLARED as _DECLARED
 from justact_proofs.theorems.duties import (
@@ -117,6 +118,7 @@ __all__ = [
     "old_agreement_is_mute",
     "only_authors_withdraw",
     "overdue_opens_nothing",
+    "past_administrators_cannot_frame",
     "payloads_contain_bases",
     "permitted_to_enact_is_permitted",
     "print_then_parse",

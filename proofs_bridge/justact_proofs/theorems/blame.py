@@ -28,13 +28,26 @@ class Dispute(Protocol[T_contra]):
 
     def culprits(self, trace: T_contra, /) -> set[Agent]:
         """The actors of the prohibited actions that a trace shows and that have not lapsed, and
-        under `enforce` the holders who signed its receipts for unjustified reads.
+        under `enforce` the holders who signed its receipts for unjustified reads. A key that a
+        fork puts in dispute makes none.
+        """
+
+
+class Fork(Dispute[T_contra], Protocol[T_contra]):
+    def is_framed(self, agent: Agent, traces: Sequence[T_contra], /) -> bool:
+        """Its keys signed only what follows the rules, and it sealed one of the traces. Others give
+        its name to a key that is not its own, but all of those part from that one.
         """
 
 
 def honest_never_blamed(dispute: Dispute[T], traces: Sequence[T], agent: Agent) -> bool:
     """Whichever traces are audited, no finding blames an agent who followed the rules."""
     return implies(dispute.is_honest(agent, traces), agent not in dispute.blamed(traces))
+
+
+def past_administrators_cannot_frame(fork: Fork[T], traces: Sequence[T], agent: Agent) -> bool:
+    """At a fork, no finding blames an agent for a key that its own sealed branch never gave it."""
+    return implies(fork.is_framed(agent, traces), agent not in fork.blamed(traces))
 
 
 def blame_is_complete(dispute: Dispute[T], traces: Sequence[T]) -> bool:

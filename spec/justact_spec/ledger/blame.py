@@ -7,7 +7,8 @@ thing itself. A real audit leaves undecided what no trace opens.
 Three more findings have their rules beside their subjects: `in_default` in `duties`, `leaked_by` in
 `confidence`, and `groundless` in `vouching`.
 
-Theorems: `honest_never_blamed`, `blame_is_complete`, `blame_matches_spec`.
+Theorems: `honest_never_blamed`, `past_administrators_cannot_frame`, `blame_is_complete`,
+`blame_matches_spec`.
 """
 
 from collections.abc import Sequence
@@ -27,7 +28,7 @@ from justact_spec.ledger.receipts import (
     may_answer,
 )
 from justact_spec.ledger.roster import Roster
-from justact_spec.ledger.signatures import Signed
+from justact_spec.ledger.signatures import Key, Signed
 from justact_spec.ledger.verdicts import enactment_at, lapsed, was_permitted
 
 
@@ -113,10 +114,56 @@ def keeper_at_fault(dialect: Dialect[M, P, F], founding: Roster, trace: Trace[M,
     return vouches(ledger, trace.content.keeper, trace) and not all(signed)
 
 
+def gave(ledger: Ledger[M, F], agent: Agent, key: Key) -> bool:
+    """Some roster of this ledger lists the key for the agent."""
+    return any([(agent, key) in roster.members for _, roster in ledger.rosters])
+
+
+def speaks_against(
+    dialect: Dialect[M, P, F], founding: Roster, one: Trace[M, F], other: Trace[M, F], agent: Agent
+) -> bool:
+    """The one trace parts from the other, and the agent sealed it or it has a roster of its own.
+
+    Anyone can put a ledger in another order. These two take the agent's key, or administrators'.
+    """
+    ours, theirs = ledger_of(dialect, founding, one), ledger_of(dialect, founding, other)
+    parted = not (fits(one.content, other.content.shown) or fits(other.content, one.content.shown))
+    sealed = one.content.keeper == agent and vouches(ours, agent, one)
+    shared = [roster for _, roster in theirs.rosters]
+    return parted and (sealed or any([roster not in shared for _, roster in ours.rosters]))
+
+
+@ensure(
+    lambda founding, agent, key, result: not result or (agent, key) not in founding.members,
+    "No fork puts a founding key in doubt.",
+)
+def disputed(
+    dialect: Dialect[M, P, F],
+    founding: Roster,
+    traces: Sequence[Trace[M, F]],
+    agent: Agent,
+    key: Key,
+) -> bool:
+    """One branch of a fork gave the agent this key, and one that speaks against it never did.
+
+    Past administrators can go on from an old ledger, and give any name to a key of their own.
+    Nothing signed shows which branch is theirs, so what such a key signs blames nobody.
+    """
+    return any(
+        [
+            gave(ledger_of(dialect, founding, other), agent, key)
+            and not gave(ledger_of(dialect, founding, one), agent, key)
+            and speaks_against(dialect, founding, one, other, agent)
+            for one in traces
+            for other in traces
+        ]
+    )
+
+
 def claims_by(
     dialect: Dialect[M, P, F], founding: Roster, traces: Sequence[Trace[M, F]], agent: Agent
 ) -> list[Claim[M, F]]:
-    """The agent's claims: its key counted at the position that each gives."""
+    """The agent's claims: its key counted at the position that each gives, and is undisputed."""
     return [
         claim.content
         for trace in traces
@@ -124,6 +171,7 @@ def claims_by(
         for claim in claims(trace)
         if signer(claim.content) == agent
         and vouches(rewound(dialect, ledger, len(had_seen(claim.content))), agent, claim)
+        and not disputed(dialect, founding, traces, agent, claim.key)
     ]
 
 
@@ -150,15 +198,20 @@ def blames(
     """Some finding of the audit of these traces blames the agent."""
     receipts = [receipt for trace in traces for receipt in trace.content.receipts]
     own = claims_by(dialect, founding, traces, agent)
-    faults = [two_histories(traces, one, other) for one in own for other in own]
+    faults: list[tuple[Key, bool]] = []
     for trace in traces:
         ledger = ledger_of(dialect, founding, trace)
-        faults.append(trace.content.keeper == agent and keeper_at_fault(dialect, founding, trace))
-        for position, _ in ledger.deeds:
-            faults.append(actor_at_fault(dialect, ledger, position, agent))
-            faults.append(writer_at_fault(dialect, ledger, position, agent))
+        kept = trace.content.keeper == agent and keeper_at_fault(dialect, founding, trace)
+        faults.append((trace.key, kept))
+        for position, deed in ledger.deeds:
+            faults.append((deed.key, actor_at_fault(dialect, ledger, position, agent)))
+            faults.append((deed.key, writer_at_fault(dialect, ledger, position, agent)))
         for receipt in receipts:
-            asked = receipt.content.request.content
-            faults.append(asked.holder == agent and holder_at_fault(dialect, ledger, receipt))
-            faults.append(asked.reader == agent and reader_at_fault(dialect, ledger, receipt))
-    return any(faults)
+            request = receipt.content.request
+            served = request.content.holder == agent and holder_at_fault(dialect, ledger, receipt)
+            asked = request.content.reader == agent and reader_at_fault(dialect, ledger, receipt)
+            faults += [(receipt.key, served), (request.key, asked)]
+    keys = [key for key, at_fault in faults if at_fault]
+    return any([two_histories(traces, one, other) for one in own for other in own]) or any(
+        [not disputed(dialect, founding, traces, agent, key) for key in keys]
+    )

@@ -25,8 +25,10 @@ from justact_spec.ledger.accesses import (
 from justact_spec.ledger.blame import (
     actor_at_fault,
     blames,
+    disputed,
     holder_at_fault,
     reader_at_fault,
+    speaks_against,
     two_histories,
     writer_at_fault,
 )
@@ -769,6 +771,42 @@ def to_sign_two_histories_is_a_fault_but_to_be_shown_one_is_not() -> bool:
     found = [blamed(trace(first, one), trace(second, other)) for first, second in pairs]
     framed = blamed(trace("dan", one), replace(trace("dan", other), key="bob"))
     return found == [["dan"], []] and framed == []
+
+
+@ensure(lambda result: result)
+def a_key_that_only_one_branch_gives_blames_nobody_beside_a_trace_that_speaks_against_it() -> bool:
+    def by_new_key(ledger: Ledger) -> Signed[Enactment[Message, Fact]]:
+        return by("new", Enactment("dan", opening(FORGED), mark(ledger)))
+
+    framing = trace("amy", after(change(ROTATED), by_new_key))
+    against = [trace("dan", after(REGRET)), trace("bob", after(change(REMOVED)))]
+    silent = [trace("dan", after()), trace("bob", after(REGRET)), replace(against[0], key="bob")]
+    found = [blamed(framing, other) for other in against + silent]
+    return found == [[]] * 2 + [["dan"]] * 3
+
+
+@ensure(lambda result: result)
+def only_a_trace_that_parts_and_is_the_agents_own_speaks_against_another() -> bool:
+    other, ledger = trace("amy", after(HALT)), after(REGRET)
+    ones = [trace("dan", ledger), by("dan", trace("bob", ledger).content)]
+    ones += [trace("dan", after(HALT, REGRET))]
+    found = [speaks_against(SLICK, ROSTER, one, other, "dan") for one in ones]
+    # A key that has been rotated can still seal.
+    one, other = [trace("dan", after(change(ROTATED), last)) for last in (HALT, REGRET)]
+    return found == [True, False, False] and speaks_against(SLICK, ROSTER, one, other, "dan")
+
+
+@ensure(lambda result: result)
+def a_key_is_disputed_only_if_one_branch_gave_it_and_the_other_did_not() -> bool:
+    traces = [trace("dan", after(REGRET)), trace("amy", after(change(ROTATED)))]
+    found = [disputed(SLICK, ROSTER, traces, "dan", key) for key in ("new", "dan", "unknown")]
+    return found == [True, False, False]
+
+
+@ensure(lambda result: result)
+def a_disputed_key_signs_no_second_history() -> bool:
+    framing = by("new", trace("dan", after(change(ROTATED))).content)
+    return blamed(trace("dan", after(REGRET)), framing) == []
 
 
 @ensure(lambda result: result)

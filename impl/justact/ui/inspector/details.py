@@ -6,7 +6,7 @@ from rich.text import Text
 
 from justact.auditing.report import AuditedAccess, AuditedAction
 from justact.auditing.results import Finding
-from justact.auditing.text import blame_text, counted, duty_text, summary, vouching_text
+from justact.auditing.text import blame_text, broken_off, counted, duty_text, summary, vouching_text
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom, sorted_facts
 from justact.trace import events
@@ -160,6 +160,8 @@ def _access(history: History, entry: Entry, access: AuditedAccess) -> Iterator[L
         yield _field("Holder", event.holder)
     if time := wording.time_of(entry):
         yield _field("Time", time)
+    if access.arrived is not None:
+        yield _field("In part", broken_off(access))
     yield from heading("Justification", "c: go to the action" if access.cited else "")
     yield say(f"It cites {wording.clipped(event.action)}, {wording.grounds(access)}.", indent=2)
     if access.cited:

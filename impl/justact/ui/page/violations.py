@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from justact.auditing.findings import WORDING
 from justact.auditing.report import AuditedAccess, AuditedAction
 from justact.auditing.results import Finding
 from justact.core.documents import Writing
@@ -11,22 +12,6 @@ from justact.ui import wording
 from justact.ui.history import Entry, History
 from justact.ui.wording import clipped
 from justact_spec.slick.syntax import Fact
-
-_FAULTS = {
-    "tampering": "The record was altered, or is incomplete",
-    "forgery": "Something was done in another's name",
-    "fork": "The participants hold different histories",
-    "two-histories": "An agent signed two different histories",
-    "conflict": "The reader and the holder tell it differently",
-    "false-receipt": "A holder signed a receipt that cannot be true",
-    "leak": "A confidential statement went outside its audience",
-    "late-duty": "A duty was met too late",
-    "overdue-duty": "A duty was not met in time",
-    "ungrounded": "A fact was vouched for without grounds",
-    "unsigned": "The record is not signed",
-    "other-system": "The record is of another system",
-    "unreadable-message": "A statement cannot be read",
-}
 
 
 @dataclass(frozen=True)
@@ -51,7 +36,7 @@ def _violation(history: History, entry: Entry, finding: Finding) -> Violation:
         return _access(entry, finding, finding.access)
     if finding.enactment and finding.kind == "prohibited-action":
         return _action(history, entry, finding, finding.enactment)
-    title = _FAULTS.get(finding.kind, "The record is at fault")
+    title = WORDING[finding.kind].title
     reason = f"At {clipped(finding.place)}, the audit reports: {finding.message}."
     return Violation(entry, finding, title, [reason], finding.details)
 
@@ -59,7 +44,9 @@ def _violation(history: History, entry: Entry, finding: Finding) -> Violation:
 def _access(entry: Entry, finding: Finding, access: AuditedAccess) -> Violation:
     event = access.event
     title = f"{clipped(event.agent)} {wording.PAST_TENSE[event.verb]} data without permission"
-    if entry.word_of not in (None, event.agent):
+    if finding.key and not finding.blames:
+        title = "Data was handed over or written under a disputed key"
+    elif entry.word_of not in (None, event.agent):
         title = f"{clipped(entry.word_of or '')} says that {title}"
     elif event.holder and finding.blames == (event.holder,) != (event.agent,):
         title = f"{clipped(event.holder)} handed data to {clipped(event.agent)} without permission"
@@ -72,7 +59,7 @@ def _access(entry: Entry, finding: Finding, access: AuditedAccess) -> Violation:
         f"{wording.grounds(access)}.",
         wording.backing(entry),
     ]
-    return Violation(entry, finding, title, reasons)
+    return Violation(entry, finding, title, reasons, finding.details if finding.key else ())
 
 
 def _action(history: History, entry: Entry, finding: Finding, audited: AuditedAction) -> Violation:
@@ -91,5 +78,6 @@ def _action(history: History, entry: Entry, finding: Finding, audited: AuditedAc
     if audited.known and not finding.blames:
         where = f"branch {wording.branch_letter(entry.branch)}" if entry.branch else "this record"
         title = f"{name} is not permitted where {where} puts it"
+    reasons += finding.details[-1:] if finding.key else ()
     errors = sorted_facts(error[1] for error in verdict.assessment.errors)
     return Violation(entry, finding, title, reasons, (), errors, history.accesses_citing(audited))
