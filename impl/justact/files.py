@@ -33,7 +33,8 @@ def write_atomically(path: str, pieces: Iterable[bytes], mode: int | None = None
             file.flush()
             if existing is not None:
                 _give(file.fileno(), existing.st_uid, existing.st_gid)
-            if mode is not None:
+            # Windows has neither this, before Python 3.13, nor owners.
+            if mode is not None and hasattr(os, "fchmod"):
                 os.fchmod(file.fileno(), mode)
             os.fsync(file.fileno())
         os.replace(draft, target)
@@ -86,6 +87,8 @@ def _beside(target: str) -> str:
 
 
 def _give(file: int, owner: int, group: int) -> None:
+    if not hasattr(os, "fchown"):
+        return
     try:
         os.fchown(file, owner, group)
     except OSError:

@@ -128,3 +128,20 @@ def test_an_edit_made_meanwhile_stays(write):
     with pytest.raises(InputError, match="changed while"):
         formatter.save(formatted)
     assert path.read_text() == "newer."
+
+
+def test_installed_packages_are_passed_over(cli, tmp_path):
+    for name in ("venv/pyvenv.cfg", "env/conda-meta/history", "lib/site-packages/x"):
+        (file := tmp_path / name).parent.mkdir(parents=True)
+        file.touch()
+        file.with_name("theirs.slick").write_text("a  X.")
+    (tmp_path / "ours.slick").write_text("error if actor amy.\n")
+    assert cli("fmt", tmp_path).code == 0 and "theirs" not in "".join(cli("lint", tmp_path)[1:])
+    assert cli("fmt", tmp_path / "venv").code == 2
+
+
+def test_a_file_is_rewritten_where_there_are_no_owners(cli, tmp_path, monkeypatch):
+    monkeypatch.delattr("os.fchown")
+    monkeypatch.delattr("os.fchmod")
+    (file := tmp_path / "a.slick").write_text("a  b.")
+    assert cli("fmt", file).code == 0 and file.read_text() == "a b.\n"

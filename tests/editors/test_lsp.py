@@ -1,6 +1,7 @@
 """`justact lsp` as a process, spoken to by pygls's client."""
 
 import asyncio
+import json
 import re
 import subprocess
 import sys
@@ -49,11 +50,11 @@ class Editor:
         self._loop.close()
         return outcome
 
-    def open(self, text, name=None):
+    def open(self, text, name=None, language="slick"):
         name = name or f"{next(self._numbers)}.slick"
         uri = name if name.startswith("untitled:") else (self.folder / name).as_uri()
         self.texts[uri] = text
-        item = types.TextDocumentItem(uri, "slick", 0, text)
+        item = types.TextDocumentItem(uri, language, 0, text)
         self.client.text_document_did_open(types.DidOpenTextDocumentParams(item))
         return uri
 
@@ -330,3 +331,27 @@ def test_it_ends_with_its_input(cli):
     junk = b"hello\r\n\r\nContent-Length: 2\r\n\r\n{]"
     assert subprocess.run([JUSTACT, "lsp"], input=junk, capture_output=True).returncode == 1
     assert cli("lsp", "--timeout", "nan").code == 2
+
+
+def test_the_editor_may_say_that_a_text_is_a_test(editor):
+    uri = editor.open(SUITE, "untitled:1", "slicktest")
+    assert editor.problems(uri) == []
+    editor.change(uri, SUITE + "\n")
+    assert editor.problems(uri) == []
+    assert editor.problems(editor.open(SUITE, "untitled:2"))[0][0] == ERROR
+
+
+def test_a_request_out_of_turn_gets_the_protocols_error():
+    document = {"uri": "untitled:1", "languageId": "slick", "version": 0, "text": "a X."}
+    hover = ("textDocument/hover", {"textDocument": {"uri": "untitled:1"}})
+    hover[1]["position"] = {"line": 0, "character": 0}
+    hello = ("initialize", {"capabilities": {}})
+    requests = [hover, ("shutdown", None), hello, hello, ("shutdown", None), hover]
+    messages = [{"method": "textDocument/didOpen", "params": {"textDocument": document}}]
+    messages += [{"id": n, "method": m, "params": p} for n, (m, p) in enumerate(requests)]
+    bodies = [json.dumps({"jsonrpc": "2.0", **m}) for m in [*messages, {"method": "exit"}]]
+    said = "".join(f"Content-Length: {len(body)}\r\n\r\n{body}" for body in bodies)
+    done = subprocess.run([JUSTACT, "lsp"], input=said.encode(), capture_output=True)
+    answers = map(json.loads, re.findall(rb"\r\n\r\n(.*?)(?=Content-Length|$)", done.stdout))
+    codes = [each.get("error", {}).get("code") for each in answers]
+    assert (codes, done.returncode) == ([-32002, -32002, None, -32600, None, -32600], 0)

@@ -9,8 +9,8 @@ from justact.errors import InputError
 def expand(paths: Iterable[str], suffix: str) -> Iterator[str | InputError]:
     """Each file once, and what went wrong in between, so that a command can go on.
 
-    A folder gives the files with the suffix below it, sorted. Hidden names and links to folders
-    are passed over there.
+    A folder gives the files with the suffix below it, sorted. Hidden names, links to folders
+    and what a package manager has installed are passed over there.
     """
     seen = set()
     for path in paths:
@@ -21,6 +21,13 @@ def expand(paths: Iterable[str], suffix: str) -> Iterator[str | InputError]:
                 yield found
 
 
+def _is_passed_over(parent: str, name: str) -> bool:
+    """An environment, by whatever name, has this package's own policies."""
+    marks = (os.path.join(parent, name, mark) for mark in ("pyvenv.cfg", "conda-meta"))
+    installed = name in ("site-packages", "node_modules") or any(map(os.path.exists, marks))
+    return name.startswith(".") or installed
+
+
 def _below(folder: str, suffix: str) -> list[str | InputError]:
     found: list[str | InputError] = []
 
@@ -28,7 +35,7 @@ def _below(folder: str, suffix: str) -> list[str | InputError]:
         found.append(InputError.at(error.filename, f"cannot be read: {error.strerror}"))
 
     for parent, folders, names in os.walk(folder, onerror=unreadable):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        folders[:] = sorted(name for name in folders if not _is_passed_over(parent, name))
         for name in sorted(names):
             if name.lower().endswith(suffix) and not name.startswith("."):
                 path = os.path.join(parent, name)

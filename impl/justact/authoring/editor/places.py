@@ -29,10 +29,13 @@ class Document(NamedTuple):
     path: str | None
     """`None` if it is no file, as before it is first saved."""
     text: str
+    language: str = ""
+    """What the editor takes it for."""
 
     @property
     def is_test(self) -> bool:
-        return (self.path or self.uri).lower().endswith(SUFFIX)
+        """Some editors call both kinds `slick`, so the suffix counts too."""
+        return self.language == "slicktest" or (self.path or self.uri).lower().endswith(SUFFIX)
 
 
 class Lines:

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from lsprotocol import types
+from pygls.exceptions import JsonRpcException, JsonRpcInvalidRequest, JsonRpcServerNotInitialized
 from pygls.lsp.server import LanguageServer
 from pygls.protocol import LanguageServerProtocol, lsp_method
 from pygls.uris import to_fs_path
@@ -32,12 +33,31 @@ _SEVERITIES = {
 
 
 class _Protocol(LanguageServerProtocol):
+    _is_initialized = False
+
+    def handle_message(self, message: Any) -> None:
+        """Before `initialize` and after `shutdown`, only a request gets an answer: an error."""
+        method = getattr(message, "method", None)
+        error: JsonRpcException
+        if self._shutdown or (self._is_initialized and method == types.INITIALIZE):
+            error = JsonRpcInvalidRequest()
+        elif not self._is_initialized and method != types.INITIALIZE:
+            error = JsonRpcServerNotInitialized()
+        else:
+            return super().handle_message(message)
+        if method == types.EXIT:
+            return super().handle_message(message)
+        if method and hasattr(message, "id"):
+            self._send_response(message.id, None, error.to_response_error())
+        return None
+
     @lsp_method(types.INITIALIZE)
     def lsp_initialize(
         self, params: types.InitializeParams
     ) -> Generator[Any, Any, types.InitializeResult]:
         # Every client must take UTF-16 columns. pygls would promise it the units that it prefers.
         params.capabilities.general = None
+        self._is_initialized = True
         return (yield from super().lsp_initialize(params))
 
 
@@ -50,9 +70,9 @@ class _Session:
         self._checks: dict[str, asyncio.Task[None]] = {}
 
     def opened(self, params: types.DidOpenTextDocumentParams) -> None:
-        self._keep(
-            params.text_document.uri, params.text_document.version, params.text_document.text
-        )
+        item = params.text_document
+        document = Document(item.uri, to_fs_path(item.uri), item.text, item.language_id)
+        self._keep(document, item.version)
 
     def changed(self, params: types.DidChangeTextDocumentParams) -> None:
         """Clients are asked for whole texts, but one that sends a part must not lose the rest."""
@@ -66,7 +86,7 @@ class _Session:
                 lines, ends = Lines(text), (change.range.start, change.range.end)
                 start, end = (lines.offset((each.line, each.character)) for each in ends)
             text = text[:start] + change.text + text[end:]
-        self._keep(uri, params.text_document.version, text)
+        self._keep(self._documents[uri]._replace(text=text), params.text_document.version)
 
     def saved(self, params: types.DidSaveTextDocumentParams) -> None:
         """Tests read their policies from the disk."""
@@ -86,10 +106,9 @@ class _Session:
         for uri in list(self._checks):
             self._checks.pop(uri).cancel()
 
-    def _keep(self, uri: str, version: int, text: str) -> None:
-        self._documents[uri] = Document(uri, to_fs_path(uri), text)
-        self._versions[uri] = version
-        self._check_soon(uri)
+    def _keep(self, document: Document, version: int) -> None:
+        self._documents[document.uri], self._versions[document.uri] = document, version
+        self._check_soon(document.uri)
 
     def _outdate(self, uri: str) -> None:
         if check := self._checks.pop(uri, None):
