@@ -7,7 +7,7 @@ BASE := .venv/.base-installed
 DEV := .venv/.dev-installed
 PINS := pyproject.toml requirements/constraints.txt
 
-.PHONY: mutate bench bench-cluster fault-run fuzz demo install test prove prove-deep watch docs coq unit verdicts lint clean images
+.PHONY: lowest mutate bench bench-cluster fault-run fuzz demo install test prove prove-deep watch docs coq unit verdicts lint clean images
 
 demo: $(BASE)  ## play the case study, and audit its traces
 	@mkdir -p build/traces
@@ -85,6 +85,20 @@ fuzz: $(DEV)  ## fuzz the three readers, for FUZZ_SECONDS each
 	$(PIP) 'pip>=25.1'
 	$(PIP) --group fuzz
 	for target in slick authors signed; do $(PY) -m fuzz $$target $(FUZZ_SECONDS) || exit; done
+
+LOWEST := build/lowest
+LOWEST_TESTS := tests/editors/test_completion.py tests/ui/test_commands.py \
+    tests/authoring/importing/test_tables.py tests/hosts/test_watching.py \
+    tests/editors/test_lsp.py tests/hosts/test_access_to_nats.py
+lowest:  ## run the demo, and a command that uses each library, on the lowest versions allowed
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '"[a-z][][a-z0-9-]*>=[0-9.]+"' pyproject.toml | tr -d '"' \
+	    | sed -E 's/\[.*\]//; s/>=/==/' | grep -v ^hatchling > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check -c $(LOWEST)/pins.txt \
+	    -e '.[cluster,xlsx]' hypothesis pytest pyyaml
+	$(MAKE) demo BASE= JUSTACT=$(LOWEST)/bin/justact > $(LOWEST)/demo.log
+	$(LOWEST)/bin/python -m pytest -q $(LOWEST_TESTS) \
+	    -k 'every_shell or real_terminal or always_writes or a_workbook or metrics or out_of_turn or wss'
 
 lint: $(DEV)
 	$(PY) -m ruff check .

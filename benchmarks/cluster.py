@@ -2,18 +2,20 @@
 
 import argparse
 import asyncio
+import math
 import multiprocessing
 import os
 import platform
 import secrets
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
 from multiprocessing.sharedctypes import Synchronized
 from multiprocessing.synchronize import Event
@@ -39,11 +41,14 @@ from justact.hosts.nats.streams import subject_root
 from justact.hosts.processes import interruptible, spawn
 from justact.node.dataplane import PIECE_BYTES
 from justact.node.downloads import WINDOW
-from justact.node.letters import PIECES_PER_FETCH
+from justact.node.letters import PIECES_PER_FETCH, SMALLEST_PIECE
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
+from tests.hosts.lines import SlowLine
 
 # How many agents there are, and how many entries each has under way.
 LOADS = [(1, 1), (5, 1), (10, 1), (20, 1), (1, 64), (5, 64)]
+# Mbit/s, and the seconds of a round trip to the server.
+SLOW_LINES = [(1, 0.2), (2, 0.0), (2, 0.2), (20, 0.2)]
 PATIENCE = 120.0
 ENTRY_BYTES = 240
 STATEMENTS_PER_SECOND = 50
@@ -190,7 +195,7 @@ def throughput(scratch: Path, settings: Settings, seconds: float) -> None:
         print_row(cells)
 
 
-async def _stream(settings: Settings, pieces: int, ready: Barrier, sends: bool) -> float:
+async def _stream(settings: Settings, pieces: int, size: int, ready: Barrier, sends: bool) -> float:
     """Core NATS, with as many messages in flight as a read has. The receiver only counts them."""
     client = await connected(settings)
     own, other = ("bare.credit", "bare.data") if sends else ("bare.data", "bare.credit")
@@ -202,7 +207,7 @@ async def _stream(settings: Settings, pieces: int, ready: Barrier, sends: bool) 
     await client.subscribe(own, cb=arrived)
     await client.flush()
     await asyncio.sleep(0.5)  # until all the servers know of the subscription
-    payload = os.urandom(PIECE_BYTES)
+    payload = os.urandom(size)
     ready.wait(PATIENCE)
     began = time.monotonic()
     for number in range(pieces):
@@ -210,23 +215,27 @@ async def _stream(settings: Settings, pieces: int, ready: Barrier, sends: bool) 
             await asyncio.wait_for(arrivals.acquire(), PATIENCE)
         if sends or (number + 1) % PIECES_PER_FETCH == 0:
             await client.publish(other, payload if sends else b"")
-    await client.flush()
+    await client.flush(int(PATIENCE))
     elapsed = time.monotonic() - began
     await client.close()
     return elapsed
 
 
-def _bare_end(settings: Settings, pieces: int, ready: Barrier, sends: bool) -> tuple[float, float]:
-    return asyncio.run(_stream(settings, pieces, ready, sends)), time.process_time()
+def _bare_end(
+    settings: Settings, pieces: int, size: int, ready: Barrier, sends: bool
+) -> tuple[float, float]:
+    return asyncio.run(_stream(settings, pieces, size, ready, sends)), time.process_time()
 
 
-def bare_transfer(sender: Settings, receiver: Settings, megabytes: int) -> tuple[float, float]:
+def bare_transfer(
+    sender: Settings, receiver: Settings, megabytes: float, size: int = PIECE_BYTES
+) -> tuple[float, float]:
     """The seconds that it takes, and the CPU seconds of both ends."""
-    context, pieces = multiprocessing.get_context("fork"), -(-megabytes * 10**6 // PIECE_BYTES)
+    context, pieces = multiprocessing.get_context("fork"), math.ceil(megabytes * 10**6 / size)
     with context.Manager() as manager, ProcessPoolExecutor(2, context) as pool:
         ready = manager.Barrier(2)
         ends = [(sender, True), (receiver, False)]
-        results = [pool.submit(_bare_end, at, pieces, ready, sends) for at, sends in ends]
+        results = [pool.submit(_bare_end, at, pieces, size, ready, sends) for at, sends in ends]
         seconds, cpu = zip(*(result.result() for result in results), strict=True)
     return seconds[1], sum(cpu)
 
@@ -339,13 +348,57 @@ def busy_holder(scratch: Path, settings: Settings, rounds: int) -> None:
     print_row(["From a busy holder", f"{rate:.0f}", f"{loaded:.2f}", f"{loaded / quiet:.1f} times"])
 
 
+def slow_lines(scratch: Path, settings: Settings, seconds: float) -> None:
+    """Holder and reader each have such a line. The asset would fill it for so many seconds."""
+    heading = ["Mbit/s", "Round trip, ms", "Bare, of the line", "`read`, of the line"]
+    print_heading([*heading, "`withdraw`, s", "During a read, s"])
+    for number, (megabits, delay) in enumerate(SLOW_LINES):
+        path = found(scratch / f"slow-{number}", 2, settings, edition=2).path
+        bits = megabits * 10**6
+        size = int(bits * seconds / 8)
+        with justact.Agent("agent-0", path) as holder, justact.Agent("agent-1", path) as reader:
+            claim, aside = holder.state("agent-0 owns scans."), holder.state("aside.")
+            holder.write("scans", os.urandom(size), holder.enact(claim))
+            reader.enact(claim)
+        with ExitStack() as stack:
+            lines = [stack.enter_context(SlowLine(s, bits, delay)) for s in settings.servers[:2]]
+            ends = [replace(settings, servers=(line.url,)) for line in lines]
+            bare, _ = bare_transfer(*ends, size / 10**6, SMALLEST_PIECE * -(-megabits // 4))
+            far = shutil.copytree(path, path.with_name(f"far-{number}"))
+            shutil.rmtree(far / "agents/agent-0")
+            for folder, end in zip((path, far), ends, strict=True):
+                save_private(folder / "broker.json", end)
+            serve = [sys.executable, "-m", "justact", "serve", "--as=agent-0"]
+            served = stack.enter_context(spawn(serve, cwd=path, stdout=PIPE, stderr=DEVNULL))
+            stack.callback(served.terminate)
+            assert served.stdout and served.stdout.readline()
+            holder, reader = justact.Agent("agent-0", path), justact.Agent("agent-1", far)
+            read, quiet = _seconds(reader.read, "scans"), _seconds(holder.withdraw, aside)
+            with ThreadPoolExecutor(1) as pool:
+                again = pool.submit(reader.read, "scans")
+                time.sleep(seconds / 3)
+                busy = _seconds(holder.withdraw, claim)
+                assert isinstance(again.exception(), justact.RefusedError)
+        shares = [f"{seconds / each:.0%}" for each in (bare, read)]
+        print_row([megabits, f"{delay * 1000:.0f}", *shares, f"{quiet:.1f}", f"{busy:.1f}"])
+
+
+def _seconds(call: Callable[..., object], *arguments: object) -> float:
+    began = time.monotonic()
+    call(*arguments)
+    return time.monotonic() - began
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=3.0, help="for each measurement")
     parser.add_argument("--megabytes", type=int, default=1000, help="the size of the asset")
     parser.add_argument("--rounds", type=int, default=5, help="reads, of which the median counts")
+    parser.add_argument("--line-seconds", type=float, default=60.0, help="for each slow line")
     parser.add_argument("--edition", type=int, choices=[1, 2], default=2, help="for the reads")
-    parser.add_argument("--only", choices=["transfer", "busy", "enactments"], help="one table")
+    parser.add_argument(
+        "--only", choices=["transfer", "busy", "slow", "enactments"], help="one table"
+    )
     args = parser.parse_args()
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
     # The asset goes first: a child's peak memory starts at its parent's, which then is small.
@@ -354,6 +407,7 @@ def main() -> None:
             large_asset, megabytes=args.megabytes, rounds=args.rounds, edition=args.edition
         ),
         "busy": partial(busy_holder, rounds=args.rounds),
+        "slow": partial(slow_lines, seconds=args.line_seconds),
         "enactments": partial(throughput, seconds=args.seconds),
     }
     with interruptible(), tempfile.TemporaryDirectory(prefix="justact-") as scratch:

@@ -1,12 +1,25 @@
 """`justact nats-config`, and the life of the servers that it sets up."""
 
 import json
+import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+import justact
 from justact.errors import InputError, JustActWarning
 from justact.hosts.folder.layout import Folder
-from tests.hosts.operating import AGENTS, Deployed, System, stream_of
+from justact.hosts.processes import kill
+from tests.hosts.operating import (
+    AGENTS,
+    PATIENCE,
+    Deployed,
+    System,
+    eventually,
+    has_all_replicas,
+    stream_of,
+)
 
 pytestmark = pytest.mark.usefixtures("make_servers")
 FIRST = ["--server", "127.0.0.1:4222", "--store", "data", "--member", "amy", "bob"]
@@ -94,6 +107,8 @@ def test_without_its_record_it_locks_nobody_out(write, tmp_path):
         (["--tls-cert", "a", "b", "--tls-key", "a", "b"], "one for each of 1"),
         (["--handshake-first"], "need --tls-cert"),
         (["--tls-cert=a", "--tls-key=a", "--verify-clients"], "--tls-ca"),
+        (["--websocket-port=443"], "need --tls-cert"),
+        (["--tls-cert=a", "--tls-key=a", "--websocket-port=4222"], "in use"),
         (["--storage=lots"], "not a size"),
     ],
 )
@@ -121,9 +136,10 @@ def test_members_come_and_go(empty, tmp_path, monkeypatch, count):
     with Deployed(tmp_path / "nats", count) as deployed:
         empty.found(*deployed.flags("founder", *AGENTS)).agree().publish()
         deployed.configure("--member=dan")
-        deployed.restart()
+        deployed.reload()
         empty.ok("roster", "--as=consortium", "--add", dan.ok("keys", "dan")["keys"][0]["file"])
-        dan.ok("join", roster, *deployed.flags("dan"))
+        joined = dan.ok("join", roster, *deployed.flags("dan"))
+        assert "dan" in joined["agents"] and joined["system"] == dan.ok("status")["system"]
         empty.state("amy", "first.slick", "p.", "--to=dan")
         dan.ok("enact", "first.slick")
         empty.state("amy", "second.slick", "q.", "--to=dan")
@@ -144,6 +160,82 @@ def test_members_come_and_go(empty, tmp_path, monkeypatch, count):
         assert dan.ok("status")["unsent"] == 0
         empty.ok("enact", "--as=amy", "fourth.slick")
         assert empty.read() == b"scans of berty"
+
+
+def test_a_server_keeps_its_name_and_a_new_one_takes_a_free_name(write, tmp_path):
+    def names(*hosts):
+        done = write("--server", *hosts, *FIRST[2:], "--json")
+        files = [tmp_path / file for file in done.json["configs"]]
+        assert sorted(files) == sorted(tmp_path.glob("out/*.conf"))
+        assert all(parsed(f)["jetstream"]["store_dir"].endswith(f.stem) for f in files)
+        return "".join(parsed(file)["server_name"][-1] for file in files), done.err
+
+    assert names(*"abcd")[0] == "1234"
+    # As the last release kept it.
+    state = json.loads((file := tmp_path / "out/nats-config.json").read_text())
+    for server in state["servers"]:
+        del server["number"]
+    file.write_text(json.dumps(state | {"version": 1}))
+    order, warning = names(*"dbc")
+    assert order == "423" and "server-1 (a:4222) is dropped" in warning
+    assert names(*"dbce")[0] == "4231"
+    order, warning = names(*"fedc")
+    assert order == "2143" and "f:4222 is now server-2; stop b:4222" in warning
+
+
+def test_own_settings_are_added_and_replace_none_that_matter(write, tmp_path):
+    (file := tmp_path / "own.json").write_text('{"JetStream": {"cipher": "aes"}, "debug": true}')
+    assert write(*FIRST, "--settings", file).code == write("--member=dan").code == 0
+    config = parsed(tmp_path / "out/server-1.conf")
+    assert config["debug"] and set(config["jetstream"]) == {"cipher", "store_dir", "sync_interval"}
+    before = contents(tmp_path / "out")
+    for unsafe in [
+        *({"jetstream": {key: "x"}} for key in ("sync_interval", "SYNC", "store", "store_dir")),
+        *({key: "x"} for key in ("jetstream", "accounts", "no_auth_user", "store_dir", "port")),
+        {"tls": {"timeout": 1}},
+        [],
+    ]:
+        file.write_text(json.dumps(unsafe))
+        assert write("--settings", file).code == 2 and contents(tmp_path / "out") == before
+
+
+def test_one_server_of_three_is_replaced_under_load(empty, tmp_path, monkeypatch):
+    """By the manual's steps. Then another dies, so the ledger needs the new one."""
+    from justact.hosts.nats.servers import _free_ports
+
+    monkeypatch.setattr("justact.hosts.nats.link.ANSWER_SECONDS", 4)
+    enacted, stop = [], threading.Event()
+
+    def load():
+        while not stop.wait(0.05):
+            with justact.Agent("amy", empty.path, timeout=PATIENCE) as amy:
+                enacted.append(amy.enact().name)
+
+    def goes_on():
+        before = len(enacted)
+        eventually(lambda: (working.done() and working.result()) or len(enacted) > before + 1)
+
+    with Deployed(tmp_path / "nats", 3) as deployed, ThreadPoolExecutor(1) as pool:
+        empty.found(*deployed.flags("founder", *AGENTS)).agree()
+        working, (first, second, _) = pool.submit(load), deployed.written["configs"]
+        try:
+            goes_on()
+            kill(deployed.processes.pop(first))
+            shutil.rmtree(deployed.path / "store/server-1")
+            state = json.loads((deployed.path / "nats-config.json").read_text())
+            ports = [(each["port"], each["route_port"]) for each in state["servers"][1:]]
+            ports, routes = zip(*ports, _free_ports(2), strict=True)
+            servers = [f"127.0.0.1:{port}" for port in ports]
+            deployed.configure("--server", *servers, "--route-port", *routes)
+            deployed.start(first)
+            empty.ok("join", empty.path / "roster.json", *deployed.flags(*AGENTS))
+            eventually(lambda: has_all_replicas(empty.path, AGENTS))
+            kill(deployed.processes.pop(second))
+            goes_on()
+        finally:
+            stop.set()
+        working.result()
+        assert [action["name"] for action in empty.ok("status", "--as=bob")["actions"]] == enacted
 
 
 def test_restoring_leaves_no_founders_credentials(folder, tmp_path):

@@ -36,7 +36,7 @@ def test_bash_completes(cli, tmp_path, typed, offered):
     assert sorted(done.stdout.split()) == sorted(offered)
 
 
-@pytest.mark.parametrize("shell", shtab.SUPPORTED_SHELLS)
+@pytest.mark.parametrize("shell", sorted({"bash", "zsh", "fish", *shtab.SUPPORTED_SHELLS}))
 def test_every_shell_is_told_every_command(cli, shell):
     words = set(re.findall(r"[\w-]+", cli("completion", shell).out))
     assert words >= {name for group in COMMANDS.values() for name in group}

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing, contextmanager, redirect_stdout
+from functools import partial
 from pathlib import Path
 
 from justact.cli.main import main
@@ -82,6 +83,9 @@ class Deployed:
             assert main(["nats-config", f"-o{self.path}", "--json", *map(str, flags)]) == 0
         self.written = json.loads(out.getvalue())
         self.urls = self.written["servers"]
+        self.reload()
+
+    def reload(self):
         for file, process in self.processes.items():
             before = self.log(file).count("Reloaded server")
             process.send_signal(signal.SIGHUP)
@@ -118,13 +122,16 @@ class Deployed:
         return self
 
     def restart(self):
+        self.__exit__()
+        self.start(*self.written["configs"])
+
+    def start(self, *files):
         from justact.hosts.nats.servers import find_server
 
-        self.__exit__()
-        for file in self.written["configs"]:
+        for file in files:
             with open(f"{file}.log", "wb") as log:
                 self.processes[file] = spawn([find_server(), "--config", file], stderr=log)
-        for file in self.processes:
+        for file in files:
             self._await(file, "metadata leader" if self._count > 1 else "Server is ready")
 
     def __exit__(self, *failure):
@@ -151,6 +158,16 @@ def leader_of(path):
             return persist(lambda: ledger.call("INFO", dict), PATIENCE)["cluster"].get("leader")
 
         return int(eventually(leader).removeprefix("server-")) - 1
+
+
+def has_all_replicas(path, members):
+    streams = [("ledger", None), ("probe", None), *(("box", name) for name in members)]
+    for kind, owner in streams:
+        with stream_of(path, kind, owner) as stream:
+            info = persist(partial(stream.call, "INFO", dict), PATIENCE)
+        if [each["current"] for each in info["cluster"].get("replicas", ())] != [True, True]:
+            return False
+    return True
 
 
 class System:

@@ -6,8 +6,11 @@ import datetime
 import ipaddress
 import json
 import os
+import shutil
 import socket
 import ssl
+import subprocess
+from importlib.util import find_spec
 
 import pytest
 from cryptography import x509
@@ -27,6 +30,8 @@ from tests.hosts.operating import (
     nats_flags,
     stream_of,
 )
+from tests.support import ROOT, unavailable
+from tests.test_docs import BLOCK
 
 PASSWORD = "s3cret/@word"
 QUOTED = "s3cret%2F%40word"
@@ -159,6 +164,38 @@ def test_a_node_notices_that_the_handshake_now_comes_first(empty, secure, tmp_pa
         deployed.configure("--handshake-first")
         monkeypatch.setattr("justact.hosts.nats.link.ANSWER_SECONDS", 2)
         empty.ok("enact", "--as=amy")
+
+
+def test_wss_with_the_manuals_certificates_and_a_strict_client(empty, tmp_path, monkeypatch):
+    from justact.hosts.nats.servers import _free_ports
+
+    if not (find_spec("websockets") and shutil.which("openssl")):
+        unavailable("this needs websockets and openssl")
+    page = (ROOT / "docs/nats.md").read_text("utf-8")
+    script = next(body for _, title, body in BLOCK.findall(page) if title == "certificates.sh")
+    subprocess.run(["sh", "-ec", script, "-", "IP:127.0.0.1"], cwd=tmp_path, check=True)
+    plain = ssl.create_default_context
+
+    def as_in_python_3_13(**options):
+        context = plain(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", as_in_python_3_13)
+    monkeypatch.setenv("no_proxy", "*")
+    tls, data = tls_flags(tmp_path, client="server"), os.urandom(3 * 10**6)
+    port = f"--websocket-port={_free_ports(1)[0]}"
+    with Deployed(tmp_path / "nats", 1, *tls, "--verify-clients", port) as deployed:
+        empty.found(*deployed.flags("founder", *AGENTS), *tls).agree()
+        direct, deployed.urls = deployed.urls, deployed.written["websockets"]
+        join = ["join", empty.path / "roster.json", *deployed.flags(*AGENTS)]
+        assert "not trusted" in empty(*join).err
+        assert empty.ok(*join, *tls)["servers"][0].startswith("wss://")
+        assert empty.publish(data).read() == data
+        deployed.urls = [direct[0].replace("tls:", "wss:")]
+        wrong = empty(*join[:2], *deployed.flags("amy"), *tls, "--timeout=0.1")
+        assert wrong.code == 3 and "cannot reach wss://" in wrong.err
+    assert empty("enact", "--as=amy", "--timeout=0.1").code == 3
 
 
 def nkey(kind):

@@ -15,7 +15,13 @@ from justact.errors import InputError, files_as_input, warn
 from justact.hosts import PATIENCE
 from justact.hosts.folder.keyfiles import read_public
 from justact.hosts.folder.layout import Folder, read_founding
-from justact.hosts.founder_tasks import add_mailboxes, disconnect, members_settings, restore
+from justact.hosts.founder_tasks import (
+    add_mailboxes,
+    disconnect,
+    members_settings,
+    present_roster,
+    restore,
+)
 from justact.hosts.nats.settings import (
     FOUNDER,
     Settings,
@@ -39,7 +45,7 @@ class Keys:
 
 @dataclass(frozen=True)
 class System:
-    """A system's id, its roster file, its founding agents, and its servers if it has any."""
+    """A system's id, its roster file, its present agents, and its servers if it has any."""
 
     system: str
     roster: str
@@ -182,7 +188,7 @@ def join(
         warn(f"in the founding roster, {error}")
     if restore_from is None and not mailboxes:
         place.join(founding, settings, timeout)
-        return _system(place, founding)
+        return _system(place, present_roster(founding, settings, timeout))
     place.check_same_system(founding)
     before = place.settings if (place.path / "broker.json").exists() else None
     if restore_from is not None:
@@ -195,7 +201,7 @@ def join(
         disconnect(place, settings)
         warn("the founder's credentials are not kept, so now `justact join` with your own")
     place.settings = settings
-    return _system(place, founding, restored)
+    return _system(place, present_roster(founding, settings, timeout), restored)
 
 
 def _settings(
@@ -217,7 +223,7 @@ def _system(folder: Folder, roster: Roster, restored: int | None = None) -> Syst
     servers = folder.settings.servers if folder.settings else ()
     file = str(folder.roster_file)
     return System(
-        roster.system_id,
+        roster.system or roster.system_id,
         file,
         tuple(roster.agents),
         servers,

@@ -2,12 +2,15 @@
 
 import os
 import re
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from msgspec.structs import replace
 
 from justact.api import admission
@@ -22,6 +25,7 @@ from justact.hosts.folder.locks import FileLock
 from justact.hosts.nats import config
 from justact.hosts.nats.config import Deployment, Server
 from justact.hosts.nats.settings import FOUNDER, is_loopback, read_login
+from justact.signing.encoding import MALFORMED
 from justact.signing.stored import read_stored
 
 _STATE = "nats-config.json"
@@ -47,6 +51,7 @@ class Configured:
     configs: tuple[str, ...]
     credentials: tuple[Credentials, ...]
     removed: tuple[str, ...]
+    websockets: tuple[str, ...]
 
 
 @files_as_input()
@@ -65,6 +70,8 @@ def nats_config(
     verify_clients: bool | None = None,
     handshake_first: bool | None = None,
     storage: int | None = None,
+    websocket_ports: Sequence[int] = (),
+    settings: FilePath | None = None,
 ) -> Configured:
     """What is not given stays as an earlier run left it in that folder, and so do passwords."""
     folder = Path(output)
@@ -75,18 +82,19 @@ def nats_config(
         "verify_clients": verify_clients,
         "handshake_first": handshake_first,
         "storage": storage,
+        "settings": settings and _own_settings(settings),
     }
     changes = {field: value for field, value in changes.items() if value not in (None, "")}
     certificates = [_certificate("--tls-cert", path) for path in tls_certs]
     keys = [_certificate("--tls-key", path) for path in tls_keys]
 
-    def plan() -> tuple[Deployment, dict[str, str]]:
+    def plan() -> tuple[Deployment, Deployment, dict[str, str]]:
         old = _earlier(folder, bool(servers and store and members))
-        machines = _servers(old.servers, servers, route_ports, certificates, keys)
+        machines = _servers(old.servers, servers, route_ports, websocket_ports, certificates, keys)
         users, passwords = _users(folder, old.users, members, rotate, remove)
-        new = replace(old, servers=machines, users=users, **changes)
+        new = replace(old, version=config.VERSION, servers=machines, users=users, **changes)
         _check(folder, new, [*certificates, *keys, tls_ca])
-        return new, passwords
+        return old, new, passwords
 
     # A trial, so that a mistake leaves nothing behind.
     plan()
@@ -94,8 +102,9 @@ def nats_config(
     with closing(FileLock(folder / ".nats-config.lock")) as lock:
         if not lock.acquire(PATIENCE):
             raise UnavailableError(f"another command is writing to {folder}")
-        deployment, passwords = plan()
+        old, deployment, passwords = plan()
         _write(folder, deployment, passwords)
+        _tell_of_changes(folder, old, deployment)
     first = deployment.servers[0]
     if not first.tls_cert and not all(is_loopback(each.host) for each in deployment.servers):
         warn("without --tls-cert and --tls-key, passwords cross the network in the clear")
@@ -109,12 +118,42 @@ def nats_config(
             if hashed
         ),
         tuple(name for name, hashed in deployment.users.items() if not hashed),
+        tuple(
+            f"wss://{config.address(each.host, each.websocket_port)}"
+            for each in deployment.servers
+            if each.websocket_port
+        ),
     )
+
+
+def _own_settings(path: FilePath) -> dict[str, Any]:
+    try:
+        return msgspec.json.decode(Path(path).read_bytes().removeprefix(BOM_UTF8), type=dict)
+    except MALFORMED as error:
+        raise InputError.at(path, f"this is not a JSON object of settings: {error}") from None
+
+
+def _tell_of_changes(folder: Path, old: Deployment, new: Deployment) -> None:
+    now = {server.number: server for server in new.servers}
+    for server in old.servers:
+        was = config.address(server.host, server.port)
+        if (heir := now.get(server.number)) is None:
+            if _is_ours(file := folder / f"{server.name}.conf"):
+                file.unlink()
+            warn(
+                f"{server.name} ({was}) is dropped, but NATS does not move its replicas: "
+                "it counts as down until a new --server takes its name"
+            )
+        elif (place := config.address(heir.host, heir.port)) != was:
+            warn(f"{place} is now {server.name}; stop {was} for good before you start it")
 
 
 def _earlier(folder: Path, complete: bool) -> Deployment:
     if os.path.lexists(folder / _STATE):
-        return read_stored(folder / _STATE, Deployment, "what `justact nats-config` keeps")
+        what = "what `justact nats-config` keeps"
+        old = read_stored(folder / _STATE, Deployment, what, config.VERSION)
+        named = (replace(each, number=each.number or n) for n, each in enumerate(old.servers, 1))
+        return replace(old, servers=tuple(named))
     if folder.exists() and not folder.is_dir():
         raise InputError.at(folder, "this is a file; -o takes a folder")
     if not complete:
@@ -138,20 +177,31 @@ def _servers(
     old: Sequence[Server],
     addresses: Sequence[str],
     route_ports: Sequence[int],
+    websocket_ports: Sequence[int],
     certificates: Sequence[str],
     keys: Sequence[str],
 ) -> tuple[Server, ...]:
     known = {(server.host, server.port): server for server in old}
     given = [_address(text) for texts in addresses for text in texts.split(",")]
-    servers = [known.get(place) or Server(*place, _route_port(place[1])) for place in given] or old
+    # A new server takes the name of one that is gone, and NATS then gives it that one's replicas.
+    kept = {known[place].number for place in given if place in known}
+    free = (number for number in count(1) if number not in kept)
+    shared = next((server.websocket_port for server in old), None)
+    servers = [
+        known.get(place)
+        or Server(*place, _route_port(place[1]), number=next(free), websocket_port=shared)
+        for place in given
+    ] or old
     if len(servers) == 2:
         raise InputError("two servers would stop when either did; give one, or three or more")
     if len(certificates) != len(keys):
         raise InputError("give as many --tls-key as --tls-cert")
-    if any(port not in _PORTS for port in route_ports):
-        raise InputError("--route-port: a port is from 1 to 65535")
+    for flag, ports in [("--route-port", route_ports), ("--websocket-port", websocket_ports)]:
+        if any(port not in _PORTS for port in ports):
+            raise InputError(f"{flag}: a port is from 1 to 65535")
     for flag, field, values in [
         ("--route-port", "route_port", route_ports),
+        ("--websocket-port", "websocket_port", websocket_ports),
         ("--tls-cert", "tls_cert", certificates),
         ("--tls-key", "tls_key", keys),
     ]:
@@ -229,18 +279,26 @@ def _check(folder: Path, deployment: Deployment, inputs: Sequence[str | None]) -
     places += [(server.host, server.route_port) for server in servers if len(servers) > 1]
     if len(set(places)) < len(places):
         raise InputError("two servers on one host need the same port; choose with --route-port")
+    places += [(server.host, server.websocket_port) for server in servers if server.websocket_port]
+    if len(set(places)) < len(places):
+        raise InputError("--websocket-port names a port that is in use on that host")
     wants_tls = deployment.tls_ca or deployment.verify_clients or deployment.handshake_first
-    if wants_tls and not servers[0].tls_cert:
-        raise InputError("--tls-ca, --verify-clients and --handshake-first need --tls-cert")
+    if (wants_tls or servers[0].websocket_port) and not servers[0].tls_cert:
+        flags = "--tls-ca, --verify-clients, --handshake-first and --websocket-port"
+        raise InputError(f"{flags} need --tls-cert")
+    config.server_config(deployment, servers[0])  # This refuses unsafe settings.
     if deployment.verify_clients and not deployment.tls_ca:
         raise InputError("--verify-clients needs the --tls-ca that signs their certificates")
     for file in filter(os.path.lexists, _config_files(folder, deployment)):
         check_output(file, inputs=inputs)
-        ours = file.is_file() and file.read_bytes().startswith(config.HEADING.encode())
-        if not ours:
+        if not _is_ours(file):
             raise InputError.at(file, "`justact nats-config` did not write this, so it stays")
         if not (folder / _STATE).exists():
             raise InputError.at(file, f"its {_STATE} is gone, so passwords would be lost with it")
+
+
+def _is_ours(file: Path) -> bool:
+    return file.is_file() and file.read_bytes().startswith(config.HEADING.encode())
 
 
 def _login_file(folder: Path, name: str) -> Path:
@@ -248,7 +306,7 @@ def _login_file(folder: Path, name: str) -> Path:
 
 
 def _config_files(folder: Path, deployment: Deployment) -> Iterator[Path]:
-    return (folder / f"server-{n + 1}.conf" for n in range(len(deployment.servers)))
+    return (folder / f"{server.name}.conf" for server in deployment.servers)
 
 
 def _write(folder: Path, deployment: Deployment, passwords: dict[str, str]) -> None:
@@ -257,6 +315,6 @@ def _write(folder: Path, deployment: Deployment, passwords: dict[str, str]) -> N
         login = f"{slug(name)}:{password}\n"
         write_atomically(str(_login_file(folder, name)), [login.encode()], mode=0o600)
     save_private(folder / _STATE, deployment)
-    for number, file in enumerate(_config_files(folder, deployment), 1):
-        text = config.config_text(config.server_config(deployment, number))
+    for server, file in zip(deployment.servers, _config_files(folder, deployment), strict=True):
+        text = config.config_text(config.server_config(deployment, server))
         write_atomically(str(file), [text.encode()], mode=0o600)

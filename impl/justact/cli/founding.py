@@ -36,7 +36,7 @@ def _add_broker_arguments(parser: argparse.ArgumentParser, required: bool) -> No
         action="append",
         required=required,
         metavar="URL",
-        help="nats://HOST:PORT or tls://HOST:PORT; repeat it for each server",
+        help="nats://, tls:// or wss://HOST:PORT; repeat it for each server",
     )
     group.add_argument(
         "--credentials",

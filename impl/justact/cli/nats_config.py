@@ -40,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--storage", type=_size, metavar="SIZE", help="a server's room (default: 3/4 of the disk)"
     )
     many("--route-port", "route_ports", "PORT", "between servers (default: PORT + 2000)", int)
+    many("--websocket-port", "websocket_ports", "PORT", "also serve wss://, such as on 443", int)
     many("--tls-cert", "tls_certs", "FILE", "one certificate for all servers, or one for each")
     many("--tls-key", "tls_keys", "FILE", "the private keys of those")
     parser.add_argument("--tls-ca", metavar="FILE", help="the authority that the servers trust")
@@ -48,13 +49,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("--handshake-first", "say nothing before TLS"),
     ]:
         parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
+    parser.add_argument("--settings", metavar="FILE", help="more NATS settings, as a JSON object")
     add_json_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     done = nats_config(**{name: value for name, value in vars(args).items() if name != "json"})
-    lines = ["Start or restart each server, with `nats-server --config FILE`:"]
+    lines = ["Start or reload each server, with `nats-server --config FILE`:"]
     lines += [f"  {url}: {file}" for url, file in zip(done.servers, done.configs, strict=True)]
+    if done.websockets:
+        lines.append(f"They also answer at {','.join(done.websockets)}")
     if made := [each for each in done.credentials if each.made]:
         lines += ["Give each its own new password:", *(f"  {c.name}: {c.file}" for c in made)]
     if kept := [each.name for each in done.credentials if not each.made]:

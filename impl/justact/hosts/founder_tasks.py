@@ -10,9 +10,11 @@ from justact.hosts.channel import BATCH_MESSAGES, BrokerError, persist
 from justact.hosts.folder.keyfiles import save_private
 from justact.hosts.folder.layout import Folder, create_streams
 from justact.hosts.host import Host
+from justact.hosts.memory.network import Network
 from justact.hosts.memory.store import MemoryStore
 from justact.hosts.nats.settings import FOUNDER, Settings
 from justact.hosts.restored_agents import packets_after
+from justact.node.follower import is_change
 from justact.node.node import Node
 
 
@@ -75,6 +77,25 @@ def members_settings(
             persist(Stream(link, roster.system_id, "ledger").end, patience)
             return earlier
     return None if founders.user == FOUNDER else founders
+
+
+def present_roster(founding: Roster, settings: Settings, patience: float) -> Roster:
+    """As the servers' ledger has it. Only changes bear on it, so no other entry is checked."""
+    from justact.hosts.nats.link import Link
+    from justact.hosts.nats.streams import Stream
+
+    network = Network()
+    with closing(Link(settings, "setup")) as link:
+        stream = Stream(link, founding.system_id, "ledger")
+
+        def changes() -> list[bytes]:
+            entries = stream.read(f"{stream.prefix}.entry", 0, stream.end())
+            return [data for _, data in entries if is_change(data)]
+
+        network.ledger = persist(changes, patience)
+    node = Node("", [], founding, MemoryStore(), network.connect(""))
+    node.follower.catch_up()
+    return node.knows.ledger.now.roster
 
 
 def disconnect(folder: Folder, settings: Settings) -> None:

@@ -68,6 +68,7 @@ class Host:
         self.node.reads.is_ours = self._downloads
         self._revision: object = None
         self._reads: dict[str, int] | None = None
+        self._repeats = 0
         self._repeat_at = self._skim_until = self._save_at = 0.0
 
     def _downloads(self, ticket: str) -> bool:
@@ -166,14 +167,21 @@ class Host:
         return self.node.turn(lambda: not self.node.identity.clock_error() and work(), skim=skim)
 
     def _repeat_stalled_reads(self) -> None:
-        """A new listener asks again at once, since answers may have gone to the last one."""
+        """A new listener asks again at once, since answers may have gone to the last one.
+
+        On a slow line the answer may only be late, and each repeat makes the next one later.
+        """
         reads, now = self.node.reads, time.monotonic()
         progress = {ticket: reads.progress(ticket) for ticket in reads.outstanding()}
         if self._reads is None or (progress == self._reads and now >= self._repeat_at):
             reads.retry()
+            self._repeats += bool(self._reads)
         elif progress == self._reads:
             return
-        self._reads, self._repeat_at = progress, now + _REPEAT_SECONDS
+        else:
+            self._repeats = 0
+        pause = _REPEAT_SECONDS * min(1 + self._repeats, 4) + 2 * reads.latency / values.SECOND
+        self._reads, self._repeat_at = progress, now + pause
 
     def wait(self, seconds: float) -> bool:
         """Let go of the node until there may be something to do. Says whether there may."""

@@ -15,7 +15,7 @@ from justact.node import frames
 from justact.node.follower import Follower, Packet
 from justact.node.identity import Identity
 from justact.node.journal import Journal
-from justact.node.letters import Denial, Fetch, Letter, Offer, Piece
+from justact.node.letters import SMALLEST_PIECE, Denial, Fetch, Letter, Offer, Piece
 from justact.node.ports import BlobWriter
 from justact.node.post import BadLetterError, Post
 from justact.signing.encoding import as_fact
@@ -37,6 +37,11 @@ class Kept(NamedTuple):
 
     contents: Blob
     ticket: str | None = None
+
+
+def _piece_size(fetch: Fetch) -> int:
+    first = SMALLEST_PIECE if fetch.key and not fetch.offset else PIECE_BYTES
+    return min(fetch.size or first, PIECE_BYTES)
 
 
 class DataPlane:
@@ -180,7 +185,7 @@ class DataPlane:
                 queue = self.waiting.setdefault(request.agent, deque(maxlen=_MOST_WAITING))
                 queue.append(replace(fetch, opening=None))
                 return
-            if not self._send_piece(fetch, fetch.offset + number * PIECE_BYTES, mark):
+            if not self._send_piece(fetch, fetch.offset + number * _piece_size(fetch), mark):
                 return
 
     def _send_piece(self, fetch: Fetch, offset: int, mark: Mark | None) -> bool:
@@ -189,7 +194,7 @@ class DataPlane:
         contents = self._knows.served.get(request) or self._knows.assets[request.asset]
         offset = min(offset, contents.size)
         try:
-            data = self._journal.store.read_blob(contents, offset, PIECE_BYTES)
+            data = self._journal.store.read_blob(contents, offset, _piece_size(fetch))
         except OSError:
             self._deny(request, mark, f"{self._me.name} cannot read its own copy")
             return False
@@ -201,7 +206,7 @@ class DataPlane:
             piece = Piece(request.nonce, contents, offset, data, receipt)
             self._post.send([request.agent], piece, durable=False)
         self.sent_bytes += len(data)
-        return offset + PIECE_BYTES < contents.size
+        return offset + _piece_size(fetch) < contents.size
 
     def _deny(self, request: AccessRequest, mark: Mark | None, reason: str) -> None:
         """All the pieces of a read that were in flight make one refusal."""

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 import msgspec
 
-from justact.core.documents import AgreementsChange, Entry, Junk, Opening, Text, describe
+from justact.core.documents import AgreementsChange, Change, Entry, Junk, Opening, Text, describe
 from justact.core.statements import Statement
 from justact.errors import InputError
 from justact.node.journal import Journal
@@ -185,6 +185,11 @@ class Follower:
         offer = Offer(write.asset, action.opening, write)
         self._post.send(audience, offer, knows.texts_of(action.opening), durable=True)
         return Outcome(contents=wrote.contents)
+
+
+def is_change(data: bytes) -> bool:
+    packet = _decoded(data)
+    return packet is not None and isinstance(packet.entry, Change)
 
 
 def _decoded(data: bytes) -> Packet | None:

@@ -20,6 +20,7 @@ from justact.signing.encoding import Count, Document, Nonce, Signature, as_fact
 from justact.signing.keys import claim
 
 PIECES_PER_FETCH = 8
+SMALLEST_PIECE = 32 << 10
 
 
 class _Content(Document, frozen=True, tag_field="kind", tag=str.lower):
@@ -54,6 +55,9 @@ class Fetch(_Content, frozen=True):
     """Asks for `count` pieces of an asset. The first time, it brings the action that it cites.
 
     With a `key`, all but an asset's first piece come as frames. Edition 1 uses neither field.
+
+    A key also asks that the first piece be small. A holder who heeds that takes a `size` for the
+    others. One of an earlier release would take that field for a fault, and is never sent it.
     """
 
     request: AccessRequest
@@ -61,6 +65,7 @@ class Fetch(_Content, frozen=True):
     opening: Opening | None = None
     count: Annotated[int, msgspec.Meta(ge=1, le=PIECES_PER_FETCH)] = 1
     key: Annotated[bytes, msgspec.Meta(min_length=32, max_length=32)] | None = None
+    size: Annotated[int, msgspec.Meta(ge=SMALLEST_PIECE)] | None = None
 
 
 class Piece(_Content, frozen=True):

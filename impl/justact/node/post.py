@@ -151,7 +151,7 @@ class Post:
         context = encryption_context(system, self._me.name)
         plain = next(filter(None, (keys.decrypt(sealed, context) for keys in self._me.keys)), None)
         if plain is None:
-            raise BadLetterError("it is malformed, or meant for another agent or system")
+            raise BadLetterError(self._why_unreadable())
         try:
             envelope = msgspec.msgpack.decode(plain, type=Envelope)
             letter = msgspec.msgpack.decode(envelope.letter, type=Letter)
@@ -169,6 +169,13 @@ class Post:
         self._keep_disclosure(letter)
         self._compare_histories(letter.checkpoint)
         return letter
+
+    def _why_unreadable(self) -> str:
+        me, rosters = self._me.name, (epoch.roster.agents for epoch in self._ledger.epochs)
+        listed = {agents[me] for agents in rosters if me in agents}
+        if listed - {keys.public for keys in self._me.keys}:
+            return f"it is probably for a key of {me} that is not in this folder"
+        return "it is malformed, or meant for another agent or system"
 
     def _keep_disclosure(self, letter: Letter) -> None:
         """Nothing confidential is taken without its sender's signature, and nothing that leaks."""

@@ -76,6 +76,11 @@ class Reads:
         return self._downloads[ticket].received if ticket in self._downloads else 0
 
     @property
+    def latency(self) -> int:
+        """The nanoseconds from asking for a piece to getting it, on the slowest line in use."""
+        return max((download.latency for download in self._downloads.values()), default=0)
+
+    @property
     def downloading(self) -> bool:
         return bool(self._downloads)
 
@@ -150,13 +155,14 @@ class Reads:
     def _ask_first(self, request: AccessRequest) -> None:
         opening = self._knows.actions[request.action].opening
         texts = self._knows.texts_of(opening)
-        self._post.send([request.holder], Fetch(request, 0, opening), texts, durable=False)
+        fetch = Fetch(request, 0, opening, key=frames.new_key() if request.mark else None)
+        self._post.send([request.holder], fetch, texts, durable=False)
 
     def _ask_more(self, download: Download) -> None:
         request = download.request
-        for offset, count in download.wanted(self._me.clock(), len(self._downloads)):
+        for offset, count, size in download.wanted(self._me.clock(), len(self._downloads)):
             key = download.new_key() if request.mark else None
-            fetch = Fetch(request, offset, count=count, key=key)
+            fetch = Fetch(request, offset, count=count, key=key, size=size)
             self._post.send([request.holder], fetch, durable=False)
 
     def _answered(self, letter: Letter, nonce: str) -> tuple[str, AccessRequest] | None:

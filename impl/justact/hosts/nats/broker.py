@@ -43,11 +43,10 @@ class NatsChannel:
     def __init__(self, settings: Settings, system: str, name: str, store: Bookmark) -> None:
         self.backlog = False
         self._root, me = subject_root(system), slug(name)
-        listeners = {
-            f"{self._root}.new.to.{me}": lambda message: self.look_again(),
-            f"{self._root}.now.{me}": self._on_passing_letter,
-        }
+        listeners = {f"{self._root}.new.to.{me}": lambda message: self.look_again()}
         self._link = Link(settings.for_agent(name), me, listeners, on_connect=self.look_again)
+        self._for_passing = {f"{self._root}.now.{me}": self._on_passing_letter}
+        self._link.listen_in_bulk(self._for_passing)
         self._ledger = Stream(self._link, system, "ledger")
         self._mail = Stream(self._link, system, "mail")
         self._entry_subject = f"{self._ledger.prefix}.entry"
@@ -68,8 +67,7 @@ class NatsChannel:
         self._appended: dict[int, bytes] = {}
 
     def connect(self, *, listening: bool) -> None:
-        listener = self._on_passing_letter if listening else None
-        self._link.set_listener(f"{self._root}.now.{self._me}", listener)
+        self._link.listen_in_bulk(self._for_passing if listening else {})
         self._link.connect()
 
     def _on_passing_letter(self, message: "Msg") -> None:
@@ -131,7 +129,8 @@ class NatsChannel:
         if durable:
             self._post(letters)
         else:
-            self._link.tell([Request(f"{self._root}.now.{slug(to)}", data) for to, data in letters])
+            requests = [Request(f"{self._root}.now.{slug(to)}", data) for to, data in letters]
+            self._link.tell(requests, bulk=True)
 
     def _post(self, letters: Sequence[tuple[str, bytes]]) -> None:
         """A letter without room is dropped, since waiting for room would stop the sender."""
@@ -254,8 +253,7 @@ class NatsChannel:
 
     def would_lose_letters(self) -> bool:
         if self._link.is_open and not self._passing:
-            # An answer comes after all that the server had for us by then.
-            self._link.tell([])
+            self._link.drain()
         return bool(self._passing)
 
     def close(self) -> None:

@@ -31,6 +31,18 @@ HEADING = "# Written by `justact nats-config`, which replaces this file when it 
 _HASH_COST = 4
 PASSWORD = re.compile(r"[0-9a-f]{48}")
 _SIGN_IN_SECONDS = 10
+VERSION = 2
+# After NATS's own ten seconds, a large letter has only just crossed a line of 1 Mbit/s.
+_WRITE_DEADLINE = "60s"
+_OPEN_BLOCKS = ("jetstream", "cluster", "tls", "websocket")
+# What a flag sets, what would open the accounts, and NATS's other names for these.
+_RESERVED = {
+    "": "host net port store_dir storedir no_auth_user operator resolver cluster tls websocket ws",
+    "jetstream": "store storedir sync max_file_store max_file enable enabled",
+    "cluster": "host net port tls",
+    "tls": "ca_file insecure verify_and_map first immediate",
+    "websocket": "host net port no_tls no_auth_user authorization authentication",
+}
 _Port = Annotated[int, msgspec.Meta(gt=0, lt=1 << 16)]
 
 _READS = {"STREAM.INFO": "info", "STREAM.MSG.GET": "get", "DIRECT.GET": "direct"}
@@ -38,11 +50,19 @@ _WRITES = ["justact.*.ledger.entry", "justact.*.mail.probe", "justact.*.mail.to.
 
 
 class Server(Document, frozen=True):
+    """Its `number` names it and its store for good. Version 1 went by the place in the list."""
+
     host: str
     port: _Port
     route_port: _Port
     tls_cert: str | None = None
     tls_key: str | None = None
+    number: Annotated[int, msgspec.Meta(ge=0)] = 0
+    websocket_port: _Port | None = None
+
+    @property
+    def name(self) -> str:
+        return f"server-{self.number}"
 
 
 class Deployment(Document, frozen=True):
@@ -58,6 +78,7 @@ class Deployment(Document, frozen=True):
     tls_ca: str | None = None
     verify_clients: bool = False
     handshake_first: bool = False
+    settings: dict[str, Any] = {}  # noqa: RUF012 (msgspec copies it)
 
     def __repr__(self) -> str:
         return f"<the configuration of {len(self.servers)} NATS servers>"
@@ -89,15 +110,15 @@ def members_in(rights: Iterable[str]) -> list[str]:
     return [right.split(".")[1] for right in rights if right.startswith(mailbox_api(""))]
 
 
-def server_config(deployment: Deployment, number: int) -> dict[str, Any]:
-    """Servers count from 1."""
-    server, name = deployment.servers[number - 1], f"server-{number}"
+def server_config(deployment: Deployment, server: Server) -> dict[str, Any]:
+    name = server.name
     everywhere = "::" if ":" in server.host else "0.0.0.0"
     interface = server.host if is_loopback(server.host) else everywhere
     config: dict[str, Any] = {
         "server_name": name,
         "listen": address(interface, server.port),
         "authorization": {"timeout": _SIGN_IN_SECONDS},
+        "write_deadline": _WRITE_DEADLINE,
         "jetstream": {"store_dir": f"{deployment.store}/{name}", "sync_interval": "always"},
     }
     if deployment.storage:
@@ -111,6 +132,11 @@ def server_config(deployment: Deployment, number: int) -> dict[str, Any]:
             "handshake_first": deployment.handshake_first,
         }
         config["tls"] = tls | extras
+    if server.websocket_port:
+        config["websocket"] = {
+            "listen": address(interface, server.websocket_port),
+            "tls": tls | {"verify": deployment.verify_clients},
+        }
     if len(deployment.servers) > 1:
         password = deployment.route_password
         config["cluster"] = {
@@ -124,7 +150,23 @@ def server_config(deployment: Deployment, number: int) -> dict[str, Any]:
             **({"tls": tls} if server.tls_cert else {}),
         }
     hashes = {slug(name): password for name, password in deployment.users.items()}
-    return config | {"accounts": dict(_accounts(hashes))}
+    return _merged(config | {"accounts": dict(_accounts(hashes))}, deployment.settings)
+
+
+def _merged(ours: dict[str, Any], theirs: dict[str, Any], block: str = "") -> dict[str, Any]:
+    """With an operator's own settings. NATS itself lets a second block replace the first."""
+    merged = dict(ours)
+    for key, value in theirs.items():
+        name = key.lower()
+        if not block and name in _OPEN_BLOCKS and isinstance(value, dict):
+            if name not in ours:
+                raise InputError(f"--settings: these servers have no `{name}` block to add to")
+            merged[name] = _merged(merged[name], value, name)
+        elif (name in ours and name != "write_deadline") or name in _RESERVED[block].split():
+            raise InputError(f"--settings: `{f'{block}.{key}'.lstrip('.')}` is not yours to set")
+        else:
+            merged[name] = value
+    return merged
 
 
 def config_text(config: dict[str, Any]) -> str:

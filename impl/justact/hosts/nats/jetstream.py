@@ -28,7 +28,6 @@ SHARED_MAIL, OWN_MAILBOXES = "1", "2"
 MAILBOX = "mailbox."
 """In the ledger's metadata, this and an agent give the number at which its mailbox starts."""
 
-_NO_QUORUM = "the ledger has no leader: it may have lost its quorum"
 _NO_MESSAGE, _NO_STREAM, _NOT_STORED = 10037, 10059, 10077
 _NO_STORAGE = (10002, 10023)
 _MALFORMED = "the broker's answer is malformed"
@@ -46,6 +45,8 @@ class NoStreamError(BrokerError):
 
 class ApiError(UnavailableError):
     def __init__(self, code: int, description: str) -> None:
+        if code in _NO_STORAGE or "no space left" in description:
+            description += "; a server's disk is full, or the room that `--storage` gave it"
         super().__init__(f"JetStream reports: {description}")
         self.code = code
         self.is_full = code in _NO_STORAGE or (code == _NOT_STORED and "maximum" in description)
@@ -100,9 +101,9 @@ class _Answer(msgspec.Struct):
     error: _Error | None = None
 
 
-def answer(reply: "Msg", kind: type[T]) -> T:
+def answer(link: Link, reply: "Msg", kind: type[T]) -> T:
     if not reply.data:
-        raise NobodyListensError(f"{_NO_QUORUM}, or JetStream is off")
+        raise NobodyListensError(f"JetStream does not answer: {link.why_nothing_is_stored}")
     try:
         if (error := msgspec.json.decode(reply.data, type=_Answer).error) is None:
             return msgspec.json.decode(reply.data, type=kind)
@@ -134,18 +135,18 @@ class Stream:
         return Request(f"{self._api}.STREAM.{operation}.{self.name}", body)
 
     def call(self, operation: str, kind: type[T], /, **fields: object) -> T:
-        return answer(self._link.ask([self.request(operation, **fields)])[0], kind)
+        return answer(self._link, self._link.ask([self.request(operation, **fields)])[0], kind)
 
     def publish(self, requests: Sequence[Request]) -> list[Receipt]:
         """Returns once a quorum has stored them all, with their acknowledgements in order."""
-        return [answer(reply, Receipt) for reply in self._replies(requests)]
+        return [answer(self._link, reply, Receipt) for reply in self._replies(requests)]
 
     def offer(self, requests: Sequence[Request]) -> list[bool]:
         """As `publish`, but says of each whether there was room for it."""
         stored = []
         for reply in self._replies(requests):
             try:
-                stored.append(bool(answer(reply, Receipt)))
+                stored.append(bool(answer(self._link, reply, Receipt)))
             except ApiError as error:
                 if not error.is_full:
                     raise
@@ -162,7 +163,7 @@ class Stream:
             raise BrokerError(f"the stream {self.name} is of another version; upgrade justact")
         # While there is no leader, any replica answers, however far behind it is.
         if info.cluster and not info.cluster.leader:
-            raise UnavailableError(_NO_QUORUM)
+            raise UnavailableError(f"the ledger has no leader: {self._link.why_nothing_is_stored}")
         self.last_info = info
         if (told := instant_of(info.ts)) is not None:
             self.clock_offset = told - time.monotonic_ns()
@@ -186,7 +187,8 @@ class Stream:
 
     def peek(self, subject: str, after: int, count: int) -> list[tuple[int, bytes]]:
         """Ask any replica. It shows only what is committed, but may lag or not answer."""
-        body = {"seq": after + 1, "next_by_subj": subject, "batch": count, "max_bytes": BATCH_BYTES}
+        size = self._link.batch_bytes
+        body = {"seq": after + 1, "next_by_subj": subject, "batch": count, "max_bytes": size}
         request = Request(f"{self._api}.DIRECT.GET.{self.name}", json.dumps(body).encode())
         try:
             replies = self._link.ask_for_many(request, self._ends_batch, _REPLICA_SECONDS)

@@ -1,15 +1,19 @@
-"""One blocking connection to NATS, which runs an event loop only while it is called.
+"""A blocking link to one NATS server, which runs an event loop only while it is called.
 
 It never reconnects by itself, so nothing is buffered for later: a failure closes it, and the
 next call tries the next server.
+
+A time limit is for silence, and not for slowness. What arrives extends it. So does what has been
+sent, since a tunnel can take much at once, and then nothing shows how far that has got.
 """
 
 import asyncio
 import base64
-import logging
+import math
 import random
 import secrets
 import ssl
+import time
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -17,12 +21,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from justact.errors import InputError, UnavailableError
-from justact.hosts.channel import BrokerError
+from justact.hosts.channel import BATCH_BYTES, BrokerError
+from justact.hosts.nats.client import Client
 from justact.hosts.nats.settings import NEEDS_EXTRA, Settings
 from justact.node.ports import MAX_PACKET
 
 try:
-    from nats.aio.client import Client as NatsClient
     from nats.aio.msg import Msg
     from nats.errors import Error as NatsError
     from nats.errors import SecureConnWantedError
@@ -34,11 +38,15 @@ OLDEST_SERVER = (2, 11)
 
 ANSWER_SECONDS = 4.0
 _HEADER_ROOM = 1_000
+_SLOWEST = 32_000
+"""In bytes a second. Anything less is taken for silence, or others' chatter would hide one."""
+# By how much a line may slow down, against what was last measured.
+_MARGIN = 8
+_IN_FLIGHT_BYTES = 4 << 20
+_BATCH_SECONDS = 2.0
+_PING_SECONDS = 20
 
-# Failures are raised here, so the client need not print them too.
-logging.getLogger("nats").addHandler(logging.NullHandler())
-# asyncio complains of its own streams whenever a connection that was upgraded to TLS closes.
-logging.getLogger("asyncio").addFilter(lambda record: "eof_received" not in str(record.msg))
+Listeners = Mapping[str, Callable[[Msg], None]]
 
 
 class Request(NamedTuple):
@@ -47,32 +55,17 @@ class Request(NamedTuple):
     headers: dict[str, str] | None = None
 
 
-class Client(NatsClient):
-    async def _read_loop(self) -> None:
-        """Take all that has arrived. nats-py takes 32 kB at a time, and moves the rest up."""
-        if transport := self._transport:
-            read = transport.read
-            transport.read = lambda size: read(MAX_PACKET)  # type: ignore[method-assign,assignment]
-        await super()._read_loop()
-
-    async def _process_headers(self, headers: bytes | None) -> dict[str, str] | None:
-        """Any member can send any bytes as headers, and nats-py stops reading on some."""
-        if not headers:
-            return None
-        first, *lines = headers.decode("latin-1").split("\r\n")
-        # A server adds its own last, so those count.
-        found = {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
-        return found | {"Status": first[9:12]} if first[9:12].isdigit() else found
-
-
 class Link:
-    """`listeners` are called with what arrives on their subjects, and `on_connect` before any."""
+    """`listeners` are called with what arrives on their subjects, and `on_connect` before any.
+
+    `batch_bytes` is how much to ask for at once: a server drops a client that it cannot write to.
+    """
 
     def __init__(
         self,
         settings: Settings,
         inbox: str,
-        listeners: Mapping[str, Callable[[Msg], None]] | None = None,
+        listeners: Listeners | None = None,
         on_connect: Callable[[], None] = lambda: None,
     ) -> None:
         self._settings = settings
@@ -83,7 +76,12 @@ class Link:
         self._listeners = {**(listeners or {}), f"{self._inbox}.*": self._on_reply}
         self._on_connect = on_connect
         self._loop: asyncio.AbstractEventLoop | None = None
-        self._client = Client()
+        self._bulk: Listeners = {}
+        self._clients: list[Client] = []
+        self.batch_bytes = 8 * _SLOWEST
+        self._in_flight = 0
+        self._rate: float = _SLOWEST
+        self._lag = self._limit = self._deadline = 0.0
         self._error: BaseException | None = None
         self._stirred = asyncio.Event()
         self._replies: dict[str, list[Msg]] = {}
@@ -92,45 +90,66 @@ class Link:
     def is_open(self) -> bool:
         return self._loop is not None
 
-    def set_listener(self, subject: str, listener: Callable[[Msg], None] | None) -> None:
-        """A change takes a new connection."""
-        if self._listeners.get(subject) != listener:
+    @property
+    def why_nothing_is_stored(self) -> str:
+        """A server whose disk is full tells only its log, and goes on running."""
+        if any(client.lacks_peers for client in self._clients):
+            return "the ledger may have lost its quorum"
+        return "a server's disk may be full, or the ledger has lost its quorum; see their logs"
+
+    def listen_in_bulk(self, listeners: Listeners) -> None:
+        """These get a second connection, so that no question waits behind an asset's pieces."""
+        if listeners != self._bulk:
             self.close()
-            self._listeners.pop(subject, None)
-            if listener:
-                self._listeners[subject] = listener
+            self._bulk = listeners
+
+    def _wait_longer(self, seconds: float = math.inf) -> None:
+        self._deadline = min(self._deadline + seconds, time.monotonic() + self._limit)
+
+    def _on_bytes(self, count: int) -> None:
+        self._wait_longer(count / _SLOWEST)
 
     def _on_reply(self, message: Msg) -> None:
         if message.subject in self._replies:
             self._replies[message.subject].append(message)
+            self._wait_longer()
 
     async def _on_error(self, error: Exception) -> None:
         self._error = self._error or error
         self._stirred.set()
 
-    async def _on_closed(self) -> None:
-        await self._on_error(self._client.last_error or ConnectionError("it closed the connection"))
-
     async def _sign_in(self, server: str) -> None:
-        await self._client.connect(
+        began, first, *second = time.monotonic(), *self._clients
+        subscriptions = [(first, self._listeners), *((each, self._bulk) for each in second)]
+        await asyncio.gather(*(self._open(server, *each) for each in subscriptions))
+        self._lag = time.monotonic() - began
+
+    async def _open(self, server: str, client: Client, listeners: Listeners) -> None:
+        async def on_closed() -> None:
+            await self._on_error(client.last_error or ConnectionError("it closed the connection"))
+
+        await client.connect(
             server,
             error_cb=self._on_error,
-            closed_cb=self._on_closed,
+            closed_cb=on_closed,
             allow_reconnect=False,
             max_reconnect_attempts=1,
             reconnect_time_wait=0,
             connect_timeout=int(ANSWER_SECONDS),
+            ping_interval=_PING_SECONDS,
             tls=self._tls,
             tls_handshake_first=self._tls_first,
             **_credentials(self._settings),
         )
-        version = self._client.connected_server_version
+        version = client.connected_server_version
         if (version.major, version.minor) < OLDEST_SERVER:
             raise BrokerError("{} is older than NATS {}.{}".format(server, *OLDEST_SERVER))
-        if self._client.max_payload < MAX_PACKET + _HEADER_ROOM:
+        if client.max_payload < MAX_PACKET + _HEADER_ROOM:
             raise BrokerError(f"{server} needs a `max_payload` of at least 1MB, its default")
-        for subject, listener in self._listeners.items():
-            await self._client.subscribe(subject, cb=self._stirring(listener))
+        for subject, listener in listeners.items():
+            await client.subscribe(subject, cb=self._stirring(listener))
+        if listeners is self._bulk:
+            await self._hand_over(client, [], 0)
 
     def _stirring(
         self, listener: Callable[[Msg], None]
@@ -152,7 +171,9 @@ class Link:
                 raise max(failures, key=lambda failure: isinstance(failure, BrokerError))
             self._loop = asyncio.new_event_loop()
             self._loop.set_exception_handler(lambda loop, context: None)
-            self._client, self._error, self._stirred = Client(), None, asyncio.Event()
+            self._clients = [Client(self._on_bytes) for _ in range(1 + bool(self._bulk))]
+            self._error, self._stirred = None, asyncio.Event()
+            self._in_flight, self._rate, self._lag = 0, _SLOWEST, 0.0
             self._on_connect()
             try:
                 self._run(self._sign_in(self._servers[0]), ANSWER_SECONDS)
@@ -164,11 +185,17 @@ class Link:
         signs = ssl.SSLError if self._tls_first else TimeoutError
         return bool(self._tls) and any(isinstance(each.__cause__, signs) for each in failures)
 
-    def _run(self, work: Coroutine[Any, Any, None], seconds: float) -> None:
+    def _run(
+        self, work: Coroutine[Any, Any, None], seconds: float, sent: Sequence[Request] = ()
+    ) -> None:
         assert self._loop is not None
         task = self._loop.create_task(work)
+        ahead = self._in_flight + max((len(request.data) for request in sent), default=0)
+        self._limit = seconds + self._lag + min(ahead, MAX_PACKET) / self._rate
+        self._wait_longer()
         # Unlike `wait_for`, this does not rely on the client to honour a cancellation.
-        _complete(self._loop, asyncio.wait([task], timeout=seconds))
+        while not task.done() and (left := self._deadline - time.monotonic()) > 0:
+            _complete(self._loop, asyncio.wait([task], timeout=left))
         error = task.exception() if task.done() else TimeoutError()
         if error is None:
             return
@@ -176,9 +203,11 @@ class Link:
             if not isinstance(error, OSError | NatsError | ValueError):
                 raise error
             cause = self._error or error
-            error = _explained(self._servers[0], cause)
+            # Only a server that has let us in has said how many others it sees.
+            silence = self.why_nothing_is_stored if self._lag else "it may be down"
+            error = _explained(self._servers[0], cause, silence)
             error.__cause__ = cause
-        self.close()
+        self._drop()
         self._servers.append(self._servers.pop(0))
         raise error
 
@@ -197,7 +226,12 @@ class Link:
         self, request: Request, is_last: Callable[[Msg], bool], seconds: float
     ) -> list[Msg]:
         """All replies up to the last."""
-        return self._exchange([request], lambda some: any(map(is_last, some[-1:])), seconds)[0]
+        began = time.monotonic()
+        (replies,) = self._exchange([request], lambda some: any(map(is_last, some[-1:])), seconds)
+        if (size := sum(len(reply.data) for reply in replies)) >= self.batch_bytes:
+            fitting = int(size / (time.monotonic() - began) * _BATCH_SECONDS)
+            self.batch_bytes = max(_SLOWEST, min(fitting, BATCH_BYTES))
+        return replies
 
     def _exchange(
         self, requests: Sequence[Request], complete: Callable[[list[Msg]], bool], seconds: float
@@ -208,24 +242,57 @@ class Link:
 
         async def work() -> None:
             for (subject, data, headers), inbox in zip(requests, self._replies, strict=True):
-                await self._client.publish(subject, data, inbox, headers)
+                await self._clients[0].publish(subject, data, inbox, headers)
             for replies in self._replies.values():
                 await self._until(partial(complete, replies))
 
-        self._run(work(), seconds)
+        self._run(work(), seconds, requests)
         answered, self._replies = self._replies, {}
         return list(answered.values())
 
-    def tell(self, requests: Sequence[Request]) -> None:
-        """Hand messages to the server, for whoever listens now."""
+    def tell(self, requests: Sequence[Request], *, bulk: bool = False) -> None:
+        """Hand messages to the server, for whoever listens now.
+
+        In `bulk`, this returns while the last of them are still on their way.
+        """
         self.connect()
+        client, left = (self._clients[-1], _IN_FLIGHT_BYTES) if bulk else (self._clients[0], None)
+        self._run(self._hand_over(client, requests, left), ANSWER_SECONDS, requests)
 
-        async def work() -> None:
-            for subject, data, headers in requests:
-                await self._client.publish(subject, data, headers=headers)
-            await self._client.flush()
+    def drain(self) -> None:
+        """Wait until the server has all that was sent in bulk, and all that it had has come."""
+        self._run(self._hand_over(self._clients[-1], [], 0), ANSWER_SECONDS)
 
-        self._run(work(), ANSWER_SECONDS)
+    async def _hand_over(
+        self, client: Client, requests: Sequence[Request], left: int | None
+    ) -> None:
+        """Until only so many bytes are `left` in flight, or else until these have arrived."""
+        size = 0
+        for subject, data, headers in requests:
+            await client.publish(subject, data, headers=headers)
+            if (size := size + len(data)) >= _SLOWEST:
+                await self._follow(client, size)
+                size = 0
+        last = await self._follow(client, size + 1)
+        for _ in range(3):  # The client's own tasks start the sending.
+            await asyncio.sleep(0)
+        await self._until(last.is_set if left is None else lambda: self._in_flight <= left)
+
+    async def _follow(self, client: Client, size: int) -> asyncio.Event:
+        """Count bytes as in flight, until the server shows that it has them."""
+        self._in_flight += size
+        arrived, ahead, began = asyncio.Event(), self._in_flight, time.monotonic()
+
+        def on_answer() -> None:
+            self._in_flight -= size
+            if size >= _SLOWEST:
+                self._rate = max(_SLOWEST, ahead / (time.monotonic() - began) / _MARGIN)
+            self._wait_longer()
+            arrived.set()
+            self._stirred.set()
+
+        await client.ping(on_answer)
+        return arrived
 
     def listen(self, seconds: float, ready: Callable[[], bool]) -> bool:
         """Run the listeners until `ready`, or for this long. Says whether it is ready."""
@@ -240,10 +307,19 @@ class Link:
         return ready()
 
     def close(self) -> None:
+        try:
+            if self.is_open and self._in_flight:
+                with suppress(UnavailableError):
+                    self.drain()
+        finally:
+            self._drop()
+
+    def _drop(self) -> None:
         loop, self._loop = self._loop, None
         if loop is None:
             return
-        _complete(loop, asyncio.wait([loop.create_task(self._client.close())], timeout=0.5))
+        closing = [loop.create_task(client.close()) for client in self._clients]
+        _complete(loop, asyncio.wait(closing, timeout=0.5))
         if tasks := asyncio.all_tasks(loop):
             for task in tasks:
                 task.cancel()
@@ -299,7 +375,7 @@ def _tls_context(settings: Settings) -> ssl.SSLContext | None:
     return context
 
 
-def _explained(server: str, error: BaseException) -> UnavailableError:
+def _explained(server: str, error: BaseException, silence: str) -> UnavailableError:
     text = str(error).removeprefix("nats: ").strip("'")
     if isinstance(error, ssl.SSLCertVerificationError):
         cause = error.verify_message.rstrip(".")
@@ -314,6 +390,6 @@ def _explained(server: str, error: BaseException) -> UnavailableError:
         advice = "a member's credentials serve only the agent of that name, and found nothing"
         return BrokerError(f"{server} reports a {text}; {advice}")
     if isinstance(error, TimeoutError):
-        return UnavailableError(f"no answer through {server}: the ledger may have lost its quorum")
+        return UnavailableError(f"no answer through {server}: {silence}")
     cause = "the connection was refused" if isinstance(error, ConnectionRefusedError) else text
     return UnavailableError(f"cannot reach {server}: {cause or 'the connection broke'}")

@@ -106,13 +106,18 @@ class Servers:
 
     def _configure(self) -> None:
         ports = _free_ports(2 * self._count)
-        servers = tuple(config.Server("127.0.0.1", ports.pop(), ports.pop()) for _ in ports[::2])
+        servers = tuple(
+            config.Server("127.0.0.1", ports.pop(), ports.pop(), number=number + 1)
+            for number in range(self._count)
+        )
         self.urls = [f"nats://127.0.0.1:{server.port}" for server in servers]
         hashes: dict[str, str | None] = {u: config.hashed(p) for u, p in self.passwords.items()}
         store, routes = str(self._folder.absolute()), config.new_password()
-        deployment = config.Deployment("justact-nats", 1, servers, store, routes, hashes, _STORAGE)
+        deployment = config.Deployment(
+            "justact-nats", config.VERSION, servers, store, routes, hashes, _STORAGE
+        )
         for number in range(self._count):
-            own = config.server_config(deployment, number + 1) | self._options
+            own = config.server_config(deployment, servers[number]) | self._options
             text = config.config_text({key: each for key, each in own.items() if each is not None})
             self._config_file(number).write_text(text, "utf-8")
 

@@ -20,7 +20,7 @@ _GREETING_SECONDS = 1.0
 _SEED = re.compile(r"^\s*(S[A-Z2-7]{57})\s*$", re.MULTILINE)
 _JWT = re.compile(r"^\s*(eyJ[\w-]*\.[\w-]+\.[\w-]+)\s*$", re.MULTILINE | re.ASCII)
 _URL_FORM = (
-    "a server's URL is nats://HOST:PORT or tls://HOST:PORT, with any USER:PASSWORD@ before the "
+    "a server's URL is nats://, tls:// or wss://HOST:PORT, with any USER:PASSWORD@ before the "
     "host; write special characters in those as %XX"
 )
 
@@ -66,7 +66,7 @@ class Settings(Document, frozen=True):
     @property
     def wants_tls(self) -> bool:
         """If any server is to be reached over TLS, all are."""
-        secure = any(server.startswith("tls:") for server in self.servers)
+        secure = any(server.startswith(("tls:", "wss:")) for server in self.servers)
         return secure or bool(self.tls_ca or self.tls_cert)
 
     @property
@@ -111,7 +111,8 @@ def make_settings(
 
 def noting_handshake(settings: Settings) -> Settings:
     """A server that says nothing waits for TLS to come first. A wrong guess only costs time."""
-    for server in map(urlsplit, settings.servers if settings.wants_tls else ()):
+    direct = [url for url in settings.servers if settings.wants_tls and not url.startswith("wss:")]
+    for server in map(urlsplit, direct):
         try:
             connection = socket.create_connection((server.hostname, server.port), _GREETING_SECONDS)
         except (OSError, ValueError):
@@ -135,11 +136,11 @@ def is_loopback(host: str) -> bool:
 def _parse(url: str) -> tuple[str, Login | None]:
     try:
         parts = urlsplit(url if "://" in url else f"nats://{url}")
-        host, port = parts.hostname, parts.port or 4222
+        host, port = parts.hostname, parts.port or (443 if parts.scheme == "wss" else 4222)
     except ValueError:
         raise InputError(_URL_FORM) from None
     extras = parts.path.strip("/") or parts.query or parts.fragment
-    if parts.scheme not in ("nats", "tls") or not host or extras or not url.isprintable():
+    if parts.scheme not in ("nats", "tls", "wss") or not host or extras or not url.isprintable():
         raise InputError(_URL_FORM)
     address = f"{parts.scheme}://{f'[{host}]' if ':' in host else host}:{port}"
     if not parts.username:

@@ -177,7 +177,7 @@ def _create(link: Link, plans: Sequence[_Plan], layout: str) -> None:
     deadline = time.monotonic() + _SETTLING_SECONDS
     while True:
         requests = [s.request("CREATE", **common | own, name=s.name) for s, own in plans]
-        errors = [error for error in map(_failure, link.ask(requests)) if error]
+        errors = [error for reply in link.ask(requests) if (error := _failure(link, reply))]
         if not errors:
             return
         error = errors[0]
@@ -193,9 +193,9 @@ def _create(link: Link, plans: Sequence[_Plan], layout: str) -> None:
             raise BrokerError(_TOO_FEW) if error.code == _NO_PEERS else error
 
 
-def _failure(reply: Any) -> ApiError | None:
+def _failure(link: Link, reply: Any) -> ApiError | None:
     try:
-        answer(reply, Info)
+        answer(link, reply, Info)
     except ApiError as error:
         return None if error.code == _NAME_IN_USE else error
     return None

@@ -38,18 +38,15 @@ class _Protocol(LanguageServerProtocol):
     def handle_message(self, message: Any) -> None:
         """Before `initialize` and after `shutdown`, only a request gets an answer: an error."""
         method = getattr(message, "method", None)
-        error: JsonRpcException
+        error: JsonRpcException | None = None
         if self._shutdown or (self._is_initialized and method == types.INITIALIZE):
             error = JsonRpcInvalidRequest()
         elif not self._is_initialized and method != types.INITIALIZE:
             error = JsonRpcServerNotInitialized()
-        else:
-            return super().handle_message(message)
-        if method == types.EXIT:
-            return super().handle_message(message)
-        if method and hasattr(message, "id"):
+        if error is None or method == types.EXIT:
+            super().handle_message(message)
+        elif method and hasattr(message, "id"):
             self._send_response(message.id, None, error.to_response_error())
-        return None
 
     @lsp_method(types.INITIALIZE)
     def lsp_initialize(
