@@ -20,7 +20,7 @@ from justact.api import (
     status,
 )
 from justact.api.actions import Enacted, Named, NotPermittedError
-from justact.api.agent_base import AgentBase
+from justact.api.agent_base import AgentBase, Attempt
 from justact.api.assets import Contents, Meter, Progress, Transfer, counted, pieces
 from justact.api.comparing import amendment
 from justact.api.duties import Duties, Erased
@@ -74,6 +74,9 @@ class Agent(AgentBase):
     `RefusedError` if the rules say no, `InputError` on bad input, and `UnavailableError` if the
     broker or a peer stays away for `timeout` seconds.
 
+    Without the servers, it states and looks from its journal, with a warning. `withdraw`, `erase`
+    and `fulfil` then take effect here, and raise `UnavailableError`: the others hear of it later.
+
     A fact is Slick text, or nested tuples. `to` is a name, several, or `()` for nobody.
     """
 
@@ -96,11 +99,12 @@ class Agent(AgentBase):
             statement = statement_of(Message(policy.author, policy.text, name) if name else policy)
         else:
             statement = draft(self.name, policy, None if name is None else plain(name))
-        with self._acting() as host:
+        with self._even_if_cut_off() as attempt:
+            host = attempt.host
             statements.check_before_signing(host.node, statement, force)
             if replace is not None:
                 statements.check_replacement(host.node, statement, to, only, force)
-                _withdraw(host, [replace])
+                _withdraw(attempt, [replace])
             stated = statements.state(host.node, statement, to, only)
             agreements = host.node.knows.ledger.now.agreements
         warn_of_mere_restriction(statement, agreements)
@@ -124,16 +128,16 @@ class Agent(AgentBase):
 
     def duties(self) -> Duties:
         """What its own actions bind it to do."""
-        with self._acting() as host:
-            duties.warn_of_lost_actions(host.node)
-            return Duties(duties.listed(host.node))
+        with self._even_if_cut_off() as attempt:
+            duties.warn_of_lost_actions(attempt.host.node)
+            return Duties(duties.listed(attempt.host.node))
 
     def fulfil(self, deed: Fact) -> Duties:
         """Declare its duties with this deed done. To fulfil `erase ASSET` is to `erase` it."""
         fact = fact_of(deed, "DEED")
-        with self._acting() as host:
-            host.settle(duties.fulfil(host.node, fact))
-            return Duties(duties.listed(host.node, [fact]))
+        with self._even_if_cut_off() as attempt:
+            attempt.enter(duties.fulfil(attempt.host.node, fact))
+            return Duties(duties.listed(attempt.host.node, [fact]))
 
     def erase(self, *assets: Fact, force: bool = False) -> Erased:
         """Delete every version of these assets that its node keeps, and fulfil its duties to.
@@ -142,28 +146,28 @@ class Agent(AgentBase):
         """
         if not (facts := tuple(dict.fromkeys(fact_of(asset, "ASSET") for asset in assets))):
             raise InputError("name the assets to erase")
-        with self._acting() as host:
-            host.settle(duties.erase(host.node, facts, force))
-            return Erased(duties.listed(host.node, map(erasure, facts)), facts)
+        with self._even_if_cut_off() as attempt:
+            attempt.enter(duties.erase(attempt.host.node, facts, force))
+            return Erased(duties.listed(attempt.host.node, map(erasure, facts)), facts)
 
     def withdraw(self, *messages: MessageRef) -> Withdrawn:
         """Take back its own statements. When this returns, no holder serves on their strength."""
         if not messages:
             raise InputError("name the statements to withdraw")
-        with self._acting() as host:
-            return _withdraw(host, messages)
+        with self._even_if_cut_off() as attempt:
+            return _withdraw(attempt, messages)
 
     def gossip(self, *what: MessageRef | Named, to: Audience = None, actions: Names = ()) -> Sent:
         """Pass on statements and actions: by default to everyone. `actions` takes names."""
         messages = [each for each in what if not isinstance(each, Named)]
         names = [each.name for each in what if isinstance(each, Named)] + plain_names(actions)
-        with self._acting() as host:
-            return statements.gossip(host.node, messages, names, to)
+        with self._even_if_cut_off() as attempt:
+            return statements.gossip(attempt.host.node, messages, names, to)
 
     def forget(self, *messages: MessageRef) -> Forgotten:
         """Drop statements from the view. They stay stated, and stay in the journal."""
-        with self._acting() as host:
-            return statements.forget(host.node, messages)
+        with self._even_if_cut_off() as attempt:
+            return statements.forget(attempt.host.node, messages)
 
     def agree(
         self,
@@ -221,10 +225,11 @@ class Agent(AgentBase):
             (add, remove, rotate, revoke, administrators),
         )
         changes = any(lists) or {threshold, edition, office, *bounds} != {None}
+        if not changes and proposal is None:
+            with self._even_if_cut_off() as attempt:
+                return governance.members(attempt.host.node.knows.ledger.now)
         with self._proposing(proposal, [*added, *rotated]) as host:
             now = host.node.knows.ledger.now
-            if not changes and proposal is None:
-                return governance.members(now)
             roster = proposals.changed_roster(
                 now,
                 add=list(map(read_public, added)),
@@ -295,10 +300,10 @@ class Agent(AgentBase):
     def plan(self, effect: Fact, *, now: datetime | None = None) -> searches.Justification:
         """What `justify` would enact, or what is missing. Nothing is enacted or recorded."""
         wanted, time = searches.effect_of(effect), now_or_clock(now)
-        with self._acting() as host:
-            knows = host.node.knows
+        with self._even_if_cut_off() as attempt:
+            knows = attempt.host.node.knows
             agreements, _ = knows.usable(())
-            search = actions.search(host.node, wanted, agreements, time)
+            search = actions.search(attempt.host.node, wanted, agreements, time)
             if not agreements:
                 warn(f"no action is permitted: {actions.without_basis(knows)}")
         return search()
@@ -318,8 +323,9 @@ class Agent(AgentBase):
         return explanations.in_view(asked, expected, self.name, *self._view(), time)
 
     def _view(self) -> tuple[list[Statement], list[Statement], Bounds]:
-        with self._acting() as host:
-            return *host.node.knows.usable(), host.node.knows.ledger.now.bounds
+        with self._even_if_cut_off() as attempt:
+            knows = attempt.host.node.knows
+            return *knows.usable(), knows.ledger.now.bounds
 
     @files_as_input()
     def write(
@@ -440,9 +446,10 @@ def _settled(host: Host, queued: tuple[str | None, T]) -> T:
     return result
 
 
-def _withdraw(host: Host, messages: Sequence[MessageRef]) -> Withdrawn:
-    taken = _settled(host, statements.withdraw(host.node, messages))
-    return Withdrawn(tuple(map(Message._of, taken)), host.node.knows.ledger.position)
+def _withdraw(attempt: Attempt, messages: Sequence[MessageRef]) -> Withdrawn:
+    ticket, taken = statements.withdraw(attempt.host.node, messages)
+    attempt.enter(ticket)
+    return Withdrawn(tuple(map(Message._of, taken)), attempt.host.node.knows.ledger.position)
 
 
 def _warn_if_unjustified(host: Host, effect: Fact, action: str) -> None:

@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -13,7 +14,8 @@ from justact.api.messages import (
     plain,
 )
 from justact.api.outputs import Output, check_output
-from justact.errors import InputError, files_as_input, warn
+from justact.api.status import outdated
+from justact.errors import InputError, UnavailableError, files_as_input, warn
 from justact.hosts import PATIENCE
 from justact.hosts.folder.layout import Folder
 from justact.hosts.folder.locks import file_locked
@@ -22,6 +24,20 @@ from justact.terminal import flag, shell_words
 
 # Each needs a host, with its files and its connection.
 _READS_AT_ONCE = 8
+
+
+@dataclass
+class Attempt:
+    """A call that can do without the servers. `trouble` is why it has to."""
+
+    host: Host
+    trouble: UnavailableError | None
+    deferred: bool = False
+
+    def enter(self, ticket: str | None) -> None:
+        """Put a withdrawal or a fulfilment into the ledger, now or as soon as it can be."""
+        if trouble := self.host.settle_or_defer(ticket, self.trouble):
+            self.trouble, self.deferred = trouble, True
 
 
 class AgentBase:
@@ -93,7 +109,30 @@ class AgentBase:
             yield host
             delivered = host.deliver()
         if not delivered:
-            warn(f"the letters of {self.name} have not all left; its next command sends them")
+            self._warn_of_letters()
+
+    def _warn_of_letters(self) -> None:
+        warn(f"the letters of {self.name} have not all left; its next command sends them")
+
+    @contextmanager
+    def _even_if_cut_off(self) -> Iterator["Attempt"]:
+        """As `_acting`, but without the servers it goes on from the journal."""
+        with self._opened() as host:
+            attempt = Attempt(host, host.try_to_catch_up())
+            if attempt.trouble:
+                warn(outdated(host, attempt.trouble))
+            yield attempt
+            host.node.journal.commit()
+            with host.not_waiting_for_servers():
+                delivered = not host.node.post.unsent if attempt.trouble else host.deliver()
+        if not delivered:
+            self._warn_of_letters()
+        if attempt.deferred:
+            raise UnavailableError(
+                f"{attempt.trouble}\nIt is done at the node of {self.name}, but the others have "
+                "yet to hear, and go on as before. Its service or its next command tells them "
+                "first, once the servers are back."
+            )
 
     def _command(self, *words: str) -> str:
         """A command line that acts as this agent, to paste into a shell."""

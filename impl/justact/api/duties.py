@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 from justact.auditing.obligations import duty_row
 from justact.auditing.results import Duty
+from justact.core import duties
 from justact.core.duties import erasure
+from justact.core.standing import KnownAction
 from justact.errors import warn
 from justact.node.node import Node
 from justact.slick.printer import show_atom
+from justact.slick.values import show_instant
 from justact_spec.slick.syntax import Fact
 
 
@@ -37,7 +40,15 @@ def listed(node: Node, deeds: Iterable[Fact] | None = None) -> tuple[Duty, ...]:
         if wanted is None or duty.deed in wanted
     ]
     found.sort(key=lambda each: each[1].due)
-    return tuple(duty_row(known, duty, now) for known, duty in found)
+    return tuple(_row(node, known, duty, now) for known, duty in found)
+
+
+def _row(node: Node, known: KnownAction, duty: duties.Duty, now: int) -> Duty:
+    """A fulfilment counts here before the ledger has heard of it."""
+    row, done = duty_row(known, duty, now), node.deferred.date_of(known.opening.tag_of(duty.deed))
+    if done is None or known.fulfilled(duty.deed, node.knows.ledger.position):
+        return row
+    return Duty(row.action, row.agent, row.deed, row.due, duty.status(done, now), show_instant(done), node.name)
 
 
 def warn_of_lost_actions(node: Node) -> None:

@@ -1,7 +1,9 @@
 """What an agent knows. This still works, from the journal, when the broker does not."""
 
+import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from datetime import timedelta
 from itertools import groupby, islice
 from typing import TypeVar
 
@@ -16,6 +18,7 @@ from justact.core.statements import Statement
 from justact.errors import UnavailableError, warn
 from justact.hosts.host import Host
 from justact.node import journal
+from justact.slick.values import SECOND, show_instant
 from justact.trace.records import Line
 from justact_spec.slick.syntax import Fact
 
@@ -57,6 +60,7 @@ class Status:
     serving: bool
     member: bool
     unsent: int
+    deferred: int
     diverged: tuple[str, ...]
     agreements: tuple[Message, ...]
     statements: tuple[InView, ...]
@@ -76,12 +80,19 @@ class Status:
         return f"<Status of {self.agent} at entry {self.position:,}; {counts}>"
 
 
+def outdated(host: Host, error: UnavailableError) -> str:
+    if (then := host.last_caught_up) is None:
+        return f"{error}; this is what {host.name} knew before"
+    age = timedelta(seconds=max(0, time.time_ns() - then) // SECOND)
+    return f"{error}; this is what {host.name} knew before, at {show_instant(then)} ({age} ago)"
+
+
 def refresh(host: Host) -> UnavailableError | None:
     """Catch up if the broker is there, and let go of the node."""
     try:
         host.catch_up()
     except UnavailableError as error:
-        warn(f"{error}; this is what {host.name} knew before")
+        warn(outdated(host, error))
         host.acquire(0)
         return error
     finally:
@@ -90,7 +101,8 @@ def refresh(host: Host) -> UnavailableError | None:
 
 
 def status(host: Host, latest: int | None, show: MessageRef | None) -> Status:
-    failure = refresh(host)
+    with host.not_waiting_for_servers():
+        failure = refresh(host)
     node, knows, settings = host.node, host.node.knows, host.folder.settings
     now = knows.ledger.now
 
@@ -116,6 +128,7 @@ def status(host: Host, latest: int | None, show: MessageRef | None) -> Status:
         serving=host.folder.is_served(host.name),
         member=node.identity.current is not None,
         unsent=node.post.unsent,
+        deferred=len([*node.deferred]),
         diverged=tuple(sorted(knows.diverged)),
         agreements=tuple(map(Message._of, now.agreements)),
         statements=tuple(_in_view(knows, each) for each in statements if each in knows.view),
@@ -143,6 +156,7 @@ def _in_view(knows: Knowledge, statement: Statement) -> InView:
     statement, copy, public = knows.best(statement)
     reason, ledger = knows.why_not_counting(copy), knows.ledger
     withdrawn = bool(reason and ledger.withdrawn_at(copy, statement, ledger.position))
+    withdrawn |= knows.is_withdrawing(copy.tag)
     revoked = ledger.now.statement_problem(copy, statement) is not None
     return InView._of(
         statement,

@@ -66,6 +66,11 @@ def _lines(status: Status, everything: bool) -> Iterator[str]:
         "Problems": [
             *([f"{status.agent} cannot sign: {status._unlisted}"] if status._unlisted else []),
             *([f"{status.unsent:,} letters have not left"] if status.unsent else []),
+            *(
+                [f"the ledger has yet to hear of {status.deferred:,} withdrawals or fulfilments"]
+                if status.deferred
+                else []
+            ),
             *(f"{name} holds another history of the ledger" for name in status.diverged),
         ],
     }

@@ -1,6 +1,6 @@
 """What one agent knows. It follows from the agent's journal alone, so a restart rebuilds it."""
 
-from collections.abc import Collection, Iterable, Iterator, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Set
 from typing import NamedTuple
 
 from justact.core.catalogues import ActionCatalogue, StatementCatalogue
@@ -81,6 +81,8 @@ class Knowledge:
         """The position of each withdrawal."""
         self._diverged: dict[str, bool] = tables.table("diverged")
         self._flags: dict[str, bool] = tables.lookup("flags")
+        self.is_withdrawing: Callable[[str], bool] = lambda tag: False
+        """Whether this agent has taken a copy back, and the ledger has yet to hear of it."""
 
     @property
     def diverged(self) -> Set[str]:
@@ -195,9 +197,10 @@ class Knowledge:
             self.holders.pop(asset, None)
 
     def why_not_counting(self, citation: Citation) -> str | None:
-        return self.ledger.why_not_counting(
-            citation, self.texts[citation.message], self.ledger.position
-        )
+        statement = self.texts[citation.message]
+        if self.is_withdrawing(citation.tag):
+            return f"{statement.name} by {statement.author} was withdrawn here"
+        return self.ledger.why_not_counting(citation, statement, self.ledger.position)
 
     def still_counting(self, copies: Iterable[Citation]) -> Iterator[Statement]:
         """Of copies that have been in view, the statements of those that count now.

@@ -46,6 +46,10 @@ class Channel(Transport, Protocol):
         """Let go of the broker. The next call connects again, as a new node would."""
 
 
+class CutOffError(UnavailableError):
+    """No server can be reached, or only one that is cut off from the others."""
+
+
 class BrokerError(UnavailableError):
     """The broker answers, but cannot be used. Waiting will not help until someone acts."""
 

@@ -15,10 +15,11 @@ from typing import Any, TypeVar
 from justact.errors import RefusedError, StorageError, UnavailableError
 from justact.hosts import PATIENCE
 from justact.hosts.callers import FolderCallers
-from justact.hosts.channel import PAUSE_SECONDS, BrokerError
+from justact.hosts.channel import PAUSE_SECONDS, BrokerError, CutOffError
 from justact.hosts.clock_watch import ClockWatch
 from justact.hosts.folder.blobs import unrecorded
-from justact.hosts.folder.layout import Folder, busy
+from justact.hosts.folder.holds import HOLD
+from justact.hosts.folder.layout import BusyError, Folder, busy
 from justact.hosts.folder.locks import FileLock, NodeLock
 from justact.hosts.folder.store import SqliteStore
 from justact.node.journal import LAG_AT_REST, LAG_AT_WORK
@@ -31,6 +32,7 @@ _REPEAT_SECONDS = 1.0
 GLANCE_SECONDS = 0.005
 _SKIM_SECONDS = 0.5
 _SAVE_SECONDS = 1.0
+_CAUGHT_UP = "caught-up"
 _IN_DOUBT = (
     "The entry is not tried again, but it may have reached the ledger, where it counts in full. "
     "`justact status` will tell."
@@ -69,6 +71,8 @@ class Host:
         self._revision: object = None
         self._reads: dict[str, int] | None = None
         self._repeats = 0
+        self._lasting: tuple[type[UnavailableError], ...] = (BrokerError,)
+        self._touch_at = 0.0
         self._repeat_at = self._skim_until = self._save_at = 0.0
 
     def _downloads(self, ticket: str) -> bool:
@@ -164,7 +168,19 @@ class Host:
             self._skim_until = time.monotonic() + _SKIM_SECONDS
         self._repeat_stalled_reads()
         # Each turn looks at the clock, so that a later jump shows. Scripts wait while it is wrong.
-        return self.node.turn(lambda: not self.node.identity.clock_error() and work(), skim=skim)
+        happened = self.node.turn(lambda: not self.node.identity.clock_error() and work(), skim=skim)
+        if not skim and time.monotonic() >= self._touch_at:
+            self._touch_at = time.monotonic() + _SAVE_SECONDS
+            with suppress(OSError):
+                (self.folder.home(self.name) / _CAUGHT_UP).touch(0o600)
+        return happened
+
+    @property
+    def last_caught_up(self) -> int | None:
+        """By this machine's clock, to the second."""
+        with suppress(OSError):
+            return int((self.folder.home(self.name) / _CAUGHT_UP).stat().st_mtime) * values.SECOND
+        return None
 
     def _repeat_stalled_reads(self) -> None:
         """A new listener asks again at once, since answers may have gone to the last one.
@@ -217,7 +233,7 @@ class Host:
                     if meanwhile():
                         deadline = time.monotonic() + self.patience
                     news = self.wait(GLANCE_SECONDS)
-            except BrokerError:
+            except self._lasting:
                 raise
             except UnavailableError as error:
                 failure = error
@@ -250,8 +266,31 @@ class Host:
 
         self.persist(step)
         if is_behind():
-            overdue = "the ledger does not show the withdrawal of a vouching"
+            overdue = "the ledger does not show an earlier withdrawal or fulfilment"
             self.run_until(step, overdue, lambda: self.channel.backlog)
+
+    @contextmanager
+    def not_waiting_for_servers(self) -> Iterator[None]:
+        """It still waits for an election, which ends by itself."""
+        self._lasting = (BrokerError, CutOffError)
+        try:
+            yield
+        finally:
+            self._lasting = (BrokerError,)
+
+    def try_to_catch_up(self) -> UnavailableError | None:
+        """Take the node, with or without the ledger. Returns why that is out of reach, if it is."""
+        try:
+            with self.not_waiting_for_servers():
+                self.catch_up()
+        except UnavailableError as error:
+            # A restored agent's journal may be behind what it has signed.
+            is_held = (self.folder.home(self.name) / HOLD).exists()
+            if is_held or isinstance(error, BrokerError | BusyError):
+                raise
+            self.take()
+            return error
+        return None
 
     def deliver(self) -> bool:
         """Make all that was done durable, and send it. Says whether every letter has left."""
@@ -264,21 +303,48 @@ class Host:
         """Put a queued entry into the ledger. Unless that happens now, nobody tries it again."""
         if ticket is None:
             return Outcome()
+        self._own(ticket)
+        try:
+            return self._await_entry(ticket)
+        except (UnavailableError, StorageError) as error:
+            raise UnavailableError(f"{error}\n{_IN_DOUBT}") from None
+
+    def settle_or_defer(
+        self, ticket: str | None, trouble: UnavailableError | None
+    ) -> UnavailableError | None:
+        """For a withdrawal or a fulfilment. Returns why it is deferred: `trouble`, or a new one."""
+        if ticket is None:
+            return None
+        if trouble is None:
+            self._own(ticket)
+            try:
+                with self.not_waiting_for_servers():
+                    self._await_entry(ticket)
+                return None
+            except StorageError as error:
+                raise UnavailableError(f"{error}\n{_IN_DOUBT}") from None
+            except UnavailableError as error:
+                trouble = error
+                self.take()
+        self.node.deferred.keep(ticket)
+        self.node.journal.commit()
+        return trouble
+
+    def _own(self, ticket: str) -> None:
+        self.node.follower.send_only_from_here(ticket)
+        self.node.journal.commit()
+
+    def _await_entry(self, ticket: str) -> Outcome:
         node = self.node
-        node.follower.send_only_from_here(ticket)
-        node.journal.commit()
 
         def step() -> bool:
             node.flush()
             node.poll()
             return node.tickets.is_settled(ticket)
 
-        try:
-            self.run_until(step, "the ledger does not show the entry")
-            outcome = node.tickets.take(ticket)
-            node.journal.commit()
-        except (UnavailableError, StorageError) as error:
-            raise UnavailableError(f"{error}\n{_IN_DOUBT}") from None
+        self.run_until(step, "the ledger does not show the entry")
+        outcome = node.tickets.take(ticket)
+        node.journal.commit()
         return outcome
 
     @contextmanager

@@ -1,7 +1,7 @@
 """A node's dealings with the ledger: adding its own entries, and following everyone's."""
 
 import hashlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import msgspec
 
@@ -52,6 +52,8 @@ class Follower:
         self._submissions = journal.notes("submission")
         self._sent: set[str] = set()
         self._only_from_here: set[str] = set()
+        self.first: Sequence[str] = ()
+        """The tickets of entries that go before the others, in this order."""
 
     def submit(
         self,
@@ -78,6 +80,15 @@ class Follower:
         submission = self._submissions.get(ticket, _Submission)
         self._submissions.put(ticket, msgspec.structs.replace(submission, wanted=False))
         self._only_from_here.add(ticket)
+
+    def recall(self, ticket: str) -> Packet | None:
+        """Give up on an entry, unless the ledger has shown it."""
+        self._tickets.drop(ticket)
+        if ticket not in self._submissions:
+            return None
+        packet = _decoded(self._submissions.get(ticket, _Submission).packet)
+        self._submissions.drop(ticket)
+        return packet
 
     def _under_way(self, tickets: Iterable[str]) -> Iterator[_Submission]:
         for ticket in tickets:
@@ -116,7 +127,8 @@ class Follower:
 
     def publish(self) -> bool:
         """Send the queued entries, and say whether there were any. Commit the journal first."""
-        unsent = [ticket for ticket in self._submissions.names() if ticket not in self._sent]
+        queued = dict.fromkeys([*self.first, *self._submissions.names()])
+        unsent = [each for each in queued if each in self._submissions and each not in self._sent]
         packets = [submission.packet for submission in self._under_way(unsent)]
         if packets:
             self._transport.append(packets)

@@ -9,6 +9,7 @@ from justact.errors import InputError, JustActError
 from justact.node import letters
 from justact.node.control import ControlPlane
 from justact.node.dataplane import DataPlane
+from justact.node.deferred import Deferred
 from justact.node.follower import Follower
 from justact.node.identity import Identity
 from justact.node.journal import Journal
@@ -57,8 +58,9 @@ class Node:
         self.data = DataPlane(self.identity, self.journal, self.post, self.follower)
         self.reads = Reads(self.identity, self.journal, self.post, self.data, self.tickets)
         self.vouching = Vouching(self.identity, self.journal, self.control, self.follower)
+        self.deferred = Deferred(self.identity, self.journal, self.follower)
         self.retracting = False
-        """Whether a vouched statement is on its way out, which all letters wait for."""
+        """Whether a deferred entry, or a vouching's withdrawal, is on its way. All letters wait."""
         self._transport = transport
         self._unread: list[bytes] = []
 
@@ -84,7 +86,7 @@ class Node:
         self.follower.catch_up()
         if self._unread or self.identity.current is None:
             self.identity.check_keys()
-        self.retracting = self.vouching.review()
+        self.retracting = self.deferred.review() | self.vouching.review()
         if self.retracting:
             return self.knows.ledger.position != position
         arrived, self._unread = self._unread, []

@@ -199,5 +199,9 @@ def read_founding(path: str | os.PathLike[str]) -> Roster:
     return roster
 
 
-def busy(name: str) -> UnavailableError:
-    return UnavailableError(f"another command is still using the node of {name}; try again")
+class BusyError(UnavailableError):
+    """Another process keeps an agent's node."""
+
+
+def busy(name: str) -> BusyError:
+    return BusyError(f"another command is still using the node of {name}; try again")

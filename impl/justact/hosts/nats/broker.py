@@ -8,7 +8,14 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Protocol
 
 from justact.errors import UnavailableError, warn
-from justact.hosts.channel import BATCH_BYTES, BATCH_MESSAGES, BrokenLedgerError, slug
+from justact.hosts.channel import (
+    BATCH_BYTES,
+    BATCH_MESSAGES,
+    BrokenLedgerError,
+    BrokerError,
+    CutOffError,
+    slug,
+)
 from justact.hosts.nats.jetstream import (
     MAILBOX,
     OWN_MAILBOXES,
@@ -161,8 +168,10 @@ class NatsChannel:
         self._mail_due = False
         try:
             letters = self._collect_mail()
-        except UnavailableError:
+        except UnavailableError as error:
             self._mail_due = True
+            if self._link.is_alone and not isinstance(error, BrokerError):
+                raise CutOffError(str(error)) from None
             raise
         self._mail_due |= self.backlog
         self._quorum_confirmed = True

@@ -21,7 +21,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from justact.errors import InputError, UnavailableError
-from justact.hosts.channel import BATCH_BYTES, BrokerError
+from justact.hosts.channel import BATCH_BYTES, BrokerError, CutOffError
 from justact.hosts.nats.client import Client
 from justact.hosts.nats.settings import NEEDS_EXTRA, Settings
 from justact.node.ports import MAX_PACKET
@@ -91,9 +91,14 @@ class Link:
         return self._loop is not None
 
     @property
+    def is_alone(self) -> bool:
+        """Whether the server that it last used saw none of the others of its cluster."""
+        return any(client.lacks_peers for client in self._clients)
+
+    @property
     def why_nothing_is_stored(self) -> str:
         """A server whose disk is full tells only its log, and goes on running."""
-        if any(client.lacks_peers for client in self._clients):
+        if self.is_alone:
             return "the ledger may have lost its quorum"
         return "a server's disk may be full, or the ledger has lost its quorum; see their logs"
 
@@ -168,7 +173,8 @@ class Link:
                 self._tls_first = not self._tls_first
             elif len(failures) in (len(self._servers), 2 * len(self._servers)):
                 self._tls_first = self._settings.handshake_first
-                raise max(failures, key=lambda failure: isinstance(failure, BrokerError))
+                lasting = [each for each in failures if isinstance(each, BrokerError)]
+                raise lasting[0] if lasting else CutOffError(str(failures[0]))
             self._loop = asyncio.new_event_loop()
             self._loop.set_exception_handler(lambda loop, context: None)
             self._clients = [Client(self._on_bytes) for _ in range(1 + bool(self._bulk))]

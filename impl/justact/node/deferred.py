@@ -1,0 +1,68 @@
+"""Withdrawals and fulfilments that were made while the ledger was out of reach."""
+
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from justact.core.documents import Fulfilment, Withdrawal
+from justact.node.follower import Follower, Packet
+from justact.node.identity import Identity
+from justact.node.journal import Journal
+
+Deed = Withdrawal | Fulfilment
+
+
+class Deferred:
+    """Each is signed anew when it can leave, since the agent's key may have been replaced.
+
+    A fulfilment keeps its mark, and the ledger dates it no earlier than what its agent has put
+    there before it. So these go in the order in which they were made, and before all else.
+    """
+
+    def __init__(self, me: Identity, journal: Journal, follower: Follower) -> None:
+        self._me = me
+        self._journal = journal
+        self._ledger = journal.knows.ledger
+        self._follower = follower
+        self._notes = journal.notes("deferred")
+        journal.knows.is_withdrawing = self._is_withdrawing
+
+    def __iter__(self) -> Iterator[Deed]:
+        return (deed for _, deed in self._deeds())
+
+    def _deeds(self) -> Iterator[tuple[str, Deed]]:
+        for key in self._notes.names():
+            deed = self._notes.get(key, Packet).entry
+            assert isinstance(deed, Deed)
+            yield key, deed
+
+    def _is_withdrawing(self, tag: str) -> bool:
+        return any(isinstance(deed, Withdrawal) and tag in deed.tags for deed in self)
+
+    def date_of(self, tag: str) -> int | None:
+        """When the deed with this tag was declared done."""
+        dates = (d.mark.time for d in self if isinstance(d, Fulfilment) and tag in d.tags)
+        return next(dates, None)
+
+    def keep(self, ticket: str) -> None:
+        """Take over an entry that was submitted. It may have left, and even arrive."""
+        if packet := self._follower.recall(ticket):
+            last = max(map(int, self._notes.names()), default=0)
+            self._notes.put(f"{last + 1:019}", packet)
+
+    def review(self) -> bool:
+        """Submit them, once the node has caught up. Says whether any is yet to be entered."""
+        tickets = []
+        for key, deed in self._deeds():
+            done = (
+                self._ledger.withdrawn if isinstance(deed, Withdrawal) else self._ledger.fulfilled
+            )
+            if all((self._me.name, tag) in done for tag in deed.tags):
+                self._notes.drop(key)
+            elif self._me.current:
+                entry = replace(deed, signature=self._me.sign(deed.claim(self._ledger.system)))
+                # Only a ledger that has forked refuses it. Then `status` goes on showing it.
+                if not self._ledger.refusal(entry, {}):
+                    tickets.append(self._follower.submit(Packet(entry), awaited=False))
+        self._follower.first = tickets
+        return bool(tickets)
