@@ -6,6 +6,7 @@ import pytest
 
 from justact.hosts.folder.holds import HOLD
 from justact.hosts.folder.layout import Folder
+from justact.hosts.host import Host
 from justact.slick import values
 from tests.hosts.operating import member_flags
 
@@ -64,6 +65,7 @@ def test_duties_done_in_time_are_met_however_late_the_ledger_hears(system, serve
     system.ok("keys", "amy", "--new")
     system.read()
     server.kill(0)
+    monkeypatch.setenv("JUSTACT_TRUST_CLOCK", "1")
     for hours, command in [(0, ["erase", "scans"]), (2, ["fulfil", "report"])]:
         monkeypatch.setattr(values, "clock", lambda hours=hours: time.time_ns() + hours * HOUR)
         assert system(*command, "--as=amy").code == 3
@@ -71,7 +73,13 @@ def test_duties_done_in_time_are_met_however_late_the_ledger_hears(system, serve
     assert [duty["status"] for duty in system.ok("duties", "--as=amy")["duties"]] == ["met"] * 2
     assert server.start(0)
     system.ok("roster", "--as=consortium", "--rotate", system.path / "amy.pub")
-    system.ok("enact", "--as=amy")
+    with Host(Folder(system.path), "amy") as amy:
+        # As a script would, at its first chance.
+        amy.take()
+        basis, tickets = amy.node.knows.ledger.now.agreements[0], []
+        while not tickets:
+            amy.turn(lambda: tickets.append(amy.node.control.enact(basis, [])))
+        amy.settle(tickets[0])
     report = system.audit()
     assert not report["findings"]
     assert report["well_behaved"] and [duty["status"] for duty in report["duties"]] == ["met"] * 2

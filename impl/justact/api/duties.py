@@ -48,7 +48,15 @@ def _row(node: Node, known: KnownAction, duty: duties.Duty, now: int) -> Duty:
     row, done = duty_row(known, duty, now), node.deferred.date_of(known.opening.tag_of(duty.deed))
     if done is None or known.fulfilled(duty.deed, node.knows.ledger.position):
         return row
-    return Duty(row.action, row.agent, row.deed, row.due, duty.status(done, now), show_instant(done), node.name)
+    return Duty(
+        row.action,
+        row.agent,
+        row.deed,
+        row.due,
+        duty.status(done, now),
+        show_instant(done),
+        node.name,
+    )
 
 
 def warn_of_lost_actions(node: Node) -> None:

@@ -166,9 +166,13 @@ class Host:
         skim = time.monotonic() < self._skim_until
         if not skim:
             self._skim_until = time.monotonic() + _SKIM_SECONDS
-        self._repeat_stalled_reads()
+        # A read that is renewed signs the time.
+        if not self.node.deferred.is_due:
+            self._repeat_stalled_reads()
         # Each turn looks at the clock, so that a later jump shows. Scripts wait while it is wrong.
-        happened = self.node.turn(lambda: not self.node.identity.clock_error() and work(), skim=skim)
+        happened = self.node.turn(
+            lambda: not self.node.identity.clock_error() and work(), skim=skim
+        )
         if not skim and time.monotonic() >= self._touch_at:
             self._touch_at = time.monotonic() + _SAVE_SECONDS
             with suppress(OSError):

@@ -15,8 +15,9 @@ Deed = Withdrawal | Fulfilment
 class Deferred:
     """Each is signed anew when it can leave, since the agent's key may have been replaced.
 
-    A fulfilment keeps its mark, and the ledger dates it no earlier than what its agent has put
-    there before it. So these go in the order in which they were made, and before all else.
+    A fulfilment keeps its time, but is dated no earlier than any that its agent has signed at an
+    earlier position. So each is signed at a position after the one before it, and until the last
+    is in the ledger, the node must sign no other time.
     """
 
     def __init__(self, me: Identity, journal: Journal, follower: Follower) -> None:
@@ -36,6 +37,10 @@ class Deferred:
             assert isinstance(deed, Deed)
             yield key, deed
 
+    @property
+    def is_due(self) -> bool:
+        return bool(self._notes.names()) and self._me.current is not None
+
     def _is_withdrawing(self, tag: str) -> bool:
         return any(isinstance(deed, Withdrawal) and tag in deed.tags for deed in self)
 
@@ -51,18 +56,23 @@ class Deferred:
             self._notes.put(f"{last + 1:019}", packet)
 
     def review(self) -> bool:
-        """Submit them, once the node has caught up. Says whether any is yet to be entered."""
-        tickets = []
+        """Submit what can go, once the node has caught up. Says whether any is on its way."""
+        tickets, one_is_done, one_is_sent = [], False, False
         for key, deed in self._deeds():
-            done = (
-                self._ledger.withdrawn if isinstance(deed, Withdrawal) else self._ledger.fulfilled
-            )
+            dated = isinstance(deed, Fulfilment)
+            done = self._ledger.fulfilled if dated else self._ledger.withdrawn
             if all((self._me.name, tag) in done for tag in deed.tags):
                 self._notes.drop(key)
-            elif self._me.current:
+                one_is_done |= dated
+                continue
+            if isinstance(deed, Fulfilment) and one_is_done:
+                deed = replace(deed, mark=self._ledger.mark(deed.mark.time))
+                self._notes.put(key, Packet(deed))
+            if self._me.current and not (dated and one_is_sent):
                 entry = replace(deed, signature=self._me.sign(deed.claim(self._ledger.system)))
                 # Only a ledger that has forked refuses it. Then `status` goes on showing it.
                 if not self._ledger.refusal(entry, {}):
                     tickets.append(self._follower.submit(Packet(entry), awaited=False))
+                    one_is_sent |= dated
         self._follower.first = tickets
         return bool(tickets)

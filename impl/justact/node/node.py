@@ -67,7 +67,7 @@ class Node:
     def turn(self, work: Callable[[], bool] = lambda: False, *, skim: bool = False) -> bool:
         """Says whether anything happened, in which case another turn may find more to do."""
         polled = self.poll(skim=skim)
-        worked = work()
+        worked = not self.follower.first and work()
         return self.flush() or worked or polled
 
     def poll(self, *, skim: bool = False) -> bool:
