@@ -7,6 +7,7 @@ import itertools
 import secrets
 import sys
 import time
+from contextlib import suppress
 
 import justact
 from justact.hosts.folder.locks import NodeLock
@@ -35,7 +36,10 @@ def main(name, folder, moment, count):
     agent = justact.Agent(name, folder, timeout=PATIENCE)
     while True:
         word = f"aside-{secrets.token_hex(4)}"
-        agent.withdraw(agent.state(f"{word}.", name=word, to=()))
+        stated = agent.state(f"{word}.", name=word, to=())
+        # If the servers are away, it must still reach the ledger in the end.
+        with suppress(justact.UnavailableError):
+            agent.withdraw(stated)
         print(word, flush=True)
 
 
