@@ -56,11 +56,11 @@ unit: $(DEV)
 
 OTHER_PYTHON ?= 3.15
 OTHER := build/python-$(OTHER_PYTHON)
-VERDICTS := tests/test_one_verdict.py tests/released tests/core/test_edges.py \
+VERDICTS := tests/test_one_verdict.py tests/core/test_edges.py tests/released/test_version_*.py \
     $(addprefix tests/slick/test_,characters.py comparisons.py reader.py reference.py) \
     $(addprefix tests/auditing/test_,authors_traces.py shared_lies.py signed_traces.py)
 verdicts: $(OTHER)/.installed  ## the tests of verdicts, on another Python from conda-forge
-	$(OTHER)/bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(VERDICTS)
+	$(OTHER)/bin/python -m pytest $(VERDICTS)
 
 $(OTHER)/.installed: $(PINS)
 	@command -v micromamba >/dev/null || \
@@ -68,7 +68,7 @@ $(OTHER)/.installed: $(PINS)
 	rm -rf $(OTHER)
 	micromamba create -q -y -p $(CURDIR)/$(OTHER) -c conda-forge python=$(OTHER_PYTHON) pip
 	$(OTHER)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
-	    -c requirements/constraints.txt -e . hypothesis pytest-xdist
+	    -c requirements/constraints.txt -e . hypothesis pytest
 	@touch $@
 
 bench: $(DEV)  ## print the tables of docs/performance.md; SECTIONS="engine audit" picks some

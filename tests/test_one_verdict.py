@@ -32,6 +32,38 @@ def test_a_later_letter_in_a_name_undoes_no_revocation(folder):
     assert stated["id"] and folder.audit()["findings"] == []
 
 
+@pytest.mark.parametrize("change", ["roster", "agreements"])
+def test_a_holder_that_skipped_a_change_under_an_older_release_serves_nothing(
+    folder, monkeypatch, change
+):
+    folder.publish().ok("backup", "-o", backup := folder.path.parent / "backup")
+    if change == "roster":
+        (keys,) = folder.ok("keys", LATER_IDEOGRAPH)["keys"]
+        folder.ok("roster", "--as=consortium", "--add", keys["file"], "--revoke=amy")
+    else:
+        folder.ok("agree", "--as=consortium", folder.file("new", f"note {LATER_CAPITAL}."))
+    with monkeypatch.context() as older:
+        older.setattr("justact.core.roster.is_printable", str.isascii)
+        older.setattr("justact.slick.tokens.is_variable", lambda word: not word.isascii())
+        older.setattr("justact.node.journal.Notes.put", lambda *note: None)
+        assert folder.refusals("surf")
+    outcome = folder("status", "--as=surf")
+    assert outcome.code == 2 and "skipped entry 5, a change that counts" in outcome.err
+    for database in (folder.path / "agents/surf").glob("journal.db*"):
+        database.unlink()
+    assert folder.cli("restore", backup, "--dir", folder.path, "--as=surf").code == 0
+    assert folder.refusals("surf") == [] and folder("read", "--as=amy", "scans").code == 1
+
+
+def test_what_an_older_release_rightly_skipped_stops_nobody(folder, monkeypatch):
+    with folder.publish().host("amy") as amy:
+        amy.channel.append([b"junk", *amy.channel.entries(0)])
+    with monkeypatch.context() as older:
+        older.setattr("justact.node.journal.Notes.put", lambda *note: None)
+        assert folder.refusals("surf")
+    assert folder.read() == b"scans of berty"
+
+
 @pytest.mark.parametrize(
     "word",
     [

@@ -120,5 +120,6 @@ def test_it_works_unchanged_upgrades_and_takes_back(released, empty):
     assert "late.slick" not in [row["name"] for row in status.json["statements"]]
     report = new.audit(new.export("amy"), old.export("bob"))
     assert {(f["kind"], *f["blames"]) for f in report["findings"]} == {("fork",)}
+    assert "a change that counts" in new("status", "--as=bob").err
     (new.path / "agents/bob/journal.db").write_bytes(backup)
     assert new.ok("enact", "--as=bob")["permitted"]

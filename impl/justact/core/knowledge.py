@@ -8,10 +8,12 @@ from justact.core.documents import (
     AccessRequest,
     AgreementsChange,
     Blob,
+    Change,
     Citation,
     Disclosure,
     Entry,
     Grounds,
+    Junk,
     Opening,
     Receipt,
     RosterChange,
@@ -79,6 +81,8 @@ class Knowledge:
         """Who was refused, if that is proven, the attempt, and the reason."""
         self.withdrawals: list[int] = tables.log("withdrawals")
         """The position of each withdrawal."""
+        self.skipped: list[int] = tables.log("skipped")
+        """The position of each entry that was refused, and may have been a change."""
         self._diverged: dict[str, bool] = tables.table("diverged")
         self._flags: dict[str, bool] = tables.lookup("flags")
         self.is_withdrawing: Callable[[str], bool] = lambda tag: False
@@ -101,7 +105,9 @@ class Knowledge:
 
     def log(self, entry: Entry, accepted: bool) -> None:
         self.ledger.append(entry, self.texts, accepted=accepted)
-        if isinstance(entry, AgreementsChange) and accepted:
+        if isinstance(entry, Change | Junk) and not accepted:
+            self.skipped.append(self.ledger.position)
+        elif isinstance(entry, AgreementsChange) and accepted:
             for citation in entry.agreements:
                 self.hold(citation, public=True)
         elif isinstance(entry, RosterChange) and accepted:

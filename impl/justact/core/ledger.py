@@ -181,7 +181,7 @@ class Ledger:
         if isinstance(entry, Junk):
             return "it is malformed or too large"
         if isinstance(entry, Change):
-            return self._change_refusal(entry, texts)
+            return self.change_refusal(entry, texts, self.now)
         if self._repeats(entry):
             return "it is already in the ledger"
         mark = None if isinstance(entry, Withdrawal) else entry.mark
@@ -198,9 +198,9 @@ class Ledger:
         deeds = self.slots if isinstance(entry, Enactment) else self.writes
         return (entry.signer, entry.commitment) in deeds
 
-    def approval_problem(self, change: Change) -> str | None:
+    def approval_problem(self, change: Change, epoch: Epoch | None = None) -> str | None:
         """Why the administrators have not decided on this change for now, whatever it holds."""
-        now = self.now
+        now = epoch or self.now
         if change.serial != now.serial:
             return f"it was made to follow change {change.serial}, but the last is {now.serial}"
         count, needed = len(now.approvers(change)), now.roster.threshold
@@ -208,9 +208,9 @@ class Ledger:
             return f"it has {count} of the {needed} administrators' signatures that it needs"
         return None
 
-    def _change_refusal(self, change: Change, texts: Texts) -> str | None:
-        now = self.now
-        if problem := self.approval_problem(change):
+    def change_refusal(self, change: Change, texts: Texts, now: Epoch) -> str | None:
+        """Why the change has no effect if it comes in that epoch."""
+        if problem := self.approval_problem(change, now):
             return problem
         if isinstance(change, RosterChange):
             return now.succession_problem(change.roster)

@@ -7,7 +7,7 @@ import msgspec
 
 from justact.core.documents import AgreementsChange, Change, Entry, Junk, Opening, Text, describe
 from justact.core.statements import Statement
-from justact.errors import InputError
+from justact.errors import InputError, StorageError
 from justact.node.journal import Journal
 from justact.node.letters import Offer, Show
 from justact.node.ports import MAX_PACKET, Transport
@@ -50,6 +50,7 @@ class Follower:
         self._post = post
         self._tickets = tickets
         self._submissions = journal.notes("submission")
+        self._reviewed = journal.notes("skipped")
         self._sent: set[str] = set()
         self._only_from_here: set[str] = set()
         self.first: Sequence[str] = ()
@@ -136,12 +137,41 @@ class Follower:
         return bool(packets)
 
     def catch_up(self) -> None:
+        self._review_skipped()
         for data in self._transport.entries(self._journal.knows.ledger.position):
             self._follow(data)
             if self._journal.unsaved_lines >= _LINES_PER_COMMIT:
                 self._journal.commit()
         # What was acknowledged and still is not there has been lost, and must go again.
         self._sent.clear()
+
+    def _review_skipped(self) -> None:
+        """An older release may have skipped a change that counts, by its edition or its Python."""
+        knows = self._journal.knows
+        done = self._reviewed.get("count", int) if "count" in self._reviewed else 0
+        if not (due := {knows.skipped[at] for at in range(done, len(knows.skipped))}):
+            return
+        first, last = min(due), max(due)
+        for position, data in enumerate(self._transport.entries(first - 1), first):
+            if position in due and self._counts(_decoded(data), position):
+                raise StorageError(
+                    f"an older release of justact skipped entry {position}, a change that counts, "
+                    f"so the journal of {knows.name} is off the ledger; move its journal.db away, "
+                    "and run `justact restore` with a backup from before that entry, or --anew"
+                )
+            if position == last:
+                self._reviewed.put("count", len(knows.skipped))
+                return
+
+    def _counts(self, packet: Packet | None, position: int) -> bool:
+        if packet is None or not isinstance(change := packet.entry, Change):
+            return False
+        ledger = self._journal.knows.ledger
+        epoch = ledger.epoch_at(position)
+        if isinstance(change, AgreementsChange) and epoch.predates(change):
+            return False
+        texts = {text.digest: text.statement() for text in packet.texts}
+        return ledger.change_refusal(change, texts, epoch) is None
 
     def _follow(self, data: bytes) -> None:
         ticket = hashlib.sha256(data).hexdigest()
@@ -162,6 +192,8 @@ class Follower:
                 entry = Junk(ticket)
         refusal = ledger.refusal(entry, journal.knows.texts)
         journal.record(Logged(entry, refusal))
+        if refusal and isinstance(entry, Change | Junk):
+            self._reviewed.put("count", len(journal.knows.skipped))
         if ticket in self._submissions:
             self._settle(ticket, entry, refusal)
 
