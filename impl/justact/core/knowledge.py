@@ -1,6 +1,7 @@
 """What one agent knows. It follows from the agent's journal alone, so a restart rebuilds it."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Set
+from itertools import takewhile
 from typing import NamedTuple
 
 from justact.core.catalogues import ActionCatalogue, StatementCatalogue
@@ -11,14 +12,18 @@ from justact.core.documents import (
     Change,
     Citation,
     Disclosure,
+    Enactment,
     Entry,
+    Fulfilment,
     Grounds,
     Junk,
+    Mark,
     Opening,
     Receipt,
     RosterChange,
     Text,
     Withdrawal,
+    Write,
     Writing,
 )
 from justact.core.ledger import Ledger
@@ -83,6 +88,9 @@ class Knowledge:
         """The position of each withdrawal."""
         self.skipped: list[int] = tables.log("skipped")
         """The position of each entry that was refused, and may have been a change."""
+        self._latest_mark: dict[str, Mark] = tables.lookup("latest mark")
+        self.latest_before: dict[int, Mark] = tables.table("latest before")
+        """For the position of each of its fulfilments, the mark of its own that dates it."""
         self._diverged: dict[str, bool] = tables.table("diverged")
         self._flags: dict[str, bool] = tables.lookup("flags")
         self.is_withdrawing: Callable[[str], bool] = lambda tag: False
@@ -104,6 +112,12 @@ class Knowledge:
         self._flags["crashed"] = crashed
 
     def log(self, entry: Entry, accepted: bool) -> None:
+        if isinstance(entry, Enactment | Write | Fulfilment) and entry.signer == self.name:
+            if entry.mark and (accepted or self.ledger.now.has_signed(self.name, entry)):
+                self.note_own_mark(entry.mark)
+            if isinstance(entry, Fulfilment) and accepted:
+                latest = self._latest_mark.get(self.name, entry.mark)
+                self.latest_before[self.ledger.position + 1] = latest
         self.ledger.append(entry, self.texts, accepted=accepted)
         if isinstance(entry, Change | Junk) and not accepted:
             self.skipped.append(self.ledger.position)
@@ -115,6 +129,16 @@ class Knowledge:
                 self._choose_holder(asset)
         elif isinstance(entry, Withdrawal) and accepted:
             self.withdrawals.append(self.ledger.position)
+
+    def note_own_mark(self, mark: Mark) -> None:
+        """An answer that comes late can show one from before the latest fulfilments."""
+        if not self.ledger.on_record(mark, self.ledger.position):
+            return
+        if mark.time >= self._latest_mark.get(self.name, mark).time:
+            self._latest_mark[self.name] = mark
+        for at in list(takewhile(lambda at: at > mark.position, reversed(self.latest_before))):
+            if mark.time > self.latest_before[at].time:
+                self.latest_before[at] = mark
 
     def known(self, opening: Opening) -> KnownAction:
         slot = self.ledger.slots[opening.actor, opening.commitment]

@@ -65,6 +65,8 @@ class Ledger:
         self.writes: dict[tuple[str, str], Slot] = tables.table("writes")
         self.withdrawn: dict[tuple[str, str], int] = tables.table("withdrawn")
         self.fulfilled: dict[tuple[str, str], Fulfilled] = tables.table("fulfilled")
+        self.declared: dict[int, int] = tables.lookup("declared")
+        """By position, the time that each fulfilment itself gives."""
         self._latest_time: dict[str, int] = tables.lookup("latest time")
         self._first_agreed: dict[Statement, int] = tables.table("first agreed")
         self._enactments_by: dict[str, int] = tables.lookup("enactments")
@@ -235,6 +237,7 @@ class Ledger:
             latest = max(entry.mark.time, self._latest_time.get(entry.signer, 0))
             self._latest_time[entry.signer] = latest
         if isinstance(entry, Fulfilment):
+            self.declared[position] = entry.mark.time
             for tag in entry.tags:
                 self.fulfilled.setdefault((entry.agent, tag), Fulfilled(position, latest))
         elif isinstance(entry, Enactment):

@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from justact import __version__
-from justact.core.documents import Blob, Text, describe
+from justact.core.documents import Blob, Mark, Receipt, Text, describe
 from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
 from justact.core.statements import Statement
@@ -79,6 +79,17 @@ def _contents_in(record: Record) -> tuple[Fact, Blob] | None:
     return None
 
 
+def _marks_in(record: Record, agent: str) -> list[Mark]:
+    """Those that the agent signed outside the ledger."""
+    match record:
+        case records.Answered(Receipt(request, mark)):
+            both = [(request.agent, request.mark), (request.holder, mark)]
+            return [each for signer, each in both if each and signer == agent]
+        case records.Vouched(_, grounds):
+            return [grounds.mark]
+    return []
+
+
 def refusal_in(record: Record) -> tuple[str | None, str, str] | None:
     """An entry that the ledger's rules skipped counts too. Nothing proves who sent that."""
     match record:
@@ -98,6 +109,8 @@ def learn(knows: Knowledge, record: Record) -> None:
         knows.versions[kept[0]] = knows.versions.get(kept[0], frozenset()) | {kept[1]}
     if refusal := refusal_in(record):
         knows.refusals.append(refusal)
+    for mark in _marks_in(record, knows.name):
+        knows.note_own_mark(mark)
     match record:
         case records.Quoted(text):
             knows.texts[text.digest] = text.statement()
