@@ -156,3 +156,27 @@ def test_edition_1_signs_no_time_and_minds_no_clock(empty, machine):
     empty.found("--edition=1").agree().publish()
     machine.ahead = 60 * DAY
     assert empty.read() == b"scans of berty"
+
+
+@pytest.mark.parametrize("signed", ["a request", "a refusal", "grounds", "an action"])
+def test_a_wrong_time_that_was_signed_shows_in_duties_as_in_an_audit(folder, machine, signed):
+    owing(folder)
+    earlier = fulfilled(folder, "amy")
+    folder.ok("enact", "--as=amy", "--effect", "amy reads scans")
+    machine.wait(60 * DAY)  # Which no clock can tell from a real wait.
+    agent = "surf" if signed == "a refusal" else "amy"
+    if signed == "grounds":
+        folder.ok("vouch", "--as=amy", "surf owns scans", "own.slick")
+    elif signed == "an action":
+        folder.ok("enact", "--as=amy")
+    else:
+        assert folder("read", "--as=amy", "scans", "--action=amy 2", "--force").code == 1
+    machine.wait(-60 * DAY)
+    said = folder("fulfil", "--as", agent, "report").out
+    own, audit = folder.ok("duties", "--as", agent)["duties"], folder.audit()
+    assert own == [duty for duty in audit["duties"] if duty["agent"] == agent]
+    assert earlier == ("met", "met") and "declared" not in folder.ok("duties", "--as=amy")["duties"][0]
+    (late,) = [duty for duty in own if duty["status"] == "late"]
+    (finding,) = [each["message"] for each in audit["findings"] if each["kind"] == "late-duty"]
+    assert late["declared"] < late["due"] < late["fulfilled"]
+    assert all(late[time] in text for time in ("declared", "fulfilled") for text in (finding, said))
