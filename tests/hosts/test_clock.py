@@ -1,9 +1,11 @@
 """A node that can tell that its clock is wrong signs no time, and comes back by itself."""
 
+import threading
 import time
 
 import pytest
 
+from justact.api.serving import serve
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
 from justact.hosts.service import Service
@@ -161,7 +163,7 @@ def test_edition_1_signs_no_time_and_minds_no_clock(empty, machine):
 @pytest.mark.parametrize("signed", ["a request", "a refusal", "grounds", "an action"])
 def test_a_wrong_time_that_was_signed_shows_in_duties_as_in_an_audit(folder, machine, signed):
     owing(folder)
-    earlier = fulfilled(folder, "amy")
+    assert fulfilled(folder, "amy") == ("met", "met")
     folder.ok("enact", "--as=amy", "--effect", "amy reads scans")
     machine.wait(60 * DAY)  # Which no clock can tell from a real wait.
     agent = "surf" if signed == "a refusal" else "amy"
@@ -175,8 +177,40 @@ def test_a_wrong_time_that_was_signed_shows_in_duties_as_in_an_audit(folder, mac
     said = folder("fulfil", "--as", agent, "report").out
     own, audit = folder.ok("duties", "--as", agent)["duties"], folder.audit()
     assert own == [duty for duty in audit["duties"] if duty["agent"] == agent]
-    assert earlier == ("met", "met") and "declared" not in folder.ok("duties", "--as=amy")["duties"][0]
     (late,) = [duty for duty in own if duty["status"] == "late"]
     (finding,) = [each["message"] for each in audit["findings"] if each["kind"] == "late-duty"]
     assert late["declared"] < late["due"] < late["fulfilled"]
     assert all(late[time] in text for time in ("declared", "fulfilled") for text in (finding, said))
+
+
+def test_a_refusal_that_comes_after_the_fulfilment_dates_it_too(folder, machine):
+    owing(folder)
+    with folder.host("amy") as amy:
+        amy.node.reads.is_ours = lambda ticket: True
+        machine.wait(60 * DAY)
+        amy.node.reads.start("scans", "amy 1", force=True)
+        machine.wait(-60 * DAY)
+        amy.node.control.fulfil(["report"])
+        amy.node.flush()
+        amy.node.poll()
+        folder.ok("status", "--as=surf")
+        amy.catch_up()
+    assert fulfilled(folder, "amy") == ("late", "late")
+
+
+def test_a_service_logs_a_wrong_clock_and_its_end(folder, machine):
+    events, stop = [], threading.Event()
+
+    def jump(address):
+        machine.ahead = 60 * DAY
+
+    def log(event):
+        events.append(event.name)
+        machine.ahead = 0
+        if event.name == "clock_back":
+            stop.set()
+
+    (timer := threading.Timer(PATIENCE, stop.set)).start()
+    serve(Folder(folder.path), "surf", PATIENCE, stop, log, jump)
+    timer.cancel()
+    assert events == ["clock_wrong", "clock_back"]

@@ -1,7 +1,7 @@
 """An agent's own duties: listing them, fulfilling them, and erasing an asset."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from justact.auditing.obligations import duty_row
 from justact.auditing.results import Duty
@@ -45,17 +45,19 @@ def listed(node: Node, deeds: Iterable[Fact] | None = None) -> tuple[Duty, ...]:
 
 def _row(node: Node, known: KnownAction, duty: duties.Duty, now: int) -> Duty:
     """A fulfilment counts here before the ledger has heard of it."""
-    row, done = duty_row(known, duty, now), node.deferred.date_of(known.opening.tag_of(duty.deed))
-    if done is None or known.fulfilled(duty.deed, node.knows.ledger.position):
+    knows = node.knows
+    if entered := known.fulfilled(duty.deed, knows.ledger.position):
+        return duty_row(known, duty, now, [knows.latest_before[entered.position]])
+    row = duty_row(known, duty, now)
+    if (declared := node.deferred.date_of(known.opening.tag_of(duty.deed))) is None:
         return row
-    return Duty(
-        row.action,
-        row.agent,
-        row.deed,
-        row.due,
-        duty.status(done, now),
-        show_instant(done),
-        node.name,
+    done = max(declared, knows.latest_signed)
+    return replace(
+        row,
+        status=duty.status(done, now),
+        fulfilled=show_instant(done),
+        word_of=node.name,
+        declared=show_instant(declared),
     )
 
 

@@ -184,7 +184,9 @@ def leak(event: Leaked, texts: Texts) -> Finding:
 
 
 def broken_duty(audited: AuditedAction, duty: Duty) -> Finding:
-    how = f"says that it did so at {duty.fulfilled}" if duty.fulfilled else "has not"
+    how = f"says that it did so at {duty.declared}" if duty.fulfilled else "has not"
+    if duty.declared != duty.fulfilled:
+        how += f", but had already signed the time {duty.fulfilled}"
     owed = f"under {duty.action}, {duty.agent} had to {show_atom(duty.deed)} by {duty.due}"
     return _on_action(
         "late-duty" if duty.fulfilled else "overdue-duty", audited, f"{owed}, and {how}"

@@ -1,6 +1,7 @@
 """What an audit says of duties, and of vouched statements."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import cast
 
 from justact.auditing.results import Duty, Vouching
@@ -19,8 +20,11 @@ def duty_row(
 ) -> Duty:
     """`now` is a time that is known to have come, and `marks` are others that its agent signed."""
     agent, (status, done) = known.opening.actor, blame.status(known, duty, now, marks)
-    word = (None, None) if done is None else (show_instant(done), agent)
-    return Duty(known.name, agent, duty.deed, show_instant(duty.due), status, *word)
+    row = Duty(known.name, agent, duty.deed, show_instant(duty.due), status, None, None)
+    if done is None or not (entered := known.fulfilled(duty.deed, known.ledger.position)):
+        return row
+    declared = show_instant(known.ledger.declared[entered.position])
+    return replace(row, fulfilled=show_instant(done), word_of=agent, declared=declared)
 
 
 def _vouching_row(

@@ -104,7 +104,10 @@ class Withdrawal:
 
 @dataclass(frozen=True)
 class Duty:
-    """A duty of an `action`. That it was `fulfilled`, at that time, is the word of its agent."""
+    """A duty of an `action`. That it was `fulfilled`, at that time, is the word of its agent.
+
+    The time that it `declared` in the entry is earlier, if it had signed a later one before.
+    """
 
     action: str
     agent: str
@@ -113,6 +116,7 @@ class Duty:
     status: Status
     fulfilled: str | None
     word_of: str | None
+    declared: str | None = None
 
 
 class _OfStatement(_Linked):

@@ -10,7 +10,13 @@ from justact.slick.printer import show_atom
 
 
 def duty_lines(duties: Sequence[Duty]) -> list[str]:
-    return [f"{d.action}: {show_atom(d.deed)}, by {d.due}: {d.status}" for d in duties]
+    return [f"{d.action}: {show_atom(d.deed)}, by {d.due}: {_status(d)}" for d in duties]
+
+
+def _status(duty: Duty) -> str:
+    if duty.status == "late" and duty.declared != duty.fulfilled:
+        return f"late; declared at {duty.declared}, after the time {duty.fulfilled} was signed"
+    return duty.status
 
 
 def configure_duties(parser: argparse.ArgumentParser) -> None:

@@ -130,6 +130,12 @@ class Knowledge:
         elif isinstance(entry, Withdrawal) and accepted:
             self.withdrawals.append(self.ledger.position)
 
+    @property
+    def latest_signed(self) -> int:
+        """Its next fulfilment dates no earlier than this."""
+        mark = self._latest_mark.get(self.name)
+        return mark.time if mark else 0
+
     def note_own_mark(self, mark: Mark) -> None:
         """An answer that comes late can show one from before the latest fulfilments."""
         if not self.ledger.on_record(mark, self.ledger.position):
