@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from justact.api.founding import found, join, keys
     from justact.api.messages import Message, quote
     from justact.api.searches import justify, probe
+    from justact.api.verifying import verify
     from justact.errors import (
         InputError,
         JustActError,
@@ -48,6 +49,7 @@ __all__ = [
     "parse",
     "probe",
     "quote",
+    "verify",
     "why",
     "why_not",
 ]
@@ -74,6 +76,7 @@ _HOMES = {
     "parse": "justact.slick.reader",
     "probe": "justact.api.searches",
     "quote": "justact.api.messages",
+    "verify": "justact.api.verifying",
     "why": "justact.api.explanations",
     "why_not": "justact.api.explanations",
 }

@@ -134,6 +134,7 @@ ENTRIES = (
     Entry(theorems.engine_matches_spec, out_of_reach=_FIXPOINT, in_coq=False),
     Entry(theorems.print_then_parse, out_of_reach=_TEXT, in_coq=False),
     Entry(theorems.reader_matches_grammar, out_of_reach=_TEXT, in_coq=False),
+    Entry(theorems.verify_is_sound, out_of_reach="it asks a solver", in_coq=False),
     Entry(theorems.runtime_refines_spec, (updates.core_steps_as_spec,), in_coq=False),
     Entry(theorems.audit_is_exact, (configs.verdict_is_exact,), in_coq=False),
     Entry(theorems.access_needs_permission, (configs.enforce_needs_permission,), in_coq=False),

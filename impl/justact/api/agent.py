@@ -18,6 +18,7 @@ from justact.api import (
     searches,
     statements,
     status,
+    verifying,
 )
 from justact.api.actions import Enacted, Named, NotPermittedError
 from justact.api.agent_base import AgentBase, Attempt
@@ -52,6 +53,7 @@ from justact.api.statements import (
     Withdrawn,
     receivers,
 )
+from justact.api.verifying import Verification
 from justact.core.duties import erasure
 from justact.core.statements import Statement
 from justact.errors import InputError, files_as_input, warn
@@ -174,14 +176,33 @@ class Agent(AgentBase):
         *agreements: Message | PolicySource,
         proposal: FilePath | None = None,
         force: bool = False,
+        claims: PolicySource | None = None,
     ) -> Change:
         """Replace the agreements. A text or a file is stated first. With none, all access stops.
 
         With `proposal`, the change is only written to that file, for administrators to `approve`.
+        With `claims`, nothing is done unless they are proved of the new agreements.
         """
-        with self._proposing(proposal, list(governance.files_in(agreements))) as host:
-            checked = governance.checked(host.node, agreements, force)
-            return _settled(host, governance.agree(host.node, checked, force, proposal))
+        inputs, checked, verification = list(governance.files_in(agreements)), None, None
+        if claims is not None:
+            inputs += [claims] if isinstance(claims, os.PathLike) else []
+            read = verifying.read_claims(claims)
+            with self._acting() as host:
+                checked = governance.checked(host.node, agreements, force)
+                now = host.node.knows.ledger.now
+            if checked:
+                verifying.require(verification := verifying.in_system(read, checked, now))
+        with self._proposing(proposal, inputs) as host:
+            checked = checked or governance.checked(host.node, agreements, force)
+            change = _settled(host, governance.agree(host.node, checked, force, proposal))
+        return dataclasses.replace(change, verification=verification)
+
+    def verify(self, claims: PolicySource) -> Verification:
+        """Prove or break claims about the agreements that are in force, taken together."""
+        read = verifying.read_claims(claims)
+        with self._acting() as host:
+            now = host.node.knows.ledger.now
+        return verifying.in_system(read, now.agreements, now)
 
     @overload
     def roster(self) -> Members: ...
@@ -244,14 +265,27 @@ class Agent(AgentBase):
             )
             return _settled(host, governance.change_roster(host.node, roster, proposal))
 
-    def approve(self, proposal: FilePath, *, show: bool = False) -> Change:
+    def approve(
+        self, proposal: FilePath, *, show: bool = False, claims: PolicySource | None = None
+    ) -> Change:
         """Sign a proposal's file, and make the change if that was the last signature it needs.
 
         With `show`, only say what it would change, and which effects that would gain or lose.
+        With `claims`, also whether they would hold. It then signs only if they are proved.
         """
+        verification, meant = None, None
+        if claims is not None:
+            read = verifying.read_claims(claims)
+            with self._acting() as host:
+                now = host.node.knows.ledger.now
+                meant = governance.proposed(now, proposals.read_proposal(proposal, now.system))
+            verification = verifying.in_system(read, meant, now) if meant else None
+            if verification is not None and not show:
+                verifying.require(verification)
         locked = file_locked(None if show else proposal, self._timeout)
         with files_as_input(), locked, self._acting() as host:
-            change = _settled(host, governance.approve(host.node, proposal, show))
+            change = _settled(host, governance.approve(host.node, proposal, show, meant))
+            change = dataclasses.replace(change, verification=verification)
             knows = host.node.knows
             if not show or change.agreements is None:
                 return change

@@ -20,6 +20,7 @@ from justact.api.statements import (
     sign_drafts,
     split,
 )
+from justact.api.verifying import Verification
 from justact.core.documents import RosterChange, describe
 from justact.core.epoch import Epoch
 from justact.core.knowledge import Knowledge
@@ -42,6 +43,8 @@ class Change:
     agreements: tuple[Message, ...] | None
     comparison: Comparison | None = None
     """With `show`, what new agreements would gain and lose, by the statements in view."""
+    verification: Verification | None = None
+    """With `claims`, whether they would hold."""
 
 
 Queued: TypeAlias = tuple[str | None, Change]
@@ -192,9 +195,20 @@ def _put_forward(node: Node, packet: Packet, file: FilePath | None) -> Queued:
     return ticket, _change(now, proposal, applied=True)
 
 
-def approve(node: Node, file: FilePath, show: bool) -> Queued:
+def proposed(now: Epoch, proposal: Proposal) -> list[Statement]:
+    """The agreements that would be in force."""
+    if isinstance(proposal.change, RosterChange):
+        return list(now.agreements)
+    return [text.statement() for text in proposal.texts]
+
+
+def approve(
+    node: Node, file: FilePath, show: bool, verified: Sequence[Statement] | None = None
+) -> Queued:
     now = node.knows.ledger.now
     proposal = proposals.read_proposal(file, now.system)
+    if verified is not None and verified != proposed(now, proposal):
+        raise InputError.at(file, "this changed while its claims were verified; try again")
     # A signature on a later number would be a blank cheque for a state that is not known yet.
     if proposal.change.serial != now.serial:
         reason = "the proposal is out of date: it was made, or another change came first"

@@ -105,7 +105,7 @@ def action_of(actor: str, basis: Message, messages: Iterable[Message]) -> Action
     return Action(plain(actor), statement_of(basis), tuple(map(statement_of, given)))
 
 
-def _source(policy: PolicySource, name: str) -> Source:
+def source_of(policy: PolicySource, name: str) -> Source:
     if isinstance(policy, os.PathLike):
         return read_source(os.fspath(policy))
     if not isinstance(policy, str):
@@ -117,7 +117,7 @@ def _source(policy: PolicySource, name: str) -> Source:
 
 def draft(author: str, policy: PolicySource, name: str | None = None) -> Statement:
     """A policy as a statement. Of a file's path, only the last part is shared with others."""
-    source = _source(policy, name or "<text>")
+    source = source_of(policy, name or "<text>")
     [rules] = read_together([source])
     if not name and isinstance(policy, os.PathLike):
         name = "stdin" if os.fspath(policy) == "-" else visible(os.path.basename(source.name))

@@ -14,7 +14,7 @@ TEMPLATES = {
     "consent": "an owner vouches for its patients' consent, which each can withdraw",
     "brane": "workflows under the hardened Brane agreement",
 }
-_BORROWED = {"brane": "brane/hardened/policies/agreement.slick"}
+_BORROWED = {"brane": [f"brane/hardened/policies/{n}.slick" for n in ("agreement", "claims")]}
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,7 @@ def init(template: str, folder: str) -> Starter:
 def _files_of(template: str) -> dict[str, bytes]:
     package = resources.files("justact")
     files = list(package.joinpath("starters", template).iterdir())
-    if template in _BORROWED:
-        files.append(package.joinpath(_BORROWED[template]))
+    files += map(package.joinpath, _BORROWED.get(template, []))
     return dict(sorted((file.name, file.read_bytes()) for file in files))
 
 

@@ -6,9 +6,10 @@ import re
 from typing import NamedTuple
 
 from justact.authoring.layout import lay_out
+from justact.authoring.paths import holds_claims
 from justact.errors import InputError, Place
 from justact.files import write_atomically
-from justact.slick.reader import parse
+from justact.slick.reader import read
 from justact.slick.slips import Vocabulary, find_slips, read_policy, warnings_of
 from justact.slick.source import MAX_BYTES, Source, decode, read_bytes, render_warning
 from justact.slick.tokens import passages
@@ -39,7 +40,7 @@ def format_file(path: str) -> Formatted:
 
 def format_bytes(data: bytes, name: str) -> Formatted:
     """Raises `InputError` unless both the data and the result are the same safe policy."""
-    source, reading = read_policy(decode(data, name))
+    source, reading = read_policy(decode(data, name), holds_claims(name))
     text = lay_out(source.text, keep=_slips(source.text, reading.policy))
     after = _encoded_like(data, text)
     if text != source.text:
@@ -89,7 +90,9 @@ def _confirm(source: Source, policy: Policy, after: bytes) -> None:
     else:
         try:
             text = decode(after, source.name).text
-            if parse(text) == policy and _comments(text) == _comments(source.text):
+            if read(text, claims=True).policy == policy and _comments(text) == _comments(
+                source.text
+            ):
                 return
             cause = "change its rules or comments"
         except InputError:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from justact.errors import InputError
 
+CLAIMS = "claims.slick"
+
 
 def expand(paths: Iterable[str], suffix: str) -> Iterator[str | InputError]:
     """Each file once, and what went wrong in between, so that a command can go on.
@@ -43,3 +45,8 @@ def _below(folder: str, suffix: str) -> list[str | InputError]:
                 special = os.path.exists(path) and not os.path.isfile(path)
                 found.append(InputError.at(path, "this is not a regular file") if special else path)
     return found or [InputError.at(folder, f"this folder has no {suffix} files")]
+
+
+def holds_claims(name: str) -> bool:
+    """Whether a file is read as claims, which only its name can tell."""
+    return f".{os.path.basename(name)}".endswith(f".{CLAIMS}")

@@ -3,6 +3,7 @@
 import argparse
 
 from justact.api.governance import Change, Members
+from justact.api.messages import File
 from justact.api.proposals import SHORT_KEY
 from justact.api.statements import Reference
 from justact.cli import system
@@ -21,6 +22,11 @@ def _add_proposal_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_claims_argument(parser: argparse.ArgumentParser) -> None:
+    text = "sign only if `verify` proves these of the agreements that would be in force"
+    parser.add_argument("--claims", type=File, metavar="FILE", help=text)
+
+
 def _answer(args: argparse.Namespace, change: Change) -> int:
     signed = f"signed by {', '.join(change.approvals) or 'nobody'}"
     missing = max(change.needed - len(change.approvals), 0)
@@ -30,6 +36,8 @@ def _answer(args: argparse.Namespace, change: Change) -> int:
     lines = [heading, *(f"  {line}" for line in change.changes)]
     if change.comparison:
         lines += ["Compared with now:", *(f"  {line}" for line in change.comparison.lines)]
+    if change.verification is not None:
+        lines += ["Claims:", *(f"  {line}" for line in change.verification.lines)]
     answer(args, fields, lines)
     return 0
 
@@ -42,6 +50,7 @@ def configure_agree(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("messages", nargs="*", metavar="MESSAGE", help=text)
     parser.add_argument("--none", action="store_true", help="withdraw all, which stops all access")
     system.add_force_argument(parser)
+    _add_claims_argument(parser)
     _add_proposal_argument(parser)
     system.add_agent_arguments(parser)
 
@@ -52,7 +61,12 @@ def run_agree(args: argparse.Namespace) -> int:
     with system.agent(args) as agent:
         return _answer(
             args,
-            agent.agree(*map(Reference, args.messages), proposal=args.proposal, force=args.force),
+            agent.agree(
+                *map(Reference, args.messages),
+                proposal=args.proposal,
+                force=args.force,
+                claims=args.claims,
+            ),
         )
 
 
@@ -110,9 +124,10 @@ def configure_approve(parser: argparse.ArgumentParser) -> None:
         help="gets the signature; with the last one that is needed, the change is made",
     )
     parser.add_argument("--show", action="store_true", help="only print what it would change")
+    _add_claims_argument(parser)
     system.add_agent_arguments(parser)
 
 
 def run_approve(args: argparse.Namespace) -> int:
     with system.agent(args) as agent:
-        return _answer(args, agent.approve(args.file, show=args.show))
+        return _answer(args, agent.approve(args.file, show=args.show, claims=args.claims))

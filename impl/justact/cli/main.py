@@ -33,6 +33,7 @@ COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
         "why": ("explain", "show the proof of a fact"),
         "why-not": ("explain", "show what keeps a fact from being true"),
         "justify": ("justify", "find a permitted action with an effect"),
+        "verify": ("verify", "prove what an agreement guarantees, or show how it fails"),
         "probe": ("justify", "look for a loophole in an agreement"),
         "compare": ("compare", "show which effects an amendment adds or takes away"),
         "fmt": ("fmt", "rewrite policy files in one style"),

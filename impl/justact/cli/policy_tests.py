@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections import Counter
 
+from justact.api.claim_tests import claims_beside, run_claims
 from justact.api.outputs import check_output
 from justact.authoring.paths import expand
 from justact.authoring.suites.coverage import Coverage, coverage
@@ -31,6 +32,8 @@ a test file:
       has amy reads notes
       lacks amy writes _
       unreachable amy reads secrets   // no probe finds a way; or: reachable
+
+A claims.slick beside the agreement is verified too.
 
 """
 
@@ -70,9 +73,17 @@ def run(args: argparse.Namespace) -> int:
     for source, warning in policies.warnings():
         print(render_warning(source, warning), file=sys.stderr)
     suites = _run_suites(args, read, bounds)
+    cases = [result.case for suite in suites.values() for result in suite]
+    for path, firsts in claims_beside(read).items():
+        try:
+            suites[path] = list(run_claims(path, firsts, bounds))
+            _report(args, path, suites[path])
+        except InputError as error:
+            errors[path] = error
+            print(visible_lines(str(error)), file=sys.stderr)
     results = [result for suite in suites.values() for result in suite]
     output.warn_of_unknowns((), {each for result in results for each in result.unknown_comparisons})
-    covered = coverage(policies.readings, [result.case for result in results], bounds)
+    covered = coverage(policies.readings, cases, bounds)
     counts = Counter(result.status for result in results)
     if args.junit is not None:
         check_output(args.junit, inputs=[*suites, *errors, *policies.readings])
@@ -97,11 +108,15 @@ def _run_suites(
         vacuity_check = VacuityCheck(cases)
         dated = [case._replace(now=now) if case.now is None else case for case in cases]
         suites[name] = [run_case(case, bounds, vacuity_check) for case in dated]
-        for warning in (each for result in suites[name] for each in result.warnings):
-            print(warning, file=sys.stderr)
-        if not args.json:
-            _print_suite(name, suites[name])
+        _report(args, name, suites[name])
     return suites
+
+
+def _report(args: argparse.Namespace, name: str, results: list[Result]) -> None:
+    for warning in (each for result in results for each in result.warnings):
+        print(warning, file=sys.stderr)
+    if not args.json:
+        _print_suite(name, results)
 
 
 def _tally(results: list[Result]) -> str:

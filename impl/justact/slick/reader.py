@@ -48,9 +48,9 @@ def parse_among(text: str, name: str, seen: NestedFacts) -> Policy:
     return tuple(rules)
 
 
-def read(text: str, name: str = "<text>") -> Reading:
-    """Like `parse`, with what people need besides."""
-    reader = _Reader(text, name)
+def read(text: str, name: str = "<text>", claims: bool = False) -> Reading:
+    """Like `parse`, with what people need besides. `claims` may have more wildcards than rules."""
+    reader = _Reader(text, name, claims)
     rules: list[Rule] = []
     lines: list[int] = []
     line = 1
@@ -94,7 +94,7 @@ def _one_fact(tokens: list[str], leaves: Leaves) -> "Atom | None":
 
 
 class _Reader:
-    def __init__(self, text: str, name: str) -> None:
+    def __init__(self, text: str, name: str, claims: bool = False) -> None:
         if not isinstance(text, str):
             raise TypeError(f"a Slick text is a str, not {type(text).__name__}")
         self.source: Source = clean(text, name)
@@ -102,6 +102,7 @@ class _Reader:
         self.code = self._without_comments()
         self._leaves = Leaves()
         self._rule_tokens = 0
+        self._claims = claims
 
     def _warn(self, offset: int, length: int, message: str, hint: str) -> None:
         if len(self.warnings) < MAX_WARNINGS:
@@ -182,7 +183,7 @@ class _Reader:
             turn = sentence.at
             body = sentence.body()
             if finished:
-                sentence.check_safety()
+                sentence.check_safety(self._claims)
             if body:
                 self._rule_tokens += turn + max(1, len(heads)) * (len(tokens) - turn)
                 if self._rule_tokens > MAX_RULE_TOKENS:

@@ -250,8 +250,8 @@ class Sentence:
             raise Fault(unclosed, "this `(` is never closed", "Add `)` before the full stop.")
         raise self.unexpected("`)`")
 
-    def check_safety(self) -> None:
-        """The spec's `safe`, for every head."""
+    def check_safety(self, claim: bool = False) -> None:
+        """The spec's `safe`, for every head. A claim may have `_` there, and after `not`."""
         tokens, holes = self.tokens, self.leaves.holes
         if holes.isdisjoint(tokens):
             return
@@ -268,7 +268,7 @@ class Sentence:
                 f' For a constant, write `"{name}"`.'
             )
             raise Fault(at, f"the variable {name} is not bound", hint)
-        if not has_wildcard:
+        if claim or not has_wildcard:
             return
         for at in (at for span in self.made for at in span if tokens[at] == "_"):
             place = "a head" if at in self.made[0] else "a negated condition"

@@ -2,6 +2,7 @@
 
 from justact_proofs.mutants import (
     of_blame,
+    of_claims,
     of_core,
     of_duties,
     of_engine,
@@ -28,6 +29,7 @@ MUTANTS = tuple(
         of_duties,
         of_index,
         of_blame,
+        of_claims,
     )
     for mutant in module.MUTANTS
 )

@@ -16,13 +16,13 @@ from justact_proofs.properties import disputes, duties, ledgers, sides
 from justact_proofs.properties.acting import acting_check_of
 from justact_proofs.properties.checks import Check
 from justact_proofs.properties.instances import Instance, check_of, theorem_checks
-from justact_proofs.strategies import comparisons, messages, policies
+from justact_proofs.strategies import claims, comparisons, messages, policies
 from justact_proofs.strategies.annotations import arguments
 from justact_proofs.strategies.corners import corners
 from justact_proofs.strategies.documents import near_misses
 from justact_proofs.strategies.loops import tangles
 from justact_proofs.strategies.texts import texts
-from justact_proofs.theorems import framework, runtime, signing, slick
+from justact_proofs.theorems import framework, runtime, signing, slick, verifying
 from justact_proofs.theorems.claims import DECLARED
 from justact_spec.runtime.messages import Message
 
@@ -127,6 +127,7 @@ def _properties() -> dict[str, Check]:
         "signatures_cover_all[impl]": Check(
             signing.signatures_cover_all, near_misses(), split=list
         ),
+        "verify_is_sound[impl]": Check(verifying.verify_is_sound, claims.cases()),
         **duties.PROPERTIES,
         **disputes.CHECKS,
         **{f"{name}[spec]": Check(d.claim, arguments(d.claim)) for name, d in DECLARED.items()},
@@ -143,5 +144,6 @@ WEIGHTS: dict[str, float] = {
 
 # One history of a ledger holds many cases.
 WEIGHTS |= {f"{check}[{side}]": 0.4 for check in ledgers.CHECKS for side in ("spec", "impl")}
+WEIGHTS["verify_is_sound[impl]"] = 0.2
 WEIGHTS |= duties.WEIGHTS
 WEIGHTS |= dict.fromkeys(disputes.CHECKS, 0.15) | {"blame_matches_spec[impl]": 0.35}

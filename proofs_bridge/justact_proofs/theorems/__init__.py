@@ -73,6 +73,7 @@ from justact_proofs.theorems.slick import (
     says_is_authentic,
     timeless_without_now,
 )
+from justact_proofs.theorems.verifying import verify_is_sound
 from justact_proofs.theorems.withdrawal import (
     old_agreement_is_mute,
     only_authors_withdraw,
@@ -136,6 +137,7 @@ __all__ = [
     "timeless_without_now",
     "updates_grow",
     "verdicts_are_final",
+    "verify_is_sound",
     "views_are_authentic",
     "withdrawal_grants_nothing",
     "withdrawal_is_final",

@@ -1,6 +1,6 @@
 """Slick, a logic language for policies.
 
 Read `syntax`, `safety`, `matching`, `values`, `comparisons`, `semantics`, `reflection`, then
-`deadlines`. `characters`, `reader` and `grammar.lark` lead from text to syntax. `examples` has the
-edges.
+`deadlines` and `claims`. `characters`, `reader` and `grammar.lark` lead from text to syntax.
+`examples` has the edges.
 """

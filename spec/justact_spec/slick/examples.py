@@ -2,6 +2,7 @@
 
 from justact_spec._contracts import ensure
 from justact_spec.slick.characters import MAX_NAME, is_name, normal
+from justact_spec.slick.claims import true_of
 from justact_spec.slick.comparisons import timed
 from justact_spec.slick.deadlines import demand, due, erasure
 from justact_spec.slick.reader import read, sentences
@@ -270,3 +271,28 @@ def one_bad_sentence_spoils_a_text() -> bool:
 def a_comparison_is_read_if_some_values_decide_it() -> bool:
     text = "p if X Y and { X < now } and { (X Y) < (1 day) } and { 10 < 20 }."
     return read(text) == rules(text)
+
+
+def claimed(text: str) -> list[bool]:
+    """Whether each claim is true of a policy in which `b has y` is unknown."""
+    truths = model(rules("a is 1. b is 2. a has x. b has y if not b has y.")).trues
+    return [true_of(claim, truths, SECOND) for claim in rules(text)]
+
+
+@ensure(lambda result: result)
+def a_claim_needs_some_head_for_each_instance() -> bool:
+    return claimed("X has _ if X is 1. X has _ if X is _. error if c is _.") == [True, False, True]
+
+
+@ensure(lambda result: result)
+def only_a_true_fact_excuses_a_claim() -> bool:
+    return claimed("error if X is 1 and not X has _ and not p. error if not b has y.") == [
+        True,
+        False,
+    ]
+
+
+@ensure(lambda result: result)
+def a_claim_asks_nothing_unless_its_comparisons_are_true() -> bool:
+    text = "error if a has X and { X < 1 } and { 1 < 2 }. error if { now > 1970-01-01 }."
+    return claimed(text) == [True, False]

@@ -8,6 +8,7 @@ from justact.authoring.editor.places import Document, Lines, Places, Span
 from justact.authoring.formatter import format_bytes
 from justact.authoring.lint import WORK, lint
 from justact.authoring.lint.findings import File
+from justact.authoring.paths import holds_claims
 from justact.authoring.suites.reader import Policies, named_files, read_suite
 from justact.errors import InputError
 from justact.slick.slips import read_policy, warnings_of
@@ -55,7 +56,7 @@ def problems(document: Document) -> list[Problem]:
 
 def _in_policy(source: Source, places: Places) -> Iterator[Problem]:
     if len(source.text) > MAX_LINTED:
-        for warning in warnings_of(*read_policy(source)):
+        for warning in warnings_of(*read_policy(source, holds_claims(source.name))):
             yield _problem(warning, places, "suspicious")
         yield note("This text is too long to lint as you type. Run `justact lint`.")
         return

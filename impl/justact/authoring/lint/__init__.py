@@ -17,6 +17,7 @@ from justact.authoring.lint.findings import File, Finding
 from justact.authoring.lint.flow import Flow
 from justact.authoring.lint.prohibitions import forgeries, idle, omittable, weak_guards
 from justact.authoring.lint.single_rule import single_rule_findings, suspicious
+from justact.authoring.paths import holds_claims
 from justact.search.restrictions import what_is_said
 from justact.slick.reasoning.terms import Budget, ExhaustedError
 from justact.slick.slips import Vocabulary
@@ -41,7 +42,8 @@ def loopholes(agreement: File) -> list[Finding]:
 
 
 def lint(files: Sequence[File], some_missing: bool = False, work: int = WORK) -> Report:
-    """The findings in files that are used together."""
+    """The findings in files that are used together. Claims are in no action, so are left out."""
+    files = [file for file in files if not holds_claims(file.source.name)]
     directives = {file: Directives(file) for file in files}
     findings = [finding for file in files for finding in single_rule_findings(file)]
     known = Vocabulary([file.source.text for file in files], [file.policy for file in files])

@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from justact.authoring.outline import WORD_KINDS, Outline, outlines
+from justact.authoring.paths import holds_claims
 from justact.slick.slips import read_policy
 from justact.slick.source import Source, clipped, render
 from justact.slick.tokens import Token
@@ -34,7 +35,7 @@ class File:
     """A policy, with the place of everything in it. Raises `InputError` if it is no policy."""
 
     def __init__(self, source: Source) -> None:
-        self.source, reading = read_policy(source)
+        self.source, reading = read_policy(source, holds_claims(source.name))
         self.policy, self.warnings = reading.policy, reading.warnings
         self.sentences: list[Outline] = []
         self.comments: list[Token] = []

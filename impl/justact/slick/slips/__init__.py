@@ -35,11 +35,11 @@ def _in_order(*found: Iterator[Diagnostic]) -> Iterator[Diagnostic]:
             done = slip.offset + slip.length
 
 
-def read_policy(source: Source) -> tuple[Source, Reading]:
+def read_policy(source: Source, claims: bool = False) -> tuple[Source, Reading]:
     """The clean text and its reading. An error also shows the slip that may have caused it."""
     source = clean(source.text, source.name)
     try:
-        return source, read(source.text, source.name)
+        return source, read(source.text, source.name, claims)
     except SourceError as error:
         error.slip = _cause(source.text, error.diagnostic.offset)
         if error.slip:

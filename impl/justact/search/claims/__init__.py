@@ -1,0 +1,108 @@
+"""Proving or breaking claims about agreements, for every actor, statement and moment.
+
+`formula` and `axioms` say what is true of any action that breaks a claim. `attempt` and `reading`
+choose how much of that to tell z3. `examples` confirms a model with the engine.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, islice
+from typing import NamedTuple
+
+from justact.core.statements import Statement
+from justact.search.claims.attempt import Attempt, StuckError
+from justact.search.claims.examples import Example
+from justact.search.claims.lemmas import guesses
+from justact.search.claims.theory import Theory
+from justact.search.restrictions import is_error
+from justact.slick.reasoning.clauses import Clause, Part
+from justact.slick.reasoning.terms import Budget, ExhaustedError
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Literal, Rule, Same
+
+WORK = 200_000
+_STEPS = 100
+"""How many of the solver's steps are allowed for each unit of work."""
+
+_SMALL_SHARE = 8
+_MOST_GUESSES = 4
+_MOST_AGREEMENTS = 6
+
+
+class Decision(NamedTuple):
+    """`holds` is `None` for a `reason`. No valid action meets a `vacuous` claim's conditions."""
+
+    holds: bool | None
+    example: Example | None = None
+    reason: str | None = None
+    lemma: Rule | None = None
+    vacuous: bool = False
+
+
+def clause_of(claim: Rule) -> Clause:
+    """Each `_` is a variable of its own. Only a rule with conditions is searched for those."""
+    return Part("", (Rule(claim.head, claim.body or (Literal(True, Same(())),)),)).clauses[0]
+
+
+def decide(
+    claims: Sequence[Rule],
+    agreements: Sequence[Statement],
+    bounds: Bounds = DEFAULT_BOUNDS,
+    work: int = WORK,
+) -> Iterator[Decision]:
+    """For actions that carry any of the agreements, and nothing else by their authors."""
+    if len(agreements) > _MOST_AGREEMENTS:
+        reason = f"there are more than {_MOST_AGREEMENTS} agreements to combine"
+        yield from (Decision(None, reason=reason) for _ in claims)
+        return
+    silent = list(dict.fromkeys(each.author for each in agreements))
+    provers = [
+        _Prover(Theory(carried, silent, bounds), work)
+        for size in range(len(agreements))
+        for carried in combinations(agreements, size + 1)
+    ]
+    for claim in claims:
+        decisions = []
+        for prover in provers:
+            decisions.append(prover.decide(claim))
+            if decisions[-1].holds is False:
+                break
+        worst = min(decisions, key=lambda each: (False, None, True).index(each.holds))
+        useful = not worst.holds or is_error(claim.head) or not claim.body
+        yield worst._replace(vacuous=not useful and all(each.never(claim) for each in provers))
+
+
+class _Prover:
+    """Decides claims in turn. Each may lean on those that it has proved."""
+
+    def __init__(self, theory: Theory, work: int) -> None:
+        self._theory, self._work = theory, work
+        self._lemmas: list[Clause] = []
+
+    def decide(self, claim: Rule) -> Decision:
+        clause = clause_of(claim)
+        guessed = list(islice(dict.fromkeys(guesses(self._theory, clause)), _MOST_GUESSES))
+        small, open_guesses = self._work // _SMALL_SHARE, []
+        decision = self._attempt(clause, small if guessed else self._work)
+        if decision.holds is None and guessed:
+            for guess in guessed:
+                holds = self._attempt(lemma := clause_of(guess), small, trims=False).holds
+                self._lemmas += [lemma] if holds else []
+                open_guesses += [guess] if holds is None else []
+            decision = self._attempt(clause, self._work)
+        self._lemmas += [clause] if decision.holds else []
+        lemma_worth_trying = open_guesses[0] if open_guesses and decision.holds is None else None
+        return decision._replace(lemma=lemma_worth_trying)
+
+    def never(self, claim: Rule) -> bool:
+        """Whether the claim's conditions can be shown not to hold in any valid action."""
+        clause = clause_of(Rule("error", claim.body))
+        return self._attempt(clause, self._work // _SMALL_SHARE, trims=False).holds is True
+
+    def _attempt(self, claim: Clause, work: int, trims: bool = True) -> Decision:
+        try:
+            budgets = Budget(work), Budget(work * _STEPS)
+            outcome = Attempt(self._theory, claim, self._lemmas, *budgets).decide(trims)
+        except StuckError:
+            return Decision(None, reason="it is not proved, and no example could be confirmed")
+        except (ExhaustedError, RecursionError):
+            return Decision(None, reason="the search reached its limit of steps")
+        return Decision(True) if outcome is True else Decision(False, outcome)

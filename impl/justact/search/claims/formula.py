@@ -1,0 +1,290 @@
+"""Facts, checks and comparisons as a formula for z3, which has no quantifiers.
+
+A fact is a name or a tuple. Tuples of a length that no rule mentions count as names, since no rule
+can look inside them. A variable of a term is a constant of the formula.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import count
+from typing import Any, cast
+
+import z3
+
+from justact.slick import values
+from justact.slick.reasoning.clauses import NOW, Comparison, Condition
+from justact.slick.reasoning.terms import WILD, Budget, ExhaustedError, Term, is_ground, leaves
+from justact.slick.values import DURATION, INSTANT, NUMBER, ONE, Value
+from justact_spec.slick.syntax import Fact, Same
+
+VERSION: str = z3.get_version_string()
+OPEN = "\0"
+"""Starts a name that the solver has made up. No Slick text can hold one."""
+
+_KINDS = {None: 0, NUMBER: 1, INSTANT: 2, DURATION: 3}
+_UNITS = {unit + s: seconds for unit, seconds in values.UNITS.items() for s in ("", "s")}
+_STEPS_A_CHECK = 3_000_000
+"""Ctrl-C is heard between checks, so none may take long."""
+
+_DAY = 86_400
+_LIKELY = range(21_915 * _DAY, 47_482 * _DAY)
+"""The years from 2030 to 2099."""
+_WRITABLE = range(-719_162 * _DAY, 2_932_897 * _DAY)
+
+
+def every(parts: Iterable[str]) -> str:
+    return f"(and true {' '.join(parts)})"
+
+
+def some(parts: Iterable[str]) -> str:
+    return f"(or false {' '.join(parts)})"
+
+
+def _real(amount: Fraction | int) -> str:
+    size = f"(/ {abs(amount.numerator)}.0 {amount.denominator}.0)"
+    return f"(- {size})" if amount < 0 else size
+
+
+class Formula:
+    """What has been asserted, and the model that the last check found.
+
+    The switches `small`, `round` and `writable` ask for values that look natural, or can be spelt.
+    """
+
+    def __init__(self, lengths: Iterable[int], compares: bool, steps: Budget) -> None:
+        self._context = z3.Context()
+        self._solver = z3.SimpleSolver(ctx=self._context)
+        self._solver.set("ctrl_c", False, "rlimit", _STEPS_A_CHECK, "relevancy", 0)
+        self._compares, self._steps, self._counted = compares, steps, 0
+        self._numbers = count()
+        self._texts: dict[Term, str] = {}
+        self._constants: dict[str, str] = {}
+        self._operands: dict[Term, str] = {}
+        self._expressions: dict[str, Any] = {}
+        self._model: Any = None
+        self._decoded: dict[int, tuple[Any, Term]] = {}
+        tuples = (
+            f"(t{n} {' '.join(f'(t{n}_{at} Fact)' for at in range(n))})"
+            for n in sorted({2, 3, *lengths})
+        )
+        self._pending = [
+            "(declare-sort Name 0)",
+            f"(declare-datatypes ((Fact 0)) (((name (spelling Name)) {' '.join(tuples)})))",
+            "(declare-fun serial (Name) Int) (declare-const now Real)",
+            "(declare-fun is_true (Fact) Bool) (declare-fun is_possible (Fact) Bool)",
+            "(declare-fun rank_true (Fact) Int) (declare-fun rank_possible (Fact) Int)",
+            "(declare-fun is_number (Name) Bool) (declare-fun is_instant (Name) Bool)",
+            "(declare-fun amount_of (Name) Real)",
+            "(declare-const small Bool) (declare-const round Bool) (declare-const writable Bool)",
+            "(declare-const any Fact) (assert (= (rank_true any) 0))",
+        ]
+        self._flush()
+        self._sorts = {"Fact": self._solver.assertions()[0].arg(0).arg(0).sort()}
+        self._sorts |= {"Bool": z3.BoolSort(self._context), "Real": z3.RealSort(self._context)}
+        if compares:
+            self._prefer_natural("now", "true")
+
+    def add(self, text: str) -> None:
+        self._pending.append(f"(assert {text})")
+
+    def constant(self, sort: str = "Bool", equal_to: str | None = None) -> str:
+        name = f"x{next(self._numbers)}"
+        self._pending.append(f"(declare-const {name} {sort})")
+        if equal_to is not None:
+            self.add(f"(= {name} {equal_to})")
+        return name
+
+    def term(self, term: Term) -> str:
+        if (text := self._texts.get(term)) is None:
+            if isinstance(term, tuple):
+                text = f"(t{len(term)} {' '.join(map(self.term, term))})"
+            else:
+                text = self._word(term) if isinstance(term, str) else self.constant("Fact")
+            self._texts[term] = text
+        return text
+
+    def _word(self, word: str) -> str:
+        name = self.constant("Name")
+        self.add(f"(= (serial {name}) {len(self._constants)})")
+        if self._compares:
+            kind, amount = self._known(word)
+            self.add(f"(= (is_number {name}) (= {kind} 1))")
+            self.add(f"(= (is_instant {name}) (= {kind} 2))")
+            self.add(f"(= (amount_of {name}) {amount})")
+        self._constants[word] = self.constant("Fact", f"(name {name})")
+        return self._constants[word]
+
+    def holds(self, term: Term, certain: bool) -> str:
+        """That a fact is true if `certain`, and else that it is at least unknown."""
+        return f"(is_{'true' if certain else 'possible'} {self.term(term)})"
+
+    def rank(self, term: Term, certain: bool) -> str:
+        """The round in which the least fixpoint gains the fact."""
+        return f"(rank_{'true' if certain else 'possible'} {self.term(term)})"
+
+    def equal(self, one: Term, other: Term) -> str:
+        return f"(= {self.term(one)} {self.term(other)})"
+
+    def check(self, check: Condition) -> str:
+        if check.kind is Same:
+            text = every(self._same(*pair) for pair in check.pairs())
+        else:
+            # A wildcard differs from anything.
+            pairs = (pair for pair in check.pairs() if WILD not in leaves(pair))
+            text = every(f"(not {self.equal(*pair)})" for pair in pairs)
+        return text if check.positive else f"(not {text})"
+
+    def _same(self, one: Term, other: Term) -> str:
+        if WILD in (one, other):
+            return "true"
+        if WILD not in leaves((one, other)):
+            return self.equal(one, other)
+        if isinstance(one, tuple) and isinstance(other, tuple):
+            return every(map(self._same, one, other)) if len(one) == len(other) else "false"
+        pattern, leaf = (one, other) if isinstance(one, tuple) else (other, one)
+        return self._fits(self.term(leaf), pattern)
+
+    def _fits(self, text: str, pattern: Term) -> str:
+        if not isinstance(pattern, tuple):
+            return "true" if pattern == WILD else f"(= {text} {self.term(pattern)})"
+        size = len(pattern)
+        parts = (self._fits(f"(t{size}_{at} {text})", each) for at, each in enumerate(pattern))
+        return every([f"((_ is t{size}) {text})", *parts])
+
+    def comparison(self, comparison: Term, certain: bool) -> str:
+        """That it is true if `certain`, and else that it is true or unknown."""
+        left, operator, right = cast("Comparison", comparison)
+        (kind, amount), (other_kind, other_amount) = self._side(left), self._side(right)
+        known = f"(and (= {kind} {other_kind}) (distinct {kind} 0))"
+        return f"({'and' if certain else '=>'} {known} ({operator} {amount} {other_amount}))"
+
+    def _side(self, side: Sequence[Term]) -> tuple[str, str]:
+        if len(side) == 1:
+            return self._operand(side[0])
+        (one, amount), (other, more) = map(self._operand, side)
+        kind = "0"
+        for (first, second), total in values.SUMS.items():
+            fits = f"(and (= {one} {_KINDS[first]}) (= {other} {_KINDS[second]}))"
+            kind = f"(ite {fits} {_KINDS[total]} {kind})"
+        return kind, f"(+ {amount} {more})"
+
+    def _known(self, term: Term) -> tuple[str, str]:
+        kind, amount = values.value_of(cast("Fact", term)) or (None, 0)
+        return str(_KINDS[kind]), _real(Fraction(amount, ONE))
+
+    def _operand(self, term: Term) -> tuple[str, str]:
+        """Its kind and its amount."""
+        if term == NOW:
+            return str(_KINDS[INSTANT]), "now"
+        if is_ground(term):
+            return self._known(term)
+        if term not in self._operands:
+            self._operands[term] = self._value(self.term(term))
+        return f"{self._operands[term]}_kind", f"{self._operands[term]}_amount"
+
+    def _value(self, text: str) -> str:
+        """Declares the word that spells the value, which of a duration is the count."""
+        word = self.constant("Fact", f"(ite ((_ is t2) {text}) (t2_0 {text}) {text})")
+        name = f"(spelling {word})"
+        spelt = f"(ite (is_number {name}) 1.0 (ite (is_instant {name}) 2.0 0.0))"
+        amount = f"{word}_count"
+        kind = f"(ite (= {word}_spelt 1.0) 1 (ite (= {word}_spelt 2.0) 2 0))"
+        kind = f"(ite ((_ is t2) {text}) 0 {kind})"
+        for unit, seconds in _UNITS.items():
+            lasts = f"(and (= {text} (t2 {word} {self.term(unit)})) (= {word}_spelt 1.0))"
+            kind = f"(ite {lasts} 3 {kind})"
+            amount = f"(ite {lasts} (* {seconds}.0 {word}_count) {amount})"
+        for part, sort, value in [
+            ("spelt", "Real", f"(ite ((_ is name) {word}) {spelt} 0.0)"),
+            ("count", "Real", f"(amount_of {name})"),
+            ("kind", "Int", kind),
+            ("amount", "Real", amount),
+        ]:
+            self._pending.append(f"(declare-const {word}_{part} {sort})")
+            self.add(f"(= {word}_{part} {value})")
+        self._prefer_natural(f"{word}_count", f"(= {word}_spelt 2.0)")
+        return word
+
+    def _prefer_natural(self, amount: str, is_instant: str) -> None:
+        whole = f"(to_real {self.constant('Int')})"
+        fine = f"(/ (to_real {self.constant('Int')}) {values.SECOND}.0)"
+        for switch, years, instant, number in [
+            ("round", _LIKELY, f"(* {_DAY}.0 {whole})", whole),
+            ("writable", _WRITABLE, fine, fine),
+        ]:
+            within = f"(<= {_real(years.start)} {amount} {_real(years.stop - 1)})"
+            dated = f"(and {within} (= {amount} {instant}))"
+            self.add(f"(=> {switch} (ite {is_instant} {dated} (= {amount} {number})))")
+        self.add(f"(=> round (<= 0.0 {amount}))")
+        self.add(f"(=> small (or {is_instant} (<= {amount} 1000.0)))")
+
+    def _flush(self) -> None:
+        self._solver.from_string("\n".join(self._pending))
+        self._pending.clear()
+
+    def _expression(self, name: str, sort: str) -> Any:
+        if name not in self._expressions:
+            self._expressions[name] = z3.Const(name, self._sorts[sort])
+        return self._expressions[name]
+
+    def conflict(self, switches: Sequence[str]) -> set[str] | None:
+        """Some of the switches that cannot be on together; `None` if there is a model."""
+        self._flush()
+        on = (z3.Ast * len(switches))(*(self._expression(s, "Bool").ast for s in switches))
+        solver = self._solver
+        answer = z3.Z3_solver_check_assumptions(self._context.ref(), solver.solver, len(on), on)
+        counted = int(solver.statistics().get_key_value("rlimit count"))
+        spent, self._counted = counted - self._counted, counted
+        if answer == z3.Z3_L_FALSE:
+            return {each.sexpr() for each in solver.unsat_core()}
+        self._steps.spend(spent)
+        if answer != z3.Z3_L_TRUE:
+            raise ExhaustedError
+        self._model, self._decoded = solver.model(), {}
+        for word, name in self._constants.items():
+            value = self._evaluate(name, "Fact")
+            self._decoded[value.get_id()] = value, word
+        return None
+
+    def _evaluate(self, name: str, sort: str) -> Any:
+        return self._model.eval(self._expression(name, sort), model_completion=True)
+
+    def is_on(self, switch: str) -> bool:
+        value = self._evaluate(switch, "Bool")
+        return bool(z3.Z3_get_bool_value(self._context.ref(), value.ast) == z3.Z3_L_TRUE)
+
+    def fact(self, variable: int) -> Term:
+        """What the model takes a variable for."""
+        if variable not in self._texts:
+            return f"{OPEN}v{variable}"
+        return self._decode(self._evaluate(self._texts[variable], "Fact"))
+
+    def _decode(self, value: Any) -> Term:
+        if (key := value.get_id()) not in self._decoded:
+            parts = value.children()
+            fact = tuple(map(self._decode, parts)) if len(parts) > 1 else OPEN + parts[0].sexpr()
+            self._decoded[key] = value, fact
+        return self._decoded[key][1]
+
+    def _amount(self, name: str) -> Fraction:
+        return cast("Fraction", self._evaluate(name, "Real").as_fraction())
+
+    def now(self) -> int:
+        return int((self._amount("now") if self._compares else _LIKELY.start) * values.SECOND)
+
+    def values_in(self, comparisons: Iterable[Term]) -> dict[Term, Value]:
+        """What the model takes the made-up names in these comparisons to be worth."""
+        found = {}
+        for left, _, right in cast("Iterable[Comparison]", comparisons):
+            for word in filter(None, map(self._operands.get, left + right)):
+                name = self._decode(self._evaluate(word, "Fact"))
+                kind = {1: NUMBER, 2: INSTANT}.get(int(self._amount(f"{word}_spelt")))
+                if kind and isinstance(name, str) and name.startswith(OPEN):
+                    found[cast("Term", name)] = Value(
+                        kind, int(self._amount(f"{word}_count") * ONE)
+                    )
+        return found
+
+    def is_spelt(self, fact: Term) -> bool:
+        """Whether a model's fact has no name that the solver made up."""
+        return not any(cast("str", leaf).startswith(OPEN) for leaf in leaves(fact))
