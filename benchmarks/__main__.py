@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import commands, evaluation, history, search
+from benchmarks import claims, commands, evaluation, history, search
 
 SECTIONS = {
     "engine": evaluation.engine,
@@ -20,6 +20,8 @@ SECTIONS = {
     "justify": search.justify,
     "probe": search.probe,
     "compare": search.compare,
+    "verify": claims.verify,
+    "generated": claims.generated,
 }
 
 

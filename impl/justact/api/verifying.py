@@ -196,7 +196,7 @@ def _warn_of_strange_words(claims: Claims, agreements: Sequence[Statement]) -> N
 
 
 def _counterexample(example: "Example") -> Counterexample:
-    action, now, bounds, facts = example
+    action, _, now, bounds, facts, _ = example
     messages = tuple(Said(each.author, each.text) for each in action.extra)
     basis = Message._of(action.basis)
     return Counterexample(action.actor, show_instant(now), messages, basis, facts, bounds)

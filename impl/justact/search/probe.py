@@ -7,9 +7,9 @@ model stays the same, and so within the bound.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import combinations, islice
 
-from justact.core.statements import Statement
+from justact.core.statements import Action, Statement
 from justact.search.abduction import Abduction
 from justact.search.candidate_facts import candidate_facts
 from justact.search.confirming import chosen_among, confirm_plan
@@ -23,7 +23,11 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 WORK = 1_200_000
 
 _FIRST_SHARE = 16
-"""After this share of the work, the search stops to try `candidate_facts`."""
+"""After this share of the work, the search stops to try a proof, and then `candidate_facts`."""
+
+_PROOF_SHARE = 24
+_LARGE = 64
+"""A statement of more rules, such as a vocabulary, is tried as if it were part of the basis."""
 
 
 def probe(
@@ -51,6 +55,8 @@ def probe(
     search = Abduction(payloads, effect, claimants, max_facts, work // _FIRST_SHARE, deepening=True)
     found, space = _attack(search, payloads, effect, claimants, work)
     if not (found or _covers(space, max_facts)):
+        found, space = _by_proof(payloads, effect, claimants, max_facts, work) or (found, space)
+    if not (found or _covers(space, max_facts)):
         claims = candidate_facts(payloads, effect, claimants, search.longest, Budget(work // 2))
         found = chosen_among(claims, payloads, effect, work, max_facts)
         if found is None and search.ran_out:
@@ -64,6 +70,35 @@ def probe(
 
 def _covers(space: Space, max_facts: int | None) -> bool:
     return space.facts is None or (max_facts is not None and space.facts >= max_facts)
+
+
+def _by_proof(
+    payloads: Payloads, effect: Fact, claimants: Claimants, max_facts: int | None, work: int
+) -> tuple[Outcome | None, Space] | None:
+    """Asks `verify`'s prover, which does induction, and looks up only the facts that it needs."""
+    from justact.search.claims import reach
+    from justact.search.claims.theory import Probing
+
+    in_view = payloads.action(payloads.candidates()).extra
+    large = [each for each in in_view if len(each.contents) > _LARGE]
+    optional = tuple(each for each in in_view if each not in large)
+    timeless = payloads.now is None and any(each.timed for each in (payloads.basis, *in_view))
+    if timeless or len(large) > 2 or sum(len(each.contents) for each in optional) > 8 * _LARGE:
+        return None
+    probing = Probing(payloads.actor, claimants.authors, optional, payloads.now or 0)
+    proved = True
+    for carried in (each for n in range(len(large) + 1) for each in combinations(large, n)):
+        share = work // _PROOF_SHARE
+        decision = reach(effect, [payloads.basis, *carried], probing, payloads.bounds, share)
+        proved = proved and decision.holds is True
+        if decision.example:
+            extra, new = decision.example.action.extra, decision.example.new
+            facts = {(each.author, rule.head) for each in new for rule in each.contents}
+            if max_facts is None or len(facts) <= max_facts:
+                kept = (each for each in in_view if each in extra[: len(extra) - len(new)])
+                action = Action(payloads.actor, payloads.basis, (*kept, *new))
+                return Outcome(True, action, new), Space(-1)
+    return (None, Space(None)) if proved else None
 
 
 def _attack(

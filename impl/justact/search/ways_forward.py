@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
-from justact.core.statements import Statement
+from justact.core.payloads import payload_model
+from justact.core.statements import Action, Statement
 from justact.search.abduction import Abduction
 from justact.search.confirming import confirm_plan
 from justact.search.lookahead import Claimants
 from justact.search.outcomes import Outcome
-from justact.search.payloads import Payloads
+from justact.search.payloads import Payloads, achieves
+from justact.search.vocabularies import cut_down, is_large
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Rule
 
 WORK = 100_000
@@ -19,6 +22,8 @@ _ALWAYS_LISTED = 3
 """Ways of up to this many facts are listed even if there is a smaller one."""
 
 _MOST_WAYS = 10
+_SAMPLES = (24, 96)
+"""Where a vocabulary is too large to search with, so many of its facts are tried."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,29 @@ def ways_forward(
     """Sets of facts that would justify the effect, smallest first. None holds another."""
     if basis.problem is not None:
         return Ways((), complete=True)
-    payloads = Payloads(actor, basis, statements, bounds, now)
+    given = [basis, *statements]
+    ways = _ways(Payloads(actor, basis, statements, bounds, now), effect, work)
+    for most in _SAMPLES if any(map(is_large, given)) else ():
+        if not (ways.ways or ways.complete):
+            small = cut_down(given, effect, most)
+            near = _ways(Payloads(actor, small[0], small[1:], bounds, now), effect, work).ways
+            whole = dict(zip(small, given, strict=True))
+            restored = (_restored(way, whole) for way in near)
+            ways = Ways(tuple(way for way in restored if _works(way, effect, bounds, now)), False)
+    return ways
+
+
+def _restored(way: Outcome, whole: dict[Statement, Statement]) -> Outcome:
+    action = cast("Action", way.action)
+    extra = (*(whole[each] for each in way.messages), *way.statements)
+    return replace(way, action=Action(action.actor, whole[action.basis], extra))
+
+
+def _works(way: Outcome, effect: Fact, bounds: Bounds, now: int | None) -> bool:
+    return achieves(payload_model(cast("Action", way.action), bounds, now), effect)
+
+
+def _ways(payloads: Payloads, effect: Fact, work: int) -> Ways:
     search = Abduction(payloads, effect, Claimants(), _MOST_FACTS, work)
     found: dict[frozenset[tuple[str, Rule]], Outcome] = {}
     tried, stopped, most = set(), False, _MOST_FACTS
@@ -60,7 +87,7 @@ def ways_forward(
     ]
     covered = search.covered is None or search.covered >= most
     complete = covered and not (stopped or len(minimal) > _MOST_WAYS)
-    ways = _in_order([found[facts] for facts in minimal], actor, basis.author)
+    ways = _in_order([found[facts] for facts in minimal], payloads.actor, payloads.basis.author)
     return Ways(tuple(ways[:_MOST_WAYS]), complete)
 
 

@@ -10,11 +10,14 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from justact.slick.printer import show_atom, show_term, sorted_facts
-from justact.slick.reader import parse, parse_fact, read
+from justact.slick.engine import Model, evaluate
+from justact.slick.patterns import match, substitute
+from justact.slick.printer import show_atom, show_rule, show_term, sorted_facts
+from justact.slick.reader import parse, parse_fact, parse_pattern, read
+from justact.slick.values import show_instant
 from justact_spec.runtime.messages import Action, Message, Slick
-from justact_spec.slick import semantics
-from justact_spec.slick.syntax import Bounds, Fact, Rule
+from justact_spec.slick.claims import true_of
+from justact_spec.slick.syntax import Bounds, Fact, Holds, Rule
 
 _BOUNDS = Bounds(facts=250, depth=6, leaves=30)
 _DAY = 86_400 * 10**9
@@ -31,11 +34,14 @@ _GUARDS = (
     "error if A says (_ reads _) and diff { A office }.",
     "error if A says s and diff { A office }.",
 )
-_CHAINS = (
-    "X t Y if X r Y. X t Z if X t Y and Y r Z.",
-    "q X if p X. q Y if q X and X says (X r Y).",
-    "q X if p X and not X t X. X t X if X r Y and not q Y.",
-)
+_CHAINS = {
+    "X t Y if X r Y. X t Z if X t Y and Y r Z.": "X r Y if X t Y.",
+    "q X if p X. q Y if q X and X says (X r Y).": "p X if q X.",
+    "q X if p X and not X t X. X t X if X r Y and not q Y.": "error if q X and X r _.",
+}
+"""Each with a claim that is true only of short chains."""
+
+_LONG_CHAIN = "p amy. amy r bob. bob r (amy bob). p bob if not p bob."
 _TESTS = (
     *("diff {{ {0} {1} }}", "same {{ {0} {1} }}", "not diff {{ {0} {1} amy }}"),
     *("same {{ {0} (amy _) }}", "not same {{ {0} (_ {1}) }}", "diff {{ {0} (_ bob) }}"),
@@ -60,7 +66,7 @@ def _rule(random: Random, head: tuple[str, ...], claim: bool = False) -> str:
     spelt = " ".join(conditions)
     words = (*(name for name in "XXYY" if name in spelt), random.choice(_THINGS))
     loose = (*words, "_") if claim else words
-    if random.random() < 0.35:
+    if random.random() < 0.5:
         conditions.append("not " + _atom(random, (*_STATED, *_DERIVED), loose, "1"))
     if random.random() < 0.25:
         conditions.append(random.choice(_TESTS).format(random.choice(words), random.choice(words)))
@@ -73,7 +79,7 @@ def _agreement(random: Random) -> str:
     rules = [_rule(random, _DERIVED) for _ in range(random.randint(2, 4))]
     rules += [_rule(random, ("error", *_STATED)) for _ in range(random.randint(0, 1))]
     rules += [guard for guard in _GUARDS if random.random() < 0.85]
-    rules += random.sample(_CHAINS, random.randint(0, 1))
+    rules += random.sample(list(_CHAINS), random.randint(0, 1))
     if random.random() < 0.04:
         rules += [_TABLE, "X reads Y if actor X and office says (Y under n7)."]
     rules += [f"{_atom(random, _STATED, _THINGS, '1')}." for _ in range(random.randint(0, 1))]
@@ -90,34 +96,50 @@ def _statement(random: Random) -> str:
     return f"{fact} if not {fact}." if random.random() < 0.2 else f"{fact}."
 
 
-def _attack(random: Random, basis: Message) -> tuple[Slick, Action]:
-    texts = [" ".join(_statement(random) for _ in range(random.randint(1, 4))) for _ in _AGENTS]
-    extra = tuple(Message(author, parse(text)) for author, text in zip(_AGENTS, texts, strict=True))
-    actor = random.choice((*_AGENTS, *_AGENTS, "office"))
-    return Slick(_BOUNDS, random.randrange(3) * _DAY), Action(actor, basis, extra)
+def _firing(random: Random, rule: Rule) -> Iterator[tuple[Fact, str]]:
+    """Who states what, so that the rule's conditions are true and those after `not` unknown."""
+    values = {name: parse_fact(random.choice(_AGENTS)) for name in "XYZAB"}
+    values["V"] = parse_fact(random.choice(_VALUES))
+    for positive, cond in rule.body:
+        if isinstance(cond, Holds):
+            fact = parse_fact(show_atom(substitute(cond.atom, values)).replace("_", "bob"))
+            author, fact = (fact[0], fact[2]) if fact[1:2] == ("says",) else ("amy", fact)
+            text = show_atom(fact)
+            yield author, f"{text}." if positive else f"{text} if not {text}."
 
 
-def _denials(random: Random, slick: Slick, action: Action) -> Iterator[str]:
-    """Claims that this action breaks, if it is valid."""
-    model = semantics.model(slick.extract(action.payload), slick.bounds, slick.now)
+def _attack(random: Random, basis: Message, target: Rule) -> tuple[Slick, Action, Model]:
+    said = [(author, _statement(random)) for author in random.choices(_AGENTS, k=random.randrange(4))]
+    said += _firing(random, target)
+    extra = [Message(a, parse(" ".join(text for by, text in said if by == a))) for a in _AGENTS]
+    action = Action(random.choice((*_AGENTS, "office")), basis, tuple(extra))
+    slick = Slick(_BOUNDS, random.randrange(3) * _DAY)
+    return slick, action, evaluate(slick.extract(action.payload), slick.bounds, slick.now)
+
+
+def _denial(random: Random, slick: Slick, action: Action, model: Model) -> str:
+    """A claim that this valid action breaks."""
     trues = [fact for fact in sorted_facts(model.trues) if "under" not in show_atom(fact)]
     derived = [fact for fact in trues if fact[:2] == ("office", "says")]
-    for fact in (
-        [] if "error" in trues else random.sample(derived, min(2, len(derived))) or trues[:1]
-    ):
-        chosen = [fact, *random.sample(trues, random.randint(0, 2))]
-        absent = [parse_fact(_atom(random, _STATED + _DERIVED, _THINGS, "1")) for _ in range(3)]
-        absent += [f[2] for f in sorted_facts(model.unknowns)[:2] if f[1:2] == ("says",)]
-        names = {"amy": "A", "bob": "B"} if random.random() < 0.5 else {}
-        names = {word: name for word, name in names.items() if word in show_term(tuple(chosen))}
-        body = [_with(each, names) for each in chosen]
-        body += [f"not {_with(each, names)}" for each in absent if each not in trues]
-        # Where it had no other choice, the verifier has to allow what this attack did.
-        for shape in ("p _", "_ r _", "_ has _"):
-            kind = [f for f in trues if len(f) == len(shape.split()) and shape.strip("_ ") in f[:2]]
-            body += [] if kind else [f"not {shape}"]
-        body += [show_atom(f) for f in trues if f[1:2] == ("has",) and random.random() < 0.5]
-        yield f"error if {' and '.join(body)}."
+    chosen = [*random.sample(derived, min(2, len(derived))), *random.sample(trues, 2)]
+    absent = [parse_fact(_atom(random, _STATED + _DERIVED, _THINGS, "1")) for _ in range(3)]
+    absent += sorted_facts(model.unknowns)[:3]
+    names = {"amy": "X", "bob": "Y"} if random.random() < 0.5 else {}
+    names = {word: name for word, name in names.items() if word in show_term(tuple(chosen))}
+    body = [_with(each, names) for each in (*chosen, ("actor", action.actor))]
+    body += [f"not {_with(each, names)}" for each in absent if each not in trues]
+    # Where it had no other choice, the verifier has to allow what this attack did.
+    body += [f"not {s}" for s in ("p _", "_ r _") if not any(match(parse_pattern(s), f) == {} for f in trues)]
+    if valued := [fact for fact in trues if fact[1:2] == ("has",)]:
+        body += [f"{_with(valued[0][0], names)} has V", f"V = {show_term(valued[0][2])}"]
+    tests = [each.format(*random.choices((*_THINGS, *names.values()), k=2)) for each in _TESTS]
+    tests += [each.format() for each in _COMPARISONS if valued]
+    day = show_instant(slick.now or 0)
+    body += [f"{{ now <= {day} }} and {{ now >= {day} }}"] if valued else []
+    for test in random.sample(tests, len(tests) // 2):
+        [claim] = read(f"error if {' and '.join([*body, test])}.", claims=True).policy
+        body += [] if true_of(claim, frozenset(trues), slick.now) else [test]
+    return f"error if {' and '.join(body)}."
 
 
 def _with(fact: Fact, names: Mapping[str, str]) -> str:
@@ -129,7 +151,7 @@ def _with(fact: Fact, names: Mapping[str, str]) -> str:
 def _converses(random: Random, rules: tuple[Rule, ...]) -> Iterator[str]:
     """That a conclusion needs one of its conditions, which is so unless there is another way."""
     for head, body in random.sample(rules, 2):
-        needed = [cond.atom for positive, cond in body if positive and hasattr(cond, "atom")]
+        needed = [cond.atom for positive, cond in body if positive and isinstance(cond, Holds)]
         if needed and head != "error":
             atom, conclusion = show_atom(random.choice(needed)), show_atom(head)
             for name in "XYZV":
@@ -138,15 +160,21 @@ def _converses(random: Random, rules: tuple[Rule, ...]) -> Iterator[str]:
 
 
 def case(random: Random) -> Mapping[str, Any]:
-    basis = Message("office", parse(_agreement(random)))
-    attacks = [_attack(random, basis) for _ in range(4)]
+    basis = Message("office", parse(agreement := _agreement(random)))
+    targets = random.sample([rule for rule in basis.contents[:5] if rule.body], 2)
     texts = [*_converses(random, basis.contents), _rule(random, ("error", *_STATED), claim=True)]
-    texts += [text for attack in attacks[:2] for text in _denials(random, *attack)]
-    return {
-        "basis": basis,
-        "claims": read("\n".join(texts), claims=True).policy,
-        "attacks": attacks,
-    }
+    attacks = []
+    for claim in (claim for rules, claim in _CHAINS.items() if rules in agreement):
+        texts += [claim, claim.replace(".", " and actor _.")]
+        chain = Message("amy", parse(_LONG_CHAIN))
+        attacks.append((Slick(_BOUNDS, 0), Action("amy", basis, (chain,))))
+    for target in targets:
+        tries = (_attack(random, basis, target) for _ in range(5))
+        if attack := next((each for each in tries if each[2].valid), None):
+            attacks.append(attack[:2])
+            texts += [_denial(random, *attack), show_rule(target)]
+    claims = read("\n".join(texts), claims=True).policy
+    return {"basis": basis, "claims": claims, "attacks": attacks}
 
 
 def cases() -> st.SearchStrategy[Mapping[str, Any]]:

@@ -5,18 +5,19 @@ choose how much of that to tell z3. `examples` confirms a model with the engine.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import combinations, islice
 from typing import NamedTuple
 
 from justact.core.statements import Statement
 from justact.search.claims.attempt import Attempt, StuckError
-from justact.search.claims.examples import Example
+from justact.search.claims.examples import Example, breach
 from justact.search.claims.lemmas import guesses
-from justact.search.claims.theory import Theory
+from justact.search.claims.theory import Probing, Theory
 from justact.search.restrictions import is_error
 from justact.slick.reasoning.clauses import Clause, Part
 from justact.slick.reasoning.terms import Budget, ExhaustedError
-from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Literal, Rule, Same
+from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Holds, Literal, Rule, Same
 
 WORK = 200_000
 _STEPS = 100
@@ -70,12 +71,22 @@ def decide(
         yield worst._replace(vacuous=not useful and all(each.never(claim) for each in provers))
 
 
+def reach(
+    effect: Fact, carried: Sequence[Statement], probing: Probing, bounds: Bounds, work: int
+) -> Decision:
+    """Decides the claim that no such action has the effect. The basis is `carried` first."""
+    never = Rule("error", (Literal(True, Holds(effect)),))
+    return _Prover(Theory(carried, (), bounds, probing), work).decide(never)
+
+
 class _Prover:
     """Decides claims in turn. Each may lean on those that it has proved."""
 
     def __init__(self, theory: Theory, work: int) -> None:
         self._theory, self._work = theory, work
         self._lemmas: list[Clause] = []
+        self._examples: list[Example] = []
+        self._never: dict[object, bool] = {}
 
     def decide(self, claim: Rule) -> Decision:
         clause = clause_of(claim)
@@ -95,7 +106,14 @@ class _Prover:
     def never(self, claim: Rule) -> bool:
         """Whether the claim's conditions can be shown not to hold in any valid action."""
         clause = clause_of(Rule("error", claim.body))
-        return self._attempt(clause, self._work // _SMALL_SHARE, trims=False).holds is True
+        if clause.conditions not in self._never:
+            met = (breach(clause, each.trues, each.now, Budget(WORK)) for each in self._examples)
+            with suppress(ExhaustedError):
+                if any(each is not None for each in met):
+                    return False
+            small = self._work // _SMALL_SHARE
+            self._never[clause.conditions] = self._attempt(clause, small, trims=False).holds is True
+        return self._never[clause.conditions]
 
     def _attempt(self, claim: Clause, work: int, trims: bool = True) -> Decision:
         try:
@@ -105,4 +123,7 @@ class _Prover:
             return Decision(None, reason="it is not proved, and no example could be confirmed")
         except (ExhaustedError, RecursionError):
             return Decision(None, reason="the search reached its limit of steps")
-        return Decision(True) if outcome is True else Decision(False, outcome)
+        if outcome is True:
+            return Decision(True)
+        self._examples.append(outcome)
+        return Decision(False, outcome)

@@ -56,7 +56,9 @@ class Attempt:
         wanted = self._whole_model() if self._false_alarms < _FALSE_ALARMS else []
         if wanted is None:
             reading = Reading(axioms, self._rules)
-            return self._example(reading) if reading.cut_short or not reading.new else None
+            whole = reading.cut_short or not reading.new
+            ready = whole and not self._formula.prefer_natural(reading.comparisons)
+            return self._example(reading) if ready else None
         if self._formula.conflict([axioms.leaning]) is not None:
             return True
         reading = Reading(axioms, self._all_laws)
@@ -93,14 +95,14 @@ class Attempt:
                 below += (each for way in ways for each in way.needs)
 
     def _example(self, reading: Reading) -> Example | None:
-        formula = self._formula
+        formula, theory = self._formula, self._theory
+        now = theory.probing.now if theory.probing else formula.now()
+        carried = [theory.optional[p] for p, on in self._axioms.carries.items() if formula.is_on(on)]
         values = formula.values_in(reading.comparisons)
         for actor, stated in namings(
             reading.value(ACTOR), list(reading.stated), values, self._words
         ):
-            if found := confirmed(
-                self._theory, self._claim, actor, stated, formula.now(), self._trims
-            ):
+            if found := confirmed(theory, self._claim, actor, stated, carried, now, self._trims):
                 return found
         if not reading.new:
             # Proofs never assume `named`, so this takes nothing from them.

@@ -7,10 +7,11 @@ instances are asserted, and when, is up to `attempt`, and cannot make a proof wr
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, cast
 
 from justact.search.claims.formula import Formula, every, some
-from justact.search.claims.theory import Law, Theory, law_of
+from justact.search.claims.theory import MOST_ROWS, Law, Theory, law_of, terms_of
 from justact.slick.reasoning.clauses import Clause
 from justact.slick.reasoning.terms import (
     Binding,
@@ -29,7 +30,6 @@ ACTOR = 0
 
 _COST_OF_A_NEED = 40
 _SAMPLE = 8
-_MOST_ROWS = 64
 
 
 @dataclass(eq=False)
@@ -92,7 +92,12 @@ class Axioms:
         self.leaning, self.plain, self.member, self.named = (formula.constant() for _ in range(4))
         self._variables = ACTOR + 1
         self._parts: dict[tuple[int, int], tuple[Term, ...]] = {}
+        self._samples: dict[int, list[Term]] = {}
         self._asserted: set[Term] = set()
+        self.carries = {part: formula.constant() for part in self.theory.optional}
+        if probing := self.theory.probing:
+            formula.add(formula.equal(ACTOR, probing.actor))
+        formula.set_now(probing.now if probing else None)
         self.hypothesis = law_of(claim)
         first = self._fresh(len(claim.variables))
         named = leaves(claim.positives)
@@ -121,14 +126,20 @@ class Axioms:
 
     def _is(self, term: Term, certain: bool) -> str:
         """What is true is possible too."""
+        if not self.theory.negates:
+            return self.formula.holds(term, certain)
         possible = self.formula.holds(term, False)
         return f"(and {self.formula.holds(term, True)} {possible})" if certain else possible
 
     def _is_member(self, agent: Term) -> str:
+        """That an agent may state something new."""
+        if probing := self.theory.probing:
+            return some(self.formula.equal(agent, each) for each in probing.speakers)
         return every(f"(not {self.formula.equal(agent, each)})" for each in self.theory.silent)
 
     def _tests(self, clause: Clause, binding: Binding, certain: bool) -> str:
         checks = [self.formula.check(each.under(binding)) for each in clause.checks]
+        checks.append(self.carries.get(clause.part, "true"))
         compared = (substitute(each, binding) for each in clause.comparisons)
         return every([*checks, *(self.formula.comparison(each, certain) for each in compared)])
 
@@ -189,16 +200,16 @@ class Axioms:
 
     def _by_rows(self, need: Need, rows: list[Term], value: "Term | None" = None) -> Iterator[Way]:
         formula, listed, excluded = self.formula, rows, []
-        if len(rows) > _MOST_ROWS:
+        if len(rows) > MOST_ROWS:
             listed, chosen = [], cast("Binding", {})
             if value is not None and match(need.term, value, chosen):
                 for name, word in chosen.items():
                     pattern = renumber(substitute(need.term, {name: word}), {})
                     fitting = self.theory.rows(pattern)
-                    if self.formula.is_spelt(word) and len(fitting) <= _MOST_ROWS:
+                    if self.formula.is_spelt(word) and len(fitting) <= MOST_ROWS:
                         listed += fitting
                         excluded.append(f"(not {formula.equal(name, word)})")
-            listed = listed if excluded else rows[:_SAMPLE]
+            listed = listed if excluded else self._sample(rows, need.rows is None)
         for row in listed:
             yield Way(self._way([formula.equal(need.term, row)]))
         if listed is not rows:
@@ -207,6 +218,22 @@ class Axioms:
             self.budget.spend(len(rows) // 64)
             excluded += [f"(not {formula.equal(need.term, row)})" for row in listed]
             yield Way(self._way([rest.switch, *excluded]), (rest,))
+
+    def _sample(self, rows: list[Term], first: bool) -> list[Term]:
+        """At first, those are likely to matter that lead on from the words of the question."""
+        if not first:
+            return rows[:_SAMPLE]
+        if id(rows) not in self._samples:
+            near = [row for row in rows if self._near.issuperset(leaves(row))]
+            self._samples[id(rows)] = near[:MOST_ROWS] or rows[:_SAMPLE]
+        return self._samples[id(rows)]
+
+    @cached_property
+    def _near(self) -> set[Term]:
+        theory = self.theory
+        terms = tuple(t for clause in (self.claim, *theory.rules) for t in terms_of(clause))
+        words = dict.fromkeys(leaves(terms))
+        return {*words, *(each for word in words for line in theory.lineages(word) for each in line)}
 
     def _by_rules(self, need: Need) -> Iterator[Way]:
         formula, certain = self.formula, need.certain
@@ -220,11 +247,12 @@ class Axioms:
                 substitute((clause.positives, clause.negatives, clause.comparisons), binding),
             )
             needs = tuple(self._need(each, certain, need, clause.position) for each in premises)
+            earlier = premises if id(clause) in self.theory.recursive else ()
             rank = formula.rank(need.term, certain)
             conditions = [
                 *self._equations(unifier, first),
                 *(each.switch for each in needs),
-                *(f"(< {formula.rank(each, certain)} {rank})" for each in premises),
+                *(f"(< {formula.rank(each, certain)} {rank})" for each in earlier),
                 *(f"(not {formula.holds(each, not certain)})" for each in absent),
                 self._tests(clause, binding, certain),
             ]
@@ -291,7 +319,7 @@ class Axioms:
             )
             tests.append(f"(< {mine} {its})")
         passes = None
-        if compared or law is self.hypothesis:
+        if compared or law is self.hypothesis or clause.part in self.carries:
             passes = formula.constant("Bool", every(tests))
         excuses = tuple(self._need(each, law.excuses_certain) for each in excused)
         outcomes = [each.switch for each in excuses]

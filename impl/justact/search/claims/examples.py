@@ -27,9 +27,11 @@ class Example(NamedTuple):
     """A valid action, within these bounds, in which the claim's conditions are these `facts`."""
 
     action: Action
+    new: tuple[Statement, ...]
     now: int
     bounds: Bounds
     facts: tuple[Fact, ...]
+    trues: frozenset[Fact]
 
 
 def breach(claim: Clause, trues: frozenset[Fact], now: int, budget: Budget) -> Binding | None:
@@ -79,31 +81,39 @@ def _words(stem: str, taken: set[str | int]) -> Iterator[str]:
 
 
 def confirmed(
-    theory: Theory, claim: Clause, actor: str, stated: Sequence[Stated], now: int, trims: bool
+    theory: Theory,
+    claim: Clause,
+    actor: str,
+    stated: Sequence[Stated],
+    carried: Sequence[Statement],
+    now: int,
+    trims: bool,
 ) -> Example | None:
-    """The action, without the rules that it can spare, if it is valid and breaks the claim."""
+    """The action, without what it can spare, if it is valid and breaks the claim."""
     rules = [(cast("str", each.author), rule) for each in stated for rule in rules_of(each)]
 
-    def example(kept: Sequence[tuple[str, Rule]]) -> Example | None:
+    def example(kept: Sequence[tuple[str, Rule] | Statement]) -> Example | None:
         texts: dict[str, str] = {}
-        for author, rule in dict.fromkeys(kept):
+        for author, rule in (each for each in kept if isinstance(each, tuple)):
             texts[author] = texts.get(author, "") + show_policy((rule,))
         # Made from its text, so that what is confirmed is what is printed.
-        new = [Statement(author, text) for author, text in texts.items()]
+        new = [Statement(who, text, f"a new statement by {who}") for who, text in texts.items()]
         if any(each.problem is not None or each.author in theory.silent for each in new):
             return None
-        action = Action(actor, theory.agreements[0], (*theory.agreements[1:], *new))
+        old = (each for each in kept if isinstance(each, Statement))
+        action = Action(actor, theory.agreements[0], (*theory.agreements[1:], *old, *new))
         for bounds in theory.bounds_to_try:
             if not (model := payload_model(action, bounds, now)).bound_exceeded:
                 binding = breach(claim, model.trues, now, Budget(_WORK)) if model.valid else None
                 if binding is None:
                     return None
                 facts = cast("tuple[Fact, ...]", substitute(claim.positives, binding))
-                return Example(action, now, bounds, facts)
+                return Example(action, tuple(new), now, bounds, facts, model.trues)
         return None
 
-    best = example(rules)
-    for spared in rules[::-1][:_MOST_TRIMMED] if best and trims else ():
-        if smaller := example(rest := [each for each in rules if each != spared]):
-            best, rules = smaller, rest
+    parts: list[tuple[str, Rule] | Statement] = [*carried, *dict.fromkeys(rules)]
+    best = example(parts)
+    for spared in parts[::-1][:_MOST_TRIMMED] if best and trims else ():
+        if smaller := example(rest := [each for each in parts if each != spared]):
+            best, parts = smaller, rest
     return best

@@ -59,7 +59,8 @@ class Formula:
         self._numbers = count()
         self._texts: dict[Term, str] = {}
         self._constants: dict[str, str] = {}
-        self._operands: dict[Term, str] = {}
+        self._operands: dict[tuple[Term, bool], tuple[str, str, str]] = {}
+        self._spelt: dict[str, tuple[str, str, str]] = {}
         self._expressions: dict[str, Any] = {}
         self._model: Any = None
         self._decoded: dict[int, tuple[Any, Term]] = {}
@@ -81,11 +82,16 @@ class Formula:
         self._flush()
         self._sorts = {"Fact": self._solver.assertions()[0].arg(0).arg(0).sort()}
         self._sorts |= {"Bool": z3.BoolSort(self._context), "Real": z3.RealSort(self._context)}
-        if compares:
-            self._prefer_natural("now", "true")
 
     def add(self, text: str) -> None:
         self._pending.append(f"(assert {text})")
+
+    def set_now(self, now: int | None) -> None:
+        """`None` leaves the moment open."""
+        if now is not None:
+            self.add(f"(= now {_real(Fraction(now, values.SECOND))})")
+        elif self._compares:
+            self._prefer_natural("now", "true")
 
     def constant(self, sort: str = "Bool", equal_to: str | None = None) -> str:
         name = f"x{next(self._numbers)}"
@@ -154,14 +160,19 @@ class Formula:
     def comparison(self, comparison: Term, certain: bool) -> str:
         """That it is true if `certain`, and else that it is true or unknown."""
         left, operator, right = cast("Comparison", comparison)
-        (kind, amount), (other_kind, other_amount) = self._side(left), self._side(right)
+        # Beside `now` or a number, a duration is as unknown as any other tuple.
+        alone = [side[0] for side in (left, right) if len(side) == 1]
+        fixed = any(each == NOW or isinstance(each, str) for each in alone)
+        (kind, amount), (other_kind, other_amount) = (
+            self._side(side, lasts=len(side) > 1 or not fixed) for side in (left, right)
+        )
         known = f"(and (= {kind} {other_kind}) (distinct {kind} 0))"
         return f"({'and' if certain else '=>'} {known} ({operator} {amount} {other_amount}))"
 
-    def _side(self, side: Sequence[Term]) -> tuple[str, str]:
+    def _side(self, side: Sequence[Term], lasts: bool) -> tuple[str, str]:
         if len(side) == 1:
-            return self._operand(side[0])
-        (one, amount), (other, more) = map(self._operand, side)
+            return self._operand(side[0], lasts)
+        (one, amount), (other, more) = (self._operand(each, lasts) for each in side)
         kind = "0"
         for (first, second), total in values.SUMS.items():
             fits = f"(and (= {one} {_KINDS[first]}) (= {other} {_KINDS[second]}))"
@@ -172,38 +183,46 @@ class Formula:
         kind, amount = values.value_of(cast("Fact", term)) or (None, 0)
         return str(_KINDS[kind]), _real(Fraction(amount, ONE))
 
-    def _operand(self, term: Term) -> tuple[str, str]:
-        """Its kind and its amount."""
+    def _operand(self, term: Term, lasts: bool) -> tuple[str, str]:
+        """Its kind and its amount. Unless it `lasts`, a duration has no kind."""
         if term == NOW:
             return str(_KINDS[INSTANT]), "now"
         if is_ground(term):
             return self._known(term)
-        if term not in self._operands:
-            self._operands[term] = self._value(self.term(term))
-        return f"{self._operands[term]}_kind", f"{self._operands[term]}_amount"
+        if (term, lasts) not in self._operands:
+            self._operands[term, lasts] = self._value(self.term(term), lasts)
+        return self._operands[term, lasts][1:]
 
-    def _value(self, text: str) -> str:
-        """Declares the word that spells the value, which of a duration is the count."""
-        word = self.constant("Fact", f"(ite ((_ is t2) {text}) (t2_0 {text}) {text})")
-        name = f"(spelling {word})"
-        spelt = f"(ite (is_number {name}) 1.0 (ite (is_instant {name}) 2.0 0.0))"
-        amount = f"{word}_count"
-        kind = f"(ite (= {word}_spelt 1.0) 1 (ite (= {word}_spelt 2.0) 2 0))"
-        kind = f"(ite ((_ is t2) {text}) 0 {kind})"
-        for unit, seconds in _UNITS.items():
-            lasts = f"(and (= {text} (t2 {word} {self.term(unit)})) (= {word}_spelt 1.0))"
-            kind = f"(ite {lasts} 3 {kind})"
-            amount = f"(ite {lasts} (* {seconds}.0 {word}_count) {amount})"
-        for part, sort, value in [
-            ("spelt", "Real", f"(ite ((_ is name) {word}) {spelt} 0.0)"),
-            ("count", "Real", f"(amount_of {name})"),
-            ("kind", "Int", kind),
-            ("amount", "Real", amount),
-        ]:
-            self._pending.append(f"(declare-const {word}_{part} {sort})")
-            self.add(f"(= {word}_{part} {value})")
-        self._prefer_natural(f"{word}_count", f"(= {word}_spelt 2.0)")
-        return word
+    def _value(self, text: str, lasts: bool) -> tuple[str, str, str]:
+        """The word that spells the value, which of a duration is the count; its kind; its amount."""
+        word = self.constant("Fact", f"(ite ((_ is t2) {text}) (t2_0 {text}) {text})" if lasts else text)
+        name, is_word = f"(spelling {word})", f"((_ is name) {word})"
+        spelt = f"(ite (is_number {name}) 1 (ite (is_instant {name}) 2 0))"
+        kind, amount = f"(ite ((_ is name) {text}) {spelt} 0)", f"(amount_of {name})"
+        for unit, seconds in _UNITS.items() if lasts else ():
+            fits = f"(and (= {text} (t2 {word} {self.term(unit)})) {is_word} (is_number {name}))"
+            kind = f"(ite {fits} 3 {kind})"
+            amount = f"(ite {fits} (* {seconds}.0 (amount_of {name})) {amount})"
+        return word, kind, amount
+
+    def _words_in(self, comparisons: Iterable[Term]) -> list[str]:
+        sides = cast("Iterable[Comparison]", comparisons)
+        keys = ((t, lasts) for left, _, right in sides for t in left + right for lasts in (True, False))
+        return list(dict.fromkeys(self._operands[key][0] for key in keys if key in self._operands))
+
+    def prefer_natural(self, comparisons: Iterable[Term]) -> bool:
+        """Puts the values in these comparisons under the switches. Gives whether any is new.
+
+        Whole numbers make the solver slow, so this waits until an example is at hand.
+        """
+        new = [word for word in self._words_in(comparisons) if word not in self._spelt]
+        for word in new:
+            name = f"(spelling {word})"
+            number = self.constant("Bool", f"(is_number {name})")
+            instant = self.constant("Bool", f"(and (not {number}) (is_instant {name}))")
+            self._spelt[word] = number, instant, self.constant("Real", f"(amount_of {name})")
+            self._prefer_natural(self._spelt[word][2], instant)
+        return bool(new)
 
     def _prefer_natural(self, amount: str, is_instant: str) -> None:
         whole = f"(to_real {self.constant('Int')})"
@@ -274,15 +293,13 @@ class Formula:
 
     def values_in(self, comparisons: Iterable[Term]) -> dict[Term, Value]:
         """What the model takes the made-up names in these comparisons to be worth."""
-        found = {}
-        for left, _, right in cast("Iterable[Comparison]", comparisons):
-            for word in filter(None, map(self._operands.get, left + right)):
-                name = self._decode(self._evaluate(word, "Fact"))
-                kind = {1: NUMBER, 2: INSTANT}.get(int(self._amount(f"{word}_spelt")))
-                if kind and isinstance(name, str) and name.startswith(OPEN):
-                    found[cast("Term", name)] = Value(
-                        kind, int(self._amount(f"{word}_count") * ONE)
-                    )
+        found: dict[Term, Value] = {}
+        for word in self._words_in(comparisons):
+            number, instant, amount = self._spelt[word]
+            name = self._decode(self._evaluate(word, "Fact"))
+            kind = NUMBER if self.is_on(number) else INSTANT if self.is_on(instant) else None
+            if kind and isinstance(name, str) and name.startswith(OPEN):
+                found[name] = Value(kind, int(self._amount(amount) * ONE))
         return found
 
     def is_spelt(self, fact: Term) -> bool:

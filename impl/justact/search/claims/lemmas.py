@@ -1,20 +1,22 @@
 """Guessing lemmas: a claim about an effect often needs the same claim about a chain below it."""
 
 from collections.abc import Iterator
-from itertools import chain, count
+from itertools import chain, count, permutations
 from typing import cast
 
 from justact.search.claims.theory import Theory
 from justact.slick.reasoning.clauses import Clause, Condition
-from justact.slick.reasoning.terms import WILD, Binding, Term, leaves, shift, substitute, unify
-from justact_spec.slick.syntax import Holds, Rule, Var, Wildcard
+from justact.slick.reasoning.terms import WILD, Binding, Term, is_ground, leaves, shift, substitute, unify
+from justact_spec.slick.syntax import Atom, Diff, Holds, Literal, Rule, Var, Wildcard
 
 _DEEPEST = 4
+_ANY = Var("Any")
 
 
 def guesses(theory: Theory, claim: Clause) -> Iterator[Rule]:
     """The claim, with one condition replaced by a recursive one from which it follows."""
     for term in claim.positives:
+        yield from _confinements(theory, term) if theory.recurs(term) else ()
         rest = tuple(each for each in claim.conditions if each != (True, Holds, term))
         level = [(term, claim._replace(conditions=rest))]
         for _ in range(_DEEPEST):
@@ -23,6 +25,22 @@ def guesses(theory: Theory, claim: Clause) -> Iterator[Rule]:
             ]
             yield from (_rule(goal, so_far) for goal, so_far in level if theory.recurs(goal))
             level = [step for step in level if not theory.recurs(step[0])]
+
+
+def _confinements(theory: Theory, term: Term) -> Iterator[Rule]:
+    """That a chain from one word of a condition stays among those that the plain facts lead to."""
+    words = list(dict.fromkeys(leaves(term))) if is_ground(term) else []
+    for start, end in permutations(words, 2):
+        for lineage in theory.lineages(start):
+            if end not in lineage and theory.is_listed(end):
+                others = (Literal(True, Diff((_ANY, cast("str", each)))) for each in lineage)
+                yield Rule("error", (Literal(True, Holds(_opened(term, end))), *others))
+
+
+def _opened(term: Term, word: Term) -> Atom:
+    if isinstance(term, tuple):
+        return tuple(_opened(part, word) for part in term)
+    return _ANY if term == word else cast("str", term)
 
 
 def _unfolded(theory: Theory, goal: Term, claim: Clause) -> Iterator[tuple[Term, Clause]]:

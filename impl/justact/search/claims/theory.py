@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 from justact.core.invalidity import part_of
 from justact.core.statements import Statement
-from justact.search.restrictions import is_error, meets
+from justact.search.restrictions import is_error, meets, what_is_said
 from justact.slick.engine import evaluate_parts
 from justact.slick.graphs import components
 from justact.slick.reasoning.clauses import Clause
@@ -24,6 +24,9 @@ from justact.slick.reasoning.terms import (
 )
 from justact.slick.values import timed
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Holds, Rule
+
+MOST_ROWS = 64
+"""More plain facts than this are not listed at once."""
 
 UNCOUNTED = Budget(2**62)
 """An index is built once for all claims, so none of them pays for it."""
@@ -70,26 +73,45 @@ def _is_plain(rule: Rule) -> bool:
     return not (negates or timed((rule,)))
 
 
+class Probing(NamedTuple):
+    """A narrower question: one actor at one moment, with its allies and any of some statements."""
+
+    actor: str
+    speakers: tuple[str, ...]
+    optional: tuple[Statement, ...]
+    now: int
+
+
 class Theory:
     """The agreements that an action carries. The `silent` authors state nothing else."""
 
-    def __init__(self, agreements: Sequence[Statement], silent: Sequence[str], bounds: Bounds):
-        self.agreements, self.silent, self.bounds = agreements, silent, bounds
+    def __init__(
+        self,
+        agreements: Sequence[Statement],
+        silent: Sequence[str],
+        bounds: Bounds,
+        probing: Probing | None = None,
+    ) -> None:
+        self.agreements, self.silent, self.bounds, self.probing = agreements, silent, bounds, probing
+        self.optional = {part_of(each): each for each in (probing.optional if probing else ())}
         clauses = [clause for each in agreements for clause in part_of(each).clauses]
         self.rules = [clause for clause in clauses if clause.conditions]
         self._facts = list(dict.fromkeys(each.head for each in clauses if not each.conditions))
+        self.rules += (optional := [clause for part in self.optional for clause in part.clauses])
+        clauses += optional
         self._rule_index = TermIndex([clause.head for clause in self.rules])
         self._fact_index = TermIndex(self._facts)
         self._rows: dict[Term, list[Term]] = {}
         terms = tuple(term for each in clauses if not each.reflected for term in terms_of(each))
         self.lengths = {length for term in terms for length in lengths(term)}
-        self.words = {*leaves(terms), *silent}
+        authors = (each.author for each in (*agreements, *self.optional.values()))
+        self.words = {*leaves(terms), *silent, *authors, *(probing.speakers if probing else ())}
         self.compares = any(clause.comparisons for clause in self.rules)
         # A claim is about any bounds, so an example may need more room than was asked for.
         self.room = bounds._replace(
             facts=max(bounds.facts, DEFAULT_BOUNDS.facts + 4 * len(clauses))
         )
-        negates = any(clause.negatives for clause in self.rules)
+        self.negates = any(clause.negatives for clause in self.rules)
         self.laws = [
             Law(
                 c,
@@ -98,7 +120,7 @@ class Theory:
                 c.negatives,
                 not certain,
             )
-            for certain in (True, False)[: 1 + negates]
+            for certain in (True, False)[: 1 + self.negates]
             for c in self.rules
             if not c.reflected
         ]
@@ -110,6 +132,8 @@ class Theory:
 
     @cached_property
     def bounds_to_try(self) -> list[Bounds]:
+        if self.probing:
+            return [self.bounds]
         fits = len(self.given.all) <= self.bounds.facts
         return list(dict.fromkeys([self.bounds, self.room][not fits :]))
 
@@ -117,7 +141,8 @@ class Theory:
         return [self.rules[at] for at in self._rule_index.candidates(term, UNCOUNTED)]
 
     @cached_property
-    def _recursive(self) -> set[int]:
+    def recursive(self) -> set[int]:
+        """The ids of the rules that can stand in their own proofs."""
         below = {
             id(clause): [id(each) for term in clause.positives for each in self._meeting(term)]
             for clause in self.rules
@@ -131,7 +156,7 @@ class Theory:
 
     def recurs(self, term: Term) -> bool:
         """Whether a rule for the pattern can stand in its own proof."""
-        return any(id(each) in self._recursive for each in self._meeting(term))
+        return any(id(each) in self.recursive for each in self._meeting(term))
 
     def rows(self, pattern: Term) -> list[Term]:
         """The plain facts that fit a pattern, whose variables are numbered from 0."""
@@ -139,6 +164,29 @@ class Theory:
             facts = map(self._facts.__getitem__, self._fact_index.candidates(pattern, UNCOUNTED))
             self._rows[pattern] = [fact for fact in facts if match(pattern, fact, {})]
         return self._rows[pattern]
+
+    @cached_property
+    def _columns(self) -> list[dict[Term, list[Term]]]:
+        """The plain facts, if they are many, by the word that each has in each place."""
+        columns: defaultdict[int, dict[Term, list[Term]]] = defaultdict(dict)
+        for fact in self._facts if len(self._facts) > MOST_ROWS else ():
+            for at, word in enumerate(leaves(fact) if what_is_said(fact) is None else ()):
+                columns[at].setdefault(word, []).append(fact)
+        return list(columns.values())
+
+    def is_listed(self, word: Term) -> bool:
+        return any(word in column for column in self._columns)
+
+    def lineages(self, word: Term) -> Iterator[list[Term]]:
+        """Each small set of words that the facts lead to from this one, such as its ancestors."""
+        for column in self._columns:
+            found = [word]
+            for each in found:
+                if len(found) <= MOST_ROWS:
+                    reached = leaves(tuple(column.get(each, [])[: MOST_ROWS + 1]))
+                    found += [new for new in dict.fromkeys(reached) if new not in found]
+            if 1 < len(found) <= MOST_ROWS:
+                yield found
 
     @cached_property
     def _settled(self) -> Facts | None:
@@ -155,6 +203,7 @@ class Theory:
         """Whether all that it concludes from given facts alone is given too."""
         clause = law.clause
         plain = _is_plain(clause.part.policy[clause.position]) and not clause.comparisons
+        plain = plain and clause.part not in self.optional
         return bool(law.heads) and plain and self._settled is not None
 
 

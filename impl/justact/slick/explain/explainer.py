@@ -153,7 +153,10 @@ class _WhyNot:
             remarks = (remark(each, walker.now) for each in obstacle.compared) if obstacle else ()
             reason = next(filter(None, remarks), None)
         detours = tuple(islice(self._detours(tried, path, walker), _DETOURS_SHOWN[len(path) - 1]))
-        return Attempt(clause.origin, (*met, literal), unknown, obstacle, further, reason, detours)
+        derived = obstacle is not None and obstacle.conditions
+        because = Proof(map(_step, self._prover.derivation(term))) if derived else None
+        about = unknown, obstacle, further, reason, detours, because
+        return Attempt(clause.origin, (*met, literal), *about)
 
     def _further(
         self, tried: Progress, missing: Term, path: tuple[Term, ...], walker: Walker

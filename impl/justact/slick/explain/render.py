@@ -60,6 +60,8 @@ def attempt_lines(attempts: Sequence[Attempt], indent: str) -> Iterator[str]:
         for condition in attempt.met:
             yield f"{indent}  holds: {condition}"
         yield f"{indent}  stops: {attempt.stopped}{_cause(attempt)}"
+        for line in proof_lines(attempt.because) if attempt.because else ():
+            yield f"{indent}    {line}".rstrip()
         yield from attempt_lines(attempt.further or (), indent + "    ")
         for detour in attempt.detours:
             cause = "" if detour.attempts else _NO_RULE

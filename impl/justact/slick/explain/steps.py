@@ -103,6 +103,8 @@ class Attempt(_RuleUse):
     reason: str | None
     """What a comparison has to say, where the rule stopped at one or its obstacle rests on one."""
     detours: tuple["Detour", ...]
+    because: Proof | None = None
+    """For an obstacle that a rule concludes, its whole proof."""
 
 
 @dataclass(frozen=True)
