@@ -76,6 +76,8 @@ def _rule(random: Random, head: tuple[str, ...], claim: bool = False) -> str:
 
 
 def _agreement(random: Random) -> str:
+    if random.random() < 0.2:
+        return "\n".join([random.choice(list(_CHAINS)), *_GUARDS])
     rules = [_rule(random, _DERIVED) for _ in range(random.randint(2, 4))]
     rules += [_rule(random, ("error", *_STATED)) for _ in range(random.randint(0, 1))]
     rules += [guard for guard in _GUARDS if random.random() < 0.85]

@@ -92,7 +92,6 @@ class Axioms:
         self.leaning, self.plain, self.member, self.named = (formula.constant() for _ in range(4))
         self._variables = ACTOR + 1
         self._parts: dict[tuple[int, int], tuple[Term, ...]] = {}
-        self._samples: dict[int, list[Term]] = {}
         self._asserted: set[Term] = set()
         self.carries = {part: formula.constant() for part in self.theory.optional}
         if probing := self.theory.probing:
@@ -199,41 +198,48 @@ class Axioms:
         return [self.formula.equal(name, value) for name, value in binding.items() if name < before]
 
     def _by_rows(self, need: Need, rows: list[Term], value: "Term | None" = None) -> Iterator[Way]:
-        formula, listed, excluded = self.formula, rows, []
-        if len(rows) > MOST_ROWS:
-            listed, chosen = [], cast("Binding", {})
-            if value is not None and match(need.term, value, chosen):
-                for name, word in chosen.items():
-                    pattern = renumber(substitute(need.term, {name: word}), {})
-                    fitting = self.theory.rows(pattern)
-                    if self.formula.is_spelt(word) and len(fitting) <= MOST_ROWS:
-                        listed += fitting
-                        excluded.append(f"(not {formula.equal(name, word)})")
-            listed = listed if excluded else self._sample(rows, need.rows is None)
+        formula = self.formula
+        listed, exhausted = self._some_of(need, rows, value) if len(rows) > MOST_ROWS else (rows, [])
         for row in listed:
             yield Way(self._way([formula.equal(need.term, row)]))
         if listed is not rows:
             rest, done = self._new_need(need.term, need.certain, need.above), set(listed)
             rest.rows, rest.recursive = [row for row in rows if row not in done], True
-            self.budget.spend(len(rows) // 64)
-            excluded += [f"(not {formula.equal(need.term, row)})" for row in listed]
-            yield Way(self._way([rest.switch, *excluded]), (rest,))
+            unlike = [*exhausted, *((need.term, row) for row in listed)]
+            conditions = (f"(not {formula.equal(*pair)})" for pair in unlike)
+            yield Way(self._way([rest.switch, *conditions]), (rest,))
 
-    def _sample(self, rows: list[Term], first: bool) -> list[Term]:
-        """At first, those are likely to matter that lead on from the words of the question."""
-        if not first:
-            return rows[:_SAMPLE]
-        if id(rows) not in self._samples:
-            near = [row for row in rows if self._near.issuperset(leaves(row))]
-            self._samples[id(rows)] = near[:MOST_ROWS] or rows[:_SAMPLE]
-        return self._samples[id(rows)]
+    def _some_of(
+        self, need: Need, rows: list[Term], value: "Term | None"
+    ) -> tuple[list[Term], list[tuple[Term, Term]]]:
+        """Rows to list, and each variable and word for which those are all the rows there are.
+
+        At first they are those that lead on from the question's words, and later a model's.
+        """
+        chosen: Binding = {}
+        tried: list[tuple[int, Term]] = []
+        if need.rows is None:
+            names = dict.fromkeys(leaf for leaf in leaves(need.term) if isinstance(leaf, int))
+            tried = [(name, word) for name in names for word in self._near]
+        elif value is not None and match(need.term, value, chosen):
+            tried = [(name, word) for name, word in chosen.items() if self.formula.is_spelt(word)]
+        listed: dict[Term, None] = {}
+        exhausted: list[tuple[Term, Term]] = []
+        for name, word in tried:
+            fitting = self.theory.rows(renumber(substitute(need.term, {name: word}), {}))
+            near = all(leaf in self._near for leaf in leaves(tuple(fitting[: MOST_ROWS + 1])))
+            if len(fitting) <= MOST_ROWS and (near or need.rows is not None):
+                listed |= dict.fromkeys(fitting)
+                exhausted.append((name, word))
+        return list(listed) or rows[:_SAMPLE], exhausted
 
     @cached_property
-    def _near(self) -> set[Term]:
+    def _near(self) -> dict[Term, None]:
         theory = self.theory
         terms = tuple(t for clause in (self.claim, *theory.rules) for t in terms_of(clause))
-        words = dict.fromkeys(leaves(terms))
-        return {*words, *(each for word in words for line in theory.lineages(word) for each in line)}
+        words = dict.fromkeys(leaf for leaf in leaves(terms) if theory.is_listed(leaf))
+        lineages = (each for word in words for line in theory.lineages(word) for each in line)
+        return dict.fromkeys([*words, *lineages, "says", *(a.author for a in theory.agreements)])
 
     def _by_rules(self, need: Need) -> Iterator[Way]:
         formula, certain = self.formula, need.certain
