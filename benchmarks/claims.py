@@ -89,7 +89,9 @@ def verify(folder: Path, repetitions: int) -> None:
         found = [each["holds"] for each in answer["claims"] if each["line"]]
         rows.append([f"`{name}`", _tally(found), f"{seconds:.2f}"])
     rows.append(["203 rules, 49 deep", *_verify(folder, repetitions, *stages(49))])
-    rows.append(["20,000 edges", *_verify(folder, repetitions, hierarchy(20_000), HIERARCHY_CLAIMS)])
+    rows.append(
+        ["20,000 edges", *_verify(folder, repetitions, hierarchy(20_000), HIERARCHY_CLAIMS)]
+    )
     print_table("Verifying", ["Agreement", "Claims", "`verify`, s"], rows)
 
     (folder / "lab.slick").write_text("scans is for t1.", "utf-8")
@@ -99,7 +101,9 @@ def verify(folder: Path, repetitions: int) -> None:
         question = [f"--effect=dan reads (lab {asset})", "--actor=dan", "--max-facts=50000"]
         seconds, answer = _command(folder, repetitions, command, *given, *question)
         ways = f"{len(answer['missing'])} ways forward" if command == "justify" else ""
-        rows.append([f"`{command}` for the {asset}", ways or _outcome(answer["found"]), f"{seconds:.2f}"])
+        rows.append(
+            [f"`{command}` for the {asset}", ways or _outcome(answer["found"]), f"{seconds:.2f}"]
+        )
     print_table("Searching under 20,000 edges", ["Question", "Answer", "s"], rows)
 
 

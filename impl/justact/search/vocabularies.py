@@ -29,12 +29,14 @@ def cut_down(statements: Sequence[Statement], effect: Fact, most: int) -> list[S
     A step from a word to the facts that have it in one place costs by how many those are. So the
     way up a hierarchy is free, and comes before the ways down.
     """
-    places: defaultdict[object, defaultdict[int, list[Rule]]] = defaultdict(lambda: defaultdict(list))
+    places: defaultdict[object, defaultdict[int, list[Rule]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
     large = list(filter(is_large, statements))
     known: list[Term] = [effect]
     for statement in statements:
-        rules = tuple(r for r in statement.contents if r.body or statement not in large)
-        known += [(c.head, c.positives, c.negatives) for c in Part("", rules).clauses]
+        small = tuple(r for r in statement.contents if r.body or statement not in large)
+        known += [(c.head, c.positives, c.negatives) for c in Part("", small).clauses]
         for rule in _facts(statement) if statement in large else ():
             for at, word in enumerate(leaves(cast("Term", rule.head))):
                 places[word][at].append(rule)
@@ -53,7 +55,9 @@ def cut_down(statements: Sequence[Statement], effect: Fact, most: int) -> list[S
             kept[rule] = None
             visit(cast("Term", rule.head), cost)
     return [
-        Statement(each.author, "", each.name, rules=tuple(r for r in each.contents if r.body or r in kept))
+        Statement(
+            each.author, "", each.name, rules=tuple(r for r in each.contents if r.body or r in kept)
+        )
         if each in large
         else each
         for each in statements

@@ -49,12 +49,15 @@ def ways_forward(
     given = [basis, *statements]
     ways = _ways(Payloads(actor, basis, statements, bounds, now), effect, work)
     for most in _SAMPLES if any(map(is_large, given)) else ():
-        if not (ways.ways or ways.complete):
-            small = cut_down(given, effect, most)
-            near = _ways(Payloads(actor, small[0], small[1:], bounds, now), effect, work).ways
-            whole = dict(zip(small, given, strict=True))
-            restored = (_restored(way, whole) for way in near)
-            ways = Ways(tuple(way for way in restored if _works(way, effect, bounds, now)), False)
+        # That the agreement's author could make an exception is no news.
+        authors = ({new.author for new in way.statements} for way in ways.ways)
+        if ways.complete or any(basis.author not in each for each in authors):
+            break
+        small = cut_down(given, effect, most)
+        near = _ways(Payloads(actor, small[0], small[1:], bounds, now), effect, work).ways
+        restored = (_restored(way, dict(zip(small, given, strict=True))) for way in near)
+        working = tuple(way for way in restored if _works(way, effect, bounds, now))
+        ways = Ways(working or ways.ways, False)
     return ways
 
 

@@ -37,11 +37,15 @@ _GUARDS = (
 _CHAINS = {
     "X t Y if X r Y. X t Z if X t Y and Y r Z.": "X r Y if X t Y.",
     "q X if p X. q Y if q X and X says (X r Y).": "p X if q X.",
+    "q amy if s. q (X bob) if q X and p (X bob). s if p amy.": "error if q (((_ _) _) _).",
     "q X if p X and not X t X. X t X if X r Y and not q Y.": "error if q X and X r _.",
 }
 """Each with a claim that is true only of short chains."""
 
-_LONG_CHAIN = "p amy. amy r bob. bob r (amy bob). p bob if not p bob."
+_LONG_CHAIN = (
+    "p amy. amy r bob. bob r (amy bob). p bob if not p bob."
+    " p (amy bob). p ((amy bob) bob). p (((amy bob) bob) bob)."
+)
 _TESTS = (
     *("diff {{ {0} {1} }}", "same {{ {0} {1} }}", "not diff {{ {0} {1} amy }}"),
     *("same {{ {0} (amy _) }}", "not same {{ {0} (_ {1}) }}", "diff {{ {0} (_ bob) }}"),
@@ -76,7 +80,7 @@ def _rule(random: Random, head: tuple[str, ...], claim: bool = False) -> str:
 
 
 def _agreement(random: Random) -> str:
-    if random.random() < 0.2:
+    if random.random() < 0.25:
         return "\n".join([random.choice(list(_CHAINS)), *_GUARDS])
     rules = [_rule(random, _DERIVED) for _ in range(random.randint(2, 4))]
     rules += [_rule(random, ("error", *_STATED)) for _ in range(random.randint(0, 1))]
@@ -98,7 +102,7 @@ def _statement(random: Random) -> str:
     return f"{fact} if not {fact}." if random.random() < 0.2 else f"{fact}."
 
 
-def _firing(random: Random, rule: Rule) -> Iterator[tuple[Fact, str]]:
+def _firing(random: Random, rule: Rule) -> Iterator[tuple[str, str]]:
     """Who states what, so that the rule's conditions are true and those after `not` unknown."""
     values = {name: parse_fact(random.choice(_AGENTS)) for name in "XYZAB"}
     values["V"] = parse_fact(random.choice(_VALUES))
@@ -107,11 +111,13 @@ def _firing(random: Random, rule: Rule) -> Iterator[tuple[Fact, str]]:
             fact = parse_fact(show_atom(substitute(cond.atom, values)).replace("_", "bob"))
             author, fact = (fact[0], fact[2]) if fact[1:2] == ("says",) else ("amy", fact)
             text = show_atom(fact)
-            yield author, f"{text}." if positive else f"{text} if not {text}."
+            yield str(author), f"{text}." if positive else f"{text} if not {text}."
 
 
 def _attack(random: Random, basis: Message, target: Rule) -> tuple[Slick, Action, Model]:
-    said = [(author, _statement(random)) for author in random.choices(_AGENTS, k=random.randrange(4))]
+    said = [
+        (author, _statement(random)) for author in random.choices(_AGENTS, k=random.randrange(4))
+    ]
     said += _firing(random, target)
     extra = [Message(a, parse(" ".join(text for by, text in said if by == a))) for a in _AGENTS]
     action = Action(random.choice((*_AGENTS, "office")), basis, tuple(extra))
@@ -131,7 +137,11 @@ def _denial(random: Random, slick: Slick, action: Action, model: Model) -> str:
     body = [_with(each, names) for each in (*chosen, ("actor", action.actor))]
     body += [f"not {_with(each, names)}" for each in absent if each not in trues]
     # Where it had no other choice, the verifier has to allow what this attack did.
-    body += [f"not {s}" for s in ("p _", "_ r _") if not any(match(parse_pattern(s), f) == {} for f in trues)]
+    body += [
+        f"not {s}"
+        for s in ("p _", "_ r _")
+        if not any(match(parse_pattern(s), f) == {} for f in trues)
+    ]
     if valued := [fact for fact in trues if fact[1:2] == ("has",)]:
         body += [f"{_with(valued[0][0], names)} has V", f"V = {show_term(valued[0][2])}"]
     tests = [each.format(*random.choices((*_THINGS, *names.values()), k=2)) for each in _TESTS]

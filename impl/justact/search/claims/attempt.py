@@ -97,7 +97,9 @@ class Attempt:
     def _example(self, reading: Reading) -> Example | None:
         formula, theory = self._formula, self._theory
         now = theory.probing.now if theory.probing else formula.now()
-        carried = [theory.optional[p] for p, on in self._axioms.carries.items() if formula.is_on(on)]
+        carried = [
+            theory.optional[p] for p, on in self._axioms.carries.items() if formula.is_on(on)
+        ]
         values = formula.values_in(reading.comparisons)
         for actor, stated in namings(
             reading.value(ACTOR), list(reading.stated), values, self._words

@@ -199,7 +199,9 @@ class Axioms:
 
     def _by_rows(self, need: Need, rows: list[Term], value: "Term | None" = None) -> Iterator[Way]:
         formula = self.formula
-        listed, exhausted = self._some_of(need, rows, value) if len(rows) > MOST_ROWS else (rows, [])
+        listed, exhausted = (
+            self._some_of(need, rows, value) if len(rows) > MOST_ROWS else (rows, [])
+        )
         for row in listed:
             yield Way(self._way([formula.equal(need.term, row)]))
         if listed is not rows:

@@ -194,8 +194,10 @@ class Formula:
         return self._operands[term, lasts][1:]
 
     def _value(self, text: str, lasts: bool) -> tuple[str, str, str]:
-        """The word that spells the value, which of a duration is the count; its kind; its amount."""
-        word = self.constant("Fact", f"(ite ((_ is t2) {text}) (t2_0 {text}) {text})" if lasts else text)
+        """The word that spells the value, or a duration's count; its kind; and its amount."""
+        word = self.constant(
+            "Fact", f"(ite ((_ is t2) {text}) (t2_0 {text}) {text})" if lasts else text
+        )
         name, is_word = f"(spelling {word})", f"((_ is name) {word})"
         spelt = f"(ite (is_number {name}) 1 (ite (is_instant {name}) 2 0))"
         kind, amount = f"(ite ((_ is name) {text}) {spelt} 0)", f"(amount_of {name})"
@@ -207,7 +209,9 @@ class Formula:
 
     def _words_in(self, comparisons: Iterable[Term]) -> list[str]:
         sides = cast("Iterable[Comparison]", comparisons)
-        keys = ((t, lasts) for left, _, right in sides for t in left + right for lasts in (True, False))
+        keys = (
+            (t, lasts) for left, _, right in sides for t in left + right for lasts in (True, False)
+        )
         return list(dict.fromkeys(self._operands[key][0] for key in keys if key in self._operands))
 
     def prefer_natural(self, comparisons: Iterable[Term]) -> bool:

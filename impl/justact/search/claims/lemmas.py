@@ -6,7 +6,16 @@ from typing import cast
 
 from justact.search.claims.theory import Theory
 from justact.slick.reasoning.clauses import Clause, Condition
-from justact.slick.reasoning.terms import WILD, Binding, Term, is_ground, leaves, shift, substitute, unify
+from justact.slick.reasoning.terms import (
+    WILD,
+    Binding,
+    Term,
+    is_ground,
+    leaves,
+    shift,
+    substitute,
+    unify,
+)
 from justact_spec.slick.syntax import Atom, Diff, Holds, Literal, Rule, Var, Wildcard
 
 _DEEPEST = 4

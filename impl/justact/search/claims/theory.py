@@ -92,7 +92,12 @@ class Theory:
         bounds: Bounds,
         probing: Probing | None = None,
     ) -> None:
-        self.agreements, self.silent, self.bounds, self.probing = agreements, silent, bounds, probing
+        self.agreements, self.silent, self.bounds, self.probing = (
+            agreements,
+            silent,
+            bounds,
+            probing,
+        )
         self.optional = {part_of(each): each for each in (probing.optional if probing else ())}
         clauses = [clause for each in agreements for clause in part_of(each).clauses]
         self.rules = [clause for clause in clauses if clause.conditions]
