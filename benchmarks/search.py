@@ -143,7 +143,7 @@ def justify(folder: Path, repetitions: int) -> None:
 def _messages(paths: Iterable[Path]) -> list[str]:
     arguments = []
     for path in sorted(paths):
-        if not path.stem.endswith("agreement"):
+        if not path.stem.endswith(("agreement", "claims")):
             author = path.stem.partition("-")[0].replace("hospital", "st-antonius")
             arguments += ["--message", f"{author}={path}"]
     return arguments

@@ -35,7 +35,7 @@ def test_each_agreement_has_tests_that_pass_and_fire_every_rule(cli):
     assert outcome.code == 0 and outcome.json["never_fired"] == []
     assert {test["file"] for test in outcome.json["tests"]} == {
         f"{policy}test" for policy in POLICIES if policy.stem.endswith("agreement")
-    }
+    } | {str(policy) for policy in POLICIES if policy.stem.endswith("claims")}
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.parent.name)

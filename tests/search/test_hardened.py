@@ -29,7 +29,7 @@ def statement(name, case=assets):
 
 def view(without=(), case=assets):
     names = sorted(path.stem for path in case.policy("agreement").parent.glob("*.slick"))
-    return [statement(name, case) for name in names if name not in without]
+    return [statement(name, case) for name in names if name not in without and "claims" not in name]
 
 
 def effect(actor, verb, asset, case=assets):

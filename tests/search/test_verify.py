@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from datetime import datetime
@@ -9,6 +10,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import z3
 
 import justact
 from benchmarks.claims import GUARDS, hierarchy, stages
@@ -67,6 +69,21 @@ def test_the_shared_claims_are_decided_rightly(shared):
         (CHAIN + NO_USURPING, "O says (give N to _) if R reads (O N).", True),
         (CHAIN + NO_USURPING, "O says (give N to R) if R reads (O N).", False),
         (CHAIN, "O says (give N to _) if R reads (O N).", False),
+        (
+            GUARDS + "R holds D until E if lab says (give D to R until E) and { E <= 2040-01-01 }."
+            "S holds D until F if R holds D until E and R says (pass D to S until F)"
+            " and { F <= E }."
+            "R reads D if actor R and R holds D until E and { now < E }."
+            "error if A says (_ holds _ until _) and diff { A consortium }.",
+            "error if _ reads _ and { now >= 2040-01-01 }.",
+            True,
+        ),
+        (
+            GUARDS + "a in b. b in c. d in c. A in C if A in B and B in C."
+            "error if A says (_ in _) and diff { A consortium }.",
+            "error if A in A.",
+            True,
+        ),
         (DATED, "error if _ reads _ and { now >= 2031-01-15 }.", True),
         (DATED, "error if _ reads _ and { now >= 2031-01-14T23:59:59Z }.", False),
         (
@@ -153,6 +170,17 @@ def test_claims_and_omittable_find_the_five_loopholes_of_the_papers_agreement():
     assert any("if not" in each.text for each in result.claims[2].counterexample.messages)
     omittable = {each.condition for each in result.omittable}
     assert omittable >= {"Checker controls Variable", "Task has input Source"}
+
+
+def test_ctrl_c_inside_the_solvers_bindings_is_not_lost(monkeypatch):
+    def destroy(self, free=z3.AstRef.__del__):
+        monkeypatch.undo()
+        signal.raise_signal(signal.SIGINT)
+        free(self)
+
+    monkeypatch.setattr(z3.AstRef, "__del__", destroy)
+    with pytest.raises(KeyboardInterrupt):
+        verified(SHARE, NEEDS_SHARE)
 
 
 def test_a_long_agreement():

@@ -4,8 +4,10 @@
 choose how much of that to tell z3. `examples` confirms a model with the engine.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -20,7 +22,7 @@ from justact.slick.reasoning.terms import Budget, ExhaustedError
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact, Holds, Literal, Rule, Same
 
 WORK = 200_000
-_STEPS = 100
+_STEPS = 50
 """How many of the solver's steps are allowed for each unit of work."""
 
 _SMALL_SHARE = 8
@@ -79,6 +81,26 @@ def reach(
     return _Prover(Theory(carried, (), bounds, probing), work).decide(never)
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[Callable[[], None]]:
+    """Lets Ctrl-C through only at a pause. z3's bindings would lose it, or change its type."""
+    handler, heard = signal.getsignal(signal.SIGINT), list[int]()
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield lambda: None
+        return
+
+    def pause() -> None:
+        if heard:
+            handler(heard.pop(), None)
+
+    signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        yield pause
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        pause()
+
+
 class _Prover:
     """Decides claims in turn. Each may lean on those that it has proved."""
 
@@ -118,7 +140,8 @@ class _Prover:
     def _attempt(self, claim: Clause, work: int, trims: bool = True) -> Decision:
         try:
             budgets = Budget(work), Budget(work * _STEPS)
-            outcome = Attempt(self._theory, claim, self._lemmas, *budgets).decide(trims)
+            with _interrupts_held() as pause:
+                outcome = Attempt(self._theory, claim, self._lemmas, *budgets).decide(trims, pause)
         except StuckError:
             return Decision(None, reason="it is not proved, and no example could be confirmed")
         except (ExhaustedError, RecursionError):

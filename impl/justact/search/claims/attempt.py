@@ -5,7 +5,7 @@ asks for any. Reading the model shows which reasons to list next, and which laws
 """
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
 from justact.search.claims.axioms import ACTOR, Axioms, Need
@@ -44,10 +44,11 @@ class Attempt:
         self._false_alarms = 0
         self._list((need, None) for need in axioms.conditions)
 
-    def decide(self, trims: bool) -> Example | Literal[True]:
+    def decide(self, trims: bool, pause: Callable[[], None]) -> Example | Literal[True]:
         """True if the claim holds. Raises `ExhaustedError` if it cannot tell."""
         self._trims = trims
         while (outcome := self._round()) is None:
+            pause()
             self._budget.spend(len(self._axioms.needs) // 2)
         return outcome
 

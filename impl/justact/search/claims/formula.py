@@ -24,7 +24,7 @@ OPEN = "\0"
 _KINDS = {None: 0, NUMBER: 1, INSTANT: 2, DURATION: 3}
 _UNITS = {unit + s: seconds for unit, seconds in values.UNITS.items() for s in ("", "s")}
 _STEPS_A_CHECK = 3_000_000
-"""Ctrl-C is heard between checks, so none may take long."""
+"""Ctrl-C is heard between rounds, so no check may take long."""
 
 _DAY = 86_400
 _LIKELY = range(21_915 * _DAY, 47_482 * _DAY)
@@ -55,7 +55,7 @@ class Formula:
         self._context = z3.Context()
         self._solver = z3.SimpleSolver(ctx=self._context)
         self._solver.set("ctrl_c", False, "rlimit", _STEPS_A_CHECK, "relevancy", 0)
-        self._compares, self._steps, self._counted = compares, steps, 0
+        self._compares, self._steps = compares, steps
         self._numbers = count()
         self._texts: dict[Term, str] = {}
         self._constants: dict[str, str] = {}
@@ -252,15 +252,15 @@ class Formula:
 
     def conflict(self, switches: Sequence[str]) -> set[str] | None:
         """Some of the switches that cannot be on together; `None` if there is a model."""
+        self._steps.spend(0)
         self._flush()
         on = (z3.Ast * len(switches))(*(self._expression(s, "Bool").ast for s in switches))
         solver = self._solver
         answer = z3.Z3_solver_check_assumptions(self._context.ref(), solver.solver, len(on), on)
         counted = int(solver.statistics().get_key_value("rlimit count"))
-        spent, self._counted = counted - self._counted, counted
+        self._steps.spent = counted
         if answer == z3.Z3_L_FALSE:
             return {each.sexpr() for each in solver.unsat_core()}
-        self._steps.spend(spent)
         if answer != z3.Z3_L_TRUE:
             raise ExhaustedError
         self._model, self._decoded = solver.model(), {}

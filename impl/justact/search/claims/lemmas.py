@@ -1,10 +1,11 @@
 """Guessing lemmas: a claim about an effect often needs the same claim about a chain below it."""
 
 from collections.abc import Iterator
-from itertools import chain, count, permutations
+from itertools import chain, count, islice, permutations
 from typing import cast
 
-from justact.search.claims.theory import Theory
+from justact.search.claims.theory import MOST_ROWS, UNCOUNTED, Theory
+from justact.search.restrictions import meets
 from justact.slick.reasoning.clauses import Clause, Condition
 from justact.slick.reasoning.terms import (
     WILD,
@@ -12,6 +13,7 @@ from justact.slick.reasoning.terms import (
     Term,
     is_ground,
     leaves,
+    match,
     shift,
     substitute,
     unify,
@@ -23,17 +25,33 @@ _ANY = Var("Any")
 
 
 def guesses(theory: Theory, claim: Clause) -> Iterator[Rule]:
-    """The claim, with one condition replaced by a recursive one from which it follows."""
+    """Claims about the recursive conditions of this one, and about those from which it follows."""
     for term in claim.positives:
-        yield from _confinements(theory, term) if theory.recurs(term) else ()
+        if theory.recurs(term):
+            yield from chain(_closed(theory, term), _confinements(theory, term))
         rest = tuple(each for each in claim.conditions if each != (True, Holds, term))
         level = [(term, claim._replace(conditions=rest))]
         for _ in range(_DEEPEST):
             level = [
                 step for goal, so_far in level[:16] for step in _unfolded(theory, goal, so_far)
             ]
-            yield from (_rule(goal, so_far) for goal, so_far in level if theory.recurs(goal))
+            for goal, so_far in (step for step in level if theory.recurs(step[0])):
+                yield from _closed(theory, goal)
+                yield _rule(goal, so_far._replace(conditions=so_far.conditions[: len(rest)]))
+                yield _rule(goal, so_far)
             level = [step for step in level if not theory.recurs(step[0])]
+
+
+def _closed(theory: Theory, term: Term) -> Iterator[Rule]:
+    """That a recursive rule concludes nothing but the few facts that it does in every action."""
+    for clause in theory.concluding(term):
+        if id(clause) in theory.recursive and meets(term, clause.head):
+            candidates = theory.given.candidates(clause.head, UNCOUNTED)[1]
+            facts = (fact for fact in candidates if match(clause.head, fact, {}))
+            if 0 < len(rows := list(islice(facts, MOST_ROWS + 1))) <= MOST_ROWS:
+                head = cast("Holds", clause.literal(Condition(True, Holds, clause.head), {}).cond)
+                others = (Literal(True, Diff((head.atom, cast("Atom", row)))) for row in rows)
+                yield Rule("error", (Literal(True, head), *others))
 
 
 def _confinements(theory: Theory, term: Term) -> Iterator[Rule]:
@@ -56,9 +74,11 @@ def _unfolded(theory: Theory, goal: Term, claim: Clause) -> Iterator[tuple[Term,
     first = len(claim.variables)
     for clause in theory.concluding(goal):
         if (binding := unify(goal, shift(clause.head, first))) is not None:
+            tests = (each for each in clause.conditions if each.kind is not Holds)
+            more = tuple(each._replace(term=shift(each.term, first)) for each in tests)
             narrowed = claim._replace(
                 head=substitute(claim.head, binding),
-                conditions=tuple(each.under(binding) for each in claim.conditions),
+                conditions=tuple(each.under(binding) for each in claim.conditions + more),
                 variables=claim.variables + clause.variables,
             )
             for premise in clause.positives:
