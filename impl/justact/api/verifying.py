@@ -146,6 +146,8 @@ def verified(claims: Claims, agreements: Sequence[Statement], bounds: Bounds) ->
     rules = [*claims.rules, *(each for each in ALWAYS if each not in claims.rules)]
     lines = [*claims.lines, None, None]
     restrictions = list(map(Restrictions.of, agreements))
+    if not all(each.complete for each in restrictions):
+        warn("the rules are too tangled to find all that an actor can leave out")
     results = []
     for rule, line, decision in zip(rules, lines, decide(rules, agreements, bounds), strict=False):
         conditions = clause_of(rule).positives if line and decision.holds else ()

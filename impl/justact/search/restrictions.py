@@ -17,6 +17,7 @@ from justact.slick.printer import show_atom
 from justact.slick.reasoning.clauses import Clause, Condition, Part, term_of
 from justact.slick.reasoning.index import Rules
 from justact.slick.reasoning.terms import (
+    UNCOUNTED,
     Binding,
     Budget,
     ExhaustedError,
@@ -98,7 +99,9 @@ def meets(one: Term, other: Term) -> bool:
         words = [{at for at, part in enumerate(t) if type(part) is not int} for t in (one, other)]
         if all(words) and words[0].isdisjoint(words[1]):
             return False
-    return unify(one, shift(other, _APART)) is not None
+    with suppress(ExhaustedError):
+        return unify(one, shift(other, _APART)) is not None
+    return True
 
 
 class Restrictions:
@@ -116,6 +119,7 @@ class Restrictions:
         pending += [_Step("error", False), _Step((0, "must", 1, "by", 2), False)]
         seen = set(pending)
         self.complete = False
+        """Whether the walk ended. If not, restrictions may be missing."""
         with suppress(ExhaustedError):
             while pending:
                 new = [step for step in self._below(pending.popleft()) if step not in seen]
@@ -142,18 +146,20 @@ class Restrictions:
 
     def only_restricts(self, statement: Statement) -> bool:
         """Whether an actor has something to lose by carrying the statement, and nothing to gain."""
-        restricts = False
-        for head in (term_of(rule.head) for rule in statement.contents):
+        conditions = [each.condition.term for each in self.omittable]
+        heads = []
+        for head in (term_of(h) if body else cast("Term", h) for h, body in statement.contents):
             forms = (head, (statement.author, "says", head))
-            against = [each.condition.term for each in self.omittable]
-            against = [each for each in against if any(meets(form, each) for form in forms)]
-            for wanted in self._wanted:
-                # `N has "NPU"` restricts, even where an effect needs `N has Code`.
-                narrower = (match(wanted, t, {}) and not match(t, wanted, {}) for t in against)
-                if any(meets(form, wanted) for form in forms) and not any(narrower):
-                    return False
-            restricts = restricts or bool(against) or is_error(head) or _is_duty(head)
-        return restricts
+            heads.append((forms, [c for c in conditions if any(meets(f, c) for f in forms)]))
+        if not any(against or is_error(head) or _is_duty(head) for (head, _), against in heads):
+            return False
+        # `N has "NPU"` restricts, even where an effect needs `N has Code`.
+        return all(
+            any(match(wanted, each, {}) and not match(each, wanted, {}) for each in against)
+            for forms, against in heads
+            for wanted in self._wanted
+            if any(meets(form, wanted) for form in forms)
+        )
 
     def beneath(self, terms: Sequence[Term]) -> list[Restriction]:
         """The omittable restrictions that these conditions are, or follow from without `not`."""
@@ -167,7 +173,7 @@ class Restrictions:
     def _concluding(self, term: Term) -> list[Clause]:
         """The rules for a pattern, and one of its plain facts."""
         if (term := renumber(term, {})) not in self._concluders:
-            clauses = self._rules.concluding(term, self._budget)
+            clauses = self._rules.concluding(term, UNCOUNTED)
             facts = (each for each in clauses if not each.conditions and match(term, each.head, {}))
             rules = [each for each in clauses if each.conditions and meets(term, each.head)]
             self._concluders[term] = [*rules, *filter(None, [next(facts, None)])]

@@ -71,7 +71,11 @@ def omittable(agreement: File) -> Iterator[Finding]:
     if not any(rule.body and is_effect(term_of(rule.head)) for rule in policy):
         return
     sentences = [sentence for sentence in agreement.sentences for _ in sentence.heads]
-    for each in Restrictions(name, policy, None, None).omittable:
+    restrictions = Restrictions(name, policy, None, None)
+    if not restrictions.complete:
+        message = "the rules are too tangled to find all that an actor can leave out"
+        yield Finding(agreement, 0, 1, "omittable", message, "Make the largest patterns smaller.")
+    for each in restrictions.omittable:
         sentence = sentences[each.clause.position]
         span = sentence.body_spans[each.at][not each.condition.positive :]
         site = Site(agreement, sentence, span)

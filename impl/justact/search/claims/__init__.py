@@ -112,7 +112,9 @@ class _Prover:
 
     def decide(self, claim: Rule) -> Decision:
         clause = clause_of(claim)
-        guessed = list(islice(dict.fromkeys(guesses(self._theory, clause)), _MOST_GUESSES))
+        guessed: list[Rule] = []
+        with suppress(ExhaustedError):
+            guessed += islice(dict.fromkeys(guesses(self._theory, clause)), _MOST_GUESSES)
         small, open_guesses = self._work // _SMALL_SHARE, []
         decision = self._attempt(clause, small if guessed else self._work)
         if decision.holds is None and guessed:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import chain, count, islice, permutations
 from typing import cast
 
-from justact.search.claims.theory import MOST_ROWS, UNCOUNTED, Theory
+from justact.search.claims.theory import MOST_ROWS, Theory
 from justact.search.restrictions import meets
 from justact.slick.reasoning.clauses import Clause, Condition
 from justact.slick.reasoning.terms import (
+    UNCOUNTED,
     WILD,
     Binding,
     Term,

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import cast
 
 from justact.search.claims.axioms import Axioms, Need
-from justact.search.claims.theory import UNCOUNTED, Known, Law
+from justact.search.claims.theory import Known, Law
 from justact.search.plans import Claim as Stated
 from justact.slick.reasoning.index import TermIndex
-from justact.slick.reasoning.terms import Binding, Term, match, substitute
+from justact.slick.reasoning.terms import UNCOUNTED, Binding, Term, match, substitute
 
 _NEW_AT_ONCE = 400
 

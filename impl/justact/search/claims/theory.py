@@ -14,6 +14,7 @@ from justact.slick.graphs import components
 from justact.slick.reasoning.clauses import Clause
 from justact.slick.reasoning.index import Facts, TermIndex
 from justact.slick.reasoning.terms import (
+    UNCOUNTED,
     Binding,
     Budget,
     Term,
@@ -27,9 +28,6 @@ from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Holds, Rule
 
 MOST_ROWS = 64
 """More plain facts than this are not listed at once."""
-
-UNCOUNTED = Budget(2**62)
-"""An index is built once for all claims, so none of them pays for it."""
 
 
 class Law(NamedTuple):

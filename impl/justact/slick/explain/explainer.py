@@ -16,6 +16,7 @@ from justact.slick.printer import show_comparison, show_literal, show_operand
 from justact.slick.reasoning.clauses import Part, term_of
 from justact.slick.reasoning.index import Facts, Rules
 from justact.slick.reasoning.terms import (
+    UNCOUNTED,
     Budget,
     ExhaustedError,
     Term,
@@ -70,7 +71,7 @@ class Explainer:
         """
         term = term_of(question)
         for facts in () if is_ground(term) else (self._trues, self._possible):
-            candidates = facts.candidates(term, Budget(2**62))[1]
+            candidates = facts.candidates(term, UNCOUNTED)[1]
             if fitting := [fact for fact in candidates if match(term, fact, {})]:
                 return replace(self.explain(cast("Fact", fitting[0])), others=len(fitting) - 1)
         fact = cast("Fact", term)

@@ -30,6 +30,10 @@ class Budget:
             raise ExhaustedError
 
 
+UNCOUNTED = Budget(2**62)
+"""For work that is bounded by the size of the input, such as building an index."""
+
+
 def is_ground(term: Term) -> bool:
     if type(term) is tuple:
         for part in term:  # noqa: SIM110 (twice as fast as `all`)
