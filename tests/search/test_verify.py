@@ -122,6 +122,11 @@ def test_a_claim_that_nothing_meets_is_called_useless():
     assert str(result).count("it says nothing") == 1
 
 
+def test_every_claim_is_useless_if_no_action_is_valid():
+    result = verified(SHARE + "error if actor _.", "error if _ reads _. actor _.")
+    assert result and all(claim.vacuous for claim in result.claims)
+
+
 def test_a_claim_that_rests_on_a_restriction_says_so():
     agreement = SHARE + "error if R reads (O N) and O says (freeze N)."
     result = verified(agreement, f"error if _ reads (O N) and O says (freeze N). {NEEDS_SHARE}")
@@ -208,13 +213,27 @@ def test_a_hierarchy_is_verified_probed_and_justified():
     assert [each.text for each in way.statements] == ["use (lab x) for t3.\n"]
 
 
+def replayed(command):
+    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    return subprocess.run(["bash", "-c", command], env=env, capture_output=True, text=True)
+
+
+def test_a_replay_spells_out_agreements_that_are_in_no_file():
+    texts = ["// Who is staff.\namy is staff.", "// Staff read.\nR reads x if c says (R is staff)."]
+    guards = "error if _ says (_ says _). error if A says (_ reads _) and diff { A c }."
+    agreements = [justact.Message("c", text + guards) for text in texts]
+    checked = replayed(
+        justact.verify("error if _ reads _.", agreements).claims[0].counterexample.replay
+    )
+    assert checked.returncode == 0 and "amy reads x" in checked.stdout
+
+
 def test_the_command_prints_a_replay_that_check_accepts(cli, tmp_path):
     (basis := tmp_path / "an agreement.slick").write_text(ANYONE)
     (claims := tmp_path / "claims.slick").write_text('error if _ reads ("it\'s" _).')
     outcome = cli("verify", claims, f"--basis=consortium={basis}")
     [replay] = [line.split(": ", 1)[1] for line in outcome.out.splitlines() if "replay:" in line]
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    checked = subprocess.run(["bash", "-c", replay], env=env, capture_output=True, text=True)
+    checked = replayed(replay)
     assert outcome.code == 1 and checked.returncode == 0 and "agent1 reads (it's" in checked.stdout
     answer = cli("verify", claims, f"--basis=consortium={basis}", "--json").json
     assert answer["solver"].startswith("z3 ") and answer["omittable"] == []
@@ -230,6 +249,7 @@ def test_the_command_prints_a_replay_that_check_accepts(cli, tmp_path):
         ("error if actor A and not B reads _.", "the variable B is not bound"),
         ("error if { _ < 1 }.", "not allowed in a comparison"),
         ("error if actor _", "no full stop"),
+        (":- _ reads _.", "this claim has no head"),
     ],
 )
 def test_a_malformed_claim_is_bad_input(cli, tmp_path, claim, cause):
@@ -251,6 +271,12 @@ def test_policy_tests_run_the_claims_beside_their_agreement(cli, tmp_path):
         cli("lint", tmp_path).code == 0
         and cli("fmt", "--check", tmp_path / "claims.slick").code == 0
     )
+    assert "these are claims" in cli("test", tmp_path / "claims.slick").err
+    (tmp_path / "b.slick").write_text(ANYONE)
+    (tmp_path / "b.claims.slick").write_text(NEEDS_SHARE)
+    with (tmp_path / "a.slicktest").open("a") as tests:
+        tests.write("test u\nbasis consortium=b.slick\nactor a\nvalid\n")
+    assert "b.claims.slick:1: the claim is broken" in cli("test", tmp_path).out
     (tmp_path / "a.claims.slick").write_text("X if p.")
     assert cli("test", tmp_path).code == 2
 
@@ -261,6 +287,8 @@ def test_administrators_sign_only_what_keeps_the_claims(folder):
     for files in ([bad], [good, bad]):
         outcome = folder("agree", *files, *claims, "--force")
         assert outcome.code == 1 and f"broken: {NEEDS_SHARE}" in outcome.err
+    empty = folder.file("empty.slick", "/* error if _ reads _.")
+    assert folder("agree", bad, "--claims", empty, "--as=consortium").code == 2
     assert folder.ok("status", "--as=amy")["position"] == 1
     assert folder.ok("agree", good, *claims)["verification"]["holds"] is True
     outcome = folder("verify", claims[1], "--as=amy")
@@ -270,6 +298,7 @@ def test_administrators_sign_only_what_keeps_the_claims(folder):
     assert shown.code == 0 and f"broken: {NEEDS_SHARE}" in shown.out
     assert folder("approve", proposal, *claims).code == 1
     assert folder("verify", claims[1], "--as=amy").code == 0
+    assert folder("verify", claims[1], "--as=amy", "--max-facts=9").code == 2
 
 
 def test_why_not_says_why_a_negated_fact_is_true():

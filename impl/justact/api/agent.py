@@ -186,7 +186,7 @@ class Agent(AgentBase):
         inputs, checked, verification = list(governance.files_in(agreements)), None, None
         if claims is not None:
             inputs += [claims] if isinstance(claims, os.PathLike) else []
-            read = verifying.read_claims(claims)
+            read = verifying.read_claims(claims, for_signing=True)
             with self._acting() as host:
                 checked = governance.checked(host.node, agreements, force)
                 now = host.node.knows.ledger.now
@@ -275,7 +275,7 @@ class Agent(AgentBase):
         """
         verification, meant = None, None
         if claims is not None:
-            read = verifying.read_claims(claims)
+            read = verifying.read_claims(claims, for_signing=not show)
             with self._acting() as host:
                 now = host.node.knows.ledger.now
                 meant = governance.proposed(now, proposals.read_proposal(proposal, now.system))

@@ -15,14 +15,15 @@ from justact_spec.slick.syntax import Bounds
 def claims_beside(suites: Mapping[str, Sequence[Case]]) -> dict[str, list[Case]]:
     """Each file of claims, with the first test of each agreement that it is about.
 
-    `NAME.claims.slick` is about `NAME.slick`, and `claims.slick` about any other in its folder.
+    `NAME.claims.slick` is about `NAME.slick`. Otherwise `claims.slick` is about what a file's first
+    test takes from that folder: later tests may take agreements that are meant to be unsound.
     """
     found: dict[str, dict[object, Case]] = {}
-    for case in (cases[0] for cases in suites.values() if cases):
+    for at, case in (each for cases in suites.values() for each in enumerate(cases)):
         basis = case.action.basis
-        folder, stem = os.path.dirname(basis.name), basis.name.removesuffix(".slick")
-        paths = filter(os.path.isfile, [f"{stem}.{CLAIMS}", os.path.join(folder, CLAIMS)])
-        if path := next(paths, None):
+        paths = [f"{basis.name.removesuffix('.slick')}.{CLAIMS}"]
+        paths += [] if at else [os.path.join(os.path.dirname(basis.name), CLAIMS)]
+        if path := next(filter(os.path.isfile, paths), None):
             found.setdefault(path, {}).setdefault(basis, case)
     return {path: list(cases.values()) for path, cases in found.items()}
 
@@ -31,7 +32,7 @@ def run_claims(path: str, cases: Sequence[Case], bounds: Bounds) -> Iterator[Res
     claims = verifying.read_claims(File(path))
     for case in cases:
         basis = case.action.basis
-        for claim in verifying.verified(claims, [basis], bounds).claims:
+        for claim in verifying.verified(claims, [basis], bounds, in_files=True).claims:
             name, line = f"{os.path.basename(basis.name)}: {claim.claim}", claim.line or 1
             about = list(map(visible, verifying.explanation(claim)))
             status: Status = "undecided" if claim.holds is None else "failed"

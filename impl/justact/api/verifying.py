@@ -29,6 +29,7 @@ ALWAYS = parse(
 )
 """Nobody speaks for another, and there is one actor. Other claims are worth little without."""
 
+_MOST_SPELT = 64
 _RUNTIME_WORDS = {"error", "actor", "says", *UNITS, *(f"{unit}s" for unit in UNITS)}
 
 
@@ -42,7 +43,8 @@ class Said:
 class Counterexample:
     """A valid action, confirmed by the engine, in which the claim's conditions are these `facts`.
 
-    Its `basis` is one of the agreements. It may need larger `bounds` than were given.
+    Its `basis` is one of the agreements. It may need larger `bounds` than were given. `replay`
+    checks it in bash.
     """
 
     actor: str
@@ -51,6 +53,7 @@ class Counterexample:
     basis: Message
     facts: tuple[Fact, ...]
     bounds: Bounds
+    replay: str
 
 
 @dataclass(frozen=True)
@@ -111,10 +114,12 @@ class Claims:
     lines: tuple[int, ...]
 
 
-def read_claims(claims: PolicySource) -> Claims:
+def read_claims(claims: PolicySource, for_signing: bool = False) -> Claims:
     source, reading = read_policy(source_of(claims, "<claims>"), claims=True)
     for warning in warnings_of(source, reading):
         warn(render_warning(source, warning), PolicyWarning)
+    if not reading.policy and for_signing:
+        raise InputError.at(source.name, "this has no claims, so nothing was signed or changed")
     if not reading.policy:
         warn(f"{source.name} has no claims, so only the two that are always added are tried")
     return Claims(source.name, reading.policy, reading.lines)
@@ -132,7 +137,10 @@ def verify(
     return verified(read_claims(claims), list(map(statement_of, given)), bounds)
 
 
-def verified(claims: Claims, agreements: Sequence[Statement], bounds: Bounds) -> Verification:
+def verified(
+    claims: Claims, agreements: Sequence[Statement], bounds: Bounds, in_files: bool = False
+) -> Verification:
+    """If `in_files`, each agreement's name is a file that a replay can name."""
     from justact.search.claims import clause_of, decide
     from justact.search.claims.formula import VERSION
 
@@ -152,7 +160,7 @@ def verified(claims: Claims, agreements: Sequence[Statement], bounds: Bounds) ->
     for rule, line, decision in zip(rules, lines, decide(rules, agreements, bounds), strict=False):
         conditions = clause_of(rule).positives if line and decision.holds else ()
         beneath = (each.text for some in restrictions for each in some.beneath(conditions))
-        example = decision.example and _counterexample(decision.example)
+        example = decision.example and _counterexample(decision.example, in_files)
         lemma = decision.lemma and show_rule(decision.lemma)
         about = decision.reason, lemma, decision.vacuous, tuple(dict.fromkeys(beneath))
         results.append(Claim(show_rule(rule), decision.holds, line, example, *about))
@@ -197,11 +205,11 @@ def _warn_of_strange_words(claims: Claims, agreements: Sequence[Statement]) -> N
                 warn(visible(f"{claims.name}:{line}: warning: {message}"), PolicyWarning)
 
 
-def _counterexample(example: "Example") -> Counterexample:
+def _counterexample(example: "Example", in_files: bool) -> Counterexample:
     action, _, now, bounds, facts, _ = example
     messages = tuple(Said(each.author, each.text) for each in action.extra)
-    basis = Message._of(action.basis)
-    return Counterexample(action.actor, show_instant(now), messages, basis, facts, bounds)
+    basis, replay = Message._of(action.basis), _replay(example, in_files)
+    return Counterexample(action.actor, show_instant(now), messages, basis, facts, bounds, replay)
 
 
 def explanation(claim: Claim) -> Iterator[str]:
@@ -211,27 +219,32 @@ def explanation(claim: Claim) -> Iterator[str]:
         for message in example.messages:
             yield from (f"{message.author} states: {rule}" for rule in message.text.splitlines())
         yield from (f"true: {show_atom(fact)}" for fact in example.facts)
-        yield f"replay: {_replay(example)}"
+        yield f"replay: {example.replay}"
     if claim.reason:
         yield claim.reason
     if claim.lemma:
         yield f"it may help to prove this first: {claim.lemma}"
     if claim.vacuous:
         yield "it says nothing, since no valid action meets its conditions"
-    for condition in claim.rests_on:
-        yield f"it rests on `{condition}`, which an actor can leave out"
+    if claim.rests_on:
+        conditions = ", ".join(f"`{each}`" for each in claim.rests_on)
+        yield f"it rests on {conditions}, which an actor can leave out"
 
 
-def _replay(example: Counterexample) -> str:
-    """A command for bash, which needs no file but the agreement's."""
-    words = ["justact", "check", *flag("--actor", example.actor), "--now", example.now]
-    words += flag("--basis", f"{example.basis.author}={example.basis.name}")
+def _replay(example: "Example", in_files: bool) -> str:
+    """It spells out each text that is in no file, unless that is a long agreement."""
+    action = example.action
+    words = ["justact", "check", *flag("--actor", action.actor), "--now", show_instant(example.now)]
     for name, bound, default in zip(Bounds._fields, example.bounds, DEFAULT_BOUNDS, strict=True):
         words += [f"--max-{name}", str(bound)] if bound != default else []
     command = shell_words(*words)
-    for each in example.messages:
-        rules = shell_words("echo", " ".join(each.text.splitlines()))
-        command += f" --message={shell_words(each.author)}=<({rules})"
+    for each in (action.basis, *action.extra):
+        option = "--basis" if each is action.basis else "--message"
+        if each not in example.new and (in_files or len(each.contents) > _MOST_SPELT):
+            command += f" {shell_words(*flag(option, f'{each.author}={each.name}'))}"
+        else:
+            rules = shell_words("echo", " ".join(map(show_rule, each.contents)))
+            command += f" {option}={shell_words(each.author)}=<({rules})"
     return command
 
 

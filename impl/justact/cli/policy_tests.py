@@ -6,7 +6,7 @@ from collections import Counter
 
 from justact.api.claim_tests import claims_beside, run_claims
 from justact.api.outputs import check_output
-from justact.authoring.paths import expand
+from justact.authoring.paths import expand, holds_claims
 from justact.authoring.suites.coverage import Coverage, coverage
 from justact.authoring.suites.junit import junit_xml
 from justact.authoring.suites.reader import SUFFIX, Case, Policies, read_suite
@@ -65,6 +65,8 @@ def run(args: argparse.Namespace) -> int:
         try:
             if isinstance(path, InputError):
                 raise path
+            if holds_claims(path):
+                raise InputError.at(path, "these are claims; test their folder, or `verify` them")
             source = read_source(path)
             read[source.name] = read_suite(source, policies)
         except InputError as error:

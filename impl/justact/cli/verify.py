@@ -1,11 +1,13 @@
 """`justact verify`: prove what agreements guarantee, or show an action that breaks a claim."""
 
 import argparse
+import os
 
 from justact.api import verifying
 from justact.api.messages import draft
 from justact.cli import arguments, output, system
 from justact.errors import InputError
+from justact_spec.slick.syntax import DEFAULT_BOUNDS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +35,10 @@ def run(args: argparse.Namespace) -> int:
         given = zip(args.basis, files, strict=True)
         agreements = [draft(author, file, path) for (author, path), file in given]
         read, bounds = verifying.read_claims(claims), arguments.load_bounds(args)
-        result = verifying.verified(read, agreements, bounds)
+        in_files = all(os.path.isfile(path) for _, path in args.basis)
+        result = verifying.verified(read, agreements, bounds, in_files)
+    elif arguments.load_bounds(args) != DEFAULT_BOUNDS:
+        raise InputError("--as takes the system's bound, so give no --max-facts or the like")
     else:
         with system.agent(args) as agent:
             result = agent.verify(claims)

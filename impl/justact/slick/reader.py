@@ -191,15 +191,17 @@ class _Reader:
         except Fault as slip:
             place = self._place(offset, text, tokens, slip.index)
             raise self._error(*place, slip.message, slip.hint) from None
-        if body and len(self.warnings) < MAX_WARNINGS:
+        if body and (self._claims or len(self.warnings) < MAX_WARNINGS):
             self._warn_of_oddities(offset, text, tokens, turn)
         return tuple([make(Rule, (head, body)) for head in heads])
 
     def _warn_of_oddities(self, offset: int, text: str, tokens: list[str], turn: int) -> None:
         """Warns of what is allowed in a rule but rarely meant."""
         if not turn:
-            message = "this rule has no head, so it concludes nothing"
-            self._warn(*self._place(offset, text, tokens, 0), message, "To forbid: `error if ...`")
+            place, hint = self._place(offset, text, tokens, 0), "To forbid: `error if ...`"
+            if self._claims:
+                raise self._error(*place, "this claim has no head, so it claims nothing", hint)
+            self._warn(*place, "this rule has no head, so it concludes nothing", hint)
         for word in _SHOUTED_KEYWORDS:
             if word in tokens:
                 place = self._place(offset, text, tokens, tokens.index(word))

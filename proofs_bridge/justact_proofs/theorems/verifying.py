@@ -37,4 +37,7 @@ def verify_is_sound(
             sound += _breaks(Slick(example.bounds, example.now), action, [claim])
         elif decision.holds:
             sound.append(not any(each[at] for each in broken))
+        if decision.vacuous:
+            never = [Rule("error", claim.body)]
+            sound.append(not any(_breaks(slick, action, never)[0] for slick, action in attacks))
     return implies(any(each.holds for each in decisions), True) and all(sound)

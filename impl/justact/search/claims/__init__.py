@@ -31,7 +31,7 @@ _MOST_AGREEMENTS = 6
 
 
 class Decision(NamedTuple):
-    """`holds` is `None` for a `reason`. No valid action meets a `vacuous` claim's conditions."""
+    """`holds` is `None` for a `reason`. A `vacuous` claim holds for want of a valid action."""
 
     holds: bool | None
     example: Example | None = None
@@ -69,8 +69,10 @@ def decide(
             if decisions[-1].holds is False:
                 break
         worst = min(decisions, key=lambda each: (False, None, True).index(each.holds))
-        useful = not worst.holds or is_error(claim.head) or not claim.body
-        yield worst._replace(vacuous=not useful and all(each.never(claim) for each in provers))
+        # "Never" is useless only if no action is valid at all.
+        never = Rule("error", () if is_error(claim.head) else claim.body)
+        vacuous = worst.holds is True and all(each.proves(never) for each in provers)
+        yield worst._replace(vacuous=vacuous)
 
 
 def reach(
@@ -127,9 +129,9 @@ class _Prover:
         lemma_worth_trying = open_guesses[0] if open_guesses and decision.holds is None else None
         return decision._replace(lemma=lemma_worth_trying)
 
-    def never(self, claim: Rule) -> bool:
-        """Whether the claim's conditions can be shown not to hold in any valid action."""
-        clause = clause_of(Rule("error", claim.body))
+    def proves(self, never: Rule) -> bool:
+        """Whether it can soon show that no valid action meets this claim's conditions."""
+        clause = clause_of(never)
         if clause.conditions not in self._never:
             met = (breach(clause, each.trues, each.now, Budget(WORK)) for each in self._examples)
             with suppress(ExhaustedError):
