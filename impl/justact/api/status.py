@@ -45,6 +45,19 @@ class Holding:
     holder: str
 
 
+@dataclass(frozen=True)
+class Mail:
+    """How many letters to another `agent` are `unacknowledged`, and how many from it `missing`.
+
+    It is `awaited` while it has yet to answer a newcomer, or an agent who may have lost letters.
+    """
+
+    agent: str
+    unacknowledged: int
+    missing: int
+    awaited: bool
+
+
 @dataclass(frozen=True, repr=False)
 class Status:
     """What an agent knows. If there is an `error`, this is what it knew before."""
@@ -61,6 +74,7 @@ class Status:
     member: bool
     unsent: int
     deferred: int
+    mail: tuple[Mail, ...]
     diverged: tuple[str, ...]
     agreements: tuple[Message, ...]
     statements: tuple[InView, ...]
@@ -129,6 +143,11 @@ def status(host: Host, latest: int | None, show: MessageRef | None) -> Status:
         member=node.identity.current is not None,
         unsent=node.post.unsent,
         deferred=len([*node.deferred]),
+        mail=tuple(
+            Mail(name, peer.unacknowledged, peer.missing, peer.in_doubt or bool(peer.wish))
+            for name, peer in node.correspondence.peers()
+            if peer.is_unsettled
+        ),
         diverged=tuple(sorted(knows.diverged)),
         agreements=tuple(map(Message._of, now.agreements)),
         statements=tuple(_in_view(knows, each) for each in statements if each in knows.view),

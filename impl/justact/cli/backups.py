@@ -120,7 +120,7 @@ def _losses(agent: Recovered) -> Iterator[str]:
     if agent.lost_letters:
         yield (
             f"{name} has lost {agent.lost_letters:,} of its letters, which the servers no longer "
-            "keep. A peer's `justact gossip` gives statements and actions back."
+            "keep. It asks their senders again."
         )
     if agent.set_aside:
         yield f"Files that the journal of {name} does not know are in {agent.set_aside}."

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from justact.api.audits import view_on
 from justact.api.export import export
 from justact.api.statements import described
-from justact.api.status import InView, Status
+from justact.api.status import InView, Mail, Status
 from justact.auditing.text import EDITION_1, report_lines
 from justact.cli import system
 from justact.cli.arguments import output_named, plain_text
@@ -43,6 +43,15 @@ def _void(message: InView) -> str:
     return "withdrawn" if message.withdrawn else "not agreed"
 
 
+def _outstanding(mail: Mail) -> Iterator[str]:
+    if mail.unacknowledged:
+        yield f"has yet to acknowledge {mail.unacknowledged:,}"
+    if mail.missing:
+        yield f"is asked again for {mail.missing:,}"
+    if mail.awaited:
+        yield "is asked for what this agent has missed"
+
+
 def _lines(status: Status, everything: bool) -> Iterator[str]:
     sections = {
         "Agreements": list(map(described, status.agreements)) or ["none"],
@@ -62,6 +71,7 @@ def _lines(status: Status, everything: bool) -> Iterator[str]:
             for each in status.withdrawals
         ],
         "Assets": [f"{show_atom(each.asset)}, at {each.holder}" for each in status.assets],
+        "Mail": [f"{each.agent}: {', '.join(_outstanding(each))}" for each in status.mail],
         "Refused": list(map(str, status.refusals)),
         "Problems": [
             *([f"{status.agent} cannot sign: {status._unlisted}"] if status._unlisted else []),

@@ -24,6 +24,9 @@ class Channel(Transport, Protocol):
     backlog: bool
     """Whether the last `receive` left letters behind."""
 
+    missed: bool
+    """Set when letters have expired unread, until the host has seen to that."""
+
     def connect(self, *, listening: bool) -> None:
         """Only one that is `listening`, as it is at first, gets letters that are not durable."""
 

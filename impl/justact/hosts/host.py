@@ -32,6 +32,7 @@ _REPEAT_SECONDS = 1.0
 GLANCE_SECONDS = 0.005
 _SKIM_SECONDS = 0.5
 _SAVE_SECONDS = 1.0
+_ACKNOWLEDGE_SECONDS = 1.0
 _CAUGHT_UP = "caught-up"
 _IN_DOUBT = (
     "The entry is not tried again, but it may have reached the ledger, where it counts in full. "
@@ -72,7 +73,7 @@ class Host:
         self._reads: dict[str, int] | None = None
         self._repeats = 0
         self._lasting: tuple[type[UnavailableError], ...] = (BrokerError,)
-        self._touch_at = 0.0
+        self._touch_at = self._acknowledge_at = 0.0
         self._repeat_at = self._skim_until = self._save_at = 0.0
 
     def _downloads(self, ticket: str) -> bool:
@@ -158,7 +159,7 @@ class Host:
 
     def look_again(self) -> None:
         """Have the next turn ask the broker for the ledger and the mail."""
-        self._skim_until = 0.0
+        self._skim_until = self._acknowledge_at = 0.0
         self.channel.look_again()
 
     def turn(self, work: Callable[[], bool] = lambda: False) -> bool:
@@ -169,15 +170,28 @@ class Host:
         # A read that is renewed signs the time.
         if not self.node.deferred.is_due:
             self._repeat_stalled_reads()
-        # Each turn looks at the clock, so that a later jump shows. Scripts wait while it is wrong.
-        happened = self.node.turn(
-            lambda: not self.node.identity.clock_error() and work(), skim=skim
-        )
+
+        def all_work() -> bool:
+            # Each turn looks at the clock, so that a later jump shows. Scripts wait if it is wrong.
+            worked = not self.node.identity.clock_error() and work()
+            self._tend_mail()
+            return worked
+
+        happened = self.node.turn(all_work, skim=skim)
         if not skim and time.monotonic() >= self._touch_at:
             self._touch_at = time.monotonic() + _SAVE_SECONDS
             with suppress(OSError):
                 (self.folder.home(self.name) / _CAUGHT_UP).touch(0o600)
         return happened
+
+    def _tend_mail(self) -> None:
+        if self.channel.missed:
+            self.channel.missed = False
+            self.node.correspondence.suspect_losses()
+        if self.node.has_read_all and not self.channel.backlog:
+            if due := time.monotonic() >= self._acknowledge_at:
+                self._acknowledge_at = time.monotonic() + _ACKNOWLEDGE_SECONDS
+            self.node.correspondence.tend(acknowledge=due)
 
     @property
     def last_caught_up(self) -> int | None:

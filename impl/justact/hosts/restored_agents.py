@@ -138,6 +138,7 @@ class Recovery:
         self._journal.commit()
         if lost := self._lost_writes():
             self._host.node.data.note_lost_write(max(lost))
+        self._host.node.correspondence.start_over()
         self._journal.commit()
         return self._report(len(lost))
 

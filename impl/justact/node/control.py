@@ -167,9 +167,9 @@ class ControlPlane:
         public = to is None and not copy.audience
         self._journal.record(records.Sent(copy.message, None if public else tuple(audience)))
         text = Text.of(self._knows.texts[copy.message])
-        self._post.send(audience, News(copy, public), (text,), durable=True)
+        self._post.send(audience, News(copy, public), (text,), durable=True, public=public)
 
-    def on_news(self, letter: Letter, news: News) -> None:
+    def on_news(self, letter: Letter, news: News, *, relayed: bool = False) -> None:
         citation, knows, now = news.statement, self._knows, self._knows.ledger.now
         text = next((text for text in letter.texts if text.digest == citation.message), None)
         if text is None:
@@ -186,6 +186,8 @@ class ControlPlane:
         ):
             raise BadLetterError("it passes on a message of the office that was never agreed")
         held, public = knows.view.get(statement), news.public and not citation.audience
+        if relayed and held is None and citation in knows.copies.get(statement, ()):
+            return  # It has chosen to forget this.
         if held is not None and not self._improves(citation, statement):
             if held.public or not public:
                 return
@@ -297,7 +299,9 @@ class ControlPlane:
         if not force:
             self._require_permitted(opening, mark)
         enactment = self._me.signed(Enactment(me, opening.commitment, mark=mark or UNSET))
-        return self._follower.submit(Packet(enactment), opening, tuple(audience))
+        return self._follower.submit(
+            Packet(enactment), opening, tuple(audience), public=public and to is None
+        )
 
     def _require_permitted(self, opening: Opening, mark: Mark | None) -> None:
         knows, ledger = self._knows, self._knows.ledger
@@ -323,7 +327,8 @@ class ControlPlane:
             self._journal.refuse(f"gossip {action}", "it knows no action of that name")
         opening = self._knows.actions[action].opening
         self._post.require_audience(f"gossip {action}", opening.citations, audience)
-        self._post.send(audience, Show(opening), self._knows.texts_of(opening), durable=True)
+        texts = self._knows.texts_of(opening)
+        self._post.send(audience, Show(opening), texts, durable=True, public=to is None)
 
 
 def _change_in(proposal: Packet) -> Change:

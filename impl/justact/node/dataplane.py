@@ -83,9 +83,8 @@ class DataPlane:
         """Like `write`, for contents that are in the store already but not finished."""
         me, attempt, mark = self._me.name, f"write {show_atom(asset)}", self._me.mark()
         cited = self.cited(attempt, asset, action)
-        audience = self._post.audience(
-            () if to is None and not self._knows.is_public(cited) else to
-        )
+        public = to is None and self._knows.is_public(cited)
+        audience = self._post.audience(None if public else to or ())
         self._post.require_audience(attempt, cited.opening.citations, audience)
         time = mark.time if mark else 0
         if reason := cited.refusal((me, "writes", asset), self._ledger.position, time):
@@ -96,12 +95,13 @@ class DataPlane:
             write = Writing(me, self._me.nonce(), asset, action, Writing.salted(contents, salt))
             entry = Packet(self._me.signed(Write(me, write.commitment, mark)))
             wrote = Wrote(write, contents, salt)
-            return Kept(contents, self._follower.submit(entry, None, tuple(audience), wrote))
+            ticket = self._follower.submit(entry, None, tuple(audience), wrote, public=public)
+            return Kept(contents, ticket)
         request = self._me.signed(AccessRequest(me, "writes", asset, action, me, self._me.nonce()))
         contents = draft.finish()
         self._journal.record(Accessed(request, contents))
         texts = self._knows.texts_of(cited.opening)
-        self._post.send(audience, Offer(asset, cited.opening), texts, durable=True)
+        self._post.send(audience, Offer(asset, cited.opening), texts, durable=True, public=public)
         return Kept(contents)
 
     def pieces(self, contents: Blob) -> Iterator[bytes]:
@@ -115,11 +115,13 @@ class DataPlane:
 
     def on_offer(self, letter: Letter, offer: Offer) -> None:
         action = self._knows.actions[self._post.learn_action(offer.opening, letter)]
-        if reason := self._offer_problem(letter.sender, offer, action):
+        # The ledger shows who made a write of edition 2, so anyone can pass that on.
+        holder = offer.write.writer if offer.write else letter.sender
+        if reason := self._offer_problem(holder, offer, action):
             raise BadLetterError(f"it offers an asset, but {reason}")
-        holding = self._knows.holding(letter.sender, action.name, offer.write)
-        if not self._knows.has_heard(offer.asset, holding):
-            self._journal.record(Offered(offer.asset, letter.sender, action.name, offer.write))
+        holding = self._knows.holding(holder, action.name, offer.write)
+        if holder != self._me.name and not self._knows.has_heard(offer.asset, holding):
+            self._journal.record(Offered(offer.asset, holder, action.name, offer.write))
 
     def _offer_problem(self, holder: str, offer: Offer, action: KnownAction) -> str | None:
         effect, write = (holder, "writes", offer.asset), offer.write

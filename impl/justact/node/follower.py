@@ -41,6 +41,7 @@ class _Submission(Document, frozen=True):
     wanted: bool = True
     write: Wrote | None = None
     awaited: bool = True
+    public: bool = False
 
 
 class Follower:
@@ -64,6 +65,7 @@ class Follower:
         write: Wrote | None = None,
         *,
         awaited: bool = True,
+        public: bool = False,
     ) -> str:
         """Queue an entry. Its ticket is settled when the ledger shows it."""
         encoded = msgspec.msgpack.encode(packet)
@@ -72,7 +74,8 @@ class Follower:
         ticket = hashlib.sha256(encoded).hexdigest()
         self._tickets.drop(ticket)  # A caller that died may have left one for the same entry.
         self._submissions.put(
-            ticket, _Submission(encoded, opening, audience, write=write, awaited=awaited)
+            ticket,
+            _Submission(encoded, opening, audience, write=write, awaited=awaited, public=public),
         )
         return ticket
 
@@ -204,21 +207,24 @@ class Follower:
         slot = opening and knows.ledger.slot_of(opening)
         if opening and slot:
             self._journal.record(Opened(opening))
-            if submission.audience:
-                texts = knows.texts_of(opening)
-                self._post.send(submission.audience, Show(opening), texts, durable=True)
+            if submission.audience or submission.public:
+                self._tell(submission, Show(opening), opening)
             outcome = Outcome(action=slot.name)
         elif (
             submission.write
             and (knows.name, submission.write.write.commitment) in knows.ledger.writes
         ):
-            outcome = self._keep(submission.write, submission.audience)
+            outcome = self._keep(submission.write, submission)
         elif refusal is not None:
             outcome = Outcome(refused=f"{knows.name} cannot {describe(entry)}: {refusal}")
         if submission.awaited:
             self._tickets.settle(ticket, outcome)
 
-    def _keep(self, wrote: Wrote, audience: tuple[str, ...]) -> Outcome:
+    def _tell(self, submission: _Submission, content: Show | Offer, opening: Opening) -> None:
+        texts, public = self._journal.knows.texts_of(opening), submission.public
+        self._post.send(submission.audience, content, texts, durable=True, public=public)
+
+    def _keep(self, wrote: Wrote, submission: _Submission) -> Outcome:
         """A write is judged at its place, where something may have overtaken it."""
         knows, write = self._journal.knows, wrote.write
         action = knows.actions[write.action]
@@ -226,8 +232,7 @@ class Follower:
             told = f"write {show_atom(write.asset)}", f"the write lapsed, as {reason}"
             return Outcome(refused=self._journal.refusal(*told, cites=action.digests))
         self._journal.record(wrote)
-        offer = Offer(write.asset, action.opening, write)
-        self._post.send(audience, offer, knows.texts_of(action.opening), durable=True)
+        self._tell(submission, Offer(write.asset, action.opening, write), action.opening)
         return Outcome(contents=wrote.contents)
 
 

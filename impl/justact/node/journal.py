@@ -1,6 +1,6 @@
 """One agent's durable state. Changes gather here, and reach the store together on `commit`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NoReturn, TypeVar
@@ -17,7 +17,7 @@ from justact.core.tables import Tables
 from justact.errors import RefusedError, StorageError
 from justact.node.assessments import StoredAssessments
 from justact.node.index import FORMAT, Index
-from justact.node.ports import DamagedError, Stamp, Store
+from justact.node.ports import FILED, DamagedError, Stamp, Store
 from justact.signing.encoding import MALFORMED
 from justact.slick.printer import show_atom
 from justact.trace import records
@@ -31,6 +31,13 @@ _VERSION = f"{__version__} {FORMAT}"
 # By how many lines the saved index may lag. To fold a few costs less than to save after each.
 LAG_AT_REST = 24
 LAG_AT_WORK = 512
+
+
+def _decoded(note: bytes, kind: type[T]) -> T:
+    try:
+        return msgspec.msgpack.decode(note, type=kind)
+    except (*MALFORMED, TypeError):
+        raise StorageError("a note in journal.db is damaged; restore a backup") from None
 
 
 class Notes:
@@ -55,10 +62,7 @@ class Notes:
         return list(self._values)
 
     def get(self, key: str, kind: type[T]) -> T:
-        try:
-            return msgspec.msgpack.decode(self._values[key], type=kind)
-        except (*MALFORMED, TypeError):
-            raise StorageError("a note in journal.db is damaged; restore a backup") from None
+        return _decoded(self._values[key], kind)
 
     def put(self, key: str, value: object) -> None:
         self._values[key] = self._unsaved[self._prefix + key] = msgspec.msgpack.encode(value)
@@ -247,6 +251,21 @@ class Journal:
         if kind not in self._notes:
             self._notes[kind] = Notes(kind, self._stored_notes, self._unsaved_notes)
         return self._notes[kind]
+
+    def file(self, kind: str, key: str, value: object) -> None:
+        """Keep a note that is seldom read."""
+        self._unsaved_notes[f"{FILED}{kind}/{key}"] = msgspec.msgpack.encode(value)
+
+    def filed(self, kind: str, after: str, form: type[T]) -> Iterator[tuple[str, T]]:
+        """Such notes after a key, in order. This commits first."""
+        self.commit()
+        prefix = f"{FILED}{kind}/"
+        while page := self.store.filed(prefix + after, 256):
+            for key, value in page:
+                if not key.startswith(prefix):
+                    return
+                after = key.removeprefix(prefix)
+                yield after, _decoded(value, form)
 
     def record(self, record: Record) -> None:
         learn(self.knows, record)

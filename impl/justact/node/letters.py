@@ -21,6 +21,7 @@ from justact.signing.keys import claim
 
 PIECES_PER_FETCH = 8
 SMALLEST_PIECE = 32 << 10
+_TALLY = "tally 1"
 
 
 class _Content(Document, frozen=True, tag_field="kind", tag=str.lower):
@@ -85,7 +86,7 @@ class Denial(_Content, frozen=True):
 
 
 class Greeting(_Content, frozen=True):
-    """Sent only for the checkpoint that every letter carries."""
+    """Sent only for the checkpoint that every letter carries, or for a tally."""
 
 
 Content: TypeAlias = News | Show | Offer | Fetch | Piece | Denial | Greeting
@@ -101,6 +102,51 @@ def confidential_in(content: Content) -> tuple[Citation, ...]:
     return tuple(copy for copy in copies if copy.audience)
 
 
+Span: TypeAlias = tuple[Count, Count]
+"""The numbers after the first, up to the second."""
+
+ENDLESS = 2**62 - 1
+
+
+class Wish(msgspec.Struct, frozen=True, omit_defaults=True):
+    """Asks for what everyone was sent, from a key on: all of it, or only the receiver's own."""
+
+    after: Annotated[str, msgspec.Meta(pattern=r"\A[0-9a-f ]{0,80}\Z")] = ""
+    only_own: bool = False
+
+
+class Page(msgspec.Struct, frozen=True, omit_defaults=True):
+    """Ends an answer to a wish. Without a `next` key, there is no more."""
+
+    wish: Wish
+    next: Annotated[str, msgspec.Meta(pattern=r"\A[0-9a-f ]{0,80}\Z")] = ""
+
+
+class Tally(msgspec.Struct, frozen=True, omit_defaults=True):
+    """Where two agents' mail stands. It travels as one more text, which an earlier release skips.
+
+    The sender has `sent` so many letters, up to the number `last`, and this one stands for `span`.
+    It has `got` so many, and all up to the number `whole`. It `lacks` some, and `asks` for a tally.
+    The letter's content is `public` if everyone was sent it, and may be `relayed` on a `wish`.
+    """
+
+    last: Count = 0
+    sent: Count = 0
+    span: Span | None = None
+    whole: Count = 0
+    got: Count = 0
+    lacks: Annotated[tuple[Span, ...], msgspec.Meta(max_length=100)] = ()
+    asks: bool = False
+    public: bool = False
+    relayed: bool = False
+    wish: Wish | None = None
+    page: Page | None = None
+
+    @property
+    def text(self) -> Text:
+        return Text("", _TALLY, msgspec.json.encode(self).decode())
+
+
 class Letter(Document, frozen=True):
     """`texts` are the messages that the content cites."""
 
@@ -114,6 +160,13 @@ class Letter(Document, frozen=True):
     @property
     def sender(self) -> str:
         return self.checkpoint.agent
+
+    def with_tally_apart(self) -> tuple["Letter", Tally | None]:
+        """No agent has an empty name, so no message is taken for one."""
+        if not self.texts or (self.texts[-1].author, self.texts[-1].name) != ("", _TALLY):
+            return self, None
+        tally = msgspec.json.decode(self.texts[-1].text, type=Tally)
+        return msgspec.structs.replace(self, texts=self.texts[:-1]), tally
 
 
 class Envelope(Document, frozen=True):

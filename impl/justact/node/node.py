@@ -8,6 +8,7 @@ from justact.core.roster import Roster
 from justact.errors import InputError, JustActError
 from justact.node import letters
 from justact.node.control import ControlPlane
+from justact.node.correspondence import Correspondence
 from justact.node.dataplane import DataPlane
 from justact.node.deferred import Deferred
 from justact.node.follower import Follower
@@ -58,6 +59,7 @@ class Node:
         self.data = DataPlane(self.identity, self.journal, self.post, self.follower)
         self.reads = Reads(self.identity, self.journal, self.post, self.data, self.tickets)
         self.vouching = Vouching(self.identity, self.journal, self.control, self.follower)
+        self.correspondence = Correspondence(self.identity, self.journal, self.post)
         self.deferred = Deferred(self.identity, self.journal, self.follower)
         self.retracting = False
         """Whether a deferred entry, or a vouching's withdrawal, is on its way. All letters wait."""
@@ -96,6 +98,11 @@ class Node:
                 self._read(sealed)
         return bool(arrived) or answered or self.knows.ledger.position != position
 
+    @property
+    def has_read_all(self) -> bool:
+        """Of the letters that the transport has handed over."""
+        return not (self._unread or self.retracting)
+
     def _took_only_frames(self) -> bool:
         arrived = self._transport.receive()
         self._unread += [sealed for sealed in arrived if not self.reads.on_frame(sealed)]
@@ -104,10 +111,10 @@ class Node:
     def _read(self, sealed: bytes) -> None:
         letter = None
         try:
-            letter = self.post.open(sealed)
+            letter, tally = self.post.open(sealed)
             match content := letter.content:
                 case letters.News():
-                    self.control.on_news(letter, content)
+                    self.control.on_news(letter, content, relayed=tally.relayed)
                 case letters.Show(opening):
                     self.post.learn_action(opening, letter)
                 case letters.Offer():
@@ -118,6 +125,7 @@ class Node:
                     self.reads.on_piece(letter, content)
                 case letters.Denial():
                     self.reads.on_denial(letter, content)
+            self.correspondence.took(letter, tally)
         except BadLetterError as error:
             sender = letter.sender if letter else error.sender
             offer = letter and isinstance(letter.content, letters.Offer) and letter.content

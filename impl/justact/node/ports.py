@@ -10,6 +10,9 @@ from justact_spec.slick.syntax import Fact
 MAX_PACKET = 1_000_000
 """The most bytes in one letter or ledger entry."""
 
+FILED = "~"
+"""How the keys of notes start that grow with the history, and so are read only on demand."""
+
 
 class BlobWriter(Protocol):
     def write(self, data: bytes, /) -> None: ...
@@ -76,7 +79,11 @@ class Store(Protocol):
     def new_lines(self) -> Iterable[Line]:
         """Those that the node has not seen. Only a store with an index file is asked twice."""
 
-    def notes(self) -> Mapping[str, bytes]: ...
+    def notes(self) -> Mapping[str, bytes]:
+        """Without those that are `FILED`."""
+
+    def filed(self, after: str, count: int, /) -> Sequence[tuple[str, bytes]]:
+        """The next notes after a key, in the order of their keys."""
 
     def commit(self, lines: Sequence[Line], notes: Mapping[str, bytes | None], /) -> None:
         """Add lines and set notes (`None` deletes one), durably, and all or nothing."""
@@ -103,8 +110,11 @@ class Transport(Protocol):
     def entries(self, after: int, /) -> Iterable[bytes]:
         """The ledger without its first `after` entries, up to where it ended at this call."""
 
-    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool, /) -> None:
-        """Send each letter to its receiver. A durable one waits for a receiver who is down."""
+    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool, /) -> Sequence[int]:
+        """Send each letter to its receiver. A durable one waits for a receiver who is down.
+
+        Returns the places in the list of those for which there was no room.
+        """
 
     def receive(self) -> Sequence[bytes]:
         """Letters that have arrived, without waiting for more."""

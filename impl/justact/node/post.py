@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 
 import msgspec
+from msgspec.structs import replace
 
 from justact.core.documents import Checkpoint, Citation, Disclosure, Opening, Text
 from justact.errors import InputError
@@ -13,10 +14,15 @@ from justact.node.letters import (
     Envelope,
     Greeting,
     Letter,
+    News,
+    Offer,
+    Show,
+    Tally,
     confidential_in,
     encryption_context,
     letter_claim,
 )
+from justact.node.mailings import Mailing, Mailings, joined
 from justact.node.ports import MAX_PACKET, Transport
 from justact.signing.encoding import MALFORMED
 from justact.signing.keys import encrypt
@@ -54,6 +60,7 @@ class Post:
         self._ledger = journal.knows.ledger
         self._transport = transport
         self._outbox = journal.notes("outbox")
+        self.mailings = Mailings(me, journal)
         self._passing: list[tuple[str, bytes]] = []
         self._checkpoint: Checkpoint | None = None
         self._answered: set[str] = set()
@@ -82,34 +89,81 @@ class Post:
                 )
 
     def send(
-        self, to: Iterable[str], content: Content, texts: tuple[Text, ...] = (), *, durable: bool
+        self,
+        to: Iterable[str],
+        content: Content,
+        texts: tuple[Text, ...] = (),
+        *,
+        durable: bool,
+        public: bool = False,
     ) -> None:
-        """Queue a letter for each receiver. Nothing leaves before the journal is committed."""
-        system, agents = self._ledger.system, self._ledger.now.roster.agents
-        secret = confidential_in(content)
-        for receiver in to:
-            if receiver not in agents or self._me.current is None:
-                continue
-            disclosure = (
-                self._me.signed(Disclosure(self._me.name, receiver, secret)) if secret else None
-            )
-            clock = self._journal.clock
-            letter = Letter(self._own_checkpoint(), receiver, clock, content, texts, disclosure)
-            encoded = msgspec.msgpack.encode(letter)
-            envelope = Envelope(encoded, self._me.sign(letter_claim(system, encoded)))
-            context = encryption_context(system, receiver)
-            try:
-                sealed = encrypt(agents[receiver], msgspec.msgpack.encode(envelope), context)
-            except ValueError:
-                self._cannot_send(receiver, "its key on the roster is unusable")
-                continue
-            if len(sealed) > MAX_PACKET:
-                self._cannot_send(receiver, "the letter is too large")
-            elif durable:
-                key = f"{self._journal.clock:019}/{self._me.nonce()}"
-                self._outbox.put(key, (receiver, sealed))
-            else:
-                self._passing.append((receiver, sealed))
+        """Queue a letter for each receiver. Nothing leaves before the journal is committed.
+
+        What is `public` is for everyone, and so also for those who join later.
+        """
+        if durable and isinstance(content, News | Show | Offer):
+            if public:
+                self.mailings.keep_public(content, texts)
+            digests = tuple(text.digest for text in texts)
+            self.mail(to, Mailing(content, digests, public=public), texts)
+            return
+        for receiver in filter(self._can_write_to, to):
+            self._queue(receiver, self._sealed(receiver, content, texts), durable)
+
+    def mail(self, to: Iterable[str], mailing: Mailing, texts: tuple[Text, ...] = ()) -> int:
+        """Queue numbered letters. Returns their size."""
+        number, mailing = self.mailings.add(list(filter(self._can_write_to, to)), mailing)
+        return sum(self.send_again(name, number, mailing, texts) for name in mailing.previous)
+
+    def send_again(
+        self, receiver: str, number: int, mailing: Mailing, texts: tuple[Text, ...] = ()
+    ) -> int:
+        """It is sealed anew, for the key that the receiver has now."""
+        known, span = self._journal.knows.texts, (mailing.previous[receiver], number)
+        texts = texts or tuple(Text.of(known[each]) for each in mailing.texts if each in known)
+        marks = {"public": mailing.public, "relayed": mailing.relayed, "page": mailing.page}
+        tally = replace(self.mailings.peer(receiver).tally(), span=span, **marks).text
+        sealed = self._sealed(receiver, mailing.content, (*texts, tally))
+        self._queue(receiver, sealed, True, span)
+        return len(sealed or b"")
+
+    def send_tally(self, receiver: str, tally: Tally) -> None:
+        self.send([receiver], Greeting(), (tally.text,), durable=True)
+
+    def _can_write_to(self, receiver: str) -> bool:
+        return receiver in self._ledger.now.roster.agents and self._me.current is not None
+
+    def _sealed(self, receiver: str, content: Content, texts: tuple[Text, ...]) -> bytes | None:
+        system, secret = self._ledger.system, confidential_in(content)
+        disclosure = (
+            self._me.signed(Disclosure(self._me.name, receiver, secret)) if secret else None
+        )
+        clock = self._journal.clock
+        letter = Letter(self._own_checkpoint(), receiver, clock, content, texts, disclosure)
+        encoded = msgspec.msgpack.encode(letter)
+        envelope = Envelope(encoded, self._me.sign(letter_claim(system, encoded)))
+        keys, context = (
+            self._ledger.now.roster.agents[receiver],
+            encryption_context(system, receiver),
+        )
+        try:
+            sealed = encrypt(keys, msgspec.msgpack.encode(envelope), context)
+        except ValueError:
+            self._cannot_send(receiver, "its key on the roster is unusable")
+            return None
+        if len(sealed) > MAX_PACKET:
+            self._cannot_send(receiver, "the letter is too large")
+            return None
+        return sealed
+
+    def _queue(
+        self, receiver: str, sealed: bytes | None, durable: bool, span: tuple[int, ...] = ()
+    ) -> None:
+        if sealed and durable:
+            key = "/".join([f"{self._journal.clock:019}", self._me.nonce(), *map(str, span)])
+            self._outbox.put(key, (receiver, sealed))
+        elif sealed:
+            self._passing.append((receiver, sealed))
 
     def send_sealed(self, receiver: str, sealed: bytes) -> None:
         """Queue what is encrypted already, and need not wait for its receiver."""
@@ -137,13 +191,18 @@ class Post:
     def flush(self) -> None:
         passing, self._passing = self._passing, []
         if keys := self._outbox.names():
-            self._transport.send([self._outbox.get(key, tuple[str, bytes]) for key in keys], True)
+            letters = [self._outbox.get(key, tuple[str, bytes]) for key in keys]
+            for index in self._transport.send(letters, True):
+                if span := [int(number) for number in keys[index].split("/")[2:]]:
+                    with self.mailings.changing(letters[index][0]) as peer:
+                        peer.to_resend = joined(*peer.to_resend, (span[0], span[1]))
+                        peer.has_read = False
             for key in keys:
                 self._outbox.drop(key)
         if passing:
             self._transport.send(passing, False)
 
-    def open(self, sealed: bytes) -> Letter:
+    def open(self, sealed: bytes) -> tuple[Letter, Tally]:
         """A letter that really is from its sender, to this agent, about this same history."""
         if len(sealed) > MAX_PACKET:
             raise BadLetterError("it is too large")
@@ -154,11 +213,13 @@ class Post:
             raise BadLetterError(self._why_unreadable())
         try:
             envelope = msgspec.msgpack.decode(plain, type=Envelope)
-            letter = msgspec.msgpack.decode(envelope.letter, type=Letter)
+            letter, tally = msgspec.msgpack.decode(envelope.letter, type=Letter).with_tally_apart()
         except MALFORMED:
             raise BadLetterError("it is malformed") from None
         claimed = letter_claim(system, envelope.letter)
         now = self._ledger.now
+        if tally and isinstance(letter.content, Greeting) and self._is_stale(letter, envelope):
+            return letter, Tally()
         if problem := now.signature_problem(letter.sender, envelope.signature, claimed):
             raise BadLetterError(problem)
         if letter.sender not in now.roster.agents:
@@ -166,9 +227,21 @@ class Post:
         if letter.receiver != self._me.name:
             raise BadLetterError(f"{letter.sender} wrote it to another agent")
         self._journal.observe_clock(letter.clock)
+        # One that is refused from here on has arrived all the same.
+        if tally:
+            with self.mailings.changing(letter.sender) as peer:
+                peer.count_in(tally)
         self._keep_disclosure(letter)
         self._compare_histories(letter.checkpoint)
-        return letter
+        return letter, tally or Tally()
+
+    def _is_stale(self, letter: Letter, envelope: Envelope) -> bool:
+        """A mere tally is not worth a refusal, if its sender has left or its key is revoked."""
+        now, claimed = self._ledger.now, letter_claim(self._ledger.system, envelope.letter)
+        if letter.sender not in now.roster.agents:
+            return True
+        revoked = set(now.keys[letter.sender]) & set(now.roster.revoked)
+        return bool(revoked and now.signature_problem(letter.sender, envelope.signature, claimed))
 
     def _why_unreadable(self) -> str:
         me, rosters = self._me.name, (epoch.roster.agents for epoch in self._ledger.epochs)

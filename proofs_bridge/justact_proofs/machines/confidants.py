@@ -298,5 +298,13 @@ class Confidants(Watch):
         self.system.nodes[name] = self.system.sandbox.start(name)
 
     @_seeded
+    def catch_up(self) -> None:
+        """An agent asks for all that it has missed. The answers are watched like any letters."""
+        self._node().correspondence.start_over()
+        for node in [*self.system.nodes.values()] * 2:
+            node.correspondence.tend()
+            self.settle()
+
+    @_seeded
     def audit(self) -> None:
         self.check_audit(self.dice.choice([None, self.system.sandbox.now, self.system.sandbox.now]))

@@ -35,6 +35,7 @@ class Lockstep(Twins):
     def __init__(self, mode: Mode) -> None:
         super().__init__(mode)
         self.letters: list[tuple[Parcel, Message]] = []
+        self._addressed: set[tuple[object, Message]] = set()
         self.assets: dict[tuple[str, Fact], bytes] = {}
         self._signed: dict[Message, tuple[Statement, str]] = {}
 
@@ -50,7 +51,8 @@ class Lockstep(Twins):
         """The letters are numbered as they are sent, and wait for `deliver`."""
         control, message = self.cluster.nodes[agent].control, message_of(written)
         sending = Gossip(agent, NETWORK, message)
-        self._both([sending], lambda: control.gossip(Statement(*written), to))
+        if self._both([sending], lambda: control.gossip(Statement(*written), to)):
+            self._addressed |= {(name, message) for name in (AGENTS if to is None else to)}
         self.letters += [(parcel, message) for parcel in self.cluster.take_post()]
 
     @step
@@ -59,6 +61,19 @@ class Lockstep(Twins):
         for parcel, message in [self.letters[number] for number in numbers]:
             self.cluster.sandbox.network.deliver(parcel)
             self._both([Gossip(NETWORK, parcel.receiver, message)], self.cluster.settle)
+
+    @step
+    def catch_up(self, agent: str) -> None:
+        """The agent asks for all that it has missed. Nobody gets what was not meant for it."""
+        cluster = self.cluster
+        cluster.nodes[agent].correspondence.start_over()
+        for _ in range(3):
+            for name in cluster.up:
+                cluster.nodes[name].correspondence.tend()
+            cluster.settle()
+        gained = [pair for pair in cluster.observe(()).views if pair not in self.system.views]
+        self.expect("what agents gain unaddressed", set(gained) - self._addressed, set())
+        self._both([Gossip(NETWORK, *pair) for pair in gained], lambda: None)
 
     @step
     def forget(self, agent: str, written: Written) -> None:

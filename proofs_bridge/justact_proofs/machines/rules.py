@@ -194,6 +194,11 @@ class NodesMachine(RuleBasedStateMachine):
             unsaved = dice.choice(STOCK)
             self.run.crash(self._agent(dice, unsaved[0]), unsaved)
 
+    def teardown(self) -> None:
+        if sys.exception() is None:
+            up = self.run.cluster.up
+            self.run.catch_up(up[len(self.run.script) % len(up)])
+
 
 class UnsignedMachine(RuleBasedStateMachine):
     _NAMES = ("first", "second", "third")
@@ -298,6 +303,7 @@ class ConfidantsMachine(RuleBasedStateMachine):
     def teardown(self) -> None:
         if sys.exception() is None:
             self.run.audit(len(self.run.script))
+            self.run.catch_up(len(self.run.script))
 
 
 @dataclass(frozen=True)

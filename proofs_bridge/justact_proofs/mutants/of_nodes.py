@@ -9,6 +9,14 @@ AUTHORS = "justact/trace/authors.py"
 
 MUTANTS = (
     Mutant(
+        "a newcomer is passed what was sent to some",
+        "justact/node/post.py",
+        "            if public:\n",
+        "            if True:\n",
+        ("nodes[observe]",),
+        counts_for="runtime_refines_spec",
+    ),
+    Mutant(
         "a node does not forget",
         "justact/core/knowledge.py",
         "del self.view[self.texts[message]]",

@@ -65,7 +65,7 @@ def _damaged(path: Path, position: int) -> BrokenLedgerError:
 
 class LocalChannel:
     def __init__(self, path: Path, name: str) -> None:
-        self.backlog = False
+        self.backlog = self.missed = False
         self._path = path
         self._mailbox = slug(name)
         self._opened: Database | None = None
@@ -92,13 +92,14 @@ class LocalChannel:
     def entries(self, after: int) -> Iterator[bytes]:
         return read_entries(self._database, after)
 
-    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> None:
+    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> Sequence[int]:
         now = time.time()
         expires = None if durable else now + _PASSING_SECONDS
         rows = [(slug(receiver), expires, letter) for receiver, letter in letters]
         with self._database.transaction(durable=durable) as sql:
             sql.execute("DELETE FROM mail WHERE expires < ?", [now])
             sql.executemany("INSERT INTO mail (receiver, expires, letter) VALUES (?, ?, ?)", rows)
+        return ()
 
     def receive(self) -> Sequence[bytes]:
         self._seen, self.backlog = self._database.revision(), False

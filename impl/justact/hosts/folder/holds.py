@@ -70,7 +70,7 @@ class HeldChannel:
 
     def __init__(self, channel: Channel, folder: Path, home: Path) -> None:
         self._channel, self._folder, self._home = channel, folder, home
-        self.backlog = False
+        self.backlog = self.missed = False
         self.send, self.acknowledge = channel.send, channel.acknowledge
         self.wait, self.look_again, self.close = channel.wait, channel.look_again, channel.close
         self.connect, self.lost_letters = channel.connect, channel.lost_letters

@@ -14,6 +14,7 @@ from justact.errors import JustActError, StorageError
 from justact.hosts.folder.blobs import ASSETS, Blobs, Draft
 from justact.hosts.folder.database import Database, Schema, create_database, ensure_journal
 from justact.hosts.folder.index_file import INDEX, SqliteIndexFile
+from justact.node.ports import FILED
 from justact.signing.encoding import canonical
 from justact.trace.records import Line, upgrades
 
@@ -110,7 +111,11 @@ class SqliteStore:
         return self._database.revision()
 
     def notes(self) -> Mapping[str, bytes]:
-        return dict(self._database.rows("SELECT key, value FROM notes"))
+        return dict(self._database.rows("SELECT key, value FROM notes WHERE key < ?", [FILED]))
+
+    def filed(self, after: str, count: int) -> Sequence[tuple[str, bytes]]:
+        query = "SELECT key, value FROM notes WHERE key > ? ORDER BY key LIMIT ?"
+        return self._database.rows(query, [after, count])
 
     def commit(self, lines: Sequence[Line], notes: Mapping[str, bytes | None]) -> None:
         length, head, rows = self._length, self._head, []

@@ -49,8 +49,9 @@ class Connection:
     def entries(self, after: int) -> Sequence[bytes]:
         return self._network.ledger[after:]
 
-    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> None:
+    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> Sequence[int]:
         self._network.posted += [Parcel(receiver, letter, durable) for receiver, letter in letters]
+        return ()
 
     def receive(self) -> Sequence[bytes]:
         fresh, self._received = self._inbox[self._received :], len(self._inbox)

@@ -2,8 +2,10 @@
 
 import hashlib
 from collections.abc import Collection, Mapping, Sequence
+from heapq import nsmallest
 
 from justact.core.documents import Blob
+from justact.node.ports import FILED
 from justact.trace.records import Line
 
 
@@ -22,7 +24,10 @@ class MemoryStore:
     new_lines = lines
 
     def notes(self) -> Mapping[str, bytes]:
-        return self._notes
+        return {key: value for key, value in self._notes.items() if key < FILED}
+
+    def filed(self, after: str, count: int) -> Sequence[tuple[str, bytes]]:
+        return nsmallest(count, (note for note in self._notes.items() if note[0] > after))
 
     def commit(self, lines: Sequence[Line], notes: Mapping[str, bytes | None]) -> None:
         self._lines += lines

@@ -48,7 +48,7 @@ class NatsChannel:
     """An announcement only says when to look. All that counts is then asked of the streams."""
 
     def __init__(self, settings: Settings, system: str, name: str, store: Bookmark) -> None:
-        self.backlog = False
+        self.backlog = self.missed = False
         self._root, me = subject_root(system), slug(name)
         listeners = {f"{self._root}.new.to.{me}": lambda message: self.look_again()}
         self._link = Link(settings.for_agent(name), me, listeners, on_connect=self.look_again)
@@ -132,30 +132,31 @@ class NatsChannel:
             raise BrokenLedgerError.gap(after + 1)
         self._followed, self._peek_at = after, time.monotonic() + _PEEK_SECONDS
 
-    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> None:
+    def send(self, letters: Sequence[tuple[str, bytes]], durable: bool) -> Sequence[int]:
         if durable:
-            self._post(letters)
-        else:
-            requests = [Request(f"{self._root}.now.{slug(to)}", data) for to, data in letters]
-            self._link.tell(requests, bulk=True)
+            return self._post(letters)
+        requests = [Request(f"{self._root}.now.{slug(to)}", data) for to, data in letters]
+        self._link.tell(requests, bulk=True)
+        return ()
 
-    def _post(self, letters: Sequence[tuple[str, bytes]]) -> None:
-        """A letter without room is dropped, since waiting for room would stop the sender."""
+    def _post(self, letters: Sequence[tuple[str, bytes]]) -> Sequence[int]:
         layout, requests = self._layout(), []
         for receiver, letter in letters:
             to = slug(receiver)
             place = f"box.{to}.{self._me}" if MAILBOX + to in layout else f"mail.to.{to}"
             requests.append(Request(f"{self._root}.{place}", letter))
         stored = self._mail.offer(requests)
-        if full := {to: None for (to, _), kept in zip(letters, stored, strict=True) if not kept}:
+        refused = [index for index, kept in enumerate(stored) if not kept]
+        if full := {letters[index][0]: None for index in refused}:
             warn(
-                f"the servers have no room for more mail to {', '.join(full)}, so some is lost; "
-                "`justact gossip` sends it again, once they have read theirs"
+                f"the servers have no room for more mail to {', '.join(full)}; "
+                "this node keeps it, and sends it once they have read theirs"
             )
         if layout["justact"] == OWN_MAILBOXES:
             receivers = {slug(receiver) for receiver, _ in letters}
             with suppress(UnavailableError):
                 self._link.tell([Request(f"{self._root}.new.to.{to}", b"") for to in receivers])
+        return refused
 
     def receive(self) -> Sequence[bytes]:
         self._link.connect()
@@ -199,8 +200,11 @@ class NatsChannel:
         if not start or position < start - 1:
             position = self._take(self._mail, shared, position, self._mail.end(), letters)
         if start and not self.backlog:
-            own, end = f"{self._mailbox.prefix}.*", self._mailbox.end()
-            position = self._take(self._mailbox, own, max(position, start - 1), end, letters)
+            own, state = f"{self._mailbox.prefix}.*", self._mailbox.info().state
+            position, end = max(position, start - 1), state.last_seq
+            if position < end - state.messages:
+                position, self.missed = end - state.messages, True
+            position = self._take(self._mailbox, own, position, end, letters)
         self._mail_received = position
         return letters
 
