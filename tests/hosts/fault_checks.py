@@ -19,7 +19,7 @@ from justact_proofs.machines.histories import first_impossible, updates_of
 from justact_spec.ledger import accesses, entries, history, verdicts
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Signed
-from tests.hosts.fault_script import ARCHIVE, WORKERS
+from tests.hosts.fault_script import ARCHIVE, VISITOR, WORKERS
 
 
 class Timeless(SlickDialect):
@@ -88,11 +88,7 @@ class SpecLedgers:
         self._positions = {action.name: action.position for action in report.actions}
         proofs = (access.event.proof for access in report.accesses)
         self._writes = {p.commitment: p for p in proofs if isinstance(p, documents.Writing)}
-        members = tuple((name, name) for name in founding.agents)
-        roster = Roster(
-            "run", members, founding.administrators, 1, edition=2, office=founding.office
-        )
-        self.at = [history.founded(roster)]
+        self.at = [history.founded(self._roster(founding))]
         for line in Traces.lines(trace):
             self._copies |= {copy.tag: copy for copy in copies_in(line.event)}
             if isinstance(line.event, records.Quoted):
@@ -103,6 +99,10 @@ class SpecLedgers:
             if isinstance(line.event, records.Logged):
                 self.at.append(history.append(SLICK, self.at[-1], self._entry(line.event.entry)))
 
+    def _roster(self, roster):
+        members = tuple((name, name) for name in roster.agents)
+        return Roster("run", members, roster.administrators, 1, edition=2, office=roster.office)
+
     def _copy(self, copy):
         message = self._texts[copy.message]
         return Signed(
@@ -110,8 +110,11 @@ class SpecLedgers:
         )
 
     def _entry(self, entry):
-        if isinstance(entry, documents.AgreementsChange):
-            proposal = entries.Proposal(entry.serial, tuple(map(self._copy, entry.agreements)))
+        if isinstance(entry, documents.Change):
+            if isinstance(entry, documents.RosterChange):
+                proposal = entries.Proposal(entry.serial, self._roster(entry.roster))
+            else:
+                proposal = entries.Proposal(entry.serial, tuple(map(self._copy, entry.agreements)))
             return entries.Change(
                 proposal, tuple(Signed(a, "run", proposal) for a in entry.approvals)
             )
@@ -163,34 +166,49 @@ def verdicts_in(traces, roster):
     return {action.name: action.permitted for action in audit(traces, roster).actions}
 
 
-def forgotten(run, own):
-    """The actions that the archive lacks, if it once had them and `restore` told of the loss."""
-    lacked = {name for name in own if own[name] is None and not name.startswith(f"{ARCHIVE} ")}
-    require(len(lacked) <= run.lost_letters, f"`restore` tells of {len(lacked)} lost letters")
-    if lacked:
-        before = verdicts_in(run.earlier, run.roster)
-        never = [name for name in lacked if before.get(name) is None]
-        require(not never, f"the archive lacks only what it had before a restore: {never[:3]}")
-        print(f"The archive lost {len(lacked):,} actions in {run.lost_letters:,} deleted letters")
-    return {*lacked, *run.lost_actions}
+def check_mail(run, alone):
+    """Every statement of the run is sent once, by its author. Later sendings only pass it on."""
+    addressed, received = {}, {name: set() for name in alone}
+    for trace in [*run.earlier, *alone.values()]:
+        authors = {}
+        for line in Traces.lines(trace):
+            event = line.event
+            if isinstance(event, records.Quoted):
+                authors[event.message.digest] = event.message.author
+            elif isinstance(event, records.Sent) and authors[event.message] == line.by:
+                addressed.setdefault(event.message, (line.by, event.to or tuple(alone)))
+            elif isinstance(event, records.Received) and trace == alone[line.by]:
+                if authors[event.statement.message] != line.by:
+                    received[line.by].add(event.statement.message)
+    assets = {("data", holder): holder for holder in [*WORKERS, ARCHIVE]}
+    for name, has in received.items():
+        due = {each for each, (by, to) in addressed.items() if name in to and name != by}
+        require(has >= due, f"{name} has all that it was sent: {len(due - has)} are missing")
+        require(has <= due, f"{name} has nothing else: {len(has - due)} were for others")
+        with run.agent(name) as agent:
+            known = {each.asset: each.holder for each in agent.status().assets}
+        require(known == assets, f"{name} knows where each asset is: {known}")
+    print(f"Each agent has just what it was sent, of {len(addressed):,} statements")
 
 
 def check(run, expected):
     """The traces that the archive exported before each restore are audited with the rest."""
-    events, notes, agents = [], run.notes(), list(run.roster.agents)
+    events, notes, agents = [], run.notes(), [*run.roster.agents, VISITOR]
     alone = {name: run.export(name) for name in agents}
     traces = [
-        run.export(*(name for name in agents if name != ARCHIVE)),
+        run.export(*(name for name in agents if name not in (ARCHIVE, VISITOR))),
         alone[ARCHIVE],
+        alone[VISITOR],
         *run.earlier,
     ]
     report = audit(traces, run.roster, observe=lambda event, _: events.append(event))
     check_reads(notes, report)
-    for name in WORKERS:
+    check_mail(run, alone)
+    for name in [*WORKERS, ARCHIVE]:
         with run.agent(name) as agent:
             gone = {(name, each.name) for each in agent.status().statements if each.withdrawn}
         lost = {each for each in run.withdrawn if each[0] == name} - gone
-        require(not lost, f"what a command withdrew before it was killed stays withdrawn: {lost}")
+        require(not lost, f"what a command withdrew, if killed or cut off, stays withdrawn: {lost}")
     require(not report.findings, f"nobody is blamed, and nothing is found: {report.findings[:3]}")
     require(report.signed and not report.gaps, f"the traces are whole: {report.gaps}")
     found, told = {a.name: a.permitted for a in report.actions}, of_kind(notes, "enacted")
@@ -202,8 +220,7 @@ def check(run, expected):
     require(impossible is None, f"the spec allows {impossible}")
     for name, trace in alone.items():
         own = verdicts_in([trace], run.roster)
-        due = found | dict.fromkeys(forgotten(run, own) if name == ARCHIVE else ())
-        others = sorted(own.items() ^ due.items(), key=str)[:6]
+        others = sorted(own.items() ^ found.items(), key=str)[:6]
         require(not others, f"an auditor of {name} alone reaches the same verdicts: {others}")
     lapsed = sum(action.lapsed for action in report.actions)
     print(f"{expected:,} enactments ({lapsed:,} lapsed), {len(report.accesses):,} accesses")

@@ -18,7 +18,7 @@ import threading
 import time
 import warnings
 from collections import Counter
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import justact
@@ -31,7 +31,8 @@ from justact.hosts.processes import interruptible, kill, spawn
 from justact_spec.slick.syntax import DEFAULT_BOUNDS
 from tests.hosts import fault_handover, fault_script
 from tests.hosts.fault_checks import check, require
-from tests.hosts.fault_script import ARCHIVE, READS, WORKERS, contents
+from tests.hosts.fault_network import Network
+from tests.hosts.fault_script import ARCHIVE, READS, VISITOR, WORKERS, contents
 from tests.hosts.operating import PATIENCE, eventually, leader_of, start
 
 AGENTS = [*WORKERS, "consortium", ARCHIVE]
@@ -43,6 +44,7 @@ OF_SERVERS = [
     "freeze the leader",
     "kill a follower",
     "kill everything",
+    "replace a server",
 ]
 HANDOVER = "kill in a handover"
 OF_AGENTS = [
@@ -50,6 +52,8 @@ OF_AGENTS = [
     [*["kill an agent"] * 3, "fill a disk", "kill every agent", HANDOVER],
 ]
 IN_A_ROUND = 1 + len(OF_AGENTS[0])
+# These come on top of the others, and are counted apart.
+OF_LINES = ["slow a line", "cut off"]
 
 
 class Service:
@@ -99,20 +103,20 @@ class Service:
 
 
 class FaultRun:
-    def __init__(self, path, servers, seed):
+    def __init__(self, path, servers, seed, stack):
         self.path, self.servers, self.random = path, servers, random.Random(seed)
         self.services, self.told, self.struck, self.failures = {}, [], [], []
-        self.earlier, self.lost_actions, self.lost_letters, self._held = [], (), 0, False
+        self.earlier, self._held = [], False
         self.withdrawn = set()
         keys = {name: self.folder_of(name).make_keys(name)[0] for name in AGENTS}
         self.roster = founding_roster(
             keys, ("consortium",), 1, "enforce", DEFAULT_BOUNDS, secrets.token_hex(16), 2, "office"
         )
         self.folder_of("consortium").found(self.roster, servers.settings, PATIENCE)
-        self.folder_of(ARCHIVE).join(self.roster, servers.settings, PATIENCE)
+        self.network = Network(self, stack)
 
     def folder_of(self, name):
-        return Folder(self.path / (ARCHIVE if name == ARCHIVE else "system"))
+        return Folder(self.path / (name if name in (ARCHIVE, VISITOR) else "system"))
 
     def agent(self, name):
         return justact.Agent(name, self.folder_of(name).path, timeout=PATIENCE)
@@ -148,7 +152,7 @@ class FaultRun:
         shutil.rmtree(folder)
         traces = self.random.choice([[], self.earlier[-1:]])
         try:
-            self._count_losses(restores.restore(self.path / "backup", folder, 0.1, traces=traces))
+            restores.restore(self.path / "backup", folder, 0.1, traces=traces)
         except justact.UnavailableError:
             self._held = True
         self.restart(ARCHIVE)
@@ -170,13 +174,9 @@ class FaultRun:
 
     def resume(self):
         if self._held:
-            self._count_losses(restores.resume(self.folder_of(ARCHIVE).path, [], PATIENCE))
+            restores.resume(self.folder_of(ARCHIVE).path, [], PATIENCE)
             self._held = False
             self.restart(ARCHIVE)
-
-    def _count_losses(self, restored):
-        self.lost_actions = restored.recovered[0].lost_actions
-        self.lost_letters += restored.recovered[0].lost_letters
 
     def inflict(self, fault, leader):
         servers, others = self.servers, [number for number in range(3) if number != leader]
@@ -188,8 +188,13 @@ class FaultRun:
 
             self.random.choice(eventually(healthy, "a service")).fill_its_disk()
             return
+        if fault in OF_LINES:
+            self.network.slow_down() if fault == "slow a line" else self.network.cut_off()
+            return
         if fault == "restore":
             self.restore()
+        elif fault == "replace a server":
+            self.network.replace_server(self.random.randrange(3))
         elif fault == HANDOVER:
             self.kill_in_a_handover()
         elif fault == "freeze the leader":
@@ -238,6 +243,7 @@ class FaultRun:
         number, steps = 0, 2 + len(WORKERS) * (each + 3 + len(READS))
         while len(self.struck) < faults or "fill a disk" not in self.struck:
             kinds = [OF_SERVERS[number % len(OF_SERVERS)], *OF_AGENTS[number % len(OF_AGENTS)]]
+            kinds += [OF_LINES[number % 2]] if number else OF_LINES
             self.random.shuffle(kinds)
             number, began = number + 1, time.monotonic()
             leader = leader_of(self.folder_of("consortium").path)
@@ -249,11 +255,13 @@ class FaultRun:
                 self.inflict(fault, leader)
             self.await_steps(number, steps)
             self.heal()
+            self.network.end_round(number)
             took = time.monotonic() - began
             print(
                 f"{number:3} {len(self.struck):4} faults {took:5.1f} s: {', '.join(kinds)}",
                 flush=True,
             )
+        self.network.await_quiet()
         return number
 
     def stop(self):
@@ -280,16 +288,18 @@ def main():
     with (
         interruptible(),
         tempfile.TemporaryDirectory(prefix="justact-") as scratch,
-        Servers(Path(scratch, "servers"), members=AGENTS) as servers,
+        Servers(Path(scratch, "servers"), members=[*AGENTS, VISITOR]) as servers,
+        ExitStack() as stack,
     ):
-        run = FaultRun(Path(scratch), servers, args.seed)
+        run = FaultRun(Path(scratch), servers, args.seed, stack)
         try:
             rounds = run.play(args.faults, each)
         finally:
             run.stop()
         check(run, rounds * (2 + len(WORKERS) * (each + 2)))
-    print(", ".join(f"{fault}: {count}" for fault, count in sorted(Counter(run.struck).items())))
-    print(f"After {len(run.struck)} faults, nobody is blamed, and the history is the spec's.")
+    struck = Counter(run.struck + run.network.struck)
+    print(", ".join(f"{fault}: {count}" for fault, count in sorted(struck.items())))
+    print(f"After {struck.total()} faults, nobody is blamed, and the history is the spec's.")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,9 @@ WORKERS = [f"agent-{number}" for number in range(5)]
 ARCHIVE = "archive"
 """A holder without scripts, in a folder of its own, which the run loses and restores."""
 
+VISITOR = "visitor"
+"""It joins after the first round, has a small mailbox, and runs no service."""
+
 AMENDMENTS = 3
 READS = ("first", "racing", "late")
 RULES = """
@@ -25,8 +28,8 @@ def note(kind, *fields):
 
 
 def contents(holder):
-    """One asset takes several pieces."""
-    return holder.encode() * (250_000 if holder == WORKERS[0] else 1)
+    """Two assets take several pieces."""
+    return holder.encode() * {WORKERS[0]: 250_000, ARCHIVE: 20_000}.get(holder, 1)
 
 
 def beside(name, distance):

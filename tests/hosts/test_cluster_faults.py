@@ -23,7 +23,8 @@ def test_a_short_fault_run():
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=1200)
     assert done.returncode == 0, done.stdout + done.stderr
     faults = ("kill the leader: ", "fill a disk: ", "restore: ", "kill in a handover: ")
-    for words in ("later reads were refused", *faults):
+    faults += ("slow a line: ", "cut off: ", "fill a mailbox: ", "expire letters: ", "admit: ")
+    for words in ("later reads were refused", "just what it was sent", *faults):
         assert words in done.stdout
 
 

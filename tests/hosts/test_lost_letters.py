@@ -2,6 +2,8 @@
 
 import random
 import shutil
+import sqlite3
+from contextlib import closing
 
 import msgspec
 import pytest
@@ -11,7 +13,7 @@ from justact.core.statements import Statement
 from justact.node import correspondence
 from justact.node.letters import ENDLESS, Tally, Wish
 from justact.slick.values import SECOND
-from tests.hosts.operating import System, member_flags, stream_of
+from tests.hosts.operating import System, eventually, member_flags, stream_of
 from tests.scripts.test_edition_2 import World, audited
 
 
@@ -165,9 +167,29 @@ def test_a_restored_agent_gets_again_what_it_had_acknowledged(folder, tmp_path):
     folder.state("surf", "secret.slick", "q.", "--only=amy")
     folder.state("amy", "mine.slick", "r.")
     assert [each["agent"] for each in folder.ok("status", "--as=surf")["mail"]] == []
+    with closing(sqlite3.connect(folder.path / "broker.db")) as broker, broker:
+        broker.execute("DELETE FROM mail WHERE receiver = 'bob'")
     shutil.rmtree(folder.path / "agents/amy")
     folder.ok("restore", tmp_path / "backup", "--as=amy")
     assert names(folder, "amy") == {"agreement.slick"}
     folder.ok("status", "--as=surf")
     assert names(folder, "amy") == {"agreement.slick", "secret.slick", "mine.slick"}
-    assert folder.audit()["well_behaved"]
+    assert "mine.slick" in names(folder, "bob") and folder.audit()["well_behaved"]
+
+
+def test_a_lost_machine_is_replaced(lone, tmp_path):
+    lone.publish().state("surf", "unread.slick", "q.", "--only=amy")
+    shutil.rmtree(lone.path / "agents/amy")
+    amy = System(lone.cli, tmp_path / "amy")
+    keys = amy.ok("keys", "amy")["keys"][0]["file"]
+    lone.ok("roster", "--as=consortium", "--rotate", keys, "--revoke=amy")
+    amy.ok("join", lone.path / "roster.json", *lone.flags)
+    assert set(amy.refusals("amy")) == {
+        "it is probably for a key of amy that is not in this folder"
+    }
+    lone.serve("surf")
+    eventually(lambda: names(amy, "amy") == {"agreement.slick", "own.slick", "unread.slick"})
+    eventually(lambda: amy.ok("status")["assets"])
+    amy.ok("enact", "--effect=amy reads scans")
+    assert amy.read() == b"scans of berty"
+    assert amy.audit(amy.export(), lone.export())["well_behaved"]

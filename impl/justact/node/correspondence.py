@@ -1,6 +1,6 @@
 """Acknowledging letters, asking for lost ones again, and catching up on what everyone was sent."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from msgspec.structs import replace
@@ -9,7 +9,7 @@ from justact.core.documents import Text
 from justact.node.identity import Identity
 from justact.node.journal import Journal
 from justact.node.letters import ENDLESS, Greeting, Letter, News, Offer, Page, Show, Tally, Wish
-from justact.node.mailings import Mailing, Peer, without
+from justact.node.mailings import Mailing, Peer, for_relaying, without
 from justact.node.post import Post
 from justact.slick.values import SECOND
 from justact.trace.records import Sent
@@ -57,6 +57,11 @@ class Correspondence:
         if not (isinstance(content, Offer) and content.write is None) and (
             content.public if isinstance(content, News) else tally.public
         ):
+            mailing = for_relaying(content, letter.texts)
+            # Its own, which it lost in a restore. It no longer knows who else may lack it.
+            is_own = tally.relayed and self._may_relay(mailing, only_own=True)
+            if is_own and not self._mailings.has_public(content):
+                self._relay(self._post.audience(None), mailing)
             self._mailings.keep_public(content, letter.texts)
         if tally.page and tally.page.wish == self._mailings.peer(letter.sender).wish:
             self._turn_page(letter.sender, tally.page)
@@ -143,15 +148,18 @@ class Correspondence:
         rest = self._mailings.public(key := wish.after)
         for key, mailing in islice(rest, _LOOKED_AT):  # noqa: B007 (the last key is the next)
             if self._may_relay(mailing, wish.only_own):
-                if isinstance(mailing.content, News):
-                    self._journal.record(Sent(mailing.content.statement.message, (name,)))
-                size += self._post.mail([name], mailing)
+                size += self._relay([name], mailing)
                 if (count := count + 1) == LETTERS_AT_ONCE or size >= _BYTES_AT_ONCE:
                     break
         page = Page(wish, key if next(rest, None) else "")
         self._post.mail([name], Mailing(Greeting(), page=page))
         with self._mailings.changing(name) as peer:
             peer.their_wish = None
+
+    def _relay(self, to: Sequence[str], mailing: Mailing) -> int:
+        if isinstance(mailing.content, News):
+            self._journal.record(Sent(mailing.content.statement.message, tuple(to)))
+        return self._post.mail(to, mailing)
 
     def _may_relay(self, mailing: Mailing, only_own: bool) -> bool:
         knows, now = self._knows, self._knows.ledger.now

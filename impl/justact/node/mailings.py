@@ -7,6 +7,7 @@ twice, and its next letter stands for all that it no longer knows of.
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 
 import msgspec
 
@@ -84,6 +85,9 @@ class Peer(msgspec.Struct, omit_defaults=True):
         return Tally(last=self.last, sent=self.sent, whole=whole, got=self.got)
 
     def count_in(self, tally: Tally) -> None:
+        # It is there again, or is filling a gap.
+        if self.reminders or (tally.span and tally.span[1] <= self.highest and self.gaps):
+            self.remind_at = self.reminders = 0
         if tally.last > self.highest:
             self.gaps, self.highest = joined(*self.gaps, (self.highest, tally.last)), tally.last
         if self.in_doubt and not self.is_to_be_asked:
@@ -150,22 +154,30 @@ class Mailings:
         return ((int(key), mailing) for key, mailing in filed)
 
     def keep_public(self, content: Content, texts: Sequence[Text]) -> None:
-        """Its key is the same at every node, so that one can go on where another has stopped."""
-        match content:
-            case _ if confidential_in(content):
-                return
-            case News(copy):
-                key = f"1 {copy.tag}"
-            case Show(opening):
-                key = f"2 {opening.commitment}"
-            case Offer(_, opening, write):
-                key = (
-                    f"0 {write.commitment if write else digest(opening.commitment, content.asset)}"
-                )
-            case _:
-                return
-        mailing = Mailing(content, tuple(text.digest for text in texts), public=True, relayed=True)
-        self._journal.file("public", key, mailing)
+        if key := _key_of(content):
+            self._journal.file("public", key, for_relaying(content, texts))
+
+    def has_public(self, content: Content) -> bool:
+        key = _key_of(content)
+        return any(found == key for found, _ in islice(self.public(key[:-1]), 1))
 
     def public(self, after: str) -> Iterator[tuple[str, Mailing]]:
         return self._journal.filed("public", after, Mailing)
+
+
+def for_relaying(content: Content, texts: Sequence[Text]) -> Mailing:
+    return Mailing(content, tuple(text.digest for text in texts), public=True, relayed=True)
+
+
+def _key_of(content: Content) -> str:
+    """The same at every node, so that one can go on where another has stopped."""
+    match content:
+        case _ if confidential_in(content):
+            pass
+        case Offer(asset, opening, write):
+            return f"0 {write.commitment if write else digest(opening.commitment, asset)}"
+        case News(copy):
+            return f"1 {copy.tag}"
+        case Show(opening):
+            return f"2 {opening.commitment}"
+    return ""

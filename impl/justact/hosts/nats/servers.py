@@ -110,14 +110,19 @@ class Servers:
             config.Server("127.0.0.1", ports.pop(), ports.pop(), number=number + 1)
             for number in range(self._count)
         )
-        self.urls = [f"nats://127.0.0.1:{server.port}" for server in servers]
         hashes: dict[str, str | None] = {u: config.hashed(p) for u, p in self.passwords.items()}
         store, routes = str(self._folder.absolute()), config.new_password()
         deployment = config.Deployment(
             "justact-nats", config.VERSION, servers, store, routes, hashes, _STORAGE
         )
-        for number in range(self._count):
-            own = config.server_config(deployment, servers[number]) | self._options
+        self.deploy(deployment)
+
+    def deploy(self, deployment: config.Deployment) -> None:
+        """Write the configurations. A server that runs takes up its own on SIGHUP."""
+        self.deployment = deployment
+        self.urls = [f"nats://127.0.0.1:{server.port}" for server in deployment.servers]
+        for number, server in enumerate(deployment.servers):
+            own = config.server_config(deployment, server) | self._options
             text = config.config_text({key: each for key, each in own.items() if each is not None})
             self._config_file(number).write_text(text, "utf-8")
 
