@@ -178,8 +178,8 @@ def check_mail(run, alone):
             elif isinstance(event, records.Sent) and authors[event.message] == line.by:
                 addressed.setdefault(event.message, (line.by, event.to or tuple(alone)))
             elif isinstance(event, records.Received) and trace == alone[line.by]:
-                if authors[event.statement.message] != line.by:
-                    received[line.by].add(event.statement.message)
+                message = event.statement.message
+                received[line.by] |= {message} if authors[message] != line.by else set()
     assets = {("data", holder): holder for holder in [*WORKERS, ARCHIVE]}
     for name, has in received.items():
         due = {each for each, (by, to) in addressed.items() if name in to and name != by}

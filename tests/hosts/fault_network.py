@@ -1,4 +1,4 @@
-"""The faults of real networks, in a fault run: on the archive's lines, and in the visitor's mail."""
+"""The faults of real networks: on the archive's lines, and in the visitor's mail."""
 
 import secrets
 import shutil
