@@ -124,7 +124,7 @@ def test_a_backup_clears_the_keys_that_a_killed_one_left(folder, tmp_path):
 @pytest.mark.parametrize("first", [True, False], ids=["a new asset", "a new version"])
 @pytest.mark.parametrize("failure", ["killed", "killed once sent", "full"])
 def test_a_write_that_failed_half_way_can_be_erased(folder, tmp_path, monkeypatch, failure, first):
-    def fail(*arguments):
+    def fail(*arguments, **options):
         if failure == "full":
             raise StorageError("the disk is full")
         sent.extend(arguments[1] if failure == "killed once sent" else [])

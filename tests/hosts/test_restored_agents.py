@@ -156,7 +156,7 @@ def test_a_lost_action_is_named_and_its_duty_can_still_be_met(folder, saved, tmp
     later = export(folder.publish(), tmp_path / "later.jsonl", "surf", "bob")
     lose(folder, "amy")
     assert "amy has lost amy 1, whose duties" in folder("restore", saved, "--as=amy").out
-    assert blames(folder, later, folder.export(), days=31) == [("overdue-duty", "amy")]
+    assert blames(folder, later, folder.export("amy"), days=31) == [("overdue-duty", "amy")]
     assert "amy has lost amy 1" in folder("duties", "--as=amy").err
     folder.ok("restore", "--resume", "--as=amy", "--trace", later)
     assert folder("duties", "--as=amy").err == ""

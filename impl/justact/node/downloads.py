@@ -81,7 +81,8 @@ class Download:
         """
         if self._chooses:
             span = (self._round_trip or 0) + SECOND // 8
-            window = max(_GAIN * self._arrived_since(now - span), 4 * self._stride)
+            least = self._stride * (8 if self._round_trip is None else 4)
+            window = max(_GAIN * self._arrived_since(now - span), least)
         else:
             window = self._arrived_since(now - SECOND // 2)
         window = max(self._stride, min(window, WINDOW * self._largest // share))
