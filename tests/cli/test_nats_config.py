@@ -147,9 +147,11 @@ def test_members_come_and_go(empty, tmp_path, monkeypatch, count):
         kept = Folder(empty.path).settings
         empty.ok("join", roster, *deployed.flags("founder"), "--mailboxes")
         assert Folder(empty.path).settings == kept
-        empty.state("surf", "third.slick", "dan may read scans.", "--to=dan")
+        empty.ok("status", "--as=surf")  # It answers Dan's wish to catch up.
         with stream_of(dan.path, "box", "dan") as mailbox:
-            assert mailbox.info().state.messages == 1
+            before = mailbox.info().state.messages
+            empty.state("surf", "third.slick", "dan may read scans.", "--to=dan")
+            assert mailbox.info().state.messages == before + 1
         dan.ok("enact", "second.slick", "third.slick")
 
         deployed.configure("--rotate=dan", "--remove=bob")

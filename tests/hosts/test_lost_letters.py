@@ -193,3 +193,18 @@ def test_a_lost_machine_is_replaced(lone, tmp_path):
     amy.ok("enact", "--effect=amy reads scans")
     assert amy.read() == b"scans of berty"
     assert amy.audit(amy.export(), lone.export())["well_behaved"]
+
+
+def test_what_is_sent_to_everyone_on_an_old_roster_reaches_a_newcomer(folder):
+    with folder.host("amy") as amy:
+        amy.release()
+        folder.ok("roster", "--as=consortium", "--add", folder.ok("keys", "dan")["keys"][0]["file"])
+        folder.ok("status", "--as=dan")
+        amy.take()
+        assert "dan" not in amy.node.post.audience(None)
+        public, _ = tell(amy.node, "p."), tell(amy.node, "q.", ["bob"])
+        # Dan's wish is not what brings it.
+        amy.channel.receive()
+        amy.catch_up()
+    with folder.host("dan") as dan:
+        assert [each for each in dan.node.knows.view if each.author == "amy"] == [public]

@@ -1,7 +1,7 @@
 """Acknowledging letters, asking for lost ones again, and catching up on what everyone was sent."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, takewhile
 
 from msgspec.structs import replace
 
@@ -86,12 +86,27 @@ class Correspondence:
             self._done.put("begun", True)
             if self._knows.ledger.epochs[0].roster.agents.get(self._me.name) != keys.public:
                 self.start_over()
+        self._include_newcomers()
         for name, peer in self.peers():
             if peer.to_resend and peer.has_read:
                 self._resend(name)
             if peer.their_wish:
                 self._send_page(name, peer.their_wish)
             self._tell(name, acknowledge)
+
+    def _include_newcomers(self) -> None:
+        """What it sent to everyone since it last looked, it sent to the roster that it knew."""
+        now = (self._mailings.last, self._post.audience(None))
+        before = self._done.get("looked", tuple[int, list[str]]) if "looked" in self._done else now
+        if newcomers := [name for name in now[1] if name not in before[1]]:
+            since = self._mailings.after(before[0])
+            for _, mailing in takewhile(lambda each: each[0] <= now[0], since):
+                left_out = [name for name in newcomers if name not in mailing.previous]
+                is_first = mailing.public and not mailing.relayed
+                if left_out and is_first and self._may_relay(mailing, only_own=False):
+                    self._relay(left_out, replace(mailing, relayed=True))
+        if before != now or "looked" not in self._done:
+            self._done.put("looked", now)
 
     def _tell(self, name: str, acknowledge: bool) -> None:
         now = self._me.clock()

@@ -136,15 +136,18 @@ class Mailings:
         if peer != self.peer(name):
             self._peers.put(name, peer)
 
+    @property
+    def last(self) -> int:
+        return self._numbers.get("last", int) if "last" in self._numbers else 0
+
     def add(self, to: Sequence[str], mailing: Mailing) -> tuple[int, Mailing]:
         """Keep a mailing for good: a receiver may be restored, and lack it again."""
-        last = self._numbers.get("last", int) if "last" in self._numbers else 0
-        number, previous = max(last + 1, self._me.clock() // 1000), {}
+        number, previous = max(self.last + 1, self._me.clock() // 1000), {}
         for name in to:
             with self.changing(name) as peer:
                 previous[name], peer.last, peer.sent = peer.last, number, peer.sent + 1
         mailing = msgspec.structs.replace(mailing, previous=previous)
-        if to:
+        if to or mailing.public:
             self._numbers.put("last", number)
             self._journal.file("sent", f"{number:019}", mailing)
         return number, mailing
