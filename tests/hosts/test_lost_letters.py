@@ -9,9 +9,11 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
+from justact.core.documents import Text
 from justact.core.statements import Statement
 from justact.node import correspondence
-from justact.node.letters import ENDLESS, Tally, Wish
+from justact.node.letters import ENDLESS, News, Show, Tally, Wish
+from justact.node.mailings import for_relaying
 from justact.slick.values import SECOND
 from tests.hosts.operating import System, eventually, member_flags, stream_of
 from tests.scripts.test_edition_2 import World, audited
@@ -96,6 +98,35 @@ def test_asking_for_everything_gets_a_member_nothing_that_was_for_others(world):
     exchange(world)
     assert not set(private) & set(world.amy.knows.view) and deed not in world.amy.knows.actions
     assert world.amy.knows.holders == known != world.admin.knows.holders
+
+
+def call_public(node, to, content, texts):
+    node.post.mail([to], for_relaying(content, texts), tuple(texts))
+
+
+def test_calling_a_secret_public_does_not_make_its_author_leak_it(world, tmp_path):
+    secret = tell(world.lab, "q.", ["amy"], ["amy"])
+    exchange(world)
+    copy = world.amy.knows.best(secret).citation
+    call_public(world.amy, "lab", News(copy, True), [Text.of(secret)])
+    exchange(world)
+    assert not world.admin.knows.disclosures and audited(world.sandbox, tmp_path).well_behaved
+
+
+def test_catching_up_confirms_no_guess_at_a_secret():
+    world = World()
+    secret, opening = tell(world.lab, "q.", [], ["admin"]), world.amy.knows.actions["lab 1"].opening
+    call_public(
+        world.amy, "lab", Show(opening), [*world.amy.knows.texts_of(opening), Text.of(secret)]
+    )
+    exchange(world)
+    call_public(world.amy, "lab", Show(opening), [])
+    exchange(world)
+    world.amy.post.send_tally("lab", Tally(wish=Wish()))
+    exchange(world, [world.amy, world.lab], rounds=1)
+    letters = [world.amy.post.open(sealed)[0] for sealed in world.network.inboxes["amy"]]
+    shown = [each.texts for each in letters if each.content == Show(opening)]
+    assert shown == [world.amy.knows.texts_of(opening)]
 
 
 def test_a_sender_that_has_lost_its_letters_closes_the_gap(world):
@@ -196,6 +227,9 @@ def test_a_lost_machine_is_replaced(lone, tmp_path):
 
 
 def test_what_is_sent_to_everyone_on_an_old_roster_reaches_a_newcomer(folder):
+    everyone = "--only=bob", "--only=consortium", "--only=surf"
+    folder.state("amy", "secret.slick", "r.", *everyone)
+    folder.ok("enact", "--as=amy", "secret.slick")
     with folder.host("amy") as amy:
         amy.release()
         folder.ok("roster", "--as=consortium", "--add", folder.ok("keys", "dan")["keys"][0]["file"])
@@ -203,8 +237,10 @@ def test_what_is_sent_to_everyone_on_an_old_roster_reaches_a_newcomer(folder):
         amy.take()
         assert "dan" not in amy.node.post.audience(None)
         public, _ = tell(amy.node, "p."), tell(amy.node, "q.", ["bob"])
+        amy.node.control.show("amy 1", None)
         # Dan's wish is not what brings it.
         amy.channel.receive()
         amy.catch_up()
     with folder.host("dan") as dan:
         assert [each for each in dan.node.knows.view if each.author == "amy"] == [public]
+        assert not dan.node.knows.disclosures

@@ -8,7 +8,19 @@ from msgspec.structs import replace
 from justact.core.documents import Text
 from justact.node.identity import Identity
 from justact.node.journal import Journal
-from justact.node.letters import ENDLESS, Greeting, Letter, News, Offer, Page, Show, Tally, Wish
+from justact.node.letters import (
+    ENDLESS,
+    Greeting,
+    Letter,
+    News,
+    Offer,
+    Page,
+    Show,
+    Tally,
+    Wish,
+    confidential_in,
+    copies_in,
+)
 from justact.node.mailings import Mailing, Peer, for_relaying, without
 from justact.node.post import Post
 from justact.slick.values import SECOND
@@ -53,18 +65,25 @@ class Correspondence:
     def took(self, letter: Letter, tally: Tally) -> None:
         """The node has taken in a letter."""
         content = letter.content
-        # Only its holder can vouch for a write of edition 1.
-        if not (isinstance(content, Offer) and content.write is None) and (
-            content.public if isinstance(content, News) else tally.public
-        ):
-            mailing = for_relaying(content, letter.texts)
-            # Its own, which it lost in a restore. It no longer knows who else may lack it.
-            is_own = tally.relayed and self._may_relay(mailing, only_own=True)
-            if is_own and not self._mailings.has_public(content):
-                self._relay(self._post.audience(None), mailing)
-            self._mailings.keep_public(content, letter.texts)
+        if content.public if isinstance(content, News) else tally.public:
+            self._keep_public(letter, tally.relayed)
         if tally.page and tally.page.wish == self._mailings.peer(letter.sender).wish:
             self._turn_page(letter.sender, tally.page)
+
+    def _keep_public(self, letter: Letter, relayed: bool) -> None:
+        """Just the texts that it cites, and all of them: another might be a guess at a secret."""
+        content, brought = letter.content, {text.digest: text for text in letter.texts}
+        cited = dict.fromkeys(copy.message for copy in copies_in(content))
+        # Only its holder can vouch for a write of edition 1.
+        if cited.keys() - brought or (isinstance(content, Offer) and content.write is None):
+            return
+        texts = [brought[digest] for digest in cited]
+        mailing = for_relaying(content, texts)
+        # Its own, which it lost in a restore. It no longer knows who else may lack it.
+        is_own = relayed and self._may_relay(mailing, only_own=True)
+        if is_own and not self._mailings.has_public(content):
+            self._relay(self._post.audience(None), mailing)
+        self._mailings.keep_public(content, texts)
 
     def _turn_page(self, sender: str, page: Page) -> None:
         """Whoever answers first goes on. The others add their own, in case it lacks any."""
@@ -178,6 +197,8 @@ class Correspondence:
 
     def _may_relay(self, mailing: Mailing, only_own: bool) -> bool:
         knows, now = self._knows, self._knows.ledger.now
+        if confidential_in(mailing.content):
+            return False
         if any(digest not in knows.texts for digest in mailing.texts):
             return False
         match mailing.content:

@@ -92,14 +92,16 @@ class Greeting(_Content, frozen=True):
 Content: TypeAlias = News | Show | Offer | Fetch | Piece | Denial | Greeting
 
 
-def confidential_in(content: Content) -> tuple[Citation, ...]:
+def copies_in(content: Content) -> tuple[Citation, ...]:
     if isinstance(content, News):
-        copies: tuple[Citation, ...] = (content.statement,)
-    elif isinstance(content, Show | Offer | Fetch) and content.opening:
-        copies = content.opening.citations
-    else:
-        return ()
-    return tuple(copy for copy in copies if copy.audience)
+        return (content.statement,)
+    if isinstance(content, Show | Offer | Fetch) and content.opening:
+        return content.opening.citations
+    return ()
+
+
+def confidential_in(content: Content) -> tuple[Citation, ...]:
+    return tuple(copy for copy in copies_in(content) if copy.audience)
 
 
 Span: TypeAlias = tuple[Count, Count]

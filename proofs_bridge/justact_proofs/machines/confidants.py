@@ -15,6 +15,8 @@ from justact.core import documents
 from justact.core.documents import Citation
 from justact.core.statements import Statement
 from justact.errors import RefusedError
+from justact.node.letters import News
+from justact.node.mailings import for_relaying
 from justact.node.node import Node
 from justact.slick.printer import show_atom
 from justact_proofs.dialect import SLICK
@@ -299,7 +301,14 @@ class Confidants(Watch):
 
     @_seeded
     def catch_up(self) -> None:
-        """An agent asks for all that it has missed. The answers are watched like any letters."""
+        """An agent asks for all that it has missed. The answers are watched like any letters.
+
+        First a member sends a copy back to its author, and says that everyone was sent it.
+        """
+        statement, cited = self._held(liar := self._node())
+        echo = for_relaying(News(cited, public=True), [documents.Text.of(statement)])
+        liar.post.mail(liar.post.audience([statement.author]), echo)
+        self.settle()
         self._node().correspondence.start_over()
         for node in [*self.system.nodes.values()] * 2:
             node.correspondence.tend()

@@ -172,6 +172,12 @@ _OF_CONFIDENCE = (
                 "if each and not each.audience)",
                 "if each)",
             ),
+            (
+                "a node passes on a secret that another calls public",
+                "justact/node/correspondence.py",
+                "if confidential_in(mailing.content):",
+                "if False:",
+            ),
             ("a receiver takes in a leak", POST, "if disclosure.leaked:", "if False:"),
             (
                 "a receiver takes a disclosure that its sender did not sign",
