@@ -13,7 +13,7 @@ def test_the_public_names():
     assert " ".join(justact.__all__) == (
         "Agent Bounds InputError JustActError JustActWarning Message RefusedError Scenario "
         "UnavailableError audit check compare evaluate found join justify keys parse probe quote "
-        "why why_not"
+        "verify why why_not"
     )
     assert all(getattr(justact, name).__doc__ for name in justact.__all__)
     assert all(getattr(justact, name).__name__ == name for name in justact.__all__)
