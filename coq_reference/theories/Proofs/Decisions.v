@@ -1,4 +1,4 @@
-(** Decision procedures, each right by its type. The extracted model runs these. *)
+(** Decision procedures, each right by its type. *)
 
 From JustAct Require Import Support.Prelude Slick.Syntax Support.Trees Slick.Safety.
 From JustAct Require Import Slick.Values Slick.Semantics.
@@ -19,6 +19,13 @@ Defined.
 
 Definition decide_valid policy bounds now : Decision (valid policy bounds now) :=
   decide_not (in_dec equal (Word "error") (eval policy bounds now)).
+
+Definition decide_affects agent fact : Decision (affects agent fact).
+Proof.
+  destruct fact as [| [| name [| verb [| asset [|]]]]]; try (right; now intros (? & ? & _ & [=])).
+  apply (decide_iff (decide_and (equal name agent) (in_dec equal verb [Word "reads"; Word "writes"]))).
+  split; [intros [-> ?]; now exists verb, asset | now intros (? & ? & ? & [= -> -> ->])].
+Defined.
 
 Section Actions.
   Variables (bounds : Bounds) (now : Moment) (config : Config Action Message) (action : Action).

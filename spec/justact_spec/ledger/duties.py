@@ -40,7 +40,8 @@ def demanded(
 ) -> list[tuple[F, Duty[F]]]:
     """Those of the action at a position, there and at its own time. Edition 1's have none."""
     signed = enactment_at(ledger, action)
-    if signed is None or (time := time_of(signed.content)) is None:
+    time = None if signed is None else time_of(signed.content)
+    if signed is None or time is None:
         return []
     return demands(dialect, rewound(dialect, ledger, action), signed.content.opening, time)
 

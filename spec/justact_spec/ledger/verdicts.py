@@ -145,8 +145,9 @@ def lapsed(dialect: Dialect[M, P, F], ledger: Ledger[M, F], position: int) -> bo
     nothing, and is nobody's fault.
     """
     signed = enactment_at(ledger, position)
-    if signed is None or (mark := signed.content.mark) is None:
+    if signed is None or signed.content.mark is None:
         return False
+    mark = signed.content.mark
     as_seen = rewound(dialect, ledger, len(mark.seen))
     meant_well = permits(dialect, as_seen, signed.content.opening, mark.time)
     return meant_well and not was_permitted(dialect, ledger, position)

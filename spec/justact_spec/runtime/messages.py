@@ -113,5 +113,7 @@ def effects(language: Slick, action: Action) -> frozenset[Effect[Fact]]:
     """All the effects of an action. A fact names its own affector, so it gives at most one."""
     truths = semantics.eval(language.extract(action.payload), language.bounds, language.now)
     return frozenset(
-        (fact[0], fact) for fact in truths if len(fact) == 3 and affects(fact[0], fact)
+        (fact[0], fact)
+        for fact in truths
+        if isinstance(fact, tuple) and len(fact) == 3 and affects(fact[0], fact)
     )

@@ -79,7 +79,7 @@ def instances(rule: Rule, facts: Collection[Fact]) -> list[Binding]:
     """
     bindings: list[Binding] = [{}]
     for atom in truth_atoms(rule.body, True):
-        matches = (match_atom(atom, fact, binding) for binding in bindings for fact in facts)
+        matches = [match_atom(atom, fact, binding) for binding in bindings for fact in facts]
         bindings = [binding for binding in matches if binding is not None]
     checks = [(sign, cond) for sign, cond in rule.body if isinstance(cond, Same | Diff)]
     return [

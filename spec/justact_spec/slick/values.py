@@ -71,12 +71,15 @@ def duration(count: str, unit: str) -> Fraction | None:
 def value_of(atom: Atom) -> Value | None:
     """Most facts hold no value. The constant `now` is one of those."""
     match atom:
-        case str(text) if (amount := number(text)) is not None:
-            return Value(Kind.NUMBER, amount)
-        case str(text) if (amount := instant(text)) is not None:
-            return Value(Kind.INSTANT, amount)
-        case (str(count), str(unit)) if (amount := duration(count, unit)) is not None:
-            return Value(Kind.DURATION, amount)
+        case str(text):
+            amount = number(text)
+            if amount is not None:
+                return Value(Kind.NUMBER, amount)
+            amount = instant(text)
+            return None if amount is None else Value(Kind.INSTANT, amount)
+        case (str(count), str(unit)):
+            amount = duration(count, unit)
+            return None if amount is None else Value(Kind.DURATION, amount)
     return None
 
 
