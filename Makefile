@@ -24,7 +24,7 @@ install: $(DEV)  ## set up .venv for development
 test: unit prove coq  ## all tests, theorems and proofs
 
 # Asked for by name, this needs Coq. As part of `make test` it says what it left out.
-coq: $(DEV)  ## check the Coq proofs, and test Python against their model
+coq: $(DEV)  ## translate the spec to Coq, check the proofs, and test the translator
 	$(PY) -m justact_proofs.coq $(if $(filter coq,$(MAKECMDGOALS)),,--optional)
 	$(PY) -m pytest tests/coq
 

@@ -4,6 +4,7 @@ From Coq Require Export Lia.
 From JustAct Require Export Python.Objects Proofs.Lists.
 
 #[global] Open Scope nat_scope.
+#[global] Arguments each : simpl never.
 #[global] Arguments decided : simpl never.
 #[global] Arguments equal : simpl never.
 #[global] Arguments member : simpl never.
@@ -27,7 +28,7 @@ Ltac unfold_builtins :=
     iterate_list iterate_set iterate_nothing iterate_items iterate_case in_items in_optional
     in_iterable at_index py_last slice_list count_in first_part second_part any_part py_tuple
     py_list py_len py_frozenset truths py_all py_any py_zip_strict py_combinations list_sequence
-    case_sequence subtract_sets py_BitOr py_sorted_key py_lookup fuel size cast case attribute
+    case_sequence subtract_sets py_BitOr py_sorted_key py_lookup fuel size case cast attribute
     py_iter py_bool py_Eq py_In py_Add py_Sub py_Mult py_getitem py_slice py_part py_sequence
     its_actor its_basis its_payload its_extra its_stated its_enacted its_agreed its_truth
     its_valid its_affects its_extract its_at its_author its_readable its_compose its_possible
@@ -73,7 +74,9 @@ Section Reading.
   Proof. rewrite existsb_exists. firstorder. Qed.
 End Reading.
 
-Create HintDb agrees discriminated.
+(** Each equivalence is an instance, so that later ones find it. Its premises go in [premises]. *)
+Create HintDb premises discriminated.
+Ltac look_up := once typeclasses eauto 6 with typeclass_instances premises.
 
 (** Finds the proposition that a bool stands for. *)
 Ltac read :=
@@ -86,7 +89,7 @@ Ltac read :=
   | |- existsb _ _ = true <-> _ => eapply read_any; intro; read
   | |- member _ _ = true <-> _ => apply member_true
   | |- decided _ = true <-> _ => apply decided_true
-  | |- answer _ = true <-> _ => eapply decides_rightly; solve [eauto with agrees nocore]
+  | |- answer _ = true <-> _ => eapply decides_rightly; look_up
   | _ => reflexivity
   end.
 
@@ -99,7 +102,7 @@ Section Lists.
   Lemma each_flat items body (g : T -> list U) :
     (forall x, In x items -> body x = Ok (g x)) -> each items body = Ok (flat_map g items).
   Proof.
-    induction items as [| x rest IH]; intros all; simpl; [easy |].
+    induction items as [| x rest IH]; intros all; [easy |]. unfold each in *.
     rewrite all, IH; simpl; auto with datatypes.
   Qed.
 
@@ -133,9 +136,28 @@ Section Lists.
   Proof. intros alike. induction items; simpl; congruence. Qed.
   Lemma any_alike p q items : (forall x, p x = q x) -> existsb p items = existsb q items.
   Proof. intros alike. induction items; simpl; congruence. Qed.
-  Lemma any_filter p items : existsb p items = if filter p items then false else true.
+  Lemma any_chosen f p items : (if map f (filter p items) then false else true) = existsb p items.
   Proof. induction items as [| x]; simpl; [| destruct (p x)]; easy. Qed.
 End Lists.
+
+Section Members.
+  Context {T U : Type} `{Equality U}.
+
+  Lemma among_map (f : T -> U) items y : member (map f items) y = existsb (fun x => f x == y) items.
+  Proof.
+    apply eq_true_iff_eq. rewrite member_true, in_map_iff, existsb_exists.
+    setoid_rewrite decided_true. firstorder.
+  Qed.
+
+  Lemma among_items items (y : U) : member items y = existsb (fun x => x == y) items.
+  Proof.
+    apply eq_true_iff_eq. rewrite member_true, existsb_exists. setoid_rewrite decided_true.
+    split; [eauto | now intros (? & ? & <-)].
+  Qed.
+
+  Lemma equal_pairs `{Equality T} (a c : T) (b d : U) : ((a, b) == (c, d)) = (a == c) && (b == d).
+  Proof. apply eq_true_iff_eq. rewrite andb_true_iff, !decided_true. apply pair_equal_spec. Qed.
+End Members.
 
 (** * Running *)
 
@@ -149,6 +171,8 @@ Lemma and_ok (test : bool) yes a : yes = Ok a -> (if test then yes else Ok false
 Proof. now destruct test. Qed.
 Lemma or_ok (test : bool) no a : no = Ok a -> (if test then Ok true else no) = Ok (test || a).
 Proof. now destruct test. Qed.
+Lemma by_equivalence {T} (result : Result T) a : returns result a -> result = Ok a.
+Proof. easy. Qed.
 Lemma tidy_ok {T} (result : Result T) a b : result = Ok a -> a = b -> result = Ok b.
 Proof. congruence. Qed.
 
@@ -170,6 +194,9 @@ Ltac tidy_once :=
   | |- context [map ?g (map ?f ?l)] => rewrite (map_map f g l)
   | |- context [forallb ?q (map ?f ?l)] => rewrite (all_map f q l)
   | |- context [existsb ?q (map ?f ?l)] => rewrite (any_map f q l)
+  | |- context [forallb ?q (filter ?p ?l)] => rewrite (all_filter p q l)
+  | |- context [if map ?f (filter ?p ?l) then false else true] => rewrite (any_chosen f p l)
+  | |- context [length (?l ++ [?x])] => rewrite (last_length l x)
   | |- context [?l ++ []] => rewrite (app_nil_r l)
   | |- context [(0 <=? Z.of_nat ?n)%Z] => rewrite (count_fits n)
   | |- context [Z.to_nat (Z.of_nat ?n)] => rewrite (Nat2Z.id n)
@@ -183,6 +210,8 @@ Ltac tidy := cbn; repeat (tidy_once; cbn).
 Ltac evaluate :=
   cbv beta iota;
   lazymatch goal with
+  | |- Ok (forallb _ _) = _ => tidy; reflexivity
+  | |- Ok (existsb _ _) = _ => tidy; reflexivity
   | |- Ok _ = _ => reflexivity
   | |- match ?first with Ok x => @?next x | Raised => Raised end = _ =>
       eapply (then_ok first next); [evaluate | cbn; evaluate]
@@ -194,7 +223,7 @@ Ltac evaluate :=
   | |- each _ _ = _ =>
       eapply tidy_ok; [eapply each_flat; intros ? ?; evaluate | tidy; reflexivity]
   | |- match _ with _ => _ end = _ => fail
-  | _ => solve [eauto with agrees nocore | eapply decides_answers; eauto with agrees nocore]
+  | _ => solve [eassumption | eapply by_equivalence; look_up | eapply decides_answers; look_up]
   end.
 
 (** The term on whose value all else waits. *)
@@ -243,6 +272,9 @@ Ltac split_bool term :=
   lazymatch type of term with bool => idtac end;
   lazymatch term with true => fail | false => fail | _ => split_on term end.
 
+Ltac head_of term := lazymatch term with ?f _ => head_of f | _ => term end.
+Ltac same_head a b := let f := head_of a in let g := head_of b in constr_eq f g.
+
 Ltac intro_item :=
   let x := fresh "x" in intros x; try lazymatch type of x with (_ * _)%type => destruct x end.
 
@@ -260,8 +292,10 @@ Ltac alike :=
       | |- map _ ?l = map _ ?l => apply map_ext; intro_item; alike
       | |- flat_map _ ?l = flat_map _ ?l => apply flat_map_ext; intro_item; alike
       | |- ?a = ?b =>
-          tryif first [split_side a | split_side b | split_bool a | split_bool b] then alike
-          else first [progress f_equal; alike | absurd_case]
+          tryif first [split_side a | split_side b] then alike
+          else first [ solve [same_head a b; progress f_equal; alike]
+                     | first [split_bool a | split_bool b]; alike
+                     | absurd_case ]
       end ]
 with absurd_case :=
   solve [ exfalso; read_hypotheses; cbn in *; first [congruence | lia]
@@ -276,10 +310,9 @@ with absurd_case :=
           end ].
 
 (** Opens the translated function, whose name stands first in the goal, and its twin. *)
-Ltac head_of term := lazymatch term with ?f _ => head_of f | _ => term end.
 Ltac plumb := unfold_builtins; repeat (progress autounfold with python; unfold_builtins).
 Ltac open :=
-  intros;
+  intros; try lazymatch goal with |- returns _ _ => red end;
   lazymatch goal with
   | |- decides ?code _ => let f := head_of code in unfold f
   | |- ?code = Ok ?twin => let f := head_of code in unfold f; try (let g := head_of twin in unfold g)

@@ -21,9 +21,12 @@ Definition bind {T U} (first : Result T) (next : T -> Result U) : Result U :=
 Notation "x <- first ;; next" := (bind first (fun x => next))
   (at level 100, first at next level, right associativity).
 
+(** The Python ends, raises nothing, and gives this value. *)
+Class returns {T} (result : Result T) (value : T) : Prop := its_value : result = Ok value.
+
 (** The Python returns a bool, and that is [True] exactly when the claim holds. *)
-Definition decides (result : Result bool) (claim : Prop) : Prop :=
-  exists b, result = Ok b /\ (b = true <-> claim).
+Class decides (result : Result bool) (claim : Prop) : Prop :=
+  its_answer : exists b, result = Ok b /\ (b = true <-> claim).
 
 Definition or_raise {T} (found : option T) : Result T :=
   match found with Some value => Ok value | None => Raised end.
@@ -78,12 +81,16 @@ Record FrozenSet (T : Type) := set_of { elements : list T }.
 Arguments set_of {T}.
 Arguments elements {T}.
 
-(** The same Python value, at another Coq type. *)
-Class Cast (T U : Type) := cast : T -> Result U.
 (** [T] stands for the class of this name. *)
 Class Named (name : string) (T : Type) := {}.
 (** The union [U] has a case of this name, which holds a [T]. *)
 Class Case (name : string) (U T : Type) := case : U -> option T.
+
+(** Coq keeps the first instance that fits. *)
+#[local] Set Typeclasses Unique Instances.
+
+(** The same Python value, at another Coq type. *)
+Class Cast (T U : Type) := cast : T -> Result U.
 Class Attribute (name : string) (T U : Type) := attribute : T -> Result U.
 Class Iterable (T U : Type) := py_iter : T -> Result (list U).
 Class Truth (T : Type) := py_bool : T -> Result bool.

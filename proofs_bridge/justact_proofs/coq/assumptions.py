@@ -2,22 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from justact_proofs.coq.project import Project, run
+from justact_proofs.coq.project import Project
 
 CLOSED = "Closed under the global context"
 _CONSTANT_KINDS = ("prf", "def", "inst", "ax")
 
 
 def _print_assumptions(project: Project, names: Sequence[str], preamble: str) -> dict[str, str]:
-    questions = [f'Redirect "{n}" Print Assumptions {name}.' for n, name in enumerate(names)]
-    with TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        (folder / "Questions.v").write_text("\n".join([preamble, *questions, ""]), "utf-8")
-        run(["coqc", "-Q", str(project.theories), "JustAct", "Questions.v"], folder)
-        answers = [(folder / f"{n}.out").read_text("utf-8").strip() for n in range(len(names))]
+    answers = project.ask(preamble, [f"Print Assumptions {name}" for name in names])
     return {
         name: "" if answer == CLOSED else answer or "Coq gave no answer"
         for name, answer in zip(names, answers, strict=True)

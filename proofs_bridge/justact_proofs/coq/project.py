@@ -4,21 +4,26 @@ import os
 import re
 import shutil
 import subprocess
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import IO, NamedTuple
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import justact_spec
+from justact_proofs.coq.translator import sources
+from justact_proofs.coq.translator.modules import Translation, translate
 
 INSTALL = "On Debian 12: sudo apt-get install coq make"
-_TOOLS = ("coqc", "coq_makefile", "ocamlfind", "ocamlopt", "make")
+_TOOLS = ("coqc", "coq_makefile", "make")
 
 # A line of the index that Coq writes beside each compiled file: kind, byte range, module, name.
 _INDEX_ENTRY = re.compile(r"^([a-z]+) \d+:(\d+) \S+ (\S+)$", re.MULTILINE)
 
 
 class CoqError(Exception):
-    """A build failed, or Coq or the extracted model did not answer."""
+    """The spec cannot be translated, or Coq refused something."""
 
 
 class Declaration(NamedTuple):
@@ -32,6 +37,7 @@ class Declaration(NamedTuple):
 @dataclass(frozen=True)
 class Project:
     root: Path
+    spec: Path = Path(justact_spec.__file__).parent
 
     @property
     def theories(self) -> Path:
@@ -44,27 +50,28 @@ class Project:
         absent = [tool for tool in _TOOLS if shutil.which(tool) is None]
         return f"Not installed: {', '.join(absent)}. {INSTALL}" if absent else None
 
-    def build(self, target: str = "all") -> None:
-        """Bring a target of the project's Makefile up to date."""
+    @cached_property
+    def translations(self) -> list[Translation]:
+        try:
+            return [translate(module) for module in sources.read(self.spec).values()]
+        except (sources.UntranslatableError, SyntaxError) as error:
+            raise CoqError(str(error)) from None
+
+    def build(self, target: str = "proofs") -> None:
+        """Translate the spec, and bring a target of the project's Makefile up to date."""
         import fcntl  # Not on Windows, where `missing` must still work.
 
         # Two builds in one folder would overwrite each other's files.
         with (self.root / "Makefile").open() as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            run(["make", "--silent", target], self.root)
-
-    @contextmanager
-    def running(self, driver: str) -> Iterator[tuple[IO[str], IO[str]]]:
-        """Build a driver, and give its input and its output while it runs."""
-        self.build(driver)
-        pipe = subprocess.PIPE
-        process = subprocess.Popen([self.root / driver], stdin=pipe, stdout=pipe, text=True)
-        assert process.stdin is not None and process.stdout is not None
-        with suppress(BrokenPipeError), process:
-            try:
-                yield process.stdin, process.stdout
-            finally:
-                process.kill()
+            wanted = {self.source(f"Generated.{t.module.name}"): t.text for t in self.translations}
+            for stale in set(self.theories.glob("Generated/**/*.v")) - wanted.keys():
+                stale.unlink()
+            for path, text in wanted.items():
+                if not path.is_file() or path.read_text("utf-8") != text:
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    path.write_text(text, "utf-8")
+            run(["make", "--silent", "--jobs=2", target], self.root)
 
     def modules(self) -> list[str]:
         """The names of the files that the build compiles, such as `Slick.Syntax`."""
@@ -84,6 +91,15 @@ class Project:
 
     def theorems(self) -> list[str]:
         return [name for kind, name, _ in self.declarations("Theorems") if kind == "prf"]
+
+    def ask(self, preamble: str, questions: Sequence[str]) -> list[str]:
+        """What Coq prints for each command."""
+        asked = [f'Redirect "{n}" {question}.' for n, question in enumerate(questions)]
+        with TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            (folder / "Questions.v").write_text("\n".join([preamble, *asked, ""]), "utf-8")
+            run(["coqc", "-Q", str(self.theories), "JustAct", "Questions.v"], folder)
+            return [(folder / f"{n}.out").read_text("utf-8").strip() for n in range(len(asked))]
 
 
 def run(command: list[str], folder: Path) -> str:

@@ -26,7 +26,7 @@ MUTANTS = (
     Mutant(
         "the rules blame no holder",
         RULES,
-        "request.content.holder == agent and holder_at_fault(dialect, ledger, receipt)",
+        "holder_of(receipt.content) == agent and holder_at_fault(dialect, ledger, receipt)",
         "False",
         ("blame_is_complete[spec]",),
     ),

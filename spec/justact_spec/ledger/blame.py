@@ -198,20 +198,33 @@ def blames(
     """Some finding of the audit of these traces blames the agent."""
     receipts = [receipt for trace in traces for receipt in trace.content.receipts]
     own = claims_by(dialect, founding, traces, agent)
-    faults: list[tuple[Key, bool]] = []
-    for trace in traces:
-        ledger = ledger_of(dialect, founding, trace)
-        kept = trace.content.keeper == agent and keeper_at_fault(dialect, founding, trace)
-        faults.append((trace.key, kept))
-        for position, deed in ledger.deeds:
-            faults.append((deed.key, actor_at_fault(dialect, ledger, position, agent)))
-            faults.append((deed.key, writer_at_fault(dialect, ledger, position, agent)))
-        for receipt in receipts:
-            request = receipt.content.request
-            served = request.content.holder == agent and holder_at_fault(dialect, ledger, receipt)
-            asked = request.content.reader == agent and reader_at_fault(dialect, ledger, receipt)
-            faults += [(receipt.key, served), (request.key, asked)]
-    keys = [key for key, at_fault in faults if at_fault]
+    ledgers = [ledger_of(dialect, founding, trace) for trace in traces]
+    kept = [
+        trace.key
+        for trace in traces
+        if trace.content.keeper == agent and keeper_at_fault(dialect, founding, trace)
+    ]
+    done = [
+        deed.key
+        for ledger in ledgers
+        for position, deed in ledger.deeds
+        if actor_at_fault(dialect, ledger, position, agent)
+        or writer_at_fault(dialect, ledger, position, agent)
+    ]
+    served = [
+        receipt.key
+        for ledger in ledgers
+        for receipt in receipts
+        if holder_of(receipt.content) == agent and holder_at_fault(dialect, ledger, receipt)
+    ]
+    asked = [
+        receipt.content.request.key
+        for ledger in ledgers
+        for receipt in receipts
+        if receipt.content.request.content.reader == agent
+        and reader_at_fault(dialect, ledger, receipt)
+    ]
+    keys = kept + done + served + asked
     return any([two_histories(traces, one, other) for one in own for other in own]) or any(
         [not disputed(dialect, founding, traces, agent, key) for key in keys]
     )

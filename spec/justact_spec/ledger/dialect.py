@@ -37,7 +37,10 @@ class SlickDialect:
 
     def duty(self, fact: Fact, time: int, /) -> Duty[Fact] | None:
         demand = deadlines.demand(fact, time)
-        return None if demand is None else Duty(demand[0], demand[1], demand[2])
+        if demand is None:
+            return None
+        agent, deed, due = demand
+        return Duty(agent, deed, due)
 
     def erasure(self, effect: Fact, /) -> Fact:
         return deadlines.erasure(effect)

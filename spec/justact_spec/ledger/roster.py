@@ -47,9 +47,10 @@ def member(roster: Roster, agent: Agent) -> bool:
 def well_formed(roster: Roster) -> bool:
     """Each member has a name and a live key of its own, and the threshold can be met."""
     names, keys = [name for name, _ in roster.members], [key for _, key in roster.members]
-    lists = [names, keys, list(roster.administrators)]
     return (
-        all([some.count(each) == 1 for some in lists for each in some])
+        all([names.count(name) == 1 for name in names])
+        and all([keys.count(key) == 1 for key in keys])
+        and all([roster.administrators.count(name) == 1 for name in roster.administrators])
         and all([member(roster, name) for name in roster.administrators])
         and 1 <= roster.threshold <= len(roster.administrators)
         and not any([key in roster.revoked for key in keys])

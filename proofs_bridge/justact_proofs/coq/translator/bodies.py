@@ -291,10 +291,12 @@ class Scope:
         match target:
             case ast.Name(name):
                 return f"({name}' <- {value};;\n{rest(self.binding([name]))})"
-            case ast.Tuple([ast.Name(one), ast.Name(other)]):
-                parts = f"{one}' <- Ok (fst it);; {other}' <- Ok (snd it)"
-                return f"(it <- {fit(value)};; {parts};;\n{rest(self.binding([one, other]))})"
-        self.module.refuse(target, "assign to one variable, or to two")
+            case ast.Tuple([ast.Name(first), *others]) if _are_distinct_names(target.elts):
+                names = [ast.unparse(each) for each in others]
+                parts = "".join(f"{n}' <- Ok (snd it);; it <- Ok (fst it);; " for n in names[::-1])
+                later = rest(self.binding([first, *names]))
+                return f"(it <- {fit(value)};; {parts}{first}' <- Ok it;;\n{later})"
+        self.module.refuse(target, "assign to one variable, or to several that differ")
 
     def block(self, statements: Sequence[ast.stmt], then: Rest) -> str:
         """The statements, and `then` wherever they end without a `return`."""
@@ -372,6 +374,11 @@ class Scope:
         body = f"(fun it {state} again =>\n{inner.assign(node.target, '(Ok it)', turn)})"
         loop = f"for_loop all {start} {body} (fun {state} =>\n{rest(self)})"
         return f"(all <- {call('py_iter', self.value(node.iter))};; {loop})"
+
+
+def _are_distinct_names(targets: list[ast.expr]) -> bool:
+    names = [each.id for each in targets if isinstance(each, ast.Name)]
+    return 1 < len(names) == len(targets) and all(n == "_" or names.count(n) == 1 for n in names)
 
 
 def branch(test: str, yes: str, no: str) -> str:

@@ -13,7 +13,7 @@ _ABOUT_SLICK = ("slick.", "runtime.messages", "ledger.dialect")
 _GENERIC = """Context {Agent M N P F A C : Type}.
 Context `{Equality Agent} `{Equality M} `{Equality F} `{Equality A}.
 Context `{Ontology.Action A Agent M} `{Configs.ComposedAction A M} `{Finite C A M}."""
-_CONCRETE = "Notation Agent := Syntax.Fact."
+_CONCRETE = "Notation Agent := Syntax.Fact. Notation F := Syntax.Fact."
 _DATACLASSES = (["dataclass(frozen=True)"], ["dataclass(frozen=True, slots=True)"])
 
 
@@ -46,6 +46,8 @@ class Translation:
             text,
             "End Spec.",
             *(f"#[global] Hint Unfold {name} : python." for name in plumbing),
+            *(f"#[global] Typeclasses Opaque {name}." for name in self.owed),
+            *(f"#[global] Arguments {name} : simpl never." for name in self.owed),
         ])  # fmt: skip
 
     def add(self, node: ast.stmt) -> None:

@@ -8,8 +8,8 @@ from typing import NoReturn
 
 PACKAGE = "justact_spec."
 
-OUTSIDE = {"slick.reader"}
-"""The reader of text. Coq's model starts at syntax trees."""
+OUTSIDE = {"slick.reader", "slick.characters", "slick._unicode"}
+"""The reader of text, with its table of characters. Coq's model starts at syntax trees."""
 
 PRIMITIVES = {
     f"slick.values.{name}"
