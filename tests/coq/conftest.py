@@ -2,7 +2,6 @@ import shutil
 
 import pytest
 
-from justact_proofs.coq.driver import extracted_model
 from justact_proofs.coq.project import REFERENCE, Project
 from tests.support import unavailable
 
@@ -16,14 +15,10 @@ def reference():
     return REFERENCE
 
 
-@pytest.fixture(scope="session")
-def coq(reference):
-    """The extracted model."""
-    with extracted_model(reference) as driver:
-        yield driver
-
-
 @pytest.fixture
 def copy(reference, tmp_path):
-    """A copy to spoil. It keeps the build's files, so only what changes is compiled again."""
-    return Project(shutil.copytree(reference.root, tmp_path / "coq_reference"))
+    """The proofs and the spec, to spoil. Only what changes is compiled again."""
+    return Project(
+        shutil.copytree(reference.root, tmp_path / "coq_reference"),
+        shutil.copytree(reference.spec, tmp_path / "justact_spec"),
+    )

@@ -175,7 +175,7 @@ Definition safe_messages (all : list Message) : Prop :=
 #[global] Instance messages_extract message : all_safe (contents message) ->
   returns (messages.extract message) (extract message).
 Proof.
-  intros safety. open. do 2 advance; [| now rewrite checked_safe in *].
+  intros safety. open. do 2 advance. rewrite checked_safe by easy.
   rewrite (each_flat _ _ (fun rule => [rule; reflect_author rule (author message)])); [go |].
   intros rule is_safe%safety. now rewrite (reflection_safe_reflect_author _ _ is_safe).
 Qed.
@@ -270,7 +270,7 @@ Proof. reflexivity. Qed.
   returns (dialect.SlickDialect_possible tt bounds now all)
     (Entries.possible SlickDialect bounds now all).
 Proof.
-  cbn. open. do 2 advance; [| easy]. rename Heqb into legible.
+  cbn. open. repeat advance; [| easy]. rename Heqb into legible.
   assert (safety : safe_messages all).
   { rewrite forallb_forall in legible. intros ? [each _]%legible%andb_true_iff rule inside.
     rewrite forallb_forall in each. now apply each, decided_true in inside. }

@@ -173,6 +173,9 @@ Lemma or_ok (test : bool) no a : no = Ok a -> (if test then Ok true else no) = O
 Proof. now destruct test. Qed.
 Lemma by_equivalence {T} (result : Result T) a : returns result a -> result = Ok a.
 Proof. easy. Qed.
+Lemma each_first {T U} (x : T) rest body (a b : list U) :
+  body x = Ok a -> each rest body = Ok b -> each (x :: rest) body = Ok (a ++ b).
+Proof. unfold each. now intros -> ->. Qed.
 Lemma tidy_ok {T} (result : Result T) a b : result = Ok a -> a = b -> result = Ok b.
 Proof. congruence. Qed.
 
@@ -220,8 +223,10 @@ Ltac evaluate :=
   | |- (if ?test then ?yes else Ok false) = _ => eapply (and_ok test yes); evaluate
   | |- (if ?test then Ok true else ?no) = _ => eapply (or_ok test no); evaluate
   | |- (if ?test then ?yes else ?no) = _ => eapply (if_ok test yes no); evaluate
+  | |- each [] _ = _ => exact (eq_refl (Ok []))
   | |- each _ _ = _ =>
-      eapply tidy_ok; [eapply each_flat; intros ? ?; evaluate | tidy; reflexivity]
+      first [ eapply tidy_ok; [eapply each_flat; intros ? ?; evaluate | tidy; reflexivity]
+            | eapply each_first; evaluate ]
   | |- match _ with _ => _ end = _ => fail
   | _ => solve [eassumption | eapply by_equivalence; look_up | eapply decides_answers; look_up]
   end.
