@@ -48,7 +48,8 @@ def _coq_is_built() -> bool:
 
     built = REFERENCE.source("Theorems").with_suffix(".vo")
     return built.is_file() and all(
-        source.stat().st_mtime <= source.with_suffix(".vo").stat().st_mtime
+        source.with_suffix(".vo").is_file()
+        and source.stat().st_mtime <= source.with_suffix(".vo").stat().st_mtime
         for source in REFERENCE.theories.rglob("*.v")
         if source.with_suffix(".vo").is_file()
     )

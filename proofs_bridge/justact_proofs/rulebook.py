@@ -12,7 +12,8 @@ from justact_spec.framework.ontology import Agent, F, M, P
 from justact_spec.ledger import accesses, blame, duties, history, verdicts, vouching
 from justact_spec.ledger.accesses import Request
 from justact_spec.ledger.entries import Change, Copy, Dialect, Duty, Enactment, Entry, Opening
-from justact_spec.ledger.history import Fulfilled, Ledger, current
+from justact_spec.ledger.history import Fulfilled, Ledger, current, extend, founded
+from justact_spec.ledger.roster import well_formed
 from justact_spec.ledger.signatures import Signed
 
 
@@ -92,3 +93,12 @@ def firsts(fulfilled: Sequence[Fulfilled[M, F]]) -> set[Fulfilled[M, F]]:
 
 def carried(opening: Opening[M]) -> list[Copy[M]]:
     return [opening.basis, *opening.extra]
+
+
+def reachable(dialect: Dialect[M, P, F], ledger: Ledger[M, F]) -> bool:
+    """Its entries lead to it from a well-formed roster.
+
+    This premise replays the whole ledger, so a theorem asks it last: only of a counterexample.
+    """
+    founding = ledger.rosters[0][1]
+    return well_formed(founding) and ledger == extend(dialect, founded(founding), ledger.entries)

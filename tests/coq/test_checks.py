@@ -1,38 +1,19 @@
 """`python -m justact_proofs.coq` fails on each way in which a proof can be missing."""
 
 import re
-import shutil
 
 import pytest
 
 import justact_proofs.coq
-from justact_proofs.coq import assumptions, proved_theorems, twins
+from justact_proofs.coq import assumptions, equivalences, proved_theorems, statements
 from justact_proofs.coq.__main__ import main
-from justact_proofs.coq.project import REFERENCE, Project
+from justact_proofs.coq.project import REFERENCE, CoqError, Project
 from justact_proofs.registry import ENTRIES
 from tests.coq.editing import append, edit
 
-THEOREMS = """
-    growing_refl growing_trans growing_preserves_enacted_effect growing_preserves_sourced
-    based_implies_weak_based growing_may_lose_based prospection decide_via dec_sourced
-    enum_effects_of dec_permitted dec_safe fact_rule_safe dec_valid reflect_safe
-    payloads_contain_bases dec_agreed enacted_stated enacted_sourced reconfigs_grow
-    reachable_implies_accurate updates_grow eval_order_independent eval_supported
-    says_is_authentic timeless_without_now permitted_to_enact_is_permitted
-    fuel_suffices eval_is_well_founded bound_is_exact
-    one_rule_forbids_nested_says two_rules_forbid_nested_says
-    views_are_authentic local_check_suffices auditor_prospection
-    changes_need_threshold replay_changes_nothing verdicts_are_final revoked_key_is_mute
-    served_needs_permission mark_determines_history
-    only_authors_withdraw withdrawal_grants_nothing withdrawal_is_final old_agreement_is_mute
-    duties_are_chosen overdue_opens_nothing revoked_key_fulfils_nothing honest_never_leaks
-    honest_never_blamed past_administrators_cannot_frame blame_is_complete
-""".split()  # noqa: SIM905
 
-
-def test_every_theorem_is_proved(reference):
-    """The list keeps a theorem from being lost. A new one need only be in the registry."""
-    assert proved_theorems() == {*THEOREMS, *(entry.name for entry in ENTRIES if entry.in_coq)}
+def test_every_theorem_of_the_registry_is_proved(reference):
+    assert proved_theorems() >= {entry.name for entry in ENTRIES if entry.in_coq}
 
 
 def test_theorems_that_assume_something_or_lack_an_example(copy, capsys):
@@ -90,21 +71,54 @@ def test_a_file_that_is_never_built(copy):
     assert problem.startswith("theories/Proofs/Stray.v is not in _CoqProject")
 
 
-def test_definitions_without_twins(reference, tmp_path):
-    spec = shutil.copytree(twins.SPEC, tmp_path / "spec")
-    edit(spec / "framework/permission.py", "def justifies(", "def warrants(")
-    edit(spec / "slick/syntax.py", "    leaves: int", "    width: int")
-    append(spec / "slick/semantics.py", "def fuel(): ...\ndef _private(): ...")
-    (spec / "runtime/accesses.py").rename(spec / "runtime/plane.py")
-    assert set(twins.missing_twins(reference, spec)) == {
-        "Framework.Permission.warrants has no twin in Coq",
-        "Framework.Permission.justifies has no twin in Python",
-        "Slick.Syntax.width has no twin in Coq",
-        "Slick.Syntax.leaves has no twin in Python",
-        "Slick.Semantics.fuel is excused from having a twin, but needs no excuse",
-        "the module Runtime.Plane has no twin in Coq",
-        "the module Runtime.Accesses has no twin in Python",
-    }
+def test_a_theorem_that_is_weakened_or_lost(copy):
+    theorems = copy.source("Theorems")
+    theorems.write_text("Theorem prospection : True. Proof. easy. Qed.")
+    copy.build()
+    stated = statements.statements(copy)
+    changed = {problem.split()[0]: problem for problem in statements.changes(copy, stated)}
+    assert changed.keys() == set(REFERENCE.theorems())
+    assert changed["prospection"].endswith("+ True")
+    statements.pin(copy, stated)
+    assert not list(statements.changes(copy, stated))
+
+
+def test_a_slip_in_the_python_is_named(copy):
+    edit(copy.spec / "framework/permission.py", "return all([stated(", "return any([stated(")
+    with pytest.raises(CoqError) as refusal:
+        copy.build("theories/Equivalences/OfFramework.vo")
+    [problem] = equivalences.culprit(copy, str(refusal.value))
+    assert "permission.py: permission.sourced is not proved" in problem
+
+
+def test_a_new_docstring_and_new_names_pass(copy):
+    path = copy.spec / "framework/permission.py"
+    text = path.read_text("utf-8").replace("An action is", "A deed is")
+    path.write_text(re.sub(r"\b(message|config)\b", r"some_\1", text), "utf-8")
+    copy.build("theories/Equivalences/OfFramework.vo")
+    assert "some_config'" in copy.source("Generated.framework.permission").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name"),
+    [
+        ("    leaves: int = 1_000", "    leaves: int = 1_000\n    width: int = 9", "Bounds"),
+        ("    name: str", "    name: str\n    kind: str", "Var"),
+    ],
+)
+def test_a_field_that_coq_lacks(copy, old, new, name):
+    edit(copy.spec / "slick/syntax.py", old, new)
+    with pytest.raises(CoqError) as refusal:
+        copy.build("theories/Generated/slick/syntax.vo")
+    [problem] = equivalences.culprit(copy, str(refusal.value))
+    assert f"syntax.{name} does not fit" in problem
+
+
+def test_a_function_without_an_equivalence(copy, reference):
+    append(copy.spec / "ledger/roster.py", "def _open(roster: Roster) -> bool:\n    return True")
+    stated = statements.statements(reference) | {"roster_member": "True"}
+    problems = [problem.split()[1] for problem in equivalences.unproved(copy, stated)]
+    assert problems == ["roster.member", "roster._open"]
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,9 @@ def outcomes(project, calls):
         elif name == "runtime.updates.initial":
             found = f"({found} : Result (Updates.System Agent A M))"
         question = f'match {found} with Raised => "agrees" | _ => "differs" end'
-        questions.append(f"Eval vm_compute in {f'gives {found} {expected}' if expected else question}")
+        questions.append(
+            f"Eval vm_compute in {f'gives {found} {expected}' if expected else question}"
+        )
     modules = " ".join(each.module.name for each in project.translations)
     preamble = [f"From JustAct.Generated Require {modules}.", PREAMBLE, *terms.definitions]
     answers = project.ask("\n".join(preamble), questions)
@@ -65,7 +67,9 @@ def outcomes(project, calls):
 
 def assert_agreement(project, calls):
     found = outcomes(project, calls)
-    wrong = [(f.__name__, o, given) for (f, given), o in zip(calls, found, strict=True) if o != "agrees"]
+    wrong = [
+        (f.__name__, o, given) for (f, given), o in zip(calls, found, strict=True) if o != "agrees"
+    ]
     assert not wrong, (Counter(each[:2] for each in wrong), wrong[0])
 
 

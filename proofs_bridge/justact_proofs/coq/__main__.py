@@ -52,7 +52,9 @@ def main(arguments: Sequence[str] | None = None, project: Project = REFERENCE) -
         print(f"error: {problem}", file=sys.stderr)
     if not problems:
         theorems, definitions = len(project.theorems()), len(equivalences.owed(project))
-        print(f"{theorems} theorems proved, and {definitions} definitions equivalent to the Python's.")
+        print(
+            f"{theorems} theorems proved, and {definitions} definitions equivalent to the Python's."
+        )
     return 1 if problems else 0
 
 

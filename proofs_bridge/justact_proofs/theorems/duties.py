@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from justact_proofs.rulebook import SPEC, Rules, by_member, carried, enacted_at
+from justact_proofs.rulebook import SPEC, Rules, by_member, carried, enacted_at, reachable
 from justact_proofs.theorems.claims import implies
 from justact_proofs.theorems.runtime import Run
 from justact_spec.framework.ontology import F, M, P
@@ -46,7 +46,7 @@ def duties_are_chosen(
     return implies(
         action <= len(ledger.entries) and len(owed) + len(said) > 0,
         all([duty in binding for duty in owed]) and all([duty in owed for duty in binding]),
-    )
+    ) or not reachable(dialect, ledger)
 
 
 def overdue_opens_nothing(
@@ -76,7 +76,7 @@ def overdue_opens_nothing(
         any([duty.due <= now and (duty.agent, duty.deed) not in done for duty in owed]),
         not rules.justified(dialect, ledger, asked.action, (asked.reader, asked.effect), now)
         and not (current(ledger).enforcing and rules.serves(dialect, ledger, request, now)),
-    )
+    ) or not reachable(dialect, ledger)
 
 
 def honest_never_leaks(

@@ -13,6 +13,7 @@ from justact_proofs.rulebook import (
     enacted_at,
     firsts,
     offices,
+    reachable,
 )
 from justact_proofs.theorems.claims import implies
 from justact_spec.framework.effects import Effect, effect_of
@@ -50,7 +51,7 @@ def changes_need_threshold(
     return implies(
         (after.rosters, after.agreed) != (ledger.rosters, ledger.agreed),
         decided(ledger, entry) and (after.rosters, after.agreed) == (rosters, agreed),
-    )
+    ) or not reachable(dialect, ledger)
 
 
 def _gist(entry: Entry[M, F]) -> object:
@@ -95,7 +96,9 @@ def verdicts_are_final(
         + [rules.had_effect(dialect, each, position, access)]
         for each in (ledger, rules.extend(dialect, ledger, tuple(later)))
     ]
-    return implies(position <= len(ledger.entries), first == second)
+    return implies(position <= len(ledger.entries), first == second) or not reachable(
+        dialect, ledger
+    )
 
 
 def revoked_key_is_mute(
@@ -190,7 +193,7 @@ def served_needs_permission(
         roster.enforcing and rules.serves(dialect, ledger, request, now),
         by_member(ledger, asked.reader, request)
         and any([justifies(signed) for signed in enacted_at(ledger, asked.action)]),
-    )
+    ) or not reachable(dialect, ledger)
 
 
 def ledger_matches_spec(

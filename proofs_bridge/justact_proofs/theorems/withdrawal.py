@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from justact_proofs.rulebook import SPEC, Rules, by_member, carried, decided, enacted_at, offices
+from justact_proofs.rulebook import (
+    SPEC,
+    Rules,
+    by_member,
+    carried,
+    decided,
+    enacted_at,
+    offices,
+    reachable,
+)
 from justact_proofs.theorems.claims import implies
 from justact_spec.framework.effects import Effect
 from justact_spec.framework.ontology import F, M, P
@@ -54,7 +63,7 @@ def only_authors_withdraw(
     return implies(
         rules.counts(dialect, ledger, copy) and not rules.counts(dialect, after, copy),
         (by_author and _takes_back(dialect, entry, copy)) or decided(ledger, entry),
-    )
+    ) or not reachable(dialect, ledger)
 
 
 def _without(entries: tuple[Entry[M, F], ...], position: int) -> tuple[Entry[M, F], ...]:
@@ -138,4 +147,4 @@ def old_agreement_is_mute(
     return implies(
         current(after).edition == 2 and agreement and message not in after.agreed,
         _mute(dialect, after, copy, access, now, rules),
-    )
+    ) or not reachable(dialect, ledger)

@@ -11,7 +11,7 @@ from justact_proofs.coq.translator.sources import PRIMITIVES, Global, Module, co
 from justact_proofs.coq.translator.types import coq_type
 
 _BUILTINS = {
-    *(f"builtins.{name}" for name in "abs all any frozenset len list max sorted str tuple zip".split()),
+    *(f"builtins.{name}" for name in ["abs", "all", "any", "frozenset", "len", "list", "max", "sorted", "str", "tuple", "zip"]),
     *("fractions.Fraction", "itertools.combinations", "math.floor"),
 }  # fmt: skip
 _OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Pow, ast.BitOr)
@@ -159,7 +159,9 @@ class Scope:
                 self.module.refuse(node, "assign it first on every path, and outside any loop")
             case ast.NamedExpr():
                 self.module.refuse(node, "assign it in a statement of its own")
-        self.module.refuse(node, "write it with a list comprehension, `if` or a function of the spec")
+        self.module.refuse(
+            node, "write it with a list comprehension, `if` or a function of the spec"
+        )
 
     def constant(self, node: ast.expr, found: Global) -> str:
         match found.node, node:
@@ -324,14 +326,18 @@ class Scope:
                         self.module.refuse(case.guard, "test it with an `if` inside the case")
                     body = self.binding(assigned([case.pattern])).block(case.body, rest)
                     term = self.pattern(case.pattern, "subject", body, term)
-                if any(isinstance(n, ast.Match) for s in statements for n in ast.walk(s) if n != node):
+                if any(
+                    isinstance(n, ast.Match) for s in statements for n in ast.walk(s) if n != node
+                ):
                     self.module.refuse(node, "keep to one `match` in a function")
                 return f"(subject <- {self.value(subject)};;\n{term})"
             case ast.For(orelse=[]) | ast.While(orelse=[]):
                 return self.loop(node, rest)
             case ast.Break() if self.on_break:
                 return self.on_break(self)
-        self.module.refuse(node, "use `=`, `if`, `match`, `for`, `while` or `return`; change no value")
+        self.module.refuse(
+            node, "use `=`, `if`, `match`, `for`, `while` or `return`; change no value"
+        )
 
     def result(self, node: ast.expr) -> str:
         if isinstance(node, ast.IfExp):

@@ -82,7 +82,9 @@ class Translation:
         scope = replace(self.scope, local=frozenset(assigned(node.body))).binding(names)
         body = scope.block(code(node.body), lambda _: module.refuse(node, "end it with `return`"))
         for decorator in node.decorator_list:
-            called = module.resolve(decorator.func if isinstance(decorator, ast.Call) else decorator)
+            called = module.resolve(
+                decorator.func if isinstance(decorator, ast.Call) else decorator
+            )
             match called.path, decorator:
                 case "icontract.require", ast.Call(args=[ast.Lambda(body=condition), *_]):
                     body = branch(scope.test(condition), body, "Raised")
@@ -90,7 +92,9 @@ class Translation:
                     pass
                 case _:
                     module.refuse(decorator, "decorate only with `ensure`, `require` or `property`")
-        binders = " ".join(f"({n}' : {coq_type(module, k)})" for n, k in zip(names, kinds, strict=True))
+        binders = " ".join(
+            f"({n}' : {coq_type(module, k)})" for n, k in zip(names, kinds, strict=True)
+        )
         generic = "{T : Type} " * ("(T)" in binders)
         header = f"{generic}{binders} : Result {coq_type(module, node.returns)}"
         if not any(scope.lookup(n).node is node for n in ast.walk(node) if isinstance(n, ast.Name)):
@@ -128,7 +132,9 @@ class Translation:
         elif not is_stateless:
             yield f"Definition new_{node.name} := {self.constructor(node)}."
         for member in members:
-            if not isinstance(member, ast.FunctionDef | ast.AnnAssign) or "__" in str(defined_by(member)):
+            if not isinstance(member, ast.FunctionDef | ast.AnnAssign) or "__" in str(
+                defined_by(member)
+            ):
                 module.refuse(member, "give a class only fields, properties and ordinary methods")
 
     def methods(self, node: ast.ClassDef) -> None:
@@ -151,7 +157,9 @@ class Translation:
         yield f'#[global] Instance is_{node.name} {generic} : Named "{node.name}" ({kind}) := {{}}.'
         for name in names:
             attribute = f'Attribute "{name}" ({kind}) _'
-            yield _instance(f"{node.name}_{name} {generic}", attribute, f"fun x => Ok ({home}.{name} x)")
+            yield _instance(
+                f"{node.name}_{name} {generic}", attribute, f"fun x => Ok ({home}.{name} x)"
+            )
         if is_tuple and len(names) == 2:
             pair = f"fun x => Ok ({home}.{names[0]} x, {home}.{names[1]} x)"
             yield _instance(f"unpack_{node.name}", f"Cast ({kind}) (_ * _)", pair)
@@ -172,7 +180,11 @@ class Translation:
         if isinstance(union, ast.BinOp):
             return self.cases(union.left) + self.cases(union.right)
         found = self.module.resolve(union.value if isinstance(union, ast.Subscript) else union)
-        return [found.node] if isinstance(found.node, ast.ClassDef) and found.path not in RECORDS else []
+        return (
+            [found.node]
+            if isinstance(found.node, ast.ClassDef) and found.path not in RECORDS
+            else []
+        )
 
     def alias(self, name: str, value: ast.expr) -> Iterator[str]:
         """For a union: the test for each case, and each field of any case."""

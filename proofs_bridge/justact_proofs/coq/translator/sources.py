@@ -103,6 +103,10 @@ def read(folder: Path) -> dict[str, Module]:
     for path in sorted(folder.rglob("*.py")):
         name = ".".join(path.relative_to(folder).with_suffix("").parts)
         is_definitions = path.stem not in ("__init__", "examples")
-        if is_definitions and name not in OUTSIDE and not name.startswith(("_samples", "_contracts")):
+        if (
+            is_definitions
+            and name not in OUTSIDE
+            and not name.startswith(("_samples", "_contracts"))
+        ):
             spec[name] = Module(name, path, spec)
     return spec
