@@ -2,11 +2,11 @@
 
 From JustAct Require Import Support.Trees Support.Meaning.
 From JustAct.Equivalences Require Import Running OfMatching OfValues.
-From JustAct.Slick Require Import Syntax Safety Reflection Matching Comparisons Semantics.
+From JustAct.Slick Require Import Syntax Safety Reflection Matching Comparisons Claims Semantics.
 From JustAct.Proofs Require Import Bindings Fixpoints Consequences Decisions.
 From JustAct Require Import Runtime.Messages.
 From JustAct Require Ledger.Dialect.
-From JustAct.Generated Require slick.semantics runtime.messages ledger.dialect.
+From JustAct.Generated Require slick.claims slick.semantics runtime.messages ledger.dialect.
 
 #[global] Arguments within : simpl never.
 #[global] Arguments consequences : simpl never.
@@ -151,6 +151,16 @@ Proof. reflect. Qed.
 #[global] Instance semantics_valid policy bounds now : all_safe policy ->
   decides (semantics.valid policy bounds now) (valid policy bounds now).
 Proof. reflect. Qed.
+
+(** * Claims *)
+
+#[global] Instance claims_some_fact atom binding facts :
+  returns (claims.some_fact atom binding (set_of facts)) (some_fact atom binding facts).
+Proof. run. Qed.
+
+#[global] Instance claims_true_of claim truths now :
+  returns (claims.true_of claim (set_of truths) now) (true_of claim truths now).
+Proof. run. Qed.
 
 (** * Messages *)
 
