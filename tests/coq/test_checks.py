@@ -78,7 +78,7 @@ def test_a_theorem_that_is_weakened_or_lost(copy):
     stated = statements.statements(copy)
     changed = {problem.split()[0]: problem for problem in statements.changes(copy, stated)}
     assert changed.keys() == set(REFERENCE.theorems())
-    assert changed["prospection"].endswith("+ True")
+    assert "  + True" in changed["prospection"].splitlines()
     statements.pin(copy, stated)
     assert not list(statements.changes(copy, stated))
 

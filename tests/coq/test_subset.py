@@ -52,7 +52,13 @@ def test_what_is_outside_the_subset(spoilt, added, advice):
 @pytest.mark.parametrize(
     ("file", "old", "new", "advice"),
     [
-        ("runtime/updates.py", "| Forget[M]\n", "| Forget[M] | State[M]\n", "the same cases"),
+        ("runtime/updates.py", "| Forget[M]\n", "| Forget[M] | int\n", "the same cases"),
+        (
+            "runtime/updates.py",
+            "| Forget[M]\n",
+            f"| Forget[M] | Retract\n{FROZEN}Retract:\n    n: int\n",
+            "`Retract` cannot be translated to Coq: give it a twin",
+        ),
         ("ledger/duties.py", 'MET = "met"', 'MET = "open"', "a value of its own"),
         (
             "ledger/signatures.py",

@@ -43,6 +43,10 @@ def changes(project: Project, stated: Mapping[str, str]) -> Iterator[str]:
     for name in pinned | dict(stated):
         old, new = pinned.get(name, ""), stated.get(name, "")
         if old.split() != new.split():
-            lines = [[line.strip() for line in text.strip().splitlines()] for text in (old, new)]
-            difference = "".join(f"\n  {line}" for line in difflib.ndiff(*lines) if line[0] in "+-")
-            yield f"{name} does not say what {PINNED} has. If you mean that, pass --pin.{difference}"
+            lines = difflib.ndiff(_lines(old), _lines(new))
+            changed = "".join(f"\n  {line}" for line in lines if line[0] in "+-")
+            yield f"{name} does not say what {PINNED} has. If you mean that, pass --pin.{changed}"
+
+
+def _lines(text: str) -> list[str]:
+    return [line.strip() for line in text.strip().splitlines()]

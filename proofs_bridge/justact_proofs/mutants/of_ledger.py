@@ -11,8 +11,8 @@ MUTANTS = (
     Mutant(
         "in the spec, a roster may list an administrator twice",
         ROSTER,
-        "[names, keys, list(roster.administrators)]",
-        "[names, keys]",
+        "roster.administrators.count(name) == 1",
+        "roster.administrators.count(name) >= 1",
         ("changes_need_threshold[spec]",),
     ),
     Mutant(

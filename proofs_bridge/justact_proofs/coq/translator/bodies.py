@@ -11,9 +11,10 @@ from justact_proofs.coq.translator.sources import PRIMITIVES, Global, Module, co
 from justact_proofs.coq.translator.types import coq_type
 
 _BUILTINS = {
-    *(f"builtins.{name}" for name in ["abs", "all", "any", "frozenset", "len", "list", "max", "sorted", "str", "tuple", "zip"]),
+    *(f"builtins.{name}" for name in ("abs", "all", "any", "len", "max", "sorted", "zip")),
+    *(f"builtins.{name}" for name in ("frozenset", "list", "str", "tuple")),
     *("fractions.Fraction", "itertools.combinations", "math.floor"),
-}  # fmt: skip
+}
 _OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Pow, ast.BitOr)
 _COMPARISONS = (ast.Eq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.In)
 _NEGATED: dict[type[ast.cmpop], ast.cmpop] = {
@@ -224,7 +225,8 @@ class Scope:
 
         source = call("py_iter", self.value(first.iter))
         inner = replace(self, local=self.local.union(assigned(c.target for c in clauses)))
-        return f"(all <- {source};; each all (fun it => {inner.assign(first.target, '(Ok it)', body)}))"
+        turn = inner.assign(first.target, "(Ok it)", body)
+        return f"(all <- {source};; each all (fun it => {turn}))"
 
     def invocation(self, node: ast.Call) -> str:
         found, keywords = self.lookup(node.func), {k.arg or "": k.value for k in node.keywords}
@@ -364,7 +366,7 @@ class Scope:
         self.module.refuse(node, "match on names, constants, `str(...)` and sequences of those")
 
     def loop(self, node: ast.For | ast.While, rest: Rest) -> str:
-        """The state of a loop is each variable that has a value before it, and is assigned in it."""
+        """Its state is the variable that has a value before it, and is assigned in it."""
         names = [name for name in assigned([node]) if name in self.bound]
         if len(names) > 1:
             self.module.refuse(node, "let a loop carry one variable from turn to turn")

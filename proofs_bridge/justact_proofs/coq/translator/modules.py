@@ -188,9 +188,9 @@ class Translation:
 
     def alias(self, name: str, value: ast.expr) -> Iterator[str]:
         """For a union: the test for each case, and each field of any case."""
-        if isinstance(value, ast.BinOp) and ast.unparse(value.right) != "None":
-            if ast.unparse(value) not in UNIONS:
-                self.module.refuse(value, "give Coq the same cases, and see `translator/types.py`")
+        is_union = isinstance(value, ast.BinOp) and ast.unparse(value.right) != "None"
+        if is_union and ast.unparse(value) not in UNIONS:
+            self.module.refuse(value, "give Coq the same cases, and see `translator/types.py`")
         kind, having = coq_type(self.module, value), dict[str, list[str]]()
         for case in self.cases(value):
             names, built = [name for name, _ in fields(case)], f"{qualifier(kind)}.{case.name}"
