@@ -190,7 +190,8 @@ def the_threshold_lies_between_one_and_all_administrators() -> bool:
 def a_roster_is_ill_formed_for_any_one_flaw() -> bool:
     flawed = [
         replace(ROSTER, members=(AMY, BOB, ("dan", "amy"))),
-        replace(ROSTER, administrators=("amy", "amy")),
+        replace(ROSTER, members=(AMY, BOB, ("bob", "dan"))),
+        replace(ROSTER, administrators=("amy", "amy", "bob")),
         replace(ROSTER, administrators=("amy", "eve")),
         replace(ROSTER, revoked=("dan",)),
         replace(ROSTER, office="dan"),

@@ -26,11 +26,11 @@ from justact_spec.runtime.updates import (
     view,
 )
 from justact_spec.slick.examples import rules
-from justact_spec.slick.syntax import Fact
+from justact_spec.slick.syntax import Fact, Rule
 
 SLICK = Slick()
 RULES = Message("amy", rules("A reads scans if actor A. error if bob says veto."))
-NOTE, VETO = Message("bob", rules('a note. "".')), Message("bob", rules("veto."))
+NOTE, VETO = Message("bob", (*rules("a note."), Rule(()))), Message("bob", rules("veto."))
 ACTION, READING = Action("bob", RULES, (NOTE,)), ("bob", ("bob", "reads", "scans"))
 READY = Config(explicit=(RULES, NOTE, VETO), agreed=(RULES,))
 DONE = replace(READY, enacted=(ACTION,))
