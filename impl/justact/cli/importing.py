@@ -9,6 +9,8 @@ from datetime import UTC, tzinfo
 from justact.api.outputs import check_output, write_output
 from justact.authoring.importing.cells import Conventions
 from justact.authoring.importing.facts import Facts, import_table
+from justact.authoring.importing.rows import Choice
+from justact.authoring.importing.sheets import ALL_ROWS
 from justact.authoring.importing.workflows import Imported, Placing, import_workflow
 from justact.cli.arguments import Once, add_json_argument, output_named, plain_text
 from justact.cli.output import fields_of, print_json
@@ -41,10 +43,12 @@ def _add_csv(parser: argparse.ArgumentParser) -> list[argparse.Action]:
         add("--decimal-comma", action="store_true", help="1,234 is less than 2"),
         add("--years-from", type=_year, metavar="YEAR", help="the earliest of two-digit years"),
         add("--zone", type=_zone, help="of times without one, such as UTC or Europe/Amsterdam"),
-        add("--encoding", metavar="NAME", help="if it is not Unicode or Windows-1252"),
+        add("--encoding", metavar="NAME", help="if it is not Unicode"),
         add("--sheet", metavar="NAME", help="default: the one that has the columns"),
         add("--rows", type=_rows, metavar="FIRST-LAST", help="only these; either may be left out"),
         add("--empty", choices=["skip", "keep"], help='skip a row with an empty cell, or keep ""'),
+        add("--struck", choices=["skip", "keep"], help="a row with a cell that is struck out"),
+        add("--multiline", action="store_true", help="a cell may span lines that look like rows"),
     ]
 
 
@@ -90,7 +94,7 @@ def _zone(text: str) -> tzinfo:
 
 def _rows(text: str) -> range:
     ends = re.fullmatch("([0-9]{0,9})-([0-9]{0,9})", text)
-    if not ends or not (rows := range(int(ends[1] or 1), int(ends[2] or 10**9) + 1)):
+    if not ends or not (rows := range(int(ends[1] or 1), int(ends[2] or ALL_ROWS[-1]) + 1)):
         raise argparse.ArgumentTypeError(f"expected FIRST-LAST, such as 3-40 or 3-, not {text!r}")
     return rows
 
@@ -115,8 +119,11 @@ def _table(args: argparse.Namespace) -> Facts:
         args.years_from,
         args.zone,
     )
-    options = {"encoding": args.encoding, "sheet": args.sheet, "rows": args.rows}
-    return import_table(args.file, args.fact, conventions, empty=args.empty or "refuse", **options)
+    choice = Choice(
+        args.rows or ALL_ROWS, args.empty or "refuse", args.struck or "refuse", args.multiline
+    )
+    options = {"encoding": args.encoding, "sheet": args.sheet}
+    return import_table(args.file, args.fact, conventions, choice, **options)
 
 
 def _workflow(args: argparse.Namespace) -> Imported:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 import sys
 import unicodedata
@@ -12,6 +13,10 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.formatting.rule import FormulaRule
+from openpyxl.styles import Font
 
 import justact
 from justact.authoring.importing.text import constant
@@ -64,7 +69,7 @@ SAVED = [
     CLEAN.replace("\nRen", "\nPatient,Purpose,Until,Dose\nRen"),
     CLEAN.replace("é", "e\u0301").replace("a study", "a\xa0study"),
     f"```csv\n{CLEAN}```\n",
-    *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+    *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
     ("\ufeffsep=;\n" + SEMICOLONS).encode("utf-16-be"),
     dated("31/12/2199", "01/02/2200"),
     dated("12/31/2199", "2/1/2200"),
@@ -72,6 +77,8 @@ SAVED = [
     dated("31-Dec-2199", '"February 1st, 2200"'),
     dated("21991231", "2200-02-01 00:00:00"),
     dated("12/31/2199 12:00 AM", "2/1/2200 0:00"),
+    dated("31DEC2199", "01feb2200:00:00:00"),
+    CLEAN.replace("\nRen", "\nPATIENT,PURPOSE,UNTIL,DOSE,\nRen"),
     dosed("2,5", "1.250"),
     dosed("2,50", "1\u202f250,0"),
     dosed("+2.5", "1,250"),
@@ -95,6 +102,8 @@ def test_a_file_as_people_save_it_gives_the_same_facts(data, imported):
         ("31-12-50", "date", ["--years-from", "1950"], "1950-12-31"),
         ("2027-07-01 9:30 pm", "date", ["--zone", "UTC"], "2027-07-01T21:30:00Z"),
         ("2027-07-01 09:30", "date", ["--zone", "Europe/Amsterdam"], "2027-07-01T09:30:00+02:00"),
+        ("01JUL2027:09:30:00.000", "date", ["--zone", "UTC"], "2027-07-01T09:30:00Z"),
+        ("31DEC49", "date", ["--years-from", "1950"], "2049-12-31"),
         ("1,234", "number", ["--decimal-point"], "1234"),
         ("1,234", "number", ["--decimal-comma"], "1.234"),
         ("1.234", "number", ["--decimal-point"], "1.234"),
@@ -184,6 +193,118 @@ def test_other_flags(imported, tmp_path):
     assert (
         imported(russian, "--encoding", "cp1251", fact="({name} x) y").out == '("Мария, да" x) y.\n'
     )
+
+
+def test_all_bad_cells_are_listed_at_once(imported):
+    data = CLEAN + "#REF!,,soon,1\np4,care,2200-01-01,1,2\n" + "p,care,2200-01-01,x\n" * 30
+    places = ["4, column Patient", "4, column Purpose", "4, column Until", "5: it has more"]
+    outcome = imported(data)
+    assert refused(outcome, *(f"row {each}" for each in places), "rows 16-35, column Dose")
+    assert len(outcome.err.splitlines()) == 15
+
+
+@pytest.mark.parametrize(
+    "second", ["Id,B,A\n2,no,yes", "b,id,a\nno,2,yes", "Site,Id,A,B\nx,2,yes,no", "A,Id\nyes,2"]
+)
+def test_a_second_header_is_refused_and_counts_for_its_own_rows(second, imported):
+    data, fact = f"Id,A,B\n1,yes,no\n\n{second}\n", "{Id} says {A}"
+    assert refused(imported(data, fact=fact), "row 4", "second header", "--rows 2-3", "--rows 5-")
+    assert imported(data, "--rows=2-3", fact=fact) == (0, "1 says yes.\n", "")
+    assert imported(data, "--rows=5-", fact=fact) == (0, "2 says yes.\n", "")
+
+
+def test_what_is_and_is_not_a_header(imported):
+    fact = "{Id} says {Care}"
+    ticks = "Id,Care,Study\n1,care,study\n2,care,study\n"
+    assert imported(ticks, fact=fact) == (0, "1 says care.\n2 says care.\n", "")
+    assert refused(imported(ticks + "Id,Study\n3,no\n", "--rows=5-", fact=fact), "no column Care")
+    assert "row 4: a cell is the name" in imported(ticks + "Zorg,Id\nno,3\n", fact=fact).err
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        'Id,A,Note\n1,yes,"\n2,no,"\n3,no,\n',
+        'Id,A,Note,More\n1,yes,"left\n2,no\n3,no,5"\n',
+        'Id,Note,A\n1,"left,yes\n2,5",no\n',
+        'Id,A,"Note\n1,yes,5"\n2,no,\n',
+    ],
+)
+def test_a_quote_that_swallows_rows(data, imported):
+    assert refused(imported(data, "--empty=skip", fact="{Id} says {A}"), "look like rows")
+    assert imported(data, "--multiline", fact="{Id} says {A}").code == 0
+
+
+def test_a_note_may_have_several_lines(imported):
+    data = 'Id,A,Note\n1,yes,"rang, and left\na message, twice"\n'
+    assert imported(data, fact="{Id} says {A}") == (0, "1 says yes.\n", "")
+
+
+@pytest.mark.parametrize(
+    ("cells", "zone", "values"),
+    [
+        (["2030-06-01 00:00"], "Australia/Sydney", ["2030-06-01T00:00:00+10:00"]),
+        (["2030-06-01 00:00"], "UTC", ["2030-06-01"]),
+        (["2030-06-01"], "Asia/Tokyo", ["2030-06-01"]),
+        (
+            ["2030-06-01", "2030-06-01 0:01"],
+            "Asia/Tokyo",
+            ["2030-06-01T00:00:00+09:00", "2030-06-01T00:01:00+09:00"],
+        ),
+    ],
+)
+def test_midnight_is_in_the_zone(cells, zone, values, imported):
+    outcome = imported("\n".join(["End", *cells]), "--zone", zone, "--json", fact="{End:date}")
+    assert outcome.json["facts"] == values
+
+
+def test_a_guessed_encoding_is_shown(imported):
+    outcome = imported(CLEAN.encode("cp1252"))
+    assert outcome[:2] == (0, FACTS) and "guessed" in outcome.err and "`Renée`" in outcome.err
+    assert imported(CLEAN.encode("cp1252"), "--encoding=cp1252") == (0, FACTS, "")
+    assert refused(imported("Größe\n1\n".encode("mac-roman"), fact="{Größe}"), "guessed")
+
+
+@pytest.mark.parametrize(
+    "cell", ["#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#NV", "#####", "Err:502", "1,23457E+11"]
+)
+def test_a_spoilt_identifier_is_refused(cell, imported):
+    assert refused(imported(f"Id;A\n{cell};a\n", fact="{Id} is in"), "row 2, column Id", cell)
+
+
+@pytest.mark.parametrize(
+    ("cells", "doubt"),
+    [
+        ("p1 2-Sep", "made a date"),
+        ("p1 p2 2030-01-02", "date among texts"),
+        ("1 123457000000", "six digits"),
+        ("1 123456789012345000", "15 digits"),
+        ("007 12", "leading zeros"),
+        ("7.0 12.0", "decimal"),
+        ("7 NaN", "missing"),
+        ("Amy MÃ¼ller", "wrong encoding"),
+        ("#1 #A12 12E3 7.0 1234567890123450 1234567890123451", ""),
+    ],
+)
+def test_an_identifier_that_may_be_spoilt_is_warned_of(cells, doubt, imported):
+    outcome = imported("\n".join(["Id", *cells.split()]), fact="{Id} is in")
+    assert outcome.code == 0 and doubt in outcome.err and bool(doubt) == bool(outcome.err)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "Patient number,Purpose of use,End of consent,Dose in mg per 24 hours\n",
+        "Patient,What may we use it for?,Until,Amount\n",
+        'Who?,Why?,End,Amount\n"{""ImportId"":""QID1""}",a,b,c\n',
+    ],
+)
+def test_a_row_of_labels_is_pointed_out_and_can_be_skipped(labels, imported):
+    data, rows = CLEAN.replace("\n", f"\n{labels}", 1), f"{2 + labels.count(chr(10))}-"
+    assert refused(imported(data), "labels", f"--rows {rows}")
+    assert "labels" in imported(data, fact="{Patient} consents").err
+    assert imported(data, "--rows", rows) == (0, FACTS, "")
+    assert refused(imported(data + "Total,,,1\n", "--rows", rows, "--empty=skip"), "totals")
 
 
 def test_a_cell_stays_one_constant_and_the_facts_are_clean(imported, cli, tmp_path):
@@ -282,6 +403,9 @@ def test_a_workbook(imported):
     assert 'at "1.234".' in imported(workbook(with_cell("E3", 1.234))).out
     noon = with_cell("D3", datetime(2199, 12, 31, 12), "yyyy-mm-dd h:mm")
     assert refused(imported(workbook(noon)), "row 3, column Until", "--zone")
+    midnight = workbook(with_cell("D3", datetime(2199, 12, 31), "yyyy-mm-dd h:mm"))
+    assert "2199-12-31T00:00:00+09:00" in imported(midnight, "--zone=Asia/Tokyo").out
+    assert imported(workbook(), "--zone=Asia/Tokyo").out == FACTS
     assert refused(imported(workbook(with_cell("C4", "#N/A"))), "row 4, column Purpose", "#N/A")
 
 
@@ -290,6 +414,95 @@ def test_a_formula_needs_its_saved_result(imported):
     assert refused(imported(workbook(formula)), "row 4, column Dose", "formula")
     saved = workbook(formula, lambda text: re.sub("<v ?/>|<v></v>", "<v>1250</v>", text))
     assert imported(saved).out == FACTS
+
+
+def with_result(result, calculation):
+    def xml(text):
+        text = re.sub("<calcPr.*?>", f"<calcPr {calculation}/>", text)
+        return re.sub("<v ?/>|<v></v>", f"<v>{result}</v>", text)
+
+    return workbook(with_cell("E4", "=1000+250"), xml)
+
+
+def test_a_result_that_was_never_calculated(imported):
+    assert refused(imported(with_result(0, 'fullCalcOnLoad="1"')), "row 4", "never calculated")
+    assert imported(with_result(1250, "")) == (0, FACTS, "")
+    for doubtful in [(0, ""), (1, 'fullCalcOnLoad="1"'), (1, 'calcMode="manual" calcOnSave="0"')]:
+        outcome = imported(with_result(*doubtful))
+        assert outcome.code == 0 and "may not have been calculated" in outcome.err
+
+
+def struck(place):
+    return lambda book: setattr(book["Ward"][place], "font", Font(strike=True))
+
+
+def test_cells_that_are_struck_out(imported):
+    in_part = CellRichText(TextBlock(InlineFont(strike=True), "a"), " study")
+    for data in (workbook(struck("C4")), workbook(with_cell("C4", in_part))):
+        assert refused(imported(data), "row 4, column Purpose", "struck out")
+        assert imported(data, "--struck=keep") == (0, FACTS, "")
+        outcome = imported(data, "--struck=skip")
+        assert outcome.out == FACTS.splitlines(True)[0] and "left out row 4" in outcome.err
+    assert "row 4: a cell is struck" in imported(workbook(struck("C4")), fact="{Dose} mg").err
+    rule = FormulaRule(["E3>2"], font=Font(strike=True))
+    outcome = imported(workbook(lambda b: b["Ward"].conditional_formatting.add("B3:B4", rule)))
+    assert outcome.out == FACTS and "may strike out B3:B4" in outcome.err
+
+
+def merged(cells):
+    """Unlike openpyxl's own merging, this leaves the hidden values where they are."""
+    merge = f'</sheetData><mergeCells><mergeCell ref="{cells}"/></mergeCells>'
+    return lambda text: text.replace("</sheetData>", merge)
+
+
+def test_a_merge_is_read_as_it_is_shown(imported):
+    assert imported(workbook(xml=merged("C3:C9"))).out == FACTS.replace('"a study"', "care")
+    assert refused(imported(workbook(struck("C3"), merged("C3:C4"))), "row 4, column Purpose")
+    across = imported(workbook(xml=merged("C4:D4")), "--rows=4-", fact="is {Until}")
+    assert across.out == 'is "a study".\n'
+    assert refused(imported(workbook(xml=merged("B4:E4"))), "row 4, column Purpose", "empty")
+
+
+def test_a_workbook_whose_parts_lie_at_the_root(imported):
+    """It has shared texts too, as a spreadsheet's own have."""
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/sharedStrings"
+    strings = (
+        '<sst xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+        "<si><r><rPr><strike/></rPr><t>ca</t></r><r><t>re</t></r></si></sst>"
+    )
+    flat = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook())) as old, zipfile.ZipFile(flat, "w") as new:
+        for name in old.namelist():
+            text = re.sub("/?xl/(worksheets/)?", "", old.read(name).decode())
+            text = text.replace('"inlineStr"><is><t>care</t></is>', '"s"><v>0</v>')
+            if name.endswith("workbook.xml.rels"):
+                text = text.replace("</", f'<Relationship Id="s" Type="{kind}" Target="s.xml"/></')
+            new.writestr(re.sub("xl/(worksheets/)?", "", name), text)
+        new.writestr("s.xml", strings)
+    assert imported(flat.getvalue(), "--struck=keep") == (0, FACTS, "")
+    assert refused(imported(flat.getvalue()), "row 3, column Purpose", "struck out")
+
+
+SHARED = {
+    "stacked.csv": (2, "row 3: this is a second header"),
+    "stray-quotes.csv": (2, "look like rows"),
+    "midnight.csv": (0, 'p1 until "2030-06-01T00:00:00+10:00"'),
+    "mac-roman.csv": (0, "guessed to be windows-1252, which gives `MŸller`"),
+    "spoilt-ids.csv": (2, "row 3, column Patient"),
+    "sas-date.csv": (0, "p1 until 2030-12-31."),
+    "struck.xlsx": (2, "row 3, column Patient: it is struck out"),
+    "uncalculated.xlsx": (2, "never calculated"),
+    "under-a-merge.xlsx": (0, "cleo consents to care."),
+    "merged.xlsx": (0, "berty consents to research."),
+}
+
+
+def test_the_shared_sheets(shared, imported):
+    folder = shared / "cases" / "sheets"
+    for case in map(json.loads, (folder / "expected.jsonl").read_text().splitlines()):
+        outcome = imported((folder / case["file"]).read_bytes(), *case["flags"], fact=case["fact"])
+        code, text = SHARED[case["file"]]
+        assert outcome.code == code and text in outcome.out + outcome.err, case
 
 
 def test_several_sheets_that_fit(imported):

@@ -26,11 +26,16 @@ _MONTHS = {"sept": 9} | {
     for spelling in (name, name[:3])
 }
 _TIME = re.compile(
-    r"(?:T|,? +)(\d\d?):(\d\d)(?::(\d\d)([.,]\d{1,9})?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
+    r"(?:T|,? +|(?<=[A-Z]{3}\d{4}):|(?<=[A-Z]{3}\d\d):)"
+    r"(\d\d?):(\d\d)(?::(\d\d)([.,]\d{1,9})?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
     re.ASCII | re.IGNORECASE,
 )
 _PART = r"(\d{1,4}|[a-z]{3,9})(?:(?<=\d)(?:st|nd|rd|th))?"
-_DATE = re.compile(rf"{_PART}[-/., ]+{_PART}[-/., ]+(\d{{1,4}})\.?|(\d{{4}})(\d\d)(\d\d)", re.ASCII)
+_DATE = re.compile(
+    rf"{_PART}[-/., ]+{_PART}[-/., ]+(\d{{1,4}})\.?"
+    r"|(\d{4})(\d\d)(\d\d)|(\d{1,4})([a-z]{3,9})(\d{1,4})",
+    re.ASCII,
+)
 _NUMBERS = [
     re.compile(
         rf"(\d*|[1-9]\d{{0,2}}([{group}' ’])(?:\d{{3}}\2)*\d{{3}})"
@@ -52,6 +57,17 @@ class Row(NamedTuple):
     number: int
     line: int
     cells: list[str]
+    widths: tuple[int, ...] = ()
+    """If it spans several lines, how many cells each would have but for the quotes."""
+    struck: tuple[int, ...] = ()
+    """The places of the cells that are struck out, in whole or in part."""
+
+
+class Merge(NamedTuple):
+    """Cells that a sheet shows as one, which has the value of the first."""
+
+    numbers: range
+    places: range
 
 
 def tidy(cell: str) -> str:
@@ -87,18 +103,20 @@ class BrokenCell(str):
 
 
 class CellError(Exception):
-    """A cell cannot be read. `index` is its place in its column."""
-
-    def __init__(self, cause: str, index: int = 0) -> None:
-        self.cause, self.index = cause, index
+    """A cell cannot be read. The text of the cause follows that of the cell."""
 
 
-def dates(cells: Sequence[str], given: Conventions) -> list[str]:
+def dates(cells: Sequence[str], given: Conventions) -> list[str | CellError]:
+    """Some programs leave off a time of midnight, so among local times a plain date is one too."""
     flags = ("--day-first", "--month-first")
-    return _settled(cells, lambda cell: _date(cell, given), flags, given.month_first)
+    clocks = (_TIME.search(cell[-100:].translate(_SAME_SIGNS)) for cell in cells)
+    local = given.zone is not None and any(clock and not clock[6] for clock in clocks)
+    return _settled(cells, lambda cell: _date(cell, given, local), flags, given.month_first)
 
 
-def numbers(cells: Sequence[str], given: Conventions, commas_separate: bool) -> list[str]:
+def numbers(
+    cells: Sequence[str], given: Conventions, commas_separate: bool
+) -> list[str | CellError]:
     """Programs separate by commas only where the point is the decimal mark."""
     flags = ("--decimal-point", "--decimal-comma")
     comma = given.decimal_comma
@@ -112,28 +130,28 @@ def _settled(
     read: Callable[[str], Readings],
     flags: tuple[str, str],
     choice: int | None,
-) -> list[str]:
-    readings = []
+) -> list[str | CellError]:
+    readings: list[Readings | CellError] = []
     known: dict[str, Readings] = {}
     why = "" if choice is None else f"{flags[choice]} was given"
-    for index, cell in enumerate(cells):
+    for cell in cells:
         try:
             both = read(cell) if isinstance(cell, WorkbookNumber) else known.get(cell)
             both = both or known.setdefault(cell, read(cell))
-        except CellError as error:
-            raise CellError(f"`{clipped(cell)}` {error.cause}", index) from None
-        readings.append(both)
-        if None in both:
             needed = int(both[0] is None)
-            if choice is None:
+            if None in both and choice is None:
                 choice, why = needed, f"`{clipped(cell)}` above it can only be {flags[needed][2:]}"
-            elif choice != needed:
-                raise CellError(f"`{cell}` can only be {flags[needed][2:]}, but {why}", index)
-    for index, (one, other) in enumerate(readings if choice is None else ()):
-        if one != other:
-            cause = f"`{cells[index]}` may be {one} or {other}, and no row settles which"
-            raise CellError(f"{cause}; give {flags[0]} or {flags[1]}", index)
-    return [str(both[choice or 0]) for both in readings]
+            elif None in both and choice != needed:
+                raise CellError(f"can only be {flags[needed][2:]}, but {why}")
+            readings.append(both)
+        except CellError as error:
+            readings.append(error.with_traceback(None))
+    for index, each in enumerate(readings if choice is None else ()):
+        if isinstance(each, tuple) and each[0] != each[1]:
+            cause = f"may be {each[0]} or {each[1]}, and no row settles which"
+            readings[index] = CellError(f"{cause}; give {flags[0]} or {flags[1]}")
+            break
+    return [each if isinstance(each, CellError) else str(each[choice or 0]) for each in readings]
 
 
 def plain_number(number: Decimal) -> str:
@@ -161,8 +179,8 @@ def _number(cell: str) -> Readings:
     return readings[0], readings[1]
 
 
-def _date(cell: str, given: Conventions) -> Readings:
-    if len(cell) == 10 and instant_of(cell) is not None:
+def _date(cell: str, given: Conventions, local: bool) -> Readings:
+    if len(cell) == 10 and not local and instant_of(cell) is not None:
         return cell, cell
     text = cell.translate(_SAME_SIGNS) if len(cell) < 100 else ""
     clock = _TIME.search(text)
@@ -182,6 +200,7 @@ def _date(cell: str, given: Conventions) -> Readings:
         raise CellError("is not a date that exists")
     if one.isalpha() or two.isalpha():
         days = [days[0] or days[1]] * 2
+    clock = clock or (_TIME.search(" 0:00") if local else None)
     first, second = (_at(day, clock, given.zone) if day else None for day in days)
     return first, second
 
@@ -206,7 +225,7 @@ def _day(year: str, month: str, day: str) -> date | None:
 
 
 def _at(day: date, clock: re.Match[str] | None, zone: tzinfo | None) -> str:
-    """Midnight without a zone is how programs write a plain date."""
+    """Midnight is how programs write a plain date, which means that moment in UTC."""
     if clock is None:
         return day.isoformat()
     hours, minutes, seconds, fraction, half, offset = clock.groups("")
@@ -220,7 +239,8 @@ def _at(day: date, clock: re.Match[str] | None, zone: tzinfo | None) -> str:
         raise CellError("has a time that does not exist")
     if offset:
         return local + offset
-    if local.endswith("T00:00:00"):
+    midnight = local.endswith("T00:00:00")
+    if zone is None and midnight:
         return day.isoformat()
     if zone is None:
         raise CellError("has a time but no zone; give --zone UTC or --zone Europe/Amsterdam, say")
@@ -228,4 +248,6 @@ def _at(day: date, clock: re.Match[str] | None, zone: tzinfo | None) -> str:
     if moment.utcoffset() != moment.replace(fold=1).utcoffset():
         raise CellError("falls where the clocks change; write its offset, such as +01:00")
     offset = moment.strftime("%z")[:5]
-    return local + ("Z" if offset == "+0000" else f"{offset[:3]}:{offset[3:]}")
+    if offset == "+0000":
+        return day.isoformat() if midnight else f"{local}Z"
+    return f"{local}{offset[:3]}:{offset[3:]}"

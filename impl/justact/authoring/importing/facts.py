@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from justact.authoring.importing import cells
+from justact.authoring.importing import cells, doubts
 from justact.authoring.importing.cells import BrokenCell, CellError, Conventions, Row
-from justact.authoring.importing.sheets import Table, read_table
+from justact.authoring.importing.rows import Choice, chosen
+from justact.authoring.importing.sheets import Problem, Table, read_table
 from justact.authoring.importing.text import constant
 from justact.authoring.lint.spelling import misspellings
 from justact.errors import InputError, warn
@@ -20,10 +21,7 @@ from justact.slick.source import MAX_BYTES, clipped
 from justact.terminal import visible
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Atom, Fact, Var
 
-Empty: TypeAlias = Literal["refuse", "skip", "keep"]
-
 _HOLE = re.compile(r"\{\s*([^{}]*?)\s*(?::\s*(date|number|text)\s*)?\}", re.IGNORECASE)
-_TOTAL = re.compile(r"((grand|sub) ?)?totals?:?|sum:?|totaal:?|summe:?|gesamt:?", re.IGNORECASE)
 _EXAMPLE = "Write one fact with columns in braces: '{Patient} consents until {End:date}'."
 
 
@@ -44,22 +42,27 @@ def import_table(
     path: str,
     template: str,
     conventions: Conventions,
+    choice: Choice,
     *,
     encoding: str | None = None,
     sheet: str | None = None,
-    rows: range | None = None,
-    empty: Empty = "refuse",
 ) -> Facts:
-    """Raises `InputError` if any row is bad or can be read in two ways."""
+    """Raises `InputError`, which lists them all, if cells are bad or can be read in two ways."""
     pattern, holes = _template(template)
     with CollectorPaused():
-        table = read_table(
-            path, list(dict.fromkeys(h.column for h in holes.values())), encoding, sheet
-        )
-        chosen = _chosen(table, rows, empty)
-        columns = {var: _column(table, chosen, hole, conventions) for var, hole in holes.items()}
-        facts = _filled(pattern, columns, len(chosen))
-        text = _text(pattern, columns, chosen)
+        wanted = list(dict.fromkeys(hole.column for hole in holes.values()))
+        table = read_table(path, wanted, encoding, sheet, choice.numbers)
+        problems: list[Problem] = []
+        rows = chosen(table, choice, problems)
+        read = {
+            hole: _column(table, rows, hole, conventions, problems)
+            for hole in dict.fromkeys(holes.values())
+        }
+        if problems:
+            raise table.error(*problems)
+        columns = {var: read[hole] for var, hole in holes.items()}
+        facts = _filled(pattern, columns, len(rows))
+        text = _text(pattern, columns, rows)
     if not facts:
         warn(f"{table.name} has no rows to import")
     if len(text.encode()) > MAX_BYTES:
@@ -110,60 +113,47 @@ def _leaves(atom: Atom) -> Iterator[Atom]:
         yield atom
 
 
-def _chosen(table: Table, numbers: range | None, empty: Empty) -> list[Row]:
-    rows = [row for row in table.rows if numbers is None or row.number in numbers]
-    if numbers is None and len(rows) > 1:
-        last = rows[-1]
-        if _TOTAL.fullmatch(label := next(filter(None, last.cells))):
-            first = rows[0].number
-            cause = (
-                f"`{label}` looks like a row of totals; leave it out with "
-                f"--rows {first}-{last.number - 1}, or keep it with --rows {first}-{last.number}"
-            )
-            raise table.error(last, None, cause)
-    width, kept = len(table.header.cells), []
+def _column(
+    table: Table, rows: Sequence[Row], hole: _Hole, given: Conventions, problems: list[Problem]
+) -> list[str]:
+    """A value for each row, which is empty where it adds to `problems`."""
+    at, readable = table.columns[hole.column], []
     for row in rows:
-        row.cells.extend([""] * (width - len(row.cells)))
-        blank = [column for column, at in table.columns.items() if not row.cells[at]]
-        if blank and empty == "refuse":
-            cause = "the cell is empty; fill it, or give --empty skip to leave such rows out"
-            raise table.error(row, blank[0], cause)
-        if not blank or empty == "keep":
-            kept.append(row)
-    if skipped := len(rows) - len(kept):
-        warn(f"left out {skipped:,} of {len(rows):,} rows, for an empty cell")
-    return kept
-
-
-def _column(table: Table, rows: Sequence[Row], hole: _Hole, given: Conventions) -> list[str]:
-    at = table.columns[hole.column]
-    rows_filled = [row for row in rows if row.cells[at]]
-    filled = [row.cells[at] for row in rows_filled]
-    try:
-        for index, cell in enumerate(filled):
-            if isinstance(cell, BrokenCell):
-                raise CellError(cell, index)
-        if hole.kind == "date":
-            values = cells.dates(filled, given)
-        elif hole.kind == "number":
-            values = cells.numbers(filled, given, table.separator == ",")
+        if isinstance(cell := row.cells[at], BrokenCell):
+            problems.append(Problem(row, hole.column, cell))
+        elif cell:
+            readable.append(row)
+    texts = [row.cells[at] for row in readable]
+    if hole.kind == "date":
+        read = cells.dates(texts, given)
+    elif hole.kind == "number":
+        read = cells.numbers(texts, given, table.separator == ",")
+    else:
+        read = _constants(texts, readable, hole.column)
+    values = {}
+    for row, value in zip(readable, read, strict=True):
+        if isinstance(value, CellError):
+            problems.append(Problem(row, hole.column, str(value), row.cells[at]))
         else:
-            values = _constants(filled, rows_filled, hole.column)
-    except CellError as error:
-        raise table.error(rows_filled[error.index], hole.column, error.cause) from None
-    remaining = iter(values)
-    return [next(remaining) if row.cells[at] else "" for row in rows]
+            values[row.number] = value
+    return [values.get(row.number, "") for row in rows]
 
 
-def _constants(texts: Sequence[str], rows: Sequence[Row], column: str) -> list[str]:
+def _constants(texts: Sequence[str], rows: Sequence[Row], column: str) -> list[str | CellError]:
+    def point_out(doubted: set[str], cause: str) -> None:
+        if places := [
+            index for index, text in enumerate(texts if doubted else ()) if text in doubted
+        ]:
+            where = f"row {rows[places[0]].number}, column {column}{_more(len(places))}"
+            warn(visible(f"{where}: `{clipped(known[texts[places[0]]])}` {cause}"))
+
     known = {text: constant(str(text)) for text in set(texts)}
-    values = [known[text] for text in texts]
-    if coded := [index for index, value in enumerate(values) if "<U+" in value]:
-        warn(
-            f"row {rows[coded[0]].number}, column {column}{_more(len(coded))}: what Slick cannot "
-            f"hold is written as its code: {clipped(values[coded[0]])}"
-        )
-    return values
+    coded = {text for text, value in known.items() if "<U+" in value}
+    point_out(coded, "has what Slick cannot hold, which is written as its code")
+    for cause, doubted in doubts.suspects(list(known)):
+        point_out(doubted, cause)
+    spoilt = {text: CellError(why) for text in known if (why := doubts.why_spoilt(text))}
+    return [spoilt.get(text, known[text]) for text in texts]
 
 
 def _more(count: int) -> str:
@@ -187,18 +177,18 @@ def _text(pattern: Atom, columns: dict[Var, list[str]], rows: Sequence[Row]) -> 
     counts = Counter(chain.from_iterable(leaves))
     spelling, alike = {word: show_value(word) for word in counts}, dict(misspellings(counts))
     form = _form(pattern)[1:-1] or "{}"
-    lines, seen, doubts = [], set(), []
+    lines, seen, near = [], set(), []
     for words, row in zip(leaves, rows, strict=True):
         codes = ["duplicate"] if words in seen else []
         seen.add(words)
         if doubtful := [word for word in words if word in alike]:
             codes += ["near-miss", "unused-ignore"]
-            doubts.append((row.number, doubtful[0]))
+            near.append((row.number, doubtful[0]))
         if words[0] == "error":
             codes.append("idle-error")
         line = form.format(*map(spelling.get, words))
         lines.append(f"{line}. // lint: ignore {', '.join(codes)}\n" if codes else f"{line}.\n")
-    if doubts:
-        number, word = doubts[0]
-        warn(f"row {number}{_more(len(doubts))}: `{word}` is almost `{alike[word]}`; they stay two")
+    if near:
+        number, word = near[0]
+        warn(f"row {number}{_more(len(near))}: `{word}` is almost `{alike[word]}`; they stay two")
     return "".join(lines)

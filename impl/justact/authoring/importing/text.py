@@ -17,7 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_WESTERN = "windows-1252"
+WESTERN = "windows-1252"
 # A letter in UTF-8, or a whole word of another alphabet.
 _NOT_WESTERN = re.compile(
     rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xc0-\xff]{4}|[\x80-\xff]{6}"
@@ -44,18 +44,21 @@ def read_bytes(path: str) -> bytes:
     return data
 
 
-def decoded(data: bytes, encoding: str | None = None) -> str:
-    """Raises `UnicodeError` rather than return text that is likely garbled."""
+def decoded(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
+    """The text, and whether it was guessed to be `WESTERN`.
+
+    Raises `UnicodeError` rather than return text that is likely garbled.
+    """
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
     even, odd = data[:200:2].count(0), data[1:200:2].count(0)
     if encoding is None and 4 * max(even, odd) > len(data[:200]):
         encoding = "utf-16-be" if even > odd else "utf-16-le"
     try:
-        return data.decode(encoding or "utf-8").lstrip("\ufeff")
+        return data.decode(encoding or "utf-8").lstrip("\ufeff"), False
     except UnicodeDecodeError:
         if encoding or _NOT_WESTERN.search(data):
             raise
-        return data.decode(_WESTERN)
+        return data.decode(WESTERN), True
 
 
 def constant(text: str) -> str:

@@ -133,7 +133,7 @@ class Workflow(Struct):
 
 def read_workflow(path: str) -> Workflow:
     try:
-        return msgspec.json.decode(decoded(read_bytes(path)), type=Workflow)
+        return msgspec.json.decode(decoded(read_bytes(path))[0], type=Workflow)
     except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
         cause = f"this is not a workflow as Brane compiles it to JSON: {error}"
         raise InputError.at(name_of(path), visible(cause)) from None

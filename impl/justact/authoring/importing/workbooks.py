@@ -6,44 +6,51 @@ import warnings
 import zipfile
 from datetime import datetime, time
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import openpyxl
 from openpyxl.utils.escape import unescape
 
-from justact.authoring.importing.cells import BrokenCell, Row, WorkbookNumber, plain_number, tidy
+from justact.authoring.importing.archives import Archive
+from justact.authoring.importing.cells import (
+    BrokenCell,
+    Merge,
+    Row,
+    WorkbookNumber,
+    plain_number,
+    tidy,
+)
 from justact.authoring.importing.text import MAX_BYTES
 from justact.errors import InputError
 from justact.terminal import visible
 
 _UNSAVED = "its formula has no saved result; open the workbook in a spreadsheet, and save it"
+_PLACEHOLDER = (
+    "its formula was never calculated; open the workbook in a spreadsheet, "
+    "recalculate all (Ctrl+Shift+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and save it"
+)
+_NOT_SHOWN = re.compile(r'"[^"]*"|\\.|\[[^]]*]')
 _CODE_PART = re.compile(r'(0)|"([^"]*)"|\\(.)|([- ()])')
 
 
-def read_sheets(name: str, data: bytes, sheet: str | None) -> dict[str, list[Row]]:
+class Sheet(NamedTuple):
+    """Only the first cell of a merge has a value. `doubts` are what to warn of."""
+
+    rows: list[Row]
+    merges: list[Merge]
+    doubts: list[str]
+
+
+def read_sheets(name: str, data: bytes, sheet: str | None) -> dict[str, Sheet]:
     """The sheet with this title, or else all that are not hidden."""
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).filelist) > MAX_BYTES:
+        packed = zipfile.ZipFile(file := io.BytesIO(data))
+        if sum(part.file_size for part in packed.filelist) > MAX_BYTES:
             raise InputError.at(name, f"the workbook unpacks to more than {MAX_BYTES >> 20} MB")
         with warnings.catch_warnings(action="ignore"):
-            sheets = _load(name, data, sheet, results=False)
-            # openpyxl gives formulas or their results, and a missing result looks like no cell.
-            formulas = {
-                (title, number, at)
-                for title, rows in sheets.items()
-                for number, row in enumerate(rows, 1)
-                for at, cell in enumerate(row)
-                if cell.data_type == "f"
-            }
-            if formulas:
-                sheets = _load(name, data, sheet, results=True)
-            return {
-                title: [
-                    Row(n, n, [_text(c, (title, n, at) in formulas) for at, c in enumerate(row)])
-                    for n, row in enumerate(rows, 1)
-                ]
-                for title, rows in sheets.items()
-            }
+            archive = Archive(packed)
+            chosen = _chosen(name, archive.standard() or file, sheet)
+            return {each.title: _sheet(each, archive) for each in chosen}
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in openpyxl, in any way.
@@ -51,8 +58,8 @@ def read_sheets(name: str, data: bytes, sheet: str | None) -> dict[str, list[Row
         raise InputError.at(name, visible(cause)) from None
 
 
-def _load(name: str, data: bytes, sheet: str | None, results: bool) -> dict[str, list[Any]]:
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results)
+def _chosen(name: str, file: io.BytesIO, sheet: str | None) -> list[Any]:
+    book = openpyxl.load_workbook(file, read_only=True, data_only=True)
     chosen: list[Any] = [
         each
         for each in book.worksheets
@@ -61,16 +68,43 @@ def _load(name: str, data: bytes, sheet: str | None, results: bool) -> dict[str,
     if not chosen and sheet is not None:
         titles = ", ".join(map(repr, book.sheetnames))
         raise InputError.at(name, f"--sheet: there is no sheet {sheet!r}, only {titles}")
-    for each in chosen:
-        each.reset_dimensions()  # Some programs claim a smaller size, which would drop rows.
-    return {each.title: list(each.iter_rows()) for each in chosen}
+    return chosen
 
 
-def _text(cell: Any, is_formula: bool) -> str:
+def _sheet(sheet: Any, archive: Archive) -> Sheet:
+    sheet.reset_dimensions()  # Some programs claim a smaller size, which would drop rows.
+    rows = [Row(n, n, list(map(_text, row))) for n, row in enumerate(sheet.iter_rows(), 1)]
+    marks = archive.marks(sheet.title)
+    for (number, at), saved in marks.formulas.items():
+        if saved is None:
+            rows[number - 1].cells[at] = BrokenCell(_UNSAVED)
+        elif archive.wants_calculating and saved in ("", "0"):
+            rows[number - 1].cells[at] = BrokenCell(_PLACEHOLDER)
+    for numbers, places in marks.merges:
+        for row in rows[numbers.start - 1 : numbers.stop - 1]:
+            hidden = places[row.number == numbers.start :]
+            for at in range(hidden.start, min(hidden.stop, len(row.cells))):
+                row.cells[at] = ""
+    for number, at in sorted(marks.struck):
+        if (row := rows[number - 1]).cells[at]:
+            rows[number - 1] = row._replace(struck=(*row.struck, at))
+    doubts = [
+        f"a condition may strike out {cells}, and is not worked out, so those cells count"
+        for cells in marks.struck_by_condition
+    ]
+    # A spreadsheet that does not recalculate on opening saves the placeholders as results.
+    results = {*marks.formulas.values()} - {None}
+    zeros = results == {"0"} and not archive.wants_calculating
+    if zeros or (results and archive.stale) or (results - {"", "0"} and archive.wants_calculating):
+        doubts.append("its formulas may not have been calculated; recalculate all, and save it")
+    return Sheet(rows, marks.merges, doubts)
+
+
+def _text(cell: Any) -> str:
     """What a spreadsheet would save as CSV, but with numbers and dates that leave no doubt."""
     value = cell.value
     if value is None:
-        return BrokenCell(_UNSAVED) if is_formula and cell.data_type == "n" else ""
+        return ""
     if cell.data_type == "e":
         return BrokenCell(f"it holds the error {value}")
     if isinstance(value, bool):
@@ -80,7 +114,8 @@ def _text(cell: Any, is_formula: bool) -> str:
         number = plain_number(Decimal(value if isinstance(value, int) else f"{value:.15g}"))
         return WorkbookNumber(_padded(number, cell.number_format or ""), number)
     if isinstance(value, datetime):
-        return value.isoformat() if value.time() != time() else value.date().isoformat()
+        timed = value.time() != time() or "h" in _NOT_SHOWN.sub("", cell.number_format.lower())
+        return value.isoformat() if timed else value.date().isoformat()
     return tidy(unescape(str(value)).replace("\r\n", "\n"))
 
 
