@@ -218,6 +218,7 @@ def test_what_is_and_is_not_a_header(imported):
     ticks = "Id,Care,Study\n1,care,study\n2,care,study\n"
     assert imported(ticks, fact=fact) == (0, "1 says care.\n2 says care.\n", "")
     assert refused(imported(ticks + "Id,Study\n3,no\n", "--rows=5-", fact=fact), "no column Care")
+    assert imported("Id,Care\nberty,yes\np2,no\n", fact=fact).err == ""
     assert "row 4: a cell is the name" in imported(ticks + "Zorg,Id\nno,3\n", fact=fact).err
 
 

@@ -91,7 +91,7 @@ def is_of_labels(row: Row, header: Row, below: Sequence[Row]) -> bool:
             name = heading.casefold().replace("_", " ")
             names = [len(name) > 1 and name in each.casefold() for each in (cell, *others)]
             wordier = cell.count(" ") > 1 + max(each.count(" ") for each in others)
-            unlike = not _has_digit(cell) and all(map(_has_digit, others))
+            unlike = len(others) > 1 and not _has_digit(cell) and all(map(_has_digit, others))
             signs.append(wordier or unlike or (names[0] and not any(names[1:])))
     return any(signs) and 2 * sum(signs) >= len(signs)
 
