@@ -71,16 +71,27 @@ def test_a_file_that_is_never_built(copy):
     assert problem.startswith("theories/Proofs/Stray.v is not in _CoqProject")
 
 
-def test_a_theorem_that_is_weakened_or_lost(copy):
+def test_a_theorem_that_is_emptied_weakened_or_lost(copy):
     theorems = copy.source("Theorems")
-    theorems.write_text("Theorem prospection : True. Proof. easy. Qed.")
+    copy.source("Support.Dispute").write_text("Definition word := True /\\ True.")
+    theorems.write_text(
+        """
+        From JustAct Require Dispute.
+        Theorem prospection : True. Proof. easy. Qed.
+        Theorem wordy : Dispute.word. Proof. easy. Qed.
+        """
+    )
     copy.build()
     stated = statements.statements(copy)
     changed = {problem.split()[0]: problem for problem in statements.changes(copy, stated)}
-    assert changed.keys() == set(REFERENCE.theorems())
+    assert changed.keys() >= set(REFERENCE.theorems())
     assert "  + True" in changed["prospection"].splitlines()
     statements.pin(copy, stated)
     assert not list(statements.changes(copy, stated))
+    edit(copy.source("Support.Dispute"), " /\\ True", "")
+    copy.build()
+    [problem] = statements.changes(copy, statements.statements(copy))
+    assert problem.startswith("Dispute.word does not say")
 
 
 def test_a_slip_in_the_python_is_named(copy):

@@ -12,7 +12,8 @@ from justact_proofs.rulebook import SPEC
 from justact_proofs.strategies import rosters, stock
 from justact_proofs.strategies.ledgers import Chronicle
 from justact_spec.ledger.accesses import Request
-from justact_spec.ledger.entries import Enactment, Mark, Opening, Statement, Withdrawal, Write
+from justact_spec.ledger.entries import Change, Enactment, Mark, Opening, Proposal, Statement, Withdrawal, Write
+from justact_spec.ledger.history import append, founded
 from justact_spec.ledger.signatures import Signed
 from justact_spec.runtime.configs import Config, explicitly_sourced
 from justact_spec.runtime.messages import Action
@@ -101,3 +102,10 @@ def test_the_paper_calls_a_forged_action_sourced():
     config = Config(enacted=(forged,))
     assert theorems.enacted_sourced(config, forged)
     assert not explicitly_sourced(config, forged)
+
+
+def test_a_threshold_of_0_lets_a_change_through_unsigned():
+    ledger = founded(replace(rosters.founding(Random(0), 2, True), threshold=0))
+    unsigned = Change(Proposal(0, replace(ledger.rosters[0][1], threshold=1)), ())
+    assert append(SLICK, ledger, unsigned).rosters != ledger.rosters
+    assert theorems.changes_need_threshold(SLICK, ledger, unsigned)
