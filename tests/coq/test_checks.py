@@ -92,6 +92,9 @@ def test_a_theorem_that_is_emptied_weakened_or_lost(copy):
     copy.build()
     [problem] = statements.changes(copy, statements.statements(copy))
     assert problem.startswith("Dispute.word does not say")
+    (copy.root / statements.PINNED).unlink()
+    [problem] = statements.changes(copy, stated)
+    assert "statements.txt is missing" in problem
 
 
 def test_a_slip_in_the_python_is_named(copy):

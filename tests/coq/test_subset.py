@@ -72,3 +72,10 @@ def test_a_type_that_is_no_longer_its_twin(spoilt, file, old, new, advice):
     edit(spoilt.spec / file, old, new)
     with pytest.raises(CoqError, match=advice):
         _ = spoilt.translations
+
+
+@pytest.mark.parametrize("source", [b"print(1)", b"def (:", b"name = '\xff'"])
+def test_a_new_module_that_defines_nothing(spoilt, source):
+    (spoilt.spec / "ledger/extra.py").write_bytes(source)
+    with pytest.raises(CoqError, match=r"extra\.py(:|, line )1"):
+        _ = spoilt.translations

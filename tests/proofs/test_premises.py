@@ -12,7 +12,16 @@ from justact_proofs.rulebook import SPEC
 from justact_proofs.strategies import rosters, stock
 from justact_proofs.strategies.ledgers import Chronicle
 from justact_spec.ledger.accesses import Request
-from justact_spec.ledger.entries import Change, Enactment, Mark, Opening, Proposal, Statement, Withdrawal, Write
+from justact_spec.ledger.entries import (
+    Change,
+    Enactment,
+    Mark,
+    Opening,
+    Proposal,
+    Statement,
+    Withdrawal,
+    Write,
+)
 from justact_spec.ledger.history import append, founded
 from justact_spec.ledger.signatures import Signed
 from justact_spec.runtime.configs import Config, explicitly_sourced

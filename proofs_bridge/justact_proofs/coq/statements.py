@@ -62,7 +62,11 @@ def pin(project: Project, stated: Mapping[str, str]) -> None:
 
 
 def changes(project: Project, stated: Mapping[str, str]) -> Iterator[str]:
-    items = (project.root / PINNED).read_text("utf-8").split("\n\n")
+    path = project.root / PINNED
+    if not path.is_file():
+        yield f"{path} is missing. Restore it, or pass --pin."
+        return
+    items = path.read_text("utf-8-sig", "replace").split("\n\n")
     pinned = {name: text for name, _, text in (item.partition(":") for item in items)}
     for name in pinned | dict(stated):
         old, new = pinned.get(name, ""), stated.get(name, "")

@@ -210,6 +210,7 @@ def _instance(name: str, kind: str, value: str) -> str:
 
 def translate(module: Module) -> Translation:
     translation = Translation(module)
+    _ = module.names  # This refuses a statement that defines nothing.
     classes = [node for node in module.body if isinstance(node, ast.ClassDef)]
     for node in module.body:
         translation.add(node)

@@ -54,7 +54,7 @@ class Module:
 
     @cached_property
     def body(self) -> list[ast.stmt]:
-        return code(ast.parse(self.path.read_text("utf-8"), self.path).body)
+        return code(ast.parse(self.path.read_bytes(), self.path).body)
 
     @property
     def twin(self) -> str:
