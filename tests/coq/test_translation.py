@@ -173,7 +173,7 @@ def test_policies_with_comparisons(reference):
 
 
 def test_the_primitives_that_read_values(reference):
-    facts = drawn(comparisons.spellings(), 1000)
+    facts = [*drawn(comparisons.spellings(), 1000), "02027-12-31", "\u0662027-12-31"]
     kinds = Counter(value and value.kind for value in map(values.value_of, facts))
     assert len(kinds) == 4
     assert min(kinds.values()) >= 20
