@@ -1,9 +1,13 @@
 """What an agent can do while the servers are away."""
 
+import socket
 import time
+from contextlib import closing
 
 import pytest
+from msgspec.structs import replace
 
+from justact.hosts.channel import CutOffError
 from justact.hosts.folder.holds import HOLD
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
@@ -39,6 +43,28 @@ def test_it_states_and_looks_without_waiting(system, server, monkeypatch):
     assert server.start(0)
     assert system.ok("status", "--as=amy")["unsent"] == 0
     assert system.ok("enact", "--as=bob", "late.slick")["permitted"]
+
+
+@pytest.mark.parametrize("scheme", ["nats", "tls", "wss"])
+def test_silent_servers_are_waited_for_all_at_once(server, scheme, monkeypatch):
+    from justact.hosts.nats.link import Link
+
+    tried, sign_in = [], Link._sign_in
+    monkeypatch.setattr(Link, "_sign_in", lambda *args: tried.append(args) or sign_in(*args))
+    monkeypatch.setattr("justact.hosts.nats.link.ANSWER_SECONDS", 0.2)
+    monkeypatch.setattr("random.sample", lambda servers, count: list(servers))
+    monkeypatch.setenv("no_proxy", "*")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        urls = (f"{scheme}://127.0.0.1:{silent.getsockname()[1]}",) * 3
+        with pytest.raises(CutOffError):
+            Link(replace(server.settings, servers=urls), "setup").connect()
+        assert len(tried) == 1
+        if scheme == "nats":
+            monkeypatch.setattr("justact.hosts.nats.link.ANSWER_SECONDS", 2)
+            link = Link(replace(server.settings, servers=(urls[0], *server.urls)), "setup")
+            with closing(link):
+                link.connect()
+                assert link.is_open
 
 
 def test_a_withdrawal_goes_before_a_request_that_has_waited(system, server):

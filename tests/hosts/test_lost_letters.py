@@ -162,7 +162,9 @@ def test_a_full_mailbox_loses_nothing(lone):
         with pytest.warns(match="no room"):
             amy.deliver()
     assert "bob: has yet to acknowledge 100" in lone("status", "--as=amy").out
-    assert len(lone.ok("status", "--as=bob")["statements"]) == 1 + 64
+    first = lone.ok("status", "--as=bob")
+    assert len(first["statements"]) == 1 + 64
+    assert "amy" in [each["agent"] for each in first["mail"] if each["awaited"]]
     assert lone.ok("status", "--as=amy")["mail"][0]["unacknowledged"] == 36
     assert len(lone.ok("status", "--as=bob")["statements"]) == 1 + 100
     assert lone.ok("status", "--as=amy")["mail"] == []

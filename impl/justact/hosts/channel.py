@@ -25,7 +25,7 @@ class Channel(Transport, Protocol):
     """Whether the last `receive` left letters behind."""
 
     missed: bool
-    """Set when letters have expired unread, until the host has seen to that."""
+    """Set when letters have expired or may have found no room, until the host sees to that."""
 
     def connect(self, *, listening: bool) -> None:
         """Only one that is `listening`, as it is at first, gets letters that are not durable."""

@@ -186,9 +186,9 @@ class Host:
 
     def _tend_mail(self) -> None:
         if self.channel.missed:
-            self.channel.missed = False
             self.node.correspondence.suspect_losses()
         if self.node.has_read_all and not self.channel.backlog:
+            self.channel.missed = False
             if due := time.monotonic() >= self._acknowledge_at:
                 self._acknowledge_at = time.monotonic() + _ACKNOWLEDGE_SECONDS
             self.node.correspondence.tend(acknowledge=due)

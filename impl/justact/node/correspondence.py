@@ -27,8 +27,9 @@ from justact.slick.values import SECOND
 from justact.trace.records import Sent
 
 # The most that one peer is sent in a turn, and the most mailings that are looked at for a page.
+# A turn holds the node, and at 1 Mbit/s must end before a withdrawal gives up waiting.
 LETTERS_AT_ONCE = 512
-_BYTES_AT_ONCE = 8 << 20
+_BYTES_AT_ONCE = 2 << 20
 _LOOKED_AT = 8 * LETTERS_AT_ONCE
 # Each reminder doubles the pause. The longest is well within the life of a letter.
 FIRST_PAUSE = 60 * SECOND

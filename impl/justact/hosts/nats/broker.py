@@ -19,6 +19,7 @@ from justact.hosts.channel import (
 from justact.hosts.nats.jetstream import (
     MAILBOX,
     OWN_MAILBOXES,
+    Info,
     NobodyListensError,
     Receipt,
     Stream,
@@ -26,6 +27,7 @@ from justact.hosts.nats.jetstream import (
 )
 from justact.hosts.nats.link import Link, Request
 from justact.hosts.nats.settings import Settings
+from justact.node.ports import MAX_PACKET
 
 if TYPE_CHECKING:
     from nats.aio.msg import Msg
@@ -200,13 +202,23 @@ class NatsChannel:
         if not start or position < start - 1:
             position = self._take(self._mail, shared, position, self._mail.end(), letters)
         if start and not self.backlog:
-            own, state = f"{self._mailbox.prefix}.*", self._mailbox.info().state
-            position, end = max(position, start - 1), state.last_seq
-            if position < end - state.messages:
-                position, self.missed = end - state.messages, True
+            own, info = f"{self._mailbox.prefix}.*", self._mailbox.info()
+            position, end = max(position, start - 1), info.state.last_seq
+            if position < end - info.state.messages:
+                position, self.missed = end - info.state.messages, True
+            self.missed |= position < end and self._is_full(info)
             position = self._take(self._mailbox, own, position, end, letters)
         self._mail_received = position
         return letters
+
+    def _is_full(self, info: Info) -> bool:
+        """No gap shows the letters that a mailbox has turned away, since they are the last."""
+        most = info.config.max_msgs_per_subject
+        if info.state.messages >= most > 0:
+            by_sender = self._mailbox.call("INFO", Info, subjects_filter=">").state.subjects
+            if any(count >= most for count in by_sender.values()):
+                return True
+        return 0 < info.config.max_bytes < info.state.bytes + MAX_PACKET
 
     def _take(self, stream: Stream, subject: str, after: int, end: int, into: list[bytes]) -> int:
         """Collect a batch of letters, and return how far that got."""

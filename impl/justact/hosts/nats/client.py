@@ -5,7 +5,7 @@ import logging
 import ssl
 from collections.abc import Callable
 from typing import Any
-from urllib.parse import ParseResult
+from urllib.parse import ParseResult, urlsplit
 
 from justact.errors import InputError
 from justact.hosts.nats.settings import NEEDS_EXTRA
@@ -77,6 +77,24 @@ class Client(NatsClient):
         await self._send_command(b"PING\r\n")
         if self._flush_queue is not None and self._flush_queue.empty():
             await self._flush_pending()
+
+
+async def answers(server: str, tls: ssl.SSLContext | None) -> bool:
+    """Whether a server says anything. One that speaks before TLS fails the handshake at once."""
+    url = urlsplit(server)
+    try:
+        if tls and url.scheme == "wss":
+            await (socket := WebSocket(lambda count: None)).connect_tls(url, tls, 0, 0)
+            socket.close()
+        else:
+            reader, writer = await asyncio.open_connection(url.hostname, url.port, ssl=tls)
+            try:
+                return bool(tls or await reader.read(1))
+            finally:
+                writer.transport.abort()
+    except (OSError, ValueError) as error:
+        return isinstance(error, ssl.SSLError)
+    return True
 
 
 class WebSocket(Transport):

@@ -70,6 +70,7 @@ class _State(msgspec.Struct):
     last_seq: int
     messages: int = 0
     bytes: int = 0
+    subjects: dict[str, int] = {}
 
 
 class _Cluster(msgspec.Struct):

@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 
 from justact.errors import InputError, UnavailableError
 from justact.hosts.channel import BATCH_BYTES, BrokerError, CutOffError
-from justact.hosts.nats.client import Client
+from justact.hosts.nats.client import Client, answers
 from justact.hosts.nats.settings import NEEDS_EXTRA, Settings
 from justact.node.ports import MAX_PACKET
 
@@ -80,6 +80,7 @@ class Link:
         self._clients: list[Client] = []
         self.batch_bytes = 8 * _SLOWEST
         self._in_flight = 0
+        self._any_answers = False
         self._rate: float = _SLOWEST
         self._lag = self._limit = self._deadline = 0.0
         self._error: BaseException | None = None
@@ -126,8 +127,19 @@ class Link:
     async def _sign_in(self, server: str) -> None:
         began, first, *second = time.monotonic(), *self._clients
         subscriptions = [(first, self._listeners), *((each, self._bulk) for each in second)]
-        await asyncio.gather(*(self._open(server, *each) for each in subscriptions))
+        scouts = [asyncio.create_task(self._scout(each)) for each in self._servers]
+        try:
+            await asyncio.gather(*(self._open(server, *each) for each in subscriptions))
+        finally:
+            for scout in scouts:
+                scout.cancel()
         self._lag = time.monotonic() - began
+
+    async def _scout(self, server: str) -> None:
+        """Behind a dead line every server is silent. That need not be found out one by one."""
+        await asyncio.sleep(ANSWER_SECONDS / 4)
+        if await answers(server, self._tls):
+            self._any_answers = True
 
     async def _open(self, server: str, client: Client, listeners: Listeners) -> None:
         async def on_closed() -> None:
@@ -168,10 +180,12 @@ class Link:
     def connect(self) -> None:
         """Use the first server that will have us. If none does, a lasting cause is preferred."""
         failures: list[UnavailableError] = []
+        is_silent = self._any_answers = False
         while self._loop is None:
-            if len(failures) == len(self._servers) and self._may_shake_hands_otherwise(failures):
+            is_last = len(failures) == len(self._servers)
+            if is_last and not is_silent and self._may_shake_hands_otherwise(failures):
                 self._tls_first = not self._tls_first
-            elif len(failures) in (len(self._servers), 2 * len(self._servers)):
+            elif is_last or is_silent or len(failures) == 2 * len(self._servers):
                 self._tls_first = self._settings.handshake_first
                 lasting = [each for each in failures if isinstance(each, BrokerError)]
                 raise lasting[0] if lasting else CutOffError(str(failures[0]))
@@ -185,6 +199,7 @@ class Link:
                 self._run(self._sign_in(self._servers[0]), ANSWER_SECONDS)
             except UnavailableError as failure:
                 failures.append(failure)
+                is_silent = isinstance(failure.__cause__, TimeoutError) and not self._any_answers
 
     def _may_shake_hands_otherwise(self, failures: Sequence[UnavailableError]) -> bool:
         """The servers' `handshake_first` may have changed since `join` looked."""
