@@ -7,6 +7,7 @@ import itertools
 import secrets
 import sys
 import time
+import warnings
 from contextlib import suppress
 
 import justact
@@ -33,6 +34,7 @@ def main(name, folder, moment, count):
         reach("just let go")
 
     NodeLock.acquire, NodeLock.release = acquiring, releasing
+    warnings.simplefilter("ignore", justact.JustActWarning)
     agent = justact.Agent(name, folder, timeout=PATIENCE)
     while True:
         word = f"aside-{secrets.token_hex(4)}"

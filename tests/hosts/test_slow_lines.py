@@ -1,5 +1,6 @@
 """A time limit is for silence, and not for slowness."""
 
+import copy
 import random
 from contextlib import closing
 
@@ -11,7 +12,7 @@ from justact.node.dataplane import PIECE_BYTES
 from justact.node.letters import SMALLEST_PIECE
 from tests.hosts.lines import SlowLine
 from tests.hosts.operating import AGENTS, member_flags
-from tests.scripts.test_edition_2 import World
+from tests.scripts.test_edition_2 import World, audited
 
 DATA = random.Random(0).randbytes(8 * PIECE_BYTES + 7)
 
@@ -106,3 +107,20 @@ def test_pieces_of_any_size_may_be_lost_late_or_repeated(world, seed):
         inbox[:] = [piece for piece in dice.sample(late, len(late)) if dice.random() < 0.5]
         late = [piece for piece in late if dice.random() < 0.5]
     assert b"".join(world.amy.data.pieces(world.amy.tickets.take(ticket).contents)) == DATA
+
+
+def test_a_read_outlasts_a_restore_of_its_holder_that_loses_the_action(world, tmp_path):
+    backup = copy.deepcopy(world.sandbox.stores["lab"])
+    action = world.done(world.amy, world.amy.control.enact(world.basis, [world.leave], ())).action
+    ticket = world.amy.reads.start("scans", action)
+    world.turn(world.amy, world.lab, world.amy)
+    assert world.amy.reads.progress(ticket)
+    world.sandbox.stores["lab"] = backup
+    world.nodes[-1] = world.lab = world.sandbox.start("lab")
+    world.turn(world.lab, world.amy)
+    world.amy.reads.retry()
+    for _ in range(50):
+        world.turn(world.amy, world.lab)
+    outcome = world.amy.tickets.take(ticket)
+    assert not outcome.refused and b"".join(world.amy.data.pieces(outcome.contents)) == DATA
+    assert audited(world.sandbox, tmp_path).well_behaved

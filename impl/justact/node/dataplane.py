@@ -141,6 +141,8 @@ class DataPlane:
             raise BadLetterError("it carries another agent's request")
         if self._ledger.now.signs_marks and self._me.current is None:
             raise BadLetterError(f"{self._me.name} cannot sign a receipt")
+        if fetch.size and not fetch.opening and request.action not in self._knows.actions:
+            return  # It was lost in a restore. Such a reader shows it again after a silence.
         try:
             if fetch.opening:
                 self._post.learn_action(fetch.opening, letter)

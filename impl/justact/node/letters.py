@@ -53,7 +53,7 @@ class Offer(_Content, frozen=True):
 
 
 class Fetch(_Content, frozen=True):
-    """Asks for `count` pieces of an asset. The first time, it brings the action that it cites.
+    """Asks for `count` pieces of an asset. At first, and after a silence, it brings its action.
 
     With a `key`, all but an asset's first piece come as frames. Edition 1 uses neither field.
 

@@ -97,7 +97,7 @@ class Reads:
                 self._renew(ticket, request, mark)
             elif download := self._downloads.get(ticket):
                 download.ask_again()
-                self._ask_more(download)
+                self._ask_more(download, showing=True)
             else:
                 self._ask_first(request)
 
@@ -158,12 +158,16 @@ class Reads:
         fetch = Fetch(request, 0, opening, key=frames.new_key() if request.mark else None)
         self._post.send([request.holder], fetch, texts, durable=False)
 
-    def _ask_more(self, download: Download) -> None:
+    def _ask_more(self, download: Download, *, showing: bool = False) -> None:
+        """After a silence it is `showing` the action again: the holder may have been restored."""
         request = download.request
+        opening = self._knows.actions[request.action].opening if showing else None
         for offset, count, size in download.wanted(self._me.clock(), len(self._downloads)):
             key = download.new_key() if request.mark else None
-            fetch = Fetch(request, offset, count=count, key=key, size=size)
-            self._post.send([request.holder], fetch, durable=False)
+            fetch = Fetch(request, offset, opening, count=count, key=key, size=size)
+            texts = self._knows.texts_of(opening) if opening else ()
+            self._post.send([request.holder], fetch, texts, durable=False)
+            opening = None
 
     def _answered(self, letter: Letter, nonce: str) -> tuple[str, AccessRequest] | None:
         for ticket, request in self.outstanding().items():
