@@ -4,6 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from justact.auditing.evidence import EvidenceFinder
+from justact.auditing.recheck.run import recheck, signed_questions
 from justact.auditing.traces import audit_texts
 from justact.core.documents import Junk, Mark, Receipt, Text, Withdrawal
 from justact.core.standing import SKEW
@@ -50,6 +51,7 @@ class World(Parties):
         files = [sealed(node, lines, f"{at}") for at, (node, lines) in enumerate(pairs)]
         report = audit_texts(files, self.sandbox.roster)
         assert audit_texts(files[::-1] * 2, self.sandbox.roster).as_json() == report.as_json()
+        assert recheck(signed_questions(report, files, None), 600).differences == ()
         for finding in [finding for finding in report.findings if finding.blames]:
             lines, _ = EvidenceFinder(files, report.system).evidence(finding)
             alone = audit_texts([Lines("it", list(enumerate(lines, 1)))], self.sandbox.roster)

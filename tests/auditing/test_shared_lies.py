@@ -75,10 +75,11 @@ def test_a_lie_harms_nobody_else(case, rows, shared, cli):
         return cli("audit", *flags, *(folder / name for name in names), "--roster", roster)
 
     honest = audit(row["honest_traces"], "--json").json
-    forwards, backwards = (audit(row["traces"][::way], "--json") for way in (1, -1))
+    forwards, backwards = (audit(row["traces"][::way], "--json", "--recheck") for way in (1, -1))
     assert (forwards.code, forwards.json) == (backwards.code, backwards.json)
     assert forwards.code in row["exit"]
     told = forwards.json
+    assert not told["recheck"]["differences"]
     assert not {agent for finding in told["findings"] for agent in finding["blames"]} & {
         *row["honest"]
     }

@@ -8,6 +8,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from justact import Agent, RefusedError
+from justact.auditing.recheck.dialect import SLICK
 from justact.core import epoch, grounds, payloads, statements
 from justact.core.standing import KnownAction
 from justact.core.statements import Statement
@@ -18,7 +19,6 @@ from justact.node.assessments import StoredAssessments
 from justact.slick.engine import deadlines, evaluate_parts
 from justact.slick.reader import parse
 from justact.slick.values import ALWAYS, SECOND, Span, parse_instant, timed
-from justact_proofs.dialect import SLICK
 from justact_proofs.playing import play
 from justact_proofs.strategies import stock
 from justact_proofs.strategies.comparisons import comparing_policies

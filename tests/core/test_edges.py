@@ -5,6 +5,7 @@ from dataclasses import replace as changed
 import pytest
 from msgspec.structs import replace
 
+from justact.auditing.recheck.dialect import SLICK
 from justact.core.documents import AgreementsChange, Blob, Citation
 from justact.core.duties import Duty, due_already
 from justact.core.grounds import follows
@@ -15,7 +16,6 @@ from justact.core.statements import Action, Statement
 from justact.signing.keys import claim
 from justact.slick.reader import parse
 from justact.trace import records
-from justact_proofs.dialect import SLICK
 from justact_spec.ledger import entries, history
 from justact_spec.ledger.accesses import Request
 from justact_spec.ledger.blame import two_histories

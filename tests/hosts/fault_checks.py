@@ -8,13 +8,13 @@ from collections import Counter
 from contextlib import ExitStack
 from unittest.mock import patch
 
+from justact.auditing.recheck.dialect import SlickDialect
 from justact.auditing.traces import audit
 from justact.core import documents
 from justact.core.spec_terms import spec_message
 from justact.hosts.restored_agents import Traces
 from justact.trace import records
 from justact.trace.redaction import copies_in
-from justact_proofs.dialect import SlickDialect
 from justact_proofs.machines.histories import first_impossible, updates_of
 from justact_spec.ledger import accesses, entries, history, verdicts
 from justact_spec.ledger.roster import Roster

@@ -4,7 +4,7 @@ from collections import Counter
 
 from hypothesis import given
 
-from justact_proofs.dialect import SLICK
+from justact.auditing.recheck.dialect import SLICK
 from justact_proofs.properties.checks import settings
 from justact_proofs.strategies import stock
 from justact_proofs.strategies.ledgers import histories

@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
+from justact.auditing.recheck.dialect import SLICK
 from justact_proofs import theorems
-from justact_proofs.dialect import SLICK
 from justact_proofs.playing import CORE
 from justact_proofs.rulebook import SPEC
 from justact_proofs.strategies import rosters, stock

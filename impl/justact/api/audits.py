@@ -4,12 +4,26 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from justact.api.evidence import Evidence, check_evidence_folder, write_evidence
+from justact.api.evidence import (
+    Evidence,
+    check_evidence_folder,
+    require_regular_files,
+    write_evidence,
+)
 from justact.api.messages import FilePath, FilePaths, Names, fact_of, file_names, plain_names
 from justact.auditing import traces as auditing
 from justact.auditing.narrowing import Narrowed
 from justact.auditing.report import Report
-from justact.auditing.results import Access, Duty, Finding, Judged, Recorded, Vouching, Withdrawal
+from justact.auditing.results import (
+    Access,
+    Duty,
+    Finding,
+    Judged,
+    Recheck,
+    Recorded,
+    Vouching,
+    Withdrawal,
+)
 from justact.auditing.text import report_lines, summary
 from justact.core.roster import ROSTER_VERSION, Roster
 from justact.core.statements import Action
@@ -19,6 +33,7 @@ from justact.slick.values import from_datetime
 from justact_spec.slick.syntax import Bounds, Fact
 
 _NAMES_SHOWN = 12
+RECHECK_SECONDS = 300
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +57,7 @@ class Audit:
     left_out: Mapping[str, int] | None = field(default=None, hash=False)
     """If it is narrowed, how many of each list are not in it. The verdict covers them too."""
     evidence: tuple[Evidence, ...] = ()
+    recheck: Recheck | None = None
 
     def __bool__(self) -> bool:
         return self.well_behaved is True
@@ -61,6 +77,8 @@ def audit(
     agent: Names | None = None,
     at: datetime | None = None,
     evidence: FilePath | None = None,
+    recheck: bool = False,
+    recheck_seconds: float = RECHECK_SECONDS,
 ) -> Audit:
     """Recompute every verdict from one or more traces of a system.
 
@@ -68,14 +86,40 @@ def audit(
     `asset` and `agent`, each one or a list, narrow what is listed, but never the verdict.
     With `at`, you assert that the traces are current, and a duty unmet by then is a finding.
     The folder `evidence` gets a file for each listed finding that blames someone.
+    With `recheck`, the spec works it all out again. If that differs, the verdict is `None`.
     """
     assets = [] if asset is None else asset if isinstance(asset, list) else [asset]
     paths, time = file_names(traces), None if at is None else from_datetime(at, "at")
     if evidence is not None:
         check_evidence_folder(evidence, paths)
+    if recheck:
+        check_recheck(paths, recheck_seconds)
     view = view_on(paths, roster, assets, () if agent is None else agent, at=time)
+    if recheck:
+        add_recheck(view.whole, paths, time, recheck_seconds)
     files = () if evidence is None else write_evidence(view.shown, paths, evidence, time)
     return Audit(**(view.shown.results() | view.of_the_whole), _view=view, evidence=files)
+
+
+def check_recheck(traces: FilePaths, seconds: float) -> None:
+    """Raises if there could be no recheck. Call it before the audit, which may be long."""
+    require_regular_files(traces, "a recheck")
+    if not (isinstance(seconds, int | float) and 0 < seconds < 1e8):
+        raise InputError(f"a recheck's time limit is a positive number of seconds, not {seconds!r}")
+
+
+@files_as_input()
+def add_recheck(
+    report: Report,
+    traces: FilePaths,
+    at: int | None,
+    seconds: float,
+    progress: auditing.Progress | None = None,
+) -> None:
+    # Nothing else loads the spec's reader and its ledger.
+    from justact.auditing.recheck.run import questions_on, recheck
+
+    report.recheck = recheck(questions_on(report, file_names(traces), at), seconds, progress)
 
 
 def view_on(

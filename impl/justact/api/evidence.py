@@ -24,11 +24,15 @@ class Evidence:
     whole_trace: bool
 
 
-def check_evidence_folder(folder: FilePath, traces: FilePaths) -> None:
-    """Raises if evidence could not be written. Call it before the audit, which may be long."""
+def require_regular_files(traces: FilePaths, purpose: str) -> None:
     names = file_names(traces)
     if "-" in names or any(os.path.exists(name) and not os.path.isfile(name) for name in names):
-        raise InputError("for evidence, each trace is read twice, so it must be a regular file")
+        raise InputError(f"for {purpose}, each trace is read twice, so it must be a regular file")
+
+
+def check_evidence_folder(folder: FilePath, traces: FilePaths) -> None:
+    """Raises if evidence could not be written. Call it before the audit, which may be long."""
+    require_regular_files(traces, "evidence")
     if os.path.lexists(folder) and not (os.path.isdir(folder) and not os.listdir(folder)):
         raise InputError.at(
             folder, "evidence needs a new or empty folder, so that it replaces nothing"

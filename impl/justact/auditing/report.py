@@ -1,6 +1,6 @@
 """The outcome of an audit. `None` always means undecided."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from justact.auditing.results import (
@@ -8,6 +8,7 @@ from justact.auditing.results import (
     Duty,
     Finding,
     Judged,
+    Recheck,
     Recorded,
     Vouching,
     Withdrawal,
@@ -154,9 +155,12 @@ class Report:
     gaps: list[str] = field(default_factory=list)
     excerpt: bool = False
     """Evidence is among what was read. It can show a fault, but never that there is none."""
+    recheck: Recheck | None = None
 
     @property
     def well_behaved(self) -> bool | None:
+        if self.recheck and self.recheck.differences:
+            return None
         if self.findings:
             return False
         verdicts = [a.permitted for a in self.actions] + [a.justified for a in self.accesses]
@@ -178,10 +182,12 @@ class Report:
             "duties": tuple(self.duties),
             "vouched": tuple(self.vouched),
             "not_seen": tuple(self.gaps),
+            "recheck": self.recheck,
         }
 
     def as_json(self) -> dict[str, object]:
         found = self.results()
+        found["recheck"] = self.recheck and asdict(self.recheck)
         return found | {n: [row_json(row, self.takes_back) for row in found[n]] for n in LISTS}
 
 

@@ -138,6 +138,32 @@ class Vouching(_OfStatement):
     stale: bool | None
 
 
+@dataclass(frozen=True)
+class Difference:
+    """A `question` on an action or an access, to which the `audit` and the `spec` disagree."""
+
+    subject: str
+    question: str
+    audit: str
+    spec: str
+
+
+@dataclass(frozen=True)
+class NotRechecked:
+    subject: str
+    question: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Recheck:
+    """How many of the audit's answers the spec `checked`, and with what outcome."""
+
+    checked: int
+    differences: tuple[Difference, ...]
+    not_rechecked: tuple[NotRechecked, ...]
+
+
 class _OfDeed(_Linked):
     enactment: "AuditedAction | None" = None
     access: "AuditedAccess | None" = None

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from justact.auditing.narrowing import Narrowed
 from justact.auditing.report import AuditedAccess, AuditedAction, Report, shown_time
-from justact.auditing.results import Duty, Finding, Vouching
+from justact.auditing.results import Difference, Duty, Finding, Recheck, Vouching
 from justact.slick.printer import show_atom
 from justact.slick.source import clipped
 from justact.terminal import visible
@@ -34,6 +34,8 @@ def summary(report: Report) -> str:
     actions = counted(len(report.actions), "action")
     totals = f"{actions} and {counted(len(report.accesses), 'access', 'accesses')}"
     if report.well_behaved is None:
+        if report.recheck and report.recheck.differences:
+            return f"Undecided: this audit of {totals} differs from the spec."
         if report.excerpt:
             return f"Undecided: no misbehaviour in {totals}, but evidence is only an excerpt."
         undecided = sum(action.permitted is None for action in report.actions)
@@ -188,6 +190,31 @@ def _read_lines(report: Report) -> Iterator[str]:
             yield "    the rules of the agreement alone"
 
 
+def recheck_text(recheck: Recheck | None) -> str:
+    if recheck is None:
+        return "The verdicts were not rechecked against the spec."
+    outcome = (
+        counted(len(found), "difference") if (found := recheck.differences) else "no difference"
+    )
+    rest = f", and {len(recheck.not_rechecked):,} not rechecked" * bool(recheck.not_rechecked)
+    return f"Rechecked against the spec: {counted(recheck.checked, 'answer')}, {outcome}{rest}."
+
+
+def difference_text(found: Difference) -> str:
+    answers = f"the audit says {found.audit}, and the spec {found.spec}"
+    return f"{found.subject}: {found.question}: {answers}."
+
+
+def recheck_lines(recheck: Recheck | None) -> Iterator[str]:
+    if recheck:
+        yield from _section(
+            "Differences from the spec", list(map(difference_text, recheck.differences))
+        )
+        skipped = dict.fromkeys(f"{each.subject}: {each.reason}" for each in recheck.not_rechecked)
+        yield from _section("Not rechecked", list(skipped))
+        yield recheck_text(recheck)
+
+
 def left_out_lines(view: Narrowed) -> Iterator[str]:
     if view.is_whole:
         return
@@ -227,6 +254,7 @@ def report_lines(whole: Report | Narrowed) -> Iterator[str]:
         findings += [f"    {blame_text(finding)}"] if report.system else []
     yield from _section("Findings", findings)
     yield from _section("Not seen", report.gaps)
+    yield from recheck_lines(view.whole.recheck)
     if report.signed and report.system:
         yield visible(f"System {report.system[:16]}, sealed by {', '.join(report.witnesses)}.")
     if report.system and not report.takes_back:

@@ -3,10 +3,11 @@
 import argparse
 import sys
 
-from justact.api.audits import view_on
+from justact.api.audits import RECHECK_SECONDS, add_recheck, check_recheck, view_on
 from justact.api.evidence import check_evidence_folder, write_evidence
+from justact.auditing.report import Report
 from justact.auditing.spreadsheet import accesses_csv
-from justact.auditing.text import left_out_lines, report_lines, summary
+from justact.auditing.text import left_out_lines, recheck_lines, report_lines, summary
 from justact.cli.arguments import add_json_argument
 from justact.cli.output import exit_code, fields_of, print_json
 from justact.cli.progress import Progress
@@ -36,6 +37,34 @@ def load_at(args: argparse.Namespace) -> int | None:
     )
 
 
+def add_recheck_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--recheck",
+        action="store_true",
+        help="work it all out again with the spec, and exit 3 on a difference",
+    )
+    parser.add_argument(
+        "--recheck-seconds",
+        type=float,
+        metavar="N",
+        help=f"the time limit for that (default {RECHECK_SECONDS})",
+    )
+
+
+def recheck_seconds(args: argparse.Namespace) -> float | None:
+    """The time limit, if a recheck is wanted and possible."""
+    if not args.recheck and args.recheck_seconds is None:
+        return None
+    seconds: float = RECHECK_SECONDS if args.recheck_seconds is None else args.recheck_seconds
+    check_recheck(args.traces, seconds)
+    return seconds
+
+
+def recheck(args: argparse.Namespace, report: Report, at: int | None, seconds: float) -> None:
+    with Progress("rechecking") as progress:
+        add_recheck(report, args.traces, at, seconds, progress.count)
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     add_trace_arguments(parser)
     for flag, value in (("--asset", "FACT"), ("--agent", "NAME")):
@@ -47,6 +76,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FOLDER",
         help="write a file there for each finding that blames someone",
     )
+    add_recheck_arguments(parser)
     add_json_argument(parser)
 
 
@@ -54,11 +84,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.csv and args.json:
         raise InputError("--csv and --json both take standard output, so give only one")
-    at, files = load_at(args), None
+    at, seconds, files = load_at(args), recheck_seconds(args), None
     if args.evidence is not None:
         check_evidence_folder(args.evidence, args.traces)
     with Progress("auditing") as progress:
         view = view_on(args.traces, args.roster, args.asset, args.agent, progress, at)
+    if seconds:
+        recheck(args, view.whole, at, seconds)
     if args.evidence is not None:
         files = write_evidence(view.shown, args.traces, args.evidence, at)
         for each in files:
@@ -70,7 +102,8 @@ def run(args: argparse.Namespace) -> int:
     elif args.csv:
         sys.stdout.buffer.write(accesses_csv(view.shown))
         sys.stdout.flush()
-        print(*left_out_lines(view), summary(view.whole), sep="\n", file=sys.stderr)
+        lines = [*recheck_lines(view.whole.recheck), *left_out_lines(view), summary(view.whole)]
+        print(*lines, sep="\n", file=sys.stderr)
     else:
         print("\n".join(report_lines(view)))
     return exit_code(view.whole.well_behaved)

@@ -31,12 +31,20 @@ class Progress:
         now, total = time.monotonic(), total or self._total
         if now < self._next or not (done or total):
             return
-        self._next, self._shown = now + (0.1 if self._live else 5), True
         share = f" of {total / 1e6:,.1f} MB ({done / total:.0%})" if total else " MB"
         text = f"{self._label}: {done / 1e6:,.1f}{share}"
         if self._first < done < total and now > self._began:
             rate = (done - self._first) / (now - self._began)
             text += f", {rate / 1e6:,.1f} MB/s, {_duration((total - done) / rate)} left"
+        self._show(text)
+
+    def count(self, done: int, total: int) -> None:
+        """For a job of so many steps, which take any time."""
+        if time.monotonic() >= self._next:
+            self._show(f"{self._label}: {done:,} of {total:,}")
+
+    def _show(self, text: str) -> None:
+        self._next, self._shown = time.monotonic() + (0.1 if self._live else 5), True
         print(f"\r{text}\x1b[K" if self._live else text + "\n", end="", file=sys.stderr, flush=True)
 
     def __enter__(self) -> "Progress":

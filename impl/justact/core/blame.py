@@ -65,6 +65,12 @@ class Branch:
     def write_justified(self, write: Writing) -> Ruling:
         return self.justified(write.action, write.effect, *self.ledger.place_of(write))
 
+    def write_refused(self, write: Writing) -> bool:
+        """Whether an honest holder would not have kept it."""
+        if known := self.actions.get(write.action):
+            return known.write_refusal(write) is not None
+        return self.write_justified(write).justified is False
+
     def request_problem(self, request: AccessRequest, position: int) -> str | None:
         return request_problem(self.ledger, request, self.enacted.get(request.action, 0), position)
 
@@ -123,7 +129,7 @@ def holder_at_fault(branch: Branch, receipt: Receipt) -> dict[Kind, str]:
     early = untimely(request, known.time if known else None, mark.time)
     if problem := receipt_problem(branch.ledger, receipt) or early:
         faults["false-receipt"] = problem
-    elif write and (wrote := branch.actions.get(write.action)) and wrote.write_refusal(write):
+    elif write and branch.write_refused(write):
         faults["false-receipt"] = "the receipt names a write that was not justified"
     return faults
 

@@ -84,6 +84,7 @@ class SignedTraces:
         self._names: dict[int, str] = {}
         self._heard_of: dict[Writing, Word] = {}
         self._copies: set[Citation] = set()
+        self._cited: set[str] = set()
         self._withdrawals: list[events.Withdrew] = []
         self._testimonies: dict[AccessRequest, Testimony] = {}
         self._seen: set[object] = set()
@@ -131,7 +132,7 @@ class SignedTraces:
                 word = Word(place, item.by, position, source.sealers)
                 record = item.event
                 # A receipt is judged by the ledger that it names, which is not all there yet.
-                if isinstance(record, records.Answered) and record.receipt.mark.position > position:
+                if isinstance(record, records.Answered) and _reach(record.receipt) > position:
                     early.append((source, word, item))
                 else:
                     yield from self._checked(source, word, item)
@@ -149,7 +150,7 @@ class SignedTraces:
 
     def _receipts_from_other_branches(self) -> Iterator[Event]:
         """The receipts for this ledger that other branches keep, and the actions that they cite."""
-        ledger, cited = self.ledger, set[str]()
+        ledger = self.ledger
         lines = [
             (Word(place, item.by, ledger.position, {}), item.event)
             for trace in self._others
@@ -160,11 +161,10 @@ class SignedTraces:
             # A line that cannot be true is reported in its own branch.
             with suppress(_FlawError):
                 if isinstance(record, records.Opened):
-                    if (slot := ledger.slot_of(record.opening)) and slot.name in cited:
+                    if (slot := ledger.slot_of(record.opening)) and slot.name in self._cited:
                         yield from self._opened(word, record.opening, repeated=True)
                 elif ledger.on_record(record.receipt.mark, ledger.position):
                     yield from self._answered(word, record.receipt)
-                    cited.add(record.receipt.request.action)
 
     def _seal_problem(self, source: _Source, place: str, position: int, seal: Seal) -> str | None:
         if unsigned := sorted(source.reached.keys() - seal.seal.keys()):
@@ -368,14 +368,19 @@ class SignedTraces:
         """A receipt speaks for itself, wherever its line stands and whoever keeps it."""
         request, mark, ledger = receipt.request, receipt.mark, self.ledger
         epoch = ledger.epoch_at(mark.position)
-        if not (key := epoch.key_of(request.holder, receipt)):
+        key, asked = epoch.key_of(request.holder, receipt), epoch.key_of(request.agent, request)
+        if request.mark:
+            # A reader has signed for its own position, whatever became of its request.
+            then = ledger.epoch_at(request.mark.position)
+            if own := asked if then is epoch else then.key_of(request.agent, request):
+                self._note_mark(request.agent, own, request.mark, word)
+        if not key:
             raise _FlawError(f"a receipt is recorded that {request.holder} did not sign", "forgery")
         if not self._is_new(receipt):
             return
+        self._cited.add(request.action)
         self._note_mark(request.holder, key, mark, word)
-        asked, here = epoch.key_of(request.agent, request), ledger.on_record(mark, ledger.position)
-        if asked and request.mark:
-            self._note_mark(request.agent, asked, request.mark, word)
+        here = ledger.on_record(mark, ledger.position)
         if (write := receipt.write) and (write.writer, write.commitment) in ledger.writes:
             self._heard_of.setdefault(write, word)
         if receipt.contents is None:
@@ -439,6 +444,10 @@ class SignedTraces:
                 yield events.Crashed(place, by)
             case records.Restarted():
                 yield events.Restarted(place, by)
+
+
+def _reach(receipt: Receipt) -> int:
+    return max(mark.position for mark in (receipt.mark, receipt.request.mark) if mark)
 
 
 def _signed_by(agent: str, key: str, line: Word) -> Word:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from justact.auditing.report import AuditedAccess, AuditedAction
 from justact.auditing.results import Finding
-from justact.auditing.text import counted
+from justact.auditing.text import counted, difference_text, recheck_text
 from justact.core.documents import Receipt, Writing
 from justact.core.judge import Verdict
 from justact.core.statements import Action, Statement
@@ -276,6 +276,11 @@ def approval(event: events.Agreed | events.RosterChanged) -> str:
 
 def contents(event: events.Accessed) -> str:
     return "no contents recorded" if event.size is None else counted(event.size, "byte")
+
+
+def recheck(history: History) -> str:
+    done = history.report.recheck
+    return " ".join([recheck_text(done), *map(difference_text, done.differences if done else ())])
 
 
 def provenance(history: History) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from justact.auditing.recheck.dialect import SLICK
 from justact.auditing.report import AuditedAction, Report
 from justact.core.documents import AccessRequest
 from justact_proofs import theorems
-from justact_proofs.dialect import SLICK
 from justact_proofs.machines.members import Members
 from justact_proofs.machines.scenarios import Script, audited
 from justact_proofs.rulebook import Rules

@@ -11,6 +11,7 @@ from random import Random
 from msgspec.structs import replace
 
 from justact.api import duties as api
+from justact.auditing.recheck.dialect import SLICK
 from justact.core import documents
 from justact.core.documents import Citation
 from justact.core.statements import Statement
@@ -19,7 +20,6 @@ from justact.node.letters import News
 from justact.node.mailings import for_relaying
 from justact.node.node import Node
 from justact.slick.printer import show_atom
-from justact_proofs.dialect import SLICK
 from justact_proofs.machines.scenarios import accepts, step
 from justact_proofs.machines.shadow import ADDRESSING, AGENTS, citation_of
 from justact_proofs.machines.watch import Watch

@@ -8,13 +8,13 @@ from dataclasses import replace
 from functools import wraps
 from random import Random
 
+from justact.auditing.recheck.dialect import SLICK
 from justact.core import documents
 from justact.core.statements import Statement
 from justact.node.dataplane import PIECE_BYTES
 from justact.node.letters import News, Offer, Show
 from justact.node.node import Node
 from justact_proofs import theorems
-from justact_proofs.dialect import SLICK
 from justact_proofs.encoding import statement_of
 from justact_proofs.machines import audits
 from justact_proofs.machines.holders import Holders

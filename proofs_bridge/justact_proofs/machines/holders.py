@@ -6,13 +6,13 @@ from random import Random
 
 import msgspec
 
+from justact.auditing.recheck.dialect import SLICK
 from justact.core.documents import AccessRequest
 from justact.hosts.memory.network import Parcel
 from justact.node import frames
 from justact.node.dataplane import PIECE_BYTES
 from justact.node.letters import Fetch, Piece
 from justact_proofs import theorems
-from justact_proofs.dialect import SLICK
 from justact_proofs.machines.members import Members
 from justact_proofs.machines.scenarios import Script, accepts
 from justact_proofs.playing import Asked

@@ -6,12 +6,12 @@ from functools import lru_cache, wraps
 from tempfile import NamedTemporaryFile
 from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
 
+from justact.auditing.recheck.dialect import RememberingSlick
 from justact.auditing.report import Report
 from justact.auditing.traces import audit
 from justact.errors import RefusedError
 from justact.slick.reader import parse
 from justact.trace.events import Event
-from justact_proofs.dialect import RememberingSlick
 from justact_proofs.properties.checks import Counterexample, Tally, Theorem
 from justact_proofs.theorems.runs import audit_is_exact, enactments
 from justact_spec.runtime.configs import Reconfiguration, permitted_to_enact

@@ -7,6 +7,7 @@ from typing import Any
 
 import msgspec
 
+from justact.auditing.recheck.dialect import SLICK
 from justact.core import documents
 from justact.core.documents import AccessRequest, Citation
 from justact.core.spec_terms import spec_message
@@ -17,7 +18,6 @@ from justact.node import letters
 from justact.node.follower import Packet
 from justact.node.letters import Envelope, Letter
 from justact.signing.keys import encrypt
-from justact_proofs.dialect import SLICK
 from justact_proofs.playing import Asked
 from justact_proofs.strategies import stock
 from justact_proofs.strategies.duties import DEEDS

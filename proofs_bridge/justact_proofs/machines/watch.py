@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from justact.auditing.recheck.dialect import SLICK
 from justact.core.documents import Receipt
 from justact.node.letters import Letter
 from justact.slick.values import parse_instant
 from justact_proofs import theorems
-from justact_proofs.dialect import SLICK
 from justact_proofs.machines.scenarios import Script, audited
 from justact_proofs.machines.shadow import ADDRESSING, AGENTS, Shadow
 from justact_proofs.rulebook import Rules

@@ -92,8 +92,8 @@ MUTANTS = (
     Mutant(
         "the auditor takes a receipt that its holder did not sign",
         SIGNED,
-        "if not (key := epoch.key_of(request.holder, receipt)):",
-        "if not (key := epoch.key_of(request.holder, receipt) or 'any'):",
+        "        if not key:\n",
+        "        if False:\n",
         LIARS,
         counts_for="honest_never_blamed",
     ),

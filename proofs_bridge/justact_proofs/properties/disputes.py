@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
+from justact.auditing.recheck.dialect import SLICK
 from justact.auditing.report import Report
 from justact.auditing.results import Finding
 from justact.auditing.traces import audit_texts
-from justact_proofs.dialect import SLICK
 from justact_proofs.encoding import Encoder
 from justact_proofs.properties.checks import Check
 from justact_proofs.sealing import Branch

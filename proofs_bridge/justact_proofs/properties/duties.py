@@ -6,8 +6,8 @@ from functools import partial
 
 from hypothesis import strategies as st
 
+from justact.auditing.recheck.dialect import SLICK
 from justact_proofs import theorems
-from justact_proofs.dialect import SLICK
 from justact_proofs.playing import CORE, core_rules
 from justact_proofs.properties import ledgers
 from justact_proofs.properties.checks import Check

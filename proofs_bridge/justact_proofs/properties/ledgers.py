@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from justact_proofs.dialect import SLICK
+from justact.auditing.recheck.dialect import SLICK
 from justact_proofs.playing import core_rules
 from justact_proofs.properties.checks import Check, Theorem
 from justact_proofs.rulebook import carried, enacted_at, offices

@@ -11,8 +11,8 @@ from typing import Annotated, Any, ForwardRef, TypeAlias, get_args, get_origin
 
 from hypothesis import strategies as st
 
+from justact.auditing.recheck.dialect import SLICK
 from justact.errors import InputError
-from justact_proofs.dialect import SLICK
 from justact_proofs.properties.showing import Arguments
 from justact_proofs.strategies import comparisons
 from justact_proofs.strategies import policies as _policies

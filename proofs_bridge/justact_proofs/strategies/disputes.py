@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from hypothesis import strategies as st
 
-from justact_proofs.dialect import SLICK
+from justact.auditing.recheck.dialect import SLICK
 from justact_proofs.properties.showing import show
 from justact_proofs.strategies import rosters, stock
 from justact_proofs.strategies.ledgers import Asking, Chronicle, Entry, Ledger

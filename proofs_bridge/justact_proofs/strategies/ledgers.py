@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from hypothesis import strategies as st
 
-from justact_proofs.dialect import SLICK
+from justact.auditing.recheck.dialect import SLICK
 from justact_proofs.properties.showing import show
 from justact_proofs.strategies import rosters, stock
 from justact_spec.framework.ontology import Agent

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from justact_proofs.dialect import SLICK
+from justact.auditing.recheck.dialect import SLICK
 from justact_proofs.strategies import comparisons, disputes, duties, rosters, stock, systems
 from justact_proofs.strategies import ledgers as _ledgers
 from justact_proofs.strategies import messages as _messages

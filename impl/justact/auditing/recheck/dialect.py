@@ -18,8 +18,11 @@ _possible = lru_cache(maxsize=4096)(dialect.SlickDialect().possible)
 
 @dataclass(frozen=True)
 class RememberingSlick(Slick):
+    def truths(self, policy: Policy) -> frozenset[Fact]:
+        return _model(policy, self.bounds, self.now).trues
+
     def truth(self, policy: Policy, fact: Fact) -> bool:
-        return fact in _model(policy, self.bounds, self.now).trues
+        return fact in self.truths(policy)
 
     def valid(self, policy: Policy) -> bool:
         return not self.truth(policy, "error")
@@ -29,7 +32,7 @@ class RememberingSlick(Slick):
 
 
 class SlickDialect(dialect.SlickDialect):
-    def at(self, bounds: Bounds, now: int | None, /) -> Slick:
+    def at(self, bounds: Bounds, now: int | None, /) -> RememberingSlick:
         return RememberingSlick(bounds, now)
 
     def readable(self, message: Message, edition: int, /) -> bool:

@@ -1,0 +1,352 @@
+"""The questions on signed traces."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cache, partial
+from typing import TypeVar
+
+from justact.auditing.recheck.dialect import SLICK
+from justact.auditing.recheck.questions import NoRuleError, Question, effects_of, name_of
+from justact.auditing.recheck.symbolic import Ledger, Symbolic, position_of
+from justact.auditing.report import AuditedAccess, AuditedAction, Report
+from justact.auditing.results import Vouching
+from justact.core import documents
+from justact.slick.printer import show_atom
+from justact.trace import branches, records
+from justact.trace.events import Testimony
+from justact_spec.ledger import accesses, blame, conduct, confidence, duties, verdicts, vouching
+from justact_spec.ledger.entries import Enactment
+from justact_spec.ledger.history import current, on_record, rewound, vouches
+from justact_spec.ledger.receipts import at_mark, attested, justified_at
+from justact_spec.runtime.messages import Action
+from justact_spec.slick.syntax import Fact
+
+R = TypeVar("R", bound=records.Record)
+
+
+class OfSigned:
+    """To list the questions asks the spec nothing yet."""
+
+    def __init__(self, report: Report, symbolic: Symbolic, at: int | None) -> None:
+        self._report, self._spec, self._at = report, symbolic, at
+        self._tips = [tip.heads[-1] for tip, *_ in branches.branches(symbolic.traces)]
+        self._blamed: dict[Hashable, set[str]] = {}
+        for finding in report.findings:
+            about = finding.access.identity if finding.access else finding.action
+            kind = "duty" if finding.kind.endswith("-duty") else finding.kind
+            self._blamed.setdefault((kind, about), set()).update(finding.blames)
+
+    def _blames(self, about: Hashable, *kinds: str) -> frozenset[str]:
+        return frozenset(agent for kind in kinds for agent in self._blamed.get((kind, about), ()))
+
+    def _ledgers(self) -> list[Ledger]:
+        return list(map(self._spec.ledger, self._tips))
+
+    def _records(self, kind: type[R]) -> Iterator[tuple[str, str, R]]:
+        """Each with its journal's owner, and the head of the ledger where it stands."""
+        for trace in self._spec.traces:
+            for position, line in self._spec.lines(trace):
+                if isinstance(line.event, kind):
+                    yield line.by, trace.heads[position], line.event
+
+    def _undisputed(self, keys: Iterable[tuple[Hashable, Hashable]]) -> frozenset[Hashable]:
+        spec, forked = self._spec, len(self._tips) > 1
+        doubt = partial(blame.disputed, SLICK, spec.founding, spec.journals if forked else [])
+        return frozenset(agent for agent, key in keys if not doubt(agent, key))
+
+    def _sealed(self, agent: str, ledger: Ledger) -> list[tuple[str, Hashable]]:
+        """The keys with which an agent sealed traces that start with this ledger."""
+        return [
+            (agent, trace.key)
+            for trace in self._spec.journals
+            if trace.content.keeper == agent
+            and trace.content.shown[: len(ledger.entries)] == ledger.entries
+        ]
+
+    def __iter__(self) -> Iterator[Question]:
+        report = self._report
+        for row in report.actions:
+            yield from self._of_action(row) if row.known and row.permitted is not None else ()
+        for access in report.accesses:
+            yield from self._of_access(access) if access.justified is not None else ()
+        for each in report.vouched:
+            if each.grounded is not None:
+                yield Question(each.name, "grounded", each.grounded, partial(self._grounded, each))
+        whole = "the traces"
+        for kind, ask in [
+            ("two-histories", self._two_histories),
+            ("false-request", self._false_requests),
+            ("leak", self._leaks),
+            ("ungrounded", self._groundless),
+        ]:
+            yield Question(whole, f"blamed for {kind}", self._blames(None, kind), ask)
+        yield Question(whole, "left out", frozenset(), self._left_out)
+
+    def _of_action(self, row: AuditedAction) -> Iterator[Question]:
+        assert row.known and row.verdict
+        at, heads = row.position, row.known.ledger.heads
+        then, end = (partial(self._spec.ledger, head) for head in (heads[at], heads[-1]))
+
+        def effects() -> list[frozenset[Fact]]:
+            if (signed := verdicts.enactment_at(then(), at)) is None:
+                return [frozenset()]
+            deed, roster = signed.content, current(then())
+            action = verdicts.action_of(SLICK, deed.opening)
+            assert isinstance(action, Action)
+            return [effects_of(action, roster.edition, roster.bounds, verdicts.time_of(deed))]
+
+        def stands(now: int) -> list[bool]:
+            (had,) = effects()
+            return [all(accesses.stands(SLICK, end(), at, (each[0], each), now) for each in had)]
+
+        ask = partial(Question, row.name)
+        yield ask("permitted", row.permitted, lambda: [verdicts.was_permitted(SLICK, then(), at)])
+        yield ask("lapsed", row.lapsed, lambda: [verdicts.lapsed(SLICK, then(), at)])
+        if row.verdict.valid is not None:
+            yield ask("effects", row.effects, effects)
+        if self._at is not None and row.time is not None and row.permitted and row.effects:
+            yield ask("stands", row.standing.justified, partial(stands, self._at))
+        blamed = self._blames(row.name, "prohibited-action")
+        yield ask("blamed", blamed, partial(self._actors, row.name))
+        if row.time is not None and row.permitted:
+            found = {duty.status for duty in self._report.duties if duty.action == row.name}
+            told = frozenset(found), self._blames(row.name, "duty")
+            yield ask("duties and who is blamed for them", told, partial(self._duties, row.name))
+
+    def _shows(self, ledger: Ledger, action: str) -> bool:
+        return self._spec.is_shown(ledger, position_of(ledger, action))
+
+    def _rows(self, name: str) -> Iterator[tuple[int, Ledger]]:
+        """Where each branch has a decided action of that name."""
+        for ledger in self._ledgers():
+            if (at := position_of(ledger, name)) and self._spec.is_shown(ledger, at):
+                yield at, ledger
+
+    def _actors(self, name: str) -> list[frozenset[Hashable]]:
+        keys = []
+        for at, ledger in self._rows(name):
+            signed, then = verdicts.enactment_at(ledger, at), rewound(SLICK, ledger, at)
+            assert signed is not None
+            actor, opening = str(signed.content.actor), signed.content.opening
+            at_fault = blame.actor_at_fault(SLICK, ledger, at, actor)
+            # The spec has no blame for edition 1, so its verdicts are put together here.
+            if signed.content.mark is None and not verdicts.was_permitted(SLICK, ledger, at):
+                language, payload = (
+                    SLICK.at(current(then).bounds, None),
+                    verdicts.action_of(SLICK, opening).payload,
+                )
+                valid = verdicts.legible(SLICK, then, opening) and language.valid(
+                    language.extract(payload)
+                )
+                at_fault = not valid or bool(self._undisputed(self._sealed(actor, then)))
+            keys += [(actor, signed.key)] * at_fault
+        return [self._undisputed(keys)]
+
+    def _marks(self, agent: str) -> Iterator[documents.Mark]:
+        """All that the agent signed with its time."""
+        spec, signed = self._spec, list[tuple[str, documents.Signable, documents.Mark | None]]()
+        for _, _, logged in self._records(records.Logged):
+            entry = logged.entry
+            if isinstance(entry, documents.Enactment | documents.Write | documents.Fulfilment):
+                signed.append((entry.signer, entry, entry.mark or None))
+        for receipt in [*self._receipts(served=True), *self._receipts(served=False)]:
+            request = receipt.request
+            signed += [
+                (request.holder, receipt, receipt.mark),
+                (request.agent, request, request.mark),
+            ]
+        signed += [(by, v.statement, v.grounds.mark) for by, _, v in self._records(records.Vouched)]
+        for name, document, mark in signed:
+            if name == agent and mark and spec.signed(name, document, None).key:
+                yield mark
+
+    def _duties(self, name: str) -> list[tuple[frozenset[str], frozenset[str]]]:
+        agent, found, blamed = name.rpartition(" ")[0], set[str](), set[str]()
+        for at, ledger in self._rows(name):
+            if owed := duties.duties(SLICK, ledger, at):
+                marks = [
+                    m for m in map(self._spec.mark, self._marks(agent)) if on_record(ledger, m)
+                ]
+                found |= {duties.status(ledger, at, duty, self._at, marks).value for duty in owed}
+                blamed |= (
+                    {agent}
+                    if duties.in_default(SLICK, ledger, at, agent, self._at, marks)
+                    else set()
+                )
+        if blamed and len(self._tips) > 1:
+            raise NoRuleError("the spec does not say whom a duty blames at a fork")
+        return [(frozenset(found), frozenset(blamed))]
+
+    def _of_access(self, access: AuditedAccess) -> Iterator[Question]:
+        proof, kinds = access.event.proof, ["unjustified-access"]
+        if isinstance(proof, documents.Receipt):
+            judge, kinds = partial(self._receipt, proof), [*kinds, "false-receipt"]
+        elif isinstance(proof, documents.Writing):
+            judge = partial(self._write, proof)
+        else:
+            assert isinstance(proof, Testimony)
+            judge = partial(self._testimony, proof.request)
+
+        @cache
+        def judged() -> list[tuple[bool, frozenset[Hashable]]]:
+            return [each for ledger in self._ledgers() for each in judge(ledger)]
+
+        yield Question(
+            name_of(access), "justified", access.justified, lambda: [j for j, _ in judged()]
+        )
+        blamed = self._blames(access.identity, *kinds)
+        yield Question(
+            name_of(access),
+            "blamed",
+            blamed,
+            lambda: [frozenset().union(*(b for _, b in judged()))],
+        )
+
+    def _write(
+        self, write: documents.Writing, ledger: Ledger
+    ) -> Iterator[tuple[bool, frozenset[Hashable]]]:
+        if (at := self._spec.position_of_write(ledger, write)) and self._shows(
+            ledger, write.action
+        ):
+            at_fault = blame.writer_at_fault(SLICK, ledger, at, write.writer)
+            keys = [(write.writer, dict(ledger.deeds)[at].key)] * at_fault
+            yield accesses.write_justified(SLICK, ledger, at), self._undisputed(keys)
+
+    def _receipt(
+        self, real: documents.Receipt, ledger: Ledger
+    ) -> Iterator[tuple[bool, frozenset[Hashable]]]:
+        receipt = self._spec.receipt(ledger, real)
+        request, mark = receipt.content.request, receipt.content.mark
+        if not (attested(SLICK, ledger, receipt) and self._shows(ledger, real.request.action)):
+            return
+        if real.write and not self._shows(ledger, real.write.action):
+            raise NoRuleError("no trace shows the action of the write that was served")
+        if real.write is None and self._blames(real, "false-receipt"):
+            raise NoRuleError("the spec knows no write of edition 1")
+        genuine = accesses.genuine(at_mark(SLICK, ledger, mark), request)
+        justified = genuine and justified_at(SLICK, ledger, request.content, mark)
+        keys = [(real.request.holder, receipt.key)] * blame.holder_at_fault(SLICK, ledger, receipt)
+        keys += [(real.request.agent, request.key)] * blame.reader_at_fault(SLICK, ledger, receipt)
+        yield justified, self._undisputed(keys)
+
+    def _testimony(
+        self, real: documents.AccessRequest, ledger: Ledger
+    ) -> Iterator[tuple[bool, frozenset[Hashable]]]:
+        """In edition 1, a holder's line is judged where it stands, and a reader's by less."""
+        request, access = self._spec.request(ledger, real), (real.agent, real.effect)
+        cited, words = request.content.action, []
+        for trace in self._spec.traces:
+            seals = self._spec.seals(trace)
+            if not conduct.fits(
+                conduct.Journal("", self._spec.ledger(trace.heads[-1]).entries), ledger.entries
+            ):
+                continue
+            for position, line in self._spec.lines(trace):
+                if not (isinstance(line.event, records.Accessed) and line.event.request == real):
+                    continue
+                then = self._spec.ledger(trace.heads[position])
+                if line.by == real.holder:
+                    justified = accesses.genuine(then, request) and accesses.justified(
+                        SLICK, then, cited, access, 0
+                    )
+                    served = (
+                        justified
+                        if line.by == real.agent
+                        else accesses.serves(SLICK, then, request, 0)
+                    )
+                elif line.by == real.agent and current(then).edition == 1:
+                    served = justified = accesses.once_justified(SLICK, then, cited, access)
+                else:
+                    continue
+                words.append((justified, served, line.by, seals.get(line.by)))
+        if words := [word for word in words if word[3]] or words:
+            keys = [(by, seal.key) for _, served, by, seal in words if seal and not served]
+            yield all(justified for justified, *_ in words), self._undisputed(keys)
+
+    def _grounded(self, row: Vouching) -> list[bool]:
+        rules = self._spec.copy(row.copy).content.message.contents
+        shown = {v.grounds for _, _, v in self._records(records.Vouched) if v.statement == row.copy}
+        return [
+            all(not r.body and vouching.grounded(SLICK, ledger, grounds, r.head) for r in rules)  # type: ignore[misc]
+            for real in shown
+            if real.commitment == row.copy.grounds
+            for grounds in [self._spec.grounds(real)]
+            for ledger in self._ledgers()
+            if on_record(ledger, grounds.mark)
+        ]
+
+    def _alone(self, agents: Iterable[Hashable]) -> list[frozenset[Hashable]]:
+        """For a rule that knows one ledger, and so no disputed key."""
+        if (found := frozenset(agents)) and any(finding.key for finding in self._report.findings):
+            raise NoRuleError("the spec does not say whom this blames where a key is disputed")
+        return [found]
+
+    def _groundless(self) -> list[frozenset[Hashable]]:
+        decided = [row for row in self._report.vouched if row.grounded is not None]
+        return self._alone(row.author for row in decided if False in self._grounded(row))
+
+    def _leaks(self) -> list[frozenset[Hashable]]:
+        addressing = confidence.Addressing[documents.Citation](
+            lambda copy: self._spec.copy(copy).content.message.author,
+            lambda copy: copy.audience or None,
+        )
+        return self._alone(
+            real.sender
+            for _, head, record in self._records(records.Disclosed)
+            for real in [record.disclosure]
+            for said in [confidence.Disclosure(real.sender, real.receiver, real.copies)]
+            for signed in [self._spec.signed(real.sender, real, said)]
+            if confidence.leaked_by(addressing, self._spec.ledger(head), signed, real.sender)
+        )
+
+    def _receipts(self, *, served: bool) -> list[documents.Receipt]:
+        kept = dict.fromkeys(record.receipt for *_, record in self._records(records.Answered))
+        return [receipt for receipt in kept if bool(receipt.contents) is served]
+
+    def _false_requests(self) -> list[frozenset[Hashable]]:
+        keys = [
+            (real.request.agent, receipt.content.request.key)
+            for ledger in self._ledgers()
+            for real in self._receipts(served=False)
+            if blame.reader_at_fault(SLICK, ledger, receipt := self._spec.receipt(ledger, real))
+        ]
+        return [self._undisputed(keys)]
+
+    def _two_histories(self) -> list[frozenset[Hashable]]:
+        if next(self._records(records.Diverged), None):
+            raise NoRuleError("the spec knows no checkpoints of letters")
+        traces, longest = self._spec.journals, self._spec.ledger(self._tips[0]).entries
+        made = [claim.content for trace in traces for claim in conduct.claims(trace)]
+        # It takes a claim that this one history does not fit.
+        suspects = {conduct.signer(claim) for claim in made if not conduct.fits(claim, longest)}
+        return [
+            frozenset(
+                agent
+                for agent in suspects
+                for own in [blame.claims_by(SLICK, self._spec.founding, traces, agent)]
+                if any(blame.two_histories(traces, one, other) for one in own for other in own)
+            )
+        ]
+
+    def _left_out(self) -> list[frozenset[str]]:
+        """The enactments and the served reads that the audit does not list."""
+        report, missing = self._report, set()
+        if any(finding.kind == "tampering" for finding in report.findings):
+            raise NoRuleError("the spec does not say how much of an altered trace counts")
+        actions = {(row.actor, row.commitment) for row in report.actions}
+        reads = {access.identity for access in report.accesses}
+        for ledger in self._ledgers():
+            for at, signed in ledger.deeds:
+                deed = signed.content
+                if isinstance(deed, Enactment) and (deed.actor, deed.opening.nonce) not in actions:
+                    missing.add(f"the action at entry {at}")
+            for real in set(self._receipts(served=True)).difference(reads):
+                receipt = self._spec.receipt(ledger, real)
+                then, request = (
+                    at_mark(SLICK, ledger, receipt.content.mark),
+                    receipt.content.request,
+                )
+                if attested(SLICK, ledger, receipt) and vouches(then, real.request.agent, request):
+                    missing.add(
+                        f"a read of {show_atom(real.request.asset)} by {real.request.agent}"
+                    )
+        return [frozenset(missing)]
