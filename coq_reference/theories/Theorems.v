@@ -539,8 +539,9 @@ End Reliance.
 
 From JustAct.Support Require Import Tokens Hashes.
 From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Duties Accesses.
-From JustAct.Support Require Import Standing Clinic.
-From JustAct.Proofs Require Import Histories Acceptance Finality Withdrawals Laxness Debts.
+From JustAct.Ledger Require Import Vouching Receipts Blame.
+From JustAct.Support Require Import Standing Past Clinic Dispute.
+From JustAct.Proofs Require Import Histories Acceptance Finality Withdrawals Laxness Debts Serving.
 From JustAct Require Ledger.Confidence Proofs.Secrets.
 
 #[local] Ltac by_computing :=
@@ -662,7 +663,7 @@ Section Ledger.
       that its own actor enacted. That action was permitted at its place, in the paper's sense, by
       the copies that counted there. In edition 2 it also stands, and in edition 1 something is
       agreed. *)
-  Theorem served_needs_permission : forall ledger request now,
+  Theorem served_was_enacted : forall ledger request now,
     let asked := content request in
     let access := (Request.reader asked, Request.effect asked) in
     reachable dialect ledger -> enforcing (current ledger) = true ->
@@ -687,10 +688,112 @@ Section Ledger.
       permitted_to_enact language config action /\ effect_of language action access.
   Proof. exact (served_was_permitted dialect). Qed.
 
-  Example served_needs_permission_premises :
+  Example served_was_enacted_premises :
     reachable toy (and_then []) /\ enforcing (current (and_then [])) = true /\
     serves toy (and_then []) bob_asks BinInt.Z.zero = true.
   Proof. by_computing. Qed.
+
+  (** So in any history under [enforce], in edition 2, the basis of what is served was approved by
+      the administrators of its time, and not replaced. No author has ever withdrawn a copy that
+      the action carries, unless they approved that too. *)
+  Theorem served_needs_permission : forall founding history request now signed,
+    let ledger := extend dialect (founded founding) history in
+    let chosen := opening (content signed) in
+    well_formed founding = true ->
+    enforcing (current ledger) = true -> edition (current ledger) = 2 ->
+    serves dialect ledger request now = true ->
+    enactment_at ledger (Request.action (content request)) = Some signed ->
+    in_force dialect founding history (basis (action_of dialect chosen)) /\
+    forall copy, In copy (copies chosen) -> taken_back dialect founding history copy ->
+      in_force dialect founding history (message (content copy)).
+  Proof. exact (served_rests_on_history dialect). Qed.
+
+  Example served_needs_permission_premises :
+    well_formed first_roster = true /\ edition (current (and_then [])) = 2 /\
+    serves toy (and_then []) bob_asks BinInt.Z.zero = true.
+  Proof. by_computing. Qed.
+
+  (** A holder who may give this answer serves what it wrote itself, as an entry of the history
+      shows, under the very asset that the reader's action lets it read. A write of edition 1 is in
+      no ledger. An attested receipt that it may not give is its fault. *)
+  Theorem served_is_what_was_asked : forall founding history receipt contents,
+    let ledger := extend dialect (founded founding) history in
+    let asked := content (Receipt.request (content receipt)) in
+    let holder := Request.holder asked in
+    attested dialect ledger receipt = true -> seen (Receipt.mark (content receipt)) = history ->
+    Receipt.contents (content receipt) = Some contents ->
+    holder_at_fault dialect ledger receipt = true \/
+    had_effect dialect ledger (Request.action asked) (Request.reader asked, Request.effect asked) =
+      true /\
+    match Receipt.write (content receipt) with
+    | Some position =>
+        exists before key system write later,
+          let signed := Build_Signed _ key system (inr write) in
+          history = before ++ Does signed :: later /\ position = S (length before) /\
+          acts (extend dialect (founded founding) before) holder signed = true /\
+          Write.contents write = contents /\
+          erasure dialect (Write.effect write) = erasure dialect (Request.effect asked)
+    | None =>
+        exists since old,
+          In (since, old) (rosters ledger) /\ edition old = 1 /\ Roster.member old holder = true
+    end.
+  Proof.
+    intros * signed whole gives. unfold holder_at_fault, at_mark. rewrite signed, whole.
+    unfold ledger at 1. rewrite rewound_history, firstn_all.
+    destruct (may_answer _ _ _) eqn:answered; [right | now left].
+    exact (served_was_written dialect founding history _ _ answered gives).
+  Qed.
+
+  Example served_is_what_was_asked_premises :
+    attested toy (and_then []) (lab_serves so_far) = true /\
+    seen (Receipt.mark (content (lab_serves so_far))) = so_far.
+  Proof. by_computing. Qed.
+
+  (** A genuine and timely request under an action that stands is served. It still is after any
+      entry that [spares] it, whoever signed that. *)
+  Theorem permitted_read_is_served : forall ledger entry request enacted,
+    let asked := content request in
+    let next := append dialect ledger entry in
+    reachable dialect ledger -> edition (current ledger) = 2 ->
+    enactment_at ledger (Request.action asked) = Some enacted ->
+    spares dialect ledger request enacted entry ->
+    forall now, genuine ledger request = true -> timely ledger asked now = true ->
+    justified dialect ledger (Request.action asked) (Request.reader asked, Request.effect asked) now =
+      true ->
+    serves dialect ledger request now = true /\
+    serves dialect next request now = true /\ timely next asked now = true.
+  Proof. exact (stays_served dialect). Qed.
+
+  Example permitted_read_is_served_premises :
+    reachable toy (and_then []) /\ genuine (and_then []) bob_asks = true /\
+    timely (and_then []) (content bob_asks) BinInt.Z.zero = true /\
+    justified toy (and_then []) 2 bobs_read BinInt.Z.zero = true /\
+    forall enacted, spares toy (and_then []) bob_asks enacted bob_takes_a_duty.
+  Proof. do 4 (split; [by_computing |]). now intros. Qed.
+
+  (** An author answers only while nothing that it vouched for is stale. So whenever it serves an
+      action that carries such a copy, the fact follows from grounds that no author has ever
+      withdrawn, unless the administrators agreed on them. *)
+  Theorem consent_reaches_the_reader : forall founding history receipt signed copy grounds fact,
+    let ledger := extend dialect (founded founding) history in
+    let now := time (Receipt.mark receipt) in
+    well_formed founding = true ->
+    enforcing (current ledger) = true -> edition (current ledger) = 2 ->
+    may_answer dialect ledger receipt = true -> stale dialect ledger copy grounds fact now = false ->
+    Receipt.contents receipt <> None ->
+    enactment_at ledger (Request.action (content (Receipt.request receipt))) = Some signed ->
+    In copy (copies (opening (content signed))) ->
+    exists left,
+      incl left (Grounds.copies grounds) /\ bears_out dialect ledger left fact now = true /\
+      forall ground, In ground left -> taken_back dialect founding history ground ->
+        in_force dialect founding history (message (content ground)).
+  Proof. exact (grounds_are_kept dialect). Qed.
+
+  Example consent_reaches_the_reader_premises :
+    let grounds := Grounds.Build_Grounds 0 [consent] {| seen := so_far; time := BinInt.Z.zero |} in
+    may_answer toy (and_then lab_writes) (content (lab_serves (so_far ++ lab_writes))) = true /\
+    stale toy (and_then lab_writes) consent grounds "bob reads scans" BinInt.Z.zero = false.
+  Proof. cbv zeta. by_computing. Qed.
 
   (** ** Edition 2 *)
 
@@ -826,7 +929,7 @@ Section Ledger.
 
   (** From the moment at which a duty is overdue, and until the ledger takes a fulfilment, its
       action does not stand and justifies no access. Under [enforce], nothing is served on it. *)
-  Theorem overdue_opens_nothing : forall ledger action owed since now,
+  Theorem overdue_ends_standing : forall ledger action owed since now,
     reachable dialect ledger -> In owed (duties dialect ledger action) ->
     status ledger action owed (Some since) [] = OVERDUE -> BinInt.Z.le since now ->
     (forall access, stands dialect ledger action access now = false) /\
@@ -836,12 +939,32 @@ Section Ledger.
        serves dialect ledger request now = false).
   Proof. exact (overdue_falls dialect). Qed.
 
-  Example overdue_opens_nothing_premises :
+  Example overdue_ends_standing_premises :
     let after := and_then [bob_takes_a_duty] in
     let due := Duty.due bobs_duty in
     reachable toy after /\ In bobs_duty (duties toy after 3) /\
     status after 3 bobs_duty (Some due) [] = OVERDUE /\ BinInt.Z.le due due /\
     justified toy after 3 bobs_read (BinInt.Z.pred due) = true.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** In any history under [enforce], a read is served after the deadline of one of its action's
+      duties only if the actor has since signed that it did that very deed under that very action. *)
+  Theorem overdue_opens_nothing : forall founding history request now owed,
+    let ledger := extend dialect (founded founding) history in
+    let action := Request.action (content request) in
+    well_formed founding = true -> enforcing (current ledger) = true ->
+    In owed (duties dialect ledger action) -> BinInt.Z.le (Duty.due owed) now ->
+    serves dialect ledger request now = true ->
+    exists signed,
+      enactment_at ledger action = Some signed /\
+      declared dialect founding history action (Enactment.actor (content signed))
+        (opening (content signed), Duty.deed owed).
+  Proof. exact (served_was_fulfilled dialect). Qed.
+
+  Example overdue_opens_nothing_premises :
+    let due := Duty.due bobs_duty in
+    let after := and_then [bob_takes_a_duty; bob_fulfils "report" due] in
+    In bobs_duty (duties toy after 3) /\ serves toy after (bob_asks_under 3 (entries after)) due = true.
   Proof. cbv zeta. by_computing. Qed.
 
   (** Ever after its revocation, a key fulfils nothing either. *)
@@ -874,20 +997,29 @@ Section Confidence.
   Context `{Equality Agent} `{Equality M}.
   Variable addressing : Addressing Agent M.
 
-  (** While the members of its audience pass it on discreetly, a message reaches no view outside
-      that audience, whatever the others do. Nor is it agreed, unless that was indiscreet. *)
-  Theorem honest_never_leaks : forall (updates : list (Update Agent A M)) after (secret : M),
+  (** In any history, a leak takes two. A message reaches no view outside its audience, if each
+      letter with it from a member of that audience has a discreet sender, or a receiver who
+      [admits] it. Nor is it agreed, unless that was indiscreet. *)
+  Theorem honest_never_leaks : forall N F (updates : list (Update Agent A M)) after (secret : M),
     chain (Addressing.author addressing) initial updates = Some after ->
     (forall insider other,
        let told : Update Agent A M := Gossip insider other secret in
        In told updates -> may_see addressing insider secret = true ->
-       discreet addressing told = true) ->
+       discreet addressing told = true \/
+       exists (ledger : Ledger Agent N F) letter signed,
+         admits addressing ledger letter signed = true /\
+         receiver letter = other /\ In secret (Disclosure.copies letter)) ->
     (forall agent, In secret (view after agent) -> may_see addressing agent secret = true) /\
     (In secret (Configs.agreed (config after)) -> only addressing secret <> None ->
      exists agreements,
        let agreeing : Update Agent A M := Agree agreements in
        In agreeing updates /\ discreet addressing agreeing = false).
-  Proof. exact (Secrets.secrets_stay addressing). Qed.
+  Proof.
+    intros * reached honest. apply (Secrets.secrets_stay addressing _ _ _ reached).
+    intros insider other told made inside.
+    destruct (honest insider other made inside) as [| (? & ? & ? & admitted & <- & ?)]; trivial.
+    now apply (Secrets.admitted_may_be_seen addressing _ _ _ _ admitted).
+  Qed.
 End Confidence.
 
 Example honest_never_leaks_premises :
@@ -905,8 +1037,8 @@ Proof. cbv zeta. by_computing. Qed.
     For any traces, whoever made them, audited from one founding roster. The claims are those of
     edition 2, also in a system that was upgraded to it. The examples are in [Support.Dispute]. *)
 
-From JustAct.Ledger Require Import Receipts Conduct Blame.
-From JustAct Require Import Support.Dispute Proofs.Innocence.
+From JustAct.Ledger Require Import Conduct Confidence Findings.
+From JustAct Require Import Proofs.Innocence Proofs.Diligence.
 
 Section Blame.
   Context {Agent M P F A : Type} `{Equality Agent} `{Equality M} `{Equality F}.
@@ -916,7 +1048,8 @@ Section Blame.
 
   (** No finding blames an agent if no ledger that is shown gives its name to a key other than its
       own [keys], and all that those keys signed for this system follows the rules in one [history].
-      So the keys never leaked, and the journal was never rewound. *)
+      So the keys never leaked, and the journal was never rewound. For the findings on duties, leaks
+      and vouching it must also be [diligent]. *)
   Theorem honest_never_blamed : forall founding traces agent keys history,
     (forall trace since roster key,
        In trace traces -> In (since, roster) (rosters (ledger_of dialect founding trace)) ->
@@ -925,8 +1058,10 @@ Section Blame.
        In trace traces -> In claim (claims trace) ->
        In (key claim) keys -> system claim = Roster.system founding ->
        follows_rules dialect founding history (content claim) = true) ->
-    blames dialect founding traces agent = false.
-  Proof. intros * no_impostor. apply is_clear. eauto. Qed.
+    blames dialect founding traces agent = false /\
+    forall addressing now, diligent dialect founding addressing traces agent keys history now ->
+      blamed dialect addressing founding traces agent now = false.
+  Proof. intros * no_impostor. apply both_clear. eauto. Qed.
 
   (** Bob is honest, though he was served an unjustified read and another trace has his action
       prohibited. *)
@@ -938,6 +1073,16 @@ Section Blame.
     map (fun claim => follows_rules toy first_roster withdrawn_since (content claim)) bobs =
       repeat true 4 /\
     was_permitted toy (ledger_of toy first_roster labs_trace) 3 = false.
+  Proof. cbv zeta. by_computing. Qed.
+
+  (** Bob reports in time. The lab's branch leaves that out, and blames him only if he sealed it. *)
+  Example a_fork_makes_nothing_overdue :
+    let late := Some (Duty.due bobs_duty) in
+    let kept := reporting "bob" bobs_key (bob_fulfils "report" BinInt.Z.zero) in
+    let until_then := {| seen := shown (content kept); time := BinInt.Z.succ (Duty.due bobs_duty) |} in
+    punctual toy (ledger_of toy first_roster kept) "bob" until_then = true /\
+    defaulted toy first_roster [kept; reporting "lab" labs_key (Junk 0)] "bob" late = false /\
+    defaulted toy first_roster [kept; reporting "bob" bobs_key (Junk 0)] "bob" late = true.
   Proof. cbv zeta. by_computing. Qed.
 
   (** The first premise is needed. Enough administrators can have anyone blamed if no trace speaks
@@ -963,9 +1108,11 @@ Section Blame.
        In trace traces -> In claim (claims trace) ->
        In (key claim) keys -> system claim = Roster.system founding ->
        follows_rules dialect founding history (content claim) = true) ->
-    blames dialect founding traces agent = false.
+    blames dialect founding traces agent = false /\
+    forall addressing now, diligent dialect founding addressing traces agent keys history now ->
+      blamed dialect addressing founding traces agent now = false.
   Proof.
-    intros * audited kept sealed no_impostor. apply is_clear. intros trace since roster key ? ? ?.
+    intros * audited kept sealed no_impostor. apply both_clear. intros trace since roster key ? ? ?.
     destruct (fits (Kept (content own)) (shown (content trace)) ||
               fits (Kept (content trace)) (shown (content own))) eqn:joined; [eauto |].
     apply orb_false_iff in joined as [].
@@ -987,7 +1134,9 @@ Section Blame.
   (** Whatever else is audited with it, a trace that shows a prohibited action that has not lapsed
       has its actor blamed. Under [enforce], a receipt for an unjustified read has its holder
       blamed, if any trace keeps it and any trace shows the ledger that it names. The exception is
-      a key that a fork puts in dispute. *)
+      a key that a fork puts in dispute. An agent with no such key is also blamed for each late
+      duty, leak and groundless fact that a trace shows, and for a duty that is overdue in a trace
+      from which none parts. *)
   Theorem blame_is_complete : forall founding traces trace,
     let ledger := ledger_of dialect founding trace in
     In trace traces ->
@@ -1003,13 +1152,37 @@ Section Blame.
        justified_at dialect ledger (content (Receipt.request answer)) (Receipt.mark answer) =
          false ->
        disputed dialect founding traces (holder_of answer) (key receipt) = false ->
-       blames dialect founding traces (holder_of answer) = true).
+       blames dialect founding traces (holder_of answer) = true) /\
+    forall agent, (forall key, disputed dialect founding traces agent key = false) ->
+    (forall action owed now,
+       In owed (duties dialect ledger action) -> Duty.agent owed = agent ->
+       well_formed founding = true /\ status ledger action owed None [] = LATE \/
+       (forall other, In other traces -> starts other trace = true) /\
+       status ledger action owed now [] = OVERDUE ->
+       defaulted dialect founding traces agent now = true) /\
+    (forall addressing position signed,
+       In (position, signed) (disclosures (content trace)) ->
+       leaked_by addressing (rewound dialect ledger position) signed agent = true ->
+       leaked dialect addressing founding traces agent = true) /\
+    (forall position copy grounds fact,
+       In (position, Vouched.Build_Vouched copy grounds fact) (vouchings (content trace)) ->
+       Entries.author dialect (message (content copy)) = agent ->
+       vouches (rewound dialect ledger position) agent copy = true ->
+       groundless dialect ledger grounds fact = true ->
+       misvouched dialect founding traces agent = true).
   Proof.
-    intros founding traces trace ledger audited. split.
+    intros founding traces trace ledger audited. split; [| split; [| intros agent sure; repeat split]].
     - intros position signed **.
       now apply (actor_is_blamed dialect founding traces _ trace position signed).
     - intros other receipt **.
       now apply (holder_is_blamed dialect founding traces _ trace other receipt).
+    - intros action owed now ? ? [[] | []].
+      + now apply (late_is_blamed dialect founding traces agent sure trace action owed).
+      + now apply (overdue_is_blamed dialect founding traces agent sure trace action owed).
+    - intros addressing position signed.
+      now apply (leak_is_blamed dialect founding traces agent sure addressing trace).
+    - intros position copy grounds fact.
+      now apply (groundless_is_blamed dialect founding traces agent sure trace).
   Qed.
 
   Example blame_is_complete_premises :

@@ -14,7 +14,7 @@ from queue import SimpleQueue
 from typing import Self
 
 from justact_proofs.machines.rules import MACHINES
-from justact_proofs.mutants.mutation import Mutant, StaleMutant
+from justact_proofs.mutate.mutants import Mutant, StaleMutant
 from justact_proofs.properties.catalogue import PROPERTIES, WEIGHTS
 from justact_proofs.registry import HARNESSES, Entry
 from justact_proofs.worker import Order, Outcome

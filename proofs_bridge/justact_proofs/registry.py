@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
-from justact_proofs import mutants, symbolic, theorems
+from justact_proofs import symbolic, theorems
 from justact_proofs.machines.rules import MACHINES
-from justact_proofs.mutants.mutation import Mutant, StaleMutant
+from justact_proofs.mutate import mutants
+from justact_proofs.mutate.mutants import Mutant, StaleMutant
 from justact_proofs.properties.catalogue import PROPERTIES
 from justact_proofs.properties.checks import Theorem
 from justact_proofs.symbolic import configs, ledger, permission, reflection, updates
@@ -77,6 +78,7 @@ _VOCABULARY = {
 _FIXPOINT = "a fixpoint over sets of recursive facts"
 _SIGNATURES = "it signs and hashes"
 _TRACES = "it audits whole traces"
+_HISTORIES = "it needs long histories"
 _TEXT = "it reads text with regular expressions"
 
 ENTRIES = (
@@ -160,6 +162,9 @@ ENTRIES = (
     Entry(theorems.blame_is_complete, out_of_reach=_TRACES),
     Entry(theorems.audit_order_independent, out_of_reach=_TRACES, in_coq=False),
     Entry(theorems.blame_matches_spec, out_of_reach=_TRACES, in_coq=False),
+    Entry(theorems.served_is_what_was_asked, out_of_reach=_TRACES),
+    Entry(theorems.permitted_read_is_served, out_of_reach=_HISTORIES),
+    Entry(theorems.consent_reaches_the_reader, out_of_reach=_HISTORIES),
     Entry(theorems.duties_are_chosen, (ledger.only_actors_owe,)),
     Entry(theorems.overdue_opens_nothing, (ledger.deadlines_end_access,)),
     Entry(theorems.honest_never_leaks, (updates.steps_keep_secrets,)),

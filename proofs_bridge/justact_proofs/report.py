@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import zip_longest
 from textwrap import indent
 
-from justact_proofs.mutants.mutation import Mutant
+from justact_proofs.mutate.mutants import Mutant
 from justact_proofs.registry import HARNESSES, Entry, bound_of
 from justact_proofs.worker import Outcome
 

@@ -5,13 +5,24 @@ only at keys and entries, so that a fault in a definition cannot hide itself.
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from justact_spec.framework.ontology import Agent, F, M, P
 from justact_spec.ledger import accesses, blame, duties, history, verdicts, vouching
 from justact_spec.ledger.accesses import Request
-from justact_spec.ledger.entries import Change, Copy, Dialect, Duty, Enactment, Entry, Opening
+from justact_spec.ledger.entries import (
+    Change,
+    Copy,
+    Dialect,
+    Duty,
+    Enactment,
+    Entry,
+    Fulfilment,
+    Opening,
+    Tag,
+    Withdrawal,
+)
 from justact_spec.ledger.history import Fulfilled, Ledger, current, extend, founded
 from justact_spec.ledger.roster import well_formed
 from justact_spec.ledger.signatures import Signed
@@ -93,6 +104,41 @@ def firsts(fulfilled: Sequence[Fulfilled[M, F]]) -> set[Fulfilled[M, F]]:
 
 def carried(opening: Opening[M]) -> list[Copy[M]]:
     return [opening.basis, *opening.extra]
+
+
+def _then(ledger: Ledger[M, F], position: int) -> Ledger[M, F]:
+    """Only the rosters that the entry at this position met."""
+    return Ledger(tuple([pair for pair in ledger.rosters if pair[0] < position]))
+
+
+def taken_back(dialect: Dialect[M, P, F], ledger: Ledger[M, F], copy: Copy[M]) -> bool:
+    """At some point in edition 2, its author withdrew the copy with its key of that time."""
+    author = dialect.author(copy.content.message)
+    return any(
+        current(_then(ledger, at)).edition == 2 and by_member(_then(ledger, at), author, entry)
+        for at, entry in enumerate(ledger.entries, 1)
+        if isinstance(entry, Signed) and isinstance(deed := entry.content, Withdrawal)
+        if deed.author == author and copy in deed.copies
+    )
+
+
+def in_force(ledger: Ledger[M, F], message: M) -> bool:
+    """The administrators of the time approved a list with this message, and it is still agreed."""
+    return message in ledger.agreed and any(
+        decided(replace(_then(ledger, at), serial=entry.proposal.serial), entry)
+        for at, entry in enumerate(ledger.entries, 1)
+        if isinstance(entry, Change) and isinstance(copies := entry.proposal.change, tuple)
+        if tuple([copy.content.message for copy in copies]) == ledger.agreed
+    )
+
+
+def declared(ledger: Ledger[M, F], action: int, agent: Agent, tag: Tag[M, F]) -> bool:
+    """After its action, the agent said with its key of that time that the deed was done."""
+    return any(
+        at > action and tag in entry.content.tags and by_member(_then(ledger, at), agent, entry)
+        for at, entry in enumerate(ledger.entries, 1)
+        if isinstance(entry, Signed) and isinstance(entry.content, Fulfilment)
+    )
 
 
 def reachable(dialect: Dialect[M, P, F], ledger: Ledger[M, F]) -> bool:

@@ -38,11 +38,11 @@ class World(Parties):
 
     def do(self, deed, name):
         getattr(self, deed)(self.nodes[name])
-        self.settle(3)
+        self.settle()
 
     def fetch(self, reader, holder):
         ticket = reader.reads.start("data", f"{reader.name} 1", holder.name)
-        self.settle(3)
+        self.settle()
         return reader.tickets.take(ticket)
 
     def audit(self, *traces):
@@ -109,7 +109,7 @@ def test_a_node_does_not_renew_a_request_that_is_no_longer_justified():
     world.do("withdraw", "lab")
     world.sandbox.now += SKEW
     world.amy.reads.retry()
-    world.settle(3)
+    world.settle()
     assert world.audit(world.amy, world.lab).findings == []
     with pytest.raises(RefusedError, match="withdrawn"):
         world.amy.tickets.take(ticket)
@@ -172,7 +172,7 @@ def test_an_unjustified_write_that_only_a_receipt_shows(backdated):
     world.settle()
     vars(dan.identity).pop("mark", None)
     world.amy.reads.start("data", "amy 2", "dan")
-    world.settle(3)
+    world.settle()
     assert blame(world.audit(world.amy)) == {
         ("false-receipt", ("dan",)),
         ("unjustified-access", () if backdated else ("dan",)),
@@ -261,7 +261,7 @@ def test_a_receipt_counts_though_its_trace_shows_another_ledger():
     world.do("withdraw", "lab")
     world.dan.data.refusal = lambda *_: None
     world.eve.reads.start("data", "eve 1", "dan", force=True)
-    world.settle(3)
+    world.settle()
     fork = journal(world.eve)
     fork[fork.index(last(world.eve, records.Logged))] = Line(
         "eve", 0, records.Logged(Junk("0" * 64))

@@ -8,8 +8,10 @@ from operator import attrgetter
 
 from justact_proofs.coq.translator.bodies import build, fit
 from justact_proofs.coq.translator.types import RECORDS
-from justact_spec.ledger.confidence import Addressing
+from justact_proofs.strategies import disputes
+from justact_spec.ledger.confidence import Addressing, Disclosure
 from justact_spec.ledger.dialect import SlickDialect
+from justact_spec.ledger.signatures import Signed
 from justact_spec.runtime.messages import Slick
 
 # The generic parts of the spec are run on Slick. Only the spec's callers need these casts.
@@ -48,6 +50,12 @@ Proof. compare_parts. Defined.
 Proof. compare_parts. Defined.
 #[local] Instance answers : Equality (Receipts.Receipt.Receipt Agent M F).
 Proof. compare_parts. Defined.
+#[local] Instance letters : Equality (Confidence.Disclosure.Disclosure Agent (Copy M)).
+Proof. compare_parts. Defined.
+#[local] Instance grounds_ : Equality (Vouching.Grounds.Grounds Agent M F).
+Proof. compare_parts. Defined.
+#[local] Instance vouched_ : Equality (Vouching.Vouched.Vouched Agent M F).
+Proof. compare_parts. Defined.
 #[local] Instance journals : Equality (Journal Agent M F). Proof. compare_parts. Defined.
 #[local] Instance claims_ : Equality (Claim Agent M F). Proof. compare_parts. Defined.
 #[local] Instance configs_ : Equality C. Proof. compare_parts. Defined.
@@ -68,6 +76,9 @@ Definition gives {T} `{Equal T T} (found expected : Result T) : string :=
   end.
 Definition addressing := Confidence.Addressing.Build_Addressing Messages.author
   (fun message => if Messages.author message == Word "amy" then Some [Word "bob"] else None).
+Definition of_copies := Confidence.Addressing.Build_Addressing
+  (fun copy : Copy M => Messages.author (message (content copy)))
+  (fun copy => if draft (content copy) then None else Some [Word "amy"]).
 """
 ADDRESSING = Addressing(attrgetter("author"), lambda m: ("bob",) if m.author == "amy" else None)
 _TOKENS = {"key", "system", "salt", "nonce", "digest", "revoked"}
@@ -95,6 +106,8 @@ class Terms:
             return "(Ok Dialect.SlickDialect)"
         if value is ADDRESSING:
             return "(Ok addressing)"
+        if value is disputes.ADDRESSING:
+            return "(Ok of_copies)"
         if isinstance(value, Enum):
             return f"(Ok {type(value).__module__.rpartition('.')[2].title()}.{value.name})"
         if isinstance(value, attrgetter):
@@ -137,5 +150,7 @@ class Terms:
         if term not in self._names:
             self._names[term] = name = f"value{len(self._names)}"
             twin = _UNIONS.get(kind.__name__) or RECORDS.get(path, "_").replace(" T", " _")
+            if kind is Disclosure and Signed in map(type, value.copies):
+                twin = "Confidence.Disclosure.Disclosure Agent (Copy M)"
             self.definitions.append(f"Definition {name} := ({term} : Result ({twin})).")
         return self._names[term]

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
+from functools import cached_property
 from operator import attrgetter
 
 import hypothesis
@@ -17,12 +18,13 @@ from hypothesis.errors import UnsatisfiedAssumption
 from justact_proofs.coq.project import REFERENCE
 from justact_proofs.coq.translator.bodies import call, fit
 from justact_proofs.properties.checks import settings
-from justact_proofs.strategies import annotations, comparisons
+from justact_proofs.strategies import annotations, comparisons, disputes
 from justact_proofs.strategies.annotations import _Reader, arguments
 from justact_proofs.strategies.scenes import Scene
 from justact_spec.framework.ontology import M
 from justact_spec.ledger.conduct import Journal
 from justact_spec.ledger.confidence import Addressing, Disclosure
+from justact_spec.ledger.entries import Copy
 from justact_spec.ledger.history import Ledger
 from justact_spec.ledger.receipts import Receipt
 from justact_spec.runtime import updates
@@ -40,6 +42,10 @@ THROUGH_CALLERS = {
 
 
 class Letters(Scene):
+    @cached_property
+    def record(self):
+        return self.draw(disputes.records(steps=1, exhibits=True))
+
     def signed(self, kind=object):
         if kind is not Disclosure:
             return super().signed(kind)
@@ -146,6 +152,7 @@ def calls_of(package, scenes):
 )
 def test_each_function(reference, monkeypatch, package, scenes):
     monkeypatch.setitem(annotations._BY_TYPE, Addressing, lambda _: ADDRESSING)
+    monkeypatch.setitem(annotations._BY_TYPE, Addressing[Copy[M]], lambda _: disputes.ADDRESSING)
     calls = calls_of(package, scenes)
     assert {function for function, _ in calls} == set(functions(package))
     assert_agreement(reference, calls)

@@ -3,7 +3,7 @@
 from hypothesis import given, seed
 
 from justact_proofs.properties.checks import settings
-from justact_proofs.properties.disputes import KINDS, BeforeTheAuditor
+from justact_proofs.properties.disputes import KINDS, by_the_auditor
 from justact_proofs.strategies.disputes import records
 
 
@@ -14,8 +14,7 @@ def test_every_kind_is_generated():
     @settings(80, shrink=False)
     @given(records(edition=2))
     def audit(record):
-        report = BeforeTheAuditor(record).report(record.traces)
-        seen.update(finding.kind for finding in report.findings if finding.blames)
+        seen.update(finding.kind for finding in by_the_auditor(record).findings if finding.blames)
 
     audit()
     assert seen >= KINDS

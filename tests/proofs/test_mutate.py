@@ -1,4 +1,4 @@
-"""What `make mutate` leaves out, and what it tries. It needs cosmic-ray only to run."""
+"""What `make mutate` tries, and what it excuses. It needs cosmic-ray only to run."""
 
 import tomllib
 
@@ -6,7 +6,7 @@ import pytest
 
 from justact_proofs import registry
 from justact_proofs.mutate.__main__ import CHECKS, _job, _require_passing, main
-from justact_proofs.mutate.changes import EXCUSES, Excuses, _definitions, files
+from justact_proofs.mutate.changes import EXCUSES, _definitions, files
 from justact_proofs.mutate.slips import Change
 
 SOURCE = """LIMIT = 1
@@ -26,19 +26,10 @@ def test_every_file_has_checks_that_exist():
     assert {check for named in CHECKS.values() for check in named} <= checks
 
 
-def test_every_excuse_has_a_kind_a_file_and_a_reason():
+def test_every_excuse_has_a_file_and_a_reason():
     excuses = tomllib.loads(EXCUSES.read_text("utf-8"))
-    assert excuses.keys() == {"equivalent", "outside"}
-    for by_file in excuses.values():
-        assert by_file.keys() <= {*files()}
-        assert all(reason for reasons in by_file.values() for reason in reasons.values())
-
-
-def test_an_excuse_fits_only_its_file_and_its_line():
-    excuses = Excuses('[equivalent."a.py"]\n"f: *items[1]*" = "why"\n"g: *" = "why"')
-    named = [("a.py", "f: return items[1]"), ("b.py", "f: items[1]"), ("a.py", "f: items1")]
-    kinds = [excuses.kind_for(Change(file, 1, name, "")) for file, name in named]
-    assert (kinds, excuses.unused) == (["equivalent", None, None], {("a.py", "g: *")})
+    assert excuses.keys() <= {*files()}
+    assert all(reason for reasons in excuses.values() for reason in reasons.values())
 
 
 def test_contracts_are_not_mutated():

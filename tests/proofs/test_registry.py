@@ -9,9 +9,11 @@ from justact_proofs import registry, theorems
 from justact_proofs.coq.project import REFERENCE
 from justact_proofs.manual import paper
 from justact_proofs.manual.pages import PAGES, refreshed
-from justact_proofs.mutants import MUTANTS
+from justact_proofs.mutate.mutants import MUTANTS
 from justact_proofs.registry import ENTRIES, HARNESSES, bound_of, gaps
 from tests.support import ROOT
+
+GROWTH = "justact_spec/framework/growth.py"
 
 
 def test_there_are_no_gaps():
@@ -29,8 +31,9 @@ def test_there_are_no_gaps():
         ("MUTANTS", (), "no mutant shows that the checks of dec_safe can fail"),
         ("ENTRIES", [replace(ENTRIES[0], harnesses=())], "needs either a harness or the reason"),
         ("MUTANTS", [replace(MUTANTS[0], caught_by=("x",))], "must name checks that exist"),
+        ("MUTANTS", [replace(MUTANTS[0], fault="gone")], "finds it 0 times"),
         ("MUTANTS", [replace(MUTANTS[0], old="gone")], "finds it 0 times"),
-        ("MUTANTS", [replace(MUTANTS[0], old="keeps_actions")], "finds it 2 times"),
+        ("MUTANTS", [replace(MUTANTS[0], file=GROWTH, old="keeps_actions")], "finds it 2 times"),
         ("MUTANTS", [replace(MUTANTS[0], file="justact/gone.py")], "finds it 0 times"),
     ],
 )

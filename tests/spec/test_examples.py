@@ -12,11 +12,11 @@ from types import CodeType
 import pytest
 
 import justact_spec
-from justact_proofs.mutate.changes import EXCUSES, Excuses
+from justact_proofs.mutate.changes import excuses
 from justact_proofs.mutate.slips import Slips
 
 SPEC = Path(justact_spec.__file__).parent
-SLIPS = Slips(SPEC)
+SLIPS = Slips()
 EXAMPLES = [
     function
     for path in sorted(SPEC.glob("*/examples.py"))
@@ -83,9 +83,8 @@ def test_an_example_is_true(example):
 
 @pytest.mark.parametrize("file", SLIPS.sources)
 def test_exactly_the_slips_without_an_excuse_are_shown(file):
-    excuses = Excuses(EXCUSES.read_text("utf-8"))
-    slips = list(SLIPS.of(file))
-    harmless = [slip.name for slip in slips if excuses.kind_for(slip) == "equivalent"]
+    slips, excused = list(SLIPS.of(file)), excuses()
+    harmless = [slip.name for slip in slips if (file, slip.name) in excused]
     assert [slip.name for slip in slips if not is_shown(slip)] == harmless
 
 

@@ -13,7 +13,7 @@ from justact_proofs.mutate.slips import Slips
 from justact_proofs.registry import ENTRIES
 
 SPEC = Path(justact_spec.__file__).parent
-MODULES = sorted(Slips(SPEC).sources)
+MODULES = sorted(Slips().sources)
 
 
 @pytest.mark.parametrize("name", ["", ".ledger", ".slick.reader"])
@@ -30,7 +30,7 @@ def test_a_module_is_in_the_reading_order(module):
 
 
 def test_contracts_take_fewer_lines_than_the_bodies():
-    trees = [ast.parse(source) for source in Slips(SPEC).sources.values()]
+    trees = [ast.parse(source) for source in Slips().sources.values()]
     functions = [node for t in trees for node in ast.walk(t) if isinstance(node, ast.FunctionDef)]
     contracts = [each for function in functions for each in function.decorator_list]
     bodies = [each for f in functions for each in f.body[bool(ast.get_docstring(f)) :]]

@@ -3,9 +3,10 @@
 From JustAct Require Import Support.Hashes.
 From JustAct.Equivalences Require Import Running OfHistory OfVerdicts OfAccesses.
 From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Accesses Receipts.
-From JustAct.Ledger Require Import Conduct Blame.
-From JustAct.Generated.ledger Require conduct blame.
+From JustAct.Ledger Require Import Duties Confidence Vouching Conduct Blame Findings.
+From JustAct.Generated.ledger Require conduct blame findings.
 
+#[global] Arguments entered : simpl never.
 #[global] Arguments claims : simpl never.
 #[global] Arguments fits : simpl never.
 #[global] Arguments ledger_of : simpl never.
@@ -20,8 +21,21 @@ From JustAct.Generated.ledger Require conduct blame.
 #[global] Arguments disputed : simpl never.
 #[global] Arguments claims_by : simpl never.
 #[global] Arguments two_histories : simpl never.
+#[global] Arguments marks_in : simpl never.
+#[global] Arguments blames : simpl never.
+#[global] Arguments starts : simpl never.
+#[global] Arguments undisputed : simpl never.
+#[global] Arguments branches : simpl never.
+#[global] Arguments marks_by : simpl never.
+#[global] Arguments is_whole : simpl never.
+#[global] Arguments in_default : simpl never.
+#[global] Arguments leaked_by : simpl never.
+#[global] Arguments groundless : simpl never.
+#[global] Arguments defaulted : simpl never.
+#[global] Arguments leaked : simpl never.
+#[global] Arguments misvouched : simpl never.
 
-Theorem conduct_defaults : returns conduct.defaults (item nothing nothing).
+Theorem conduct_defaults : returns conduct.defaults (item nothing (item nothing (item nothing nothing))).
 Proof. reflexivity. Qed.
 
 Section Lists.
@@ -33,7 +47,17 @@ Section Lists.
 
   Lemma any_filter p q items : existsb q (filter p items) = existsb (fun x => p x && q x) items.
   Proof. induction items as [| x]; simpl; [| destruct (p x); simpl]; congruence. Qed.
+
+  Lemma each_map {U V} (f : T -> U) (body : U -> Result (list V)) items :
+    each (map f items) body = each items (fun x => body (f x)).
+  Proof. induction items as [| x ? IH]; [easy |]. unfold each in *. cbn. now rewrite IH. Qed.
 End Lists.
+
+(** For a comprehension with several loops. *)
+Ltac unnest :=
+  repeat first [ rewrite app_nil_r | rewrite any_flat | rewrite all_flat | rewrite any_map
+               | rewrite all_map | apply any_alike; intro_item | apply all_alike; intro_item ];
+  alike.
 
 Section Blame.
   Context {Agent M P F A : Type} `{Equality Agent} `{Equality M} `{Equality F}.
@@ -42,34 +66,53 @@ Section Blame.
   Implicit Types (ledger : Ledger Agent M F) (agent : Agent) (position : nat).
   Implicit Types (trace : Trace Agent M F) (claim : Claim Agent M F).
 
+  #[global] Instance conduct_entered (entry : Entry Agent M F) :
+    returns (conduct.entered entry) (entered entry).
+  Proof. destruct entry as [[? ? []] | [] | | | []]; run. Qed.
+
   #[global] Instance conduct_claims trace :
     returns (conduct.claims trace) (claims trace).
-  Proof.
-    open.
-    each_gives (fun entry : Entry Agent M F =>
-      match entry with
-      | Does deed => [as_claim (fun x => inl (inl x)) deed]
-      | Fulfils word => [as_claim (@inr (Deed Agent M F + Withdrawal Agent M) _) word]
-      | _ => []
-      end).
-    cbv beta iota. advance.
-    rewrite (each_flat _ _ (fun signed =>
-      match content signed with
-      | inl (inl deed) => [as_claim (fun _ => Did deed) signed]
-      | inr word => [as_claim (fun _ => Declared word) signed]
-      | _ => []
-      end)).
-    - repeat advance. do 3 f_equal. rewrite flat_over_flat. apply flat_map_ext. now intros [].
-    - intros ? ([] & _ & found)%in_flat_map; try easy; now destruct found as [<- |].
-  Qed.
+  Proof. run. Qed.
 
   #[global] Instance conduct_signer claim :
     returns (conduct.signer claim) (signer claim).
   Proof. destruct claim as [[] | | | |]; run. Qed.
 
+  #[global] Instance conduct_mark_of claim : returns (conduct.mark_of claim) (mark_of claim).
+  Proof. destruct claim as [[] | | | |]; run. Qed.
+
+  #[global] Instance conduct_marks_in trace agent :
+    returns (conduct.marks_in dialect trace agent) (marks_in dialect trace agent).
+  Proof.
+    run. rewrite (each_flat _ _ (fun signed =>
+      match content signed with Some mark => [as_claim (fun _ => mark) signed] | None => [] end)).
+    - rewrite flat_map_app. do 2 f_equal.
+      + induction (claims trace) as [| signed ? IH]; [easy |]. cbn. rewrite <- IH.
+        destruct (mark_of (content signed)) eqn:found; [destruct (_ == _) |]; cbn; now rewrite ?found.
+      + induction (vouchings _) as [| [] ? IH]; [easy |]. cbn. rewrite <- IH. now destruct (_ == _).
+    - intros ? [(? & <- & [_ ?]%filter_In)%in_map_iff | (? & <- & _)%in_map_iff]%in_app_iff; [| easy].
+      cbn. now destruct (mark_of _).
+  Qed.
+
+  #[global] Instance conduct_punctual ledger agent mark : Founded ledger ->
+    returns (conduct.punctual dialect ledger agent mark) (punctual dialect ledger agent mark).
+  Proof. run. unnest. Qed.
+
   #[global] Instance conduct_had_seen claim :
     returns (conduct.had_seen claim) (had_seen claim).
   Proof. destruct claim as [[[? ? []] | []] | [? ? ? ? ? []] | [] | | []]; run. Qed.
+
+  #[global] Instance conduct_placed trace :
+    returns (conduct.placed trace) (map (fun x => (Z.of_nat (fst x), snd x)) (placed trace)).
+  Proof.
+    run. symmetry. unfold placed.
+    etransitivity; [apply (map_app (fun x => (Z.of_nat (fst x), snd x))) |]. f_equal.
+    - induction (combine _ _) as [| [] ? IH]; [easy |]. cbn. now rewrite !map_app, IH, !map_map.
+    - induction (claims trace) as [| signed ? IH]; [easy |]. cbn [flat_map filter].
+      rewrite map_app, IH. now destruct signed as [? ? []].
+  Qed.
+
+  #[global] Arguments placed : simpl never.
 
   #[global] Instance conduct_fits claim history :
     returns (conduct.fits claim history) (fits claim history).
@@ -129,7 +172,12 @@ Section Blame.
   #[global] Instance blame_claims_by founding traces agent :
     returns (blame.claims_by dialect founding traces agent)
       (claims_by dialect founding traces agent).
-  Proof. run. Qed.
+  Proof.
+    open. erewrite each_flat; [reflexivity |]. intros trace _.
+    rewrite (blame_ledger_of founding trace : _ = Ok _), (conduct_placed trace : _ = Ok _).
+    cbv iota. erewrite (each_flat [_] _ (fun ledger => _)); [apply f_equal, app_nil_r |].
+    intros ? [<- | []]. rewrite each_map. go.
+  Qed.
 
   #[global] Instance blame_two_histories traces one claim :
     returns (blame.two_histories traces one claim) (two_histories traces one claim).
@@ -150,4 +198,49 @@ Section Blame.
     - rewrite any_map, any_filter. alike.
     - rewrite any_either, !any_map, !any_filter. alike.
   Qed.
+
+  #[global] Instance findings_starts one trace :
+    returns (findings.starts one trace)
+      (starts one trace).
+  Proof. run. Qed.
+
+  #[global] Instance findings_undisputed founding traces trace agent :
+    returns (findings.undisputed dialect founding traces trace agent)
+      (undisputed dialect founding traces trace agent).
+  Proof. run. unnest. Qed.
+
+  #[global] Instance findings_branches founding traces agent :
+    returns (findings.branches dialect founding traces agent)
+      (branches dialect founding traces agent).
+  Proof. run. Qed.
+
+  #[global] Instance findings_marks_by ledger traces agent : Founded ledger ->
+    returns (findings.marks_by dialect ledger traces agent)
+      (marks_by dialect ledger traces agent).
+  Proof. run. Qed.
+
+  #[global] Instance findings_is_whole founding traces trace agent :
+    returns (findings.is_whole dialect founding traces trace agent)
+      (is_whole dialect founding traces trace agent).
+  Proof. run. Qed.
+
+  #[global] Instance findings_defaulted founding traces agent now :
+    returns (findings.defaulted dialect founding traces agent now)
+      (defaulted dialect founding traces agent now).
+  Proof. run. unnest. Qed.
+
+  #[global] Instance findings_leaked addressing founding traces agent :
+    returns (findings.leaked dialect addressing founding traces agent)
+      (leaked dialect addressing founding traces agent).
+  Proof. run. unnest. Qed.
+
+  #[global] Instance findings_misvouched founding traces agent :
+    returns (findings.misvouched dialect founding traces agent)
+      (misvouched dialect founding traces agent).
+  Proof. run. unnest. Qed.
+
+  #[global] Instance findings_blamed addressing founding traces agent now :
+    returns (findings.blamed dialect addressing founding traces agent now)
+      (blamed dialect addressing founding traces agent now).
+  Proof. run. Qed.
 End Blame.

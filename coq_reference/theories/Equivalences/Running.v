@@ -27,7 +27,8 @@ Ltac unfold_builtins :=
     scale_fraction multiply_ints py_Pow py_abs py_floor py_Fraction py_max py_max_default
     iterate_list iterate_set iterate_nothing iterate_items iterate_case in_items in_optional
     in_iterable at_index py_last slice_list count_in first_part second_part any_part py_tuple
-    py_list py_len py_frozenset truths py_all py_any py_zip_strict py_combinations list_sequence
+    py_list py_len py_frozenset truths py_all py_any py_enumerate py_zip_strict
+    py_combinations list_sequence
     case_sequence subtract_sets py_BitOr py_sorted_key py_lookup fuel size case cast attribute
     py_iter py_bool py_Eq py_In py_Add py_Sub py_Mult py_getitem py_slice py_part py_sequence
     its_actor its_basis its_payload its_extra its_stated its_enacted its_agreed its_truth

@@ -89,14 +89,13 @@ Section Blame.
       gave (ledger_of founding other) agent key && negb (gave (ledger_of founding one) agent key) &&
       speaks_against founding one other agent) traces) traces.
 
-  (** The agent's claims: its key counted at the position that each gives, and is undisputed. *)
+  (** The agent's claims: its key counted at the place of each, and is undisputed. *)
   Definition claims_by founding traces agent : list (Claim Agent M F) :=
     flat_map (fun trace =>
-      map content (filter (fun claim =>
-        let position := length (had_seen (content claim)) in
+      map (fun each => content (snd each)) (filter (fun '(position, claim) =>
         let there := rewound dialect (ledger_of founding trace) position in
         (signer (content claim) == agent) && vouches there agent claim &&
-        negb (disputed founding traces agent (key claim))) (claims trace))) traces.
+        negb (disputed founding traces agent (key claim))) (placed trace))) traces.
 
   (** No history fits both claims. A head is a hash, so it takes a trace to look behind it. *)
   Definition two_histories traces (one other : Claim Agent M F) : bool :=
@@ -104,8 +103,8 @@ Section Blame.
      existsb (fun trace => fits other (shown (content trace))) traces) &&
     (length (had_seen one) <=? length (had_seen other)) && negb (fits one (had_seen other)).
 
-  (** Some finding of the audit of these traces blames the agent. Every trace's ledger is audited,
-      with the receipts of all traces. *)
+  (** Some finding on a deed, a receipt or a head blames the agent. Every trace's ledger is
+      audited, with the receipts of all traces. *)
   Definition blames founding traces agent : bool :=
     let own := claims_by founding traces agent in
     existsb (fun one => existsb (two_histories traces one) own) own ||

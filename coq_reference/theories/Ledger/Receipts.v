@@ -4,7 +4,7 @@ From JustAct.Support Require Import Prelude Tokens Hashes.
 From JustAct.Ledger Require Import Roster Signatures Entries History Verdicts Accesses.
 From JustAct Require Framework.Ontology Runtime.Configs.
 
-(** [contents] stands for the name and the bytes of what is served. A refusal has none. [write] is
+(** [contents] stands for the bytes of what is served. A refusal has none. [write] is
     the position of the write that they come from. *)
 Module Receipt.
   #[local] Set Implicit Arguments.
@@ -37,7 +37,7 @@ Section Receipts.
     let mark := Receipt.mark (content receipt) in
     on_record ledger mark && vouches (at_mark ledger mark) (holder_of (content receipt)) receipt.
 
-  (** The contents are those of a write by the holder, which was let through at its place. *)
+  (** The contents are the holder's write of the asset that was asked for, which was let through. *)
   Definition faithful ledger (receipt : Receipt) : bool :=
     let holder := holder_of receipt in
     match Receipt.write receipt with
@@ -46,6 +46,8 @@ Section Receipts.
         match write_at ledger position with
         | Some (Write.Build_Write writer _ effect action contents mark) =>
             (writer == holder) && (Some contents == Receipt.contents receipt) &&
+            (erasure dialect effect ==
+             erasure dialect (Request.effect (content (Receipt.request receipt)))) &&
             allows dialect (rewound dialect ledger position) action (holder, effect) (time mark)
         | None => false
         end

@@ -15,6 +15,15 @@ Module Grounds.
 End Grounds.
 Export Grounds (Grounds).
 
+(** A signed copy that states a fact, with the grounds that it commits to. *)
+Module Vouched.
+  #[local] Set Implicit Arguments.
+  #[local] Set Maximal Implicit Insertion.
+
+  Record Vouched (Agent M F : Type) := { copy : Copy M; grounds : Grounds Agent M F; fact : F }.
+End Vouched.
+Export Vouched (Vouched).
+
 Section Vouching.
   Context {Agent M P F A : Type} `{Equality Agent} `{Equality M} `{Equality F}.
   Variable dialect : Dialect Agent M P F A.

@@ -150,7 +150,7 @@ Section Innocence.
     split.
     - apply (mine (length before)); try assumption.
       + right. apply in_or_app. left. apply in_flat_map. exists (Does signed).
-        rewrite parts. auto with datatypes.
+        rewrite parts. cbn [entered]. auto with datatypes.
       + now rewrite rewound_history, parts, firstn_app, Nat.sub_diag, firstn_all, app_nil_r.
     - now rewrite rewound_history, parts, start, <- app_assoc, firstn_app, Nat.sub_diag,
         firstn_all, app_nil_r.
@@ -248,10 +248,20 @@ Section Innocence.
     intros receipt kept. rewrite forallb_forall in rules. now apply rules, andb_true_iff in kept.
   Qed.
 
+  Lemma placed_is_claimed (trace : Trace Agent M F) position claim :
+    In (position, claim) (placed trace) -> In claim (claims trace).
+  Proof.
+    intros [([? entry] & ?%in_combine_r & (? & [= _ ->] & ?)%in_map_iff)%in_flat_map
+           | (signed & ? & found)%in_flat_map]%in_app_iff.
+    - right. apply in_or_app. left. apply in_flat_map. eauto.
+    - destruct (content signed); try easy; now destruct found as [[= _ <-] |].
+  Qed.
+
   Lemma own_claims_fit claim :
     In claim (claims_by dialect founding traces agent) -> fits claim history = true.
   Proof.
-    intros (trace & ? & (signed & <- & [? wanted]%filter_In)%in_map_iff)%in_flat_map.
+    intros (trace & ? & ([position signed] & <- & [made wanted]%filter_In)%in_map_iff)%in_flat_map.
+    apply placed_is_claimed in made.
     apply andb_true_iff in wanted as [[_ own]%andb_true_iff ?%negb_true_iff].
     now apply (own_claim trace _ trace), andb_true_iff in own.
   Qed.

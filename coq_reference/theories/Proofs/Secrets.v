@@ -1,7 +1,7 @@
 (** A message leaves its audience only through one of its members. *)
 
 From JustAct Require Import Support.Prelude Framework.Ontology Runtime.Configs Runtime.Updates.
-From JustAct Require Import Ledger.Confidence Proofs.Lists Proofs.Runs.
+From JustAct Require Import Ledger.Confidence Proofs.Lists Proofs.Runs Proofs.Histories.
 
 Section Secrets.
   Context {Agent M A : Type} `{Action A Agent M} `{ComposedAction A M}.
@@ -52,5 +52,20 @@ Section Secrets.
       intros listed named. exists agreements. split; [assumption |].
       apply not_true_iff_false. intros none%decided_true. apply (@in_nil _ secret).
       rewrite <- none. apply filter_In. now destruct (only addressing secret).
+  Qed.
+
+  (** What an honest receiver takes in, it may see. *)
+  Lemma admitted_may_be_seen {N F} (ledger : History.Ledger Agent N F) letter signed secret :
+    admits addressing ledger letter signed = true -> In secret (Disclosure.copies letter) ->
+    may_see addressing (receiver letter) secret = true.
+  Proof.
+    intros admitted carried. destruct (only addressing secret) eqn:named;
+      [| unfold may_see; now rewrite named].
+    assert (hidden : In secret (confidential addressing (Disclosure.copies letter)))
+      by (apply filter_In; now rewrite named).
+    destruct signed; cbn [admits] in admitted; [| read_out; now rewrite admitted in hidden].
+    apply andb_true_iff in admitted as [[[[= _ <-]%decided_true all]%andb_true_iff _]%andb_true_iff kept].
+    unfold leaks in kept. rewrite negb_involutive, forallb_forall in kept.
+    rewrite forallb_forall in all. now apply kept, member_true, all.
   Qed.
 End Secrets.

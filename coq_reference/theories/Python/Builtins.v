@@ -292,6 +292,9 @@ Section Iterables.
   Definition py_all `{Truth T} items := bs <- truths items;; Ok (forallb (fun b => b) bs).
   Definition py_any `{Truth T} items := bs <- truths items;; Ok (existsb (fun b => b) bs).
 
+  Definition py_enumerate (items : C) :=
+    items <- py_iter items;; Ok (map (fun x => (Z.of_nat (fst x), snd x)) (combine (seq 0 (length items)) items)).
+
   Definition py_zip_strict {D U} `{Iterable D U} (a : C) (b : D) (strict : bool) :=
     a <- py_iter a;; b <- py_iter b;;
     if strict && negb (length a == length b) then Raised else Ok (combine a b).

@@ -15,6 +15,7 @@ from justact.core.statements import Statement
 from justact.errors import RefusedError, files_as_input, warn
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
+from justact.node.node import Node
 from justact.signing.keys import PrivateKeys
 from justact.trace.records import Line
 from justact.trace.redaction import hidden_from, redacted
@@ -43,10 +44,14 @@ class Exportable(NamedTuple):
 
     @classmethod
     def of(cls, host: Host) -> Self:
-        knows, me = host.node.knows, host.node.identity
+        return cls.of_node(host.node, host.store.known_lines())
+
+    @classmethod
+    def of_node(cls, node: Node, lines: Iterator[Line]) -> Self:
+        knows, me = node.knows, node.identity
         return cls(
-            host.name,
-            host.store.known_lines(),
+            node.name,
+            lines,
             knows.ledger.position,
             knows.ledger.now,
             me.keys,
@@ -77,7 +82,7 @@ def export(
             # Once the broker has failed one agent, the others need not wait for it too.
             current = current and refresh(host) is None
             journals.append(Exportable.of(host))
-    lines, sealers = sealed_trace(place.founding, journals, _hidden(journals, reader))
+    lines, sealers = sealed_trace(place.founding, journals, hidden_in(journals, reader))
     write_output(output, lines, mode=0o600)
     for name in names:
         if name not in sealers:
@@ -86,7 +91,7 @@ def export(
     return Exported(path, tuple(sealers), current)
 
 
-def _hidden(journals: Sequence[Exportable], reader: str | None) -> set[str]:
+def hidden_in(journals: Sequence[Exportable], reader: str | None) -> set[str]:
     copies = {copy: text for journal in journals for copy, text in journal.copies.items()}
     texts = {copy.message: text for copy, text in copies.items()}
     if reader is None:

@@ -1,5 +1,5 @@
 """State machines that drive the real runtime and audit, and the spec, in lockstep.
 
-`lockstep` and `unsigned` are plain scenarios, in which each method is a step. `rules` lets
+Each machine is a scenario whose methods are steps, on the nodes of a `cluster`. `rules` lets
 Hypothesis choose the steps. `histories` turns any recorded run into the spec's updates.
 """

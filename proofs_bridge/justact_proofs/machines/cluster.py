@@ -1,64 +1,74 @@
-"""Real nodes on the in-process network, with gossip delivered only on request."""
+"""The one driver of real nodes: it starts them, gives them turns, and carries their letters."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
+from typing import Any
 
-from justact.core.decisions import Mode
-from justact.core.spec_terms import spec_action, spec_message
+import msgspec
+
 from justact.hosts.memory.network import Parcel
 from justact.hosts.memory.sandbox import Sandbox
+from justact.node.letters import Envelope, Letter, encryption_context
 from justact.node.node import Node
-from justact.trace import records
-from justact_spec.runtime.configs import Config
-from justact_spec.runtime.messages import Message
-from justact_spec.runtime.updates import System
-from justact_spec.slick.syntax import Bounds
-
-ADMINISTRATOR = "consortium"
-AGENTS = ("amy", "bob", "dan", ADMINISTRATOR)
 
 
 class Cluster:
-    """`nodes` has the latest node of each agent, and `up` the agents that have not crashed."""
+    """`nodes` has the latest node of each agent, and `up` the agents that have not crashed.
 
-    def __init__(self, mode: Mode, bounds: Bounds) -> None:
-        self.sandbox = Sandbox(AGENTS, ADMINISTRATOR, mode, bounds)
-        self.nodes: dict[str, Node] = {name: self.sandbox.start(name) for name in AGENTS}
-        self.up = list(AGENTS)
+    The `settings` are the sandbox's. To see what passes, override `flush`, `poll` or `route`.
+    """
 
-    def crash(self, agent: str) -> None:
-        """All that the node has not flushed is lost."""
-        self.up.remove(agent)
-        self.nodes[agent] = self.sandbox.start(agent)
+    def __init__(self, agents: Sequence[str], administrator: str, **settings: Any) -> None:
+        self.sandbox = Sandbox(agents, administrator, **settings)
+        self.network = self.sandbox.network
+        self.nodes = {name: self.start(name) for name in agents}
+        self.up = list(agents)
+
+    def start(self, name: str) -> Node:
+        return self.sandbox.start(name)
+
+    def restart(self, name: str) -> Node:
+        """All that its node has not flushed is lost."""
+        self.nodes[name] = self.start(name)
+        return self.nodes[name]
+
+    def flush(self, name: str) -> bool:
+        return self.nodes[name].flush()
+
+    def poll(self, name: str) -> bool:
+        return self.nodes[name].poll()
+
+    def route(self, parcel: Parcel) -> None:
+        if parcel.durable or parcel.receiver in self.up:
+            self.network.deliver(parcel)
+
+    def _posted(self) -> list[Parcel]:
+        posted, self.network.posted = self.network.posted, []
+        return posted
 
     def take_post(self) -> list[Parcel]:
-        for agent in self.up:
-            self.nodes[agent].flush()
-        network = self.sandbox.network
-        posted, network.posted = network.posted, []
-        return posted
+        """All that the nodes have to send. It is the caller's to deliver."""
+        for name in self.up:
+            self.flush(name)
+        return self._posted()
+
+    def turn(self, *names: str) -> bool:
+        """Each in turn gets what is posted, looks, and sends. Says whether anything happened."""
+        busy = False
+        for name in names:
+            for parcel in self._posted():
+                self.route(parcel)
+                busy = True
+            busy |= self.flush(name) | self.poll(name) | self.flush(name)
+        return busy or bool(self.network.posted)
 
     def settle(self) -> None:
         """Delivers all that is posted, and all that this causes."""
-        busy = True
-        while busy:
-            for parcel in self.take_post():
-                if parcel.durable or parcel.receiver in self.up:
-                    self.sandbox.network.deliver(parcel)
-            busy = any([self.nodes[agent].poll() for agent in self.up])
+        while self.turn(*self.up):
+            pass
 
-    def observe(self, forged: Collection[str]) -> System[Message]:
-        """What the nodes hold, in the spec's terms. Of the views, only those of running nodes."""
-        explicit = [
-            spec_message(self.nodes[agent].knows.texts[line.event.statement.message])
-            for agent, store in self.sandbox.stores.items()
-            for line in store.lines()
-            if isinstance(line.event, records.Stated)
-        ]
-        known = {k.name: k for node in self.nodes.values() for k in node.knows.actions.values()}
-        enacted = [spec_action(k.evidence.action) for k in known.values() if k.name not in forged]
-        agreed = self.nodes[self.up[0]].knows.ledger.now.agreements
-        views = [
-            (agent, spec_message(m)) for agent in self.up for m in self.nodes[agent].knows.view
-        ]
-        config = Config(tuple(enacted), tuple(explicit), tuple(map(spec_message, agreed)))
-        return System(config, tuple(views))
+    def opened(self, parcel: Parcel) -> Letter:
+        receiver = self.nodes[parcel.receiver]
+        context = encryption_context(receiver.knows.ledger.system, parcel.receiver)
+        tries = (keys.decrypt(parcel.letter, context) for keys in receiver.identity.keys)
+        envelope = msgspec.msgpack.decode(next(filter(None, tries)), type=Envelope)
+        return msgspec.msgpack.decode(envelope.letter, type=Letter)

@@ -1,15 +1,15 @@
 """Honest members and liars go on side by side. After each step, some traces are audited."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from random import Random
 
 import msgspec
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
+from justact.auditing.recheck.dialect import SLICK
+from justact.auditing.recheck.run import read_as_symbols, recheck
+from justact.auditing.recheck.signed import OfSigned
+from justact.auditing.recheck.symbolic import ADDRESSING
 from justact.auditing.report import Report
 from justact.auditing.traces import audit_texts
 from justact.core.documents import Receipt
@@ -22,15 +22,17 @@ from justact.trace.records import Line
 from justact_proofs import theorems
 from justact_proofs.machines.lies import Liar
 from justact_proofs.machines.parties import AGENTS, Parties
-from justact_proofs.machines.scenarios import Script, step
-from justact_proofs.properties.checks import Counterexample, Tally
+from justact_proofs.machines.scenarios import Diced, seeded
+from justact_proofs.properties.checks import Counterexample
+from justact_proofs.properties.disputes import RealAudit
 from justact_proofs.sealing import as_file
 from justact_spec.framework.ontology import Agent
 
-THEOREMS = (
-    theorems.honest_never_blamed,
-    theorems.blame_is_complete,
-    theorems.audit_order_independent,
+# Repeats are weights.
+_DEEDS = (
+    *["read"] * 4,
+    *["enact", "consent", "wait", "rotate"] * 2,
+    *["write", "withdraw", "gossip", "agree", "upgrade", "upgrade", "revoke", "remove"],
 )
 
 
@@ -114,8 +116,10 @@ def _told(report: Report) -> Iterator[object]:
         yield from (access.identity, (access.identity, access.event.sha256))
 
 
-class Quarrel(Script):
+class Quarrel(Diced):
     """Dan is a liar, and so is Eve if they `collude`."""
+
+    LAST = ("ask_the_spec",)
 
     def __init__(self, seed: int, edition: int, enforcing: bool, collude: bool) -> None:
         super().__init__(seed, edition, enforcing, collude)
@@ -125,7 +129,6 @@ class Quarrel(Script):
         self.liars = {node.name: Liar(node, allies, self.dice) for node in allies}
         self._exports: dict[tuple[str, int], Export] = {}
         self._lies: list[Export] = []
-        self._audited: list[Export] = []
         self._reports: dict[tuple[Export, ...], Report] = {}
         for deeds in (["agree"], ["consent"] * 2, ["enact"] * 4, ["write"] * 2):
             names = ["lab", "dan", "amy", "eve"]
@@ -134,18 +137,17 @@ class Quarrel(Script):
             self.parties.settle()
 
     def _some_turns(self) -> None:
-        self.parties.turn(*self.dice.choices([*self.nodes.values()], k=self.dice.choice([0, 2, 8])))
+        self.parties.turn(*self.dice.choices(AGENTS, k=self.dice.choice([0, 2, 8])))
 
-    @step
-    def behave(self, deed: str, name: str, seed: int) -> None:
-        self.dice.seed(seed)
-        self.parties.act(deed, name)
+    @seeded
+    def behave(self) -> None:
+        self.parties.act(self.dice.choice(_DEEDS), self.dice.choice(AGENTS))
         self._some_turns()
 
-    @step
-    def race(self, deed: str, name: str, seed: int) -> None:
-        """Something is taken away just before the deed, or just after it."""
-        self.dice.seed(seed)
+    @seeded
+    def race(self) -> None:
+        """Something is taken away just before a deed, or just after it."""
+        deed, name = self.dice.choice(["enact", "write", "read"]), self.dice.choice(AGENTS)
         loss = self.dice.choice([("withdraw", "lab"), ("withdraw", "dan"), ("agree", "amy")])
         for each in self.dice.sample([loss, (deed, name)], 2):
             self.parties.act(*each)
@@ -153,13 +155,12 @@ class Quarrel(Script):
         self.parties.act(*{"withdraw": ("consent", loss[1]), "agree": loss}[loss[0]])
         self._some_turns()
 
-    @step
-    def misbehave(self, seed: int) -> None:
-        self.dice.seed(seed)
+    @seeded
+    def misbehave(self) -> None:
         liar, parties = self.dice.choice([*self.liars.values()]), self.parties
         if self.dice.random() < 0.5:
             parties.act("withdraw", self.dice.choice(["lab", "dan"]))
-            parties.settle(1)
+            parties.turn(*AGENTS)
         with suppress(RefusedError, InputError):
             self.dice.choice(Liar.DEEDS)(liar)
         for deed in (parties.enact, parties.read, parties.write):
@@ -169,9 +170,8 @@ class Quarrel(Script):
         parties.act("read", self.dice.choice(AGENTS))
         parties.settle()
 
-    @step
-    def lie(self, seed: int) -> None:
-        self.dice.seed(seed)
+    @seeded
+    def lie(self) -> None:
         liar, other = self.dice.choice([*self.liars.values()]), self.dice.choice(AGENTS)
         journal = liar.edited(self.parties.sandbox.stores[other].lines())
         name = f"{self.dice.choice('az')} lie {len(self._lies)}"
@@ -192,19 +192,22 @@ class Quarrel(Script):
             self._reports[key] = audit_texts(files, self.parties.sandbox.roster)
         return self._reports[key]
 
-    def blamed(self, traces: Sequence[Export], /) -> set[Agent]:
-        return {agent for finding in self._report(traces).findings for agent in finding.blames}
-
-    def outcome(self, traces: Sequence[Export], /) -> object:
-        return self._report(traces).as_json()
-
-    def is_honest(self, agent: Agent, _: Sequence[Export], /) -> bool:
-        return agent not in self.liars
-
-    def culprits(self, trace: Export, /) -> set[Agent]:
-        findings = self._report(self._audited).findings
-        in_dispute = {finding.key for finding in findings if finding.kind == "disputed-key"}
-        return {agent for agent, key in trace.culprits if key not in in_dispute}
+    @seeded
+    def ask_the_spec(self) -> None:
+        """The spec reads the last lie beside everyone's true trace, and the theorems are tried."""
+        self.parties.settle()
+        exports = [*map(self._export, self.nodes.values()), *self._lies[-1:]]
+        report, spec = self._report(exports), read_as_symbols([each.file for each in exports])
+        differences = recheck(list(OfSigned(report, spec, None)), 10**6).differences
+        self.expect("what a recheck finds", differences, ())
+        audit = RealAudit(SLICK, ADDRESSING, spec.founding, spec.journals, run=lambda _: report)
+        history = spec.ledger(self.parties.admin.knows.ledger.heads[-1]).entries
+        for name, node in self.nodes.items():
+            if name in self.liars:
+                self.claim(theorems.blame_is_complete, audit, name)
+            else:
+                keys = [each.public.sign for each in node.identity.keys]
+                self.claim(theorems.honest_never_blamed, audit, name, keys, history)
 
     def check(self) -> None:
         dice, self._reports = self.dice, {}
@@ -214,50 +217,24 @@ class Quarrel(Script):
         traces += self._lies[-1:] if self.script[-1].startswith("run.lie") else []
         earlier = [*self._exports.values(), *self._lies * 3] or [self._export(self.parties.admin)]
         traces += dice.choices(earlier, k=dice.randint(not traces, 1))
-        self._audited = traces
         try:
-            for agent in AGENTS:
-                self.claim(theorems.honest_never_blamed, self, traces, agent)
-            self.claim(theorems.blame_is_complete, self, traces)
+            report = self._report(traces)
+            blamed = {agent for finding in report.findings for agent in finding.blames}
+            self.expect("honest agents who are blamed", blamed - {*self.liars}, set())
+            disputed = {each.key for each in report.findings if each.kind == "disputed-key"}
+            culprits = {name for t in traces for name, key in t.culprits if key not in disputed}
+            self.expect("culprits who are not blamed", culprits - blamed, set())
             shown = {each for trace in traces for each in trace.shows}
-            if dropped := shown - {*_told(self._report(traces))}:
+            if dropped := shown - {*_told(report)}:
                 raise Counterexample(f"the audit drops what an honest trace shows: {dropped}")
             again = dice.sample([*traces, traces[0]], len(traces) + 1)
-            self.claim(theorems.audit_order_independent, self, traces, again)
+            self.claim(
+                theorems.audit_order_independent,
+                lambda some: self._report(some).as_json(),
+                traces,
+                again,
+            )
         except Counterexample as error:
             findings = [f"{f.place}: {f.message} {f.blames}" for f in self._report(traces).findings]
             error.add_note("\n".join([f"Of {[t.file.name for t in traces]}:", *findings]))
             raise
-
-
-class QuarrelMachine(RuleBasedStateMachine):
-    # Repeats are weights.
-    _DEEDS = (
-        *["read"] * 4,
-        *["enact", "consent", "wait", "rotate"] * 2,
-        *["write", "withdraw", "gossip", "agree", "upgrade", "upgrade", "revoke", "remove"],
-    )
-
-    def __init__(self, tallies: defaultdict[str, Tally]) -> None:
-        super().__init__()
-        self._tallies = tallies
-
-    @initialize(dice=st.randoms(use_true_random=True))
-    def begin(self, dice: Random) -> None:
-        edition, enforcing = dice.choice([1, 2, 2]), dice.random() < 0.7
-        self.run = Quarrel(dice.randrange(10**6), edition, enforcing, dice.random() < 0.5)
-        self.run.tallies = self._tallies
-
-    @rule(dice=st.randoms(use_true_random=True))
-    def go_on(self, dice: Random) -> None:
-        """One rule for all steps, since Hypothesis turns whole rules off for a run."""
-        dice.seed(dice.random() + len(self.run.script))
-        way, name, seed = dice.random(), dice.choice(AGENTS), dice.randrange(10**6)
-        if way < 0.35:
-            self.run.lie(seed)
-        elif way < 0.55:
-            self.run.misbehave(seed)
-        elif way < 0.7:
-            self.run.race(dice.choice(["enact", "write", "read"]), name, seed)
-        else:
-            self.run.behave(dice.choice(self._DEEDS), name, seed)

@@ -3,10 +3,9 @@
 Each public method is a step, and its seed makes all its choices.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import wraps
-from random import Random
 
 from justact.auditing.recheck.dialect import SLICK
 from justact.core import documents
@@ -19,7 +18,7 @@ from justact_proofs.encoding import statement_of
 from justact_proofs.machines import audits
 from justact_proofs.machines.holders import Holders
 from justact_proofs.machines.members import WITNESS
-from justact_proofs.machines.scenarios import accepts, step
+from justact_proofs.machines.scenarios import accepts, seeded
 from justact_proofs.playing import Encoded
 from justact_proofs.properties.showing import show
 from justact_proofs.rulebook import Rules
@@ -41,24 +40,23 @@ from justact_spec.runtime.messages import Message
 from justact_spec.slick.syntax import Fact
 
 
-def _seeded(method: Callable[["Governed"], None]) -> Callable[["Governed", int], None]:
-    @wraps(method)
-    def seeded(run: "Governed", seed: int) -> None:
-        run.system.dice, run.system.flaws = Random(seed), 0.0
-        try:
-            method(run)
-        except Exception as error:
-            error.add_note(f"The ledger is:{show(run.system.ledger)}")
-            raise
-
-    return step(seeded)
-
-
 class Governed(Holders):
+    FIRST = ("begin", "state", "enact", "write", "write", "read")
+    LAST = ("audit",)
+
     def __init__(self, seed: int, edition: int, enforcing: bool) -> None:
         super().__init__(seed, edition, enforcing)
         self.written: list[tuple[Fact, bool]] = []
         self._checked = -1
+
+    @contextmanager
+    def stepping(self) -> Iterator[None]:
+        self.system.flaws = 0.0
+        try:
+            yield
+        except Exception as error:
+            error.add_note(f"The ledger is:{show(self.system.ledger)}")
+            raise
 
     def _node(self) -> Node:
         return self.system.nodes[str(self.system.member())]
@@ -92,19 +90,19 @@ class Governed(Holders):
         if self.assets and self.system.chance(0.6):
             self.system.undermine(cited) if cited else self.system.step(self.system.dice)
 
-    @_seeded
+    @seeded
     def begin(self) -> None:
         """An agreement under which every member can write and read, perhaps until a deadline."""
         system = self.system
         timed = system.roster.edition == 2 and system.chance(0.5)
         system.propose((system.copy(stock.AGREEMENTS[-1 if timed else 2]),))
 
-    @_seeded
+    @seeded
     def anything(self) -> None:
         """A member signs an entry by hand, with or without flaws."""
         self.system.step(self.system.dice)
 
-    @_seeded
+    @seeded
     def administer(self) -> None:
         """Administrators approve a roster one by one, and their nodes submit it if they may."""
         system, dice = self.system, self.system.dice
@@ -130,7 +128,7 @@ class Governed(Holders):
             self._overtake()
             system.arrive(change, Encoded(packet.entry), data)
 
-    @_seeded
+    @seeded
     def state(self) -> None:
         system, node = self.system, self._node()
         own = [m for m in stock.HARMLESS + stock.COMPARING if m.author == node.name]
@@ -149,7 +147,7 @@ class Governed(Holders):
             system.copies.append(copy)
             node.control.gossip(statement, None)
 
-    @_seeded
+    @seeded
     def tell(self) -> None:
         """A member passes on any signed copy. Only an authentic one may reach a view."""
         system, receiver = self.system, self._node()
@@ -168,7 +166,7 @@ class Governed(Holders):
                 "it is taken in", True, legible and history.authentic(SLICK, system.ledger, copy)
             )
 
-    @_seeded
+    @seeded
     def enact(self) -> None:
         """A node enacts just what the spec permits. Its entry may be overtaken."""
         system, node, dice = self.system, self._node(), self.system.dice
@@ -192,7 +190,7 @@ class Governed(Holders):
             self._overtake()
             system.arrive(*same[0], data)
 
-    @_seeded
+    @seeded
     def withdraw(self) -> None:
         """A node takes back every copy that it has seen of a statement of its own."""
         system, node = self.system, self._node()
@@ -211,7 +209,7 @@ class Governed(Holders):
         counting = [copy for copy in seen if verdicts.counts(SLICK, system.ledger, copy)]
         self.expect("copies that still count", len(counting), 0)
 
-    @_seeded
+    @seeded
     def write(self) -> None:
         """A node keeps an asset of three pieces, if the spec allows it then and at its place."""
         if not (cited := self._cited("writes")):
@@ -246,7 +244,7 @@ class Governed(Holders):
                 (effect, accesses.justified(SLICK, system.ledger, position, access, now))
             )
 
-    @_seeded
+    @seeded
     def offer(self) -> None:
         """A member offers what it wrote by hand. Others believe it if that was allowed."""
         system, receiver = self.system, self._node()
@@ -265,19 +263,20 @@ class Governed(Holders):
         access = write.writer, write.effect
         allowed = accesses.allows(SLICK, system.ledger, write.action, access, write.mark.time)
         believed = receiver.knows.holders.get(writing.asset) == (at, writing.writer)
-        self.expect("the offer is believed", believed, allowed)
+        # A node knows best what it holds itself.
+        self.expect("the offer is believed", believed, allowed and receiver.name != writing.writer)
 
-    @_seeded
+    @seeded
     def read(self) -> None:
         if cited := self._cited("reads"):
             self.start_reading(cited[0].name, *cited[1:], force=self.system.chance(0.4))
 
-    @_seeded
+    @seeded
     def ask(self) -> None:
         self.system.flaws = self.system.dice.choice([0.0, 0.2])
         self.system.ask()
 
-    @_seeded
+    @seeded
     def next_piece(self) -> None:
         """A read goes on, often after its permission has ended."""
         system, dice = self.system, self.system.dice
@@ -285,29 +284,36 @@ class Governed(Holders):
             return
         waiting = self.waiting.pop() if self.waiting and system.chance(0.7) else None
         request = waiting[1].request if waiting else dice.choice(list(self.served)[-3:])
-        system.asleep = {request.holder} - {WITNESS} if system.chance(0.4) else set()
-        if system.chance(0.3):
-            system.undermine(self.requests[request].content.action)
-        elif system.chance(0.3):
-            name = request.agent
-            system.propose(rosters.keyed(system.roster, name, f"{name} {len(system.ledgers)}"))
-        system.now = system.time()
+        system.asleep = {request.holder} - {WITNESS} if system.chance(0.6) else set()
+
+        def change() -> None:
+            if system.chance(0.3):
+                system.undermine(self.requests[request].content.action)
+            elif system.chance(0.3):
+                name = request.agent
+                system.propose(rosters.keyed(system.roster, name, f"{name} {len(system.ledgers)}"))
+            system.now = system.time()
+
+        if system.asleep and system.chance(0.6):
+            self.meanwhile = change
+        else:
+            change()
         self.settle()
         self.answer(*waiting) if waiting else self.fetch(request, 2 * PIECE_BYTES)
-        system.asleep = set()
+        system.asleep, self.meanwhile = set(), None
         system.nodes[request.holder].poll()
 
-    @_seeded
+    @seeded
     def steal(self) -> None:
         if self.served:
             self.misuse(self.system.dice.choice(list(self.served)[-3:]))
 
-    @_seeded
+    @seeded
     def restart(self) -> None:
         if (name := self._node().name) != WITNESS:
-            self.system.nodes[name] = self.system.start(name)
+            self.system.restart(name)
 
-    @_seeded
+    @seeded
     def audit(self) -> None:
         """Each action is shown to someone, long after its place, and the trace is audited."""
         system = self.system

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from random import Random
+from unittest.mock import patch
 
 import msgspec
 
 from justact.auditing.recheck.dialect import SLICK
 from justact.core.documents import AccessRequest
 from justact.hosts.memory.network import Parcel
-from justact.node import frames
+from justact.node import dataplane, frames
 from justact.node.dataplane import PIECE_BYTES
 from justact.node.letters import Fetch, Piece
 from justact_proofs import theorems
 from justact_proofs.machines.members import Members
-from justact_proofs.machines.scenarios import Script, accepts
+from justact_proofs.machines.scenarios import Diced, accepts
 from justact_proofs.playing import Asked
 from justact_proofs.strategies import rosters, stock
 from justact_spec.ledger import accesses
@@ -28,6 +28,7 @@ class _Members(Members):
     """Where the chronicle would only note a request, a holder gets it."""
 
     on_request: Callable[[Asked], None]
+    route: Callable[[Parcel], None]  # type: ignore[assignment]
 
     def ask(self, cited: int | None = None) -> None:
         if not self.asleep:
@@ -36,14 +37,17 @@ class _Members(Members):
             self.on_request(request)
 
 
-class Holders(Script):
+class Holders(Diced):
     """`served` has each request that got a piece, and whether the spec then called it justified."""
 
     def __init__(self, seed: int, edition: int, enforcing: bool) -> None:
         super().__init__(seed, edition, enforcing)
-        dice = Random(seed)
-        self.system = _Members(rosters.founding(dice, edition, enforcing), dice)
-        self.system.on_request = self._fetch_first
+        self.dice.seed(seed)
+        self.system = _Members(rosters.founding(self.dice, edition, enforcing), self.dice)
+        self.system.on_request, self.system.route = self._fetch_first, self._route
+        self.settle = self.system.settle
+        self.meanwhile: Callable[[], None] | None = None
+        """If set, the next request finds its holder busy, and this happens while it waits."""
         self.assets: dict[tuple[str, Fact], list[bytes]] = {}
         self.served: dict[AccessRequest, bool] = {}
         self.requests: dict[AccessRequest, Asked] = {}
@@ -72,8 +76,11 @@ class Holders(Script):
         turn = len(self.requests) + len(system.ledgers)
         key = frames.new_key() if turn % 2 else None
         fetch = Fetch(request, offset, opening, 1 + turn % 3, key)
+        self.settle()
         post.send([request.holder], fetch, texts, durable=False)
-        self.settle(at_once=True)
+        for parcel in system.take_post():
+            self.answer(parcel, fetch)
+        self.settle()
 
     def misuse(self, request: AccessRequest) -> None:
         """A request that was served comes from another, goes to another, or is for a write."""
@@ -83,9 +90,9 @@ class Holders(Script):
             request = system.encoder.signed(signed, msgspec.structs.replace(request, verb="writes"))
         fetch = Fetch(request, 2 * PIECE_BYTES)
         system.nodes[sender].post.send([holder], fetch, durable=False)
-        for parcel, _ in system.take_post():
+        for parcel in system.take_post():
             system.deliver(parcel)
-        sent = any(isinstance(content, Piece) for _, content in system.take_post())
+        sent = any(isinstance(system.content(each), Piece) for each in system.take_post())
         if sender != request.agent:
             stolen = replace(signed, content=replace(signed.content, reader=sender))
             self._judge(stolen, sent, first=False, possible=False)
@@ -116,36 +123,42 @@ class Holders(Script):
             self.requests |= {node.reads.outstanding()[ticket]: signed for ticket in tickets}
             self._reading.update(tickets)
 
-    def settle(self, *, at_once: bool = False) -> None:
-        system = self.system
-        while post := system.take_post():
-            for parcel, content in post:
-                if not isinstance(content, Fetch):
-                    self.expect("a piece that nobody asked for", isinstance(content, Piece), False)
-                    system.deliver(parcel)
-                elif at_once or not content.offset:
-                    self.answer(parcel, content)
-                else:
-                    self.waiting.append((parcel, content))
+    def _route(self, parcel: Parcel) -> None:
+        if not isinstance(content := self.system.content(parcel), Fetch):
+            self.expect("a piece that nobody asked for", isinstance(content, Piece), False)
+            self.system.deliver(parcel)
+        elif content.offset:
+            self.waiting.append((parcel, content))
+        else:
+            self.answer(parcel, content)
+
+    def _hand_over(self, parcel: Parcel) -> None:
+        system, holder = self.system, self.system.nodes[parcel.receiver]
+        meanwhile, self.meanwhile = self.meanwhile, None
+        with patch.object(dataplane, "TURN_BYTES", 0 if meanwhile else dataplane.TURN_BYTES):
+            system.deliver(parcel)
+        if meanwhile and holder.data.waiting:
+            meanwhile()
+            holder.poll()
 
     def answer(self, parcel: Parcel, fetch: Fetch) -> None:
         system, request = self.system, fetch.request
         signed = self.requests[request]
-        system.deliver(parcel)
+        system.content(parcel)  # It notes the key of the frames.
+        self._hand_over(parcel)
         post = system.take_post()
-        pieces = [content for _, content in post if isinstance(content, Piece)]
+        pieces = [each for each in map(system.content, post) if isinstance(each, Piece)]
         sent, versions = bool(pieces), self.assets.get((request.holder, request.asset), [])
         action = system.nodes[request.holder].knows.actions.get(request.action)
         possible = action is not None and (request.holder, request.asset) in self.assets
         self._judge(signed, sent, request not in self.served, possible)
         self.expect("more pieces leave than were asked for", len(pieces) > fetch.count, False)
-        for number, piece in enumerate(pieces):
-            offset = fetch.offset + number * PIECE_BYTES
-            asked_for = any(each.startswith(piece.data, offset) for each in versions)
-            self.expect("the piece is of the asset that was asked for", asked_for, True)
+        data = b"".join(piece.data for piece in pieces)
+        asked_for = any(each.startswith(data, fetch.offset) for each in versions)
+        self.expect("the pieces are of the asset that was asked for", asked_for or not sent, True)
         if sent and request not in self.served:
             self._note_served(request, signed)
-        for reply, _ in post:
+        for reply in post:
             system.deliver(reply)
         tickets = system.nodes[request.agent].tickets
         if request.nonce in self._reading and tickets.is_settled(request.nonce):

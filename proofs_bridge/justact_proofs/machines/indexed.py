@@ -6,16 +6,12 @@ Each public method is a step, and its seed makes all its choices.
 import shutil
 import sqlite3
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import closing, contextmanager, suppress
-from functools import wraps
 from pathlib import Path
-from random import Random
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 from msgspec.structs import replace
 
 from justact.api import actions, duties
@@ -29,12 +25,12 @@ from justact.core.tables import Tables
 from justact.errors import InputError, RefusedError, StorageError
 from justact.hosts.folder.index_file import INDEX
 from justact.hosts.folder.store import SqliteStore
-from justact.hosts.memory.sandbox import Sandbox
 from justact.node.follower import Packet
 from justact.node.journal import learn
 from justact.node.node import Node
-from justact_proofs.machines.scenarios import Script, step
-from justact_proofs.properties.checks import Counterexample, Tally
+from justact_proofs.machines.cluster import Cluster
+from justact_proofs.machines.scenarios import Diced, seeded
+from justact_proofs.properties.checks import Counterexample
 from justact_proofs.theorems.index import index_matches_journal
 
 _AGENTS = ("amy", "bob")
@@ -84,34 +80,27 @@ def _whole() -> Iterator[None]:
         raise Counterexample(f"a node lacks a row, or has lost its place: {error!r}") from error
 
 
-def _seeded(method: Callable[["Indexed", Random], None]) -> Callable[["Indexed", int], None]:
-    @wraps(method)
-    def seeded(run: "Indexed", seed: int) -> None:
-        dice = Random(seed)
-        run.name = dice.choice(_AGENTS)
-        with suppress(RefusedError, InputError), _whole():
-            method(run, dice)
-        with _whole():
-            run.settle(dice)
-            # A comparison reads every row, so after most steps the node is left to miss some.
-            if dice.random() < 0.15:
-                run.compare()
+class Indexed(Diced, Cluster):
+    FIRST = ("govern",)
 
-    return step(seeded)
-
-
-class Indexed(Script):
     def __init__(self, edition: int) -> None:
-        super().__init__(edition)
+        Diced.__init__(self, edition)
         self._folder = TemporaryDirectory(prefix="justact-index-")
-        self._sandbox = Sandbox(_AGENTS, "amy", edition=edition)
         self._keys: dict[str, dict[Hashable, None]] = defaultdict(dict)
         """All that any replay has had in each table, so that one too many shows as well."""
         self._stores: dict[str, SqliteStore] = {}
-        self.nodes: dict[str, Node] = {}
-        for self.name in _AGENTS:
-            self._home.mkdir()
-            self._start()
+        Cluster.__init__(self, _AGENTS, "amy", edition=edition)
+
+    @contextmanager
+    def stepping(self) -> Iterator[None]:
+        self.name = self.dice.choice(_AGENTS)
+        with suppress(RefusedError, InputError), _whole():
+            yield
+        with _whole():
+            self.settle()
+            # A comparison reads every row, so after most steps the node is left to miss some.
+            if self.chance(0.15):
+                self.compare()
 
     @property
     def _home(self) -> Path:
@@ -122,125 +111,123 @@ class Indexed(Script):
         return self.nodes[self.name]
 
     def _open(self) -> tuple[Node, SqliteStore]:
-        roster = self._sandbox.roster
+        roster = self.sandbox.roster
         store = SqliteStore(self._home, roster.system_id, self.name, roster.edition)
-        self._sandbox.stores[self.name] = store  # type: ignore[assignment]
-        return self._sandbox.start(self.name), store
+        self.sandbox.stores[self.name] = store  # type: ignore[assignment]
+        return self.sandbox.start(self.name), store
 
-    def _start(self) -> None:
-        self.nodes[self.name], self._stores[self.name] = self._open()
+    def start(self, name: str) -> Node:
+        self.name = name
+        self._home.mkdir(exist_ok=True)
+        node, self._stores[name] = self._open()
+        return node
 
-    def _held(self, dice: Random) -> list[Statement]:
+    def _held(self) -> list[Statement]:
         view = list(self._node.knows.view)
-        return dice.sample(view, min(len(view), dice.randint(1, 2)))
+        return self.dice.sample(view, min(len(view), self.dice.randint(1, 2)))
 
-    def settle(self, dice: Random) -> None:
-        network, busy = self._sandbox.network, True
-        while busy:
-            busy = any([node.flush() for node in self.nodes.values()])
-            while network.posted:
-                network.deliver(network.posted.pop(0))
-            busy |= any([node.poll() for node in self.nodes.values()])
+    def settle(self) -> None:
+        super().settle()
         for node in self.nodes.values():
             node.journal.commit()
-            node.journal.save_index(dice.choice([1, 1, 8]))
+            node.journal.save_index(self.dice.choice([1, 1, 8]))
 
-    @_seeded
-    def state(self, dice: Random) -> None:
-        statement = Statement(self.name, dice.choice(_TEXTS), dice.choice(["a", "b"]))
-        self._node.control.state(statement, audience=dice.choice([(), (), _AGENTS]))
-        self._node.control.gossip(statement, dice.choice([None, _AGENTS]))
+    @seeded
+    def state(self) -> None:
+        statement = Statement(self.name, self.dice.choice(_TEXTS), self.dice.choice(["a", "b"]))
+        self._node.control.state(statement, audience=self.dice.choice([(), (), _AGENTS]))
+        self._node.control.gossip(statement, self.dice.choice([None, _AGENTS]))
 
-    @_seeded
-    def drop(self, dice: Random) -> None:
+    @seeded
+    def drop(self) -> None:
         node = self._node
-        for statement in self._held(dice):
-            mine = statement.author == node.name and dice.random() < 0.5
+        for statement in self._held():
+            mine = statement.author == node.name and self.chance(0.5)
             node.control.withdraw([statement]) if mine else node.control.forget(statement)
 
-    @_seeded
-    def vouch(self, dice: Random) -> None:
-        self._node.vouching.vouch(Statement(self.name, "fine."), self._held(dice))
+    @seeded
+    def vouch(self) -> None:
+        self._node.vouching.vouch(Statement(self.name, "fine."), self._held())
 
-    @_seeded
-    def govern(self, dice: Random) -> None:
+    @seeded
+    def govern(self) -> None:
         node = self.nodes["amy"]
         now, control = node.knows.ledger.now, node.control
-        if now.agreements and dice.random() < 0.5:
+        if now.agreements and self.chance(0.5):
             roster = replace(now.roster, system=now.system, version=2, edition=2)
             proposal = Packet(RosterChange(now.serial, roster))
         else:
-            agreement = Statement("amy", _AGREEMENTS[bool(now.agreements) and dice.random() < 0.3])
+            agreement = Statement("amy", _AGREEMENTS[bool(now.agreements) and self.chance(0.3)])
             if control.needs_stating(agreement):
                 control.state(agreement)
             proposal = control.propose_agreements([agreement])
         control.submit(control.approved(proposal))
 
-    @_seeded
-    def use(self, dice: Random) -> None:
+    @seeded
+    def use(self) -> None:
         """Enact, and then write or read, and perhaps erase."""
         node = self._node
         for basis in node.knows.ledger.now.agreements:
-            node.control.enact(basis, self._held(dice), _AGENTS, force=True)
-        self.settle(dice)
-        if "data" in node.knows.holders and dice.random() < 0.6:
+            node.control.enact(basis, self._held(), _AGENTS, force=True)
+        self.settle()
+        if "data" in node.knows.holders and self.chance(0.6):
             node.reads.start("data", actions.cite(node, "read", "data", None))
         else:
             cited = actions.cite(node, "write", "data", None)
-            node.data.write("data", [dice.randbytes(4)], cited, _AGENTS)
-        self.settle(dice)
-        if dice.random() < 0.3:
-            duties.erase(self.nodes[dice.choice(_AGENTS)], ["data"])
+            node.data.write("data", [self.dice.randbytes(4)], cited, _AGENTS)
+        self.settle()
+        if self.chance(0.3):
+            duties.erase(self.nodes[self.dice.choice(_AGENTS)], ["data"])
 
-    @_seeded
-    def crash(self, dice: Random) -> None:
+    @seeded
+    def crash(self) -> None:
         """What the node has not committed is lost."""
         with suppress(RefusedError):
-            self._node.control.state(Statement(self.name, f"lost {dice.random()}."))
+            self._node.control.state(Statement(self.name, f"lost {self.dice.random()}."))
         self._stores[self.name].close()
-        self._start()
+        self.restart(self.name)
 
-    @_seeded
-    def lend(self, dice: Random) -> None:
+    @seeded
+    def lend(self) -> None:
         """Another process has the node for a while. One of an older release saves no index."""
         lender, (self.nodes[self.name], store) = self._node, self._open()
         with closing(store):
-            self._node.control.state(Statement(self.name, f"lent {dice.random()}."))
+            self._node.control.state(Statement(self.name, f"lent {self.dice.random()}."))
             self._node.journal.commit()
-            self._node.journal.save_index(dice.choice([1, 10**6]))
+            self._node.journal.save_index(self.dice.choice([1, 10**6]))
         self.nodes[self.name] = lender
         lender.journal.load()
         self.compare()
 
-    @_seeded
-    def restore(self, dice: Random) -> None:
+    @seeded
+    def restore(self) -> None:
         """One of the two files is kept, or is put back as it was kept. The other stays."""
-        file = self._home / dice.choice([_JOURNAL, INDEX])
+        file = self._home / self.dice.choice([_JOURNAL, INDEX])
         kept = file.with_suffix(".kept")
         self._stores[self.name].close()
         if kept.exists():
             kept.replace(file)
         elif file.exists():
             shutil.copy(file, kept)
-        self._start()
+        self.restart(self.name)
         # The journal takes another course, which may be as long as the one that was indexed.
-        for number in range(dice.choice([0, 20])):
-            self._node.journal.refusal("go on", f"{number} {dice.random()}")
+        for number in range(self.dice.choice([0, 20])):
+            self._node.journal.refusal("go on", f"{number} {self.dice.random()}")
         self._node.journal.commit()
-        if file.name == _JOURNAL or dice.random() < 0.3:
+        if file.name == _JOURNAL or self.chance(0.3):
             self.compare()
 
-    @_seeded
-    def damage(self, dice: Random) -> None:
+    @seeded
+    def damage(self) -> None:
         """A row of the file is lost, or has another's contents or another bit."""
         if not (self._home / INDEX).exists():
             return
         with closing(sqlite3.connect(self._home / INDEX)) as sql, sql:
             rows = sql.execute("SELECT path, node FROM nodes ORDER BY path").fetchall()
-            path, node = rows[-1] if dice.random() < 0.3 else dice.choice(rows)
+            path, node = rows[-1] if self.chance(0.3) else self.dice.choice(rows)
             flipped = bytearray(node or b" ")
-            flipped[dice.randrange(len(flipped))] ^= 1
-            other = dice.choice([b"", dice.choice(rows)[1], bytes(flipped)])
+            flipped[self.dice.randrange(len(flipped))] ^= 1
+            other = self.dice.choice([b"", self.dice.choice(rows)[1], bytes(flipped)])
             sql.execute("UPDATE nodes SET node = ? WHERE path = ?", [other, path])
         self._node.journal.load()
         self.compare()
@@ -262,7 +249,7 @@ class Indexed(Script):
     def compare(self) -> None:
         """Both for the node that has been running, and for a new one."""
         replayed = _Replayed()
-        knows = Knowledge(self.name, self._sandbox.roster, Memory(), replayed)
+        knows = Knowledge(self.name, self.sandbox.roster, Memory(), replayed)
         lines = list(self._stores[self.name].lines())
         for line in lines:
             learn(knows, line.event)
@@ -280,31 +267,3 @@ class Indexed(Script):
         for store in self._stores.values():
             store.close()
         self._folder.cleanup()
-
-
-# Repeats are weights.
-_STEPS = (*["state", "use", "restore", "drop"] * 2, "vouch", "govern", "crash", "lend", "damage")
-_dice = st.randoms(use_true_random=True)
-
-
-class IndexedMachine(RuleBasedStateMachine):
-    def __init__(self, tallies: defaultdict[str, Tally]) -> None:
-        super().__init__()
-        self._tallies = tallies
-        self.run: Indexed | None = None
-
-    @initialize(dice=_dice)
-    def begin(self, dice: Random) -> None:
-        self.run = Indexed(dice.choice([1, 2, 2]))
-        self.run.tallies = self._tallies
-        self.run.govern(0)
-
-    @rule(dice=_dice)
-    def go_on(self, dice: Random) -> None:
-        assert self.run is not None
-        dice.seed(f"{dice.random()} {self.run.script[-1]} {len(self.run.script)}")
-        getattr(self.run, dice.choice(_STEPS))(dice.randrange(10**6))
-
-    def teardown(self) -> None:
-        if self.run is not None:
-            self.run.close()

@@ -8,10 +8,9 @@ from justact.core.documents import UNSIGNED, Citation, Text
 from justact.core.statements import Statement
 from justact.hosts.memory.network import Parcel
 from justact_proofs import theorems
-from justact_proofs.machines.cluster import ADMINISTRATOR, AGENTS
 from justact_proofs.machines.histories import NETWORK, agreeing, enacting
 from justact_proofs.machines.scenarios import Written, accepts, action_of, message_of, step
-from justact_proofs.machines.twins import Enactment, Twins
+from justact_proofs.machines.twins import ADMINISTRATOR, AGENTS, Enactment, Twins
 from justact_spec.framework.effects import effect_of
 from justact_spec.runtime.accesses import enforce_allows, observe_allows
 from justact_spec.runtime.configs import (
@@ -71,7 +70,7 @@ class Lockstep(Twins):
             for name in cluster.up:
                 cluster.nodes[name].correspondence.tend()
             cluster.settle()
-        gained = [pair for pair in cluster.observe(()).views if pair not in self.system.views]
+        gained = [pair for pair in self.observe(()).views if pair not in self.system.views]
         self.expect("what agents gain unaddressed", set(gained) - self._addressed, set())
         self._both([Gossip(NETWORK, *pair) for pair in gained], lambda: None)
 
@@ -158,7 +157,7 @@ class Lockstep(Twins):
             return
         node.flush()
         late = ledger.pop()
-        node = cluster.nodes[actor] = cluster.sandbox.start(actor)
+        node = cluster.restart(actor)
         updates: list[Update[Message]] = [Enact(action)]
         if accepts(lambda: node.control.forget(Statement(*lost))):
             updates.insert(0, Forget(actor, message_of(lost)))
@@ -230,7 +229,8 @@ class Lockstep(Twins):
         """A statement that was not yet durable must leave no mark."""
         if while_stating:
             accepts(lambda: self.cluster.nodes[agent].control.state(Statement(*while_stating)))
-        self.cluster.crash(agent)
+        self.cluster.up.remove(agent)
+        self.cluster.restart(agent)
 
     @step
     def restart(self, agent: str) -> None:

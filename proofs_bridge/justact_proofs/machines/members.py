@@ -9,14 +9,14 @@ import msgspec
 from justact.core import documents
 from justact.core.documents import Blob, Text
 from justact.hosts.memory.network import Connection, Network, Parcel
-from justact.hosts.memory.store import MemoryStore
 from justact.node import frames
 from justact.node.follower import Packet
-from justact.node.letters import Content, Envelope, Fetch, Letter, Piece, encryption_context
+from justact.node.letters import Content, Fetch, Piece
 from justact.node.node import Node
 from justact.signing.keys import PrivateKeys
 from justact.trace.writer import trace_lines
 from justact_proofs.encoding import Encoder, keys_of, nonce_of
+from justact_proofs.machines.cluster import Cluster
 from justact_proofs.playing import Encoded, Played
 from justact_proofs.strategies import stock
 from justact_proofs.strategies.ledgers import Chronicle, Copy, Entry
@@ -40,28 +40,26 @@ class _Slow(Connection):
         self._sent.update(dict.fromkeys(entries))
 
 
-class Members(Chronicle):
+class Members(Chronicle, Cluster):
     """Whatever the chronicle adds reaches the nodes as bytes, as any member could send them."""
 
     def __init__(self, founding: Roster, dice: Random) -> None:
-        super().__init__(founding, dice)
+        Chronicle.__init__(self, founding, dice)
         self.now = stock.EARLY[0]
-        self.network = Network()
         self.asleep: set[str] = set()
         """Their nodes look at the ledger only when a letter arrives."""
         self.nonces: list[object] = []
         self._counter = count()
         self._frame_keys: dict[bytes, bytes] = {}
         self._sent: dict[bytes, None] = {}
-        self._stores = {name: MemoryStore() for name in AGENTS}
         self._rings: dict[str, list[PrivateKeys]] = {name: [] for name in AGENTS}
         self.encoder = Encoder(founding)
-        self.nodes = {name: self.start(name) for name in AGENTS}
+        Cluster.__init__(self, AGENTS, WITNESS)
         self.played = Played(self.encoder, self.nodes[WITNESS].knows.ledger)
         self._hand_out_keys()
 
     def start(self, name: str) -> Node:
-        ports = self._stores[name], _Slow(self.network, name, self._sent)
+        ports = self.sandbox.stores[name], _Slow(self.network, name, self._sent)
         founding, ring = self.encoder.founding, self._rings[name]
         return Node(name, ring, founding, *ports, self._nonce, lambda: self.now)
 
@@ -100,7 +98,7 @@ class Members(Chronicle):
             node.poll()
             node.journal.commit()
         *_, logged = (
-            e for line in self._stores[WITNESS].lines() if hasattr(e := line.event, "entry")
+            e for line in self.sandbox.stores[WITNESS].lines() if hasattr(e := line.event, "entry")
         )
         self.played.note(entry, encoded, getattr(logged, "refused", "") is None)
 
@@ -111,22 +109,20 @@ class Members(Chronicle):
         (data,) = list(self._sent)[earlier:] or [list(self._sent)[-1]]
         return msgspec.msgpack.decode(data, type=Packet), data
 
-    def take_post(self) -> list[tuple[Parcel, Content]]:
-        """All that the nodes have sent, and what it says."""
-        for node in self.nodes.values():
-            node.flush()
-        posted, self.network.posted = self.network.posted, []
-        return [(parcel, self._opened(parcel)) for parcel in posted]
+    def flush(self, name: str) -> bool:
+        """Its entries wait, so it adds nothing to the ledger."""
+        super().flush(name)
+        return False
 
-    def _opened(self, parcel: Parcel) -> Content:
+    def poll(self, name: str) -> bool:
+        return name not in self.asleep and super().poll(name)
+
+    def content(self, parcel: Parcel) -> Content:
         if frames.is_frame(parcel.letter):
             unsealed = frames.unseal(self._frame_keys, parcel.letter)
             assert unsealed, "a frame under a key that no reader chose"
             return Piece("", Blob("", 0), *unsealed)
-        context = encryption_context(self.played.ledger.system, parcel.receiver)
-        tries = (keys.decrypt(parcel.letter, context) for keys in self._rings[parcel.receiver])
-        envelope = msgspec.msgpack.decode(next(filter(None, tries)), type=Envelope)
-        content = msgspec.msgpack.decode(envelope.letter, type=Letter).content
+        content = self.opened(parcel).content
         if isinstance(content, Fetch) and content.key:
             self._frame_keys[frames.label(content.key)] = content.key
         return content
@@ -142,5 +138,5 @@ class Members(Chronicle):
 
     def trace(self) -> Iterator[bytes]:
         sealers = self.sealers()
-        journals = [self._stores[name].lines() for name in sealers]
+        journals = [self.sandbox.stores[name].lines() for name in sealers]
         return trace_lines(self.encoder.founding, journals, sealers, self.roster.edition)

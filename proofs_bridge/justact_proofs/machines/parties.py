@@ -9,10 +9,10 @@ from justact.core.documents import RosterChange
 from justact.core.standing import SKEW, KnownAction
 from justact.core.statements import Statement
 from justact.errors import InputError, RefusedError
-from justact.hosts.memory.sandbox import Sandbox
 from justact.node.follower import Packet
 from justact.node.node import Node
 from justact.signing.keys import PrivateKeys
+from justact_proofs.machines.cluster import Cluster
 
 ADMINISTRATOR, ASSET = "amy", "data"
 AGENTS = (ADMINISTRATOR, "lab", "dan", "eve")
@@ -24,26 +24,14 @@ RULES = Statement(
 CONSENTS = ("consent.", "consent.", "consent if { now < 2026-01-01T00:10:00Z }.")
 
 
-class Parties:
+class Parties(Cluster):
     """No act starts with a look at the ledger, so each may race with others."""
 
     def __init__(self, edition: int, enforcing: bool, seed: int = 0) -> None:
         mode = "enforce" if enforcing else "observe"
-        self.sandbox = Sandbox(AGENTS, ADMINISTRATOR, mode, seed=seed, edition=edition)  # type: ignore[arg-type]
-        self.nodes = {name: self.sandbox.start(name) for name in AGENTS}
+        super().__init__(AGENTS, ADMINISTRATOR, mode=mode, seed=seed, edition=edition)
         self.admin = self.nodes[ADMINISTRATOR]
         self.dice = Random(seed)
-
-    def turn(self, *nodes: Node) -> None:
-        network = self.sandbox.network
-        for node in nodes:
-            while network.posted:
-                network.deliver(network.posted.pop(0))
-            node.poll()
-            node.flush()
-
-    def settle(self, rounds: int = 2) -> None:
-        self.turn(*[*self.nodes.values()] * rounds)
 
     def act(self, deed: str, name: str) -> None:
         """A node may well refuse."""
@@ -68,7 +56,7 @@ class Parties:
     def enact(self, node: Node, force: bool = False) -> None:
         # In edition 1 an actor signs no position, and answers for being overtaken.
         if node.knows.ledger.now.edition == 1:
-            self.turn(node)
+            self.turn(node.name)
         usable = [each for each in self.consents(node) if force or node.knows.counts(each)]
         extra = self.dice.sample(usable, min(1, len(usable)))
         node.control.enact(RULES, extra, self.dice.choice([None, AGENTS]), force=force)
@@ -94,24 +82,24 @@ class Parties:
     def wait(self, node: Node) -> None:
         """Time passes, and the node asks again for what is outstanding."""
         self.sandbox.now += self.dice.choice([SKEW // 2 + 1, SKEW + 1])
-        self.turn(node)
+        self.turn(node.name)
         node.reads.retry()
 
     def decide(self, proposal: Packet) -> None:
         self.admin.control.submit(self.admin.control.approved(proposal))
         self.admin.flush()
-        self.turn(self.admin)
+        self.turn(ADMINISTRATOR)
 
     def agree(self, _: Node) -> None:
         """Or break the glass."""
-        self.turn(self.admin)
+        self.turn(ADMINISTRATOR)
         if self.admin.control.needs_stating(RULES):
             self.admin.control.state(RULES)
         breaks = self.admin.knows.ledger.now.agreements and self.dice.random() < 0.6
         self.decide(self.admin.control.propose_agreements([] if breaks else [RULES]))
 
     def change_roster(self, **changes: object) -> None:
-        self.turn(self.admin)
+        self.turn(ADMINISTRATOR)
         now = self.admin.knows.ledger.now
         self.decide(
             Packet(RosterChange(now.serial, replace(now.roster, system=now.system, **changes)))
@@ -121,7 +109,7 @@ class Parties:
         self.change_roster(edition=2, version=2)
 
     def rotate(self, node: Node) -> None:
-        self.turn(self.admin)
+        self.turn(ADMINISTRATOR)
         fresh, agents = (
             PrivateKeys(self.dice.randbytes(64)),
             self.admin.knows.ledger.now.roster.agents,
@@ -134,7 +122,7 @@ class Parties:
         """One of the agent's earlier keys."""
         if len(node.identity.keys) == 1:
             self.rotate(node)
-        self.turn(self.admin)
+        self.turn(ADMINISTRATOR)
         roster, old = (
             self.admin.knows.ledger.now.roster,
             self.dice.choice(node.identity.keys[1:] or node.identity.keys),
@@ -144,7 +132,7 @@ class Parties:
 
     def remove(self, node: Node) -> None:
         """In edition 2 the office takes the name."""
-        self.turn(self.admin)
+        self.turn(ADMINISTRATOR)
         roster = self.admin.knows.ledger.now.roster
         if node is not self.admin:
             agents = {name: keys for name, keys in roster.agents.items() if name != node.name}

@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -23,14 +24,14 @@ from hypothesis.stateful import (
 from justact.core.decisions import Mode
 from justact.slick.printer import show_policy, sorted_facts
 from justact_proofs import theorems
-from justact_proofs.machines.cluster import ADMINISTRATOR, AGENTS
 from justact_proofs.machines.confidants import Confidants
-from justact_proofs.machines.disputes import THEOREMS, QuarrelMachine
+from justact_proofs.machines.disputes import Quarrel
 from justact_proofs.machines.governed import Governed
 from justact_proofs.machines.histories import NETWORK
-from justact_proofs.machines.indexed import IndexedMachine
+from justact_proofs.machines.indexed import Indexed
 from justact_proofs.machines.lockstep import Lockstep
-from justact_proofs.machines.scenarios import Written, message_of
+from justact_proofs.machines.scenarios import Diced, Written, message_of
+from justact_proofs.machines.twins import ADMINISTRATOR, AGENTS
 from justact_proofs.machines.unsigned import UnsignedRun
 from justact_proofs.properties.checks import Tally, Theorem, settings
 from justact_proofs.strategies import messages
@@ -257,53 +258,52 @@ _SERVING = (
     *["anything", "write", "steal"] * 2,
     *["administer", "enact", "restart"],
 )
+_CONFIDING = (
+    *["read"] * 5,
+    *["enact", "fulfil", "vouch", "wait"] * 3,
+    *["state", "gossip", "whisper", "erase"] * 2,
+    *["show", "whisper", "write", "propose", "withdraw", "restart"],
+)
+_INDEXING = (*["state", "use", "restore", "drop"] * 2, "vouch", "govern", "crash", "lend", "damage")
+_QUARRELLING = (*["lie"] * 7, *["behave"] * 6, *["misbehave"] * 4, *["race"] * 3)
 
 
-class GovernedMachine(RuleBasedStateMachine):
-    def __init__(self, steps: Sequence[str], tallies: Tallies) -> None:
+class SeededMachine(RuleBasedStateMachine):
+    def __init__(
+        self, make: Callable[[Random], Diced], steps: Sequence[str], tallies: Tallies
+    ) -> None:
         super().__init__()
-        self._steps, self._tallies = steps, tallies
-        self.run: Governed | None = None
+        self._make, self._steps, self._tallies = make, steps, tallies
+        self.run = Diced()
+
+    def _take(self, *steps: str) -> None:
+        for name in steps:
+            getattr(self.run, name)(self._dice.randrange(10**6))
 
     @initialize(dice=_dice)
     def begin(self, dice: Random) -> None:
-        """A head start, up to an asset that is there to be read."""
-        self.run = Governed(dice.randrange(10**6), dice.choice([1, 2, 2]), dice.random() < 0.75)
+        self._dice, self.run = dice, self._make(dice)
         self.run.tallies = self._tallies
-        for name in ("begin", "state", "enact", "write", "write", "read"):
-            getattr(self.run, name)(dice.randrange(10**6))
+        self._take(*self.run.FIRST)
 
     @rule(dice=_dice)
     def go_on(self, dice: Random) -> None:
         """One rule for all steps, since Hypothesis turns whole rules off for a run."""
-        assert self.run is not None
-        dice.seed(f"{dice.random()} {self.run.script[1]} {len(self.run.script)}")
-        getattr(self.run, dice.choice(self._steps))(dice.randrange(10**6))
+        self._dice = Random(f"{dice.random()} {self.run.script[-1]} {len(self.run.script)}")
+        self._take(self._dice.choice(self._steps))
 
     def teardown(self) -> None:
-        if self.run is not None and sys.exception() is None:
-            self.run.audit(0)
+        with closing(self.run):
+            self._take(*self.run.LAST * (sys.exception() is None))
 
 
-class ConfidantsMachine(RuleBasedStateMachine):
-    def __init__(self, tallies: Tallies) -> None:
-        super().__init__()
-        self.run = Confidants()
-        self.run.tallies = tallies
+def _governed(dice: Random) -> Governed:
+    return Governed(dice.randrange(10**6), dice.choice([1, 2, 2]), dice.random() < 0.75)
 
-    @initialize(dice=_dice)
-    def begin(self, dice: Random) -> None:
-        self.run.enact(dice.randrange(10**6))
 
-    @rule(dice=_dice)
-    def go_on(self, dice: Random) -> None:
-        dice.seed(dice.random() + len(self.run.script))
-        getattr(self.run, dice.choice(Confidants.STEPS))(dice.randrange(10**6))
-
-    def teardown(self) -> None:
-        if sys.exception() is None:
-            self.run.audit(len(self.run.script))
-            self.run.catch_up(len(self.run.script))
+def _quarrel(dice: Random) -> Quarrel:
+    seed, edition = dice.randrange(10**6), dice.choice([1, 2, 2])
+    return Quarrel(seed, edition, dice.random() < 0.7, dice.random() < 0.5)
 
 
 @dataclass(frozen=True)
@@ -338,11 +338,15 @@ MACHINES = {
         (*_AFTER_EACH_STEP, theorems.access_needs_permission),
     ),
     "nodes[observe]": Machine(lambda tallies: NodesMachine("observe", tallies), _AFTER_EACH_STEP),
-    "governed": Machine(partial(GovernedMachine, _GOVERNING), (theorems.ledger_matches_spec,), 2),
-    "serving": Machine(partial(GovernedMachine, _SERVING), (theorems.every_piece_is_judged,), 3),
+    "governed": Machine(
+        partial(SeededMachine, _governed, _GOVERNING), (theorems.ledger_matches_spec,), 2
+    ),
+    "serving": Machine(
+        partial(SeededMachine, _governed, _SERVING), (theorems.every_piece_is_judged,), 3
+    ),
     "unsigned_trace": Machine(UnsignedMachine, (theorems.audit_is_exact,)),
     "confidants": Machine(
-        ConfidantsMachine,
+        partial(SeededMachine, lambda _: Confidants(), _CONFIDING),
         (
             theorems.duties_are_chosen,
             theorems.overdue_opens_nothing,
@@ -351,6 +355,17 @@ MACHINES = {
         ),
         2,
     ),
-    "indexed": Machine(IndexedMachine, (theorems.index_matches_journal,)),
-    "liars": Machine(QuarrelMachine, THEOREMS, 0.3),
+    "indexed": Machine(
+        partial(SeededMachine, lambda dice: Indexed(dice.choice([1, 2, 2])), _INDEXING),
+        (theorems.index_matches_journal,),
+    ),
+    "liars": Machine(
+        partial(SeededMachine, _quarrel, _QUARRELLING),
+        (
+            theorems.honest_never_blamed,
+            theorems.blame_is_complete,
+            theorems.audit_order_independent,
+        ),
+        0.3,
+    ),
 }

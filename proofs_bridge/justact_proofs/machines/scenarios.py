@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import lru_cache, wraps
+from random import Random
 from tempfile import NamedTemporaryFile
 from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
 
@@ -23,6 +25,7 @@ Written: TypeAlias = tuple[str, str]
 
 Step = ParamSpec("Step")
 S = TypeVar("S", bound="Script")
+D = TypeVar("D", bound="Diced")
 
 
 @lru_cache(maxsize=512)
@@ -49,6 +52,18 @@ def step(method: Callable[Concatenate[S, Step], None]) -> Callable[Concatenate[S
             raise
 
     return recorded
+
+
+def seeded(method: Callable[[D], None]) -> Callable[[D, int], None]:
+    """A step whose seed makes all its choices."""
+
+    @wraps(method)
+    def with_dice(run: D, seed: int) -> None:
+        run.dice.seed(seed)
+        with run.stepping():
+            method(run)
+
+    return step(with_dice)
 
 
 def accepts(attempt: Callable[[], object]) -> bool:
@@ -88,6 +103,27 @@ class Script:
     def expect(self, what: str, actual: object, expected: object) -> None:
         if actual != expected:
             raise Counterexample(f"{what}: {actual!r}, where the spec has {expected!r}")
+
+
+class Diced(Script):
+    """A run of `seeded` steps. It starts with `FIRST`, and ends with `LAST`."""
+
+    FIRST: tuple[str, ...] = ()
+    LAST: tuple[str, ...] = ()
+
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*arguments)
+        self.dice = Random(0)
+
+    def chance(self, share: float) -> bool:
+        return self.dice.random() < share
+
+    def stepping(self) -> AbstractContextManager[object]:
+        """What goes round each step."""
+        return nullcontext()
+
+    def close(self) -> None:
+        """Also after a failure."""
 
 
 class Scenario(Script):

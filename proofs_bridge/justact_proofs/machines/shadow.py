@@ -13,18 +13,18 @@ from justact.core.documents import AccessRequest, Citation
 from justact.core.spec_terms import spec_message
 from justact.core.statements import Statement
 from justact.hosts.memory.network import Parcel
-from justact.hosts.memory.sandbox import Sandbox
 from justact.node import letters
 from justact.node.follower import Packet
 from justact.node.letters import Envelope, Letter
 from justact.signing.keys import encrypt
+from justact_proofs.machines.cluster import Cluster
 from justact_proofs.playing import Asked
 from justact_proofs.strategies import stock
 from justact_proofs.strategies.duties import DEEDS
 from justact_proofs.strategies.ledgers import Copy, Entry, Ledger
 from justact_spec.ledger import entries, history
 from justact_spec.ledger.accesses import Request
-from justact_spec.ledger.confidence import Addressing, Disclosure
+from justact_spec.ledger.confidence import Disclosure
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Signed
 from justact_spec.runtime.messages import Message
@@ -34,23 +34,12 @@ AGENTS = stock.FOUNDERS
 BOUNDS = Bounds(facts=60, depth=5, leaves=16)
 
 
-def citation_of(copy: Copy) -> Citation:
-    assert isinstance(copy.content.salt, Citation)
-    return copy.content.salt
-
-
-ADDRESSING = Addressing[Copy](
-    lambda copy: copy.content.message.author, lambda copy: citation_of(copy).audience or None
-)
-
-
-class Shadow:
+class Shadow(Cluster):
     """`ledgers` has the spec's ledger at each position, and `places` each action's by its name."""
 
     def __init__(self) -> None:
-        self.sandbox = Sandbox(AGENTS, AGENTS[0], bounds=BOUNDS, edition=2)
+        super().__init__(AGENTS, AGENTS[0], bounds=BOUNDS, edition=2)
         self.sandbox.now = stock.DEADLINE - 2 * stock.FIVE_MINUTES
-        self.nodes = {name: self.sandbox.start(name) for name in AGENTS}
         members = tuple((name, name) for name in AGENTS)
         roster = Roster(stock.HOME, members, AGENTS[:1], 1, bounds=BOUNDS, edition=2)
         self.ledgers: list[Ledger] = [history.founded(roster)]
@@ -114,17 +103,6 @@ class Shadow:
         opening, self.places[known.name] = self.opening(known.opening), len(self.ledgers)
         self._tags |= {known.opening.tag_of(deed): (opening, deed) for deed in DEEDS}
         return Signed(agent, stock.HOME, entries.Enactment(agent, opening, mark))
-
-    def take_post(self) -> list[tuple[Parcel, Letter]]:
-        network = self.sandbox.network
-        posted, network.posted = network.posted, []
-        return [(parcel, self._opened(parcel)) for parcel in posted]
-
-    def _opened(self, parcel: Parcel) -> Letter:
-        context = letters.encryption_context(self.sandbox.roster.system_id, parcel.receiver)
-        plain = self.sandbox.keys[parcel.receiver].decrypt(parcel.letter, context) or b""
-        envelope = msgspec.msgpack.decode(plain, type=Envelope)
-        return msgspec.msgpack.decode(envelope.letter, type=Letter)
 
     def sealed(self, letter: Letter) -> Parcel:
         """As a sender would post it who writes its letters by hand."""

@@ -1,12 +1,13 @@
 """Real nodes beside the spec's system, and all that must hold of the two after any step."""
 
-from collections.abc import Callable, Sequence, Sized
+from collections.abc import Callable, Collection, Sequence, Sized
 from typing import NamedTuple
 
 from justact.core.decisions import Mode
-from justact.core.spec_terms import spec_message
+from justact.core.spec_terms import spec_action, spec_message
+from justact.trace import records
 from justact_proofs import theorems
-from justact_proofs.machines.cluster import AGENTS, Cluster
+from justact_proofs.machines.cluster import Cluster
 from justact_proofs.machines.histories import author, updates_of
 from justact_proofs.machines.scenarios import Scenario, accepts
 from justact_proofs.strategies.policies import SMALL_BOUNDS
@@ -26,6 +27,9 @@ from justact_spec.runtime.updates import (
     initial,
 )
 
+ADMINISTRATOR = "consortium"
+AGENTS = ("amy", "bob", "dan", ADMINISTRATOR)
+
 
 class Enactment(NamedTuple):
     name: str
@@ -40,7 +44,7 @@ class Twins(Scenario):
     def __init__(self, mode: Mode) -> None:
         super().__init__(SMALL_BOUNDS, mode)
         self.mode = mode
-        self.cluster = Cluster(mode, SMALL_BOUNDS)
+        self.cluster = Cluster(AGENTS, ADMINISTRATOR, mode=mode, bounds=SMALL_BOUNDS)
         self.system: System[Message] = initial()
         self.config: Config[Message] = Config()
         self.enactments: list[Enactment] = []
@@ -68,10 +72,30 @@ class Twins(Scenario):
         self.history.append(change)
         self.config = reconfigure(self.config, change)
 
+    def observe(self, forged: Collection[str]) -> System[Message]:
+        """What the nodes hold, in the spec's terms. Of the views, only those of running nodes."""
+        cluster = self.cluster
+        explicit = [
+            spec_message(cluster.nodes[agent].knows.texts[line.event.statement.message])
+            for agent, store in cluster.sandbox.stores.items()
+            for line in store.lines()
+            if isinstance(line.event, records.Stated)
+        ]
+        known = {k.name: k for node in cluster.nodes.values() for k in node.knows.actions.values()}
+        enacted = [spec_action(k.evidence.action) for k in known.values() if k.name not in forged]
+        agreed = cluster.nodes[cluster.up[0]].knows.ledger.now.agreements
+        views = [
+            (agent, spec_message(m))
+            for agent in cluster.up
+            for m in cluster.nodes[agent].knows.view
+        ]
+        config = Config(tuple(enacted), tuple(explicit), tuple(map(spec_message, agreed)))
+        return System(config, tuple(views))
+
     def check(self) -> None:
         cluster = self.cluster
         cluster.settle()
-        held = cluster.observe([made.name for made in self.enactments if made.forged])
+        held = self.observe([made.name for made in self.enactments if made.forged])
         # The network and the agents that are down cannot be asked what they know.
         unasked = tuple(pair for pair in self.system.views if pair[0] not in cluster.up)
         reached = System(held.config, held.views + unasked)

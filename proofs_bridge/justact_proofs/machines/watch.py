@@ -3,12 +3,13 @@
 from typing import Any
 
 from justact.auditing.recheck.dialect import SLICK
+from justact.auditing.recheck.symbolic import ADDRESSING
 from justact.core.documents import Receipt
-from justact.node.letters import Letter
+from justact.hosts.memory.network import Parcel
 from justact.slick.values import parse_instant
 from justact_proofs import theorems
-from justact_proofs.machines.scenarios import Script, audited
-from justact_proofs.machines.shadow import ADDRESSING, AGENTS, Shadow
+from justact_proofs.machines.scenarios import Diced, audited
+from justact_proofs.machines.shadow import AGENTS, Shadow
 from justact_proofs.rulebook import Rules
 from justact_proofs.strategies.ledgers import Copy, Ledger
 from justact_spec.ledger import accesses, confidence, duties, vouching
@@ -20,7 +21,7 @@ from justact_spec.runtime.updates import Gossip, System, Update
 from justact_spec.slick.syntax import Fact
 
 
-class Watch(Script):
+class Watch(Diced):
     """An agent has `seen` each copy in a letter that it can open, whatever its node makes of it.
 
     `rumours` are the letters that a member sent by hand. The nodes' own are held to be discreet.
@@ -29,6 +30,8 @@ class Watch(Script):
     def __init__(self) -> None:
         super().__init__()
         self.system = Shadow()
+        self.system.flush, self.system.route = self.flush, self._route  # type: ignore[method-assign,assignment]
+        self.settle = self.system.settle
         self.seen: dict[tuple[str, Copy], None] = {}
         self.rumours: list[Update[Copy]] = []
         self.kept: list[Signed[confidence.Disclosure[Copy]]] = []
@@ -60,18 +63,9 @@ class Watch(Script):
                     self.expect("a node withdraws what it vouched for", True, is_stale)
         return published
 
-    def settle(self) -> None:
-        system, busy = self.system, True
-        while busy:
-            busy = False
-            for parcel, letter in system.take_post():
-                self._watch(letter)
-                system.sandbox.network.deliver(parcel)
-            for name, node in system.nodes.items():
-                busy |= self.flush(name) | node.poll() | self.flush(name)
-            busy |= bool(system.sandbox.network.posted)
-
-    def _watch(self, letter: Letter) -> None:
+    def _route(self, parcel: Parcel) -> None:
+        letter = self.system.opened(parcel)
+        self.system.network.deliver(parcel)
         for copy in self.system.carried(letter):
             self.seen[letter.receiver, copy] = None
             told = Gossip(letter.sender, letter.receiver, copy)

@@ -1,22 +1,21 @@
-"""`python -m justact_proofs.mutate`: every change must fail a check, or have an excuse."""
+"""`python -m justact_proofs.mutate`: which of cosmic-ray's changes no check catches."""
 
 import argparse
 import hashlib
 import os
-import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 from justact_proofs.__main__ import CASES, RUNS
 from justact_proofs.jobs import Job, run_all
-from justact_proofs.mutants.mutation import PACKAGES
-from justact_proofs.mutate.changes import EXCUSES, Excuses, changes_to, files
+from justact_proofs.mutate.changes import EXCUSES, changes_to, excuses, files
 from justact_proofs.mutate.slips import Change, Slips
 from justact_proofs.mutate.timing import time_slips
 from justact_proofs.report import Progress
@@ -25,7 +24,7 @@ from justact_proofs.worker import Order
 _LEDGER = ["ledger_matches_spec[impl]"]
 _GOVERNED = ["governed", "serving"]
 _ENGINE = ["engine_matches_spec[corners]", "engine_matches_spec[impl]"]
-_BLAME = ["blame_matches_spec[impl]", "honest_never_blamed[spec]"]
+_BLAME = ["blame_matches_spec[impl]", "honest_never_blamed[spec]", "blame_is_complete[spec]"]
 _DUTIES = ["ledger_matches_spec[duties]", "confidants"]
 _DECISIONS = [
     "dec_justifies[impl]",
@@ -41,7 +40,10 @@ CHECKS = {
         "effects_survive_growth",
     ],
     "justact_spec/framework/": [*_DECISIONS, "based_is_weakly_based", "effects_survive_growth"],
-    **{f"justact_spec/ledger/{name}": _BLAME for name in ("blame", "conduct", "receipts")},
+    **{
+        f"justact_spec/ledger/{name}": _BLAME
+        for name in ("blame", "conduct", "findings", "receipts")
+    },
     **{f"justact_spec/ledger/{name}": _DUTIES for name in ("duties", "vouching")},
     "justact_spec/ledger/confidence": ["honest_never_leaks[spec]", "confidants"],
     "justact_spec/ledger/": [*_LEDGER, _DUTIES[0]],
@@ -123,31 +125,19 @@ def _survivors(changes: Sequence[Change], share: float, processes: int) -> list[
 
 
 def _passes_edges(change: Change | None) -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        if change:
-            package = change.file.partition("/")[0]
-            shutil.copytree(PACKAGES[package], Path(folder, package))
-            Path(folder, change.file).write_text(change.source, "utf-8")
-        command = [
-            sys.executable,
-            "-m",
-            "pytest",
-            "-x",
-            "-p",
-            "no:cacheprovider",
-            _EDGES,
-            _EXAMPLES,
-        ]
+    command = [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", _EDGES, _EXAMPLES]
+    with change.copied() if change else nullcontext("") as folder:
         environment = os.environ | {"PYTHONPATH": folder}
         return subprocess.run(command, env=environment, capture_output=True).returncode == 0
 
 
-def _survivors_of_edges(changes: Sequence[Change]) -> list[Change]:
+def _survivors_of_edges(changes: Sequence[Change], processes: int) -> list[Change]:
     if changes and not _passes_edges(None):
         sys.exit(f"{_EDGES} or an example does not pass without a mutant")
     survivors, progress = [], Progress(len(changes))
-    for change in changes:
-        if survived := _passes_edges(change):
+    passes = ThreadPoolExecutor(processes).map(_passes_edges, changes)
+    for change, survived in zip(changes, passes, strict=True):
+        if survived:
             survivors.append(change)
         else:
             _note(change, "tested", _EDGES)
@@ -177,8 +167,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     chosen = dict.fromkeys(file for part in args.parts or [""] for file in files() if part in file)
     if not chosen:
         parser.error(f"no file of spec/ or core/ has {args.parts[0]!r} in its path")
-    excuses = Excuses(EXCUSES.read_text("utf-8"))
-    changes = {c: excuses.kind_for(c) for file in chosen for c in changes_to(file)}
+    changes, excused = [change for file in chosen for change in changes_to(file)], excuses()
     _CAUGHT.parent.mkdir(exist_ok=True)
     _CAUGHT.touch()
 
@@ -186,21 +175,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return dict(line.split()[:2] for line in _CAUGHT.read_text("utf-8").splitlines())
 
     known = caught()
-    left = [change for change, kind in changes.items() if not kind and _mark(change) not in known]
-    left = _survivors_of_edges(_survivors(left, 0.2, max(1, args.jobs)))
-    left = left if args.quick else _survivors(left, 1.0, max(1, args.jobs))
-    known = caught()
-    counts = Counter(kind or known.get(_mark(c), "survived") for c, kind in changes.items())
-    slips = Slips(PACKAGES["justact_spec"])
-    for slip in (slip for file in slips.sources for slip in slips.of(file)):
-        excuses.kind_for(slip)  # The tests try these, with the same excuses.
-    stale = sorted(excuse for excuse in excuses.unused if excuse[0] in chosen)
-    for change in sorted(left):
+    left, processes = [c for c in changes if _mark(c) not in known], max(1, args.jobs)
+    left = _survivors_of_edges(_survivors(left, 0.2, processes), processes)
+    left = left if args.quick else _survivors(left, 1.0, processes)
+    surviving = sorted(change for change in left if (change.file, change.name) not in excused)
+    for change in surviving:
         print(f"{change.file}:{change.line}: survived: {change.name}")
-    for file, pattern in stale:
-        print(f"{EXCUSES.name}: no change to {file} is {pattern!r}")
+    slips = Slips()  # The tests try these, with the same excuses.
+    needed = [*left, *(slip for file in slips.sources for slip in slips.of(file))]
+    stale = {each for each in excused if each[0] in chosen} - {(c.file, c.name) for c in needed}
+    for file, name in sorted(stale):
+        print(f"{EXCUSES.name}: no change to {file} that survives is {name!r}")
+    known = caught()
+    counts = Counter(known.get(_mark(change), "excused") for change in {*changes} - {*surviving})
+    counts["surviving"] = len(surviving)
     print(f"{len(changes)} mutants:", ", ".join(f"{n} {kind}" for kind, n in counts.most_common()))
-    return 1 if left or stale else 0
+    return 1 if surviving or stale else 0
 
 
 if __name__ == "__main__":

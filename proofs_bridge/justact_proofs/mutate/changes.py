@@ -3,12 +3,11 @@
 import ast
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterator
-from fnmatch import fnmatchcase
 from pathlib import Path
 
-from justact_proofs.mutants.mutation import PACKAGES
-from justact_proofs.mutate.slips import Change
+from justact_proofs.mutate.slips import PACKAGES, Change, source_of
 
 # Of its comparisons and arithmetic, only the nearest slips. The others mostly crash at once.
 _OPERATORS = re.compile(
@@ -43,8 +42,7 @@ def changes_to(file: str) -> Iterator[Change]:
     from cosmic_ray.mutating import mutate_code
     from cosmic_ray.operators.provider import OperatorProvider
 
-    package, _, path = file.partition("/")
-    source, provider = (PACKAGES[package] / path).read_text("utf-8"), OperatorProvider()
+    source, provider, seen = source_of(file), OperatorProvider(), Counter[str]()
     nodes, names = list(ast_nodes(get_ast(source))), _definitions(source)
     for operator in [provider[name]() for name in provider if _OPERATORS.fullmatch(name)]:
         starts = [start for node in nodes for start, _ in operator.mutation_positions(node)]
@@ -52,24 +50,11 @@ def changes_to(file: str) -> Iterator[Change]:
             if (name := names.get(line, "module")) is not None:
                 mutated = mutate_code(source, operator, occurrence)
                 text = " ".join(mutated.splitlines()[line - 1].split())
-                yield Change(file, line, f"{name}: {text}", mutated)
+                seen[name := f"{name}: {text}"] += 1
+                yield Change(file, line, name + " (again)" * (seen[name] - 1), mutated)
 
 
-class Excuses:
-    """`unused` are those that no change has matched so far."""
-
-    def __init__(self, text: str) -> None:
-        self._all = [
-            (kind, file, pattern)
-            for kind, by_file in tomllib.loads(text).items()
-            for file, reasons in by_file.items()
-            for pattern in reasons
-        ]
-        self.unused = {(file, pattern) for _, file, pattern in self._all}
-
-    def kind_for(self, change: Change) -> str | None:
-        for kind, file, pattern in self._all:
-            if file == change.file and fnmatchcase(change.name, pattern.replace("[", "[[]")):
-                self.unused.discard((file, pattern))
-                return kind
-        return None
+def excuses() -> set[tuple[str, str]]:
+    """The file and the name of each change by which no verdict can differ."""
+    table = tomllib.loads(EXCUSES.read_text("utf-8"))
+    return {(file, name) for file, reasons in table.items() for name in reasons}

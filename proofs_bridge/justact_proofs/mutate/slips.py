@@ -1,11 +1,22 @@
 """The slips that someone who edits a definition is likely to make, and that leave it well typed."""
 
 import ast
+import shutil
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import justact
+import justact_proofs
+import justact_spec
+
+PACKAGES = {
+    package.__name__: Path(package.__path__[0])
+    for package in (justact, justact_spec, justact_proofs)
+}
 _OPPOSITE = {"all": "any", "any": "all"}
 _NEAREST: Mapping[type[ast.cmpop], ast.cmpop] = {
     ast.Lt: ast.LtE(),
@@ -23,6 +34,21 @@ class Change(NamedTuple):
     name: str
     source: str
 
+    @contextmanager
+    def copied(self) -> Iterator[str]:
+        """A folder for `PYTHONPATH`, with a copy of the package that has this change."""
+        with TemporaryDirectory() as folder:
+            package = self.file.partition("/")[0]
+            shutil.copytree(PACKAGES[package], Path(folder, package))
+            Path(folder, self.file).write_text(self.source, "utf-8")
+            yield folder
+
+
+def source_of(file: str) -> str:
+    """Of a file such as `justact/core/ledger.py`. One that is gone is empty."""
+    package, _, path = file.partition("/")
+    return found.read_text("utf-8") if (found := PACKAGES[package] / path).is_file() else ""
+
 
 def _within(function: ast.FunctionDef) -> Iterator[ast.AST]:
     """Its contracts are left out."""
@@ -37,9 +63,10 @@ def _signatures(function: ast.FunctionDef) -> set[tuple[str, ...]]:
 
 
 class Slips:
-    """Those of the spec in a folder."""
+    """Those of any file. The `sources` and the predicates are the spec's."""
 
-    def __init__(self, spec: Path) -> None:
+    def __init__(self) -> None:
+        spec = PACKAGES["justact_spec"]
         paths = [path for path in spec.glob("[!_]*/[!_]*.py") if path.stem != "examples"]
         self.sources = {
             path.relative_to(spec.parent).as_posix(): path.read_text("utf-8")
@@ -90,7 +117,7 @@ class Slips:
 
     def of(self, file: str) -> Iterator[Change]:
         """`all` for `any`, `<` for `<=`, the reverse, a condition dropped, or a sibling called."""
-        source, seen = self.sources[file].encode(), Counter[str]()
+        source, seen = source_of(file).encode(), Counter[str]()
         lines = source.splitlines(keepends=True)
         functions = [n for n in ast.walk(ast.parse(source)) if isinstance(n, ast.FunctionDef)]
         for function in functions:
@@ -106,7 +133,7 @@ class Slips:
 
     def constants(self, file: str) -> Iterator[Change]:
         """Each predicate with the body `return True`, and with `return False`."""
-        lines = self.sources[file].split("\n")
+        lines = source_of(file).split("\n")
         for name, (home, function) in self._predicates.items():
             for body in ("return True", "return False") if home == file else ():
                 kept = lines[: function.body[0].lineno - 1], lines[function.end_lineno :]

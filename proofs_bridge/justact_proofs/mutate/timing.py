@@ -2,23 +2,20 @@
 
 import hashlib
 import os
-import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
 
-from justact_proofs.mutants.mutation import PACKAGES
-from justact_proofs.mutate.changes import EXCUSES, Excuses
+from justact_proofs.mutate.changes import excuses
 from justact_proofs.mutate.slips import Change, Slips
 
 
 def seeded(count: int) -> list[Change]:
     """So many from each package, of those that change an answer. Other edits keep the choice."""
-    slips, excuses = Slips(PACKAGES["justact_spec"]), Excuses(EXCUSES.read_text("utf-8"))
-    real = [c for file in slips.sources for c in slips.of(file) if not excuses.kind_for(c)]
+    slips, excused = Slips(), excuses()
+    real = [c for file in slips.sources for c in slips.of(file) if (file, c.name) not in excused]
     real.sort(key=lambda change: hashlib.sha256(f"0 {change.file} {change.name}".encode()).digest())
     packages = sorted({Path(file).parent for file in slips.sources})
     return [
@@ -35,9 +32,8 @@ def _seconds_to_show(folder: str, sign: str, *arguments: object) -> float | None
 
 
 def _trial(slip: Change, processes: int) -> tuple[float | None, float | None]:
-    with TemporaryDirectory() as folder:
-        spec = shutil.copytree(PACKAGES["justact_spec"], Path(folder, "justact_spec"))
-        (file := Path(folder, slip.file)).write_text(slip.source, "utf-8")
+    with slip.copied() as folder:
+        spec, file = Path(folder, "justact_spec"), Path(folder, slip.file)
         limit, examples = "--per_condition_timeout=2", spec.glob("*/examples.py")
         return (
             _seconds_to_show(folder, "when calling", "crosshair", "check", limit, *examples),

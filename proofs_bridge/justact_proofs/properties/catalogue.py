@@ -9,7 +9,9 @@ from typing import Any
 
 from hypothesis import strategies as st
 
+from justact.core.statements import Statement
 from justact.slick.engine import evaluate
+from justact.slick.printer import show_policy
 from justact_proofs import adapters
 from justact_proofs.playing import CORE
 from justact_proofs.properties import disputes, duties, ledgers, sides
@@ -36,6 +38,7 @@ _IMPLEMENTED = {
     "reflect_author": sides.core_reflect,
     "safe": slick.reader_accepts,
     "model": evaluate,
+    "timed": lambda policy: Statement("amy", show_policy(policy)).timed,
     "operators": sides.CoreOperators(),
     "rules": CORE,
 }

@@ -20,7 +20,7 @@ from justact_proofs.strategies.finite import rules
 from justact_proofs.strategies.scenes import Scene
 from justact_spec.framework import ontology
 from justact_spec.framework.ontology import F, M, P
-from justact_spec.ledger import accesses, dialect, entries, receipts
+from justact_spec.ledger import accesses, conduct, dialect, entries, receipts
 from justact_spec.ledger.history import Ledger
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Signed
@@ -64,6 +64,7 @@ _BY_TYPE: Mapping[object, _Maker] = {
     ),
     accesses.Request: lambda scene: scene.asking.request.content,
     receipts.Receipt: lambda scene: scene.receipt.content,
+    conduct.Journal: lambda scene: scene.pick(scene.record.traces).content,
 }
 _IN_ORDER: Mapping[_Maker, Callable[[Scene], Sequence[object]]] = {
     Scene.entry: Scene.later,

@@ -8,13 +8,16 @@ from typing import Any, TypeAlias
 from hypothesis import strategies as st
 
 from justact.auditing.recheck.dialect import SLICK
+from justact.slick.reader import parse
 from justact_proofs.properties.showing import show
 from justact_proofs.strategies import rosters, stock
-from justact_proofs.strategies.ledgers import Asking, Chronicle, Entry, Ledger
+from justact_proofs.strategies.duties import Debts, vouchings
+from justact_proofs.strategies.ledgers import Asking, Chronicle, Copy, Entry, Ledger
 from justact_spec.framework.ontology import Agent
 from justact_spec.ledger import conduct, receipts
 from justact_spec.ledger.conduct import Journal, follows_rules
-from justact_spec.ledger.entries import Junk, Withdrawal, Write
+from justact_spec.ledger.confidence import Addressing, Disclosure
+from justact_spec.ledger.entries import Fulfilment, Junk, Withdrawal, Write
 from justact_spec.ledger.receipts import attested
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Key, Signed
@@ -24,6 +27,10 @@ from justact_spec.slick.syntax import Fact
 Receipt: TypeAlias = Signed[receipts.Receipt[Message, Fact]]
 Trace: TypeAlias = conduct.Trace[Message, Fact]
 HONEST = "bob"
+_ANOTHER_ASSET = Message("dan", parse("A reads (data a) if actor A."))
+ADDRESSING = Addressing[Copy](
+    lambda copy: copy.content.message.author, lambda copy: None if copy.content.draft else ("amy",)
+)
 
 
 def is_bobs(key: Key) -> bool:
@@ -33,14 +40,15 @@ def is_bobs(key: Key) -> bool:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
-    """`history` is the ledger that Bob was shown."""
+    """`history` is the ledger that Bob was shown, and `now` the time that the auditor gives."""
 
     founding: Roster
     history: tuple[Entry, ...]
     traces: tuple[Trace, ...]
+    now: int | None = None
 
     def __repr__(self) -> str:
-        return show((self.founding, self.traces))
+        return show((self.founding, self.traces, self.now))
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         printer.text(repr(self))
@@ -61,7 +69,32 @@ class _Framing(Chronicle):
         return self.sign(HONEST, Journal(HONEST, self.ledger.entries))
 
 
-class _Quarrel(Chronicle):
+class _Quarrel(Debts):
+    def step(self, dice: Random) -> None:
+        """A step about duties may follow, and takes no other's place."""
+        Chronicle.step(self, dice)
+        if self.ledger.agreed and self.chance(0.2):
+            self.flaws = 0.0
+            self.oblige()
+
+    def extra(self) -> Copy:
+        return super().extra() if self.chance(0.3) else Chronicle.extra(self)
+
+    def pry(self) -> None:
+        """A reader may read an asset that nobody has written, and asks for it."""
+        self.enact([self.copy(_ANOTHER_ASSET)])
+        self.ask(len(self.ledger.entries))
+        at, request, now = self.askings.pop()
+        asked = replace(request.content, effect=(*request.content.effect[:2], stock.ASSETS[1]))
+        self.askings.append(Asking(at, replace(request, content=asked), now))
+
+    def exhibits(self, journal: Journal[Message, Fact]) -> Journal[Message, Fact]:
+        """With a disclosure and a vouched fact, which may be anyone's and of any worth."""
+        dice, sender, at = self.dice, self.member(), self.dice.randint(0, len(journal.shown))
+        told = self.sign(sender, Disclosure(sender, self.member(), (dice.choice(self.copies),)))
+        vouched = [(at, each) for each, _ in vouchings(self.history()) if self.chance(0.1)]
+        return replace(journal, disclosures=((at, told),) * self.chance(0.3), vouchings=(*vouched,))
+
     def _can_exist(self, signed: Signed[Any]) -> bool:
         founding, history = self.ledgers[0].rosters[0][1], self.ledger.entries
         return not is_bobs(signed.key) or follows_rules(SLICK, founding, history, signed.content)
@@ -76,7 +109,8 @@ class _Quarrel(Chronicle):
         writes = [
             (at, signed.content)
             for at, signed in self.ledger.deeds
-            if isinstance(signed.content, Write) and signed.content.effect[2] == asked.effect[2]
+            if isinstance(signed.content, Write)
+            if signed.content.effect[2] == asked.effect[2] or self.chance(0.5)
         ]
         at, write = dice.choice(writes) if writes and self.chance(0.9) else (None, None)
         asked = replace(asked, holder=write.writer if write else asked.holder)
@@ -98,7 +132,10 @@ class _Quarrel(Chronicle):
         if keeper == HONEST:
             kept = [receipt for receipt in kept if attested(SLICK, ledger, receipt)]
         elif shown and self.chance(0.4):
-            moved = shown.pop(dice.randrange(len(shown)))
+            done = [
+                at for at, e in enumerate(shown) if isinstance(getattr(e, "content", e), Fulfilment)
+            ]
+            moved = shown.pop(dice.choice([*done * 5, *range(len(shown))]))
             shown.insert(dice.randint(0, len(shown)), dice.choice([moved, Junk("left out")]))
         sealed = self.sign(keeper, Journal(keeper, tuple(shown), tuple(kept)))
         key = sealed.key if self._can_exist(sealed) else "nobody 0"
@@ -106,8 +143,10 @@ class _Quarrel(Chronicle):
 
 
 @st.composite
-def records(draw: st.DrawFn, edition: int | None = None, steps: int = 7) -> Record:
-    """It shrinks as `ledgers.histories` does."""
+def records(
+    draw: st.DrawFn, edition: int | None = None, steps: int = 7, exhibits: bool = False
+) -> Record:
+    """It shrinks as `ledgers.histories` does. Only the spec can read the `exhibits`."""
     drawn = draw(st.binary(min_size=steps + 4, max_size=steps + 4))
     dice = Random(seed := drawn[steps:])
     quarrel = _Quarrel(founding := rosters.founding(dice, edition), dice)
@@ -116,6 +155,8 @@ def records(draw: st.DrawFn, edition: int | None = None, steps: int = 7) -> Reco
     if founding.edition == 1:
         quarrel.upgrade()
     quarrel.write()
+    if quarrel.chance(0.3):
+        quarrel.pry()
     for number in [number for number in range(steps) if drawn[number]]:
         quarrel.step(Random(seed + bytes([number])))
         quarrel.flaws = 0.0
@@ -126,4 +167,7 @@ def records(draw: st.DrawFn, edition: int | None = None, steps: int = 7) -> Reco
     if dice.random() < 0.25:
         own = [quarrel.trace(answered, HONEST) for _ in range(quarrel.chance(0.8))]
         traces = (traces[0], *own, _Framing(founding, dice).trace(quarrel.ledgers))
-    return Record(founding, quarrel.ledger.entries, traces)
+    if exhibits:
+        traces = tuple(replace(t, content=quarrel.exhibits(t.content)) for t in traces)
+    now = dice.choice([None, *stock.LATE])
+    return Record(founding, quarrel.ledger.entries, traces, now)

@@ -11,7 +11,7 @@ from justact_proofs.strategies.ledgers import Chronicle, Copy, History, historie
 from justact_spec.framework.ontology import Agent
 from justact_spec.ledger.entries import Enactment, Fulfilment, Junk, Mark, Opening
 from justact_spec.ledger.signatures import Signed
-from justact_spec.ledger.vouching import Grounds
+from justact_spec.ledger.vouching import Grounds, Vouched
 from justact_spec.runtime.messages import Message
 from justact_spec.slick.syntax import Fact
 
@@ -58,11 +58,11 @@ class Debts(Chronicle):
             return self.copy(self.dice.choice(self._usable(_SUPPORTING)))
         return super().extra()
 
-    def _demand(self) -> Copy:
+    def demand(self) -> Copy:
         return self.copy(self.dice.choice(self._usable(_DEMANDING)))
 
     def oblige(self) -> None:
-        self.enact([self._demand()])
+        self.enact([self.demand()])
         position = len(self.ledger.entries)
         if self.roster.edition == 1 and self.chance(0.7):
             self.upgrade()
@@ -86,7 +86,7 @@ class Debts(Chronicle):
     def anticipate(self) -> None:
         """An agent fulfils first, then enacts, and may then fulfil again."""
         actor, basis = self.member(), self.copy(self.dice.choice(self.ledger.agreed))
-        opening = Opening(actor, len(self.ledgers), basis, (self._demand(),))
+        opening = Opening(actor, len(self.ledgers), basis, (self.demand(),))
         self._say(actor, opening)
         self.add(self.sign(actor, Enactment(actor, opening, self._in_form(self.mark()))))
         self.ask(position := len(self.ledger.entries))
@@ -107,8 +107,8 @@ def debts() -> st.SearchStrategy[History]:
     return histories(12, 2, Debts) | histories(12, None, Debts)
 
 
-def vouchings(history: History) -> list[tuple[Copy, Grounds[Message, Fact], Fact, int]]:
-    """Each is a copy that is taken to vouch, its grounds, its fact, and a later time."""
+def vouchings(history: History) -> list[tuple[Vouched[Message, Fact], int]]:
+    """Any copy is taken to vouch. Each comes with a later time."""
     dice, found = Random(len(history.copies)), []
     useful = [copy for copy in history.copies if copy.content.message in _SUPPORTING]
     for salt in range(6 if useful else 0):
@@ -118,5 +118,5 @@ def vouchings(history: History) -> list[tuple[Copy, Grounds[Message, Fact], Fact
         seen += (Junk("a fork"),) * (dice.random() < 0.1)
         time, now = dice.choices([*stock.EARLY, *stock.LATE], k=2)
         grounds = Grounds(salt, tuple(copies), Mark(seen, time))
-        found.append((dice.choice(history.copies), grounds, dice.choice(VOUCHED), now))
+        found.append((Vouched(dice.choice(history.copies), grounds, dice.choice(VOUCHED)), now))
     return found

@@ -254,10 +254,10 @@ class Chronicle:
         salt, contents = self.dice.choice([0, len(self.ledgers)]), self.dice.choice("ab")
         self.add(self.sign(writer, Write(writer, salt, effect, action, contents, mark)))
 
-    def withdraw(self, copy: Copy) -> None:
+    def withdraw(self, copy: Copy, *more: Copy) -> None:
         author = copy.content.message.author if self.chance(0.8) else self.member()
         others = self.dice.sample(self.copies, min(len(self.copies), self.chance(0.3)))
-        copies = [copy, *others]
+        copies = [copy, *more, *others]
         self.dice.shuffle(copies)
         self.add(self.sign(author, Withdrawal(author, tuple(copies))))
 
@@ -267,6 +267,8 @@ class Chronicle:
         self.enact([copy])
         self.withdraw(copy)
         self.ask(before)
+        if self.chance(0.3):  # The ledger takes it again, for the sake of a new copy.
+            self.withdraw(copy, self.extra())
         if self.chance(0.5):
             self.write(before, before)
         if self.chance(0.5):

@@ -96,7 +96,7 @@ class Scene:
 
     @cached_property
     def record(self) -> disputes.Record:
-        return self.draw(disputes.records())
+        return self.draw(disputes.records(exhibits=True))
 
     @cached_property
     def history(self) -> _ledgers.History:

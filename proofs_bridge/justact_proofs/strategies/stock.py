@@ -41,7 +41,7 @@ HARMLESS = (
 COMPARING = (
     _by("bob", "consent if { now < 2027-01-01 }."),
     _by("bob", "A reads (data a) if actor A and { now >= 2027-01-01 }."),
-    _by("dan", "error if { now < 2027-01-01 }."),
+    _by("dan", "error if { 2027-01-01 > now }."),
     _by("dan", "error if { now >= 2027-01-01 }."),
     _by("amy", "dan is trusted if { 1 < 2 }."),
 )

@@ -59,6 +59,11 @@ from justact_proofs.theorems.runtime import (
     updates_grow,
     views_are_authentic,
 )
+from justact_proofs.theorems.serving import (
+    consent_reaches_the_reader,
+    permitted_read_is_served,
+    served_is_what_was_asked,
+)
 from justact_proofs.theorems.signing import signatures_cover_all
 from justact_proofs.theorems.slick import (
     dec_safe,
@@ -81,69 +86,6 @@ from justact_proofs.theorems.withdrawal import (
     withdrawal_is_final,
 )
 
-__all__ = [
-    "access_needs_permission",
-    "audit_is_exact",
-    "audit_order_independent",
-    "auditor_prospection",
-    "based_implies_weak_based",
-    "blame_is_complete",
-    "blame_matches_spec",
-    "changes_need_threshold",
-    "dec_agreed",
-    "dec_justifies",
-    "dec_permitted",
-    "dec_safe",
-    "dec_sourced",
-    "dec_valid",
-    "decide_via",
-    "duties_are_chosen",
-    "enacted_sourced",
-    "enacted_stated",
-    "engine_matches_spec",
-    "enum_effects_of",
-    "eval_order_independent",
-    "eval_supported",
-    "every_piece_is_judged",
-    "fact_rule_safe",
-    "growing_may_lose_based",
-    "growing_preserves_enacted_effect",
-    "growing_preserves_sourced",
-    "growing_refl",
-    "growing_trans",
-    "honest_never_blamed",
-    "honest_never_leaks",
-    "index_matches_journal",
-    "ledger_matches_spec",
-    "local_check_suffices",
-    "old_agreement_is_mute",
-    "only_authors_withdraw",
-    "overdue_opens_nothing",
-    "past_administrators_cannot_frame",
-    "payloads_contain_bases",
-    "permitted_to_enact_is_permitted",
-    "print_then_parse",
-    "prospection",
-    "reachable_implies_accurate",
-    "reader_matches_grammar",
-    "reconfigs_grow",
-    "reflect_safe",
-    "replay_changes_nothing",
-    "revoked_key_is_mute",
-    "runtime_refines_spec",
-    "says_is_authentic",
-    "served_needs_permission",
-    "signatures_cover_all",
-    "timeless_without_now",
-    "updates_grow",
-    "verdicts_are_final",
-    "verify_is_sound",
-    "views_are_authentic",
-    "withdrawal_grants_nothing",
-    "withdrawal_is_final",
-]
-
 # Those under `@theorem` need no line above.
 globals().update({name: each.claim for name, each in _DECLARED.items()})
-__all__.extend(_DECLARED)
-__all__.sort()
+__all__ = sorted(name for name, each in globals().items() if callable(each))

@@ -1,14 +1,14 @@
 """Theorems of edition 2: what an actor owes, and who gets to see a confidential statement."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from justact_proofs.rulebook import SPEC, Rules, by_member, carried, enacted_at, reachable
+from justact_proofs.rulebook import SPEC, Rules, by_member, carried, declared, enacted_at, reachable
 from justact_proofs.theorems.claims import implies
 from justact_proofs.theorems.runtime import Run
 from justact_spec.framework.ontology import F, M, P
 from justact_spec.ledger.accesses import Request
 from justact_spec.ledger.confidence import Addressing, discreet
-from justact_spec.ledger.entries import Dialect, Duty, Entry, Fulfilment
+from justact_spec.ledger.entries import Dialect, Duty, Entry
 from justact_spec.ledger.history import Ledger, current
 from justact_spec.ledger.signatures import Signed
 from justact_spec.runtime.configs import Agree
@@ -58,33 +58,37 @@ def overdue_opens_nothing(
 ) -> bool:
     """An action with an overdue duty justifies no access. Under `enforce`, nothing is served on it.
 
-    A duty is overdue at least if it is due, and no entry after its action says otherwise with a key
-    that its agent has had.
+    That holds from its deadline on, in any history in which the actor has not signed, after the
+    action and with its key of that time, that it did that very deed under that very action.
     """
-    asked, members = request.content, [pair for _, each in ledger.rosters for pair in each.members]
+    asked = request.content
     openings = [signed.content.opening for signed in enacted_at(ledger, asked.action)]
-    done = [
-        (entry.content.agent, deed)
-        for entry in ledger.entries[asked.action :]
-        if isinstance(entry, Signed) and isinstance(entry.content, Fulfilment)
-        if (entry.content.agent, entry.key) in members
-        for opening, deed in entry.content.tags
-        if opening in openings
-    ]
     owed = _chosen(dialect, ledger, asked.action)
     return implies(
-        any([duty.due <= now and (duty.agent, duty.deed) not in done for duty in owed]),
+        any(
+            [
+                duty.due <= now and not declared(ledger, asked.action, duty.agent, (it, duty.deed))
+                for duty in owed
+                for it in openings
+            ]
+        ),
         not rules.justified(dialect, ledger, asked.action, (asked.reader, asked.effect), now)
         and not (current(ledger).enforcing and rules.serves(dialect, ledger, request, now)),
     ) or not reachable(dialect, ledger)
 
 
 def honest_never_leaks(
-    addressing: Addressing[M], run: Run[M], updates: Sequence[Update[M]], secret: M
+    addressing: Addressing[M],
+    run: Run[M],
+    updates: Sequence[Update[M]],
+    secret: M,
+    admitted: Callable[[Gossip[M]], bool] = lambda _: False,
 ) -> bool:
-    """While its audience is honest, a confidential statement reaches no view outside it.
+    """In any history a leak takes two: a sender in the audience, and a receiver who lets it in.
 
-    The others may gossip as they like. Nor is it agreed, if no change of agreements was indiscreet.
+    So a confidential statement reaches no view outside its audience, if each letter with it from
+    there is discreet, or passes `admits`, which `admitted` asks. Others may gossip as they like.
+    Nor is it agreed, if no change of agreements was indiscreet.
     """
     system, named = run(updates), addressing.only(secret)
     if system is None or named is None:
@@ -93,7 +97,7 @@ def honest_never_leaks(
     told = [u for u in updates if isinstance(u, Gossip) and u.message == secret]
     proposed = all([discreet(addressing, u) for u in updates if isinstance(u, Agree)])
     return implies(
-        all([discreet(addressing, update) for update in told if update.sender in audience]),
+        all([discreet(addressing, u) or admitted(u) for u in told if u.sender in audience]),
         all([viewer in audience for viewer, message in system.views if message == secret])
         and not (proposed and secret in system.config.agreed),
     )

@@ -12,8 +12,10 @@ from justact_proofs.rulebook import (
     decided,
     enacted_at,
     firsts,
+    in_force,
     offices,
     reachable,
+    taken_back,
 )
 from justact_proofs.theorems.claims import implies
 from justact_spec.framework.effects import Effect, effect_of
@@ -166,7 +168,8 @@ def served_needs_permission(
     """Under `enforce`, whatever a holder serves is an effect of a permitted action.
 
     The request bears its reader's present key. In edition 2 the action is still permitted and has
-    the effect at that moment, its key is not revoked, and its actor has never left.
+    the effect at that moment, its key is not revoked, and its actor has never left. In the whole
+    history, the administrators approved its basis, and any copy in it that was ever withdrawn.
     """
     asked, roster = request.content, current(ledger)
     access, earlier = (asked.reader, asked.effect), ledger.entries[: asked.action - 1]
@@ -176,6 +179,7 @@ def served_needs_permission(
     def justifies(signed: Signed[Enactment[M, F]]) -> bool:
         actor, opening, mark = signed.content.actor, signed.content.opening, signed.content.mark
         enacted = actor == opening.actor and by_member(then, actor, signed)
+        lost = [copy for copy in carried(opening) if taken_back(dialect, ledger, copy)]
         stayed = all([actor in [name for name, _ in each.members] for each in since])
         return (
             enacted
@@ -186,6 +190,7 @@ def served_needs_permission(
                 else stayed
                 and signed.key not in roster.revoked
                 and _opens(dialect, ledger, opening, access, now)
+                and all([in_force(ledger, copy.content.message) for copy in [opening.basis, *lost]])
             )
         )
 

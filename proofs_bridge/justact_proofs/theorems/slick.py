@@ -193,7 +193,12 @@ def says_is_authentic(
 
 
 def timeless_without_now(
-    policy: Policy, bounds: Bounds, now: Moment, later: Moment, model: Evaluate = model
+    policy: Policy,
+    bounds: Bounds,
+    now: Moment,
+    later: Moment,
+    model: Evaluate = model,
+    timed: Callable[[Policy], bool] = timed,
 ) -> bool:
     """Without `now` a policy has one model at all times, and without comparisons the one it had."""
     meaning = _at(now, model)(policy, bounds)

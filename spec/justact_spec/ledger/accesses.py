@@ -6,7 +6,7 @@ where the holder's own line stands. With just the reader's line, an auditor know
 `once_justified`.
 
 Theorems: `served_needs_permission`, `withdrawal_is_final`, `overdue_opens_nothing`,
-`every_piece_is_judged`.
+`permitted_read_is_served`, `every_piece_is_judged`.
 """
 
 from collections.abc import Hashable

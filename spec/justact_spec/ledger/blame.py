@@ -4,8 +4,7 @@ Every trace's ledger is audited, with the receipts of all traces. So no trace cr
 That two agents show different ledgers blames neither. Here every action is known, as a hash is the
 thing itself. A real audit leaves undecided what no trace opens.
 
-Three more findings have their rules beside their subjects: `in_default` in `duties`, `leaked_by` in
-`confidence`, and `groundless` in `vouching`.
+`findings` adds those on duties, leaks and vouching.
 
 Theorems: `honest_never_blamed`, `past_administrators_cannot_frame`, `blame_is_complete`,
 `blame_matches_spec`.
@@ -16,7 +15,7 @@ from collections.abc import Sequence
 from justact_spec._contracts import ensure
 from justact_spec.framework.ontology import Agent, F, M, P
 from justact_spec.ledger.accesses import write_at, write_justified, write_lapsed
-from justact_spec.ledger.conduct import Claim, Trace, claims, fits, had_seen, signer
+from justact_spec.ledger.conduct import Claim, Trace, claims, fits, had_seen, placed, signer
 from justact_spec.ledger.entries import Dialect
 from justact_spec.ledger.history import Ledger, extend, founded, on_record, rewound, vouches
 from justact_spec.ledger.receipts import (
@@ -163,14 +162,14 @@ def disputed(
 def claims_by(
     dialect: Dialect[M, P, F], founding: Roster, traces: Sequence[Trace[M, F]], agent: Agent
 ) -> list[Claim[M, F]]:
-    """The agent's claims: its key counted at the position that each gives, and is undisputed."""
+    """The agent's claims: its key counted at the place of each, and is undisputed."""
     return [
         claim.content
         for trace in traces
         for ledger in [ledger_of(dialect, founding, trace)]
-        for claim in claims(trace)
+        for at, claim in placed(trace)
         if signer(claim.content) == agent
-        and vouches(rewound(dialect, ledger, len(had_seen(claim.content))), agent, claim)
+        and vouches(rewound(dialect, ledger, at), agent, claim)
         and not disputed(dialect, founding, traces, agent, claim.key)
     ]
 
@@ -195,7 +194,7 @@ def two_histories(traces: Sequence[Trace[M, F]], one: Claim[M, F], other: Claim[
 def blames(
     dialect: Dialect[M, P, F], founding: Roster, traces: Sequence[Trace[M, F]], agent: Agent
 ) -> bool:
-    """Some finding of the audit of these traces blames the agent."""
+    """Some finding on a deed, a receipt or a head in these traces blames the agent."""
     receipts = [receipt for trace in traces for receipt in trace.content.receipts]
     own = claims_by(dialect, founding, traces, agent)
     ledgers = [ledger_of(dialect, founding, trace) for trace in traces]

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
 from justact_spec._contracts import ensure
-from justact_spec.ledger import entries, history
+from justact_spec.ledger import entries, findings, history
 from justact_spec.ledger.accesses import (
     SKEW,
     Request,
@@ -32,7 +32,7 @@ from justact_spec.ledger.blame import (
     two_histories,
     writer_at_fault,
 )
-from justact_spec.ledger.conduct import Journal, Trace, follows_rules
+from justact_spec.ledger.conduct import Journal, Trace, follows_rules, marks_in, punctual
 from justact_spec.ledger.confidence import Addressing, Disclosure, admits, discreet, leaked_by
 from justact_spec.ledger.dialect import SlickDialect
 from justact_spec.ledger.duties import Status, demanded, duties, dutiful, in_default, status
@@ -54,7 +54,7 @@ from justact_spec.ledger.receipts import Receipt, attested, faithful, justified_
 from justact_spec.ledger.roster import Roster, may_follow, well_formed
 from justact_spec.ledger.signatures import Signed
 from justact_spec.ledger.verdicts import counts, had_effect, lapsed, permits, was_permitted
-from justact_spec.ledger.vouching import Grounds, grounded, groundless, stale
+from justact_spec.ledger.vouching import Grounds, Vouched, grounded, groundless, stale
 from justact_spec.runtime.configs import Agree
 from justact_spec.runtime.messages import Message
 from justact_spec.runtime.updates import Forget, Gossip
@@ -682,6 +682,12 @@ def a_holder_serves_only_in_time_and_what_it_wrote_but_may_always_refuse() -> bo
 
 
 @ensure(lambda result: result)
+def a_write_of_another_asset_is_not_served() -> bool:
+    asked = replace(ask(ledger := after(ACT, write())).content, effect=("dan", "reads", "notes"))
+    return not faithful(SLICK, ledger, answer(ledger, request=by("dan", asked)).content)
+
+
+@ensure(lambda result: result)
 def a_write_that_was_not_let_through_is_not_served() -> bool:
     return not faithful(
         SLICK, ledger := after(ACT, REGRET, write()), answer(ledger, write=4).content
@@ -805,6 +811,15 @@ def a_key_is_disputed_only_if_one_branch_gave_it_and_the_other_did_not() -> bool
 
 
 @ensure(lambda result: result)
+def an_entry_is_its_signers_claim_if_the_key_counts_where_it_stands() -> bool:
+    def forked(key: str) -> Step:
+        return lambda _: by(key, Enactment("dan", opening(), FORK))
+
+    stories = [(ACT, change(REVOKED), forked(key)) for key in ("new", "dan")]
+    return [blamed(trace("amy", after(*steps))) for steps in stories] == [["dan"], []]
+
+
+@ensure(lambda result: result)
 def a_disputed_key_signs_no_second_history() -> bool:
     framing = by("new", trace("dan", after(change(ROTATED))).content)
     return blamed(trace("dan", after(REGRET)), framing) == []
@@ -860,3 +875,101 @@ def an_honest_agent_keeps_to_one_history_and_keeps_only_good_receipts() -> bool:
 def no_rule_speaks_of_a_fulfilment_or_of_a_deed_of_edition_1() -> bool:
     claims: list[Any] = [Fulfilment("dan", (), Mark((), 0)), Enactment("dan", opening(FORGED))]
     return all([follows_rules(SLICK, ROSTER, (), claim) for claim in claims])
+
+
+# The findings on duties, leaks and vouching. Dan's `SECRET` is for Bob alone.
+
+SECRET = says("dan", "secret.", salt="bob")
+SECRECY = Addressing[Copy](lambda _: "dan", lambda copy: ("bob",) if copy == SECRET else None)
+TOLD = by("dan", Disclosure("dan", "amy", (SECRET,)))
+UNFOUNDED = Vouched(NOTE, Grounds(0, (CONSENT,), mark(after(), time=2 * SECOND)), "note")
+
+
+def all_blamed(*traces: Trace[Message, Fact], now: int | None = None) -> list[str]:
+    names = ("amy", "bob", "dan")
+    return [name for name in names if findings.blamed(SLICK, SECRECY, ROSTER, traces, name, now)]
+
+
+def keeping(ledger: Ledger, *kept: Any, keeper: str = "amy") -> Trace[Message, Fact]:
+    """With disclosures and vouched facts, noted at the ledger's end."""
+    noted = [(len(ledger.entries), each) for each in kept]
+    told = tuple([pair for pair in noted if isinstance(pair[1], Signed)])
+    vouched = tuple([pair for pair in noted if isinstance(pair[1], Vouched)])
+    return by(keeper, Journal(keeper, ledger.entries, (), told, vouched))
+
+
+@ensure(lambda result: result)
+def a_duty_is_overdue_only_where_nothing_parts_or_on_its_agents_own_branch() -> bool:
+    done, owing = trace("amy", after(OWE, fulfil("report"))), after(OWE, change(ROTATED))
+    halted = after(OWE, HALT)
+    others = [trace("bob", halted), replace(trace("dan", halted), key="bob")]
+    others += [by("dan", trace("bob", halted).content), trace("dan", after(OWE))]
+    old_seal = [
+        trace("amy", after(OWE, change(ROTATED), REGRET)),
+        trace("dan", after(OWE, change(ROTATED), HALT)),
+    ]
+    return (
+        all_blamed(trace("amy", after(OWE)), trace("amy", owing), now=SECOND) == ["dan"]
+        and all_blamed(done, trace("dan", halted), now=SECOND) == ["dan"]
+        and [all_blamed(done, other, now=SECOND) for other in others] == [[]] * 4
+        and all_blamed(*old_seal, now=SECOND) == ["dan"]
+    )
+
+
+@ensure(lambda result: result)
+def any_later_time_that_it_signed_before_makes_an_agents_fulfilment_late() -> bool:
+    ledger = after(OWE, change(ROTATED), lambda it: by("new", fulfil("report")(it).content))  # type: ignore[union-attr]
+    late = ask(ledger, 3, 2 * SECOND)
+    others = [replace(late, key="bob"), by("dan", replace(late.content, reader="bob"))]
+    others += [by("dan", replace(late.content, mark=replace(FORK, time=2 * SECOND)))]
+    refusals = [answer(ledger, request=each, contents=None) for each in [late, *others]]
+    cases = [
+        findings.defaulted(SLICK, ROSTER, [trace("amy", ledger, r)], "dan", None) for r in refusals
+    ]
+    return cases == [True, False, False, False]
+
+
+@ensure(lambda result: result)
+def the_marks_in_an_agents_name_are_those_of_its_claims_and_its_grounds() -> bool:
+    kept = keeping(after(ACT), UNFOUNDED, keeper="dan")
+    return [len(marks_in(SLICK, kept, name)) for name in ("dan", "bob")] == [2, 0]
+
+
+@ensure(lambda result: result)
+def a_punctual_agent_has_seen_its_fulfilment_whenever_it_signs_after_the_deadline() -> bool:
+    ledger = after(OWE, fulfil("report"), enact(CONSENT, says("bob", "dan must pay by (1 day).")))
+    marks = [mark(ledger, 2, SECOND), mark(ledger, 3, SECOND + 1), replace(FORK, time=SECOND + 1)]
+    late = mark(ledger, 2, SECOND + 1)
+    cases = [("dan", each) for each in marks] + [("bob", late), ("dan", late)]
+    return [punctual(SLICK, ledger, *case) for case in cases] == [True] * 4 + [False]
+
+
+@ensure(lambda result: result)
+def a_leak_or_a_groundless_fact_blames_whoever_signed_it_with_any_key_of_its_own() -> bool:
+    ledger = after(change(ROTATED))
+    harmless = [replace(TOLD, key="bob"), replace(UNFOUNDED, fact="consent")]
+    harmless += [replace(UNFOUNDED, copy=replace(NOTE, key="bob"))]
+    return (
+        all_blamed(keeping(ledger, *harmless)) == []
+        and all_blamed(keeping(ledger, *harmless, TOLD)) == ["dan"]
+        and all_blamed(keeping(ledger, *harmless, UNFOUNDED)) == ["dan"]
+    )
+
+
+@ensure(lambda result: result)
+def a_branch_with_a_disputed_key_blames_its_agent_for_neither() -> bool:
+    framing, own = after(change(ROTATED)), trace("dan", after(REGRET))
+    by_bob = by("bob", Disclosure("bob", "amy", (SECRET,)))
+    return all_blamed(keeping(framing, TOLD, UNFOUNDED, by_bob), own) == ["bob"]
+
+
+@ensure(lambda result: result)
+def a_key_of_another_agent_that_is_in_dispute_spares_nobody_else() -> bool:
+    swapped = replace(ROSTER, members=(AMY, ("bob", "new"), DAN))
+    traces = [trace("amy", after(change(ROTATED))), trace("dan", after(change(swapped)))]
+    return findings.undisputed(SLICK, ROSTER, traces, traces[1], "dan")
+
+
+@ensure(lambda result: result)
+def the_other_findings_count_too() -> bool:
+    return all_blamed(trace("amy", after(REGRET, ACT))) == ["dan"]

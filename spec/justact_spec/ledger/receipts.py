@@ -3,7 +3,8 @@
 A receipt fixes the position and the time of an access. So an auditor asks what the holder had to
 ask, of the ledger that the holder had, and needs nobody's word for it.
 
-Theorems: `honest_never_blamed`, `blame_is_complete`, `blame_matches_spec`.
+Theorems: `served_is_what_was_asked`, `honest_never_blamed`, `blame_is_complete`,
+`blame_matches_spec`.
 """
 
 from collections.abc import Hashable
@@ -21,7 +22,7 @@ from justact_spec.ledger.signatures import Signed
 
 @dataclass(frozen=True)
 class Receipt(Generic[M, F]):
-    """`contents` stands for the name and the bytes of what is served. A refusal has none.
+    """`contents` stands for the bytes of what is served. A refusal has none.
 
     `write` is the position of the write that they come from. One of edition 1 has no position.
     """
@@ -57,12 +58,17 @@ def attested(
 
 
 def faithful(dialect: Dialect[M, P, F], ledger: Ledger[M, F], receipt: Receipt[M, F]) -> bool:
-    """The contents are those of a write by the holder, which was let through at its place."""
+    """The contents are the holder's write of the asset that was asked for, which was let through.
+
+    Two effects are on one asset if the same deed erases it.
+    """
     holder = holder_of(receipt)
     if receipt.write is None:
         return any([old.edition == 1 and member(old, holder) for _, old in ledger.rosters])
     write = write_at(ledger, receipt.write)
     if write is None or (write.writer, write.contents) != (holder, receipt.contents):
+        return False
+    if dialect.erasure(write.effect) != dialect.erasure(receipt.request.content.effect):
         return False
     then = rewound(dialect, ledger, receipt.write)
     return allows(dialect, then, write.action, (holder, write.effect), write.mark.time)

@@ -4,7 +4,7 @@ A hospital says that all its patients consented, and commits to their statements
 commitment is a part of the copy's `salt`. To readers and holders the copy is like any other, so no
 verdict on an action depends on this module. An auditor who is shown the grounds can check them.
 
-Theorems: `ledger_matches_spec`.
+Theorems: `consent_reaches_the_reader`, `honest_never_blamed`, `ledger_matches_spec`.
 """
 
 from collections.abc import Hashable, Sequence
@@ -25,6 +25,15 @@ class Grounds(Generic[M, F]):
     salt: Hashable
     copies: tuple[Copy[M], ...]
     mark: Mark[M, F]
+
+
+@dataclass(frozen=True)
+class Vouched(Generic[M, F]):
+    """A signed copy that states a fact, with the grounds that it commits to."""
+
+    copy: Copy[M]
+    grounds: Grounds[M, F]
+    fact: F
 
 
 @ensure(

@@ -57,14 +57,18 @@ def questions_on(report: Report, paths: Sequence[str], at: int | None) -> list[Q
     return list(of_unsigned(report, opened))
 
 
-def signed_questions(report: Report, files: Sequence[Lines], at: int | None) -> list[Question]:
+def read_as_symbols(files: Sequence[Lines], system: str | None = None) -> Symbolic:
     texts: dict[str, Statement] = {}
     traces = [
         branches.loaded(reader, texts)
         for reader, _ in readers_of(files)
-        if reader.header.roster.system_id == report.system
+        if system in (None, reader.header.roster.system_id)
     ]
-    questions = list(OfSigned(report, Symbolic(branches.distinct(traces), texts), at))
+    return Symbolic(branches.distinct(traces), texts)
+
+
+def signed_questions(report: Report, files: Sequence[Lines], at: int | None) -> list[Question]:
+    questions = list(OfSigned(report, read_as_symbols(files, report.system), at))
     # Where it is in doubt which system is meant, nobody is blamed.
     in_doubt = any(finding.kind == "other-system" for finding in report.findings)
     in_doubt &= not any(finding.blames for finding in report.findings)

@@ -1,26 +1,35 @@
 """The questions on signed traces."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
 from justact.auditing.recheck.dialect import SLICK
 from justact.auditing.recheck.questions import NoRuleError, Question, effects_of, name_of
-from justact.auditing.recheck.symbolic import Ledger, Symbolic, position_of
+from justact.auditing.recheck.symbolic import ADDRESSING, Ledger, Symbolic, position_of
 from justact.auditing.report import AuditedAccess, AuditedAction, Report
 from justact.auditing.results import Vouching
 from justact.core import documents
 from justact.slick.printer import show_atom
 from justact.trace import branches, records
 from justact.trace.events import Testimony
-from justact_spec.ledger import accesses, blame, conduct, confidence, duties, verdicts, vouching
+from justact_spec.ledger import (
+    accesses,
+    blame,
+    conduct,
+    duties,
+    findings,
+    verdicts,
+    vouching,
+)
 from justact_spec.ledger.entries import Enactment
 from justact_spec.ledger.history import current, on_record, rewound, vouches
 from justact_spec.ledger.receipts import at_mark, attested, justified_at
-from justact_spec.runtime.messages import Action
+from justact_spec.runtime.messages import Action, Message
 from justact_spec.slick.syntax import Fact
 
 R = TypeVar("R", bound=records.Record)
+_DUTIES = ("late-duty", "overdue-duty")
 
 
 class OfSigned:
@@ -32,7 +41,7 @@ class OfSigned:
         self._blamed: dict[Hashable, set[str]] = {}
         for finding in report.findings:
             about = finding.access.identity if finding.access else finding.action
-            kind = "duty" if finding.kind.endswith("-duty") else finding.kind
+            kind, about = ("duty", None) if finding.kind in _DUTIES else (finding.kind, about)
             self._blamed.setdefault((kind, about), set()).update(finding.blames)
 
     def _blames(self, about: Hashable, *kinds: str) -> frozenset[str]:
@@ -75,8 +84,9 @@ class OfSigned:
         for kind, ask in [
             ("two-histories", self._two_histories),
             ("false-request", self._false_requests),
-            ("leak", self._leaks),
-            ("ungrounded", self._groundless),
+            ("duty", self._defaulters),
+            ("leak", self._leakers),
+            ("ungrounded", self._misvouchers),
         ]:
             yield Question(whole, f"blamed for {kind}", self._blames(None, kind), ask)
         yield Question(whole, "left out", frozenset(), self._left_out)
@@ -109,8 +119,7 @@ class OfSigned:
         yield ask("blamed", blamed, partial(self._actors, row.name))
         if row.time is not None and row.permitted:
             found = {duty.status for duty in self._report.duties if duty.action == row.name}
-            told = frozenset(found), self._blames(row.name, "duty")
-            yield ask("duties and who is blamed for them", told, partial(self._duties, row.name))
+            yield ask("duties", frozenset(found), partial(self._duties, row.name))
 
     def _shows(self, ledger: Ledger, action: str) -> bool:
         return self._spec.is_shown(ledger, position_of(ledger, action))
@@ -141,40 +150,15 @@ class OfSigned:
             keys += [(actor, signed.key)] * at_fault
         return [self._undisputed(keys)]
 
-    def _marks(self, agent: str) -> Iterator[documents.Mark]:
-        """All that the agent signed with its time."""
-        spec, signed = self._spec, list[tuple[str, documents.Signable, documents.Mark | None]]()
-        for _, _, logged in self._records(records.Logged):
-            entry = logged.entry
-            if isinstance(entry, documents.Enactment | documents.Write | documents.Fulfilment):
-                signed.append((entry.signer, entry, entry.mark or None))
-        for receipt in [*self._receipts(served=True), *self._receipts(served=False)]:
-            request = receipt.request
-            signed += [
-                (request.holder, receipt, receipt.mark),
-                (request.agent, request, request.mark),
-            ]
-        signed += [(by, v.statement, v.grounds.mark) for by, _, v in self._records(records.Vouched)]
-        for name, document, mark in signed:
-            if name == agent and mark and spec.signed(name, document, None).key:
-                yield mark
-
-    def _duties(self, name: str) -> list[tuple[frozenset[str], frozenset[str]]]:
-        agent, found, blamed = name.rpartition(" ")[0], set[str](), set[str]()
-        for at, ledger in self._rows(name):
-            if owed := duties.duties(SLICK, ledger, at):
-                marks = [
-                    m for m in map(self._spec.mark, self._marks(agent)) if on_record(ledger, m)
-                ]
-                found |= {duties.status(ledger, at, duty, self._at, marks).value for duty in owed}
-                blamed |= (
-                    {agent}
-                    if duties.in_default(SLICK, ledger, at, agent, self._at, marks)
-                    else set()
-                )
-        if blamed and len(self._tips) > 1:
-            raise NoRuleError("the spec does not say whom a duty blames at a fork")
-        return [(frozenset(found), frozenset(blamed))]
+    def _duties(self, name: str) -> list[frozenset[str]]:
+        return [
+            frozenset(
+                duties.status(ledger, at, duty, self._at, marks).value
+                for at, ledger in self._rows(name)
+                for duty in duties.duties(SLICK, ledger, at)
+                for marks in [findings.marks_by(SLICK, ledger, self._journals, duty.agent)]
+            )
+        ]
 
     def _of_access(self, access: AuditedAccess) -> Iterator[Question]:
         proof, kinds = access.event.proof, ["unjustified-access"]
@@ -263,40 +247,43 @@ class OfSigned:
             yield all(justified for justified, *_ in words), self._undisputed(keys)
 
     def _grounded(self, row: Vouching) -> list[bool]:
-        rules = self._spec.copy(row.copy).content.message.contents
-        shown = {v.grounds for _, _, v in self._records(records.Vouched) if v.statement == row.copy}
+        shown = {v for _, _, v in self._records(records.Vouched) if v.statement == row.copy}
         return [
-            all(not r.body and vouching.grounded(SLICK, ledger, grounds, r.head) for r in rules)  # type: ignore[misc]
-            for real in shown
-            if real.commitment == row.copy.grounds
-            for grounds in [self._spec.grounds(real)]
+            all(vouching.grounded(SLICK, ledger, each.grounds, each.fact) for each in vouched)
+            for vouched in map(self._spec.vouched, shown)
             for ledger in self._ledgers()
-            if on_record(ledger, grounds.mark)
+            if all(on_record(ledger, each.grounds.mark) for each in vouched)
         ]
 
-    def _alone(self, agents: Iterable[Hashable]) -> list[frozenset[Hashable]]:
-        """For a rule that knows one ledger, and so no disputed key."""
-        if (found := frozenset(agents)) and any(finding.key for finding in self._report.findings):
-            raise NoRuleError("the spec does not say whom this blames where a key is disputed")
+    @cached_property
+    def _journals(self) -> list[conduct.Trace[Message, Fact]]:
+        """Without a fork it does not matter who sealed a trace, so one of its seals will do."""
+        return self._spec.journals if self._tips[1:] else [each[0] for each in self._spec.sealed]
+
+    def _defaulters(self) -> list[frozenset[Hashable]]:
+        founding, ledgers = self._spec.founding, self._ledgers()
+        owed = [
+            d for each in ledgers for at, _ in each.deeds for d in duties.duties(SLICK, each, at)
+        ]
+        found = frozenset(
+            agent
+            for agent in {duty.agent for duty in owed}
+            if findings.defaulted(SLICK, founding, self._journals, agent, self._at)
+        )
+        if self._tips[1:] and found > self._blames(None, "duty") and self._report.gaps:
+            raise NoRuleError("the spec knows every action on each branch, and the traces may not")
         return [found]
 
-    def _groundless(self) -> list[frozenset[Hashable]]:
-        decided = [row for row in self._report.vouched if row.grounded is not None]
-        return self._alone(row.author for row in decided if False in self._grounded(row))
+    def _leakers(self) -> list[frozenset[Hashable]]:
+        journals, founding = self._journals, self._spec.founding
+        senders = {said.content.sender for t in journals for _, said in t.content.disclosures}
+        leaked = partial(findings.leaked, SLICK, ADDRESSING, founding, journals)
+        return [frozenset(filter(leaked, senders))]
 
-    def _leaks(self) -> list[frozenset[Hashable]]:
-        addressing = confidence.Addressing[documents.Citation](
-            lambda copy: self._spec.copy(copy).content.message.author,
-            lambda copy: copy.audience or None,
-        )
-        return self._alone(
-            real.sender
-            for _, head, record in self._records(records.Disclosed)
-            for real in [record.disclosure]
-            for said in [confidence.Disclosure(real.sender, real.receiver, real.copies)]
-            for signed in [self._spec.signed(real.sender, real, said)]
-            if confidence.leaked_by(addressing, self._spec.ledger(head), signed, real.sender)
-        )
+    def _misvouchers(self) -> list[frozenset[Hashable]]:
+        journals, founding = self._journals, self._spec.founding
+        authors = {v.copy.content.message.author for t in journals for _, v in t.content.vouchings}
+        return [frozenset(filter(partial(findings.misvouched, SLICK, founding, journals), authors))]
 
     def _receipts(self, *, served: bool) -> list[documents.Receipt]:
         kept = dict.fromkeys(record.receipt for *_, record in self._records(records.Answered))

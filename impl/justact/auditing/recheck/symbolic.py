@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, lru_cache
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar, cast
 
 from justact.auditing.recheck.dialect import SLICK
 from justact.core import documents
@@ -15,7 +16,16 @@ from justact.slick.source import clean
 from justact.trace import records
 from justact.trace.branches import Trace
 from justact.trace.format import Seal, seal_claim
-from justact_spec.ledger import accesses, conduct, entries, history, receipts, roster, vouching
+from justact_spec.ledger import (
+    accesses,
+    conduct,
+    confidence,
+    entries,
+    history,
+    receipts,
+    roster,
+    vouching,
+)
 from justact_spec.ledger.duties import demands
 from justact_spec.ledger.signatures import Signed
 from justact_spec.ledger.verdicts import action_of, enactment_at
@@ -27,6 +37,15 @@ T = TypeVar("T")
 Ledger: TypeAlias = history.Ledger[Message, Fact]
 Copy: TypeAlias = entries.Copy[Message]
 Opening: TypeAlias = entries.Opening[Message]
+
+
+def citation_of(copy: Copy) -> documents.Citation:
+    return cast("documents.Citation", copy.content.salt)
+
+
+ADDRESSING = confidence.Addressing[Copy](
+    lambda copy: copy.content.message.author, lambda copy: citation_of(copy).audience or None
+)
 
 
 def _unreadable(author: str, text: str) -> Message:
@@ -197,7 +216,7 @@ class Symbolic:
                 return first.effect, first.action, first.contents
         if not (write := self._writings.get(wanted)):
             return entry.commitment, 0, None
-        return write.effect, position_of(ledger, write.action), (write.asset, write.contents)
+        return write.effect, position_of(ledger, write.action), write.contents
 
     def _deeds(self, ledger: Ledger, agent: str) -> Iterator[tuple[str, tuple[Opening, Fact]]]:
         """What an agent could fulfil, by its hash: a duty, or the erasure of an effect's asset."""
@@ -224,10 +243,7 @@ class Symbolic:
         self, ledger: Ledger, receipt: documents.Receipt
     ) -> Signed[receipts.Receipt[Message, Fact]]:
         request, write = receipt.request, receipt.write
-        contents = receipt.contents and (
-            request.asset,
-            documents.Writing.salted(receipt.contents, receipt.salt),
-        )
+        contents = receipt.contents and documents.Writing.salted(receipt.contents, receipt.salt)
         at = self.position_of_write(ledger, write) if write else None
         answer = receipts.Receipt(
             self.request(ledger, request), self.mark(receipt.mark), contents, at
@@ -244,6 +260,37 @@ class Symbolic:
         copies = tuple(map(self.copy, grounds.copies))
         return vouching.Grounds(grounds.salt, copies, self.mark(grounds.mark))
 
+    def vouched(self, record: records.Vouched) -> list[vouching.Vouched[Message, Fact]]:
+        """One for each rule. A rule with a body vouches for the empty tuple, which is no fact."""
+        copy, real = self.copy(record.statement), record.grounds
+        if real.commitment != record.statement.grounds:
+            return []
+        facts = [() if rule.body else rule.head for rule in copy.content.message.contents]
+        return [vouching.Vouched(copy, self.grounds(real), cast("Fact", fact)) for fact in facts]
+
+    def _disclosure(self, real: documents.Disclosure) -> Signed[confidence.Disclosure[Copy]]:
+        said = confidence.Disclosure(real.sender, real.receiver, tuple(map(self.copy, real.copies)))
+        return self.signed(real.sender, real, said)
+
+    def _journal(self, trace: Trace) -> conduct.Journal[Message, Fact]:
+        ledger = self.ledger(trace.heads[-1])
+        events = [(at, line.event) for at, line in self.lines(trace)]
+        kept = dict.fromkeys(e.receipt for _, e in events if isinstance(e, records.Answered))
+        told = [(at, e.disclosure) for at, e in events if isinstance(e, records.Disclosed)]
+        opened = [(at, e) for at, e in events if isinstance(e, records.Vouched)]
+        return conduct.Journal(
+            "",
+            ledger.entries,
+            tuple(self.receipt(ledger, receipt) for receipt in kept),
+            tuple((at, self._disclosure(each)) for at, each in told),
+            tuple(
+                (at, each)
+                for at, record in opened
+                if all(copy.message in self._texts for copy in record.grounds.copies)
+                for each in self.vouched(record)
+            ),
+        )
+
     def seals(self, trace: Trace) -> dict[str, Signed[None]]:
         """Those of a trace, if all its writers have sealed it. It takes the spec to accept them."""
         seal = next((item for _, item in trace.items if isinstance(item, Seal)), None)
@@ -257,19 +304,15 @@ class Symbolic:
         return seals if all(history.vouches(ledger, *each) for each in seals.items()) else {}
 
     @cached_property
-    def journals(self) -> list[conduct.Trace[Message, Fact]]:
+    def sealed(self) -> list[list[conduct.Trace[Message, Fact]]]:
         """The spec's trace has one keeper, so a real one gives one for each of its seals."""
-        found = []
-        for trace in self.traces:
-            ledger, events = (
-                self.ledger(trace.heads[-1]),
-                (line.event for _, line in self.lines(trace)),
-            )
-            kept = dict.fromkeys(e.receipt for e in events if isinstance(e, records.Answered))
-            answers = tuple(self.receipt(ledger, receipt) for receipt in kept)
-            keys = {name: seal.key for name, seal in self.seals(trace).items()} or {"": None}
-            for name, key in keys.items():
-                found.append(
-                    Signed(key, self._system, conduct.Journal(name, ledger.entries, answers))
-                )
-        return found
+        return [
+            [Signed(key, self._system, replace(journal, keeper=name)) for name, key in keys]
+            for trace in self.traces
+            for journal in [self._journal(trace)]
+            for keys in [[(n, seal.key) for n, seal in self.seals(trace).items()] or [("", None)]]
+        ]
+
+    @property
+    def journals(self) -> list[conduct.Trace[Message, Fact]]:
+        return [journal for each in self.sealed for journal in each]

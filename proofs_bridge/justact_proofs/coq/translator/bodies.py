@@ -12,7 +12,7 @@ from justact_proofs.coq.translator.types import coq_type
 
 _BUILTINS = {
     *(f"builtins.{name}" for name in ("abs", "all", "any", "len", "max", "sorted", "zip")),
-    *(f"builtins.{name}" for name in ("frozenset", "list", "str", "tuple")),
+    *(f"builtins.{name}" for name in ("enumerate", "frozenset", "list", "str", "tuple")),
     *("fractions.Fraction", "itertools.combinations", "math.floor"),
 }
 _OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Pow, ast.BitOr)

@@ -38,6 +38,7 @@ RECORDS = {
     "ledger.confidence.Addressing": "Confidence.Addressing.Addressing Agent M",
     "ledger.confidence.Disclosure": "Confidence.Disclosure.Disclosure Agent M",
     "ledger.vouching.Grounds": "Vouching.Grounds.Grounds Agent M F",
+    "ledger.vouching.Vouched": "Vouching.Vouched.Vouched Agent M F",
 }
 """The record of each dataclass. Its fields have the same names, and stand in the same module."""
 
@@ -61,6 +62,8 @@ UNIONS = {
 
 _SPELLED = UNIONS | {
     "Mapping[Var, Fact]": "Matching.Binding",
+    "Addressing[Copy[M]]": "Confidence.Addressing.Addressing Agent (Entries.Copy M)",
+    "Disclosure[Copy[M]]": "Confidence.Disclosure.Disclosure Agent (Entries.Copy M)",
     "Ledger[Any, Any]": "History.Ledger Agent N F",
     "tuple[object, ...]": "Agent * Entries.Opening.Opening Agent M + Agent * nat * F * nat * nat",
 }
