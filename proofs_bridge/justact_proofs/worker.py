@@ -53,6 +53,8 @@ class Order:
     """For a sample: how long each search may take. All end at the time `until`."""
     until: float | None = None
     replay: str = ""
+    profile: bool = False
+    """Whether each outcome lists the functions that were `called`."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class Outcome:
     detail: str = ""
     tallies: dict[str, dict[str, int]] = field(default_factory=dict)
     seconds: float = 0.0
+    called: list[str] = field(default_factory=list)
 
 
 def read_crosshair(check: str, output: str) -> Outcome:
@@ -122,6 +125,13 @@ def run_check(check: str, order: Order) -> Outcome:
     seconds = order.seconds and min(order.seconds, (order.until or inf) - time.time())
     if seconds is not None and seconds <= 0:
         return Outcome(check, "skipped")
+    if check.startswith("tests/"):
+        import pytest
+
+        code = pytest.main(
+            ["-x", "-p", "no:cacheprovider", "-p", "no:terminal", "-o", "addopts=", check]
+        )
+        return Outcome(check, "failed" if code else "held")
     if "." in check:
         return Outcome(check, *try_definition(check, seconds or 5, _crosshair))
     from justact_proofs.properties.catalogue import PROPERTIES
@@ -185,7 +195,9 @@ def _carry_out(order: Order) -> None:
     if order.until is not None:
         signal.setitimer(signal.ITIMER_REAL, max(1.0, order.until + GRACE - time.time()))
     icontract.SLOW = order.slow_contracts
-    started = 0.0
+    started, codes = 0.0, set[CodeType]()
+    if order.profile:
+        sys.settrace(lambda frame, *_: codes.add(frame.f_code))
     for check in order.checks:
         try:
             with redirect_stdout(sys.stderr):
@@ -193,7 +205,8 @@ def _carry_out(order: Order) -> None:
         except Exception:
             outcome = Outcome(check, "failed", traceback.format_exc(-3 if order.seconds else None))
         spent, started = time.process_time() - started, time.process_time()
-        print(json.dumps(asdict(replace(outcome, seconds=spent))), flush=True)
+        called = sorted({f"{code.co_filename}:{code.co_name}" for code in [*codes]})
+        print(json.dumps(asdict(replace(outcome, seconds=spent, called=called))), flush=True)
         if order.until_caught and outcome.status in ("refuted", "failed"):
             break
 

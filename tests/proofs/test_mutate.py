@@ -1,13 +1,14 @@
 """What `make mutate` tries, and what it excuses. It needs cosmic-ray only to run."""
 
 import tomllib
+from collections import defaultdict
 
 import pytest
 
 from justact_proofs import registry
-from justact_proofs.mutate.__main__ import CHECKS, _job, _require_passing, main
+from justact_proofs.mutate.__main__ import CHECKS, _called, _checks, _job, main
 from justact_proofs.mutate.changes import EXCUSES, _definitions, files
-from justact_proofs.mutate.slips import Change
+from justact_proofs.mutate.slips import Change, source_of
 
 SOURCE = """LIMIT = 1
 
@@ -37,9 +38,19 @@ def test_contracts_are_not_mutated():
 
 
 def test_a_check_that_cannot_pass_catches_nothing():
-    no_cases = _job(Change("justact/core/updates.py", 1, "", ""), 0.001)
     with pytest.raises(SystemExit, match="does not pass without a mutant"):
-        _require_passing([no_cases], 1)
+        _called(["reconfigs_grow[impl]"], 0.001, 1)
+
+
+def test_only_the_checks_that_never_call_a_function_are_spared_its_mutants():
+    file = "justact/core/updates.py"
+    called = defaultdict(set, _called(["runtime_refines_spec[impl]"], 0.2, 1))
+    source = f"{source_of(file)}\ndef unused(): ..."
+    checks = [
+        _job(Change(file, 1, f"{name}: it", source), 1, called).order.checks
+        for name in ("why_disabled", "unused", "module")
+    ]
+    assert checks == [["runtime_refines_spec[impl]"], [], _checks(file)]
 
 
 def test_a_file_that_is_not_there(capsys):

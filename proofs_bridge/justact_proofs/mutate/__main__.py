@@ -4,19 +4,16 @@ import argparse
 import hashlib
 import os
 import signal
-import subprocess
 import sys
 from collections import Counter
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from justact_proofs.__main__ import CASES, RUNS
 from justact_proofs.jobs import Job, run_all
 from justact_proofs.mutate.changes import EXCUSES, changes_to, excuses, files
-from justact_proofs.mutate.slips import Change, Slips
+from justact_proofs.mutate.slips import PACKAGES, Change, Slips
 from justact_proofs.mutate.timing import time_slips
 from justact_proofs.report import Progress
 from justact_proofs.worker import Order
@@ -76,25 +73,36 @@ CHECKS = {
 """By the first prefix that fits a file: the checks that reach it, the likeliest to catch first."""
 
 _CAUGHT = Path("build", "mutants-caught.txt")
-_EDGES = "tests/core/test_edges.py"
-_EXAMPLES = "tests/spec/test_examples.py::test_an_example_is_true"
+_TESTS = ["tests/spec/test_examples.py::test_an_example_is_true", "tests/core/test_edges.py"]
 
 
-def _job(change: Change, share: float) -> Job:
-    checks = next(checks for prefix, checks in CHECKS.items() if change.file.startswith(prefix))
+def _order(checks: list[str], share: float) -> Order:
     sizes = round(CASES * share), round(RUNS * share)
-    return Job(
-        Order(checks, 0, *sizes, change.file, change.source, max(10, round(120 * share)), True)
-    )
+    return Order(checks, 0, *sizes, cpu_seconds=max(60, round(300 * share)), until_caught=True)
 
 
-def _require_passing(jobs: Sequence[Job], processes: int) -> None:
-    """A check that fails on the real code would seem to catch every mutant."""
-    checks = dict.fromkeys(check for job in jobs for check in job.order.checks)
-    plain = [Job(replace(jobs[0].order, checks=[check], file="", source="")) for check in checks]
-    for _, (outcome,) in run_all(plain, processes):
+def _checks(file: str) -> list[str]:
+    """The theorems' come first, so that they get the credit."""
+    return next(checks for prefix, checks in CHECKS.items() if file.startswith(prefix)) + _TESTS
+
+
+def _called(checks: Iterable[str], share: float, processes: int) -> dict[str, set[str]]:
+    """What each calls in the real code. One that fails there would seem to catch every mutant."""
+    orders = [replace(_order([check], share), cpu_seconds=None, profile=True) for check in checks]
+    called = {}
+    for _, (outcome,) in run_all([*map(Job, orders)], processes):
         if outcome.status != "held":
             sys.exit(f"{outcome.check} does not pass without a mutant:\n{outcome.detail}")
+        called[outcome.check] = {*outcome.called}
+    return called
+
+
+def _job(change: Change, share: float, called: Mapping[str, set[str]]) -> Job:
+    """A check that never calls the changed function would run just as it does without it."""
+    (package, _, path), name = change.file.partition("/"), change.name.partition(":")[0]
+    place, is_function = f"{PACKAGES[package] / path}:{name}", f"def {name}(" in change.source
+    checks = [each for each in _checks(change.file) if place in called[each] or not is_function]
+    return Job(replace(_order(checks, share), file=change.file, source=change.source))
 
 
 def _mark(change: Change) -> str:
@@ -110,38 +118,20 @@ def _survivors(changes: Sequence[Change], share: float, processes: int) -> list[
     """Notes each change that is caught, as soon as it is. A crash counts: `make prove` fails."""
     if not changes:
         return []
-    jobs = [_job(change, share) for change in changes]
-    _require_passing(jobs, processes)
+    checks = dict.fromkeys(check for change in changes for check in _checks(change.file))
+    called = _called(checks, share, processes)
+    jobs = [_job(change, share, called) for change in changes]
     by_job, progress = dict(zip(map(id, jobs), changes, strict=True)), Progress(len(jobs))
     survivors = []
     for job, outcomes in run_all(jobs, processes):
-        change, last = by_job[id(job)], outcomes[-1]
-        if last.status == "held":
-            survivors.append(change)
+        change, caught = by_job[id(job)], [each for each in outcomes if each.status != "held"]
+        if caught:
+            _note(
+                change, "tested" if caught[0].check in _TESTS else caught[0].status, caught[0].check
+            )
         else:
-            _note(change, last.status, last.check)
-        progress.advance(f"{change.file}:{change.line}: {change.name}", last.status != "held")
-    return survivors
-
-
-def _passes_edges(change: Change | None) -> bool:
-    command = [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", _EDGES, _EXAMPLES]
-    with change.copied() if change else nullcontext("") as folder:
-        environment = os.environ | {"PYTHONPATH": folder}
-        return subprocess.run(command, env=environment, capture_output=True).returncode == 0
-
-
-def _survivors_of_edges(changes: Sequence[Change], processes: int) -> list[Change]:
-    if changes and not _passes_edges(None):
-        sys.exit(f"{_EDGES} or an example does not pass without a mutant")
-    survivors, progress = [], Progress(len(changes))
-    passes = ThreadPoolExecutor(processes).map(_passes_edges, changes)
-    for change, survived in zip(changes, passes, strict=True):
-        if survived:
             survivors.append(change)
-        else:
-            _note(change, "tested", _EDGES)
-        progress.advance(f"{change.file}:{change.line}: {change.name}", not survived)
+        progress.advance(f"{change.file}:{change.line}: {change.name}", bool(caught))
     return survivors
 
 
@@ -176,7 +166,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     known = caught()
     left, processes = [c for c in changes if _mark(c) not in known], max(1, args.jobs)
-    left = _survivors_of_edges(_survivors(left, 0.2, processes), processes)
+    left = _survivors(left, 0.2, processes)
     left = left if args.quick else _survivors(left, 1.0, processes)
     surviving = sorted(change for change in left if (change.file, change.name) not in excused)
     for change in surviving:
