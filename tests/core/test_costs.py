@@ -112,7 +112,7 @@ def test_each_piece_is_judged_but_only_a_deadline_has_the_policy_evaluated_again
 
     def read():
         ticket = world.dan.reads.start("data", "dan 2", "lab", force=True)
-        world.settle(30)
+        world.settle()
         return world.dan.tickets.take(ticket)
 
     read()

@@ -157,7 +157,7 @@ def test_a_holder_cannot_word_its_denial_as_the_readers_own_doing():
     world.amy.flush()
     world.lab.post.send(["amy"], Denial(ticket, "what arrived does not match"), durable=False)
     world.lab.flush()
-    world.turn(world.amy, world.lab)
+    world.turn("amy", "lab")
     assert blame(world.audit(world.amy, world.lab)) == {("conflict", ())}
 
 

@@ -36,15 +36,15 @@ class Progress:
         if self._first < done < total and now > self._began:
             rate = (done - self._first) / (now - self._began)
             text += f", {rate / 1e6:,.1f} MB/s, {_duration((total - done) / rate)} left"
-        self._show(text)
+        self._show(text, now)
 
     def count(self, done: int, total: int) -> None:
         """For a job of so many steps, which take any time."""
-        if time.monotonic() >= self._next:
-            self._show(f"{self._label}: {done:,} of {total:,}")
+        if (now := time.monotonic()) >= self._next:
+            self._show(f"{self._label}: {done:,} of {total:,}", now)
 
-    def _show(self, text: str) -> None:
-        self._next, self._shown = time.monotonic() + (0.1 if self._live else 5), True
+    def _show(self, text: str, now: float) -> None:
+        self._next, self._shown = now + (0.1 if self._live else 5), True
         print(f"\r{text}\x1b[K" if self._live else text + "\n", end="", file=sys.stderr, flush=True)
 
     def __enter__(self) -> "Progress":

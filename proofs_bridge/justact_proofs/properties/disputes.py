@@ -130,7 +130,7 @@ def _case(
 def _before_both(record: Record) -> Cases:
     """Also one rule at a time."""
     audit = by_the_auditor(record)
-    yield _case(audit, Audit.blames, _OF_BLAMES)
+    yield _case(audit, lambda it, who: blame.blames(SLICK, it.founding, it.traces, who), _OF_BLAMES)
     yield _case(audit, _by_heads, {"two-histories"})
     yield _case(audit, _by_duties, _OF_DUTIES)
     on_receipts = _OF_BLAMES - {"prohibited-action", "two-histories"}
