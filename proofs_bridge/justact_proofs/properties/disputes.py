@@ -145,11 +145,17 @@ _CASES: Mapping[Theorem, Callable[..., Cases]] = {
     theorems.served_is_what_was_asked: _of_receipts,
 }
 # The real auditor also judges deeds of edition 1, on which the spec's rules are silent.
-_SIDES = {"spec": (records(exhibits=True), _by_the_spec), "impl": (records(2), by_the_auditor)}
+_SIDES = {
+    "spec": (partial(records, exhibits=True), _by_the_spec),
+    "impl": (partial(records, 2), by_the_auditor),
+}
 CHECKS = {
-    f"{theorem.__name__}[{side}]": Check(theorem, drawn, split=partial(cases, before))
+    f"{theorem.__name__}[{side}]": Check(
+        theorem, drawn(framing=framing), split=partial(cases, before)
+    )
     for theorem, cases in _CASES.items()
     for side, (drawn, before) in _SIDES.items()
+    for framing in [0.9 if theorem is theorems.past_administrators_cannot_frame else 0.25]
 } | {
     f"{check}[impl]": check
     for check in [

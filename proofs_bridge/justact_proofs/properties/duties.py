@@ -16,7 +16,7 @@ from justact_proofs.rulebook import enacted_at
 from justact_proofs.strategies import stock, systems
 from justact_proofs.strategies.duties import debts, vouchings
 from justact_proofs.strategies.ledgers import History, Ledger
-from justact_spec.ledger.accesses import genuine
+from justact_spec.ledger.accesses import genuine, timely
 from justact_spec.ledger.confidence import Addressing, Disclosure, admits
 from justact_spec.ledger.duties import demanded
 from justact_spec.ledger.history import founded
@@ -45,10 +45,12 @@ def _askings(history: History) -> Cases:
 
 
 def _next_entries(history: History) -> Cases:
-    """Each genuine request, with the entries that came next."""
+    """Each genuine and timely request of edition 2, with the entries that came next."""
     for at, request, now in history.askings:
-        for entry in history.entries[at:][:4] if genuine(history.ledgers[at], request) else ():
-            yield {"ledger": history.ledgers[at], "entry": entry, "request": request, "now": now}
+        ledger, asked = history.ledgers[at], request.content
+        if asked.mark and genuine(ledger, request) and timely(ledger, asked, now):
+            for entry in history.entries[at:][:4]:
+                yield {"ledger": ledger, "entry": entry, "request": request, "now": now}
 
 
 def _vouched_reads(history: History) -> Cases:

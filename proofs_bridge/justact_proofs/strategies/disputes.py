@@ -144,9 +144,16 @@ class _Quarrel(Debts):
 
 @st.composite
 def records(
-    draw: st.DrawFn, edition: int | None = None, steps: int = 7, exhibits: bool = False
+    draw: st.DrawFn,
+    edition: int | None = None,
+    steps: int = 7,
+    exhibits: bool = False,
+    framing: float = 0.25,
 ) -> Record:
-    """It shrinks as `ledgers.histories` does. Only the spec can read the `exhibits`."""
+    """It shrinks as `ledgers.histories` does. Only the spec can read the `exhibits`.
+
+    `framing` is the share in which past administrators give Bob's name to a key of their own.
+    """
     drawn = draw(st.binary(min_size=steps + 4, max_size=steps + 4))
     dice = Random(seed := drawn[steps:])
     quarrel = _Quarrel(founding := rosters.founding(dice, edition), dice)
@@ -164,7 +171,7 @@ def records(
     quarrel.dice, quarrel.flaws = dice, dice.choice([0.0, 0.0, 0.1])
     answered = [receipt for asking in quarrel.askings for receipt in quarrel.answers(asking)]
     traces = tuple(quarrel.trace(answered) for _ in range(dice.randint(1, 3)))
-    if dice.random() < 0.25:
+    if dice.random() < framing:
         own = [quarrel.trace(answered, HONEST) for _ in range(quarrel.chance(0.8))]
         traces = (traces[0], *own, _Framing(founding, dice).trace(quarrel.ledgers))
     if exhibits:
