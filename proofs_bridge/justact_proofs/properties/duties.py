@@ -70,6 +70,9 @@ def questions(history: History) -> Iterator[tuple[str, tuple[object, ...]]]:
         yield "duties", (at,)
         for _, duty in demanded(SLICK, history.ledgers[-1], at):
             yield from (("status", (at, duty, now)) for now in (None, duty.due - 1, duty.due))
+            # In this order, since the core remembers that an access was justified.
+            access = duty.agent, (str(duty.agent), "reads", "data")
+            yield from (("justified", (at, access, now)) for now in (duty.due - 1, duty.due))
     for vouched, now in vouchings(history):
         copy, grounds, fact = vouched.copy, vouched.grounds, vouched.fact
         yield from ((question, (grounds, fact)) for question in ("grounded", "groundless"))
