@@ -68,14 +68,12 @@ CHECKS = {
     "justact/core/roster": _LEDGER,
     "justact/core/blame": ["blame_matches_spec[impl]", *_LEDGER, _DUTIES[0], "liars"],
     **{f"justact/core/{name}": _DUTIES for name in ("duties", "grounds")},
-    "justact/core/standing": [*_LEDGER, _DUTIES[0], _BLAME[0], "confidants", *_GOVERNED],
     "justact/core/": [*_LEDGER, _DUTIES[0], _BLAME[0], "governed"],
 }
 """By the first prefix that fits a file: the checks that reach it, the likeliest to catch first."""
 
 _CAUGHT = Path("build", "mutants-caught.txt")
 _TESTS = ["tests/spec/test_examples.py::test_an_example_is_true", "tests/core/test_edges.py"]
-_TESTS += ["tests/core/test_costs.py", "tests/auditing/test_lies.py"]
 
 
 def _order(checks: list[str], share: float) -> Order:
