@@ -27,6 +27,7 @@ from justact_spec.slick.syntax import Fact
 Receipt: TypeAlias = Signed[receipts.Receipt[Message, Fact]]
 Trace: TypeAlias = conduct.Trace[Message, Fact]
 HONEST = "bob"
+_DUTY = Message("dan", parse("A must report by 2027-01-01 if actor A."))
 _ANOTHER_ASSET = Message("dan", parse("A reads (data a) if actor A."))
 ADDRESSING = Addressing[Copy](
     lambda copy: copy.content.message.author, lambda copy: None if copy.content.draft else ("amy",)
@@ -88,6 +89,17 @@ class _Quarrel(Debts):
         asked = replace(request.content, effect=(*request.content.effect[:2], stock.ASSETS[1]))
         self.askings.append(Asking(at, replace(request, content=asked), now))
 
+    def omission(self) -> tuple[Trace, ...]:
+        """An agent takes on a duty and fulfils it. One of two traces leaves that last entry out."""
+        self.flaws, seen = 0.0, len(self.ledger.entries)
+        self.enact([self.copy(_DUTY)], seen)
+        for _, _, deed in [each for each in self._actions() if each[0] > seen]:
+            tags, mark = ((deed.opening, "report"),), self.mark(time=stock.EARLY[0])
+            self.add(self.sign(deed.actor, Fulfilment(deed.actor, tags, mark)))
+        whole, keepers = self.ledger.entries, self.dice.sample(["amy", "dan"], 2)
+        shown = whole, (*whole[:-1], Junk("left out"))
+        return tuple(self.sign(k, Journal(k, it)) for k, it in zip(keepers, shown, strict=True))
+
     def exhibits(self, journal: Journal[Message, Fact]) -> Journal[Message, Fact]:
         """With a disclosure and a vouched fact, which may be anyone's and of any worth."""
         dice, sender, at = self.dice, self.member(), self.dice.randint(0, len(journal.shown))
@@ -110,7 +122,7 @@ class _Quarrel(Debts):
             (at, signed.content)
             for at, signed in self.ledger.deeds
             if isinstance(signed.content, Write)
-            if signed.content.effect[2] == asked.effect[2] or self.chance(0.5)
+            if signed.content.effect[2] == asked.effect[2] or self.chance(0.9)
         ]
         at, write = dice.choice(writes) if writes and self.chance(0.9) else (None, None)
         asked = replace(asked, holder=write.writer if write else asked.holder)
@@ -162,7 +174,7 @@ def records(
     if founding.edition == 1:
         quarrel.upgrade()
     quarrel.write()
-    if quarrel.chance(0.3):
+    if quarrel.chance(0.6):
         quarrel.pry()
     for number in [number for number in range(steps) if drawn[number]]:
         quarrel.step(Random(seed + bytes([number])))
@@ -174,6 +186,8 @@ def records(
     if dice.random() < framing:
         own = [quarrel.trace(answered, HONEST) for _ in range(quarrel.chance(0.8))]
         traces = (traces[0], *own, _Framing(founding, dice).trace(quarrel.ledgers))
+    elif dice.random() < 0.3:
+        traces = (traces[0], *quarrel.omission())
     if exhibits:
         traces = tuple(replace(t, content=quarrel.exhibits(t.content)) for t in traces)
     now = dice.choice([None, *stock.LATE])
