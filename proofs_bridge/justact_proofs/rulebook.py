@@ -106,7 +106,7 @@ def carried(opening: Opening[M]) -> list[Copy[M]]:
     return [opening.basis, *opening.extra]
 
 
-def _then(ledger: Ledger[M, F], position: int) -> Ledger[M, F]:
+def rosters_before(ledger: Ledger[M, F], position: int) -> Ledger[M, F]:
     """Only the rosters that the entry at this position met."""
     return Ledger(tuple([pair for pair in ledger.rosters if pair[0] < position]))
 
@@ -115,7 +115,7 @@ def taken_back(dialect: Dialect[M, P, F], ledger: Ledger[M, F], copy: Copy[M]) -
     """At some point in edition 2, its author withdrew the copy with its key of that time."""
     author = dialect.author(copy.content.message)
     return any(
-        current(_then(ledger, at)).edition == 2 and by_member(_then(ledger, at), author, entry)
+        current(then := rosters_before(ledger, at)).edition == 2 and by_member(then, author, entry)
         for at, entry in enumerate(ledger.entries, 1)
         if isinstance(entry, Signed) and isinstance(deed := entry.content, Withdrawal)
         if deed.author == author and copy in deed.copies
@@ -125,7 +125,7 @@ def taken_back(dialect: Dialect[M, P, F], ledger: Ledger[M, F], copy: Copy[M]) -
 def in_force(ledger: Ledger[M, F], message: M) -> bool:
     """The administrators of the time approved a list with this message, and it is still agreed."""
     return message in ledger.agreed and any(
-        decided(replace(_then(ledger, at), serial=entry.proposal.serial), entry)
+        decided(replace(rosters_before(ledger, at), serial=entry.proposal.serial), entry)
         for at, entry in enumerate(ledger.entries, 1)
         if isinstance(entry, Change) and isinstance(copies := entry.proposal.change, tuple)
         if tuple([copy.content.message for copy in copies]) == ledger.agreed
@@ -135,7 +135,9 @@ def in_force(ledger: Ledger[M, F], message: M) -> bool:
 def declared(ledger: Ledger[M, F], action: int, agent: Agent, tag: Tag[M, F]) -> bool:
     """After its action, the agent said with its key of that time that the deed was done."""
     return any(
-        at > action and tag in entry.content.tags and by_member(_then(ledger, at), agent, entry)
+        at > action
+        and tag in entry.content.tags
+        and by_member(rosters_before(ledger, at), agent, entry)
         for at, entry in enumerate(ledger.entries, 1)
         if isinstance(entry, Signed) and isinstance(entry.content, Fulfilment)
     )

@@ -125,8 +125,9 @@ class Confidants(Watch):
             action, copies = "", [system.copies[cited]]
         else:
             opening = node.knows.actions[action].opening
-            texts = [documents.Text.of(node.knows.texts[c.message]) for c in opening.citations]
-            node.post.send([receiver.name], Show(opening), tuple(texts), durable=True)
+            node.post.send(
+                [receiver.name], Show(opening), node.knows.texts_of(opening), durable=True
+            )
 
         def is_known() -> bool:
             knows = receiver.knows

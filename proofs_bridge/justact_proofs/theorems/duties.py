@@ -2,7 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
-from justact_proofs.rulebook import SPEC, Rules, by_member, carried, declared, enacted_at, reachable
+from justact_proofs.rulebook import (
+    SPEC,
+    Rules,
+    by_member,
+    carried,
+    declared,
+    enacted_at,
+    reachable,
+    rosters_before,
+)
 from justact_proofs.theorems.claims import implies
 from justact_proofs.theorems.runtime import Run
 from justact_spec.framework.ontology import F, M, P
@@ -17,7 +26,7 @@ from justact_spec.runtime.updates import Gossip, Update
 
 def _chosen(dialect: Dialect[M, P, F], ledger: Ledger[M, F], action: int) -> list[Duty[F]]:
     """What the action at a position demands of the agent who signed it, with a time, as its own."""
-    then = Ledger[M, F](tuple([pair for pair in ledger.rosters if pair[0] < action]))
+    then = rosters_before(ledger, action)
     for signed in enacted_at(ledger, action):
         actor, opening, mark = signed.content.actor, signed.content.opening, signed.content.mark
         if mark is not None and actor == opening.actor and by_member(then, actor, signed):

@@ -50,12 +50,9 @@ class OfSigned:
     def _ledgers(self) -> list[Ledger]:
         return list(map(self._spec.ledger, self._tips))
 
-    def _records(self, kind: type[R]) -> Iterator[tuple[str, str, R]]:
-        """Each with its journal's owner, and the head of the ledger where it stands."""
-        for trace in self._spec.traces:
-            for position, line in self._spec.lines(trace):
-                if isinstance(line.event, kind):
-                    yield line.by, trace.heads[position], line.event
+    def _records(self, kind: type[R]) -> Iterator[R]:
+        events = (line.event for trace in self._spec.traces for _, line in self._spec.lines(trace))
+        return (event for event in events if isinstance(event, kind))
 
     def _undisputed(self, keys: Iterable[tuple[Hashable, Hashable]]) -> frozenset[Hashable]:
         spec, forked = self._spec, len(self._tips) > 1
@@ -247,7 +244,7 @@ class OfSigned:
             yield all(justified for justified, *_ in words), self._undisputed(keys)
 
     def _grounded(self, row: Vouching) -> list[bool]:
-        shown = {v for _, _, v in self._records(records.Vouched) if v.statement == row.copy}
+        shown = {v for v in self._records(records.Vouched) if v.statement == row.copy}
         return [
             all(vouching.grounded(SLICK, ledger, each.grounds, each.fact) for each in vouched)
             for vouched in map(self._spec.vouched, shown)
@@ -286,7 +283,7 @@ class OfSigned:
         return [frozenset(filter(partial(findings.misvouched, SLICK, founding, journals), authors))]
 
     def _receipts(self, *, served: bool) -> list[documents.Receipt]:
-        kept = dict.fromkeys(record.receipt for *_, record in self._records(records.Answered))
+        kept = dict.fromkeys(record.receipt for record in self._records(records.Answered))
         return [receipt for receipt in kept if bool(receipt.contents) is served]
 
     def _false_requests(self) -> list[frozenset[Hashable]]:
