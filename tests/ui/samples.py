@@ -89,9 +89,9 @@ error (Agent is rude) if actor Agent and Agent says rude.
 """
 
 
-def laboratory(amy, mode="enforce", **options):
+def laboratory(amy, mode="enforce", rules=LEAVES, **options):
     """A system of edition 2 in which the lab lets Amy read for a month. `amy` is her script."""
-    scenario = Scenario(LEAVES, edition=2, office="board", mode=mode, **options)
+    scenario = Scenario(rules, edition=2, office="board", mode=mode, **options)
 
     @scenario.agent("lab")
     async def lab(me):

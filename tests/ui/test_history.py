@@ -1,13 +1,15 @@
 """What both views are drawn from."""
 
+import re
 from collections import Counter
 
 import pytest
 
+from justact.auditing.narrowing import Narrowed
 from justact.core.statements import Statement
 from justact.trace import events
 from justact.ui.highlighting import policy_lines
-from justact.ui.history import load
+from justact.ui.history import History, load
 from justact.ui.inspector.details import entry_lines, summary_lines
 from justact.ui.inspector.lines import source
 from justact.ui.knowledge import knowledge_of
@@ -33,6 +35,17 @@ def shown_whole(history):
     page = render(history)
     assert page.count('<article class="finding">') == len(history.report.findings)
     return page
+
+
+@pytest.mark.parametrize("name", ["rogue", "consent"])
+def test_every_link_of_a_narrowed_page_leads_somewhere(name, sandbox_of, saved):
+    whole = load([saved(sandbox_of(name).trace())])
+    parts = [{"agents": [each]} for each in whole.agents] + [{"assets": whole.assets[:1]}]
+    for part in parts:
+        view = Narrowed(whole.report, **part)
+        page = render(History(whole.traces, whole.report, whole.entries, False, None, view))
+        assert set(re.findall(r'href="#(.*?)"', page)) <= set(re.findall(r' id="(.*?)"', page))
+        assert page.count('<article class="finding">') == len(view.shown.findings)
 
 
 def test_the_authors_traces(shared):

@@ -1,7 +1,8 @@
-"""`audit --asset`, `--agent` and `--csv`."""
+"""`--asset`, `--agent`, `--from`, `--until` and `--csv`."""
 
 import csv
 import io
+from datetime import UTC, date, datetime
 
 import pytest
 
@@ -50,6 +51,54 @@ def test_python_narrows_as_the_command_does(rogue, withdrawal):
     assert not justact.audit(withdrawal, agent="bob").withdrawals
 
 
+@pytest.fixture(scope="module")
+def two_reads(saved):
+    """One at noon on 1 January, which brings a duty for the 8th, and one too late, on 2 March."""
+
+    async def amy(me, leave):
+        await me.sleep("12 hours")
+        action = await me.enact(leave, await me.state("careful."))
+        await me.read("scans", action)
+        await me.sleep("60 days")
+        await me.read("scans", action, force=True)
+
+    return saved(samples.laboratory(amy, mode="observe").trace())
+
+
+@pytest.mark.parametrize(
+    ("flags", "days", "outside"),
+    [
+        (["--until", "2026-01-01"], ["2026-01-01"], 1),
+        (["--until", "2026-01-01T11:00:00Z"], [], 1),
+        (["--from", "2026-01-02"], ["2026-03-02"], 0),
+        (["--from", "2026-01-01", "--until", "2026-03-02"], ["2026-01-01", "2026-03-02"], 0),
+        (["--from", "2026-03-03"], [], 1),
+    ],
+)
+def test_a_period_narrows_what_is_shown_and_not_the_verdict(cli, two_reads, flags, days, outside):
+    outcome = cli("audit", two_reads, *flags, "--json")
+    reads = [each for each in outcome.json["accesses"] if each["effect"][1] == "reads"]
+    assert [each["time"][:10] for each in reads] == days
+    assert (outcome.code, outcome.json["left_out"]["findings"]) == (1, outside)
+
+
+def test_a_period_in_python_and_in_a_report(cli, two_reads, tmp_path):
+    week = justact.audit(two_reads, since=date(2026, 1, 5), until=date(2026, 1, 8))
+    assert [duty.action for duty in week.duties] == ["amy 1"] and not week.accesses
+    assert "the time from 2026-01-05 until the end of 2026-01-08." in str(week)
+    assert not justact.audit(two_reads, since=datetime(2026, 4, 1, tzinfo=UTC)).duties
+    outcome = cli("report", two_reads, "--until", "2026-01-31", "-o", tmp_path / "page.html")
+    assert outcome.code == 1 and "1 finding lies outside this part." in outcome.out
+    with pytest.raises(justact.InputError, match="ends before it starts"):
+        justact.audit(two_reads, since=date(2026, 1, 2), until=date(2026, 1, 1))
+
+
+def test_what_has_no_time_is_in_every_period(saved):
+    with pytest.warns(JustActWarning, match="these traces have no times"):
+        found = justact.audit(saved(samples.busy(2)), until=date(1999, 1, 1))
+    assert len(found.accesses) == 4
+
+
 def test_what_may_hide_an_access_is_never_left_out(tampered, secretive):
     assert justact.audit(tampered, agent="st-antonius").findings[0].kind == "tampering"
     with pytest.warns(JustActWarning, match="concerns the asset notes"):
@@ -61,7 +110,13 @@ def test_mistakes_in_the_flags(cli, withdrawal):
     outcome = cli("audit", withdrawal, "--agent", "ammy", "--asset", SCAN)
     assert outcome.code == 0
     assert outcome.err == "warning: nothing in this audit concerns the agent ammy\n"
-    for flags in (["--asset", "(a"], ["--asset", "Data"], ["--agent", ""], ["--csv", "--json"]):
+    for flags in (
+        ["--asset", "(a"],
+        ["--asset", "Data"],
+        ["--agent", ""],
+        ["--from", "May"],
+        ["--csv", "--json"],
+    ):
         outcome = cli("audit", withdrawal, *flags)
         assert outcome.code == 2 and outcome.err
 

@@ -50,11 +50,11 @@ def texts(page, selector):
     return [" ".join(text.split()) for text in page.locator(selector).all_text_contents()]
 
 
-def test_the_verdict_comes_first_and_then_the_violations_in_plain_words(opened, rogue):
+def test_the_verdict_and_the_reads_come_first_and_then_the_violations(opened, rogue):
     page = opened(rogue)
-    assert texts(page, "h1, h2")[:5] == [
+    assert texts(page, "h1, h2")[:6] == [
         "✗ 4 violations were found",
-        *("In short", "Violations", "Who read each asset", "Timeline"),
+        *("Who read what", "In short", "Violations", "What each read rests on", "Timeline"),
     ]
     assert texts(page, ".finding h3") == [
         "1 dan took an action that was not permitted",
@@ -67,7 +67,8 @@ def test_the_verdict_comes_first_and_then_the_violations_in_plain_words(opened, 
     assert f"“{PATIENTS}”, held by st-antonius" in second
     assert "not an agreement in force" in third
     assert "To blame: dan. dan signed the action, which is ledger entry 3." in first
-    blame, reads, _, agreements, mode, alike = texts(page, ".answers dd")
+    [reads] = texts(page, ".readers tbody tr")
+    blame, _, agreements, mode, alike = texts(page, ".answers dd")
     assert "dan for 4 violations" in blame and "citing dan 1, which was prohibited" in reads
     assert "amended-agreement.slick by consortium, approved by consortium" in agreements
     assert mode.startswith("Yes. The mode is “observe”")
@@ -94,8 +95,31 @@ def test_a_withdrawal_and_a_permission_that_ends(opened, withdrawal):
         assert part in scan
     assert "stands only before 2026-02-01" in count
     assert "berty withdrew consent" in texts(page, "#ended li")[0]
-    assert "approved by surf" in texts(page, ".answers dd")[3]
+    assert "approved by surf" in texts(page, ".answers dd")[2]
     assert page.evaluate(LOWEST_CONTRAST) >= 4.5
+
+
+def test_the_reads_lead_with_purpose_and_word_and_the_office_is_no_agent(opened, saved):
+    async def amy(me, leave):
+        await me.read("scans", await me.enact(leave, await me.state("aim (heart research).")))
+
+    rules = samples.LEAVES.replace("if actor Reader and lab", "if Reader says (aim _) and lab")
+    page = opened(saved(samples.laboratory(amy, rules=rules).trace()))
+    assert texts(page, ".readers td")[:4] == [
+        *("amy", "scans on 2026-01-01 00:00:00 UTC", "aim (heart research)", "lab")
+    ]
+    assert "board" not in texts(page, ".figures")[0] + " ".join(texts(page, ".lane text"))
+
+
+def test_a_narrowed_page_says_so_and_keeps_the_verdict_of_the_whole(opened, rogue, withdrawal):
+    page = opened(rogue, "--agent", "consortium")
+    assert texts(page, "h1") == ["✗ 4 violations were found"] and not texts(page, ".finding")
+    assert "all was checked. 4 findings lie outside this part." in texts(page, ".narrowing")[0]
+    assert texts(page, ".answers dd")[0] == "4 violations lie outside this part."
+    assert "dan-grab" not in page.content()
+    page = opened(withdrawal, "--asset", "st-antonius berty-scan", "--until", "2026-01-01")
+    assert texts(page, ".readers td b") == ["amy"] and "bob read" not in page.content()
+    assert "berty withdrew consent" in texts(page, "#ended li")[0]
 
 
 def test_a_good_run_has_its_lanes_and_flows(opened, isolated):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, date, datetime
 
 from justact.api.evidence import (
     Evidence,
@@ -12,7 +12,7 @@ from justact.api.evidence import (
 )
 from justact.api.messages import FilePath, FilePaths, Names, fact_of, file_names, plain_names
 from justact.auditing import traces as auditing
-from justact.auditing.narrowing import Narrowed
+from justact.auditing.narrowing import DAY, Narrowed, Period
 from justact.auditing.report import Report
 from justact.auditing.results import (
     Access,
@@ -75,6 +75,8 @@ def audit(
     *,
     asset: "Fact | list[Fact] | None" = None,
     agent: Names | None = None,
+    since: date | None = None,
+    until: date | None = None,
     at: datetime | None = None,
     evidence: FilePath | None = None,
     recheck: bool = False,
@@ -84,21 +86,36 @@ def audit(
 
     With a `roster` file, it is a finding unless they are signed by that system's agents.
     `asset` and `agent`, each one or a list, narrow what is listed, but never the verdict.
+    So do `since` and `until`, which are included: each a `datetime`, or a whole day in UTC.
     With `at`, you assert that the traces are current, and a duty unmet by then is a finding.
     The folder `evidence` gets a file for each listed finding that blames someone.
     With `recheck`, the spec works it all out again. If that differs, the verdict is `None`.
     """
     assets = [] if asset is None else asset if isinstance(asset, list) else [asset]
     paths, time = file_names(traces), None if at is None else from_datetime(at, "at")
+    period = period_of(_instant(since, "since", 0), _instant(until, "until", DAY - 1))
     if evidence is not None:
         check_evidence_folder(evidence, paths)
     if recheck:
         check_recheck(paths, recheck_seconds)
-    view = view_on(paths, roster, assets, () if agent is None else agent, at=time)
+    view = view_on(paths, roster, assets, () if agent is None else agent, at=time, period=period)
     if recheck:
         add_recheck(view.whole, paths, time, recheck_seconds)
     files = () if evidence is None else write_evidence(view.shown, paths, evidence, time)
     return Audit(**(view.shown.results() | view.of_the_whole), _view=view, evidence=files)
+
+
+def _instant(when: date | None, name: str, into_day: int) -> int | None:
+    if isinstance(when, date) and not isinstance(when, datetime):
+        return from_datetime(datetime(when.year, when.month, when.day, tzinfo=UTC)) + into_day
+    return None if when is None else from_datetime(when, name)
+
+
+def period_of(first: int | None, last: int | None) -> Period:
+    period = Period(first, last)
+    if first is not None and last is not None and last < first:
+        raise InputError(f"the time {period} ends before it starts")
+    return period
 
 
 def check_recheck(traces: FilePaths, seconds: float) -> None:
@@ -129,12 +146,17 @@ def view_on(
     agents: Names,
     progress: auditing.Progress | None = None,
     at: int | None = None,
+    period: Period | None = None,
+    observe: auditing.Observer | None = None,
 ) -> Narrowed:
     facts = dict.fromkeys(fact_of(asset, "<asset>") for asset in assets)
     names = dict.fromkeys(plain_names(agents))
-    view = Narrowed(report_on(traces, roster, progress, at=at), facts, names)
+    report = report_on(traces, roster, progress, observe, at)
+    view = Narrowed(report, facts, names, period or Period())
     for name in view.not_found():
         warn(f"nothing in this audit concerns {name}")
+    if period and not report.takes_back:
+        warn("these traces have no times, so nothing is left out for its time")
     return view
 
 

@@ -145,6 +145,8 @@ class Report:
     takes_back: bool = False
     """What the edition can do. If not, a verdict has no time and never ends."""
     witnesses: list[str] = field(default_factory=list)
+    offices: frozenset[str] = frozenset()
+    """Authors of agreements that never had keys, and so are no agents."""
     actions: list[AuditedAction] = field(default_factory=list)
     accesses: list[AuditedAccess] = field(default_factory=list)
     refusals: list[Refused] = field(default_factory=list)

@@ -219,14 +219,19 @@ def left_out_lines(view: Narrowed) -> Iterator[str]:
     if view.is_whole:
         return
     wanted = {"asset": list(map(show_atom, view.assets)), "agent": list(view.agents)}
-    scope = " and ".join(f"the {noun} {' or '.join(some)}" for noun, some in wanted.items() if some)
+    parts = [f"the {noun} {' or '.join(some)}" for noun, some in wanted.items() if some]
+    scope = " and ".join(parts + [f"the time {view.period}"] * bool(view.period))
     rest = [
         counted(count, *_NOUNS.get(name, (name[:-1],)))
         for name, count in view.left_out.items()
         if count
     ]
     yield visible(f"Narrowed to {scope}. Left out: {', '.join(rest) or 'nothing'}.")
-    yield "The verdict is that of the whole audit."
+    if view.period:
+        yield "What has no signed time is not left out for its time."
+    count = view.left_out["findings"]
+    outside = counted(count, "finding lies", "findings lie") if count else "No finding lies"
+    yield f"The verdict is that of the whole audit: all was checked. {outside} outside this part."
 
 
 def report_lines(whole: Report | Narrowed) -> Iterator[str]:

@@ -123,6 +123,9 @@ def audit_texts(
             each.disputed = disputed
     reports = [auditor.report() for auditor in auditors]
     report = _combined(reports)
+    epochs = [each.ledger.now for each in signed]
+    offices = frozenset(name for epoch in epochs for name in epoch.offices)
+    report.offices = offices.difference(*(epoch.keys for epoch in epochs))
     for finding in _equivocations(signed):
         report.findings.append(finding)
         if observe:

@@ -3,8 +3,9 @@
 import argparse
 import sys
 
-from justact.api.audits import RECHECK_SECONDS, add_recheck, check_recheck, view_on
+from justact.api.audits import RECHECK_SECONDS, add_recheck, check_recheck, period_of, view_on
 from justact.api.evidence import check_evidence_folder, write_evidence
+from justact.auditing.narrowing import DAY, Period
 from justact.auditing.report import Report
 from justact.auditing.spreadsheet import accesses_csv
 from justact.auditing.text import left_out_lines, recheck_lines, report_lines, summary
@@ -65,11 +66,26 @@ def recheck(args: argparse.Namespace, report: Report, at: int | None, seconds: f
         add_recheck(report, args.traces, at, seconds, progress.count)
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    add_trace_arguments(parser)
+def add_narrowing_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, value in (("--asset", "FACT"), ("--agent", "NAME")):
         text = f"list only what concerns this {flag[2:]}, with the whole verdict; may be repeated"
         parser.add_argument(flag, action="append", default=[], metavar=value, help=text)
+    for flag, name, text in (("--from", "since", "from"), ("--until", "until", "up to")):
+        text = f"list only what happened {text} this instant or day in UTC, which is included"
+        parser.add_argument(flag, dest=name, metavar="INSTANT", help=text)
+
+
+def load_period(args: argparse.Namespace) -> Period:
+    first = None if args.since is None else parse_instant(args.since, "--from")
+    last = None if args.until is None else parse_instant(args.until, "--until")
+    if last is not None and ":" not in args.until:
+        last += DAY - 1
+    return period_of(first, last)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_trace_arguments(parser)
+    add_narrowing_arguments(parser)
     parser.add_argument("--csv", action="store_true", help="print the accesses for a spreadsheet")
     parser.add_argument(
         "--evidence",
@@ -85,10 +101,11 @@ def run(args: argparse.Namespace) -> int:
     if args.csv and args.json:
         raise InputError("--csv and --json both take standard output, so give only one")
     at, seconds, files = load_at(args), recheck_seconds(args), None
+    period = load_period(args)
     if args.evidence is not None:
         check_evidence_folder(args.evidence, args.traces)
     with Progress("auditing") as progress:
-        view = view_on(args.traces, args.roster, args.asset, args.agent, progress, at)
+        view = view_on(args.traces, args.roster, args.asset, args.agent, progress, at, period)
     if seconds:
         recheck(args, view.whole, at, seconds)
     if args.evidence is not None:

@@ -1,4 +1,4 @@
-"""`justact inspect`, and the input that `report` shares with it."""
+"""`justact inspect`."""
 
 import argparse
 import gc
@@ -8,12 +8,7 @@ import sys
 from justact.cli.audit import add_trace_arguments, load_at
 from justact.cli.progress import Progress
 from justact.errors import InputError
-from justact.ui.history import History, load
-
-
-def load_history(args: argparse.Namespace) -> History:
-    with Progress("auditing") as progress:
-        return load(args.traces, args.roster, progress, load_at(args))
+from justact.ui.history import load
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if "-" in args.traces:
         raise InputError("inspect reads its keys from standard input, so give the trace as a file")
-    history = load_history(args)
+    with Progress("auditing") as progress:
+        history = load(args.traces, args.roster, progress, load_at(args))
     if not (sys.stdin.isatty() and sys.stdout.isatty()) or os.environ.get("TERM") == "dumb":
         raise InputError(
             "inspect needs a terminal; without one, use `justact audit` or `justact report`"

@@ -38,6 +38,18 @@ class Reading:
     def status(self) -> Status:
         return self.entries[0].status
 
+    @property
+    def purpose(self) -> list[Fact]:
+        """What the reader itself had to state. No agreement's word for a purpose is assumed."""
+        said = self.grant.said if self.grant else ()
+        return [fact for author, fact in said if author == self.access.event.agent]
+
+    @property
+    def others(self) -> list[str]:
+        """Whose word it took, beside the reader's own."""
+        said = self.grant.said if self.grant else ()
+        return list(dict.fromkeys(who for who, _ in said if who != self.access.event.agent))
+
 
 @dataclass(frozen=True)
 class Asset:
@@ -97,6 +109,7 @@ def _when(accesses: list[AuditedAccess]) -> str:
 class Answers:
     def __init__(self, history: History) -> None:
         self._history, self._report = history, history.report
+        self._whole = history.view.whole
         self._grants = Grants()
         self._evaluations = 0
 
@@ -139,7 +152,7 @@ class Answers:
         """The time that the auditor gave, or else the latest signed one, and where it is from."""
         if self._history.at is not None:
             return self._history.at, "which the auditor gave"
-        report = self._report
+        report = self._whole
         times = [(a.time, a.actor) for a in report.actions if a.time is not None]
         times += [(a.time, a.event.holder or "") for a in report.accesses if a.time is not None]
         time, signer = max(times, default=(0, "nobody"))
@@ -182,13 +195,13 @@ class Answers:
     @cached_property
     def mode(self) -> str | None:
         """Only the ledger behind an action that some trace shows tells it."""
-        known = (action.known for action in self._report.actions if action.known)
+        known = (action.known for action in self._whole.actions if action.known)
         return next((each.ledger.now.roster.mode for each in known), None)
 
     @property
     def let_through(self) -> str:
         """Whether the mode let an unjustified read through."""
-        reads = [access for access in self._report.accesses if access.event.verb == "reads"]
+        reads = [access for access in self._whole.accesses if access.event.verb == "reads"]
         bad = [access for access in reads if access.justified is False]
         served = f"The record has {counted(len(bad), 'read')} without justification"
         if unproved := sum(bool(access.word_of) for access in bad):
@@ -219,7 +232,7 @@ class Answers:
     @property
     def to_blame(self) -> str:
         findings = self._report.findings
-        if not findings:
+        if not self._whole.findings:
             return "Nobody: the audit found no violation."
         counts = Counter(agent for finding in findings for agent in finding.blames)
         named = listed(
@@ -228,4 +241,8 @@ class Answers:
         said = [f"Their own signatures show it: {named}."] * bool(counts)
         if rest := sum(not finding.blames for finding in findings):
             said.append(f"For {counted(rest, 'violation')}, no signature shows who is at fault.")
+        if outside := len(self._whole.findings) - len(findings):
+            said.append(
+                f"{counted(outside, 'violation lies', 'violations lie')} outside this part."
+            )
         return " ".join(said)

@@ -2,14 +2,15 @@
 
 from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 from typing import Literal, TypeAlias
 
-from justact.api.audits import report_on
+from justact.api.audits import view_on
 from justact.auditing.findings import unreadable_statement
+from justact.auditing.narrowing import Narrowed, Period
 from justact.auditing.report import AuditedAccess, AuditedAction, Report
 from justact.auditing.results import Finding
 from justact.auditing.text import speakers
@@ -120,6 +121,8 @@ class History:
     `roster_given` says whether the keys were checked against a roster from elsewhere.
 
     `at` is the time until which the auditor asserts that the traces are current.
+
+    `view` says which part of it is to be `shown`.
     """
 
     def __init__(
@@ -129,12 +132,14 @@ class History:
         entries: list[Entry],
         roster_given: bool,
         at: int | None = None,
+        view: Narrowed | None = None,
     ) -> None:
         self.traces = ["<stdin>" if path == "-" else path for path in traces]
         self.report = report
         self.entries = entries
         self.roster_given = roster_given
         self.at = at
+        self.view = view or Narrowed(report)
         # Actions and accesses are mutable and cannot be hashed, so they go by identity.
         self._entry_of: dict[int, Entry] = {}
         self._accesses: dict[int, list[Entry]] = {}
@@ -143,6 +148,17 @@ class History:
                 self._entry_of[id(entry.subject)] = entry
             if isinstance(entry.event, events.Accessed):
                 self._accesses.setdefault(id(entry.action), []).append(entry)
+
+    @cached_property
+    def shown(self) -> "History":
+        """The part that is asked for. Its entries keep their numbers, and it has no verdict."""
+        view = self.view
+        if view.is_whole:
+            return self
+        entries = [entry for entry in self.entries if _is_shown(entry, view)]
+        part = History(self.traces, view.shown, entries, self.roster_given, self.at, view)
+        part.authorship, part.branches = self.authorship, self.branches
+        return part
 
     def entry_of(self, subject: AuditedAction | AuditedAccess) -> Entry:
         return self._entry_of[id(subject)]
@@ -195,11 +211,33 @@ class History:
     @cached_property
     def agents(self) -> list[str]:
         named = {agent for entry in self.entries for agent in agents_of(entry.event)}
-        return sorted(named.union(self.report.witnesses))
+        whole = self.report is self.view.whole
+        return sorted(named.union(self.report.witnesses if whole else ()) - self.report.offices)
 
     @cached_property
     def assets(self) -> list[Fact]:
         return sorted_facts({asset for entry in self.entries for asset in assets_of(entry)})
+
+
+def _is_shown(entry: Entry, view: Narrowed) -> bool:
+    if entry.findings:
+        return any(map(view.has_finding, entry.findings))
+    if isinstance(entry.subject, AuditedAccess):
+        return view.has_access(entry.subject)
+    if entry.subject:
+        return view.has_action(entry.subject)
+    match event := entry.event:
+        case events.Agreed() | events.RosterChanged():
+            return True
+        case events.Refused():
+            return view.has_refusal(event)
+        case events.Withdrew():
+            return view.has_withdrawal(event)
+        case events.Stated():
+            return view.has_statement(event.statement)
+        case events.Erased():
+            return (not view.assets or event.asset in view.assets) and view.has_agent(event.agent)
+    return not (entry.is_gossip or view.assets) and view.has_agent(*agents_of(event))
 
 
 def _sole_witness(event: Event, subject: AuditedAction | AuditedAccess | None) -> str | None:
@@ -261,8 +299,14 @@ def load(
     roster: str | None = None,
     progress: Progress | None = None,
     at: int | None = None,
+    assets: Iterable[Fact] = (),
+    agents: Sequence[str] = (),
+    period: Period | None = None,
 ) -> History:
     """Audit traces, and keep their events."""
     observed: list[Observed] = []
-    report = report_on(traces, roster, progress, lambda *seen: observed.append(seen), at)
-    return History(traces, report, list(_entries(observed, report)), roster is not None, at)
+    view = view_on(
+        traces, roster, assets, agents, progress, at, period, lambda *seen: observed.append(seen)
+    )
+    entries = list(_entries(observed, view.whole))
+    return History(traces, view.whole, entries, roster is not None, at, view)

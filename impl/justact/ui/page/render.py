@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from justact import __version__
 from justact.auditing.report import AuditedAccess, AuditedAction
-from justact.auditing.text import counted, duty_text, summary, vouching_text
+from justact.auditing.text import counted, duty_text, left_out_lines, summary, vouching_text
 from justact.slick.printer import show_atom, sorted_facts
 from justact.terminal import visible
 from justact.trace import events
@@ -84,8 +84,9 @@ def _environment() -> Environment:
     return environment
 
 
-def render(history: History) -> str:
+def render(whole: History) -> str:
     """The page. The same traces under the same names always give the same text."""
+    history = whole.shown
     report = history.report
     statements = {
         identity(statement): statement
@@ -101,7 +102,9 @@ def render(history: History) -> str:
             version=__version__,
             history=history,
             report=report,
-            summary=summary(report),
+            whole=whole,
+            narrowing=list(left_out_lines(whole.view)),
+            summary=summary(whole.report),
             answers=Answers(history),
             permitted=_tally(history, report.actions),
             justified=_tally(history, report.accesses),

@@ -81,8 +81,11 @@ def draw(agents: Sequence[str], steps: Sequence[Entry], size: Size) -> Lanes:
     room = size.width - size.left - 10
     xs = [round(size.left + room * (column + 0.5) / columns) for column in range(columns)]
     cells: dict[tuple[int, str | None], list[Entry]] = {}
+    members = set(agents)
     for index, step in enumerate(steps):
-        cells.setdefault((xs[index // per_column], _owner(step)), []).append(step)
+        # A line can be in the name of the office, which has no lane.
+        owner = owner if (owner := _owner(step)) in members else None
+        cells.setdefault((xs[index // per_column], owner), []).append(step)
     names = [None, *agents] if any(owner is None for _, owner in cells) else agents
     ys = {name: _TOP + _LANE * index + _LANE // 2 for index, name in enumerate(names)}
     marks, busiest = [], max(map(len, cells.values()), default=1)
