@@ -1,5 +1,14 @@
 """Agents enact, read and withdraw on a cluster under faults. The history must be the spec's.
 
+The faults kill agents, the leader, a follower, two servers or everything, freeze the leader, fill
+an agent's disk, kill a command or a service as the node changes hands, restore a holder from an
+older backup, replace a server, slow and cut a line, and fill a newcomer's mailbox. No server's disk
+is filled, and the restored agent runs no script.
+
+No access may be served after an acknowledged withdrawal, and each acknowledged enactment must stand
+exactly once. The traces from before and after a restore must blame nobody. Each agent must have
+just what it was sent, and its trace alone must give the same verdicts.
+
 Run it with `python -O -m tests.hosts.fault_run`: the spec's contracts are too slow for a long
 history. So nothing here may rely on `assert`.
 """

@@ -47,7 +47,7 @@ def test_the_site_builds_and_works_from_files(browser, tmp_path):
     page, asked = browser.new_page(offline=True), []
     page.on("request", lambda request: asked.append(request.url))
     page.goto((tmp_path / "index.html").as_uri())
-    assert page.locator(".sidebar-tree .caption").count() == 4
+    assert page.locator(".sidebar-tree .caption").count() == 6
     page.fill(".sidebar-search", "permitted_to_enact")
     page.keyboard.press("Enter")
     page.locator("ul.search a[href*='justact_spec.runtime.configs']").first.click()
