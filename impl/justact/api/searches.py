@@ -1,7 +1,7 @@
 """Looking for an action with an effect: among given messages, or with one more of the actor's."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from justact.api.checking import Owed, owed
@@ -12,14 +12,13 @@ from justact.api.messages import (
     action_of,
     fact_of,
     plain_names,
-    statement_of,
 )
 from justact.api.slips import refuse_over_the_bound
 from justact.core.payloads import VERBS, assess
 from justact.core.statements import Action, Statement
 from justact.errors import InputError, warn
 from justact.search.outcomes import Space
-from justact.slick.printer import show_atom, show_rule
+from justact.slick.printer import show_atom
 from justact.slick.values import now_or_clock
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
@@ -33,6 +32,7 @@ class Way:
 
     statements: tuple[Wanted, ...]
     messages: tuple[Message, ...]
+    _lines: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,12 @@ def among(
     statements: Sequence[Statement],
     bounds: Bounds,
     now: int | None = None,
+    members: Collection[str] | None = None,
 ) -> Justification:
-    """Tries each basis in turn. If none will do, it lists the ways forward under each."""
+    """Tries each basis in turn. If none will do, it lists the ways forward under each.
+
+    In a system, those need the word of nobody but its `members`.
+    """
     from justact.search.dutiful import justify_dutifully
     from justact.search.ways_forward import ways_forward
 
@@ -114,9 +118,12 @@ def among(
         )
     if result.found is None:
         return Justification(None, None, (), (), False)
-    found = [ways_forward(actor, effect, basis, statements, bounds, now=now) for basis in bases]
+    found = [
+        ways_forward(actor, effect, basis, statements, bounds, now=now, members=members)
+        for basis in bases
+    ]
     ways = [
-        Way(tuple(map(wanted, way.statements)), _messages(way.messages))
+        Way(tuple(map(wanted, way.statements)), _messages(way.messages), way.lines)
         for each in found
         for way in each.ways
     ]
@@ -209,9 +216,7 @@ def ways_lines(result: Justification, show: Callable[[Message], str]) -> Iterato
     """The ways forward in words. `show` names a message that a way adds."""
     for number, way in enumerate(result.missing, 1):
         yield f"way forward {number}:"
-        for new in way.statements:
-            for rule in statement_of(new).contents:
-                yield f"  {new.author} states: {show_rule(rule)}"
+        yield from (f"  {line}" for line in way._lines)
         yield from (f"  {show(message)}" for message in way.messages)
     if not result.missing:
         yield "no way forward was found"

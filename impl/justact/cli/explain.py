@@ -10,7 +10,7 @@ from justact.cli import arguments, colour, output, system
 from justact.errors import InputError
 from justact.slick.explain import Explanation
 from justact.slick.slips import read_together
-from justact.slick.values import timed, to_datetime
+from justact.slick.values import from_datetime, timed, to_datetime
 
 if TYPE_CHECKING:
     from justact.api.agent import Agent
@@ -23,7 +23,8 @@ def configure_why(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("an action in a trace")
     group.add_argument("--trace", metavar="FILE", help="the trace, whose bound then applies")
     group.add_argument("--action", metavar="NAME", help="the action, as `audit` names it")
-    system.add_agent_arguments(parser, "explain in this agent's view, with the current agreements")
+    role = "explain in this agent's view, with the current agreements; --actor names another to act"
+    system.add_agent_arguments(parser, role)
     arguments.add_now_argument(parser)
     arguments.add_bound_arguments(parser)
 
@@ -53,15 +54,15 @@ def now_in_view(args: argparse.Namespace, agent: "Agent") -> datetime:
 
 def _explain(args: argparse.Namespace, expected: bool) -> Explanation:
     fact, bounds = explanations.question_of(args.fact), arguments.load_bounds(args)
-    of_action = bool(args.actor or args.basis or args.message)
+    # In an agent's view, --actor only says whose action it would be.
+    of_action = bool(args.basis or args.message or (args.actor and not system.agent_name(args)))
     of_trace = args.trace is not None or args.action is not None
     given = bool(args.files) + of_action + of_trace
     if not given and system.agent_name(args):
         with system.agent(args) as agent:
-            return (agent.why if expected else agent.why_not)(
-                args.fact, now=now_in_view(args, agent)
-            )
-    if given != 1 or args.agent:
+            actor, now = args.actor or agent.name, from_datetime(now_in_view(args, agent))
+            return explanations.in_view(fact, expected, actor, *agent._view(), now)
+    if given != 1 or args.agent or (args.actor and not of_action):
         raise InputError(
             "give one thing to explain: policy files, an action (--actor, --basis, --message),"
             " an action in a trace (--trace, --action), or an agent's view (--as)"

@@ -9,6 +9,7 @@ always leads towards it, and once no plan is left there is no such payload.
 
 import heapq
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import count, filterfalse
 
 from justact.search.comparison_values import UNITS
@@ -69,6 +70,8 @@ class Abduction:
         self._claimants = claimants
         self._budget = Budget(work)
         self._plan_models = PlanModels(payloads, self._budget)
+        self.asked: dict[Term, None] = {}
+        """Afterwards: the patterns for which a statement would have been of use."""
 
     @property
     def spent(self) -> int:
@@ -84,6 +87,15 @@ class Abduction:
 
     def solutions(self) -> Iterator[Plan]:
         """Plans whose payloads are valid and have the effect, small ones first as a rule."""
+        return map(self.with_values, self.open_solutions())
+
+    def instances(self) -> list[Term]:
+        """Patterns that cover all that can come of an effect with variables."""
+        self._look_ahead(self._payloads.candidates())
+        return self._lookahead.instances(self._effect, True)
+
+    def open_solutions(self) -> Iterator[Plan]:
+        """The same plans, with the names that are compared still open."""
         optional, set_aside = self._payloads.candidates(), []
         try:
             while True:
@@ -100,11 +112,17 @@ class Abduction:
         except ExhaustedError:
             self._missed(0)
 
-    def _search(self, optional: list[Part]) -> Iterator[Plan]:
+    def _look_ahead(self, optional: list[Part]) -> None:
         self._lookahead = Lookahead(
             self._payloads, optional, self._claimants, self._plan_models, self._budget
         )
+        self.asked = self._lookahead.asked
+
+    def _search(self, optional: list[Part]) -> Iterator[Plan]:
+        self._look_ahead(optional)
         start = Plan((), (), (Goal(self._effect, True),), (), (Ban("error", False),), (), 0)
+        # Only an honest agent is shown its open names.
+        start = start if self._claimants.authors else start._replace(uses=())
         queue, arrivals = [(0, 0, start)], count(-1, -1)
         self._too_deep = []
         while queue or (self._deepening and self._too_deep):
@@ -118,7 +136,7 @@ class Abduction:
                 elif self._plan_models.values(plan) is None:
                     continue
                 elif self._achieves(plan):
-                    yield self._with_values(plan)
+                    yield plan
                 else:
                     holding, children = self._expand(plan)
                     for child in reversed(children):
@@ -141,11 +159,18 @@ class Abduction:
     def _achieves(self, plan: Plan) -> bool:
         return achieves(self._plan_model(plan)[0].model, self._effect)
 
-    def _with_values(self, plan: Plan) -> Plan:
+    def with_values(self, plan: Plan) -> Plan:
         """The plan with its values filled in, in their plainest spelling if that works too."""
         values = self._plan_models.values(plan) or {}
         plain = plan.under({name: as_fact(value) for name, value in values.items()})
-        return plain if self._achieves(plain) else plan.under(self._plan_models.spellings(plan))
+        with suppress(ExhaustedError):
+            if self._achieves(plain):
+                return plain
+        return plan.under(self._plan_models.spellings(plan))
+
+    @staticmethod
+    def _holds(goal: Goal, plan_model: PlanModel, numbers: dict[int, int]) -> bool:
+        return plan_model.holds(renumber(goal.term, dict(numbers)), goal.certain)
 
     def _expand(self, plan: Plan) -> tuple[int, list[Plan]]:
         """How many of the goals hold already, and the plans that mend one flaw."""
@@ -158,11 +183,7 @@ class Abduction:
         if not all(repairs.options for repairs in violations):
             return 0, []
         # A goal that holds stays in the plan, since a later step may undo it.
-        unmet = [
-            goal
-            for goal in plan.goals
-            if not plan_model.holds(renumber(goal.term, dict(numbers)), goal.certain)
-        ]
+        unmet = [goal for goal in plan.goals if not self._holds(goal, plan_model, numbers)]
         if len(plan.claims) > len(self.longest):
             self.longest = plan.under(self._plan_models.spellings(plan)).claims
         if unmet:

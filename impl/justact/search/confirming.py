@@ -1,19 +1,20 @@
 """Turning a plan into statements as text, and confirming with the engine that they work."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import count
 from typing import cast
 
 from justact.core.statements import Action, Statement
+from justact.search.fields import name_of
 from justact.search.justify import justify
 from justact.search.outcomes import Outcome
 from justact.search.payloads import Payloads, achieves
 from justact.search.plan_models import rules_of
 from justact.search.plans import Claim, Plan
-from justact.slick.printer import show_policy
+from justact.slick.printer import show_atom, show_policy
 from justact.slick.reasoning.clauses import Part
 from justact.slick.reasoning.terms import Binding, Budget, Term, leaves, substitute
-from justact_spec.slick.syntax import Fact, Rule
+from justact_spec.slick.syntax import Atom, Fact, Rule, Var
 
 _WORK = 200_000
 
@@ -67,6 +68,25 @@ def named(claims: Sequence[Claim], names: Binding, taken: Container[Term]) -> li
     return [
         Claim(substitute(who, names), substitute(what, names), how) for who, what, how in claims
     ]
+
+
+def shown(term: Term, plan: Plan, blanks: Mapping[Term, str] | None = None) -> str:
+    """A term with a blank, such as `<End>`, for each open name and for each of the `blanks`."""
+    names: dict[Term, str] = {}
+    for clause, terms in plan.uses or ():
+        for at, value in enumerate(terms):
+            # The count of a duration goes by the name of the whole.
+            is_duration = isinstance(value, tuple) and value[1:] == ("days",)
+            if isinstance(name := cast("tuple[Term]", value)[0] if is_duration else value, int):
+                names.setdefault(name, name_of(clause, at))
+    names |= blanks or {}
+
+    def atom(part: Term) -> Atom:
+        if part in names or isinstance(part, int):
+            return Var(f"<{names.get(part, 'Value')}>")
+        return tuple(map(atom, part)) if isinstance(part, tuple) else part
+
+    return show_atom(atom(term))
 
 
 def _statement(author: str, rules: Sequence[Rule]) -> Statement:

@@ -20,6 +20,7 @@ from justact.slick.reasoning.terms import (
 )
 
 _REFINEMENTS = 4
+_APART = 2**32
 
 
 class Claimants(NamedTuple):
@@ -28,6 +29,13 @@ class Claimants(NamedTuple):
     authors: tuple[str, ...] = ()
     unknowns: bool = False
     """Whether a claim may leave its fact unknown."""
+    members: frozenset[str] | None = None
+    """Those who can sign at all, if that is known."""
+    only_said: bool = False
+    """Whether a claim must meet a `says` condition, and one that the agreement does not derive."""
+
+    def admit(self, claim: Claim) -> bool:
+        return self.members is None or isinstance(claim.author, int) or claim.author in self.members
 
 
 class Lookahead:
@@ -41,7 +49,10 @@ class Lookahead:
         plan_models: PlanModels,
         budget: Budget,
     ) -> None:
-        self._authors, self._unknowns = claimants
+        self._claimants, self._basis = claimants, payloads.fixed[0]
+        self._authors, self._unknowns = claimants.authors, claimants.unknowns
+        self.asked: dict[Term, None] = {}
+        """The patterns for which a statement would have been of use."""
         self._plan_models = plan_models
         self._budget = budget
         share = Budget(budget.limit // 4)
@@ -89,11 +100,15 @@ class Lookahead:
             for author in authors
             if (binding := unify((author, "says", 1), term)) is not None
         ]
-        options += [(Claim(author, term), False) for author in authors]
+        if not self._claimants.only_said:
+            options += [(Claim(author, term), False) for author in authors]
+        elif any(self._is_derived(claim) for claim, _ in options):
+            options = []
         found = [
             (refined, refined.heads[reflected])
             for claim, reflected in options
             for refined in self._refine(_renumbered(claim), _REFINEMENTS)
+            if self._claimants.admit(refined)
         ]
         if not certain and self._unknowns:
             for claim, reflected in options:
@@ -101,7 +116,16 @@ class Lookahead:
                 found.append((unknown, unknown.heads[reflected]))
         return found
 
+    def _is_derived(self, claim: Claim) -> bool:
+        """Whether the agreement's author would be stating what its own rules are to conclude."""
+        clauses = self.rules.concluding(claim.term, self._budget)
+        return claim.author == self._basis.author and any(
+            each.part is self._basis and unify(claim.term, shift(each.head, _APART)) is not None
+            for each in clauses
+        )
+
     def _statable(self, pattern: Term) -> list[Term]:
+        self.asked[pattern] = None
         return [instance for _, instance in self.claims(pattern, certain=True)]
 
     def _refine(self, claim: Claim, rounds: int) -> list[Claim]:

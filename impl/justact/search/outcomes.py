@@ -38,6 +38,8 @@ class Outcome:
     space: Space | None = None
     """Where a probe found nothing."""
     spent: int = field(default=0, compare=False)
+    lines: tuple[str, ...] = field(default=(), compare=False)
+    """For a way forward: who would have to state what, with a blank for each open value."""
 
     @property
     def messages(self) -> tuple[Statement, ...]:

@@ -77,6 +77,8 @@ class Plan(NamedTuple):
     variables: int
     demands: tuple[Demand, ...] = ()
     typed: tuple[Typed, ...] = ()
+    uses: tuple[tuple[Clause, tuple[Term, ...]], ...] | None = None
+    """Each rule that it has applied, with the values of its variables. `None` keeps no track."""
 
     @property
     def cost(self) -> int:
@@ -127,6 +129,7 @@ class Plan(NamedTuple):
             self.variables,
             tuple([Demand(fill(demand.term), *demand[1:]) for demand in self.demands]),
             tuple([Typed(fill(term), kind) for term, kind in self.typed]),
+            self.uses and tuple([(rule, tuple(map(fill, terms))) for rule, terms in self.uses]),
         )
 
     def typing(self, units: Sequence[str]) -> "list[Plan] | None":
@@ -185,6 +188,8 @@ class Plan(NamedTuple):
             distinct=(*plan.distinct, *filter(wants_different, checks)),
             variables=offset + len(clause.variables),
         )
+        if plan.uses is not None:
+            plan = plan._replace(uses=(*plan.uses, (clause, tuple(range(offset, plan.variables)))))
         fresh = count(plan.variables)
         choices = [equalities(check, fresh) for check in checks if not wants_different(check)]
         plan = plan._replace(variables=next(fresh))

@@ -38,6 +38,7 @@ _RUNTIME_READS: list[Term] = [
     "error",
     ("error", 0),
     (0, "must", 1, "by", 2),
+    (0, "must", "be", "vouched"),
     *[(0, verb, 1) for verb in VERBS],
 ]
 

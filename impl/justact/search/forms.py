@@ -1,0 +1,444 @@
+"""The agreement as a form: who must say what for a read, with the open values as fields.
+
+Every word that a form asks for is an instance of one of the agreement's own `says` conditions.
+Statements give it facts and never rules, so nobody can put words in another's mouth.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice, product
+from typing import NamedTuple, cast
+
+from justact.core.payloads import payload_model
+from justact.core.statements import Action, Statement
+from justact.search import comparison_values
+from justact.search.abduction import Abduction
+from justact.search.confirming import named, shown
+from justact.search.fields import (
+    Kind,
+    Slot,
+    author_of,
+    fields_of,
+    name_of,
+    value_for,
+    variables_in,
+)
+from justact.search.lookahead import Claimants
+from justact.search.payloads import Payloads, achieves
+from justact.search.plans import Claim, Goal, Plan
+from justact.slick.printer import show_literal, show_policy
+from justact.slick.reasoning.clauses import Condition, outcome
+from justact.slick.reasoning.terms import (
+    Binding,
+    Budget,
+    ExhaustedError,
+    Term,
+    is_ground,
+    leaves,
+    substitute,
+)
+from justact.slick.values import ALWAYS, as_fact, instant_of
+from justact_spec.slick.syntax import Atom, Bounds, Compare, Fact, Rule
+
+_WORK = 150_000
+_WORK_PER_FACT = 60
+_MOST_WORDS = 12
+_MOST_PLANS = 48
+_MOST_ROUNDS = 12
+_MOST_CASTINGS = 32
+
+
+class Setting(NamedTuple):
+    """Where a form is worked out. `fitting` gives the statements in view that fit a pattern."""
+
+    agreements: Sequence[Statement]
+    members: Sequence[str]
+    bounds: Bounds
+    now: int
+    fitting: Callable[[Term], Iterable[Statement]]
+    holder_of: Callable[[Fact], str | None]
+
+
+class Field(NamedTuple):
+    """A value in what an `author` says. While it is `needed`, `term` is at most a suggestion."""
+
+    name: str
+    author: str
+    kind: Kind
+    term: Term
+    needed: bool
+
+    @property
+    def text(self) -> str | None:
+        """The value as `--set` would give it, if that can."""
+        term = self.term[0] if self.kind == "days" and isinstance(self.term, tuple) else self.term
+        return term if isinstance(term, str) else None
+
+
+def gathering(
+    search_among: Callable[[list[Statement]], tuple[Abduction, bool]],
+    fitting: Callable[[Term], Iterable[Statement]],
+    given: Iterable[Statement],
+) -> None:
+    """Repeats a search with the statements that fit what it asked for, until it says to stop."""
+    statements, asked = dict.fromkeys(given), set[Term]()
+    for _ in range(_MOST_ROUNDS):
+        search, is_done = search_among(list(statements))
+        before = len(statements)
+        for pattern in () if is_done else search.asked:
+            if pattern not in asked:
+                asked.add(pattern)
+                statements |= dict.fromkeys(fitting(pattern))
+        if len(statements) == before:
+            return
+
+
+def work_for(statements: Iterable[Statement]) -> int:
+    return _WORK + _WORK_PER_FACT * sum(len(each.contents) for each in statements)
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    yield term
+    for part in term if isinstance(term, tuple) else ():
+        yield from subterms(part)
+
+
+def _facts(statement: Statement) -> list[Term]:
+    return [cast("Term", rule.head) for rule in statement.contents if not rule.body]
+
+
+class _Search(Abduction):
+    """Abduction of what is said, with the reader's values put in as soon as their rule is used."""
+
+    def __init__(
+        self,
+        setting: Setting,
+        payloads: Payloads,
+        effect: Fact,
+        slots: Mapping[int, list[Slot]],
+        values: Mapping[str, str],
+    ) -> None:
+        statements = payloads.statements(payloads.candidates())
+        claimants = Claimants(members=frozenset(setting.members), only_said=True)
+        work = work_for([payloads.basis, *statements])
+        super().__init__(payloads, effect, claimants, _MOST_WORDS, work)
+        self._slots, self._values = slots, values
+        # To say a thing again would shed what its author has said along with it.
+        self.said = {
+            Claim(each.author, fact)
+            for each in statements
+            if each.author != payloads.actor
+            for fact in _facts(each)
+        }
+
+    def _achieves(self, plan: Plan) -> bool:
+        """By the plan's own way. Another that happens to work may have other values."""
+        model, numbers = self._plan_model(plan)
+        met = all(self._holds(goal, model, numbers) for goal in plan.goals)
+        return met and achieves(model.model, self._effect) and plan.typing(["days"]) is None
+
+    def _expand(self, plan: Plan) -> tuple[int, list[Plan]]:
+        return super()._expand(plan) if self.said.isdisjoint(plan.claims) else (0, [])
+
+    def _by_rules(self, plan: Plan, goal: Goal) -> Iterator[Plan]:
+        for child in super()._by_rules(plan, goal):
+            filled: Plan | None = child
+            clause, terms = (child.uses or ())[-1]
+            is_agreed = clause.part is self._payloads.fixed[0]
+            for slot in self._slots.get(clause.position, ()) if is_agreed else ():
+                is_own = substitute(slot.author, dict(enumerate(terms))) == self._payloads.actor
+                if filled and slot.is_readers and is_own and slot.name in self._values:
+                    value = value_for(slot.kind, self._values[slot.name])
+                    term = (filled.uses or ())[-1][1][slot.variable]
+                    filled = None if value is None else filled.equate(term, value)
+            if filled:
+                yield filled
+
+
+@dataclass(frozen=True)
+class Form:
+    """One way to a read. It needs the `messages`, and the words that its plan claims."""
+
+    setting: Setting
+    reader: str
+    asset: Fact
+    basis: Statement
+    messages: tuple[Statement, ...]
+    plan: Plan
+    slots: Mapping[int, list[Slot]]
+    given: frozenset[tuple[str, str]]
+    """The author and the name of each field that has been filled."""
+
+    @property
+    def effect(self) -> Fact:
+        return self.reader, "reads", self.asset
+
+    @property
+    def asked(self) -> tuple[str, ...]:
+        """The other agents whose word is missing."""
+        authors = (cast("str", claim.author) for claim in self.plan.claims)
+        return tuple(name for name in dict.fromkeys(authors) if name != self.reader)
+
+    def words(self, author: str) -> list[Term]:
+        return [claim.term for claim in self.plan.claims if claim.author == author]
+
+    def text(self, author: str) -> str:
+        """The statement that the author would make, with a blank for each needed field."""
+        blanks = {each.term: each.name for each in self.fields_of(author) if each.needed}
+        return "".join(f"{shown(word, self.plan, blanks)}.\n" for word in self.words(author))
+
+    @cached_property
+    def _goals(self) -> list[Term]:
+        return list(dict.fromkeys(goal.term for goal in (*self.plan.met, *self.plan.goals)))
+
+    def already_said(self, author: str) -> list[Statement]:
+        """The author's statements whose word this way rests on."""
+        goals = set(self._goals)
+        own = (each for each in self.messages if each.author == author)
+        return [each for each in own if any((author, "says", f) in goals for f in _facts(each))]
+
+    @cached_property
+    def fields(self) -> list[Field]:
+        """The reader's come first. A value that it shares with another is the reader's to give."""
+        found: list[tuple[Slot, str, Term]] = []
+        for clause, terms in self.plan.uses or ():
+            for slot in self.slots.get(clause.position, ()) if clause.conditions else ():
+                if isinstance(author := substitute(slot.author, dict(enumerate(terms))), str):
+                    found += [(slot, author, terms[slot.variable])]
+        own = [each for each in found if each[1] == self.reader and each[0].is_readers]
+        taken = {term for _, _, term in own}
+        others = [each for each in found if each[1] != self.reader and each[2] not in taken]
+        fields = [
+            Field(slot.name, author, slot.kind, term, self._is_needed(slot.name, author, term))
+            for slot, author, term in own + others
+        ]
+        return list(dict.fromkeys([*fields, *self._other_fields(fields)]))
+
+    def _other_fields(self, fields: Sequence[Field]) -> Iterator[Field]:
+        """For the open values that reach a word through a `not`."""
+        covered = set(leaves(tuple(each.term for each in fields)))
+        for author, word, _ in self.plan.claims:
+            for variable in (each for each in variables_in(word) if each not in covered):
+                name = "Value"
+                kind: Kind = "text"
+                for clause, terms in reversed(self.plan.uses or ()):
+                    if variable in terms:
+                        name = name_of(clause, at := terms.index(variable))
+                        kind = fields_of(self.basis).kind((clause.position, at))
+                yield Field(name, cast("str", author), kind, variable, True)
+
+    def _is_needed(self, name: str, author: str, term: Term) -> bool:
+        """Nobody signs a value that another has chosen, unless the agreement has it so."""
+        if (author, name) in self.given or term not in subterms(tuple(self.words(author))):
+            return False
+        if not is_ground(term):
+            return True
+        if author != self.reader:
+            return term in self._hearsay(author)
+        # `--set` cannot give what is no constant, but the reader's own statement can.
+        own = tuple(f for each in self.messages if each.author == author for f in _facts(each))
+        return isinstance(term, str) or term not in subterms(own)
+
+    def _hearsay(self, author: str) -> set[Term]:
+        """The values in the reader's facts, and in those that count whoever states them."""
+        goals = set(self._goals)
+        stated = [(each.author, fact) for each in self.messages for fact in _facts(each)]
+        stated += [(cast("str", who), word) for who, word, _ in self.plan.claims]
+        facts = [f for who, f in stated if who == self.reader or (who != author and f in goals)]
+        return set(subterms(tuple(facts))).difference(subterms(self.effect))
+
+    def fields_of(self, author: str) -> list[Field]:
+        return [each for each in self.fields if each.author == author]
+
+    def needed(self, author: str) -> list[Field]:
+        return list({each.name: each for each in self.fields_of(author) if each.needed}.values())
+
+    def filled(self, author: str, values: Mapping[str, str]) -> "Form | None":
+        """With the author's values, if it has all those fields and the values can stand there."""
+        fields = [each for each in self.fields_of(author) if each.name in values]
+        facts = [value_for(each.kind, values[each.name]) for each in fields]
+        if {each.name for each in fields} != set(values) or None in facts:
+            return None
+        plan = self.plan.equate(tuple(each.term for each in fields), cast("Term", tuple(facts)))
+        given = self.given | {(author, name) for name in values}
+        return plan and replace(self, plan=plan, given=given)
+
+    @cached_property
+    def example(self) -> tuple[Action, int] | None:
+        """An action with the read, and when. Open values are made up, and the engine confirms it.
+
+        Its last statements are the missing ones, read back from their text. A word may hold only
+        from a time that it names.
+        """
+        words = tuple(claim.term for claim in self.plan.claims)
+        instants = (instant_of(leaf) for leaf in leaves(words) if isinstance(leaf, str))
+        later = sorted({at + 1 for at in instants if at and self.setting.now <= at < ALWAYS.last})
+        for now in (self.setting.now, *later):
+            with suppress(ExhaustedError):
+                if action := self._action_at(now):
+                    return action, now
+        return None
+
+    def _action_at(self, now: int) -> Action | None:
+        plan = self.plan
+        solved = comparison_values.solve(plan.demands, plan.typed, now, Budget(_WORK))
+        if solved is None:
+            return None
+        taken = set(leaves(tuple(self._goals)))
+        made_up: Binding = {name: as_fact(value) for name, value in solved.items()}
+        rules: dict[str, list[Rule]] = {}
+        for author, word, _ in named(plan.claims, made_up, taken):
+            rules.setdefault(cast("str", author), []).append(Rule(cast("Atom", word)))
+        new = [Statement(author, show_policy(tuple(each))) for author, each in rules.items()]
+        if any(each.contents != tuple(rules[each.author]) for each in new):
+            return None
+        action = Action(self.reader, self.basis, (*self.messages, *new))
+        works = achieves(payload_model(action, self.setting.bounds, now), self.effect)
+        return action if works else None
+
+    def failing(self) -> list[str]:
+        """The comparisons that its values make come out wrong."""
+        clause, now = (self.plan.uses or ())[0][0], self.setting.now
+        return [
+            ("" if holds else "not ")
+            + show_literal(clause.literal(Condition(True, Compare, t), {}))
+            for t, holds, _ in self.plan.demands
+            if outcome(t, now) is (not holds)
+        ]
+
+    def ends(self, author: str) -> int | None:
+        """The first moment at which a comparison with one of the author's values ends the read."""
+        said = [fact for each in self.already_said(author) for fact in _facts(each)]
+        own, ends = set(leaves((*self.words(author), *said))), []
+        for term, holds, _ in self.plan.demands:
+            if own.intersection(leaves(term)) and outcome(term, ALWAYS.last) is (not holds):
+                low, high = self.setting.now, ALWAYS.last
+                while low < high:
+                    middle = (low + high) // 2
+                    low, high = (
+                        (middle + 1, high) if outcome(term, middle) is holds else (low, middle)
+                    )
+                ends.append(low)
+        return min(ends, default=None)
+
+    @cached_property
+    def _tied(self) -> set[Term]:
+        """The others' words in this way that name both the reader and the asset or its project.
+
+        A project is a value that the way ties to the asset, by other facts than the reader's.
+        """
+        agents = {self.reader, *self.setting.members}
+        names = set[Term](leaves(self.asset)) - agents or {self.asset}
+        goals = [goal for goal in self._goals if author_of(goal) != self.reader]
+        values = {term for _, terms in self.plan.uses or () for term in terms}
+        about = [goal for goal in goals if goal != self.effect and names & set(subterms(goal))]
+        names |= values.intersection(subterms(tuple(about))) - agents
+        return {
+            goal
+            for goal in goals
+            if author_of(goal) in agents
+            and _mentions(goal, self.reader, self.asset)
+            and names.intersection(subterms(goal))
+        }
+
+    @property
+    def is_tied(self) -> bool:
+        """If not, whatever is granted would also do for the next reader, or the next asset."""
+        return bool(self._tied) or not self.asked
+
+    def rank(self) -> tuple[int, ...]:
+        """Words that name reader and asset come first, and then what asks least."""
+        claims = [claim for claim in self.plan.claims if claim.author != self.reader]
+        suggested = [f for name in self.asked for f in self.needed(name) if is_ground(f.term)]
+        return (
+            not self.is_tied,
+            sum(claim.heads[1] not in self._tied for claim in claims),
+            len(self.needed(self.reader)),
+            len(suggested),
+            len(self.asked),
+            len(claims),
+            self.setting.holder_of(self.asset) not in self.asked,
+            len(self.plan.claims),
+            len(self.plan.uses or ()),
+        )
+
+
+def _mentions(term: Term, name: str, outside: Term) -> bool:
+    if isinstance(term, tuple) and term != outside:
+        return any(_mentions(part, name, outside) for part in term)
+    return term == name
+
+
+def forms(
+    setting: Setting,
+    reader: str,
+    asset: Fact,
+    values: Mapping[str, str],
+    part: Collection[Statement] | None = None,
+) -> list[Form]:
+    """The ways under all agreements, the best first. Only the reader's own `values` are used.
+
+    With a `part`, no other statement of the reader's counts.
+    """
+
+    def counts(statement: Statement) -> bool:
+        if statement.author != reader:
+            return statement.author in setting.members and statement not in setting.agreements
+        is_plain = not any(rule.body for rule in statement.contents)
+        return is_plain and (part is None or statement in part)
+
+    def fitting(pattern: Term) -> Iterable[Statement]:
+        return filter(counts, setting.fitting(pattern))
+
+    given, near = list(filter(counts, part or ())), setting._replace(fitting=fitting)
+    found = (
+        replace(form, setting=setting)
+        for basis in setting.agreements
+        for form in _forms(near, basis, reader, asset, values, given)
+    )
+    return sorted(found, key=Form.rank)
+
+
+def _forms(
+    setting: Setting,
+    basis: Statement,
+    reader: str,
+    asset: Fact,
+    values: Mapping[str, str],
+    given: Sequence[Statement],
+) -> list[Form]:
+    slots, found = fields_of(basis).slots(reader, asset), list[Form]()
+    filled = frozenset((reader, name) for name in values)
+
+    def search_among(statements: list[Statement]) -> tuple[Abduction, bool]:
+        whole = {
+            Statement(s.author, "", s.name, rules=tuple(r for r in s.contents if not r.body)): s
+            for s in reversed(statements)
+        }
+        payloads = Payloads(reader, basis, reversed(whole), setting.bounds, setting.now)
+        search = _Search(setting, payloads, (reader, "reads", asset), slots, values)
+        found.clear()
+        for plan in islice(search.open_solutions(), _MOST_PLANS):
+            messages = tuple(whole[each] for each in payloads.statements(plan.parts))
+            for cast_plan in _castings(plan, setting, reader, asset):
+                form = Form(setting, reader, asset, basis, messages, cast_plan, slots, filled)
+                if search.said.isdisjoint(cast_plan.claims) and form.example:
+                    found.append(form)
+                    break
+        return search, False
+
+    gathering(search_among, setting.fitting, given)
+    return found
+
+
+def _castings(plan: Plan, setting: Setting, reader: str, asset: Fact) -> Iterator[Plan]:
+    """Where any agent's word would do, the holder's is asked first, and the reader's never."""
+    holder, authors = setting.holder_of(asset), tuple(claim.author for claim in plan.claims)
+    others = sorted((n for n in setting.members if n != reader), key=lambda n: (n != holder, n))
+    unnamed = tuple(variables_in(authors))
+    for names in islice(product(others, repeat=len(unnamed)), _MOST_CASTINGS):
+        chosen = plan.equate(unnamed, names)
+        if chosen and all(claim.author in setting.members for claim in chosen.claims):
+            yield chosen

@@ -1,0 +1,136 @@
+"""Whether a grant would open anything besides the one read that it is for."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import cast
+
+from justact.core.payloads import assess
+from justact.core.statements import Statement
+from justact.search.abduction import Abduction
+from justact.search.fields import fields_of, variables_in
+from justact.search.forms import Form, gathering, work_for
+from justact.search.lookahead import Claimants
+from justact.search.payloads import Payloads
+from justact.slick.printer import show_atom
+from justact.slick.reasoning.terms import ExhaustedError, Term, is_ground, leaves, match, substitute
+from justact_spec.slick.syntax import Fact
+
+_STRANGER, _OTHER = "<any-member>", "<another>"
+_MOST_ASSETS = 64
+_MOST_FACTS = 8
+_FORMS_TRIED = 6
+
+
+def narrowest(forms: Sequence[Form], author: str | None = None) -> tuple[Form, str | None]:
+    """The first form in which the author's words, or everyone's, open nothing else.
+
+    Failing that, the first of all, with what it would open.
+    """
+    first = None
+    for form in forms[:_FORMS_TRIED]:
+        reasons = (what_else(form, name) for name in ([author] if author else form.asked))
+        if (reason := next(filter(None, reasons), None)) is None:
+            return form, None
+        first = first or reason
+    return forms[0], first
+
+
+def what_else(form: Form, author: str) -> str | None:
+    """In words, what else the author's part of a confirmed form would open.
+
+    It is nothing if the agreement's rules tie those facts to the one read. Otherwise a bounded
+    search looks for another effect, for which the agents concerned may state anything.
+    """
+    if not form.words(author):
+        return None
+    assert form.example
+    reach = _Reach(form, author)
+    for basis in form.setting.agreements:
+        for pattern in fields_of(basis).helped_by(author, reach.facts):
+            if pattern != form.effect and (effect := reach.opened(basis, pattern)):
+                return f"it would also allow `{show_atom(effect)}`"
+    if not form.is_tied:
+        return f"nobody's word in it names both {form.reader} and {show_atom(form.asset)}"
+    return None
+
+
+class _Reach:
+    """Compares what agents can do with a grant, and without it."""
+
+    def __init__(self, form: Form, author: str) -> None:
+        assert form.example
+        self._form, self._setting, self._author = form, form.setting, author
+        action, self._now = form.example
+        [self._grant] = [s for s in action.extra[len(form.messages) :] if s.author == author]
+        self._rest = [each for each in action.extra if each is not self._grant]
+        self.facts = [cast("Fact", rule.head) for rule in self._grant.contents]
+        named = set(leaves(tuple(self.facts)))
+        self._allies = [n for n in self._setting.members if n in named and n != author]
+        effects = assess(action, self._setting.bounds, self._now).effects
+        others = sorted((effect[2] for effect in effects), key=repr)
+        self._assets = [form.asset, *others, *_twins(form.asset, self._setting.members)]
+
+    def opened(self, basis: Statement, pattern: Term) -> "Fact | None":
+        who, verb, what = cast("tuple[Term, str, Term]", pattern)
+        everyone = [_STRANGER, *(n for n in self._setting.members if n != self._author)]
+        for actor in [who] if isinstance(who, str) else everyone:
+            asked = substitute(what, {who: actor} if isinstance(who, int) else {})
+            for asset in islice(self._candidates(basis, actor, verb, asked), _MOST_ASSETS):
+                effect = (actor, verb, asset)
+                if (
+                    effect != self._form.effect
+                    and self._can(basis, effect, [self._grant, *self._rest])
+                    and not self._can(basis, effect, self._rest)
+                ):
+                    return effect
+        return None
+
+    def _search(
+        self, basis: Statement, effect: tuple[str, str, Term], statements: list[Statement]
+    ) -> Abduction:
+        payloads = Payloads(effect[0], basis, statements, self._setting.bounds, self._now)
+        claimants = Claimants(tuple(dict.fromkeys([effect[0], *self._allies])))
+        work = work_for([basis, *statements]) // 4
+        return Abduction(payloads, cast("Fact", effect), claimants, _MOST_FACTS, work)
+
+    def _candidates(self, basis: Statement, actor: str, verb: str, asset: Term) -> Iterator[Fact]:
+        """The assets that the effect could have if every `not` held, but for the agents' own."""
+        patterns: list[Term] = []
+
+        def search_among(statements: list[Statement]) -> tuple[Abduction, bool]:
+            search = self._search(basis, (actor, verb, asset), statements)
+            patterns[:] = [asset]
+            with suppress(ExhaustedError):
+                patterns[:] = [cast("tuple[Term, ...]", e)[2] for e in search.instances()]
+            return search, False
+
+        gathering(search_among, self._setting.fitting, [self._grant, *self._rest])
+        own, found = {actor, *self._allies}, dict[Fact, None]()
+        for pattern in patterns:
+            found |= dict.fromkeys(each for each in self._assets if match(pattern, each, {}))
+            if is_ground(pattern) or own.isdisjoint(leaves(pattern)):
+                made_up = substitute(pattern, dict.fromkeys(variables_in(pattern), _OTHER))
+                found[cast("Fact", made_up)] = None
+        return (each for each in found if self._setting.holder_of(each) not in own)
+
+    def _can(self, basis: Statement, effect: tuple[str, str, Fact], given: list[Statement]) -> bool:
+        found = False
+
+        def search_among(statements: list[Statement]) -> tuple[Abduction, bool]:
+            nonlocal found
+            search = self._search(basis, effect, statements)
+            found = next(search.open_solutions(), None) is not None
+            return search, found
+
+        gathering(search_among, self._setting.fitting, given)
+        return found
+
+
+def _twins(asset: Fact, members: Iterable[str]) -> Iterator[Fact]:
+    """Assets that do not exist yet: this one, with another name in one place."""
+    if isinstance(asset, str):
+        yield from [] if asset in members else [_OTHER]
+        return
+    for at, part in enumerate(asset):
+        yield from ((*asset[:at], twin, *asset[at + 1 :]) for twin in _twins(part, members))
