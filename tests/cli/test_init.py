@@ -35,7 +35,7 @@ def contents():
     return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
 
 
-@pytest.mark.parametrize("template", TEMPLATES)
+@pytest.mark.parametrize("template", READ)
 def test_ten_commands_reach_an_audited_read_and_a_withdrawal_ends_it(template, cli):
     printed = cli("init", template).out
     first, ending = blocks()[:2]
@@ -52,6 +52,17 @@ def test_ten_commands_reach_an_audited_read_and_a_withdrawal_ends_it(template, c
     assert (withdrawn.code, refused.code) == (0, 1) and "withdrawn" in refused.err
     assert all(": met" in each.out for each in erased)
     assert cli("export", "-o", "trace.jsonl", "--audit", "--json").json["audit"]["well_behaved"]
+
+
+def test_a_dozen_commands_lead_from_the_spreadsheet_to_a_withdrawal(cli):
+    assert {*READ, "study"} == TEMPLATES.keys()
+    cli("init", "study")
+    first, ending = blocks()[:2]
+    outcomes = [paste(cli, line) for line in first + ending]
+    assert len(outcomes) <= 12 and {each.code for each in outcomes} == {0}
+    before, after = (re.findall(r"^p\d+", each.out, re.M) for each in outcomes[-4::2])
+    assert (before, after) == (["p001", "p001", "p002", "p006"], ["p001", "p001", "p006"])
+    assert "Well-behaved" in outcomes[-1].out
 
 
 def test_the_reader_never_learns_who_consented(cli):
@@ -90,6 +101,9 @@ def test_it_is_clean_and_its_tests_pass(template, cli):
         ("consent", "Owner says (all in", "Owner says (publish Name) and _ says (all in"),
         ("consent", "Purpose by Reader", "Purpose by _"),
         ("consent", "error if error _.", ""),
+        ("study", "Subject consents to Purpose until", "Subject consents to _ until"),
+        ("study", "Purpose until End)\n    and { now < End }.\n\n// An", "Purpose until _).\n// An"),
+        ("study", "error (Reader has two", "note (Reader has two"),
     ],
 )
 def test_its_tests_notice_a_weaker_agreement(template, old, new, cli):

@@ -7,10 +7,11 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from datetime import datetime
-from typing import TypeVar, overload
+from typing import TypeVar, Unpack, overload
 
 from justact.api import (
     actions,
+    consents,
     duties,
     explanations,
     governance,
@@ -18,6 +19,7 @@ from justact.api import (
     searches,
     statements,
     status,
+    tables,
     verifying,
 )
 from justact.api.actions import Enacted, Named, NotPermittedError
@@ -44,6 +46,7 @@ from justact.api.outputs import Output, write_output
 from justact.api.reading import fetch
 from justact.api.serving import serve
 from justact.api.slips import warn_of_mere_restriction
+from justact.api.spreadsheets import Options
 from justact.api.statements import (
     Audience,
     Forgotten,
@@ -370,25 +373,80 @@ class Agent(AgentBase):
         *,
         to: Audience = None,
         progress: Progress | None = None,
+        subject: str | None = None,
+        whole: bool = False,
+        encoding: str | None = None,
     ) -> Transfer:
         """Keep an asset, and tell others that it is here. A `pathlib.Path` or a file streams.
 
-        It cites the `action`, or else the latest one that allows this.
+        It cites the `action`, or else the latest one that allows this. With the column `subject`,
+        it is a table in CSV or Parquet, and a reader gets only the rows that it sees. Where that
+        may have been meant, any other asset needs `whole`.
         """
         fact = fact_of(asset, "ASSET")
+        tables.check_options(subject, whole, encoding)
         with closing(self._folder.blobs(self.name)) as blobs:
             # The node is taken only afterwards: the input may be slow, or come from a read.
             copy = blobs.draft()
             for piece in counted(data, Meter(progress)):
                 copy.write(piece)
+            table = (
+                None if subject is None else tables.Indexed(blobs, copy, data, subject, encoding)
+            )
             with self._acting() as host:
                 cited = actions.cite(host.node, "write", fact, action, self._command)
-                contents, ticket = host.node.data.keep(fact, copy, cited, receivers(to))
+                contents, ticket = host.node.data.keep(
+                    fact,
+                    copy,
+                    cited,
+                    receivers(to),
+                    table=table.finish if table else None,
+                    whole=whole,
+                )
                 host.settle(ticket)
                 _warn_if_unjustified(host, (self.name, "writes", fact), cited)
+                written = Transfer(fact, cited, contents.sha256, contents.size)
+                if table:
+                    return table.written(host.node, written)
+                if not whole:
+                    tables.warn_if_rows_are_meant(host.node, fact)
         if not contents.size:
             warn(f"{show_atom(fact)} was written with no bytes")
-        return Transfer(fact, cited, contents.sha256, contents.size)
+        return written
+
+    def sync_consents(
+        self,
+        file: FilePath,
+        *,
+        subject: str,
+        fact: str,
+        name: str = consents.MAIN,
+        dry_run: bool = False,
+        force: bool = False,
+        **options: Unpack[Options],
+    ) -> consents.Synced:
+        """Make the register of this `name` equal to a spreadsheet, with one `fact` for each row.
+
+        Without `force`, it refuses to empty the register, to remove over half of it, or to bring
+        back what `withdraw_consents` ended. The `options` are those of `justact import csv`.
+        """
+        wanted = consents.read(file, subject, fact, options)
+        with self._even_if_cut_off() as attempt:
+            synced = consents.sync(attempt.host.node, plain(name), wanted, dry_run, force)
+            attempt.enter_deferred()
+        return synced
+
+    def withdraw_consents(self, *subjects: str) -> consents.Ended:
+        """End all of these subjects' facts at once. Whoever was served their rows is told."""
+        with self._even_if_cut_off() as attempt:
+            ended = consents.withdraw(attempt.host.node, subjects)
+            attempt.enter_deferred()
+        return ended
+
+    def subject(self, subject: str) -> consents.Subject:
+        """A subject's facts in the register, the tables that have its rows, and who read those."""
+        with self._even_if_cut_off() as attempt:
+            return consents.subject(attempt.host.node, subject)
 
     @overload
     def read(

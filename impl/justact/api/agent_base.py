@@ -39,6 +39,13 @@ class Attempt:
         if trouble := self.host.settle_or_defer(ticket, self.trouble):
             self.trouble, self.deferred = trouble, True
 
+    def enter_deferred(self) -> None:
+        """The same, for the entries that the node has put by itself."""
+        self.host.node.journal.commit()
+        if self.host.node.deferred.is_due:
+            self.trouble = self.trouble or self.host.try_to_catch_up()
+            self.deferred = self.trouble is not None
+
 
 class AgentBase:
     """The half of an `Agent` that opens its files, and borrows its node."""

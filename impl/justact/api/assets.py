@@ -54,6 +54,14 @@ class Transfer:
     resumed: int = 0
 
 
+@dataclass(frozen=True)
+class TableTransfer(Transfer):
+    """A table that was written. Of its `rows`, the `consented` have a subject in the register."""
+
+    rows: int = 0
+    consented: int = 0
+
+
 def pieces(data: Contents) -> Iterator[bytes]:
     if isinstance(data, str):
         try:

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 from justact.api.messages import FilePath, plain
 from justact.api.outputs import Output, check_output, write_output
 from justact.api.status import refresh
-from justact.core.documents import Citation
+from justact.core.documents import Blob, Citation
 from justact.core.epoch import Epoch
 from justact.core.roster import Roster
 from justact.core.statements import Statement
@@ -18,7 +18,7 @@ from justact.hosts.host import Host
 from justact.node.node import Node
 from justact.signing.keys import PrivateKeys
 from justact.trace.records import Line
-from justact.trace.redaction import hidden_from, redacted
+from justact.trace.redaction import hidden_from, redacted, without_rows
 from justact.trace.writer import trace_lines
 
 
@@ -41,6 +41,8 @@ class Exportable(NamedTuple):
     keys: Sequence[PrivateKeys]
     why_unlisted: str
     copies: dict[Citation, Statement]
+    version: int
+    tables: frozenset[Blob]
 
     @classmethod
     def of(cls, host: Host) -> Self:
@@ -57,6 +59,8 @@ class Exportable(NamedTuple):
             me.keys,
             me.why_unlisted(),
             {copy: knows.texts[copy.message] for copy in knows.all_copies()},
+            knows.format_version,
+            frozenset[Blob]().union(*knows.table_versions.values()),
         )
 
 
@@ -70,7 +74,8 @@ def export(
 ) -> Exported:
     """Without names, the journals of all the folder's agents.
 
-    For a `reader`, it leaves out the confidential statements that this agent may not see.
+    For a `reader`, it leaves out the confidential statements that this agent may not see, and
+    all that tells of subjects.
     """
     place = Folder(folder)
     names = list(dict.fromkeys(names or place.residents()))
@@ -82,6 +87,11 @@ def export(
             # Once the broker has failed one agent, the others need not wait for it too.
             current = current and refresh(host) is None
             journals.append(Exportable.of(host))
+    if reader is not None:
+        tables = frozenset[Blob]().union(*(journal.tables for journal in journals))
+        journals = [
+            j._replace(lines=without_rows(j.lines, plain(reader), tables)) for j in journals
+        ]
     lines, sealers = sealed_trace(place.founding, journals, hidden_in(journals, reader))
     write_output(output, lines, mode=0o600)
     for name in names:
@@ -123,6 +133,7 @@ def sealed_trace(
         keys = {name: keys for name, keys in found.items() if keys}
         if len(keys) == len(sealers):
             lines = [redacted(journal.lines, hidden) for journal in sealers]
-            return trace_lines(founding, lines, keys, last.edition), sorted(keys)
+            version = max(journal.version for journal in sealers)
+            return trace_lines(founding, lines, keys, version), sorted(keys)
         sealers = [journal for journal in sealers if journal.name in keys]
     raise RefusedError(f"{journals[0].name} cannot seal a trace: {journals[0].why_unlisted}")

@@ -11,6 +11,7 @@ from justact.terminal import shell_words
 
 TEMPLATES = {
     "sharing": "an owner shares for a purpose, until a date, under a duty to erase",
+    "study": "a hospital serves the rows of those patients who consent, by its register",
     "consent": "an owner vouches for its patients' consent, which each can withdraw",
     "brane": "workflows under the hardened Brane agreement",
 }

@@ -8,6 +8,7 @@ from itertools import groupby, islice
 from typing import TypeVar
 
 from justact.api.actions import judged
+from justact.api.consents import Notice, notices
 from justact.api.duties import listed
 from justact.api.messages import Message
 from justact.api.statements import MessageRef, find
@@ -83,6 +84,7 @@ class Status:
     refusals: tuple[Refusal, ...]
     withdrawals: tuple[Withdrawal, ...]
     duties: tuple[Duty, ...]
+    notices: tuple[Notice, ...]
     error: str | None
     _totals: dict[str, int] = field(compare=False)
     _unlisted: str | None
@@ -155,6 +157,7 @@ def status(host: Host, latest: int | None, show: MessageRef | None) -> Status:
             judged(known, node.identity.clock()) for known in last(knows.latest_actions())
         ),
         duties=listed(node),
+        notices=last(notices(node)),
         withdrawals=last(_withdrawals(knows)),
         assets=last(Holding(each, knows.holders[each].holder) for each in reversed(knows.holders)),
         refusals=refusals,
@@ -164,6 +167,7 @@ def status(host: Host, latest: int | None, show: MessageRef | None) -> Status:
             "actions": len(knows.actions),
             "withdrawals": len(knows.withdrawals),
             "assets": len(knows.holders),
+            "notices": sum(file in knows.versions[of] for file, (_, of) in knows.notices.items()),
             "refusals": len(knows.refusals),
         },
         _unlisted=None if node.identity.current else node.identity.why_unlisted(),

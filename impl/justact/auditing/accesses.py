@@ -1,16 +1,18 @@
 """An access of a signed trace: the verdict, and what is wrong beside it, by asking `core`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from justact.core import blame
 from justact.core.blame import Kind
 from justact.core.documents import Receipt, Writing
 from justact.core.standing import Ruling
+from justact.slick.printer import show_atom
 from justact.trace.events import Proof, Testimony
 from justact.trace.signed import SignedTraces
 
 _WORST_FIRST = {False: 0, None: 1, True: 2}
+_SUBJECTS_NAMED = 5
 _NEVER_WROTE = "its holder's own journal has no write of those contents"
 
 
@@ -41,6 +43,44 @@ def judge_access(proof: Proof, traces: SignedTraces) -> AccessVerdict:
             return _write(proof, traces.branch)
         case Testimony():
             return _testimony(proof, traces)
+
+
+class Rows(NamedTuple):
+    """How many subjects a read served, and which of them it should have left out."""
+
+    subjects: int
+    unconsented: Sequence[str]
+
+
+def rows_in(traces: SignedTraces) -> dict[Receipt, Rows]:
+    """For each receipt for rows that a trace opens, unless its action is not shown."""
+    return {
+        receipt: Rows(len(subjects), sorted(register.unconsented(subjects, receipt, action)))
+        for receipt, register, subjects in traces.opened_rows()
+        if (action := traces.actions.get(receipt.request.action))
+    }
+
+
+def with_rows(
+    verdict: AccessVerdict, receipt: Receipt, rows: Rows | None, traces: SignedTraces
+) -> AccessVerdict:
+    """The verdict on a read, once the rows of a table are taken into account."""
+    if not traces.ledger.on_record(receipt.mark, traces.ledger.position):
+        return verdict
+    if rows and rows.unconsented:
+        named = ", ".join(map(show_atom, rows.unconsented[:_SUBJECTS_NAMED]))
+        rest = len(rows.unconsented) - _SUBJECTS_NAMED
+        fault = f"the rows of {named}{f' and {rest:,} more' * (rest > 0)} should have been left out"
+    elif not receipt.rows and receipt.write and traces.is_table(receipt.write):
+        fault = "it is a table, and was served whole"
+    elif receipt.rows and rows is None and verdict.ruling.justified:
+        reason = "no trace shows whose rows were served; that takes the holder's own, in full"
+        return verdict._replace(ruling=Ruling(None, reason))
+    else:
+        return verdict
+    holder = receipt.request.holder
+    keys = {holder: traces.ledger.epoch_at(receipt.mark.position).key_of(holder, receipt)}
+    return verdict._replace(faults=(*verdict.faults, Fault("unconsented-row", fault, keys)))
 
 
 def _write(write: Writing, branch: blame.Branch) -> AccessVerdict:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from justact.auditing import findings
-from justact.auditing.accesses import judge_access
+from justact.auditing.accesses import Rows, judge_access, rows_in, with_rows
 from justact.auditing.obligations import duty_row, vouchings_in
 from justact.auditing.report import AuditedAccess, AuditedAction, Report, justification
 from justact.auditing.results import Finding
@@ -125,6 +125,10 @@ class Auditor:
                     found.setdefault(given, findings.disputed_key(*given, position, change))
         return found
 
+    @cached_property
+    def _rows(self) -> dict[Receipt, Rows]:
+        return rows_in(self._signed) if self._signed else {}
+
     def _blaming(self, finding: Finding, keys: Mapping[str, str | None]) -> Finding:
         """It blames those whose `keys` are not disputed. `None` stands for any of an agent's."""
         blames = []
@@ -145,6 +149,10 @@ class Auditor:
         # Its line may stand anywhere, and so before the action that it cites.
         access.cited = self._named.get(event.action)
         verdict = judge_access(event.proof, signed)
+        if isinstance(event.proof, Receipt):
+            rows = self._rows.get(event.proof)
+            verdict = with_rows(verdict, event.proof, rows, signed)
+            access.subjects = rows.subjects if rows else None
         access.justified, access.reason, access.ending = verdict.ruling
         access.position, access.time, access.word_of = verdict[3:]
         if isinstance(event.proof, Receipt):

@@ -45,6 +45,10 @@ WORDING: Mapping[Kind, Wording] = {
         "A fact was vouched for without grounds",
         "signed the fact together with a commitment to those grounds",
     ),
+    "unconsented-row": Wording(
+        "A row was served without its subject's consent",
+        "signed the receipt at {places}, which its own trace opens",
+    ),
     "tampering": Wording("The record was altered, or is incomplete"),
     "forgery": Wording("Something was done in another's name"),
     "unreadable-message": Wording(

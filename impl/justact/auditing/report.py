@@ -110,6 +110,8 @@ class AuditedAccess:
     ending: Ending | None = None
     arrived: int | None = None
     """If the read broke off, how many bytes its reader says that it had."""
+    subjects: int | None = None
+    """For a read of rows that a trace opens, how many subjects it served."""
 
     @property
     def identity(self) -> object:
@@ -121,7 +123,8 @@ class AuditedAccess:
         more = (event.holder, shown_time(self.time), self.reason) if with_receipt else (None,) * 3
         word_of = self.word_of if event.agent != event.holder else None
         sizes = (None, None) if self.arrived is None else (event.size, self.arrived)
-        return Access(event.effect, event.action, self.justified, *more, word_of, *sizes)
+        row = Access(event.effect, event.action, self.justified, *more, word_of, *sizes)
+        return replace(row, subjects=self.subjects)
 
 
 def justification(action: AuditedAction | None, effect: Fact) -> bool | None:

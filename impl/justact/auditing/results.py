@@ -69,6 +69,8 @@ class Access:
     served: int | None = field(default=None, metadata=_IF_SET)
     arrived: int | None = field(default=None, metadata=_IF_SET)
     """For a read that broke off: the receipt's bytes, and those that its reader says it had."""
+    subjects: int | None = field(default=None, metadata=_IF_SET)
+    """For a read of rows that a trace opens, how many subjects it served."""
 
 
 @dataclass(frozen=True)

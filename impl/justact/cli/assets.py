@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from justact.api.assets import Transfer
+from justact.api.assets import TableTransfer, Transfer
 from justact.api.messages import File
 from justact.api.outputs import Output
 from justact.cli import system
@@ -27,12 +27,26 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 def _report(args: argparse.Namespace, verb: str, done: Transfer) -> None:
     resumed = f", resumed at {done.resumed:,}" if done.resumed else ""
     text = f"{verb} {show_atom(done.asset)}: {done.size:,} bytes{resumed}, citing {done.action}."
-    answer(args, done, [text])
+    lines = [text]
+    if isinstance(done, TableTransfer):
+        lines.append(
+            f"{done.consented:,} of its {done.rows:,} rows have a consent in the register."
+        )
+    answer(args, done, lines)
 
 
 def configure_write(parser: argparse.ArgumentParser) -> None:
     _add_arguments(parser)
     parser.add_argument("file", metavar="FILE", help="its contents; - is standard input")
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument(
+        "--subject",
+        type=plain_text,
+        metavar="COLUMN",
+        help="keep a CSV or Parquet file as a table, and serve only the rows that a reader sees",
+    )
+    kind.add_argument("--whole", action="store_true", help="its readers are meant to get all of it")
+    parser.add_argument("--encoding", metavar="NAME", help="of a table in CSV, if not Unicode")
     system.add_audience_arguments(
         parser, "word of where it is", "everyone, if all the action's statements are public"
     )
@@ -42,7 +56,16 @@ def configure_write(parser: argparse.ArgumentParser) -> None:
 def run_write(args: argparse.Namespace) -> int:
     data = sys.stdin.buffer if args.file == "-" else File(args.file)
     with system.agent(args) as agent, Progress("writing") as progress:
-        done = agent.write(args.asset, data, args.action, to=args.to, progress=progress)
+        done = agent.write(
+            args.asset,
+            data,
+            args.action,
+            to=args.to,
+            progress=progress,
+            subject=args.subject,
+            whole=args.whole,
+            encoding=args.encoding,
+        )
     _report(args, "Wrote", done)
     return 0
 

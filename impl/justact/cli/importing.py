@@ -7,9 +7,8 @@ import zoneinfo
 from datetime import UTC, tzinfo
 
 from justact.api.outputs import check_output, write_output
-from justact.authoring.importing.cells import Conventions
-from justact.authoring.importing.facts import Facts, import_table
-from justact.authoring.importing.rows import Choice
+from justact.api.spreadsheets import Options, reading
+from justact.authoring.importing.facts import import_table
 from justact.authoring.importing.sheets import ALL_ROWS
 from justact.authoring.importing.workflows import Imported, Placing, import_workflow
 from justact.cli.arguments import Once, add_json_argument, output_named, plain_text
@@ -28,15 +27,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="- is standard input")
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     add_json_argument(parser)
-    parser.set_defaults(flags={"csv": _add_csv(parser), "brane": _add_brane(parser)})
+    parser.set_defaults(
+        flags={"csv": add_spreadsheet_arguments(parser, "csv"), "brane": _add_brane(parser)}
+    )
 
 
-def _add_csv(parser: argparse.ArgumentParser) -> list[argparse.Action]:
-    group = parser.add_argument_group("csv: one fact for each row")
+def add_spreadsheet_arguments(parser: argparse.ArgumentParser, kind: str) -> list[argparse.Action]:
+    group = parser.add_argument_group(f"{kind}: one fact for each row")
     add = group.add_argument
     text = "such as '{Patient} consents to {Purpose} until {Until:date} at {Dose:number}'"
     return [
         add("--fact", action=Once, metavar="TEMPLATE", help=text),
+        add(
+            "--where",
+            action="append",
+            type=_where,
+            metavar="COLUMN=VALUE[,VALUE]",
+            help="only the rows that have one of these, in any letter case; may be repeated",
+        ),
         add("--day-first", action="store_true", help="01/02/2027 is in February"),
         add("--month-first", action="store_true", help="01/02/2027 is in January"),
         add("--decimal-point", action="store_true", help="1.234 is less than 2"),
@@ -99,6 +107,13 @@ def _rows(text: str) -> range:
     return rows
 
 
+def _where(text: str) -> tuple[str, list[str]]:
+    column, _, values = text.partition("=")
+    if not (column and all(map(str.strip, values.split(",")))):
+        raise argparse.ArgumentTypeError(f"expected COLUMN=VALUE, as in Status=yes, not {text!r}")
+    return plain_text(column), plain_text(values).split(",")
+
+
 def _placed(text: str) -> tuple[str, str]:
     name, _, agent = text.rpartition("=")
     if not name:
@@ -112,18 +127,24 @@ def _either(first: bool, second: bool, flags: str) -> bool | None:
     return second if first or second else None
 
 
-def _table(args: argparse.Namespace) -> Facts:
-    conventions = Conventions(
-        _either(args.day_first, args.month_first, "--day-first and --month-first"),
-        _either(args.decimal_point, args.decimal_comma, "--decimal-point and --decimal-comma"),
-        args.years_from,
-        args.zone,
+def spreadsheet_options(args: argparse.Namespace) -> Options:
+    if len(where := dict(args.where or ())) < len(args.where or ()):
+        raise InputError("--where names a column twice; give its values together, as in A=one,two")
+    return Options(
+        where=where,
+        month_first=_either(args.day_first, args.month_first, "--day-first and --month-first"),
+        decimal_comma=_either(
+            args.decimal_point, args.decimal_comma, "--decimal-point and --decimal-comma"
+        ),
+        years_from=args.years_from,
+        zone=args.zone,
+        encoding=args.encoding,
+        sheet=args.sheet,
+        rows=args.rows or ALL_ROWS,
+        empty=args.empty or "refuse",
+        struck=args.struck or "refuse",
+        multiline=args.multiline,
     )
-    choice = Choice(
-        args.rows or ALL_ROWS, args.empty or "refuse", args.struck or "refuse", args.multiline
-    )
-    options = {"encoding": args.encoding, "sheet": args.sheet}
-    return import_table(args.file, args.fact, conventions, choice, **options)
 
 
 def _workflow(args: argparse.Namespace) -> Imported:
@@ -144,7 +165,11 @@ def run(args: argparse.Namespace) -> int:
     output = None if args.output is None else output_named(args, "the statement")
     if output is not None:
         check_output(output, inputs=[args.file])
-    result = _table(args) if args.kind == "csv" else _workflow(args)
+    result = (
+        import_table(args.file, args.fact, reading(spreadsheet_options(args)))
+        if args.kind == "csv"
+        else _workflow(args)
+    )
     if output is not None or not args.json:
         # A policy is UTF-8, whatever the terminal's locale.
         write_output(output or sys.stdout.buffer, [result.text.encode()])

@@ -61,6 +61,11 @@ COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
         "enact": ("enact", "enact an action, given its messages or an effect"),
         "write": ("assets", "keep an asset, citing an action"),
         "read": ("assets", "get an asset from its holder, citing an action"),
+        "consent": (
+            "consents",
+            "keep the consents equal to a spreadsheet, or withdraw a subject's",
+        ),
+        "subject": ("consents", "show a subject's consents, and who has read its rows"),
         "duties": ("duties", "list what an agent's actions bind it to do"),
         "fulfil": ("duties", "declare a duty done"),
         "erase": ("duties", "delete an asset from an agent's node, and fulfil the duty to"),

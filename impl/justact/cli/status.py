@@ -17,7 +17,7 @@ from justact.cli.enact import verdict_of
 from justact.cli.output import answer, exit_code, fields_of
 from justact.errors import InputError
 from justact.slick.printer import show_atom
-from justact.terminal import visible
+from justact.terminal import listed, visible
 
 _LATEST = 20
 _FIELDS = {"Withdrawn": "withdrawals", "Refused": "refusals"}
@@ -65,6 +65,11 @@ def _lines(status: Status, everything: bool) -> Iterator[str]:
         ],
         "Actions": [f"{action.name}: {verdict_of(action)}" for action in status.actions],
         "Duties": duty_lines(status.duties),
+        "Notices": [
+            f"{each.holder} has taken back rows of {show_atom(each.asset)}: "
+            + (", ".join(each.subjects) if everything else listed(each.subjects, _LATEST))
+            for each in status.notices
+        ],
         "Withdrawn": [
             f"{', '.join(each.statements) or 'an unseen statement'} by {each.author}, "
             f"at entry {each.position:,}"
@@ -129,7 +134,7 @@ def configure_export(parser: argparse.ArgumentParser) -> None:
         dest="reader",
         type=plain_text,
         metavar="AGENT",
-        help="leave out the confidential statements that this agent may not see",
+        help="leave out the confidential statements that this agent may not see, and all subjects",
     )
     parser.add_argument(
         "--audit", action="store_true", help="then audit the trace against this system's roster"

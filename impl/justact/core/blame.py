@@ -29,6 +29,7 @@ Kind: TypeAlias = Literal[
     "overdue-duty",
     "leak",
     "ungrounded",
+    "unconsented-row",
     "tampering",
     "forgery",
     "unreadable-message",

@@ -293,6 +293,19 @@ class Blob(Document, frozen=True):
     size: Count
 
 
+class Table(Document, frozen=True):
+    """How a holder cuts an asset into rows. Only its own journal has this.
+
+    The `index` tells each row's subject and length. A CSV's header has `start` bytes.
+    """
+
+    format: Literal["csv", "parquet"]
+    columns: tuple[str, ...]
+    rows: Count
+    index: Blob
+    start: Count = 0
+
+
 class Writing(Document, frozen=True):
     """A write in full. `contents` is a salted hash, so word of an asset gives no value away."""
 
@@ -325,6 +338,9 @@ class Receipt(Document, frozen=True):
     """A holder's signed answer to a request: the `contents` that it serves, or else its `refusal`.
 
     `write` and `salt` show where the contents come from, unless that was in edition 1.
+
+    For `rows` of a table it has the holder's commitment to their subjects, and no `salt`. Its
+    `contents` are then `concealed`: with the hash of one read, another's reader could guess a row.
     """
 
     request: AccessRequest
@@ -334,6 +350,11 @@ class Receipt(Document, frozen=True):
     salt: Nonce = ""
     refusal: str = ""
     signature: Signature = UNSIGNED
+    rows: Hex32 = ""
+
+    @staticmethod
+    def concealed(contents: Blob, salt: str) -> Blob:
+        return Blob(digest("served", salt, contents), 0)
 
     def claim(self, system: str) -> bytes:
         return claim(system, "receipt", replace(self, signature=UNSIGNED))

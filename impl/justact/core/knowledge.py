@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Set
 from itertools import takewhile
 from typing import NamedTuple
 
+import msgspec
+
 from justact.core.catalogues import ActionCatalogue, StatementCatalogue
 from justact.core.documents import (
     AccessRequest,
@@ -21,6 +23,7 @@ from justact.core.documents import (
     Opening,
     Receipt,
     RosterChange,
+    Table,
     Text,
     Withdrawal,
     Write,
@@ -28,11 +31,16 @@ from justact.core.documents import (
 )
 from justact.core.ledger import Ledger
 from justact.core.payloads import Memory
+from justact.core.register import Amendment, Register, Selection
 from justact.core.roster import Roster
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
 from justact.core.tables import Tables
 from justact_spec.slick.syntax import Fact
+
+_REGISTER_LOG: msgspec.msgpack.Decoder[Amendment | Selection] = msgspec.msgpack.Decoder(
+    Amendment | Selection
+)
 
 
 class Held(NamedTuple):
@@ -74,6 +82,16 @@ class Knowledge:
         self.assets: dict[Fact, Blob] = tables.table("assets")
         self.writings: dict[Fact, tuple[Writing, str]] = tables.table("writings")
         """For those of its assets that were written in edition 2: the write, and the salt."""
+        self.tables: dict[Fact, Table] = tables.table("tables")
+        """Those of its assets that are served by rows."""
+        self.table_versions: dict[Fact, frozenset[Blob]] = tables.table("table versions")
+        """All contents that it has ever written as a table, erased or not."""
+        self._register_log: dict[int, bytes] = tables.table("register")
+        self._register, self._folded = Register(), 0
+        self.row_salts: dict[AccessRequest, str] = tables.lookup("row salts")
+        """What conceals the contents in each of its receipts for rows."""
+        self.notices: dict[Blob, tuple[str, Fact]] = tables.table("notices")
+        """For the file of each notice that it has got, who sent it, and about which asset."""
         self.versions: dict[Fact, frozenset[Blob]] = tables.table("versions")
         """All contents that it has written or been served, by asset."""
         self.vouched: dict[Citation, Grounds] = tables.table("vouched")
@@ -92,6 +110,7 @@ class Knowledge:
         self.latest_before: dict[int, Mark] = tables.table("latest before")
         """For the position of each of its fulfilments, the mark of its own that dates it."""
         self._diverged: dict[str, bool] = tables.table("diverged")
+        self._formats: dict[str, int] = tables.lookup("formats")
         self._flags: dict[str, bool] = tables.lookup("flags")
         self.is_withdrawing: Callable[[str], bool] = lambda tag: False
         """Whether this agent has taken a copy back, and the ledger has yet to hear of it."""
@@ -110,6 +129,33 @@ class Knowledge:
     @crashed.setter
     def crashed(self, crashed: bool) -> None:
         self._flags["crashed"] = crashed
+
+    @property
+    def format_version(self) -> int:
+        """The first that has all the records of its journal."""
+        return self._formats.get("version", 1)
+
+    @format_version.setter
+    def format_version(self, version: int) -> None:
+        self._formats["version"] = version
+
+    @property
+    def register(self) -> Register:
+        """It is put together when first asked for, as most commands have no use for it."""
+        while self._folded < len(self._register_log):
+            self._register.apply(_REGISTER_LOG.decode(self._register_log[self._folded]))
+            self._folded += 1
+        return self._register
+
+    def add_to_register(self, change: Amendment | Selection) -> None:
+        self._register_log[len(self._register_log)] = msgspec.msgpack.encode(change)
+
+    def keep_table(self, asset: Fact, contents: Blob, table: Table | None) -> None:
+        if table is None:
+            self.tables.pop(asset, None)
+        else:
+            self.tables[asset] = table
+            self.table_versions[asset] = self.table_versions.get(asset, frozenset()) | {contents}
 
     def log(self, entry: Entry, accepted: bool) -> None:
         if isinstance(entry, Enactment | Write | Fulfilment) and entry.signer == self.name:
@@ -255,6 +301,7 @@ class Knowledge:
         self.versions[asset] = frozenset()
         self.assets.pop(asset, None)
         self.writings.pop(asset, None)
+        self.tables.pop(asset, None)
         for request in [request for request in self.served if request.asset == asset]:
             del self.served[request]
         if asset in self._holdings:

@@ -292,9 +292,13 @@ def receipt_problem(ledger: Ledger, receipt: Receipt) -> str | None:
     holder, write = receipt.request.holder, receipt.write
     if write is None:
         wrote_before = any(not e.signs_marks and holder in e.roster.agents for e in ledger.epochs)
-        return None if wrote_before else "the receipt names no write"
+        return None if wrote_before and not receipt.rows else "the receipt names no write"
     slot = ledger.writes.get((holder, write.commitment))
     named = write.writer == holder and slot is not None and slot.position <= mark.position
-    if not (named and write.holds(receipt.request.asset, receipt.contents, receipt.salt)):
+    asset = receipt.request.asset
+    fits = (
+        write.asset == asset if receipt.rows else write.holds(asset, receipt.contents, receipt.salt)
+    )
+    if not (named and fits):
         return "the receipt is for other contents than the write that it names"
     return None

@@ -118,7 +118,9 @@ class Host:
         """A write that failed before its commit has left contents that `erase` would not know."""
         if hashes := unrecorded(self.folder.home(self.name)):
             known = {blob for blobs in self.node.knows.versions.values() for blob in blobs}
-            known |= {wrote.contents for wrote in self.node.follower.writes_under_way()}
+            known |= {
+                file for wrote in self.node.follower.writes_under_way() for file in wrote.files
+            }
             for name in hashes.difference(blob.sha256 for blob in known):
                 (self.store.blobs.folder / name).unlink(missing_ok=True)
             self.store.blobs.unrecorded_file.unlink()

@@ -138,6 +138,8 @@ class Recovery:
         self._journal.commit()
         if lost := self._lost_writes():
             self._host.node.data.note_lost_write(max(lost))
+        if self._hold:
+            self._host.node.consents.doubt_registers()
         self._host.node.correspondence.start_over()
         self._journal.commit()
         return self._report(len(lost))
@@ -189,10 +191,13 @@ class Recovery:
                 pass
             case records.Erased(asset) if self._knows.written_at(asset) <= position:
                 self._erase(asset)
-            case records.Wrote(write, contents, _) if write.action in knows.actions:
+            case records.Wrote(write) as wrote if write.action in knows.actions:
                 slot = self._ledger.writes.get((self._name, write.commitment))
                 later = slot and slot.position > self._knows.written_at(write.asset)
-                if later and self._fetch_back(contents):
+                if later and all(map(self._fetch_back, wrote.files)):
+                    self._journal.record(line.event)
+            case records.Registered(change) | records.Selected(change):
+                if change.salt not in knows.register.salts:
                     self._journal.record(line.event)
 
     def _fetch_back(self, contents: Blob) -> bool:
@@ -221,7 +226,9 @@ class Recovery:
     def _tidy(self) -> None:
         """A file that the journal does not know may be newer, and `erase` would delete it."""
         kept = {blob.sha256 for blobs in self._knows.versions.values() for blob in blobs}
-        kept |= {wrote.contents.sha256 for wrote in self._host.node.follower.writes_under_way()}
+        kept |= {
+            f.sha256 for wrote in self._host.node.follower.writes_under_way() for f in wrote.files
+        }
         erased = {blob.sha256 for blobs in self._erased.values() for blob in blobs}
         for file in list(self._assets.iterdir()):
             if file.name in erased - kept:
@@ -276,7 +283,7 @@ class Recovery:
         )
 
 
-_OWN = (records.Vouched, records.Wrote, records.Erased)
+_OWN = (records.Vouched, records.Wrote, records.Erased, records.Registered, records.Selected)
 
 
 def is_asset(file: Path) -> bool:

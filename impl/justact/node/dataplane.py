@@ -2,22 +2,23 @@
 
 import hashlib
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from justact.core.documents import AccessRequest, Blob, Mark, Receipt, Write, Writing
+from justact.core.documents import AccessRequest, Blob, Mark, Receipt, Table, Write, Writing
 from justact.core.standing import KnownAction, request_problem, untimely
 from justact.errors import ClockError, InputError
 from justact.node import frames
 from justact.node.follower import Follower, Packet
 from justact.node.identity import Identity
 from justact.node.journal import Journal
-from justact.node.letters import SMALLEST_PIECE, Denial, Fetch, Letter, Offer, Piece
+from justact.node.letters import SMALLEST_PIECE, TAKES_ROWS, Denial, Fetch, Letter, Offer, Piece
 from justact.node.ports import BlobWriter
 from justact.node.post import BadLetterError, Post
+from justact.node.row_serving import NotYet, RowServing
 from justact.signing.encoding import as_fact
 from justact.slick.printer import show_atom
 from justact.trace.records import Accessed, Answered, Offered, Refused, Wrote
@@ -53,6 +54,7 @@ class DataPlane:
         self._post = post
         self._follower = follower
         self._losses = journal.notes("lost")
+        self.rows = RowServing(me, journal, follower)
         self.sent_bytes = 0
         self.waiting: dict[str, deque[Fetch]] = {}
         self._last_denial: dict[str, tuple[AccessRequest, Denial]] = {}
@@ -67,22 +69,44 @@ class DataPlane:
         return self._knows.actions[action]
 
     def write(
-        self, asset: Fact, data: Iterable[bytes], action: str, to: Sequence[str] | None
+        self,
+        asset: Fact,
+        data: Iterable[bytes],
+        action: str,
+        to: Sequence[str] | None,
+        *,
+        whole: bool = False,
     ) -> Kept:
         """Keep an asset, and tell others where it is. That shows them the action."""
         writer = self._journal.store.new_blob()
         try:
             for piece in data:
                 writer.write(piece)
-            return self.keep(asset, writer, action, to)
+            return self.keep(asset, writer, action, to, whole=whole)
         except BaseException:
             writer.discard()
             raise
 
-    def keep(self, asset: Fact, draft: BlobWriter, action: str, to: Sequence[str] | None) -> Kept:
-        """Like `write`, for contents that are in the store already but not finished."""
+    def keep(
+        self,
+        asset: Fact,
+        draft: BlobWriter,
+        action: str,
+        to: Sequence[str] | None,
+        *,
+        table: Callable[[], Table] | None = None,
+        whole: bool = False,
+    ) -> Kept:
+        """Like `write`, for contents that are in the store already but not finished.
+
+        `table` finishes the index of an asset that is to be served by rows.
+        """
         me, attempt, mark = self._me.name, f"write {show_atom(asset)}", self._me.mark()
         cited = self.cited(attempt, asset, action)
+        if table:
+            self._ledger.now.require_edition_2("a table of subjects")
+        elif not whole:
+            self._require_no_rows(asset)
         public = to is None and self._knows.is_public(cited)
         audience = self._post.audience(None if public else to or ())
         self._post.require_audience(attempt, cited.opening.citations, audience)
@@ -94,7 +118,7 @@ class DataPlane:
             contents, salt = draft.finish(), self._me.nonce()
             write = Writing(me, self._me.nonce(), asset, action, Writing.salted(contents, salt))
             entry = Packet(self._me.signed(Write(me, write.commitment, mark)))
-            wrote = Wrote(write, contents, salt)
+            wrote = Wrote(write, contents, salt, table() if table else None)
             ticket = self._follower.submit(entry, None, tuple(audience), wrote, public=public)
             return Kept(contents, ticket)
         request = self._me.signed(AccessRequest(me, "writes", asset, action, me, self._me.nonce()))
@@ -103,6 +127,17 @@ class DataPlane:
         texts = self._knows.texts_of(cited.opening)
         self._post.send(audience, Offer(asset, cited.opening), texts, durable=True, public=public)
         return Kept(contents)
+
+    def _require_no_rows(self, asset: Fact) -> None:
+        was_table = asset in self._knows.table_versions
+        if was_table or self._knows.register.names:
+            cause = (
+                "was a table" if was_table else f"is held by {self._me.name}, who has a register"
+            )
+            raise InputError(
+                f"{show_atom(asset)} {cause}, and its readers would now get all of it; name its "
+                "column of subjects with --subject, or give --whole if that is meant"
+            )
 
     def pieces(self, contents: Blob) -> Iterator[bytes]:
         """The bytes of an asset that this agent wrote or has read."""
@@ -151,7 +186,15 @@ class DataPlane:
                 self._deny(request, self._me.mark(), str(error))
         else:
             with self._unless_in_doubt(request):
-                self._answer(fetch)
+                if self.rows.is_for(request) and not self._takes_rows(letter, request):
+                    reason = "the asset is served by rows, and that needs justact 0.3.0 or later"
+                    mark = self._me.mark()
+                    self._deny(request, mark, self.refusal(request, mark) or reason)
+                else:
+                    self._answer(fetch)
+
+    def _takes_rows(self, letter: Letter, request: AccessRequest) -> bool:
+        return request in self._knows.served or TAKES_ROWS in letter.texts
 
     @contextmanager
     def _unless_in_doubt(self, request: AccessRequest) -> Iterator[None]:
@@ -166,7 +209,8 @@ class DataPlane:
         if self._me.current is None:
             self.waiting.clear()
         waited = bool(self.waiting)
-        while self.waiting and self._post.passing_bytes < TURN_BYTES:
+        self.rows.begin_turn(is_idle=not waited)
+        while self.waiting and self._post.passing_bytes < TURN_BYTES and not self.rows.is_late:
             reader = next(iter(self.waiting))
             queue = self.waiting.pop(reader)
             if len(queue) > 1:
@@ -181,7 +225,10 @@ class DataPlane:
         request, full = fetch.request, self._post.passing_bytes >= TURN_BYTES
         for number in range(fetch.count):
             mark = self._me.mark()
-            reason = self.refusal(request, mark)
+            try:
+                reason = self.refusal(request, mark) or self.rows.prepare(request, mark)
+            except NotYet:
+                reason, full = None, True
             if reason:
                 self._deny(request, mark, reason)
                 return
@@ -202,12 +249,13 @@ class DataPlane:
         except OSError:
             self._deny(request, mark, f"{self._me.name} cannot read its own copy")
             return False
-        self.serve(request, mark)
+        self._serve(request, mark)
         if fetch.key and offset and mark:
             self._post.send_sealed(request.agent, frames.seal(fetch.key, offset, data))
         else:
             receipt = None if offset else self._knows.receipts.get(request)
-            piece = Piece(request.nonce, contents, offset, data, receipt)
+            salt = self._knows.row_salts[request] if receipt and receipt.rows else ""
+            piece = Piece(request.nonce, contents, offset, data, receipt, salt)
             self._post.send([request.agent], piece, durable=False)
         self.sent_bytes += len(data)
         return offset + _piece_size(fetch) < contents.size
@@ -256,9 +304,17 @@ class DataPlane:
         lost = self._last_lost_write()
         return bool(lost) and self._knows.written_at(asset) < lost
 
-    def serve(self, request: AccessRequest, mark: Mark | None) -> Blob:
+    def serve_itself(self, request: AccessRequest, mark: Mark | None) -> str | None:
+        """Returns why not, if it refuses. Even the holder sees only rows of a table."""
+        reason = self.refusal(request, mark) or self.rows.prepare(request, mark, at_once=True)
+        if reason is None:
+            self._serve(request, mark)
+        return reason
+
+    def _serve(self, request: AccessRequest, mark: Mark | None) -> None:
         """A request is one access, however often it is repeated."""
         if request not in self._knows.served:
+            assert request.asset not in self._knows.tables
             contents = self._knows.assets[request.asset]
             if mark:
                 write, salt = self._knows.writings.get(request.asset, (None, ""))
@@ -266,4 +322,3 @@ class DataPlane:
                 self._journal.record(Answered(receipt))
             else:
                 self._journal.record(Accessed(request, contents))
-        return self._knows.served[request]

@@ -1,4 +1,4 @@
-"""Withdrawals and fulfilments that were made while the ledger was out of reach."""
+"""Withdrawals and fulfilments that count at this node before the ledger has them."""
 
 from collections.abc import Iterator
 
@@ -52,8 +52,11 @@ class Deferred:
     def keep(self, ticket: str) -> None:
         """Take over an entry that was submitted. It may have left, and even arrive."""
         if packet := self._follower.recall(ticket):
-            last = max(map(int, self._notes.names()), default=0)
-            self._notes.put(f"{last + 1:019}", packet)
+            self.add(packet)
+
+    def add(self, packet: Packet) -> None:
+        last = max(map(int, self._notes.names()), default=0)
+        self._notes.put(f"{last + 1:019}", packet)
 
     def review(self) -> bool:
         """Submit what can go, once the node has caught up. Says whether any is on its way."""

@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from justact import __version__
-from justact.core.documents import Blob, Mark, Receipt, Text, describe
+from justact.core.documents import Blob, Mark, Receipt, Text, Withdrawal, describe
 from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
 from justact.core.statements import Statement
@@ -72,15 +72,18 @@ class Notes:
             self._unsaved[self._prefix + key] = None
 
 
-def _contents_in(record: Record) -> tuple[Fact, Blob] | None:
+def _files_in(record: Record) -> list[tuple[Fact, Blob]]:
+    """Those that the store may now keep, each with the asset whose erasure deletes it."""
     match record:
         case records.Accessed(request, contents):
-            return request.asset, contents
-        case records.Wrote(write, contents, _):
-            return write.asset, contents
-        case records.Answered(receipt) if receipt.contents:
-            return receipt.request.asset, receipt.contents
-    return None
+            return [(request.asset, contents)]
+        case records.Wrote(write):
+            return [(write.asset, file) for file in record.files]
+        case records.Answered(receipt, concealed) if receipt.contents:
+            return [(receipt.request.asset, concealed or receipt.contents)]
+        case records.Notified(_, asset, file):
+            return [(asset, file)]
+    return []
 
 
 def _marks_in(record: Record, agent: str) -> list[Mark]:
@@ -109,8 +112,10 @@ def refusal_in(record: Record) -> tuple[str | None, str, str] | None:
 
 def learn(knows: Knowledge, record: Record) -> None:
     """What an agent knows is a fold of this over its journal."""
-    if kept := _contents_in(record):
-        knows.versions[kept[0]] = knows.versions.get(kept[0], frozenset()) | {kept[1]}
+    for asset, file in _files_in(record):
+        knows.versions[asset] = knows.versions.get(asset, frozenset()) | {file}
+    if (version := records.format_version(record)) > 1 and version > knows.format_version:
+        knows.format_version = version
     if refusal := refusal_in(record):
         knows.refusals.append(refusal)
     for mark in _marks_in(record, knows.name):
@@ -132,13 +137,20 @@ def learn(knows: Knowledge, record: Record) -> None:
             knows.open(opening)
         case records.Offered(asset, holder, action, write):
             knows.locate(asset, holder, action, write)
-        case records.Wrote(write, contents, salt):
+        case records.Wrote(write, contents, salt, table):
+            knows.keep_table(write.asset, contents, table)
             knows.assets[write.asset], knows.writings[write.asset] = contents, (write, salt)
             knows.locate(write.asset, knows.name, write.action, write)
-        case records.Answered(receipt) if receipt.contents:
+        case records.Answered(receipt, concealed, salt) if receipt.contents:
             knows.receipts[receipt.request] = receipt
             if receipt.request.holder == knows.name:
-                knows.served[receipt.request] = receipt.contents
+                knows.served[receipt.request] = concealed or receipt.contents
+                if salt:
+                    knows.row_salts[receipt.request] = salt
+        case records.Registered(change) | records.Selected(change):
+            knows.add_to_register(change)
+        case records.Notified(holder, asset, file):
+            knows.notices[file] = holder, asset
         case records.Accessed(request, contents) if request.verb == "writes":
             knows.assets[request.asset] = contents
             knows.locate(request.asset, knows.name, request.action)
@@ -165,6 +177,12 @@ def _weight(record: Record) -> int:
             return 1 + len(opening.extra) // 8
         case records.Vouched(_, grounds):
             return 1 + len(grounds.copies) // 8
+        case records.Logged(Withdrawal(_, tags)):
+            return 1 + len(tags) // 8
+        case records.Registered(amendment):
+            return 1 + sum(len(facts.subjects) for facts in amendment.added) // 200
+        case records.Selected(selection):
+            return 1 + len(selection.more) // 200
     return 1
 
 

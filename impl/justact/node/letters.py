@@ -16,12 +16,14 @@ from justact.core.documents import (
     Text,
     Writing,
 )
-from justact.signing.encoding import Count, Document, Nonce, Signature, as_fact
+from justact.signing.encoding import Count, Document, Instant, Nonce, Signature, as_fact
 from justact.signing.keys import claim
 
 PIECES_PER_FETCH = 8
 SMALLEST_PIECE = 32 << 10
 _TALLY = "tally 1"
+TAKES_ROWS = Text("", "rows 1", "")
+"""Among the texts of a `Fetch`, it says that the reader can take a receipt for rows."""
 
 
 class _Content(Document, frozen=True, tag_field="kind", tag=str.lower):
@@ -70,13 +72,14 @@ class Fetch(_Content, frozen=True):
 
 
 class Piece(_Content, frozen=True):
-    """In edition 2, the first one brings the receipt."""
+    """In edition 2, the first one brings the receipt, and for rows the salt of its contents."""
 
     request: Nonce
     contents: Blob
     offset: Count
     data: bytes
     receipt: Receipt | None = None
+    salt: Nonce = ""
 
 
 class Denial(_Content, frozen=True):
@@ -85,11 +88,23 @@ class Denial(_Content, frozen=True):
     receipt: Receipt | None = None
 
 
+class Notice(_Content, frozen=True):
+    """The sender's register has taken back rows that the receiver was served."""
+
+    asset: Any
+    subjects: tuple[str, ...]
+    time: Instant
+    salt: Nonce
+
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
+
+
 class Greeting(_Content, frozen=True):
     """Sent only for the checkpoint that every letter carries, or for a tally."""
 
 
-Content: TypeAlias = News | Show | Offer | Fetch | Piece | Denial | Greeting
+Content: TypeAlias = News | Show | Offer | Fetch | Piece | Denial | Notice | Greeting
 
 
 def copies_in(content: Content) -> tuple[Citation, ...]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from justact.core.roster import Roster
 from justact.errors import InputError, JustActError
 from justact.node import letters
+from justact.node.consents import Consents
 from justact.node.control import ControlPlane
 from justact.node.correspondence import Correspondence
 from justact.node.dataplane import DataPlane
@@ -61,6 +62,7 @@ class Node:
         self.vouching = Vouching(self.identity, self.journal, self.control, self.follower)
         self.correspondence = Correspondence(self.identity, self.journal, self.post)
         self.deferred = Deferred(self.identity, self.journal, self.follower)
+        self.consents = Consents(self.identity, self.journal, self.post, self.deferred)
         self.retracting = False
         """Whether a deferred entry, or a vouching's withdrawal, is on its way. All letters wait."""
         self._transport = transport
@@ -125,6 +127,8 @@ class Node:
                     self.reads.on_piece(letter, content)
                 case letters.Denial():
                     self.reads.on_denial(letter, content)
+                case letters.Notice():
+                    self.consents.on_notice(letter, content)
             self.correspondence.took(letter, tally)
         except BadLetterError as error:
             sender = letter.sender if letter else error.sender
@@ -148,13 +152,15 @@ class Node:
         knows = self.knows
         knows.ledger.now.require_edition_2("erasing")
         doomed = {blob for asset in assets for blob in knows.versions.get(asset, ())}
-        held = [*knows.assets.items()]
+        held = [*knows.assets.items(), *((a, table.index) for a, table in knows.tables.items())]
         for wrote in self.follower.writes_under_way(in_doubt=False):
             if wrote.write.asset in assets:
                 self.journal.refuse(
                     f"erase {show_atom(wrote.write.asset)}", "a write of it is under way"
                 )
-        held += [(wrote.write.asset, wrote.contents) for wrote in self.follower.writes_under_way()]
+        held += [
+            (w.write.asset, file) for w in self.follower.writes_under_way() for file in w.files
+        ]
         doomed |= {blob for asset, blob in held if asset in assets}
         for asset, blob in held:
             if blob in doomed and asset not in assets:

@@ -98,6 +98,8 @@ class Store(Protocol):
     def keep_only(self, blobs: Collection[Blob], /) -> None:
         """Delete all other contents for good, and those that were left unfinished."""
 
+    def delete_blob(self, blob: Blob, /) -> None: ...
+
     def read_blob(self, blob: Blob, offset: int, size: int, /) -> bytes: ...
 
 

@@ -12,7 +12,7 @@ from justact.node.dataplane import DataPlane
 from justact.node.downloads import Download
 from justact.node.identity import Identity
 from justact.node.journal import Journal
-from justact.node.letters import Denial, Fetch, Letter, Piece
+from justact.node.letters import TAKES_ROWS, Denial, Fetch, Letter, Piece
 from justact.node.ports import Callers
 from justact.node.post import Post
 from justact.node.tickets import Outcome, Tickets
@@ -60,9 +60,9 @@ class Reads:
         unsigned = AccessRequest(me, "reads", asset, action, holder, self._me.nonce(), mark=mark)
         request = self._me.signed(unsigned)
         if holder == me:
-            if reason := self._data.refusal(request, mark):
+            if reason := self._data.serve_itself(request, mark):
                 self._journal.refuse(attempt, reason, cites=cited.digests)
-            self._tickets.settle(request.nonce, Outcome(contents=self._data.serve(request, mark)))
+            self._tickets.settle(request.nonce, Outcome(contents=self._knows.served[request]))
         else:
             self._reads.put(request.nonce, request)
             self._ask_first(request)
@@ -154,9 +154,12 @@ class Reads:
 
     def _ask_first(self, request: AccessRequest) -> None:
         opening = self._knows.actions[request.action].opening
-        texts = self._knows.texts_of(opening)
-        fetch = Fetch(request, 0, opening, key=frames.new_key() if request.mark else None)
-        self._post.send([request.holder], fetch, texts, durable=False)
+        self._send(Fetch(request, 0, opening, key=frames.new_key() if request.mark else None))
+
+    def _send(self, fetch: Fetch) -> None:
+        texts = self._knows.texts_of(fetch.opening) if fetch.opening else ()
+        texts += (TAKES_ROWS,) if fetch.opening and fetch.request.mark else ()
+        self._post.send([fetch.request.holder], fetch, texts, durable=False)
 
     def _ask_more(self, download: Download, *, showing: bool = False) -> None:
         """After a silence it is `showing` the action again: the holder may have been restored."""
@@ -164,9 +167,7 @@ class Reads:
         opening = self._knows.actions[request.action].opening if showing else None
         for offset, count, size in download.wanted(self._me.clock(), len(self._downloads)):
             key = download.new_key() if request.mark else None
-            fetch = Fetch(request, offset, opening, count=count, key=key, size=size)
-            texts = self._knows.texts_of(opening) if opening else ()
-            self._post.send([request.holder], fetch, texts, durable=False)
+            self._send(Fetch(request, offset, opening, count=count, key=key, size=size))
             opening = None
 
     def _answered(self, letter: Letter, nonce: str) -> tuple[str, AccessRequest] | None:
@@ -188,9 +189,13 @@ class Reads:
         receipt = piece.receipt
         if not (receipt and receipt.contents and self._is_signed(receipt, request)):
             return "the holder gave no receipt that counts"
+        sent = Receipt.concealed(piece.contents, piece.salt) if receipt.rows else piece.contents
         if self._knows.receipts.get(request) != receipt:
-            self._journal.record(Answered(receipt))
-        if receipt.contents != piece.contents:
+            opens = receipt.rows and receipt.contents == sent
+            self._journal.record(
+                Answered(receipt, piece.contents, piece.salt) if opens else Answered(receipt)
+            )
+        if receipt.contents != sent:
             return "the holder sent other contents than its receipt gives"
         return receipt_problem(self._ledger, receipt)
 

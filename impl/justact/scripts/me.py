@@ -206,9 +206,15 @@ class Agent(Watcher):
 
     @with_node
     async def write(
-        self, asset: Fact, data: assets.Contents, action: Deed | None = None, *, to: Audience = None
+        self,
+        asset: Fact,
+        data: assets.Contents,
+        action: Deed | None = None,
+        *,
+        to: Audience = None,
+        whole: bool = False,
     ) -> None:
-        """Keep an asset at this agent, and tell others that it is there."""
+        """Keep an asset at this agent, and tell others that it is there. See `Agent.write`."""
         fact, node = fact_of(asset), self._node
 
         def pieces() -> Generator[bytes, None, None]:
@@ -218,7 +224,7 @@ class Agent(Watcher):
         def act() -> object:
             cited = actions.cite(node, "write", fact, action)
             with closing(pieces()) as slowly:
-                return node.data.write(fact, slowly, cited, receivers(to)).ticket
+                return node.data.write(fact, slowly, cited, receivers(to), whole=whole).ticket
 
         if isinstance(ticket := await self._steps.take(f"write {_shown(asset)}", act), str):
             await self._outcome(ticket, "the ledger")

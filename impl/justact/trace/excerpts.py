@@ -14,7 +14,8 @@ from justact.trace import records
 from justact.trace.format import Header, Lines, Seal, TraceReader
 from justact.trace.records import Line
 
-EVIDENCE_VERSION = 1
+EVIDENCE_VERSION = 2
+"""Only a file with records of a trace's version 3 has this, and any other has version 1."""
 _OURS = re.compile(r'"format"[ \t\r\n]*:[ \t\r\n]*"justact-evidence"')
 
 Signed: TypeAlias = (
@@ -64,9 +65,8 @@ def is_evidence(start: str) -> bool:
 def evidence_lines(
     founding: Roster, signed: Sequence[Signed], traces: Sequence[Sequence[str]]
 ) -> list[str]:
-    header = _Header(
-        "justact-evidence", EVIDENCE_VERSION, founding, len(signed), tuple(map(len, traces))
-    )
+    version = EVIDENCE_VERSION if any(records.format_version(r) > 2 for r in signed) else 1
+    header = _Header("justact-evidence", version, founding, len(signed), tuple(map(len, traces)))
     encoded = [msgspec.json.encode(each).decode() for each in (header, *signed)]
     return encoded + [line for trace in traces for line in trace]
 

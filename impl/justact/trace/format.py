@@ -14,8 +14,8 @@ from justact.signing.keys import claim
 from justact.trace.records import Line
 from justact.trace.stream import cut_off
 
-TRACE_VERSION = 2
-"""A trace's version is the edition that its ledger has reached."""
+TRACE_VERSION = 3
+"""A trace has the lowest version that will do, so that older releases read what they can."""
 
 _OURS = re.compile(r'"format"[ \t\r\n]*:[ \t\r\n]*"justact-trace"')
 T = TypeVar("T")

@@ -15,9 +15,11 @@ from justact.core.documents import (
     Opening,
     Receipt,
     RosterChange,
+    Table,
     Text,
     Writing,
 )
+from justact.core.register import Amendment, Selection
 from justact.signing.encoding import Count, Document, Hex32, Nonce, as_fact
 
 
@@ -98,12 +100,45 @@ class Wrote(_Record, frozen=True, tag="write"):
     write: Writing
     contents: Blob
     salt: Nonce
+    table: Table | None = None
+
+    @property
+    def files(self) -> list[Blob]:
+        return [self.contents, *([self.table.index] if self.table else [])]
 
 
 class Answered(_Record, frozen=True, tag="receipt"):
-    """A read of edition 2 is served or refused. Both the holder and the reader keep this."""
+    """A read of edition 2 is served or refused. Both the holder and the reader keep this.
+
+    `contents` and `salt` are those that a receipt for rows conceals.
+    """
 
     receipt: Receipt
+    contents: Blob | None = None
+    salt: Nonce = ""
+
+
+class Registered(_Record, frozen=True, tag="register"):
+    """The owner's register of consents changes."""
+
+    amendment: Amendment
+
+
+class Selected(_Record, frozen=True, tag="rows"):
+    """The owner serves rows. With the register's lines above, this opens the receipt."""
+
+    selection: Selection
+
+
+class Notified(_Record, frozen=True, tag="notice"):
+    """Rows that the owner was served are taken back. Their subjects are in a file, for `erase`."""
+
+    holder: str
+    asset: Any
+    file: Blob
+
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
 
 
 class Erased(_Record, frozen=True, tag="erase"):
@@ -195,6 +230,9 @@ Record: TypeAlias = (
     | Accessed
     | Wrote
     | Answered
+    | Registered
+    | Selected
+    | Notified
     | Erased
     | Vouched
     | Disclosed
@@ -210,6 +248,16 @@ def upgrades(record: Record) -> bool:
     """Whether it shows the ledger accepting a roster of edition 2."""
     entry = record.entry if isinstance(record, Logged) and record.refused is None else None
     return isinstance(entry, RosterChange) and entry.roster.edition == 2
+
+
+def format_version(record: Record) -> int:
+    """The version that a journal or a trace has at least, once it holds this record."""
+    match record:
+        case Registered() | Selected() | Notified() | Wrote(table=Table()):
+            return 3
+        case Answered(receipt) if receipt.rows:
+            return 3
+    return 2 if upgrades(record) else 1
 
 
 class Line(Document, frozen=True):

@@ -1,9 +1,11 @@
-"""Leaving out of a journal the confidential statements that its reader may not see."""
+"""Leaving out of a journal the confidential statements and the rows that a reader may not see."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator
 
-from justact.core.documents import Citation, Enactment
+from msgspec.structs import replace
+
+from justact.core.documents import Blob, Citation, Enactment
 from justact.trace import records
 from justact.trace.records import Line, Record
 
@@ -67,6 +69,34 @@ class _Redaction:
             derived or re.search(rf"(?<![^ ]){re.escape(name)}(?![^ ,;])", words)
             for name in self._names
         )
+
+
+def without_rows(journal: Iterable[Line], reader: str, tables: Collection[Blob]) -> Iterator[Line]:
+    """Nothing of subjects, and no hash or size from which the reader could guess a row.
+
+    `tables` are the contents that were written as one, here or under any other name.
+    """
+    of_rows = set[str]()
+    for line in journal:
+        match line.event:
+            case _ if line.by == reader:
+                yield line
+            case records.Registered() | records.Selected() | records.Notified():
+                pass
+            case records.Wrote(write, contents) if contents in tables:
+                offered = records.Offered(write.asset, write.writer, write.action, write)
+                yield replace(line, event=offered)
+            case records.Answered(receipt) if receipt.request.agent == reader:
+                yield line
+            case records.Answered(receipt) if receipt.rows or receipt.contents in tables:
+                of_rows.add(receipt.request.nonce)
+                yield from [replace(line, event=records.Answered(receipt))] * bool(receipt.rows)
+            case records.Accessed(request, contents) if contents in tables:
+                yield from [line] * (request.agent == reader)
+            case records.BrokeOff(request) if request in of_rows:
+                pass
+            case _:
+                yield line
 
 
 def redacted(journal: Iterable[Line], hidden: Collection[str]) -> Iterator[Line]:

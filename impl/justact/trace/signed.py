@@ -1,7 +1,7 @@
 """From signed traces to events. Nothing is taken on a journal's word that can be checked."""
 
 import heapq
-from collections.abc import Collection, Generator, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterator, Sequence, Set
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from operator import itemgetter
@@ -10,6 +10,7 @@ from justact.core import blame, documents
 from justact.core.blame import Branch, Kind, SignedHead, Word
 from justact.core.documents import AccessRequest, Citation, Receipt, Writing, describe
 from justact.core.ledger import Ledger
+from justact.core.register import Amendment, Register, Selection
 from justact.core.standing import KnownAction
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom
@@ -88,6 +89,11 @@ class SignedTraces:
         self._withdrawals: list[events.Withdrew] = []
         self._testimonies: dict[AccessRequest, Testimony] = {}
         self._seen: set[object] = set()
+        self._registers: dict[tuple[_Source, str], list[Amendment | Selection]] = {}
+        self._of_rows: dict[str, list[Receipt]] = {}
+        self._tables: dict[Writing, list[Word]] = {}
+        self.concealed: dict[Receipt, documents.Blob] = {}
+        """The contents behind each receipt for rows, where a trace shows them."""
 
     def sealed_to(self, agent: str) -> int:
         """How far the agent's own sealed lines go, or -1."""
@@ -103,6 +109,25 @@ class SignedTraces:
         """If the reader's own sealed lines say that a read broke off, how many bytes it had."""
         lines = self._arrived.get((request.agent, request.nonce), ())
         return max((size for word, size in lines if word.by in word.sealers), default=None)
+
+    def is_table(self, write: Writing) -> bool:
+        """By its writer's own sealed lines."""
+        return any(map(blame.keeper_at_fault, self._tables.get(write, ())))
+
+    def opened_rows(self) -> Iterator[tuple[Receipt, Register, Set[str]]]:
+        """Each receipt for rows that some journal opens, with the register then, and the subjects.
+
+        The commitment shows that they are the holder's, so no seal is needed.
+        """
+        unopened = dict(self._of_rows)
+        for changes in self._registers.values():
+            register = Register()
+            for change in changes if unopened else ():
+                register.apply(change)
+                if isinstance(change, Selection):
+                    subjects = register.readers[change.request.agent, change.request.asset].latest
+                    for receipt in unopened.pop(register.commitment(change.salt, subjects), ()):
+                        yield receipt, register, subjects
 
     def shown(self) -> Iterator[blame.Shown]:
         for source in self._sources:
@@ -234,12 +259,20 @@ class SignedTraces:
                 yield from self._opened(word, opening, repeated)
             case records.Accessed(request, contents):
                 yield from self._accessed(word, request, contents)
-            case records.Answered(receipt):
+            case records.Answered(receipt, contents, salt):
+                if contents and receipt.rows:
+                    if Receipt.concealed(contents, salt) != receipt.contents:
+                        raise _FlawError("these are not the contents that the receipt conceals")
+                    self.concealed[receipt] = contents
                 yield from self._answered(word, receipt)
-            case records.Wrote(write, contents, salt):
+            case records.Registered(change) | records.Selected(change):
+                self._registers.setdefault((source, word.by), []).append(change)
+            case records.Wrote(write, contents, salt, table):
                 if write.writer != word.by or not write.holds(write.asset, contents, salt):
                     raise _FlawError("this write is another's, or of other contents")
                 self._require_entered(write, word.position)
+                if table:
+                    self._tables.setdefault(write, []).append(word)
                 if self._is_new(write):
                     yield _access(word, write.effect, write.action, write.writer, contents, write)
             case records.Vouched(copy, grounds):
@@ -396,8 +429,10 @@ class SignedTraces:
                     word.place, "false-request", message, _signed_by(request.agent, asked, word)
                 )
         elif asked:
-            effect, contents = request.effect, receipt.contents
-            yield _access(word, effect, request.action, request.holder, contents, receipt)
+            if receipt.rows:
+                self._of_rows.setdefault(receipt.rows, []).append(receipt)
+            contents = self.concealed.get(receipt) if receipt.rows else receipt.contents
+            yield _access(word, request.effect, request.action, request.holder, contents, receipt)
         elif here:
             message = f"{request.holder} signed a receipt for a request that does not count"
             yield Flaw(word.place, "forgery", message, _signed_by(request.holder, key, word))

@@ -69,15 +69,15 @@ def trace_lines(
     founding: Roster,
     journals: Iterable[Iterable[Line]],
     keys: Mapping[str, PrivateKeys],
-    edition: int = 1,
+    version: int = 1,
 ) -> Iterator[bytes]:
     """The lines of a trace file. `keys` holds the key of every journal's owner.
 
-    `edition` is the one that the ledger has been upgraded to.
+    `version` is the highest `format_version` of their records.
     """
     encode = msgspec.json.Encoder().encode
     text = encode(
-        Header("justact-trace", max(edition, founding.edition), founding.bounds, founding)
+        Header("justact-trace", max(version, founding.edition), founding.bounds, founding)
     )
     head = chained("", text)
     yield text + b"\n"

@@ -22,6 +22,7 @@ from justact.terminal import visible
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Atom, Fact, Var
 
 _HOLE = re.compile(r"\{\s*([^{}]*?)\s*(?::\s*(date|number|text)\s*)?\}", re.IGNORECASE)
+LONGEST_SUBJECT = 100
 _EXAMPLE = "Write one fact with columns in braces: '{Patient} consents until {End:date}'."
 
 
@@ -38,29 +39,54 @@ class Facts:
     text: str
 
 
-def import_table(
-    path: str,
-    template: str,
-    conventions: Conventions,
-    choice: Choice,
-    *,
-    encoding: str | None = None,
-    sheet: str | None = None,
-) -> Facts:
+@dataclass(frozen=True)
+class Reading:
+    """All that the user has said of how to read a spreadsheet."""
+
+    conventions: Conventions
+    choice: Choice
+    encoding: str | None
+    sheet: str | None
+
+
+def _read(
+    path: str, holes: dict[Var, _Hole], how: Reading, subject: str | None = None
+) -> tuple[Table, list[Row], dict[Var, list[str]]]:
     """Raises `InputError`, which lists them all, if cells are bad or can be read in two ways."""
+    wanted = [*(hole.column for hole in holes.values()), *(name for name, _ in how.choice.where)]
+    wanted = list(dict.fromkeys(wanted if subject is None else [subject, *wanted]))
+    table = read_table(path, wanted, how.encoding, how.sheet, how.choice.numbers)
+    problems: list[Problem] = []
+    rows = chosen(table, how.choice, problems)
+    read = {
+        hole: _column(table, rows, hole, how.conventions, problems)
+        for hole in dict.fromkeys(holes.values())
+    }
+    for row in rows if subject is not None else ():
+        cell = row.cells[table.columns[str(subject)]]
+        if len(cell) > LONGEST_SUBJECT or (not cell and how.choice.empty == "keep"):
+            cause = f"a subject has 1 to {LONGEST_SUBJECT} characters"
+            problems.append(Problem(row, subject, cause))
+    if problems:
+        raise table.error(*problems)
+    return table, rows, {var: read[hole] for var, hole in holes.items()}
+
+
+def import_register(path: str, template: str, subject: str, how: Reading) -> list[tuple[str, Fact]]:
+    """Each row's subject, and its fact."""
     pattern, holes = _template(template)
     with CollectorPaused():
-        wanted = list(dict.fromkeys(hole.column for hole in holes.values()))
-        table = read_table(path, wanted, encoding, sheet, choice.numbers)
-        problems: list[Problem] = []
-        rows = chosen(table, choice, problems)
-        read = {
-            hole: _column(table, rows, hole, conventions, problems)
-            for hole in dict.fromkeys(holes.values())
-        }
-        if problems:
-            raise table.error(*problems)
-        columns = {var: read[hole] for var, hole in holes.items()}
+        table, rows, columns = _read(path, holes, how, subject)
+        for var, (column, kind) in holes.items():
+            if kind == "text" and table.columns[column] == table.columns[subject]:
+                return list(zip(columns[var], _filled(pattern, columns, len(rows)), strict=True))
+    raise InputError(visible(f"--fact: it must name its subject, as {{{subject}}}"))
+
+
+def import_table(path: str, template: str, how: Reading) -> Facts:
+    pattern, holes = _template(template)
+    with CollectorPaused():
+        table, rows, columns = _read(path, holes, how)
         facts = _filled(pattern, columns, len(rows))
         text = _text(pattern, columns, rows)
     if not facts:

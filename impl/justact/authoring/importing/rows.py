@@ -1,20 +1,24 @@
 """Which of a table's rows count, and what is wrong with whole rows."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from justact.authoring.importing import doubts
-from justact.authoring.importing.cells import Row
+from justact.authoring.importing.cells import BrokenCell, Row, tidy
 from justact.authoring.importing.sheets import ALL_ROWS, Problem, Table, rows_named
 from justact.errors import warn
+from justact.slick.characters import normal
 from justact.slick.source import clipped
+from justact.terminal import listed, visible
 
 Treatment: TypeAlias = Literal["refuse", "skip", "keep"]
 
 _TOTAL = re.compile(r"((grand|sub) ?)?totals?:?|sum:?|totaal:?|summe:?|gesamt:?", re.IGNORECASE)
 _MOST_LABELS = 2
+_VALUES_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Choice:
     empty: Treatment = "refuse"
     struck: Treatment = "refuse"
     multiline: bool = False
+    where: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """Columns, each with the values that a row must have one of."""
 
 
 def chosen(table: Table, choice: Choice, problems: list[Problem]) -> list[Row]:
@@ -40,6 +46,9 @@ def chosen(table: Table, choice: Choice, problems: list[Problem]) -> list[Row]:
     width, kept, skipped = len(table.header.cells), [], 0
     for row in rows:
         row.cells.extend([""] * (width - len(row.cells)))
+    for column, values in choice.where:
+        rows = _having(table, rows, column, values, problems)
+    for row in rows:
         blank = [column for column, at in table.columns.items() if not row.cells[at]]
         if blank and choice.empty == "refuse":
             cause = "the cell is empty; fill it, or give --empty skip to leave such rows out"
@@ -53,6 +62,26 @@ def chosen(table: Table, choice: Choice, problems: list[Problem]) -> list[Row]:
     names = {table.header.cells[at] for at in table.columns.values()}
     if again := [row.number for row in kept if not names.isdisjoint(row.cells)]:
         warn(f"{_some(again)}: a cell is the name of a column, so this may be another header")
+    return kept
+
+
+def _having(
+    table: Table, rows: list[Row], column: str, values: tuple[str, ...], problems: list[Problem]
+) -> list[Row]:
+    at, kept, others = table.columns[column], [], Counter[str]()
+    wanted = {normal(tidy(value)).casefold() for value in values}
+    for row in rows:
+        if isinstance(cell := row.cells[at], BrokenCell):
+            problems.append(Problem(row, column, cell))
+        elif doubts.why_spoilt(cell) and cell.startswith("#"):
+            problems.append(Problem(row, column, str(doubts.why_spoilt(cell)), cell))
+        elif normal(cell).casefold() in wanted:
+            kept.append(row)
+        else:
+            others[cell] += 1
+    if others:
+        met = [f"{f'`{clipped(v)}`' if v else 'nothing'} ({n:,})" for v, n in others.most_common()]
+        warn(visible(f"left out the rows whose {column} is {listed(met, _VALUES_NAMED)}"))
     return kept
 
 

@@ -17,10 +17,11 @@ from justact.slick.source import clipped
 from justact.terminal import visible
 
 ALL_ROWS = range(1, 10**9 + 1)
+SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 100
 _SPELT_OUT = 10
 _NO_SEPARATOR = "\x1f"
-_SEP_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+SEPARATOR_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _FENCE = re.compile(r"\A\s*```\w*$|^```\s*\Z", re.MULTILINE)
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
@@ -124,14 +125,14 @@ def _text(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
 
 
 def _from_text(name: str, text: str, wanted: Sequence[str], numbers: range) -> Table:
-    separators = ",;\t|"
-    if said := _SEP_LINE.match(text):
+    separators = SEPARATORS
+    if said := SEPARATOR_LINE.match(text):
         separators, text = said[1], text[said.end() :]
     csv.field_size_limit(max(MAX_BYTES, csv.field_size_limit()))
     tops = {each: list(islice(_records(name, text, each), _HEADER_WITHIN)) for each in separators}
     headers = {each: header for each, top in tops.items() if (header := _header(top, wanted))}
     if not headers:
-        raise _no_header(name, [row for top in tops.values() for row in top], wanted)
+        raise no_header(name, [row for top in tops.values() for row in top], wanted)
     separator = max(headers, key=lambda each: len(headers[each].cells))
     header = headers[separator]
     if len(header.cells) == 1:
@@ -177,7 +178,7 @@ def _from_workbook(
     }
     if not found:
         tops = [row for each in sheets.values() for row in each.rows[:_HEADER_WITHIN]]
-        raise _no_header(name, tops, wanted)
+        raise no_header(name, tops, wanted)
     if len(found) > 1:
         cause = f"the sheets {', '.join(map(repr, found))} all have these columns"
         raise InputError.at(name, f"{cause}; choose one with --sheet NAME")
@@ -210,6 +211,12 @@ def _key(heading: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
 
 
+def places_of(column: str, headings: Sequence[str]) -> list[int]:
+    """Those spelt exactly so, or else those that differ only in letter case or spacing."""
+    alike = [at for at, heading in enumerate(headings) if _key(heading) == _key(column)]
+    return [at for at in alike if headings[at] == column] or alike
+
+
 def _header(rows: Sequence[Row], wanted: Sequence[str]) -> Row | None:
     """The first row with all the columns, unless that is a title which happens to name the one."""
     keys = set(map(_key, wanted))
@@ -218,7 +225,7 @@ def _header(rows: Sequence[Row], wanted: Sequence[str]) -> Row | None:
     return next(iter(wide or fitting), None)
 
 
-def _no_header(name: str, rows: Sequence[Row], wanted: Sequence[str]) -> InputError:
+def no_header(name: str, rows: Sequence[Row], wanted: Sequence[str]) -> InputError:
     def missing(row: Row) -> list[str]:
         return [column for column in wanted if _key(column) not in map(_key, row.cells)]
 
@@ -259,10 +266,8 @@ def _table(table: Table, below: Iterable[Row], wanted: Sequence[str], numbers: r
         )
         raise table.error(Problem(other, None, cause))
     for column in wanted:
-        alike = [at for at, cell in enumerate(header.cells) if _key(cell) == _key(column)]
-        alike = [at for at in alike if header.cells[at] == column] or alike
-        if not alike:
-            raise _no_header(table.name, [header], wanted)
+        if not (alike := places_of(column, header.cells)):
+            raise no_header(table.name, [header], wanted)
         if len(alike) > 1:
             cause = "several columns have this name; rename the others"
             raise table.error(Problem(header, column, cause))

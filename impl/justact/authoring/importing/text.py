@@ -5,16 +5,17 @@ import re
 import sys
 from functools import lru_cache
 
+from justact.authoring.importing.cells import tidy
 from justact.errors import InputError, files_as_input
 from justact.slick.characters import normal
 from justact.slick.reader import parse_fact
 
 MAX_BYTES = 256 << 20
 _MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
 WESTERN = "windows-1252"
@@ -44,15 +45,23 @@ def read_bytes(path: str) -> bytes:
     return data
 
 
+def evident_encoding(data: bytes, given: str | None) -> tuple[str | None, int]:
+    """The one that a file's start shows, or else the given one, and the length of its mark."""
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name, len(mark)
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    if given is None and 4 * max(even, odd) > len(data[:200]):
+        return "utf-16-be" if even > odd else "utf-16-le", 0
+    return given, 0
+
+
 def decoded(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     """The text, and whether it was guessed to be `WESTERN`.
 
     Raises `UnicodeError` rather than return text that is likely garbled.
     """
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
-    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
-    if encoding is None and 4 * max(even, odd) > len(data[:200]):
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    encoding, _ = evident_encoding(data, encoding)
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff"), False
     except UnicodeDecodeError:
@@ -73,6 +82,11 @@ def constant(text: str) -> str:
     if _is_sayable(spelled):
         return spelled
     return "".join(char if char.isascii() else _code(char) for char in spelled)
+
+
+def subject_of(cell: str) -> str:
+    """The one way in which a register's cell, a table's, and a typed name become a subject."""
+    return constant(tidy(cell))
 
 
 def _code(char: str) -> str:

@@ -16,12 +16,12 @@ from justact.hosts.folder.database import Database, Schema, create_database, ens
 from justact.hosts.folder.index_file import INDEX, SqliteIndexFile
 from justact.node.ports import FILED
 from justact.signing.encoding import canonical
-from justact.trace.records import Line, upgrades
+from justact.trace.records import Line, format_version
 
 SCHEMA = Schema(
     "an agent's journal",
     mark=0x4A414A4F,
-    version=2,
+    version=3,
     tables=(
         "CREATE TABLE lines (number INTEGER PRIMARY KEY, line BLOB NOT NULL, hash BLOB NOT NULL)",
         "CREATE TABLE notes (key TEXT PRIMARY KEY, value BLOB NOT NULL)",
@@ -42,8 +42,8 @@ _LINE = msgspec.json.Decoder(Line)
 class SqliteStore:
     """Anyone may read it, but only the holder of the node's lock may commit.
 
-    Its version is the system's edition, so that a release that knows only edition 1 can use it for
-    as long as the system is of that edition, and no longer.
+    Its version is the lowest that has its records. So an older release can use it for as long as
+    that knows the system's edition, and the agent has no table that it would serve whole.
     """
 
     def __init__(self, home: Path, system: str, name: str, edition: int) -> None:
@@ -128,8 +128,9 @@ class SqliteStore:
             sql.executemany("INSERT INTO lines VALUES (?, ?, ?)", rows)
             sql.executemany("INSERT OR REPLACE INTO notes VALUES (?, ?)", kept)
             sql.executemany("DELETE FROM notes WHERE key = ?", dropped)
-            if any(upgrades(line.event) for line in lines):
-                sql.execute("PRAGMA user_version = 2")
+            version = max((format_version(line.event) for line in lines), default=1)
+            if version > 1 and version > sql.execute("PRAGMA user_version").fetchone()[0]:
+                sql.execute(f"PRAGMA user_version = {version}")
             if rows:
                 sql.execute("UPDATE progress SET length = ?", [length])
         self._length, self._head = length, head
@@ -167,6 +168,9 @@ class SqliteStore:
 
     def keep_only(self, blobs: Collection[Blob]) -> None:
         self.blobs.keep_only(blobs)
+
+    def delete_blob(self, blob: Blob) -> None:
+        self.blobs.path(blob).unlink(missing_ok=True)
 
     def read_blob(self, blob: Blob, offset: int, size: int) -> bytes:
         with open(self.blobs.path(blob), "rb") as file:

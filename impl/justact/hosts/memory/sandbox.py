@@ -11,7 +11,7 @@ from justact.hosts.memory.store import MemoryStore
 from justact.node.node import Node
 from justact.signing.encoding import canonical
 from justact.signing.keys import PrivateKeys
-from justact.trace.records import upgrades
+from justact.trace.records import format_version
 from justact.trace.writer import trace_lines
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds
 
@@ -57,5 +57,5 @@ class Sandbox:
     def trace(self) -> Iterator[bytes]:
         """Everything that has been committed so far, merged and sealed."""
         journals = [store.lines() for store in self.stores.values()]
-        upgraded = any(upgrades(line.event) for journal in journals for line in journal)
-        return trace_lines(self.roster, journals, self.keys, 1 + upgraded)
+        versions = (format_version(line.event) for journal in journals for line in journal)
+        return trace_lines(self.roster, journals, self.keys, max(versions, default=1))

@@ -50,6 +50,9 @@ class MemoryStore:
         for blob in self._blobs.keys() - blobs:
             del self._blobs[blob]
 
+    def delete_blob(self, blob: Blob) -> None:
+        self._blobs.pop(blob, None)
+
     def read_blob(self, blob: Blob, offset: int, size: int) -> bytes:
         return self._blobs[blob][offset : offset + size]
 
