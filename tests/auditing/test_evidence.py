@@ -109,7 +109,7 @@ def test_evidence_that_is_edited_shows_nothing_and_clears_nobody(tmp_path):
     for text, cause in [
         ("\n".join([header, *lines]), "lines that its header counts"),
         ("\n".join([header, *lines, '{"kind":"crash"}']), "edited:.*not evidence"),
-        (header.replace('"version":1', '"version":2', 1), "upgrade justact"),
+        (header.replace('"version":1', '"version":3', 1), "upgrade justact"),
     ]:
         file.write_text(text)
         with pytest.raises(justact.InputError, match=cause):

@@ -56,10 +56,10 @@ def test_a_newer_version_says_so(sandbox_of, cli, saved):
     header, *rest = sandbox_of("isolated").trace()
     for sort_keys in (False, True):
         newer = json.dumps(
-            {**json.loads(header), "version": 3, "a": "x" * 300}, sort_keys=sort_keys
+            {**json.loads(header), "version": 4, "a": "x" * 300}, sort_keys=sort_keys
         )
         outcome = cli("audit", saved([newer.encode(), b"\n", *rest]))
-        assert outcome.code == 2 and "version 3" in outcome.err and "upgrade" in outcome.err
+        assert outcome.code == 2 and "version 4" in outcome.err and "upgrade" in outcome.err
 
 
 @pytest.mark.parametrize(

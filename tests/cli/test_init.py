@@ -102,7 +102,11 @@ def test_it_is_clean_and_its_tests_pass(template, cli):
         ("consent", "Purpose by Reader", "Purpose by _"),
         ("consent", "error if error _.", ""),
         ("study", "Subject consents to Purpose until", "Subject consents to _ until"),
-        ("study", "Purpose until End)\n    and { now < End }.\n\n// An", "Purpose until _).\n// An"),
+        (
+            "study",
+            "Purpose until End)\n    and { now < End }.\n\n// An",
+            "Purpose until _).\n// An",
+        ),
         ("study", "error (Reader has two", "note (Reader has two"),
     ],
 )

@@ -68,7 +68,7 @@ def test_a_newer_format_is_refused(folder, monkeypatch, name):
     folder.ok("roster", "--as=amy", "--add=dan.pub", "--proposal=p.json")
     path = folder.path / name
     if name.endswith(".db"):
-        sql(path, "PRAGMA user_version = 3")
+        sql(path, "PRAGMA user_version = 4")
     else:
         path.write_text(json.dumps({**json.loads(path.read_text()), "version": 3, "more": 1}))
     command = ["roster", "--add=dan.pub"] if name == "dan.pub" else ["approve", "p.json", "--show"]

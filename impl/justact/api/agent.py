@@ -448,6 +448,11 @@ class Agent(AgentBase):
         with self._even_if_cut_off() as attempt:
             return consents.subject(attempt.host.node, subject)
 
+    def notices(self) -> tuple[consents.Notice, ...]:
+        """Whose rows were taken back since it read them, the latest first."""
+        with self._even_if_cut_off() as attempt:
+            return tuple(consents.notices(attempt.host.node))
+
     @overload
     def read(
         self,
