@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import claims, commands, evaluation, history, search
+from benchmarks import claims, commands, evaluation, history, rows, search
 
 SECTIONS = {
     "engine": evaluation.engine,
@@ -17,6 +17,7 @@ SECTIONS = {
     "audit": commands.audit,
     "hostile": commands.hostile,
     "history": history.history,
+    "rows": rows.rows,
     "justify": search.justify,
     "probe": search.probe,
     "compare": search.compare,

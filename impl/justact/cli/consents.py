@@ -56,7 +56,8 @@ def run_consent(args: argparse.Namespace) -> int:
             raise InputError(f"{given[0].option_strings[0]} is for `justact consent sync`")
         with system.agent(args) as agent:
             ended = agent.withdraw_consents(*args.names)
-        line = f"Withdrew {listed(ended.subjects)}: {ended.removed:,} removed."
+        facts = f"{ended.removed:,} fact{'s' * (ended.removed != 1)}"
+        line = f"Withdrew {listed(ended.subjects)}: {facts} removed."
         answer(args, ended, [line, *_told(ended.told)])
         return 0
     if args.names[1:] or args.subject is None or args.fact is None:

@@ -71,7 +71,7 @@ def _lines(status: Status, everything: bool) -> Iterator[str]:
             for each in status.notices
         ],
         "Withdrawn": [
-            f"{', '.join(each.statements) or 'an unseen statement'} by {each.author}, "
+            f"{', '.join(each.statements) or 'an unseen statement or consent'} by {each.author}, "
             f"at entry {each.position:,}"
             for each in status.withdrawals
         ],

@@ -124,7 +124,9 @@ def holder_at_fault(branch: Branch, receipt: Receipt) -> dict[Kind, str]:
     """The faults, if any, in serving a read, by the position and the time that the holder gives."""
     request, mark, write = receipt.request, receipt.mark, receipt.write
     faults: dict[Kind, str] = {}
-    if branch.should_refuse(request, mark.position, mark.time):
+    # Not even `observe` lets rows through without justification.
+    gave_rows = receipt.rows and branch.justified_at(request, mark).justified is False
+    if gave_rows or branch.should_refuse(request, mark.position, mark.time):
         faults["unjustified-access"] = "it should have refused"
     known = branch.actions.get(request.action)
     early = untimely(request, known.time if known else None, mark.time)

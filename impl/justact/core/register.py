@@ -10,7 +10,7 @@ from justact.core.documents import AccessRequest, Receipt
 from justact.core.rows import Pattern, Profile, Sight, filled
 from justact.core.standing import KnownAction
 from justact.signing.encoding import MAX_FACT_DEPTH, Document, Instant, Nonce, as_fact, digest
-from justact_spec.slick.syntax import Fact
+from justact_spec.slick.syntax import Bounds, Fact
 
 
 def _as_pattern(value: object, depth: int = 0) -> Pattern:
@@ -172,9 +172,13 @@ class Register:
             for each in subjects
         )
         bounds = action.ledger.epoch_at(mark.position).bounds
-        sight = Sight(action.evidence.action, request.holder, request.asset, bounds, mark.time)
-        own = action.opening.actor == request.agent
-        return set(subjects) - (sight.among(profiles_of(counting)) if own else set())
+        return set(subjects) - sight_of(request, action, bounds, mark.time).among(
+            profiles_of(counting)
+        )
+
+
+def sight_of(request: AccessRequest, action: KnownAction, bounds: Bounds, now: int) -> Sight:
+    return Sight(action.evidence.action, request.holder, request.asset, bounds, now, request.agent)
 
 
 def profiles_of(consents: Iterable[tuple[str, tuple[Consent, ...]]]) -> dict[Profile, list[str]]:

@@ -77,10 +77,12 @@ class _Shape(NamedTuple):
 
 
 class Sight:
-    """What an action's actor sees of one table. Its answers so far hold throughout `span`."""
+    """What a reader, by default the actor, sees of one table. It holds throughout `span`."""
 
-    def __init__(self, action: Action, holder: str, asset: Fact, bounds: Bounds, now: int) -> None:
-        self._reader, self._holder, self._asset = action.actor, holder, asset
+    def __init__(
+        self, action: Action, holder: str, asset: Fact, bounds: Bounds, now: int, reader: str = ""
+    ) -> None:
+        self._reader, self._holder, self._asset = reader or action.actor, holder, asset
         self._bounds, self._now, self._rules = bounds, now, action.basis.extracted
         model = payload_model(action, bounds, now)
         self._decided, self._span = model.valid is not None, span_of(model, action.timed, now)
@@ -98,7 +100,7 @@ class Sight:
         self._carried: Policy = (*map(Rule, trues), *in_doubt)
         self._given = {*trues, *unknowns}
         words = ("error", "says", "sees", "in")
-        self._named = constants_in((*words, holder, asset, atoms, *self._given))
+        self._named = constants_in((*words, self._reader, holder, asset, atoms, *self._given))
         self._stand_in = "\0"
         while any(name.startswith(self._stand_in) for name in self._named):
             self._stand_in += "\0"

@@ -109,12 +109,14 @@ class Consents:
                 if not (known := self._knows.actions.get(action)):
                     lost.update(*reads.values())
                     continue
-                sight = Sight(known.evidence.action, self._me.name, asset, bounds, now)
+                sight = Sight(known.evidence.action, self._me.name, asset, bounds, now, name)
                 would_see, sees = sight.among(old), sight.among(new)
                 saw = sees
                 for time, served in reads.items():
                     if not sight.span.covers(time):
-                        sight = Sight(known.evidence.action, self._me.name, asset, bounds, time)
+                        sight = Sight(
+                            known.evidence.action, self._me.name, asset, bounds, time, name
+                        )
                         saw = sight.among(new)
                     lost |= (served - sees) - (saw - would_see)
             if lost:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from justact.core.documents import AccessRequest, Blob, Mark, Receipt
-from justact.core.register import Selection
+from justact.core.register import Selection, sight_of
 from justact.core.rows import Sight
 from justact.errors import InputError
 from justact.node.consents import unsynced
@@ -108,8 +108,6 @@ class RowServing:
         ruling = knows.actions[request.action].justifies(request.effect, mark.position, mark.time)
         if not ruling.justified:
             return ruling.reason
-        if knows.actions[request.action].opening.actor != request.agent:
-            return "rows are served only under the reader's own action"
         if unsynced(self._journal):
             return f"{self._me.name} was restored, and has yet to sync its consents again"
         if request in knows.served:
@@ -124,12 +122,13 @@ class RowServing:
 
     def _seen(self, request: AccessRequest, mark: Mark) -> Set[str]:
         register, bounds = self._knows.register, self._knows.ledger.now.bounds
-        sight, seen = self._sights.get(key := (request.action, request.asset, bounds), (None, None))
+        sight, seen = self._sights.get(
+            key := (request.action, request.effect, bounds), (None, None)
+        )
         if seen and seen.head == register.head and seen.span.covers(mark.time):
             return seen.subjects
         if sight is None or not sight.span.covers(mark.time):
-            action = self._knows.actions[request.action].evidence.action
-            sight = Sight(action, self._me.name, request.asset, bounds, mark.time)
+            sight = sight_of(request, self._knows.actions[request.action], bounds, mark.time)
         if len(self._sights) >= _MOST_REMEMBERED:
             self._sights.clear()
         self._sights[key] = sight, None
@@ -155,7 +154,7 @@ class RowServing:
 
     def _copied(self, request: AccessRequest, seen: Set[str]) -> tuple[Blob, Set[str]]:
         """The copy, and those of the subjects that have a row in it."""
-        contents, key = self._knows.assets[request.asset], (request.action, request.asset)
+        contents, key = self._knows.assets[request.asset], (request.action, request.effect)
         copying = self._copying.pop(key, None)
         if not copying or (copying.table, copying.subjects) != (contents, seen):
             if copying:

@@ -11,7 +11,7 @@ import sys
 from array import array
 from collections.abc import Callable, Iterator, Set
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, BinaryIO, Literal, NamedTuple
 
 import msgspec
 
@@ -25,12 +25,24 @@ _STEP_BYTES = 4 << 20
 _ROWS_AT_ONCE = 1 << 16
 
 
-def _parquet() -> Any:
+def _parquet(what: str = "Parquet") -> Any:
     try:
         from justact.tables import parquet
     except ImportError:
-        raise InputError("Parquet needs the extra: pip install 'justact[tables]'") from None
+        raise InputError(f"{what} needs the extra: pip install 'justact[tables]'") from None
     return parquet
+
+
+def require_arrow() -> None:
+    _parquet("`read_table`")
+
+
+def to_arrow(file: BinaryIO, name: str = "the asset") -> Any:
+    """A CSV or Parquet file as a `pyarrow.Table`. A CSV's cells stay text."""
+    require_arrow()
+    from justact.tables.arrow import read
+
+    return read(file, name)
 
 
 def _little_endian(words: "array[int]") -> "array[int]":
@@ -111,8 +123,7 @@ class _File(io.RawIOBase):
 
 class StoredTable:
     def __init__(self, table: Table, contents: Blob, read: Callable[[Blob, int, int], bytes]):
-        self._table, self._read = table, read
-        self._contents, self._index = _File(contents, read), _File(table.index, read)
+        self._table, self._contents, self._read = table, contents, read
 
     @cached_property
     def subjects(self) -> list[str]:
@@ -125,19 +136,20 @@ class StoredTable:
 
     def rows_of(self, subjects: Set[str]) -> Iterator[bytes]:
         """A file with only their rows, in steps that each take a short time. Some are empty."""
-        yield from self._index.checked()
-        yield from self._contents.checked()
+        contents, index = _File(self._contents, self._read), _File(self._table.index, self._read)
+        yield from index.checked()
+        yield from contents.checked()
         wanted = bytes([False, *(each in subjects for each in self.subjects)])
 
         def next_rows(count: int) -> tuple[bytes, "array[int]"]:
             """Whether to keep each, and their lengths."""
-            count = min(count, self._table.rows - self._index.tell() // _ROW_BYTES)
-            words = _little_endian(array("I", self._index.read(_ROW_BYTES * count)))
+            count = min(count, self._table.rows - index.tell() // _ROW_BYTES)
+            words = _little_endian(array("I", index.read(_ROW_BYTES * count)))
             return bytes(map(wanted.__getitem__, words[::2])), words[1::2]
 
         if self._table.format == "parquet":
-            yield from _parquet().kept(self._contents, lambda count: next_rows(count)[0])
+            yield from _parquet().kept(contents, lambda count: next_rows(count)[0])
         else:
-            yield self._contents.read(self._table.start)
+            yield contents.read(self._table.start)
             while (rows := next_rows(_ROWS_AT_ONCE))[0]:
-                yield from delimited.kept(self._contents.read, *rows)
+                yield from delimited.kept(contents.read, *rows)

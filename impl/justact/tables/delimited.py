@@ -5,9 +5,11 @@ import csv
 import hashlib
 import io
 from bisect import bisect_right
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from itertools import accumulate, chain, compress, islice
+from itertools import accumulate, compress, islice, tee
+from typing import BinaryIO
 
 from justact.authoring.importing import doubts, sheets
 from justact.authoring.importing.cells import Row, tidy
@@ -18,24 +20,27 @@ from justact.terminal import visible
 LONGEST_RECORD = 16 << 20
 _STEP_BYTES = 4 << 20
 _MOST_PROBLEMS = 20
+_HEADER_LINES = 1_000
 
 
-def _encoding_of(path: str, name: str, given: str | None) -> tuple[str, int]:
+def _is_utf_8(file: BinaryIO) -> bool:
+    file.seek(0)
+    try:
+        deque(codecs.iterdecode(iter(lambda: file.read(1 << 20), b""), "utf-8"), maxlen=0)
+    except UnicodeError:
+        return False
+    return True
+
+
+def encoding_of(file: BinaryIO, name: str, given: str | None) -> tuple[str, int]:
     """One that adds no byte-order mark, and the length of the mark that the file has."""
-    with open(path, "rb") as file:
-        start = file.read(200)
-        if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise InputError.at(name, "a table is CSV or Parquet; save this workbook as CSV")
-        encoding, mark = evident_encoding(start, given)
-        if encoding is None:
-            try:
-                for _ in codecs.iterdecode(
-                    chain([start], iter(lambda: file.read(1 << 20), b"")), "utf-8"
-                ):
-                    pass
-            except UnicodeError:
-                warn(visible(f"{name}: its encoding was guessed to be {WESTERN}; see --encoding"))
-                return WESTERN, 0
+    file.seek(0)
+    if (start := file.read(200)).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError.at(name, "a table is CSV or Parquet; save this workbook as CSV")
+    encoding, mark = evident_encoding(start, given)
+    if encoding is None and not _is_utf_8(file):
+        warn(visible(f"{name}: it is not Unicode, so its encoding was guessed to be {WESTERN}"))
+        return WESTERN, 0
     try:
         "".encode(encoding := encoding or "utf-8")
     except (LookupError, UnicodeError):
@@ -43,23 +48,36 @@ def _encoding_of(path: str, name: str, given: str | None) -> tuple[str, int]:
     return "utf-8" if codecs.lookup(encoding).name == "utf-8-sig" else encoding, mark
 
 
+def headers_in(lines: Iterable[str]) -> dict[str, Row]:
+    """The first record, by each separator that it may have. A line like `sep=;` names the one."""
+    csv.field_size_limit(max(LONGEST_RECORD, csv.field_size_limit()))
+    lines, peeked = tee(lines)
+    said = sheets.SEPARATOR_LINE.match(next(peeked, "").rstrip("\r\n"))
+    separators, headers = said[1] if said else sheets.SEPARATORS, {}
+    for separator, own in zip(separators, tee(lines, len(separators)), strict=True):
+        below = islice(own, bool(said), _HEADER_LINES)
+        cells = next(csv.reader(below, delimiter=separator, skipinitialspace=True), [])
+        headers[separator] = Row(1, 1 + bool(said), list(map(tidy, cells)))
+    return headers
+
+
 class Source:
     """The header is the first record: whatever stood above it would go to every reader."""
 
     def __init__(self, path: str, name: str, column: str, encoding: str | None) -> None:
         self._path, self._name = path, name
-        self._encoding, self._mark = _encoding_of(path, name, encoding)
+        with open(path, "rb") as file:
+            self._encoding, self._mark = encoding_of(file, name, encoding)
         self._line = self._length = 0
         self._spanned: list[str] = []
         with closing(self._lines()) as lines:
-            said = sheets.SEPARATOR_LINE.match(next(lines, "").rstrip("\r\n"))
-        self._skipped = int(said is not None)
-        headers = {each: self._header(each) for each in (said[1] if said else sheets.SEPARATORS)}
+            headers = headers_in(lines)
         fitting = [each for each in headers if sheets.places_of(column, headers[each].cells)]
         if not fitting:
             raise sheets.no_header(name, list(headers.values()), [column])
         self._separator = max(fitting, key=lambda each: len(headers[each].cells))
         self._head = headers[self._separator]
+        self._skipped = self._head.line - 1
         self._place, *others = sheets.places_of(column, self._head.cells)
         if others:
             raise InputError.at(name, visible(f"several columns are named {column}"))
@@ -90,13 +108,6 @@ class Source:
             if hashlib.file_digest(raw, "sha256").digest() != written.digest():
                 cause = f"{self._encoding} cannot be cut into rows; save the table as UTF-8"
                 raise InputError.at(self._name, cause)
-
-    def _header(self, separator: str) -> Row:
-        csv.field_size_limit(max(LONGEST_RECORD, csv.field_size_limit()))
-        with closing(self._lines()) as lines:
-            below = islice(lines, self._skipped, None)
-            cells = next(csv.reader(below, delimiter=separator, skipinitialspace=True), [])
-        return Row(1, 1 + self._skipped, list(map(tidy, cells)))
 
     def rows(self) -> Iterator[tuple[str | None, int]]:
         """Each record's subject and length. That of a blank line, which is no row, is negative."""
@@ -135,10 +146,8 @@ class Source:
 
     def _doubt(self, cells: list[str]) -> str | None:
         width = len(self.columns)
-        # Some programs leave off the empty cells at the end of a row.
-        least = min(width, max(self._place + 1, 2, width - 1))
         widths = (line.count(self._separator) + 1 for line in self._spanned if line.strip())
-        if sum(each >= least for each in widths) > 1:
+        if sum(each >= width for each in widths) > 1:
             return (
                 f"a quoted cell spans {len(self._spanned)} lines that look like rows, and would "
                 "carry them to a reader; remove the stray quotes, or the line breaks"

@@ -22,11 +22,11 @@ _BATCH_ROWS = 1 << 14
 
 
 @contextmanager
-def _reported(name: str) -> Iterator[None]:
+def reported(name: str) -> Iterator[None]:
     try:
         yield
     except (pa.ArrowException, OSError, UnicodeError) as error:
-        raise InputError.at(name, visible(f"this Parquet file cannot be read: {error}")) from None
+        raise InputError.at(name, visible(f"this table cannot be read: {error}")) from None
 
 
 def _opened(source: object) -> Any:
@@ -105,7 +105,7 @@ class Source:
 
     def __init__(self, path: str, name: str, column: str) -> None:
         self._name = name
-        with _reported(name):
+        with reported(name):
             self._file = _opened(path)
             schema = self._file.schema_arrow
             self.columns = tuple(schema.names)
@@ -121,7 +121,7 @@ class Source:
 
     def rows(self) -> Iterator[tuple[str | None, int]]:
         """It reads every column, and writes some rows, so that no read is the first to fail."""
-        with _reported(self._name), self._file:
+        with reported(self._name), self._file:
             for number, batch in enumerate(self._file.iter_batches(_BATCH_ROWS)):
                 if number == 0:
                     trial = _Writer(batch.schema)
@@ -134,7 +134,7 @@ class Source:
 
 def kept(source: object, wanted: Callable[[int], bytes]) -> Iterator[bytes]:
     """`wanted` says of so many next rows whether to keep each."""
-    with _reported("the table"):
+    with reported("the table"):
         file = _opened(source)
         writer = _Writer(file.schema_arrow)
         for batch in file.iter_batches(_BATCH_ROWS):
