@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol, runtime_checkable
 
 from justact.api import searches
+from justact.api.asset_names import nearest, unknown
 from justact.api.checking import Owed
 from justact.api.messages import Message, action_of, plain
 from justact.api.statements import Audience, MessageRef, described, find, receivers
@@ -146,6 +147,24 @@ def search(
     extra: Sequence[Statement] = (),
 ) -> Callable[[], searches.Justification]:
     """A search of the `extra` statements, or else the view, which no longer needs the node."""
+    given, partly = worth_searching(node, effect, bases, now, extra)
+    bounds, members = node.knows.ledger.now.bounds, [*node.knows.ledger.now.roster.agents]
+
+    def run() -> searches.Justification:
+        result = searches.among(effect, node.name, bases, given, bounds, now, members)
+        return replace(result, missing_complete=False) if partly else result
+
+    return run
+
+
+def worth_searching(
+    node: Node,
+    effect: Fact,
+    bases: Sequence[Statement],
+    now: int | None,
+    extra: Sequence[Statement] = (),
+) -> tuple[Sequence[Statement], bool]:
+    """The statements, and whether they are only those that came near."""
     from justact.search.shortlist import Library, Shortlist, shortlisted
 
     knows, bounds = node.knows, node.knows.ledger.now.bounds
@@ -158,17 +177,13 @@ def search(
         short = shortlisted(node.name, effect, bases, library, bounds, now)
     # All of the view gives the best ways forward, where that costs little.
     partly = short.found is False and len(knows.view) > _ADVISED_VIEW
-    given = short.statements if short.found or partly else knows.usable(extra or None)[1]
-
-    def run() -> searches.Justification:
-        result = searches.among(effect, node.name, bases, given, bounds, now)
-        return replace(result, missing_complete=False) if partly else result
-
-    return run
+    return short.statements if short.found or partly else knows.usable(extra or None)[1], partly
 
 
-def found_by(node: Node, effect: Fact, result: searches.Justification) -> Action:
-    """The action that a search found. Without one, the agent refuses."""
+def found_by(
+    node: Node, effect: Fact, result: searches.Justification, advice: Sequence[str] = ()
+) -> Action:
+    """The action that a search found. Without one, the agent refuses, and gives the `advice`."""
     if result.basis:
         return action_of(node.name, result.basis, result.messages)
     if result.found is None:
@@ -178,9 +193,26 @@ def found_by(node: Node, effect: Fact, result: searches.Justification) -> Action
         "no choice of the statements in its view does",
     )
     ways = list(searches.ways_lines(result, lambda message: f"with {described(message)}"))
-    error = UnjustifiedError(node.journal.refusal(attempt, reason, ways))
+    error = UnjustifiedError(node.journal.refusal(attempt, reason, [*ways, *advice]))
     error.missing = result.missing
     raise error
+
+
+def standing(node: Node, effect: Fact) -> str | None:
+    """The latest action that allows the access now."""
+    position, now = node.knows.ledger.position, node.identity.clock()
+    for known in node.knows.mentioning(effect):
+        if known.is_cleared(effect, position, now) or (
+            _has(known, effect) and known.justifies(effect, position, now).justified
+        ):
+            return known.name
+    return None
+
+
+def _has(known: KnownAction, effect: Fact) -> bool:
+    """Anyone can enact what is costly to judge, so only what might serve is judged."""
+    fits = may_conclude(known.evidence.action, effect)
+    return fits and effect in known.verdict.assessment.effects
 
 
 def cite(
@@ -198,27 +230,17 @@ def cite(
     if action is not None:
         return name_of(action)
     effect = (node.name, f"{verb}s", asset)
-    position, now = node.knows.ledger.position, node.identity.clock()
-    permitted = prohibited = None
-    for known in node.knows.mentioning(effect):
-        if known.is_cleared(effect, position, now):
-            return known.name
-        # Anyone can enact what is costly to judge, so only what might serve is judged.
-        if (
-            may_conclude(known.evidence.action, effect)
-            and effect in known.verdict.assessment.effects
-        ):
-            if known.justifies(effect, position, now).justified:
-                return known.name
-            if known.verdict.permitted:
-                permitted = permitted or known.name
-            prohibited = prohibited or known.name
-    if prohibited is None:
+    if name := standing(node, effect):
+        return name
+    ended = [known for known in node.knows.mentioning(effect) if _has(known, effect)]
+    if not ended:
         words = flag("--effect", show_atom(effect))
         advice = [f"enact one: {command('enact', *words)}"] if command else []
+        if verb == "read" and asset not in node.knows.holders and nearest(node.knows, asset):
+            advice.insert(0, unknown(node.knows, asset))
         reason = "it knows no action with that effect"
         node.journal.refuse(f"{verb} {show_atom(asset)}", reason, advice)
-    return permitted or prohibited
+    return next((known for known in ended if known.verdict.permitted), ended[0]).name
 
 
 def unjustified(node: Node, effect: Fact, action: str) -> str | None:

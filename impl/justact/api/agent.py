@@ -7,15 +7,17 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from datetime import datetime
-from typing import TypeVar, Unpack, overload
+from typing import Any, TypeVar, Unpack, overload
 
 from justact.api import (
     actions,
     consents,
+    dataframes,
     duties,
     explanations,
     governance,
     proposals,
+    requests,
     searches,
     statements,
     status,
@@ -23,11 +25,14 @@ from justact.api import (
     verifying,
 )
 from justact.api.actions import Enacted, Named, NotPermittedError
-from justact.api.agent_base import AgentBase, Attempt
+from justact.api.agent_base import Attempt
+from justact.api.agent_requests import AgentRequests
+from justact.api.asset_names import require_known
 from justact.api.assets import Contents, Meter, Progress, Transfer, counted, pieces
 from justact.api.comparing import amendment
 from justact.api.duties import Duties, Erased
 from justact.api.export import Exported, export
+from justact.api.forms import text_of
 from justact.api.governance import Change, Members
 from justact.api.messages import (
     FilePath,
@@ -71,7 +76,7 @@ from justact_spec.slick.syntax import Bounds, Fact
 T = TypeVar("T")
 
 
-class Agent(AgentBase):
+class Agent(AgentRequests):
     """An agent whose keys are in a system's folder. Without a `name`, the folder's only one.
 
     Each call catches up with the system, blocks until it is done, and holds nothing while it
@@ -318,7 +323,9 @@ class Agent(AgentBase):
                 action = actions.choose(node, bases, given)
             else:
                 search = actions.search(node, wanted, bases, actions.time_of(node), given)
-                action = actions.found_by(node, wanted, host.without_node(search))
+                found = host.without_node(search)
+                advice = requests.advice(node, wanted, self._command) if found.missing else ()
+                action = actions.found_by(node, wanted, found, advice)
             ticket = actions.enact(node, action, to, force=force)
             known = node.knows.actions[host.settle(ticket).action]
             # Its place in the ledger decides, and the agreements may have changed just before it.
@@ -343,21 +350,34 @@ class Agent(AgentBase):
             search = actions.search(attempt.host.node, wanted, agreements, time)
             if not agreements:
                 warn(f"no action is permitted: {actions.without_basis(knows)}")
-        return search()
+        if not (found := search()).missing:
+            return found
+        with self._opened() as host:
+            host.take()
+            advice = requests.advice(host.node, wanted, self._command)
+        return dataclasses.replace(found, _advice=tuple(advice))
 
-    def why(self, fact: Fact, *, now: datetime | None = None) -> explanations.Explanation:
-        """The proof of a fact, if one action carried the agreements and all statements in view."""
-        return self._explain(fact, True, now)
+    def why(
+        self, fact: Fact, *, now: datetime | None = None, actor: str | None = None
+    ) -> explanations.Explanation:
+        """The proof of a fact, if one action carried the agreements and all statements in view.
 
-    def why_not(self, fact: Fact, *, now: datetime | None = None) -> explanations.Explanation:
+        The action would be this agent's, or the `actor`'s.
+        """
+        return self._explain(fact, True, now, actor)
+
+    def why_not(
+        self, fact: Fact, *, now: datetime | None = None, actor: str | None = None
+    ) -> explanations.Explanation:
         """What keeps a fact from being true, with the agreements and all statements in view."""
-        return self._explain(fact, False, now)
+        return self._explain(fact, False, now, actor)
 
     def _explain(
-        self, fact: Fact, expected: bool, now: datetime | None
+        self, fact: Fact, expected: bool, now: datetime | None, actor: str | None
     ) -> explanations.Explanation:
         asked, time = explanations.question_of(fact), now_or_clock(now)
-        return explanations.in_view(asked, expected, self.name, *self._view(), time)
+        actor = self.name if actor is None else plain(actor)
+        return explanations.in_view(asked, expected, actor, *self._view(), time)
 
     def _view(self) -> tuple[list[Statement], list[Statement], Bounds]:
         with self._even_if_cut_off() as attempt:
@@ -376,13 +396,16 @@ class Agent(AgentBase):
         subject: str | None = None,
         whole: bool = False,
         encoding: str | None = None,
+        describe: str | None = None,
     ) -> Transfer:
         """Keep an asset, and tell others that it is here. A `pathlib.Path` or a file streams.
 
         It cites the `action`, or else the latest one that allows this. With the column `subject`,
         it is a table in CSV or Parquet, and a reader gets only the rows that it sees. Where that
-        may have been meant, any other asset needs `whole`.
+        may have been meant, any other asset needs `whole`. With `describe`, those who are told
+        get that text for their catalogue, and a table's columns.
         """
+        describe = None if describe is None else text_of(describe, "the description")
         fact = fact_of(asset, "ASSET")
         tables.check_options(subject, whole, encoding)
         with closing(self._folder.blobs(self.name)) as blobs:
@@ -394,6 +417,8 @@ class Agent(AgentBase):
                 None if subject is None else tables.Indexed(blobs, copy, data, subject, encoding)
             )
             with self._acting() as host:
+                if describe is not None:
+                    host.node.knows.ledger.now.require_edition_2("a description")
                 cited = actions.cite(host.node, "write", fact, action, self._command)
                 contents, ticket = host.node.data.keep(
                     fact,
@@ -403,6 +428,13 @@ class Agent(AgentBase):
                     table=table.finish if table else None,
                     whole=whole,
                 )
+                if (
+                    describe is not None
+                    and ticket
+                    and (wrote := host.node.follower.write_of(ticket))
+                ):
+                    columns = wrote.table.columns if wrote.table else ()
+                    host.node.requests.describe(wrote.write, describe, columns)
                 host.settle(ticket)
                 _warn_if_unjustified(host, (self.name, "writes", fact), cited)
                 written = Transfer(fact, cited, contents.sha256, contents.size)
@@ -462,6 +494,7 @@ class Agent(AgentBase):
         holder: str | None = None,
         force: bool = False,
         progress: Progress | None = None,
+        justify: bool = False,
     ) -> bytes: ...
     @overload
     def read(
@@ -473,6 +506,7 @@ class Agent(AgentBase):
         holder: str | None = None,
         force: bool = False,
         progress: Progress | None = None,
+        justify: bool = False,
     ) -> Transfer: ...
     @files_as_input()
     def read(
@@ -484,16 +518,20 @@ class Agent(AgentBase):
         holder: str | None = None,
         force: bool = False,
         progress: Progress | None = None,
+        justify: bool = False,
     ) -> bytes | Transfer:
         """Get an asset from its holder: as bytes, or streamed to the path or file `output`.
 
         It cites the `action`, or else the latest one that allows this. With `force`, it asks even
         where its own node can tell that the holder must refuse. An interrupted read resumes.
+        With `justify`, it first enacts an action, unless one stands.
         """
         fact, holder = fact_of(asset, "ASSET"), None if holder is None else plain(holder)
         if output is not None:
             # A read goes on the holder's record, so it should not fail afterwards for its path.
             self._check_output(output, "a trace", "a proposal")
+        if justify:
+            action = self._justified(fact, action, holder)
         with ExitStack() as stack:
             with self._acting(self._reading) as host:
                 cited = actions.cite(host.node, "read", fact, action, self._command)
@@ -506,6 +544,30 @@ class Agent(AgentBase):
                 write_output(output, pieces(fetched.file))
         contents = fetched.contents
         return Transfer(fact, cited, contents.sha256, contents.size, fetched.resumed)
+
+    def _justified(self, asset: Fact, action: Named | str | None, holder: str | None) -> str:
+        """An action that stands, or else a new one. That brings duties, so the asset must exist."""
+        if action is not None:
+            raise InputError("give only one of --action and --justify")
+        effect = (self.name, "reads", asset)
+        with self._calling:
+            with self._acting() as host:
+                if holder is None:
+                    require_known(host.node.knows, asset)
+                host.node.post.audience([holder] if holder else [])
+                standing = actions.standing(host.node, effect)
+            return standing or self.justify(effect).name
+
+    def read_table(
+        self, asset: Fact, *, holder: str | None = None, encoding: str | None = None
+    ) -> Any:
+        """Read CSV or Parquet as `read` does with `justify`, and give a `pyarrow.Table`.
+
+        The columns of a CSV are all text, so that nothing is lost.
+        """
+        dataframes.arrow()
+        data = self.read(asset, holder=holder, justify=True)
+        return dataframes.table_of(data, show_atom(fact_of(asset, "ASSET")), encoding)
 
     def status(self, *, latest: int | None = None, show: MessageRef | None = None) -> status.Status:
         """What this agent knows. It tells of a missing broker or a fork, and does not raise.

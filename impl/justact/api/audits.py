@@ -16,6 +16,7 @@ from justact.auditing.narrowing import DAY, Narrowed, Period
 from justact.auditing.report import Report
 from justact.auditing.results import (
     Access,
+    Asked,
     Duty,
     Finding,
     Judged,
@@ -52,6 +53,7 @@ class Audit:
     withdrawals: tuple[Withdrawal, ...]
     duties: tuple[Duty, ...]
     vouched: tuple[Vouching, ...]
+    requests: tuple[Asked, ...]
     not_seen: tuple[str, ...]
     _view: Narrowed = field(compare=False)
     left_out: Mapping[str, int] | None = field(default=None, hash=False)

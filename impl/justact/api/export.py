@@ -10,6 +10,7 @@ from justact.api.outputs import Output, check_output, write_output
 from justact.api.status import refresh
 from justact.core.documents import Blob, Citation
 from justact.core.epoch import Epoch
+from justact.core.knowledge import Knowledge
 from justact.core.roster import Roster
 from justact.core.statements import Statement
 from justact.errors import RefusedError, files_as_input, warn
@@ -18,7 +19,7 @@ from justact.hosts.host import Host
 from justact.node.node import Node
 from justact.signing.keys import PrivateKeys
 from justact.trace.records import Line
-from justact.trace.redaction import hidden_from, redacted, without_rows
+from justact.trace.redaction import hidden_from, redacted, without_requests, without_rows
 from justact.trace.writer import trace_lines
 
 
@@ -43,6 +44,10 @@ class Exportable(NamedTuple):
     copies: dict[Citation, Statement]
     version: int
     tables: frozenset[Blob]
+    asked_with: dict[str, frozenset[str]]
+    """The statements of its requests and grants, each with the agents concerned."""
+    shown: frozenset[str]
+    """Those of them that are public, or that an action carries."""
 
     @classmethod
     def of(cls, host: Host) -> Self:
@@ -61,7 +66,21 @@ class Exportable(NamedTuple):
             {copy: knows.texts[copy.message] for copy in knows.all_copies()},
             knows.format_version,
             frozenset[Blob]().union(*knows.table_versions.values()),
+            *_in_requests(knows),
         )
+
+
+def _in_requests(knows: Knowledge) -> tuple[dict[str, frozenset[str]], frozenset[str]]:
+    concerned: dict[str, frozenset[str]] = {}
+    for case in filter(None, map(knows.requests.case, knows.requests.ids(None, None, ""))):
+        agents = frozenset([case.request.reader, *case.request.asked])
+        for text in (*case.request.statements, *(each.statement for each in case.decisions)):
+            concerned[text] = concerned.get(text, agents) | agents
+    if not concerned:
+        return {}, frozenset()
+    carried = {text for action in knows.actions.values() for text in action.digests}
+    public = {held.citation.message for held in knows.view.values() if held.public}
+    return concerned, frozenset(concerned.keys() & (carried | public))
 
 
 @files_as_input()
@@ -75,7 +94,7 @@ def export(
     """Without names, the journals of all the folder's agents.
 
     For a `reader`, it leaves out the confidential statements that this agent may not see, and
-    all that tells of subjects.
+    all that tells of subjects, or of others' requests.
     """
     place = Folder(folder)
     names = list(dict.fromkeys(names or place.residents()))
@@ -89,11 +108,13 @@ def export(
             journals.append(Exportable.of(host))
     if reader is not None:
         tables = frozenset[Blob]().union(*(journal.tables for journal in journals))
-        journals = [
-            j._replace(lines=without_rows(j.lines, plain(reader), tables)) for j in journals
-        ]
-    lines, sealers = sealed_trace(place.founding, journals, hidden_in(journals, reader))
-    write_output(output, lines, mode=0o600)
+        for at, journal in enumerate(journals):
+            lines = without_rows(
+                without_requests(journal.lines, plain(reader)), plain(reader), tables
+            )
+            journals[at] = journal._replace(lines=lines)
+    trace, sealers = sealed_trace(place.founding, journals, hidden_in(journals, reader))
+    write_output(output, trace, mode=0o600)
     for name in names:
         if name not in sealers:
             warn(f"{name} is left out, as it has no key that counts")
@@ -112,7 +133,10 @@ def hidden_in(journals: Sequence[Exportable], reader: str | None) -> set[str]:
                 "--for AGENT leaves out what that agent may not see"
             )
         return set()
-    return hidden_from(plain(reader), copies)
+    reader, asked = plain(reader), [each for j in journals for each in j.asked_with.items()]
+    # Until it is acted on, what was stated for a request would give that request away.
+    theirs = {text for text, _ in asked} - {text for text, agents in asked if reader in agents}
+    return hidden_from(reader, copies) | theirs.difference(*(j.shown for j in journals))
 
 
 def _sealing_keys(journal: Exportable, epoch: Epoch) -> PrivateKeys | None:

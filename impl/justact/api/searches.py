@@ -48,6 +48,7 @@ class Justification:
     missing: tuple[Way, ...]
     missing_complete: bool
     duties: tuple[Owed, ...] = ()
+    _advice: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.found is True
@@ -210,6 +211,7 @@ def outcome_lines(
     else:
         yield f"not justified by any choice of {among}"
         yield from ways_lines(result, show)
+        yield from result._advice
 
 
 def ways_lines(result: Justification, show: Callable[[Message], str]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from justact.auditing.results import Finding
 from justact.core import blame
 from justact.core.documents import Receipt
 from justact.core.judge import judge
+from justact.core.requests import Case
 from justact.core.statements import Statement
 from justact.trace import events
 from justact.trace.events import Event, Flaw
@@ -49,6 +50,7 @@ class Auditor:
         # Names repeat only in the authors' format. By name: each earlier action that justifies an
         # effect, and under `None` one that is undecided.
         self._namesakes: dict[tuple[str, Fact | None], AuditedAction] = {}
+        self._requests: dict[str, Case] = {}
         self._unreadable: set[tuple[Statement, str | None]] = set()
         # An action may be shown long after its place, and a seal comes last. So judging waits.
         self._in_order: list[
@@ -85,6 +87,11 @@ class Auditor:
                 return self._access(event)
             case events.Refused():
                 self._report.refusals.append(event)
+            case events.Requested(_, _, request):
+                self._requests[request.commitment] = Case(request)
+            case events.Decided(_, _, request, decision):
+                earlier = self._requests[request.commitment].decisions
+                self._requests[request.commitment] = Case(request, (*earlier, decision))
             case events.Withdrew():
                 self._report.withdrawals.append(event)
             case events.Flaw() | events.Leaked():
@@ -216,6 +223,7 @@ class Auditor:
             return report
         flaws = (item for item in self._in_order if isinstance(item, Flaw))
         report.signed = all(flaw.kind == "false-request" for flaw in flaws)
+        report.requests = list(self._requests.values())
         report.system, report.witnesses = signed.ledger.system, sorted(signed.witnesses)
         report.edition, report.takes_back = signed.ledger.now.edition, signed.ledger.now.takes_back
         report.findings += [*self._duties_and_vouchings(signed), *self._disputes.values()]

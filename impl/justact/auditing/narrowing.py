@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from justact.auditing.report import LISTS, AuditedAccess, AuditedAction, Report
 from justact.auditing.results import Finding, Vouching
+from justact.core.documents import Decision, Request
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom
 from justact.slick.values import SECOND, show_instant
@@ -88,6 +89,7 @@ class Narrowed:
             findings=list(filter(self.has_finding, whole.findings)),
             duties=[duty for duty in whole.duties if duty.action in names],
             vouched=self._vouched,
+            requests=[case for case in whole.requests if self.has_request(*case)],
             withdrawals=list(filter(self.has_withdrawal, whole.withdrawals)),
         )
 
@@ -108,11 +110,13 @@ class Narrowed:
         """What was asked for and is nowhere in the audit, so perhaps mistyped."""
         for asset in self.assets:
             alone = Narrowed(self.whole, assets=[asset]).shown
-            if not (alone.accesses or alone.refusals or any(a.effects for a in alone.actions)):
+            asked = alone.refusals or alone.requests
+            if not (alone.accesses or asked or any(a.effects for a in alone.actions)):
                 yield f"the asset {show_atom(asset)}"
         for agent in sorted(set(self.agents).difference(self.whole.witnesses)):
             alone = Narrowed(self.whole, agents=[agent]).shown
-            if not (alone.actions or alone.accesses or alone.refusals or alone.withdrawals):
+            asked = alone.refusals or alone.requests
+            if not (alone.actions or alone.accesses or asked or alone.withdrawals):
                 yield f"the agent {agent}"
 
     def has_agent(self, *names: str | None) -> bool:
@@ -165,6 +169,11 @@ class Narrowed:
         """A duty that falls due in the period brings its action along."""
         owed = action.known.duties if action.known and self.period else ()
         return any(map(self.period.may_hold, [action.time, *(duty.due for duty in owed)]))
+
+    def has_request(self, request: Request, decisions: Collection[Decision] = ()) -> bool:
+        on_asset = not self.assets or request.asset in self.assets
+        in_period = any(map(self.period.may_hold, [request.time, *(d.time for d in decisions)]))
+        return on_asset and in_period and self.has_agent(request.reader, *request.asked)
 
     def has_refusal(self, refusal: Refused) -> bool:
         on_asset = any(refusal.attempt in attempts_on(asset) for asset in self.assets)

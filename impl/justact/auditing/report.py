@@ -5,6 +5,7 @@ from typing import Any
 
 from justact.auditing.results import (
     Access,
+    Asked,
     Duty,
     Finding,
     Judged,
@@ -15,6 +16,7 @@ from justact.auditing.results import (
     row_json,
 )
 from justact.core.judge import Verdict
+from justact.core.requests import Case
 from justact.core.standing import Ending, KnownAction, Ruling
 from justact.core.statements import Action
 from justact.slick.printer import sorted_facts
@@ -22,7 +24,16 @@ from justact.slick.values import show_instant
 from justact.trace.events import Accessed, Refused, Testimony, Withdrew
 from justact_spec.slick.syntax import DEFAULT_BOUNDS, Bounds, Fact
 
-LISTS = ("findings", "actions", "accesses", "refusals", "withdrawals", "duties", "vouched")
+LISTS = (
+    "findings",
+    "actions",
+    "accesses",
+    "refusals",
+    "withdrawals",
+    "duties",
+    "vouched",
+    "requests",
+)
 
 
 @dataclass(slots=True)
@@ -156,6 +167,7 @@ class Report:
     withdrawals: list[Withdrew] = field(default_factory=list)
     duties: list[Duty] = field(default_factory=list)
     vouched: list[Vouching] = field(default_factory=list)
+    requests: list[Case] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
     excerpt: bool = False
@@ -186,6 +198,7 @@ class Report:
             "withdrawals": tuple(map(_withdrawal_row, self.withdrawals)),
             "duties": tuple(self.duties),
             "vouched": tuple(self.vouched),
+            "requests": tuple(map(_request_row, self.requests)),
             "not_seen": tuple(self.gaps),
             "recheck": self.recheck,
         }
@@ -194,6 +207,21 @@ class Report:
         found = self.results()
         found["recheck"] = self.recheck and asdict(self.recheck)
         return found | {n: [row_json(row, self.takes_back) for row in found[n]] for n in LISTS}
+
+
+def _request_row(case: Case) -> Asked:
+    request, reason = case.request, case.refusal.reason if case.refusal else None
+    answers = tuple[dict[str, object], ...](
+        {
+            "agent": each.agent,
+            "granted": bool(each.statement),
+            "reason": None if each.statement else each.reason,
+            "time": shown_time(each.time),
+        }
+        for each in case.decisions
+    )
+    told = dict(request.fields), reason, request.note, request.asked, show_instant(request.time)
+    return Asked(request.id, request.reader, request.asset, case.status(), *told, answers)
 
 
 def _refusal_row(event: Refused) -> Recorded:

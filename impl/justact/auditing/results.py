@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 from justact.core.blame import Kind
 from justact.core.documents import Citation
 from justact.core.duties import Status
+from justact.core.requests import Status as RequestStatus
 from justact.core.statements import Statement
 from justact.trace.events import RefusalKind
 from justact_spec.slick.syntax import Fact
@@ -119,6 +120,25 @@ class Duty:
     fulfilled: str | None
     word_of: str | None
     declared: str | None = None
+
+
+@dataclass(frozen=True)
+class Asked:
+    """A signed request. Each of its `answers` has `agent`, `granted`, `reason` and `time`.
+
+    Its `fields` are as its reader sent them, and its `status` goes by the answers in the traces.
+    """
+
+    id: str
+    reader: str
+    asset: Fact
+    status: RequestStatus
+    fields: dict[str, str] = field(hash=False)
+    reason: str | None
+    note: str
+    asked: tuple[str, ...]
+    time: str
+    answers: tuple[dict[str, object], ...] = field(hash=False)
 
 
 class _OfStatement(_Linked):

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from justact.auditing.narrowing import Narrowed
 from justact.auditing.report import AuditedAccess, AuditedAction, Report, shown_time
 from justact.auditing.results import Difference, Duty, Finding, Recheck, Vouching
+from justact.core.requests import Case
 from justact.slick.printer import show_atom
 from justact.slick.source import clipped
 from justact.terminal import visible
@@ -119,6 +120,21 @@ def vouching_text(vouching: Vouching) -> str:
     }[vouching.grounded]
     state = "; STALE" if vouching.stale else "" if vouching.counts else "; no longer counts"
     return f"{statement.author} vouched `{clipped(statement.text.strip())}`: {verdict}{state}"
+
+
+def request_text(case: Case) -> str:
+    request = case.request
+    values = "".join(f", {name}={value!r}" for name, value in request.fields)
+    note = f", with the note {request.note!r}" if request.note else ""
+    answers = [
+        f"{each.agent} granted it" if each.statement else f"{each.agent} refused: {each.reason!r}"
+        for each in case.decisions
+    ]
+    answers += [f"no trace shows an answer by {name}" for name in case.awaited]
+    asked = f"{request.reader} asked {', '.join(request.asked) or 'nobody'}"
+    return "; ".join(
+        [f"{request.id}: {asked} for {show_atom(request.asset)}{values}{note}", *answers]
+    )
 
 
 def blame_text(finding: Finding) -> str:
@@ -246,6 +262,7 @@ def report_lines(whole: Report | Narrowed) -> Iterator[str]:
         [_access_row(a, speaker) for a in report.accesses],
     )
     yield from _section("Granted by", [] if view.is_whole else list(_read_lines(report)))
+    yield from _section("Requests", list(map(request_text, report.requests)))
     yield from _section("Withdrawn", list(map(withdrawal_text, report.withdrawals)))
     ended = [f"{action.name}: {action.ending}" for action in report.actions if action.ending]
     yield from _section("No longer standing", ended)

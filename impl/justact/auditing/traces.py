@@ -214,6 +214,8 @@ def _combined(reports: Sequence[Report]) -> Report:
         (v for each in reports for v in each.vouched), key=lambda v: v.grounded is None
     )
     report.vouched = _once(vouched, lambda vouching: vouching.copy)
+    cases = sorted((c for each in reports for c in each.requests), key=lambda c: -len(c.decisions))
+    report.requests = _once(cases, lambda case: case.request)
     report.witnesses = sorted({agent for each in reports for agent in each.witnesses})
     report.edition, report.takes_back = max((each.edition, each.takes_back) for each in reports)
     return report

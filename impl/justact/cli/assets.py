@@ -45,6 +45,9 @@ def configure_write(parser: argparse.ArgumentParser) -> None:
     )
     kind.add_argument("--whole", action="store_true", help="its readers are meant to get all of it")
     parser.add_argument("--encoding", metavar="NAME", help="of a table in CSV, if not Unicode")
+    parser.add_argument(
+        "--describe", metavar="TEXT", help="for the catalogue, which then has a table's columns too"
+    )
     system.add_audience_arguments(
         parser, "word of where it is", "everyone, if all the action's statements are public"
     )
@@ -63,6 +66,7 @@ def run_write(args: argparse.Namespace) -> int:
             subject=args.subject,
             whole=args.whole,
             encoding=args.encoding,
+            describe=args.describe,
         )
     _report(args, "Wrote", done)
     return 0
@@ -82,6 +86,9 @@ def configure_read(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--force", action="store_true", help="ask even if this agent's node sees no justification"
+    )
+    parser.add_argument(
+        "--justify", action="store_true", help="first enact an action for it, unless one stands"
     )
     system.add_agent_arguments(parser)
 
@@ -109,6 +116,7 @@ def run_read(args: argparse.Namespace) -> int:
             output=output,
             holder=args.holder,
             force=args.force,
+            justify=args.justify,
             progress=progress,
         )
     if args.output != "-":

@@ -10,7 +10,7 @@ from justact.cli import arguments, colour, output, system
 from justact.errors import InputError
 from justact.slick.explain import Explanation
 from justact.slick.slips import read_together
-from justact.slick.values import from_datetime, timed, to_datetime
+from justact.slick.values import timed, to_datetime
 
 if TYPE_CHECKING:
     from justact.api.agent import Agent
@@ -60,8 +60,8 @@ def _explain(args: argparse.Namespace, expected: bool) -> Explanation:
     given = bool(args.files) + of_action + of_trace
     if not given and system.agent_name(args):
         with system.agent(args) as agent:
-            actor, now = args.actor or agent.name, from_datetime(now_in_view(args, agent))
-            return explanations.in_view(fact, expected, actor, *agent._view(), now)
+            explain = agent.why if expected else agent.why_not
+            return explain(args.fact, now=now_in_view(args, agent), actor=args.actor)
     if given != 1 or args.agent or (args.actor and not of_action):
         raise InputError(
             "give one thing to explain: policy files, an action (--actor, --basis, --message),"

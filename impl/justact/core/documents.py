@@ -23,6 +23,10 @@ from justact.signing.keys import claim
 from justact_spec.slick.syntax import Fact
 
 UNSIGNED = "0" * 128
+LONGEST_TEXT = 2_000
+LONGEST_VALUE = 200
+_Prose = Annotated[str, msgspec.Meta(max_length=LONGEST_TEXT)]
+_Value = Annotated[str, msgspec.Meta(max_length=LONGEST_VALUE)]
 
 
 class Text(Document, frozen=True):
@@ -358,6 +362,79 @@ class Receipt(Document, frozen=True):
 
     def claim(self, system: str) -> bytes:
         return claim(system, "receipt", replace(self, signature=UNSIGNED))
+
+
+class Request(Document, frozen=True, dict=True):
+    """A reader asks some agents for their word. `statements` are the digests of its own part.
+
+    Nothing in it says what they are to sign: each works that out from the agreement.
+    """
+
+    reader: str
+    asset: Any
+    asked: tuple[str, ...]
+    position: Count
+    time: Instant
+    nonce: Nonce
+    fields: Annotated[tuple[tuple[_Value, _Value], ...], msgspec.Meta(max_length=64)] = ()
+    note: _Prose = ""
+    statements: Annotated[tuple[Hex32, ...], msgspec.Meta(max_length=256)] = ()
+    signature: Signature = UNSIGNED
+
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
+
+    @cached_property
+    def commitment(self) -> str:
+        return digest("request", replace(self, signature=UNSIGNED))
+
+    @staticmethod
+    def id_of(commitment: str) -> str:
+        return commitment[:16]
+
+    @property
+    def id(self) -> str:
+        return self.id_of(self.commitment)
+
+    def claim(self, system: str) -> bytes:
+        return claim(system, "request", self.commitment)
+
+
+class Decision(Document, frozen=True):
+    """An agent's answer to a request: the `statement` that grants it, or else a `reason`."""
+
+    agent: str
+    reader: str
+    request: Hex32
+    time: Instant
+    statement: Hex32 = ""
+    ends: Instant | None = None
+    reason: _Prose = ""
+    signature: Signature = UNSIGNED
+
+    def answers(self, request: Request) -> bool:
+        is_for = (self.reader, self.request) == (request.reader, request.commitment)
+        return is_for and self.agent in request.asked
+
+    def claim(self, system: str) -> bytes:
+        return claim(system, "decision", replace(self, signature=UNSIGNED))
+
+
+class Listing(Document, frozen=True):
+    """A holder's description of an asset, for those who get word of the `write`."""
+
+    holder: str
+    asset: Any
+    write: Hex32
+    description: _Prose = ""
+    columns: tuple[str, ...] = ()
+    signature: Signature = UNSIGNED
+
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
+
+    def claim(self, system: str) -> bytes:
+        return claim(system, "listing", replace(self, signature=UNSIGNED))
 
 
 class Checkpoint(Document, frozen=True):

@@ -32,6 +32,7 @@ from justact.core.documents import (
 from justact.core.ledger import Ledger
 from justact.core.payloads import Memory
 from justact.core.register import Amendment, Register, Selection
+from justact.core.requests import RequestBook
 from justact.core.roster import Roster
 from justact.core.standing import KnownAction
 from justact.core.statements import Action, Statement
@@ -100,6 +101,7 @@ class Knowledge:
         self.disclosures: dict[Disclosure, bool] = tables.table("disclosures")
         self.served: dict[AccessRequest, Blob] = tables.table("served")
         self.receipts: dict[AccessRequest, Receipt] = tables.table("receipts")
+        self.requests = RequestBook(name, tables)
         self.refusals: list[tuple[str | None, str, str]] = tables.log("refusals")
         """Who was refused, if that is proven, the attempt, and the reason."""
         self.withdrawals: list[int] = tables.log("withdrawals")
@@ -132,7 +134,7 @@ class Knowledge:
 
     @property
     def format_version(self) -> int:
-        """The first that has all the records of its journal."""
+        """The first that has all the records that its trace would hold."""
         return self._formats.get("version", 1)
 
     @format_version.setter
@@ -175,6 +177,17 @@ class Knowledge:
                 self._choose_holder(asset)
         elif isinstance(entry, Withdrawal) and accepted:
             self.withdrawals.append(self.ledger.position)
+            for tag in (
+                entry.tags if entry.author == self.name and self.requests.has_granted else ()
+            ):
+                if copy := self.tagged.get(tag):
+                    self.requests.end_grant(copy.message)
+
+    def note_receipt(self, receipt: Receipt) -> None:
+        if receipt.request not in self.receipts:
+            cited = self.actions.get(receipt.request.action) if self.requests.has_granted else None
+            self.requests.note_read(receipt, cited.digests if cited else ())
+        self.receipts[receipt.request] = receipt
 
     @property
     def latest_signed(self) -> int:

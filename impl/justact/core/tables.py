@@ -42,6 +42,14 @@ class Postings:
             if number not in numbers:
                 self._numbers[key, block] = (*numbers, number)
 
+    def remove(self, number: int, keys: Iterable[Hashable]) -> None:
+        block = number // _BLOCK
+        for key in keys:
+            if number in (numbers := self._numbers.get((key, block), ())):
+                self._numbers[key, block] = tuple([each for each in numbers if each != number])
+                if len(numbers) == 1:
+                    self._blocks[key] = tuple([b for b in self._blocks[key] if b != block])
+
     def under(self, *keys: Hashable) -> Iterator[int]:
         """Those that are filed under all these keys, the highest first."""
         for block in _common([self._blocks.get(key, ()) for key in keys]):

@@ -119,6 +119,9 @@ class Follower:
         submissions = every if in_doubt else self._under_way(tickets)
         return [submission.write for submission in submissions if submission.write]
 
+    def write_of(self, ticket: str) -> Wrote | None:
+        return self._submissions.get(ticket, _Submission).write
+
     def abandon_writes(self, assets: Collection[Fact]) -> None:
         """If the entry of such a write still arrives, nothing is kept for it."""
         for ticket in self._submissions.names():

@@ -9,11 +9,14 @@ from justact.core.documents import (
     AccessRequest,
     Checkpoint,
     Citation,
+    Decision,
     Disclosure,
     Enactment,
     Fulfilment,
+    Listing,
     Mark,
     Receipt,
+    Request,
     Withdrawal,
     Write,
 )
@@ -32,6 +35,9 @@ S = TypeVar(
     AccessRequest,
     Receipt,
     Checkpoint,
+    Request,
+    Decision,
+    Listing,
 )
 
 

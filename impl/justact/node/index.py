@@ -20,7 +20,7 @@ from justact.core.statements import Statement
 from justact.core.tables import Tables
 from justact.signing.encoding import Document
 
-FORMAT = 6
+FORMAT = 7
 """Raise it with every change to what the fold keeps, or to how that is written."""
 
 _CHUNK = 32

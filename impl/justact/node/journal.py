@@ -114,7 +114,8 @@ def learn(knows: Knowledge, record: Record) -> None:
     """What an agent knows is a fold of this over its journal."""
     for asset, file in _files_in(record):
         knows.versions[asset] = knows.versions.get(asset, frozenset()) | {file}
-    if (version := records.format_version(record)) > 1 and version > knows.format_version:
+    version = 1 if isinstance(record, records.Described) else records.format_version(record)
+    if version > 1 and version > knows.format_version:
         knows.format_version = version
     if refusal := refusal_in(record):
         knows.refusals.append(refusal)
@@ -142,7 +143,7 @@ def learn(knows: Knowledge, record: Record) -> None:
             knows.assets[write.asset], knows.writings[write.asset] = contents, (write, salt)
             knows.locate(write.asset, knows.name, write.action, write)
         case records.Answered(receipt, concealed, salt) if receipt.contents:
-            knows.receipts[receipt.request] = receipt
+            knows.note_receipt(receipt)
             if receipt.request.holder == knows.name:
                 knows.served[receipt.request] = concealed or receipt.contents
                 if salt:
@@ -156,6 +157,12 @@ def learn(knows: Knowledge, record: Record) -> None:
             knows.locate(request.asset, knows.name, request.action)
         case records.Accessed(request, contents) if request.holder == knows.name:
             knows.served[request] = contents
+        case records.Requested(asked):
+            knows.requests.add(asked)
+        case records.Decided(decision):
+            knows.requests.decide(decision)
+        case records.Described(listing):
+            knows.requests.describe(listing)
         case records.Erased(asset):
             knows.erase(asset)
         case records.Vouched(copy, grounds):

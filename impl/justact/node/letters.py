@@ -10,9 +10,12 @@ from justact.core.documents import (
     Blob,
     Checkpoint,
     Citation,
+    Decision,
     Disclosure,
+    Listing,
     Opening,
     Receipt,
+    Request,
     Text,
     Writing,
 )
@@ -22,6 +25,7 @@ from justact.signing.keys import claim
 PIECES_PER_FETCH = 8
 SMALLEST_PIECE = 32 << 10
 _TALLY = "tally 1"
+_ENCLOSURE = "enclosure 1"
 TAKES_ROWS = Text("", "rows 1", "")
 """Among the texts of a `Fetch`, it says that the reader can take a receipt for rows."""
 
@@ -162,6 +166,25 @@ class Tally(msgspec.Struct, frozen=True, omit_defaults=True):
     @property
     def text(self) -> Text:
         return Text("", _TALLY, msgspec.json.encode(self).decode())
+
+
+class Enclosure(msgspec.Struct, frozen=True, omit_defaults=True):
+    """A signed document in a numbered letter. Like a tally, it is a text that an earlier release
+    skips.
+    """
+
+    request: Request | None = None
+    decision: Decision | None = None
+    listing: Listing | None = None
+
+    @property
+    def text(self) -> Text:
+        return Text("", _ENCLOSURE, msgspec.json.encode(self).decode())
+
+    @classmethod
+    def of(cls, letter: "Letter") -> "Enclosure":
+        texts = (each.text for each in letter.texts if (each.author, each.name) == ("", _ENCLOSURE))
+        return msgspec.json.decode(next(texts, "{}"), type=cls)
 
 
 class Letter(Document, frozen=True):

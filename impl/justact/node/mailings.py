@@ -16,6 +16,7 @@ from justact.node.identity import Identity
 from justact.node.journal import Journal
 from justact.node.letters import (
     Content,
+    Enclosure,
     News,
     Offer,
     Page,
@@ -39,6 +40,7 @@ class Mailing(msgspec.Struct, frozen=True, omit_defaults=True):
     public: bool = False
     relayed: bool = False
     page: Page | None = None
+    enclosure: Enclosure | None = None
 
 
 class Peer(msgspec.Struct, omit_defaults=True):

@@ -18,6 +18,7 @@ from justact.node.journal import Journal
 from justact.node.ports import Store, Transport
 from justact.node.post import BadLetterError, Post
 from justact.node.reads import Reads
+from justact.node.requests import RequestDesk
 from justact.node.tickets import Tickets
 from justact.node.vouching import Vouching
 from justact.signing.keys import PrivateKeys
@@ -63,6 +64,7 @@ class Node:
         self.correspondence = Correspondence(self.identity, self.journal, self.post)
         self.deferred = Deferred(self.identity, self.journal, self.follower)
         self.consents = Consents(self.identity, self.journal, self.post, self.deferred)
+        self.requests = RequestDesk(self.identity, self.journal, self.post)
         self.retracting = False
         """Whether a deferred entry, or a vouching's withdrawal, is on its way. All letters wait."""
         self._transport = transport
@@ -130,6 +132,9 @@ class Node:
                 case letters.Notice():
                     self.consents.on_notice(letter, content)
             self.correspondence.took(letter, tally)
+            # A greeting from one who has left is let through unverified, but then has no number.
+            if tally.span:
+                self.requests.on_letter(letter)
         except BadLetterError as error:
             sender = letter.sender if letter else error.sender
             offer = letter and isinstance(letter.content, letters.Offer) and letter.content

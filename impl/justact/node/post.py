@@ -11,6 +11,7 @@ from justact.node.identity import Identity
 from justact.node.journal import Journal
 from justact.node.letters import (
     Content,
+    Enclosure,
     Envelope,
     Greeting,
     Letter,
@@ -123,9 +124,17 @@ class Post:
         texts = texts or tuple(Text.of(known[each]) for each in mailing.texts if each in known)
         marks = {"public": mailing.public, "relayed": mailing.relayed, "page": mailing.page}
         tally = replace(self.mailings.peer(receiver).tally(), span=span, **marks).text
-        sealed = self._sealed(receiver, mailing.content, (*texts, tally))
+        sealed = self._sealed(receiver, mailing.content, (*texts, *self._enclosed(mailing), tally))
         self._queue(receiver, sealed, True, span)
         return len(sealed or b"")
+
+    def _enclosed(self, mailing: Mailing) -> list[Text]:
+        """Whoever passes on word of a write passes on its listing too."""
+        content, enclosure = mailing.content, mailing.enclosure
+        if isinstance(content, Offer) and content.write:
+            listing = self._journal.knows.requests.listings.get(content.write.commitment)
+            enclosure = Enclosure(listing=listing) if listing else None
+        return [enclosure.text] if enclosure else []
 
     def send_tally(self, receiver: str, tally: Tally) -> None:
         self.send([receiver], Greeting(), (tally.text,), durable=True)

@@ -21,6 +21,7 @@ from justact.search.fields import (
     Slot,
     author_of,
     fields_of,
+    must_be_vouched,
     name_of,
     value_for,
     variables_in,
@@ -198,6 +199,25 @@ class Form:
         goals = set(self._goals)
         own = (each for each in self.messages if each.author == author)
         return [each for each in own if any((author, "says", f) in goals for f in _facts(each))]
+
+    def needs_all_of(self, statement: Statement) -> bool:
+        said = {(statement.author, "says", rule.head) for rule in statement.contents}
+        return said <= set(self._goals) and not any(rule.body for rule in statement.contents)
+
+    def is_for_reader(self, statement: Statement) -> bool:
+        return any((statement.author, "says", fact) in self._tied for fact in _facts(statement))
+
+    def uses(self, values: Iterable[str]) -> bool:
+        """Whether the reader has a field of each of these names."""
+        return {each.name for each in self.fields_of(self.reader)}.issuperset(values)
+
+    def to_vouch(self, author: str) -> list[Fact]:
+        """Those of the author's words that the agreement marks, once they have no blanks."""
+        assert self.example
+        action, now = self.example
+        trues = payload_model(action, self.setting.bounds, now).trues
+        words = cast("list[Fact]", self.words(author))
+        return [word for word in words if must_be_vouched(word, self.basis, trues)]
 
     @cached_property
     def fields(self) -> list[Field]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from justact.core.blame import Kind, Word
-from justact.core.documents import AccessRequest, Blob, Receipt, Writing
+from justact.core.documents import AccessRequest, Blob, Decision, Receipt, Request, Writing
 from justact.core.roster import Roster
 from justact.core.standing import Evidence, KnownAction
 from justact.core.statements import Statement
@@ -201,6 +201,25 @@ class Refused:
 
 
 @dataclass(frozen=True, slots=True)
+class Requested:
+    """A reader asks others for their word."""
+
+    place: str
+    agent: str
+    request: Request
+
+
+@dataclass(frozen=True, slots=True)
+class Decided:
+    """An agent grants a request, or refuses it."""
+
+    place: str
+    agent: str
+    request: Request
+    decision: Decision
+
+
+@dataclass(frozen=True, slots=True)
 class Crashed:
     place: str
     agent: str
@@ -243,6 +262,8 @@ Event: TypeAlias = (
     | Offered
     | Accessed
     | Refused
+    | Requested
+    | Decided
     | Crashed
     | Restarted
     | Flaw

@@ -9,11 +9,14 @@ from justact.core.documents import (
     Blob,
     Checkpoint,
     Citation,
+    Decision,
     Disclosure,
     Entry,
     Grounds,
+    Listing,
     Opening,
     Receipt,
+    Request,
     RosterChange,
     Table,
     Text,
@@ -141,6 +144,24 @@ class Notified(_Record, frozen=True, tag="notice"):
         msgspec.structs.force_setattr(self, "asset", as_fact(self.asset))
 
 
+class Requested(_Record, frozen=True, tag="request"):
+    """The owner asks others for their word, or is asked."""
+
+    request: Request
+
+
+class Decided(_Record, frozen=True, tag="decision"):
+    """A request is granted or refused. Its reader and the agent who answers keep this."""
+
+    decision: Decision
+
+
+class Described(_Record, frozen=True, tag="listing"):
+    """No trace has this: it is only for those who get word of the write."""
+
+    listing: Listing
+
+
 class Erased(_Record, frozen=True, tag="erase"):
     """The owner has deleted every version of an asset that its node kept."""
 
@@ -233,6 +254,9 @@ Record: TypeAlias = (
     | Registered
     | Selected
     | Notified
+    | Requested
+    | Decided
+    | Described
     | Erased
     | Vouched
     | Disclosed
@@ -254,6 +278,8 @@ def format_version(record: Record) -> int:
     """The version that a journal or a trace has at least, once it holds this record."""
     match record:
         case Registered() | Selected() | Notified() | Wrote(table=Table()):
+            return 3
+        case Requested() | Decided() | Described():
             return 3
         case Answered(receipt) if receipt.rows:
             return 3

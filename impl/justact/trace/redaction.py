@@ -99,6 +99,18 @@ def without_rows(journal: Iterable[Line], reader: str, tables: Collection[Blob])
                 yield line
 
 
+def without_requests(journal: Iterable[Line], reader: str) -> Iterator[Line]:
+    """Only the requests and the answers that the reader was sent, or has sent."""
+    for line in journal:
+        match line.event:
+            case records.Requested(request) if reader not in (request.reader, *request.asked):
+                pass
+            case records.Decided(decision) if reader not in (decision.reader, decision.agent):
+                pass
+            case _:
+                yield line
+
+
 def redacted(journal: Iterable[Line], hidden: Collection[str]) -> Iterator[Line]:
     """Every line that cites a hidden text goes too, since even a digest would confirm a guess."""
     redaction = _Redaction(hidden)

@@ -89,6 +89,7 @@ class SignedTraces:
         self._withdrawals: list[events.Withdrew] = []
         self._testimonies: dict[AccessRequest, Testimony] = {}
         self._seen: set[object] = set()
+        self._requests: dict[str, documents.Request] = {}
         self._registers: dict[tuple[_Source, str], list[Amendment | Selection]] = {}
         self._of_rows: dict[str, list[Receipt]] = {}
         self._tables: dict[Writing, list[Word]] = {}
@@ -283,6 +284,13 @@ class SignedTraces:
                 self.vouchings[copy] = word.place, grounds
             case records.Disclosed(disclosure):
                 yield from self._disclosed(word, disclosure)
+            case records.Requested(asked):
+                self._require_signature(word, asked.reader, asked, "a request")
+                if asked.commitment not in self._requests:
+                    self._requests[asked.commitment] = asked
+                    yield events.Requested(word.place, asked.reader, asked)
+            case records.Decided(decision):
+                yield from self._decided(word, decision)
             case records.BrokeOff(request, arrived):
                 self._arrived.setdefault((word.by, request), []).append((word, arrived))
             case records.Refused():
@@ -310,10 +318,23 @@ class SignedTraces:
         if not repeated and (not request or self._is_new(agent, request, *told)):
             yield events.Refused(word.place, agent, *told, word.by, "word", record.errors, kind)
 
+    def _require_signature(
+        self, word: Word, agent: str, document: documents.Signable, what: str
+    ) -> None:
+        if not self.ledger.epoch_at(word.position).has_signed(agent, document):
+            raise _FlawError(f"{what} is recorded that {agent} did not sign", "forgery")
+
+    def _decided(self, word: Word, decision: documents.Decision) -> Iterator[Event]:
+        self._require_signature(word, decision.agent, decision, "an answer")
+        request = self._requests.get(decision.request)
+        if not (request and decision.answers(request)):
+            raise _FlawError("this line answers a request that is not in the trace")
+        if self._is_new(decision):
+            yield events.Decided(word.place, decision.agent, request, decision)
+
     def _disclosed(self, word: Word, disclosure: documents.Disclosure) -> Iterator[Event]:
         sender = disclosure.sender
-        if not self.ledger.epoch_at(word.position).has_signed(sender, disclosure):
-            raise _FlawError(f"a disclosure is recorded that {sender} did not sign", "forgery")
+        self._require_signature(word, sender, disclosure, "a disclosure")
         if disclosure.leaked and self._is_new(disclosure):
             messages = tuple(copy.message for copy in disclosure.leaked)
             yield events.Leaked(word.place, sender, disclosure.receiver, messages)

@@ -11,7 +11,7 @@ from justact.core.roster import Roster
 from justact.errors import RefusedError
 from justact.signing.keys import PrivateKeys
 from justact.trace.format import Header, Seal, chained, seal_claim
-from justact.trace.records import Line, Logged, Opened, Quoted, Refused, Saw
+from justact.trace.records import Described, Line, Logged, Opened, Quoted, Refused, Saw
 
 
 class ForkError(RefusedError):
@@ -39,6 +39,8 @@ def merged(journals: Iterable[Iterable[Line]]) -> Iterator[Line]:
     streams = map(_positioned, journals)
     for position, line in heapq.merge(*streams, key=lambda item: causal_key(*item)):
         event = line.event
+        if isinstance(event, Described):
+            continue
         if isinstance(event, Quoted):
             if (cited := event.message.digest) in texts:
                 continue

@@ -93,6 +93,10 @@ def agents_of(event: Event) -> tuple[str, ...]:
             names = ()
         case events.Sent():
             names = (event.agent, *(event.to or ()))
+        case events.Requested():
+            names = (event.agent, *event.request.asked)
+        case events.Decided():
+            names = (event.agent, event.request.reader)
         case events.Leaked():
             names = (event.agent, event.receiver)
         case events.Received():
@@ -111,6 +115,8 @@ def assets_of(entry: Entry) -> Iterator[Fact]:
     """The asset of an access or an offer, or those in an action's effects."""
     if isinstance(entry.event, events.Accessed | events.Offered | events.Erased):
         yield entry.event.asset
+    elif isinstance(entry.event, events.Requested | events.Decided):
+        yield entry.event.request.asset
     elif entry.action and isinstance(entry.event, events.Enacted):
         yield from (effect[2] for effect in entry.action.effects)
 
@@ -233,6 +239,10 @@ def _is_shown(entry: Entry, view: Narrowed) -> bool:
             return view.has_refusal(event)
         case events.Withdrew():
             return view.has_withdrawal(event)
+        case events.Requested():
+            return view.has_request(event.request)
+        case events.Decided():
+            return view.has_request(event.request, [event.decision])
         case events.Stated():
             return view.has_statement(event.statement)
         case events.Erased():

@@ -141,6 +141,14 @@ def sentence(event: Event) -> str:
             return f"{_who(agent)} {PAST_TENSE[verb]} {clipped(show_atom(asset))}"
         case events.Refused(_, agent, attempt, reason):
             return f"{_who(agent, 'someone')} could not {clipped(attempt)}: {clipped(reason, 300)}"
+        case events.Requested(_, agent, request):
+            asked = listed(request.asked) or "nobody"
+            return f"{_who(agent)} asked {asked} for {clipped(show_atom(request.asset))}"
+        case events.Decided(_, agent, request, decision):
+            what = f"{_who(request.reader)}’s request for {clipped(show_atom(request.asset))}"
+            if decision.statement:
+                return f"{_who(agent)} granted {what}"
+            return f"{_who(agent)} refused {what}: {clipped(decision.reason, 300)}"
         case events.Crashed(_, agent):
             return f"{_who(agent)} crashed"
         case events.Restarted(_, agent):

@@ -6,7 +6,15 @@ from rich.text import Text
 
 from justact.auditing.report import AuditedAccess, AuditedAction
 from justact.auditing.results import Finding
-from justact.auditing.text import blame_text, broken_off, counted, duty_text, summary, vouching_text
+from justact.auditing.text import (
+    blame_text,
+    broken_off,
+    counted,
+    duty_text,
+    request_text,
+    summary,
+    vouching_text,
+)
 from justact.core.statements import Statement
 from justact.slick.printer import show_atom, sorted_facts
 from justact.trace import events
@@ -259,6 +267,7 @@ def summary_lines(history: History) -> Iterator[Line]:
     )
     yield from _section("Permitted, but no longer standing", no_longer_standing)
     yield from _section("Duties", (say(duty_text(duty), indent=2) for duty in report.duties))
+    yield from _section("Requests", (say(request_text(each), indent=2) for each in report.requests))
     yield from _section("Vouched", (say(vouching_text(each), indent=2) for each in report.vouched))
     yield from _section("Was an unjustified read let through?", [say(Answers(history).let_through)])
     yield from _section("Not seen", (Line(plain(gap), plain("• ")) for gap in report.gaps))

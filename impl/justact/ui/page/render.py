@@ -10,7 +10,14 @@ from rich.cells import cell_len
 
 from justact import __version__
 from justact.auditing.report import AuditedAccess, AuditedAction
-from justact.auditing.text import counted, duty_text, left_out_lines, summary, vouching_text
+from justact.auditing.text import (
+    counted,
+    duty_text,
+    left_out_lines,
+    request_text,
+    summary,
+    vouching_text,
+)
 from justact.slick.printer import show_atom, sorted_facts
 from justact.terminal import visible
 from justact.trace import events
@@ -71,6 +78,7 @@ def _environment() -> Environment:
     environment.filters |= {
         "counted": counted,
         "duty": duty_text,
+        "request": request_text,
         "vouching": vouching_text,
         "fact": show_atom,
         "highlighted": _highlighted,
