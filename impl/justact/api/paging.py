@@ -1,7 +1,7 @@
 """Searching a list, and taking one page of it."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -29,6 +29,11 @@ class Paging(NamedTuple):
 
     def finds(self, *texts: str) -> bool:
         return any(self.search in normal(text).casefold() for text in texts)
+
+    @property
+    def finder(self) -> Callable[..., bool] | None:
+        """Without a search, no text needs to be fetched."""
+        return self.finds if self.search else None
 
     def page(self, items: Iterable[T]) -> tuple[list[T], bool]:
         """Its items, and whether more follow."""

@@ -95,7 +95,9 @@ class Narrowed:
 
     @property
     def left_out(self) -> dict[str, int]:
-        return {n: len(getattr(self.whole, n)) - len(getattr(self.shown, n)) for n in LISTS}
+        """An audit without requests has just the counts that earlier releases gave."""
+        lists = (name for name in LISTS if name != "requests" or self.whole.requests)
+        return {n: len(getattr(self.whole, n)) - len(getattr(self.shown, n)) for n in lists}
 
     @property
     def of_the_whole(self) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 No verdict rests on any of this. It lies in tables, so that a page of it reads only that page.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 from justact.core.documents import Decision, Listing, Receipt, Request
@@ -12,6 +12,7 @@ from justact.slick.printer import show_atom
 from justact_spec.slick.syntax import Fact
 
 Status: TypeAlias = Literal["pending", "granted", "refused"]
+Search: TypeAlias = Callable[[str], bool] | None
 
 
 class Case(NamedTuple):
@@ -43,7 +44,7 @@ class Case(NamedTuple):
 
 
 class RequestBook:
-    """Whatever it lists comes latest first. A `search` is casefolded already."""
+    """Whatever it lists comes latest first. A `search` is asked about the words of a request."""
 
     def __init__(self, name: str, tables: Tables) -> None:
         self._name = name
@@ -78,7 +79,7 @@ class RequestBook:
             number, values = len(self._ids), (value for _, value in request.fields)
             words = [request.id, request.reader, show_atom(request.asset), *values, request.note]
             self._ids.append(request.id)
-            self._words.append("\n".join(words).casefold())
+            self._words.append("\n".join(words))
             self._file(number, None, Case(request))
 
     def decide(self, decision: Decision) -> None:
@@ -107,9 +108,9 @@ class RequestBook:
         keys: list[Hashable] = [(side, each) for side in (None, mine) for each in (None, status)]
         return keys + [("for", case.request.asset, None)] * mine
 
-    def ids(self, mine: bool | None, status: Status | None, search: str) -> Iterator[str]:
+    def ids(self, mine: bool | None, status: Status | None, search: Search) -> Iterator[str]:
         numbers = self._postings.under((mine, status))
-        return (self._ids[at] for at in numbers if not search or search in self._words[at])
+        return (self._ids[at] for at in numbers if not search or search(self._words[at]))
 
     def made_for(self, asset: Fact) -> Iterator[Case]:
         ids = (self._ids[at] for at in self._postings.under(("for", asset, None)))
@@ -123,12 +124,12 @@ class RequestBook:
         number = self._grant_numbers.get(statement)
         return None if number is None else self._grants[number]
 
-    def grants(self, after: int, until: int | None, search: str) -> Iterator[Decision]:
+    def grants(self, after: int, until: int | None, search: Search) -> Iterator[Decision]:
         """Those that are not withdrawn, and end after one time. With `until`, by that one."""
         for grant in self._in_force.under(()):
             ends = self._ends[grant]
             fits = after < ends <= until if until is not None else not 0 < ends <= after
-            if fits and (not search or search in self._words[self._granted[grant]]):
+            if fits and (not search or search(self._words[self._granted[grant]])):
                 yield self._grants[grant]
 
     @property
