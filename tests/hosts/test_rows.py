@@ -381,6 +381,13 @@ def test_a_consent_runs_out_by_itself_and_the_action_still_stands(world):
     assert world.audit().well_behaved
 
 
+def test_a_consent_that_has_run_out_before_it_is_synced_opens_nothing(world):
+    world.read()
+    world.sandbox.now += 2 * DAY
+    world.register(p1="2026-03-01", p3="2026-01-02")
+    assert world.read() == ["p1"]
+
+
 @pytest.mark.parametrize("ending", ["withdrawal", "expiry", "another's", None])
 def test_a_read_under_way_stops_when_a_consent_of_its_own_ends(world, ending):
     world.register(p1="2026-01-01T00:00:01Z", p2="2026-04-01", p9="2026-04-01")

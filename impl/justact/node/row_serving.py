@@ -127,12 +127,14 @@ class RowServing:
         )
         if seen and seen.head == register.head and seen.span.covers(mark.time):
             return seen.subjects
-        if sight is None or not sight.span.covers(mark.time):
-            sight = sight_of(request, self._knows.actions[request.action], bounds, mark.time)
         if len(self._sights) >= _MOST_REMEMBERED:
             self._sights.clear()
-        self._sights[key] = sight, None
-        subjects = sight.among(register.profiles(), self._pause)
+        # An earlier sight judges new facts at its own time, which shows in its span only then.
+        subjects = sight.among(register.profiles(), self._pause) if sight else set()
+        if sight is None or not sight.span.covers(mark.time):
+            sight = sight_of(request, self._knows.actions[request.action], bounds, mark.time)
+            self._sights[key] = sight, None
+            subjects = sight.among(register.profiles(), self._pause)
         self._sights[key] = sight, _Seen(subjects, register.head, sight.span)
         return subjects
 
