@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from justact.api.messages import FilePath, plain
 from justact.api.spreadsheets import Options, reading
 from justact.api.tables import near_misses, subjects_in, warn_of_near_misses
+from justact.core.documents import Blob
 from justact.core.register import Told
 from justact.core.rows import Pattern, filled, has_rule_for_sees, pattern_of
 from justact.errors import InputError, RefusedError, warn
@@ -201,12 +202,17 @@ def _when(time: int) -> str:
     return show_instant(time - time % SECOND)
 
 
+def notice_in(node: Node, file: Blob) -> Notice | None:
+    """Unless it has gone with its asset."""
+    holder, asset = node.knows.notices[file]
+    try:
+        notice = node.consents.notice(file)
+    except OSError:
+        warn(f"a notice on {show_atom(asset)} is missing or damaged; ask {holder} what it said")
+        return None
+    return Notice(asset, notice.subjects, holder, _when(notice.time)) if notice else None
+
+
 def notices(node: Node) -> Iterator[Notice]:
-    """The latest first. Those on an asset go when it is erased."""
-    for file in reversed(node.knows.notices):
-        holder, asset = node.knows.notices[file]
-        try:
-            if notice := node.consents.notice(file):
-                yield Notice(asset, notice.subjects, holder, _when(notice.time))
-        except OSError:
-            warn(f"a notice on {show_atom(asset)} is missing or damaged; ask {holder} what it said")
+    """The latest first."""
+    return filter(None, (notice_in(node, file) for file in reversed(node.knows.notices)))

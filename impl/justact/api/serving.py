@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from justact.api.hooks import SOON_DAYS, Hooks
 from justact.api.status import refusal_in
 from justact.core.documents import AccessRequest, Writing
 from justact.errors import ClockError, InputError, StorageError, UnavailableError
@@ -48,10 +49,13 @@ def serve(
     on_start: Callable[[str | None], object] = lambda address: None,
     scripts: Callable[[Node], Scripts] = Scripts,
     metrics: tuple[str, int] | None = None,
+    hooks: Mapping[str, Sequence[str]] | None = None,
+    soon: float = SOON_DAYS,
 ) -> None:
     """Wrong settings end it at once. It waits out a broker that is away, and a full disk.
 
     `metrics` is a host and a port to listen on, and `on_start` gets the address that this became.
+    `hooks` has the commands for each event, and what ends within `soon` days is one.
     """
     with ExitStack() as stack:
         teller = _Teller(name, log)
@@ -62,6 +66,8 @@ def serve(
             from justact.hosts.monitor import Monitor
 
             teller.monitor = stack.enter_context(closing(Monitor(folder.home(name), *metrics)))
+        if hooks:
+            teller.hooks = stack.enter_context(closing(Hooks(hooks, soon, unused[0])))
         teller.report(_begun(unused[0]))
         on_start(teller.monitor.address if teller.monitor else None)
         while not stop.is_set():
@@ -103,6 +109,7 @@ class _Teller:
     def __init__(self, name: str, log: Callable[[Event], object]) -> None:
         self._name, self._log = name, log
         self.monitor: Monitor | None = None
+        self.hooks: Hooks | None = None
         self._events: deque[Event] = deque()
         self._troubles: dict[str, Event] = {}
         """Each that was told, with what to tell when it is over."""
@@ -127,6 +134,8 @@ class _Teller:
     def report(self, service: Service) -> None:
         if self.monitor:
             self.monitor.observe(service)
+        for failure in self.hooks.step(service.host) if self.hooks else ():
+            self._events.append(Event("warning", "hook_failed", failure, {"failure": failure}))
         failures, trouble = service.scripts.failures, service.trouble
         while failures:
             self.tell(Event("error", "script_failed", f"a script has stopped: {failures.pop(0)}"))

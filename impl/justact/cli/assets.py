@@ -29,7 +29,9 @@ def _report(args: argparse.Namespace, verb: str, done: Transfer) -> None:
     text = f"{verb} {show_atom(done.asset)}: {done.size:,} bytes{resumed}, citing {done.action}."
     lines = [text]
     if isinstance(done, TableTransfer):
-        lines.append(f"{done.consented:,} of its {done.rows:,} rows have a consent, for any purpose or time.")
+        lines.append(
+            f"{done.consented:,} of its {done.rows:,} rows have a consent, for any purpose or time."
+        )
     answer(args, done, lines)
 
 

@@ -13,6 +13,7 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import Any, TextIO
 
+from justact.api.hooks import EVENTS, SOON_DAYS
 from justact.api.serving import Event, serve
 from justact.brane import find_scenario
 from justact.cli import output, system
@@ -33,6 +34,13 @@ def _address(text: str) -> tuple[str, int]:
     return found[1] or found[2], int(found[3])
 
 
+def _hook(text: str) -> tuple[str, str]:
+    event, _, command = text.partition("=")
+    if event not in EVENTS or not command.strip():
+        raise argparse.ArgumentTypeError(f"expected EVENT=COMMAND, with one of {', '.join(EVENTS)}")
+    return event, command
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "scenario",
@@ -45,6 +53,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=_address,
         metavar="HOST:PORT",
         help="give Prometheus metrics at /metrics, and a health check at /healthz",
+    )
+    parser.add_argument(
+        "--on",
+        action="append",
+        default=[],
+        type=_hook,
+        metavar="EVENT=COMMAND",
+        help="run this shell command with the event as JSON on its standard input; may be "
+        f"repeated; EVENT is one of {', '.join(EVENTS)}",
+    )
+    parser.add_argument(
+        "--soon",
+        type=float,
+        default=SOON_DAYS,
+        metavar="DAYS",
+        help=f"how long before a grant or a duty ends its event comes (default {SOON_DAYS:g})",
     )
     parser.add_argument("--log-json", action="store_true", help="log one JSON object a line")
     system.add_agent_arguments(parser)
@@ -140,5 +164,8 @@ def _serve(args: argparse.Namespace, log: _Log, stdout: TextIO) -> None:
                 args.scenario, f"it has no agent {name}, but {', '.join(cast.scripts)}"
             )
         runner = partial(Runner, cast=cast)
-        serve(folder, name, args.timeout, stop, log, announce, runner, args.metrics)
+        hooks = {event: [line for e, line in args.on if e == event] for event, _ in args.on}
+        serve(
+            folder, name, args.timeout, stop, log, announce, runner, args.metrics, hooks, args.soon
+        )
     log(Event("info", "stopped", "stopped"))

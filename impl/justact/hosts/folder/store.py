@@ -67,6 +67,11 @@ class SqliteStore:
             self._length, self._head = self._length + 1, head
             yield line
 
+    def lines_after(self, place: tuple[int, bytes]) -> Iterator[tuple[Line, tuple[int, bytes]]]:
+        """Those of the `known_lines` after a place, each with its own."""
+        later = islice(self._checked(*place), max(0, self._length - place[0]))
+        return ((line, (number, head)) for number, (line, head) in enumerate(later, place[0] + 1))
+
     def known_lines(self) -> Iterator[Line]:
         """All up to the last that this object has read or written, whatever others add."""
         return islice(self.lines(), self._length)
