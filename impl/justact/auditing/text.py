@@ -22,6 +22,7 @@ _NOUNS = {
     "duties": ("duty", "duties"),
     "vouched": ("vouched fact",),
 }
+UNSHOWN = "a statement or consent that no trace shows"
 EDITION_1 = "Edition 1: no statement, replaced agreement or permitted action can be taken back."
 Speaker: TypeAlias = Callable[[str, str], str]
 
@@ -101,7 +102,7 @@ def refusal_text(refusal: Refused, speaker: Speaker) -> str:
 
 def withdrawal_text(event: Withdrew) -> str:
     names = ", ".join(statement.name for statement in event.statements)
-    names = names or "a statement that no trace shows"
+    names = names or UNSHOWN
     return f"{event.agent} withdrew {names}, at entry {event.position}"
 
 
@@ -176,6 +177,10 @@ def _access_row(access: AuditedAccess, speaker: Speaker) -> list[str]:
         word = f", by {said}'s word" if said == access.word_of else f", by {said}"
     if access.arrived is not None:
         word += f"; {broken_off(access)}"
+    if access.subjects is not None:
+        word += f"; the rows of {counted(access.subjects, 'subject')}"
+    elif access.justified is None and access.reason:
+        word += f"; {access.reason}"
     return [who, show_atom(event.asset), event.action, _ANSWER[access.justified] + word]
 
 

@@ -103,7 +103,15 @@ def _when(accesses: list[AuditedAccess]) -> str:
     else:
         span = f"after ledger entry {places[0]:,}" if places else ""
     part = "" if accesses[0].arrived is None else f"in part: {broken_off(accesses[0])}"
-    return ", ".join(filter(None, [f"{len(accesses):,} times" * (len(accesses) > 1), span, part]))
+    times_read = f"{len(accesses):,} times" * (len(accesses) > 1)
+    return ", ".join(filter(None, [times_read, span, _rows(accesses), part]))
+
+
+def _rows(accesses: list[AuditedAccess]) -> str:
+    if not (counts := {each.subjects for each in accesses if each.subjects is not None}):
+        return ""
+    fewest = f"{min(counts):,} to " * (len(counts) > 1)
+    return f"the rows of {fewest}{counted(max(counts), 'subject')}"
 
 
 class Answers:

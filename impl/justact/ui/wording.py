@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from justact.auditing.report import AuditedAccess, AuditedAction
 from justact.auditing.results import Finding
-from justact.auditing.text import counted, difference_text, recheck_text
+from justact.auditing.text import UNSHOWN, counted, difference_text, recheck_text
 from justact.core.documents import Receipt, Writing
 from justact.core.judge import Verdict
 from justact.core.statements import Action, Statement
@@ -122,7 +122,7 @@ def sentence(event: Event) -> str:
             return "the roster changed"
         case events.Withdrew():
             names = listed(statement.name for statement in event.statements)
-            return f"{_who(event.agent)} withdrew {names or 'a statement that no trace shows'}"
+            return f"{_who(event.agent)} withdrew {names or UNSHOWN}"
         case events.Fulfilled(_, agent, count):
             return f"{_who(agent)} declared {counted(count, 'duty', 'duties')} done"
         case events.Erased(_, agent, asset):
@@ -283,6 +283,8 @@ def approval(event: events.Agreed | events.RosterChanged) -> str:
 
 
 def contents(event: events.Accessed) -> str:
+    if isinstance(event.proof, Receipt) and event.proof.rows:
+        return "some rows of a table"
     return "no contents recorded" if event.size is None else counted(event.size, "byte")
 
 
