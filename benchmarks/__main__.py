@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import claims, commands, evaluation, history, rows, search
+from benchmarks import claims, commands, evaluation, history, pages, rows, search
 
 SECTIONS = {
     "engine": evaluation.engine,
@@ -18,6 +18,7 @@ SECTIONS = {
     "hostile": commands.hostile,
     "history": history.history,
     "rows": rows.rows,
+    "pages": pages.pages,
     "justify": search.justify,
     "probe": search.probe,
     "compare": search.compare,

@@ -5,7 +5,7 @@ import pytest
 
 from justact.trace.writer import trace_lines
 from tests.support import unavailable
-from tests.ui import samples
+from tests.ui import samples, stewards
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
@@ -66,3 +66,15 @@ def browser():
         yield playwright.chromium.launch(
             executable_path=chromium, chromium_sandbox=os.geteuid() != 0
         )
+
+
+@pytest.fixture(scope="session")
+def founded_study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    stewards.found_study(folder)
+    return folder
+
+
+@pytest.fixture
+def study(founded_study, tmp_path):
+    return shutil.copytree(founded_study, tmp_path / "study")

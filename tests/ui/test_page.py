@@ -21,7 +21,8 @@ LOWEST_CONTRAST = r"""() => {
     return colour == 'rgba(0, 0, 0, 0)' ? behind(node.parentElement) : colour;
   };
   return Math.min(...[...document.querySelectorAll('body *:not(svg *)')].map(
-    node => light(behind(node)) / light(getComputedStyle(node).color)));
+    node => light(behind(node)) / light(getComputedStyle(node).color)
+  ).map(ratio => Math.max(ratio, 1 / ratio)));
 }"""
 
 

@@ -1,0 +1,1 @@
+"""The steward's page, which acts as one agent."""
