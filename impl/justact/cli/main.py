@@ -78,6 +78,7 @@ COMMANDS: dict[str, dict[str, tuple[str, str]]] = {
         "status": ("status", "show what an agent knows"),
         "export": ("status", "write agents' journals as a sealed trace"),
         "serve": ("serve", "run an agent's node as a service, with or without a script"),
+        "web": ("web", "open a steward's page, to grant and withdraw in a browser"),
         "backup": ("backups", "write a folder's keys, journals and assets to one private file"),
         "restore": ("backups", "check a backup, and make a folder from it"),
         "nats-config": ("nats_config", "write NATS servers' settings, and members' passwords"),
