@@ -14,9 +14,11 @@ from pathlib import Path
 import pytest
 
 import justact
+from justact_proofs.manual.pages import END, START
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MOST_WORDS = 36_000
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
@@ -90,3 +92,10 @@ def test_links(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_the_manual_is_short():
+    """Words are counted as by `wc -w`, examples included. To add some, cut what is said twice."""
+    generated = re.compile(f"{re.escape(START)}.*?{re.escape(END)}", re.DOTALL)
+    words = {page.name: len(generated.sub("", page.read_text("utf-8")).split()) for page in PAGES}
+    assert sum(words.values()) <= MOST_WORDS, words
