@@ -1,10 +1,10 @@
 """The part of an `Agent` that finds, asks for and grants assets."""
 
-from collections.abc import Mapping
 
 from justact.api import catalog, grants, requests
 from justact.api.agent_base import AgentBase
 from justact.api.catalog import Catalog
+from justact.api.forms import Values
 from justact.api.grants import Grants, Preview, Reads
 from justact.api.messages import fact_of
 from justact.api.paging import Paging
@@ -31,9 +31,7 @@ class AgentRequests(AgentBase):
         with self._even_if_cut_off() as attempt:
             return requests.form(attempt.host.node, fact)
 
-    def request(
-        self, asset: Fact, fields: Mapping[str, str] | None = None, *, note: str = ""
-    ) -> Request:
+    def request(self, asset: Fact, fields: Values | None = None, *, note: str = "") -> Request:
         """State its own part of a read, and ask each agent whose word is missing.
 
         Each field's value is one constant. To repeat a pending request changes nothing.
@@ -57,7 +55,7 @@ class AgentRequests(AgentBase):
         with self._even_if_cut_off() as attempt:
             return requests.listed(attempt.host.node.knows, paging, status, mine, id)
 
-    def preview(self, id: str | Request, fields: Mapping[str, str] | None = None) -> Preview:
+    def preview(self, id: str | Request, fields: Values | None = None) -> Preview:
         """What `grant` would sign, with its own fields. Nothing is signed or recorded."""
         with self._even_if_cut_off() as attempt:
             return grants.preview(attempt.host.node, id, fields)
@@ -65,7 +63,7 @@ class AgentRequests(AgentBase):
     def grant(
         self,
         id: str | Request,
-        fields: Mapping[str, str] | None = None,
+        fields: Values | None = None,
         *,
         force: bool = False,
         expect: str | None = None,

@@ -74,8 +74,10 @@ def _in_requests(knows: Knowledge) -> tuple[dict[str, frozenset[str]], frozenset
     concerned: dict[str, frozenset[str]] = {}
     for case in filter(None, map(knows.requests.case, knows.requests.ids(None, None, None))):
         agents = frozenset([case.request.reader, *case.request.asked])
-        for text in (*case.request.statements, *(each.statement for each in case.decisions)):
-            concerned[text] = concerned.get(text, agents) | agents
+        cited = [(case.request.reader, text) for text in case.request.statements]
+        for author, text in cited + [(each.agent, each.statement) for each in case.decisions]:
+            if text in knows.texts and knows.texts[text].author == author:
+                concerned[text] = concerned.get(text, agents) | agents
     if not concerned:
         return {}, frozenset()
     carried = {text for action in knows.actions.values() for text in action.digests}

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from justact.api.actions import without_basis
 from justact.api.messages import plain, quote
@@ -13,14 +14,17 @@ from justact.core.statements import Statement
 from justact.errors import InputError, RefusedError
 from justact.node.node import Node
 from justact.search.fields import Kind, author_of, fields_of, value_for
-from justact.slick.reasoning.terms import Term
+from justact.slick.reasoning.terms import Term, substitute
 from justact.slick.source import clipped
-from justact.slick.values import INSTANT, NUMBER, hint_for
+from justact.slick.values import INSTANT, MAX_DIGITS, NUMBER, hint_for
 from justact.terminal import visible
 from justact_spec.slick.syntax import Fact
 
 if TYPE_CHECKING:
     from justact.search import forms
+
+Values: TypeAlias = Mapping[str, str | int | date]
+"""By the name of their field."""
 
 _FITTING = 32
 _KINDS: dict[Kind, tuple[str, str]] = {
@@ -41,10 +45,14 @@ class Field:
     value: str | None
 
 
-def counting(knows: Knowledge, pattern: Term, author: object = None) -> Iterator[Statement]:
-    """The statements in view that count, and have a head that may fit. The latest come first."""
-    for number in knows.catalogue.concluding(pattern):
-        if not isinstance(author, str) or knows.catalogue[number].author == author:
+def counting(knows: Knowledge, pattern: Term, author: str) -> Iterator[Statement]:
+    """The author's statements in view that count, and may fit. The latest come first."""
+    if author_of(pattern) is None:
+        pattern = (author, "says", pattern)
+    elif isinstance(anyone := author_of(pattern), int):
+        pattern = substitute(pattern, {anyone: author})
+    for number in knows.catalogue.concluding(pattern) if author_of(pattern) == author else ():
+        if knows.catalogue[number].author == author:
             yield from knows.usable([knows.catalogue[number]])[1]
 
 
@@ -56,15 +64,15 @@ def setting(node: Node) -> "forms.Setting":
     if not (agreements := knows.usable(())[0]):
         raise RefusedError(f"nothing can be asked for or granted: {without_basis(knows)}")
 
+    members = sorted(now.roster.agents)
+
     def fitting(pattern: Term) -> Iterable[Statement]:
-        # Nobody can crowd out another's word with forgeries of it.
-        return islice(counting(knows, pattern, author_of(pattern)), _FITTING)
+        return (s for name in members for s in islice(counting(knows, pattern, name), _FITTING))
 
     def holder_of(asset: Fact) -> str | None:
         return holding.holder if (holding := knows.holders.get(asset)) else None
 
-    members, time = sorted(now.roster.agents), node.identity.clock()
-    return Setting(agreements, members, now.bounds, time, fitting, holder_of)
+    return Setting(agreements, members, now.bounds, node.identity.clock(), fitting, holder_of)
 
 
 def readers_fields(agreements: Iterable[Statement], reader: str, asset: Fact) -> dict[str, Kind]:
@@ -87,9 +95,15 @@ def text_of(text: str, what: str) -> str:
 
 def value_of(name: str, text: object) -> str:
     """One constant, whatever it looks like."""
+    if isinstance(text, date):
+        text = text.isoformat()
+    elif type(text) is int and abs(text) < 10**MAX_DIGITS:
+        text = str(text)
     try:
         if not isinstance(text, str):
-            raise InputError(f"a value is a str, not {clipped(repr(text))}")
+            raise InputError(
+                f"a value is a str, a date or a whole number, not {clipped(repr(text))}"
+            )
         if len(value := plain(text).strip(" ")) > LONGEST_VALUE:
             raise InputError(f"a value has at most {LONGEST_VALUE} characters")
         quote(value)
@@ -98,9 +112,7 @@ def value_of(name: str, text: object) -> str:
     return value
 
 
-def checked(
-    values: Mapping[str, str] | None, kinds: Mapping[str, Kind], who: str
-) -> dict[str, str]:
+def checked(values: Values | None, kinds: Mapping[str, Kind], who: str) -> dict[str, str]:
     """The values, if all are for these fields and of their kinds."""
     if not isinstance(values, Mapping | None):
         raise InputError(f"the fields are a dict of names and values, not {clipped(repr(values))}")
@@ -124,10 +136,10 @@ def placeholders(fields: Iterable[Field]) -> list[str]:
     return [word for f in required for word in ("--set", f"{f.name}={_KINDS[f.kind][1]}")]
 
 
-def require_values(fields: Sequence[Field], statement: str) -> None:
+def require_values(fields: Sequence[Field], statement: str, hints: Sequence[str] = ()) -> None:
     """`statement` is what would be signed, with its blanks."""
     if missing := [each for each in fields if each.required and each.value is None]:
         names = " and ".join(f"{each.name} ({_KINDS[each.kind][0]})" for each in missing)
         lines = [f"a value is needed for {names}: {' '.join(placeholders(missing))}"]
-        lines += ["It would sign:"] * bool(statement)
+        lines += [*hints, *["It would sign:"] * bool(statement)]
         raise InputError("\n".join(lines + [f"  {line}" for line in statement.splitlines()]))

@@ -1,13 +1,13 @@
 """Granting and refusing requests. The grantor works the form out for itself, from its own view."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from justact.api import forms, requests, statements
-from justact.api.forms import Field
+from justact.api.forms import Field, Values
 from justact.api.messages import Message
 from justact.api.paging import ALL, Paging
 from justact.api.requests import Request, shown_time
@@ -106,18 +106,26 @@ def _ways(node: Node, request: documents.Request) -> "list[Way]":
         raise RefusedError(f"{me} cannot grant {request.id}: {reader} has left the roster")
     values = requests.values_in(request, setting.agreements)
     _, part = knows.usable(knows.texts[each] for each in request.statements if each in knows.texts)
+    # By sending a statement late, or withdrawing it, a reader could swap what a steward has seen.
+    if len(part) < len(set(request.statements)):
+        reason = f"what {reader} stated for it has been withdrawn, or has not arrived"
+        raise RefusedError(f"{me} cannot grant {request.id}: {reason}")
+
+    def lacking(way: "Way") -> list[str]:
+        fields = way.fields_of(reader)
+        return [f.name for f in fields if f.needed or (f.text and f.name not in values)]
+
     found = ways_to(setting, reader, request.asset, values, part)
     own = [way for way in found if way.words(me) or way.already_said(me)]
-    if not (ways := [way for way in own if not way.needed(reader)]):
+    if not (ways := [way for way in own if not lacking(way)]):
         reason = "no way to that read was found that needs its word"
-        if own:
-            reason = f"the request has no value for {own[0].needed(reader)[0].name}"
+        reason = f"the request has no value for {lacking(own[0])[0]}" if own else reason
         raise RefusedError(f"{me} cannot grant {request.id}: {reason}")
     asked = set(request.asked)
     return sorted(ways, key=lambda w: (not w.is_tied, not w.uses(values), not asked >= {*w.asked}))
 
 
-def _filled(node: Node, ways: "Sequence[Way]", fields: Mapping[str, str] | None) -> "list[Way]":
+def _filled(node: Node, ways: "Sequence[Way]", fields: Values | None) -> "list[Way]":
     me = node.name
     kinds = {each.name: each.kind for way in reversed(ways) for each in way.fields_of(me)}
     values = forms.checked(fields, kinds, me)
@@ -144,7 +152,7 @@ def _main(way: "Way", author: str) -> Statement:
     return next((each for each in said if way.is_for_reader(each)), said[0])
 
 
-def preview(node: Node, id: object, fields: Mapping[str, str] | None) -> Preview:
+def preview(node: Node, id: object, fields: Values | None) -> Preview:
     from justact.search.reach import narrowest
 
     me, case = node.name, _got(node.knows, id)
@@ -165,7 +173,7 @@ def preview(node: Node, id: object, fields: Mapping[str, str] | None) -> Preview
         complete=complete,
         needs_force=opens,
         grounds=grounds,
-        ends=None if ends is None else show_instant(ends),
+        ends=None if ends is None else shown_time(ends),
         token=digest("preview", case.request.commitment, *told),
         _way=way,
     )
@@ -183,7 +191,7 @@ def _grounds(node: Node, way: "Way") -> list[Statement]:
                 below = (term for each in clauses for term in (*each.positives, *each.negatives))
                 patterns += [term for term in dict.fromkeys(below) if term not in patterns]
     is_own = all(author_of(each) in (None, me) for each in patterns)
-    vouched, (_, _, bounds, now, *_) = Statement(me, way.text(me)), way.setting
+    vouched, (_, _, bounds, now, *_) = way.statement(me), way.setting
     if not (is_own and follows(vouched, found, bounds, now)[0]):
         raise RefusedError(
             f"{me} cannot grant this: the agreement wants `{show_atom(way.to_vouch(me)[0])}` "
@@ -196,7 +204,7 @@ def _grounds(node: Node, way: "Way") -> list[Statement]:
 def grant(
     node: Node,
     id: object,
-    fields: Mapping[str, str] | None,
+    fields: Values | None,
     force: bool,
     expect: str | None,
     command: Callable[..., str],
@@ -213,9 +221,9 @@ def grant(
         lines = [f"{me} does not grant {request.id}: {shown.needs_force}", "It would sign:"]
         lines += [f"  {line}" for line in shown.text.splitlines()]
         raise RefusedError("\n".join([*lines, "Give --force if that is meant."]))
-    node.identity.sure_time()  # Nothing is signed unless the decision can be.
+    node.requests.check_answerable(request.id)
     to = [n for n in (request.reader, *request.asked) if n != me and n in way.setting.members]
-    statement = Statement(me, shown.text, f"grant-{request.id}")
+    statement = way.statement(me, f"grant-{request.id}")
     earlier = {each: _pass_on(node, way, each, to, command) for each in way.already_said(me)}
     if shown.grounds:
         stated = statements.vouch(node, statement, shown.grounds, to, ())
@@ -261,7 +269,7 @@ def refuse(node: Node, id: object, reason: str) -> Request:
 def _is_in_force(node: Node, decision: documents.Decision) -> bool:
     knows, statement = node.knows, node.knows.texts[decision.statement]
     counts = any(not knows.why_not_counting(copy) for copy in knows.own_copies(statement))
-    return counts and (decision.ends is None or node.identity.clock() < decision.ends)
+    return counts and (decision.ends is None or node.identity.clock() < decision.ends * SECOND)
 
 
 def listed(
@@ -270,8 +278,8 @@ def listed(
     """`within` is in days. With an `id`, just that one, if it is in force."""
     if not (within is None or (isinstance(within, int | float) and 0 <= within < math.inf)):
         raise InputError(f"{within!r} is not a number of days from 0 on")
-    book, now = node.knows.requests, node.identity.clock()
-    until = None if within is None else now + int(min(within, 1e6) * 86_400 * SECOND)
+    book, now = node.knows.requests, node.identity.clock() // SECOND
+    until = None if within is None else now + int(min(within, 1e7) * 86_400)
     found = book.grants(now, until, paging.finder) if id is None else filter(None, [book.grant(id)])
     page, more = paging.page(each for each in found if _is_in_force(node, each))
     most = None if paging.limit is None else _READS_ON_A_PAGE
@@ -288,7 +296,7 @@ def _row(knows: Knowledge, decision: documents.Decision, most_reads: int | None)
         asset=request.asset,
         text=knows.texts[id].text,
         granted=shown_time(decision.time),
-        ends=None if decision.ends is None else show_instant(decision.ends),
+        ends=None if decision.ends is None else show_instant(decision.ends * SECOND),
         times_read=book.times_read(id),
         reads=_reads(knows, islice(book.read_numbers(id), most_reads)),
     )

@@ -4,10 +4,11 @@ import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import TYPE_CHECKING, get_args
 
 from justact.api import asset_names, forms, statements
-from justact.api.forms import Field
+from justact.api.forms import Field, Values
 from justact.api.paging import Paging
 from justact.core import documents
 from justact.core.knowledge import Knowledge
@@ -15,6 +16,7 @@ from justact.core.requests import Case, Status
 from justact.core.statements import Statement
 from justact.errors import InputError, RefusedError
 from justact.node.node import Node
+from justact.node.requests import MOST_UNANSWERED
 from justact.slick.printer import show_atom
 from justact.slick.source import clipped
 from justact.slick.values import SECOND, show_instant
@@ -147,10 +149,14 @@ def _way(node: Node, asset: Fact, values: Mapping[str, str]) -> "Way | None":
         if way.uses(values) or not way.plan.claims
     ]
     # To put the same question again to one who has said no is of no use, if another can answer.
-    earlier = (case for case in node.knows.requests.made_for(asset) if _has(case, values))
+    earlier = (case for case in _latest_for(node.knows, asset) if _has(case, values))
     refusers = {case.refusal.agent for case in earlier if case.refusal}
     ways.sort(key=lambda way: (not way.is_tied, not refusers.isdisjoint(way.asked)))
     return narrowest(ways)[0] if len(ways) > 1 else next(iter(ways), None)
+
+
+def _latest_for(knows: Knowledge, asset: Fact) -> Iterator[Case]:
+    return islice(knows.requests.made_for(asset), MOST_UNANSWERED)
 
 
 def _has(case: Case, values: Mapping[str, str]) -> bool:
@@ -189,24 +195,31 @@ def form(node: Node, asset: Fact) -> Form:
     return Form(asset, tuple(fields), way.asked if way else ())
 
 
-def request(node: Node, asset: Fact, fields: Mapping[str, str] | None, note: str) -> Request:
+def request(node: Node, asset: Fact, fields: Values | None, note: str) -> Request:
     knows, me, note = node.knows, node.name, forms.text_of(note, "the note")
     asset_names.require_known(knows, asset)
     values = forms.checked(fields, forms.readers_fields(forms.setting(node)[0], me, asset), me)
     way = _way(node, asset, values)
-    forms.require_values(_fields(node, asset, way, values), way.text(me) if way else "")
+    fitting = (each for each in (way.needed(me) if way else ()) if each.text is not None)
+    hints = [f"One that the agreement takes is {each.name}={each.text}." for each in fitting]
+    forms.require_values(_fields(node, asset, way, values), way.text(me) if way else "", hints)
     if way is None:
         raise _no_way(node, asset, values)
+    if marked := way.to_vouch(me):
+        raise RefusedError(
+            f"{me} must first vouch for `{show_atom(marked[0])}`; see `justact vouch`"
+        )
     values = {each.name: each.text for each in way.fields_of(me) if each.text is not None}
-    for case in knows.requests.made_for(asset):
+    for case in _latest_for(knows, asset):
         is_same = _has(case, values) and case.request.note == note
         if is_same and case.status() == "pending" and {*way.asked} <= {*case.awaited}:
+            node.requests.send(case.request, case.awaited)
             return row(knows, case)
     node.requests.require_room(asset, way.asked)
     part = list(_passed_on(node, way))
     if text := way.text(me):
         name = _PART + hashlib.sha256(text.encode()).hexdigest()[:8]
-        part.append(statements.state(node, Statement(me, text, name), way.asked).id)
+        part.append(statements.state(node, way.statement(me, name), way.asked).id)
     made = node.requests.ask(asset, way.asked, values, note, part)
     return row(knows, Case(made))
 

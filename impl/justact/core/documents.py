@@ -408,7 +408,8 @@ class Decision(Document, frozen=True):
     request: Hex32
     time: Instant
     statement: Hex32 = ""
-    ends: Instant | None = None
+    ends: Count | None = None
+    """In seconds since 1970, since a grant may name a year that an instant cannot hold."""
     reason: _Prose = ""
     signature: Signature = UNSIGNED
 

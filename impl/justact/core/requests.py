@@ -53,7 +53,7 @@ class RequestBook:
         self._cases: dict[str, tuple[int, Request, tuple[Decision, ...]]] = tables.lookup("cases")
         self._postings = Postings(tables, "requests by")
         self._unanswered: dict[tuple[str | None, str], int] = tables.lookup("unanswered")
-        # For each grant: the number of its request, and when it ends, or 0.
+        # For each grant: the number of its request, and the second in which it ends, or 0.
         self._granted: list[int] = tables.log("granted")
         self._ends: list[int] = tables.log("ends of grants")
         self._grants: dict[int, Decision] = tables.lookup("grants")

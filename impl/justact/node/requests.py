@@ -6,6 +6,7 @@ Each is signed by itself, and travels as an enclosure of a numbered letter.
 from collections.abc import Mapping, Sequence
 
 from justact.core.documents import Decision, Listing, Request, Signable, Writing
+from justact.core.requests import Case
 from justact.errors import InputError
 from justact.node.identity import Identity
 from justact.node.journal import Journal
@@ -15,11 +16,13 @@ from justact.node.post import BadLetterError, Post, check_size
 from justact.signing.encoding import MALFORMED
 from justact.slick.printer import show_atom, show_term
 from justact.slick.reader import parse_fact
+from justact.slick.values import SECOND
 from justact.trace.records import Decided, Described, Requested
 from justact_spec.slick.syntax import Fact
 
 MOST_UNANSWERED = 100
 """How many of one reader's requests may wait for one agent. That agent drops any more."""
+MOST_ANSWERS = 20
 _LONGEST_ASSET = 10_000
 
 
@@ -54,8 +57,20 @@ class RequestDesk:
         told = tuple(fields.items()), note, tuple(statements)
         request = me.signed(Request(me.name, asset, to, *where, *told))
         self._journal.record(Requested(request))
-        self._post.mail(to, Mailing(Greeting(), enclosure=Enclosure(request=request)))
+        self.send(request, to)
         return request
+
+    def send(self, request: Request, to: Sequence[str]) -> None:
+        """Again, it reaches an agent who dropped it, or whose earlier release skipped it."""
+        self._post.mail(to, Mailing(Greeting(), enclosure=Enclosure(request=request)))
+
+    def check_answerable(self, id: str) -> None:
+        """Raises unless `decide` would work, so that no grant is signed without its decision."""
+        me, case = self._me, self._book.case(id)
+        if case and _answers_by(me.name, case) >= MOST_ANSWERS:
+            reason = f"it has answered that {MOST_ANSWERS} times, which is the limit"
+            self._journal.refuse("answer a request", reason)
+        me.sure_time()
 
     def decide(
         self, id: str, *, statement: str = "", ends: int | None = None, reason: str = ""
@@ -66,8 +81,9 @@ class RequestDesk:
         earlier, request = case.decision_of(me.name), case.request
         if earlier and (earlier.statement, earlier.reason) == (statement, reason) and not statement:
             return
+        self.check_answerable(id)
         time = max(me.sure_time(), earlier.time + 1 if earlier else 0)
-        told = request.reader, request.commitment, time, statement, ends, reason
+        told = request.reader, request.commitment, time, statement, ends and ends // SECOND, reason
         decision = me.signed(Decision(me.name, *told))
         self._journal.record(Decided(decision))
         enclosure = Enclosure(decision=decision)
@@ -126,6 +142,8 @@ class RequestDesk:
         self._require_signed(sender, decision, "an answer")
         earlier = case.decision_of(sender)
         if earlier is None or earlier.time < decision.time:
+            if _answers_by(sender, case) >= MOST_ANSWERS:
+                raise BadLetterError(f"it has answered that request {MOST_ANSWERS} times already")
             self._journal.record(Decided(decision))
 
     def _on_listing(self, write: Writing, listing: Listing) -> None:
@@ -140,6 +158,10 @@ class RequestDesk:
         if listing.write not in self._book.listings:
             self._require_signed(listing.holder, listing, "a description")
             self._journal.record(Described(listing))
+
+
+def _answers_by(agent: str, case: Case) -> int:
+    return sum(each.agent == agent for each in case.decisions)
 
 
 def _is_writable(asset: Fact) -> bool:

@@ -4,14 +4,14 @@ It compares patterns and evaluates nothing. No statement has a part in it, so no
 """
 
 from collections import deque
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple, TypeAlias, cast
 
 from justact.core.payloads import VERBS
 from justact.core.statements import Statement
-from justact.search.restrictions import meets, what_is_said
+from justact.search.restrictions import is_effect, meets, what_is_said
 from justact.slick import values
 from justact.slick.reasoning.clauses import NOW, Clause, Comparison, Condition, Part
 from justact.slick.reasoning.index import Rules
@@ -47,6 +47,8 @@ class Need(NamedTuple):
     clause: Clause
     condition: Condition
     binding: Binding
+    origins: Mapping[int, Place]
+    """For each variable that is still open, the rule that brought it in."""
 
     @property
     def term(self) -> Term:
@@ -54,14 +56,28 @@ class Need(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """A `variable` in a `says` condition that the request leaves open, and who says that."""
+    """A value in a `says` condition that the request leaves open, and who says that."""
 
     variable: int
+    path: tuple[int, ...]
+    """Where it lies in the variable's value, if another rule gives that a shape."""
     name: str
     kind: Kind
     author: Term
     """As the rule writes it."""
     is_readers: bool
+    has_parts: bool
+    """Whether the agreement takes such a value apart, as Brane's does the name of a task."""
+
+    def among(self, values: Sequence[Term]) -> "Term | None":
+        """Its value, given those of its rule's variables."""
+        return dict(_paths(values[self.variable])).get(self.path)
+
+
+def _paths(term: Term, path: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], Term]]:
+    yield path, term
+    for at, part in enumerate(term if isinstance(term, tuple) else ()):
+        yield from _paths(part, (*path, at))
 
 
 def author_of(term: Term) -> "Term | None":
@@ -99,14 +115,16 @@ class Fields:
     def __init__(self, basis: Statement) -> None:
         self._author = basis.author
         self._rules = Rules([Part(basis.name, basis.contents, basis.author)])
-        self._clauses = [c for c in self._rules.clauses if c.conditions and not c.reflected]
+        self._clauses = {
+            c.position: c for c in self._rules.clauses if c.conditions and not c.reflected
+        }
 
     def _needs(self, effect: Term, root: Term, wanted: bool) -> Iterator[Need]:
         """Goes down from a fact. Each `not` turns what is wanted into what is not, and back."""
-        pending, budget = deque([(effect, root, wanted)]), Budget(_WORK)
-        seen = set(pending)
+        pending, budget = deque([(effect, root, wanted, dict[int, Place]())]), Budget(_WORK)
+        seen = {(effect, root, wanted)}
         while pending:
-            effect, term, wanted = pending.popleft()
+            effect, term, wanted, inherited = pending.popleft()
             if size(term) > _LARGEST_PATTERN:
                 raise ExhaustedError
             for clause in self._concluding(term):
@@ -114,13 +132,16 @@ class Fields:
                 offset = len(clause.variables)
                 binding = unify(clause.head, shift(term, offset)) or {}
                 above = substitute(shift(effect, offset), binding)
+                origins = {number: (clause.position, number) for number in range(offset)}
+                origins |= {offset + number: place for number, place in inherited.items()}
                 for condition in (each for each in clause.conditions if each.kind is Holds):
-                    need, numbers = Need(above, clause, condition, binding), dict[int, int]()
-                    helps = condition.positive == wanted
+                    need = Need(above, clause, condition, binding, origins)
+                    helps, numbers = condition.positive == wanted, dict[int, int]()
                     step = (renumber(above, numbers), renumber(need.term, numbers), helps)
                     if step not in seen and not self._is_others_word(condition, clause):
                         seen.add(step)
-                        pending.append(step)
+                        kept = {new: origins[old] for old, new in numbers.items() if old in origins}
+                        pending.append((*step, kept))
                     if helps:
                         yield need
 
@@ -135,21 +156,36 @@ class Fields:
         clauses = self._rules.concluding(term, UNCOUNTED)
         return [each for each in clauses if each.conditions and meets(term, each.head)]
 
+    def _for_read(self, reader: str, asset: Fact) -> Iterator[Need]:
+        effect = (reader, "reads", asset)
+        with suppress(ExhaustedError):
+            yield from self._needs(effect, effect, True)
+
+    def conditions(self, reader: str, asset: Fact) -> list[Term]:
+        """Those that help towards a read, with just what follows from the reader and the asset."""
+        return list(dict.fromkeys(need.term for need in self._for_read(reader, asset)))
+
     def slots(self, reader: str, asset: Fact) -> dict[int, list[Slot]]:
         """By the position of their rule. An author is never one."""
-        effect, found = (reader, "reads", asset), dict[int, dict[Slot, None]]()
-        with suppress(ExhaustedError):
-            for need in self._needs(effect, effect, True):
-                _, clause, (positive, _, written), binding = need
-                if positive and (author := author_of(written)) is not None:
-                    own = author_of(need.term) == reader
-                    for variable in variables_in(written):
-                        place = clause.position, variable
-                        if not (place in self._authors or is_ground(substitute(variable, binding))):
-                            name, kind = name_of(clause, variable), self.kind(place)
-                            slot = Slot(variable, name, kind, author, own)
-                            found.setdefault(clause.position, {})[slot] = None
+        found: dict[int, dict[Slot, None]] = {}
+        for need in self._for_read(reader, asset):
+            if need.condition.positive and what_is_said(need.condition.term) is not None:
+                slots = dict.fromkeys(self._slots_in(need, reader))
+                found.setdefault(need.clause.position, {}).update(slots)
         return {position: list(slots) for position, slots in found.items()}
+
+    def _slots_in(self, need: Need, reader: str) -> Iterator[Slot]:
+        written, is_readers = need.condition.term, author_of(need.term) == reader
+        for variable in variables_in(written):
+            for path, value in _paths(substitute(variable, need.binding)):
+                if isinstance(value, int):
+                    place = need.origins[value] if path else (need.clause.position, variable)
+                    if place not in self._authors:
+                        name = name_of(self._clauses[place[0]], place[1])
+                        author, has_parts = cast("Term", author_of(written)), place in self._parted
+                        yield Slot(
+                            variable, path, name, self.kind(place), author, is_readers, has_parts
+                        )
 
     def of_reader(self, reader: str, asset: Fact) -> dict[str, Kind]:
         """The fields that a reader may fill, in any of the ways."""
@@ -164,7 +200,7 @@ class Fields:
         """Patterns for all the effects towards which these facts can help, by the rules here."""
         heads = [head for fact in facts for head in (fact, (author, "says", fact))]
         anything: list[Term] = [(0, verb, 1) for verb in VERBS]
-        found: dict[Term, None] = {}
+        found: dict[Term, None] = dict.fromkeys(filter(is_effect, heads))
         try:
             for effect in anything:
                 needs = [*self._needs(effect, effect, True), *self._needs(effect, "error", False)]
@@ -183,10 +219,11 @@ class Fields:
         """Each variable of a condition, with that of a rule's head which gives it its value."""
         return [
             ((clause.position, upper), (below.position, lower))
-            for clause in self._clauses
+            for clause in self._clauses.values()
             for term in (*clause.positives, *clause.negatives)
             for below in self._concluding(term)
             for upper, lower in _side_by_side(term, below.head)
+            if isinstance(lower, int)
         ]
 
     def _spread(self, marks: Mapping[Place, str]) -> dict[Place, str]:
@@ -202,7 +239,7 @@ class Fields:
         return self._spread(
             {
                 (clause.position, author): ""
-                for clause in self._clauses
+                for clause in self._clauses.values()
                 for author in map(author_of, (*clause.positives, *clause.negatives))
                 if isinstance(author, int)
             }
@@ -212,25 +249,37 @@ class Fields:
     def _kinds(self) -> dict[Place, str]:
         """A variable is of the kind that it is compared with, in any rule that reads its fact."""
         kinds: dict[Place, str] = {}
-        said = [(c, t) for c in self._clauses for t in c.positives if what_is_said(t) is not None]
         while new := {
             (clause.position, variable): kind
-            for clause in self._clauses
+            for clause in self._clauses.values()
             for comparison in clause.comparisons
             for variable, kind in _compared(cast("Comparison", comparison), clause, kinds)
             if (clause.position, variable) not in kinds
         }:
             kinds = self._spread(kinds | new)
             kinds |= {
-                (other.position, theirs): kinds[clause.position, ours]
-                for clause, term in said
-                if any((clause.position, each) in kinds for each in variables_in(term))
-                for other, alike in said
-                if meets(term, alike)
-                for ours, theirs in _side_by_side(term, alike)
-                if (clause.position, ours) in kinds and (other.position, theirs) not in kinds
+                ours: kinds[position, theirs]
+                for ours, position, theirs in self._alike
+                if isinstance(theirs, int) and (position, theirs) in kinds and ours not in kinds
             }
         return kinds
+
+    @cached_property
+    def _parted(self) -> set[Place]:
+        return {ours for ours, _, theirs in self._alike if isinstance(theirs, tuple)}
+
+    @cached_property
+    def _alike(self) -> list[tuple[Place, int, Term]]:
+        """Each variable of a `says` condition, with what other rules have in its place."""
+        clauses = self._clauses.items()
+        said = [(at, t) for at, c in clauses for t in c.positives if what_is_said(t) is not None]
+        return [
+            ((position, ours), other, theirs)
+            for position, term in said
+            for other, alike in said
+            if meets(cast("Term", what_is_said(term)), cast("Term", what_is_said(alike)))
+            for ours, theirs in _side_by_side(term, alike)
+        ]
 
 
 @lru_cache(maxsize=16)
@@ -238,9 +287,9 @@ def fields_of(basis: Statement) -> Fields:
     return Fields(basis)
 
 
-def _side_by_side(one: Term, other: Term) -> Iterator[tuple[int, int]]:
-    """The variables that stand in the same place of two patterns."""
-    if isinstance(one, int) and isinstance(other, int):
+def _side_by_side(one: Term, other: Term) -> Iterator[tuple[int, Term]]:
+    """Each variable of one pattern, with what stands in its place in the other."""
+    if isinstance(one, int):
         yield one, other
     elif isinstance(one, tuple) and isinstance(other, tuple):
         for pair in zip(one, other, strict=False):

@@ -38,13 +38,17 @@ from justact.slick.reasoning.terms import (
     Term,
     is_ground,
     leaves,
+    match,
     substitute,
 )
-from justact.slick.values import ALWAYS, as_fact, instant_of
+from justact.slick.values import SECOND, as_fact, instant_of
 from justact_spec.slick.syntax import Atom, Bounds, Compare, Fact, Rule
 
 _WORK = 150_000
 _WORK_PER_FACT = 60
+_MOST_WORK = 2_000_000
+_LAST = 253_402_300_800 * SECOND
+"""The end of the year 9999."""
 _MOST_WORDS = 12
 _MOST_PLANS = 48
 _MOST_ROUNDS = 12
@@ -52,7 +56,11 @@ _MOST_CASTINGS = 32
 
 
 class Setting(NamedTuple):
-    """Where a form is worked out. `fitting` gives the statements in view that fit a pattern."""
+    """Where a form is worked out.
+
+    `fitting` gives the statements in view that may fit a pattern: the latest few of each member,
+    so that none can crowd out another's.
+    """
 
     agreements: Sequence[Statement]
     members: Sequence[str]
@@ -97,7 +105,7 @@ def gathering(
 
 
 def work_for(statements: Iterable[Statement]) -> int:
-    return _WORK + _WORK_PER_FACT * sum(len(each.contents) for each in statements)
+    return min(_WORK + _WORK_PER_FACT * sum(len(s.contents) for s in statements), _MOST_WORK)
 
 
 def subterms(term: Term) -> Iterator[Term]:
@@ -150,9 +158,15 @@ class _Search(Abduction):
             is_agreed = clause.part is self._payloads.fixed[0]
             for slot in self._slots.get(clause.position, ()) if is_agreed else ():
                 is_own = substitute(slot.author, dict(enumerate(terms))) == self._payloads.actor
-                if filled and slot.is_readers and is_own and slot.name in self._values:
+                term = slot.among((filled.uses or ())[-1][1]) if filled else None
+                if (
+                    filled
+                    and term is not None
+                    and slot.is_readers
+                    and is_own
+                    and slot.name in self._values
+                ):
                     value = value_for(slot.kind, self._values[slot.name])
-                    term = (filled.uses or ())[-1][1][slot.variable]
                     filled = None if value is None else filled.equate(term, value)
             if filled:
                 yield filled
@@ -190,6 +204,12 @@ class Form:
         blanks = {each.term: each.name for each in self.fields_of(author) if each.needed}
         return "".join(f"{shown(word, self.plan, blanks)}.\n" for word in self.words(author))
 
+    def statement(self, author: str, name: str = "") -> Statement:
+        """The author's words, once they have no blanks."""
+        statement = Statement(author, self.text(author), name)
+        assert [rule.head for rule in statement.contents] == self.words(author)
+        return statement
+
     @cached_property
     def _goals(self) -> list[Term]:
         return list(dict.fromkeys(goal.term for goal in (*self.plan.met, *self.plan.goals)))
@@ -225,21 +245,24 @@ class Form:
         found: list[tuple[Slot, str, Term]] = []
         for clause, terms in self.plan.uses or ():
             for slot in self.slots.get(clause.position, ()) if clause.conditions else ():
-                if isinstance(author := substitute(slot.author, dict(enumerate(terms))), str):
-                    found += [(slot, author, terms[slot.variable])]
+                author, term = substitute(slot.author, dict(enumerate(terms))), slot.among(terms)
+                if isinstance(author, str) and term is not None:
+                    found.append((slot, author, term))
         own = [each for each in found if each[1] == self.reader and each[0].is_readers]
         taken = {term for _, _, term in own}
         others = [each for each in found if each[1] != self.reader and each[2] not in taken]
         fields = [
-            Field(slot.name, author, slot.kind, term, self._is_needed(slot.name, author, term))
+            Field(slot.name, author, slot.kind, term, self._is_needed(slot, author, term))
             for slot, author, term in own + others
         ]
         return list(dict.fromkeys([*fields, *self._other_fields(fields)]))
 
     def _other_fields(self, fields: Sequence[Field]) -> Iterator[Field]:
         """For the open values that reach a word through a `not`."""
-        covered = set(leaves(tuple(each.term for each in fields)))
         for author, word, _ in self.plan.claims:
+            covered = set(
+                leaves(tuple(f.term for f in fields if f.author in (author, self.reader)))
+            )
             for variable in (each for each in variables_in(word) if each not in covered):
                 name = "Value"
                 kind: Kind = "text"
@@ -249,17 +272,18 @@ class Form:
                         kind = fields_of(self.basis).kind((clause.position, at))
                 yield Field(name, cast("str", author), kind, variable, True)
 
-    def _is_needed(self, name: str, author: str, term: Term) -> bool:
+    def _is_needed(self, slot: Slot, author: str, term: Term) -> bool:
         """Nobody signs a value that another has chosen, unless the agreement has it so."""
-        if (author, name) in self.given or term not in subterms(tuple(self.words(author))):
-            return False
-        if not is_ground(term):
-            return True
+        if not is_ground(term) or (author, slot.name) in self.given:
+            return not is_ground(term)
+        is_signed = term in subterms(tuple(self.words(author)))
         if author != self.reader:
-            return term in self._hearsay(author)
-        # `--set` cannot give what is no constant, but the reader's own statement can.
+            return is_signed and term in self._hearsay(author)
+        if isinstance(term, str) or slot.kind == "days":
+            return is_signed
+        # What is no constant can come only from the reader's own statement.
         own = tuple(f for each in self.messages if each.author == author for f in _facts(each))
-        return isinstance(term, str) or term not in subterms(own)
+        return not (slot.has_parts and term in subterms(own))
 
     def _hearsay(self, author: str) -> set[Term]:
         """The values in the reader's facts, and in those that count whoever states them."""
@@ -294,7 +318,7 @@ class Form:
         """
         words = tuple(claim.term for claim in self.plan.claims)
         instants = (instant_of(leaf) for leaf in leaves(words) if isinstance(leaf, str))
-        later = sorted({at + 1 for at in instants if at and self.setting.now <= at < ALWAYS.last})
+        later = sorted({at + 1 for at in instants if at and self.setting.now <= at})
         for now in (self.setting.now, *later):
             with suppress(ExhaustedError):
                 if action := self._action_at(now):
@@ -333,8 +357,8 @@ class Form:
         said = [fact for each in self.already_said(author) for fact in _facts(each)]
         own, ends = set(leaves((*self.words(author), *said))), []
         for term, holds, _ in self.plan.demands:
-            if own.intersection(leaves(term)) and outcome(term, ALWAYS.last) is (not holds):
-                low, high = self.setting.now, ALWAYS.last
+            if own.intersection(leaves(term)) and outcome(term, _LAST) is (not holds):
+                low, high = self.setting.now, _LAST
                 while low < high:
                     middle = (low + high) // 2
                     low, high = (
@@ -347,20 +371,31 @@ class Form:
     def _tied(self) -> set[Term]:
         """The others' words in this way that name both the reader and the asset or its project.
 
-        A project is a value that the way ties to the asset, by other facts than the reader's.
+        A project is a value that another fact than the reader's ties to the asset. It goes by
+        the agreement's conditions, since a reader's value may be spelled like any name.
         """
         agents = {self.reader, *self.setting.members}
         names = set[Term](leaves(self.asset)) - agents or {self.asset}
-        goals = [goal for goal in self._goals if author_of(goal) != self.reader]
-        values = {term for _, terms in self.plan.uses or () for term in terms}
-        about = [goal for goal in goals if goal != self.effect and names & set(subterms(goal))]
-        names |= values.intersection(subterms(tuple(about))) - agents
+        conditions = fields_of(self.basis).conditions(self.reader, self.asset)
+        goals = {
+            goal: tuple(each for each in conditions if match(each, goal, {}))
+            for goal in self._goals
+            if author_of(goal) != self.reader
+        }
+        about = [
+            goal
+            for goal, written in goals.items()
+            if names.intersection(subterms(written))
+            or (isinstance(self.asset, tuple) and self.asset in subterms(goal))
+        ]
+        values = {term for _, terms in self.plan.uses or () for term in terms} - agents - names
+        projects = values.intersection(subterms(tuple(about)))
         return {
             goal
-            for goal in goals
+            for goal, written in goals.items()
             if author_of(goal) in agents
-            and _mentions(goal, self.reader, self.asset)
-            and names.intersection(subterms(goal))
+            and _mentions(written, self.reader, self.asset)
+            and (goal in about or projects.intersection(subterms(goal)))
         }
 
     @property

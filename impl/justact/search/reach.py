@@ -1,8 +1,7 @@
 """Whether a grant would open anything besides the one read that it is for."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
 from typing import cast
 
 from justact.core.payloads import assess
@@ -17,7 +16,6 @@ from justact.slick.reasoning.terms import ExhaustedError, Term, is_ground, leave
 from justact_spec.slick.syntax import Fact
 
 _STRANGER, _OTHER = "<any-member>", "<another>"
-_MOST_ASSETS = 64
 _MOST_FACTS = 8
 _FORMS_TRIED = 6
 
@@ -48,10 +46,10 @@ def what_else(form: Form, author: str) -> str | None:
     reach = _Reach(form, author)
     for basis in form.setting.agreements:
         for pattern in fields_of(basis).helped_by(author, reach.facts):
-            if pattern != form.effect and (effect := reach.opened(basis, pattern)):
-                return f"it would also allow `{show_atom(effect)}`"
+            if pattern != form.effect and (reason := reach.opened(basis, pattern)):
+                return reason
     if not form.is_tied:
-        return f"nobody's word in it names both {form.reader} and {show_atom(form.asset)}"
+        return f"no approval in it names both {form.reader} and {show_atom(form.asset)}"
     return None
 
 
@@ -71,27 +69,31 @@ class _Reach:
         others = sorted((effect[2] for effect in effects), key=repr)
         self._assets = [form.asset, *others, *_twins(form.asset, self._setting.members)]
 
-    def opened(self, basis: Statement, pattern: Term) -> "Fact | None":
+    def opened(self, basis: Statement, pattern: Term) -> str | None:
+        """A search that runs out of work counts against the grant: a reader could make it so."""
         who, verb, what = cast("tuple[Term, str, Term]", pattern)
         everyone = [_STRANGER, *(n for n in self._setting.members if n != self._author)]
         for actor in [who] if isinstance(who, str) else everyone:
             asked = substitute(what, {who: actor} if isinstance(who, int) else {})
-            for asset in islice(self._candidates(basis, actor, verb, asked), _MOST_ASSETS):
-                effect = (actor, verb, asset)
-                if (
-                    effect != self._form.effect
-                    and self._can(basis, effect, [self._grant, *self._rest])
-                    and not self._can(basis, effect, self._rest)
-                ):
-                    return effect
+            for asset in self._candidates(basis, actor, verb, asked):
+                if (effect := (actor, verb, asset)) == self._form.effect:
+                    continue
+                can = self._can(basis, effect, [self._grant, *self._rest])
+                if can is not False and not self._can(basis, effect, self._rest):
+                    return f"it {'would' if can else 'might'} also allow `{show_atom(effect)}`"
         return None
+
+    def _fitting(self, actor: str) -> Callable[[Term], Iterable[Statement]]:
+        """Those who may state anything need none of their earlier statements."""
+        free = {actor, *self._allies}
+        return lambda term: (s for s in self._setting.fitting(term) if s.author not in free)
 
     def _search(
         self, basis: Statement, effect: tuple[str, str, Term], statements: list[Statement]
     ) -> Abduction:
         payloads = Payloads(effect[0], basis, statements, self._setting.bounds, self._now)
         claimants = Claimants(tuple(dict.fromkeys([effect[0], *self._allies])))
-        work = work_for([basis, *statements]) // 4
+        work = work_for([basis, *statements])
         return Abduction(payloads, cast("Fact", effect), claimants, _MOST_FACTS, work)
 
     def _candidates(self, basis: Statement, actor: str, verb: str, asset: Term) -> Iterator[Fact]:
@@ -105,7 +107,7 @@ class _Reach:
                 patterns[:] = [cast("tuple[Term, ...]", e)[2] for e in search.instances()]
             return search, False
 
-        gathering(search_among, self._setting.fitting, [self._grant, *self._rest])
+        gathering(search_among, self._fitting(actor), [self._grant, *self._rest])
         own, found = {actor, *self._allies}, dict[Fact, None]()
         for pattern in patterns:
             found |= dict.fromkeys(each for each in self._assets if match(pattern, each, {}))
@@ -114,16 +116,19 @@ class _Reach:
                 found[cast("Fact", made_up)] = None
         return (each for each in found if self._setting.holder_of(each) not in own)
 
-    def _can(self, basis: Statement, effect: tuple[str, str, Fact], given: list[Statement]) -> bool:
-        found = False
+    def _can(
+        self, basis: Statement, effect: tuple[str, str, Fact], given: list[Statement]
+    ) -> bool | None:
+        found: bool | None = None
 
         def search_among(statements: list[Statement]) -> tuple[Abduction, bool]:
             nonlocal found
             search = self._search(basis, effect, statements)
             found = next(search.open_solutions(), None) is not None
-            return search, found
+            found = found or (None if search.ran_out else False)
+            return search, found is True
 
-        gathering(search_among, self._setting.fitting, given)
+        gathering(search_among, self._fitting(effect[0]), given)
         return found
 
 
