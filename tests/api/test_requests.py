@@ -4,6 +4,8 @@ import io
 import json
 import shlex
 import shutil
+from datetime import date
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -11,13 +13,14 @@ from msgspec.structs import replace
 
 import justact
 from justact import Agent, InputError, JustActWarning, RefusedError
-from justact.api import requests, starters
+from justact.api import forms, requests, starters
 from justact.core.documents import Decision, Listing, Request
 from justact.hosts.folder import index_file
 from justact.node import requests as desk
 from justact.node.letters import Enclosure, Greeting
 from justact.node.mailings import Mailing
 from tests.hosts.operating import AGENTS, System, member_flags
+from tests.released.test_upgrade import release
 from tests.search.test_forms import CLAUSES, SHARING, reading, shipped
 
 SCANS, END = ("lab", "scans"), {"End": "2200-01-01"}
@@ -112,7 +115,7 @@ def test_a_study_from_the_catalogue_to_a_withdrawal_and_an_audit(starter):
     assert refusal.code == 1 and "consortium" not in refusal.err and "until <End>." in refusal.err
     command = shlex.split(refusal.err.partition("ask for it: justact ")[2])
     made = study.ok(*(word.replace("TEXT", "research") for word in command))
-    assert made["asked"] == ["hospital"]
+    assert made["asked"] == ["hospital"] and "1 to answer" in study("status", "--as=hospital").out
     sentence = "share cohort with amy for research until"
     assert f"{sentence} <End>." in study("requests", "--as=hospital").out
     granted = study.ok("grant", "--as=hospital", made["id"], "--set=End=2200-01-01")
@@ -131,7 +134,9 @@ def test_a_study_from_the_catalogue_to_a_withdrawal_and_an_audit(starter):
     assert [read["reader"] for read in grant["reads"]] == ["amy", "amy"]
     assert study("grants", "--as=hospital", "--within=30").out == "No grant ends by then.\n"
     assert len(study.hospital.grants(100_000).grants) == 1 == len(study.amy.duties().duties)
-    study.ok("withdraw", "--as=hospital", granted["id"])
+    assert study.hospital.grants(id=granted["id"]).grants[0].request == made["id"]
+    assert [read.action for read in study.hospital.reads("AMY", limit=1).reads] == ["amy 1"]
+    study.ok("withdraw", "--as=hospital", made["id"])
     assert study("read", "--as=amy", asset, "--justify").code == 1
     assert not (study.hospital.grants().grants or study.amy.catalog().assets[0].readable)
     audit = study.audit()
@@ -252,8 +257,9 @@ def test_a_grantors_own_fields_are_checked(world):
     ]:
         outcome = world("grant", "--as=lab", id, *flags)
         assert outcome.code == 2 and cause in outcome.err
-    first = world.lab.grant(id, END)
-    assert (world.lab.grant(id, END).signed, world.lab.grant(id).id) == (False, first.id)
+    first = world.lab.grant(id, {"End": date(2999, 1, 1)})
+    assert (world.lab.grant(id).signed, world.lab.grant(id).id) == (False, first.id)
+    assert [each.ends for each in world.lab.grants().grants] == ["2999-01-01"]
     with pytest.raises(RefusedError, match="withdraw that"):
         world.lab.grant(id, {"End": "2100-01-01"})
     assert world.amy.request(SCANS, {"Purpose": "research"}).asked == ()
@@ -274,10 +280,34 @@ def test_a_letter_gives_only_the_readers_own_values(world):
     assert world.lab.preview(id).text == "share scans with amy for research until <End>.\n"
     with pytest.raises(InputError, match="needed for End"):
         world.lab.grant(id)
-    theirs = world.dan.state("use (lab scans) for anything.").id
-    for fields in ({"Purpose": 'a" until "2999-01-01'}, {}):
-        with pytest.raises(RefusedError, match="no value for Purpose"):
-            world.lab.grant(world.forged(fields, statements=(theirs,)).id, END)
+    with pytest.raises(RefusedError, match="no value for Purpose"):
+        world.lab.grant(world.forged({"Purpose": 'a" until "2999-01-01'}).id, END)
+
+
+@pytest.mark.parametrize("purpose", ["(research until 2999-01-01)", "marketing"])
+def test_a_statement_brings_in_no_value_that_the_steward_is_not_shown(world, purpose):
+    part = world.amy.state(f"use (lab scans) for {purpose}.")
+    with pytest.raises(RefusedError, match="no value for Purpose"):
+        world.lab.grant(world.forged({}, statements=(part.id,)).id, END)
+    if purpose == "marketing":
+        made = world.amy.request(SCANS)
+        assert made.fields == world.lab.requests().requests[0].fields == {"Purpose": purpose}
+        world.amy.withdraw(part)
+        with pytest.raises(RefusedError, match="has been withdrawn"):
+            world.lab.grant(made, END)
+    else:
+        with pytest.raises(InputError, match="needed for Purpose"):
+            world.amy.request(SCANS)
+
+
+def test_no_flood_of_statements_hides_what_else_a_grant_opens(under, monkeypatch):
+    monkeypatch.setattr(forms, "_FITTING", 2)
+    world = under(CLAUSES.replace("2036-01-01", "2200-01-01"))
+    world.lab.state("notes covers 50 patients. release notes to amy for heart until 2200-01-01.")
+    for author, n in product([world.amy, world.dan], range(3)):
+        author.state(f"release x{n} to amy for heart until 2200-01-01.")
+    shown = world.bob.preview(world.amy.request(SCANS, {"Study": "heart"}))
+    assert shown.needs_force == "it would also allow `amy reads (lab notes)`"
 
 
 def test_a_request_in_anothers_name_or_altered_or_for_no_asset_is_turned_away(world):
@@ -346,6 +376,14 @@ def test_a_flood_meets_the_limit_on_both_sides(world, monkeypatch):
     world.lab.refuse(first, "no")
     assert world.lab.requests(search="C", status="pending").requests[0].reader == "dan"
     assert world.ask("c") == world.lab.requests(limit=1).requests[0].id
+    monkeypatch.setattr(desk, "MOST_ANSWERS", 1)
+    with pytest.raises(RefusedError, match="which is the limit"):
+        world.lab.grant(first, END)
+    assert not any(each.name.startswith("grant-") for each in world.lab.status().statements)
+    with world.host("lab") as host:
+        [answer] = host.node.knows.requests.case(first).decisions
+    world.send("lab", "amy", decision=world.signed("lab", replace(answer, time=answer.time + 1)))
+    assert "times already" in world.refusals("amy")[-1]
 
 
 def test_a_page_reads_only_its_own_rows(world, monkeypatch):
@@ -435,10 +473,21 @@ def test_read_table_takes_parquet_and_says_what_is_no_table(world):
     assert world.amy.read_table(SCANS) == table
     world.lab.write(SCANS, 'sep=\t\r\nname\tnote\r\né\t"a,\nb"'.encode("utf-16"))
     assert world.amy.read_table(SCANS).to_pylist() == [{"name": "é", "note": "a,\nb"}]
+    world.lab.write(SCANS, "имя\nЯна\n".encode("cp1251"))
+    assert world.amy.read_table(SCANS, encoding="cp1251").to_pydict() == {"имя": ["Яна"]}
     for broken in (file.getvalue()[:-9], b"a,b\n1,2,3\n", b"\xff\xfe\x00", b"\n"):
         world.lab.write(SCANS, broken)
         with pytest.raises(InputError, match=r"^lab scans: "):
             world.amy.read_table(SCANS)
+
+
+def test_a_node_of_the_last_release_skips_both_and_is_asked_again_once_upgraded(under, tmp_path):
+    world = under(WRITES + reading("bob says (let R see N of O)"))
+    made, old = world.amy.request(SCANS), System(release("2711ff7", tmp_path / "old"), world.path)
+    status = old.ok("status", "--as=bob")
+    assert (status["assets"][0]["holder"], status["refusals"]) == ("lab", [])
+    assert world.bob.requests().requests == ()
+    assert world.amy.request(SCANS).id == made.id == world.bob.requests().requests[0].id
 
 
 def test_over_nats_an_agent_who_is_away_is_asked_later(empty, servers, tmp_path):

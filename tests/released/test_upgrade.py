@@ -22,13 +22,16 @@ RELEASE = "ac977e7"
 
 @pytest.fixture(scope="module")
 def released(tmp_path_factory):
+    return release(RELEASE, tmp_path_factory.mktemp("released"))
+
+
+def release(commit, folder):
     """Runs a command of that release."""
-    folder = tmp_path_factory.mktemp("released")
     archive = subprocess.run(
-        ["git", "-C", ROOT, "archive", RELEASE, "impl", "spec"], capture_output=True
+        ["git", "-C", ROOT, "archive", commit, "impl", "spec"], capture_output=True
     )
     if archive.returncode:
-        unavailable(f"this checkout has no commit {RELEASE}")
+        unavailable(f"this checkout has no commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
         tar.extractall(folder, filter="data")
     environment = {**os.environ, "PYTHONPATH": f"{folder / 'impl'}{os.pathsep}{folder / 'spec'}"}

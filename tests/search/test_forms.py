@@ -114,6 +114,17 @@ def test_a_limit_under_a_negation_and_a_duration_are_fields_too():
     assert form.example and form.ends("lab") == instant_of("2030-07-01")
 
 
+def test_a_value_that_a_helper_rule_gets_inside_another_is_a_field_too():
+    agreement = reading("R wants (N Aim) and O lends (R N Aim Till) and { now < Till }")
+    agreement += "R wants It if R says (want It). O lends It if O says (lend It)."
+    form = ways(agreement, Aim="heart")[0]
+    assert texts(form) == {
+        "amy": ["want (cohort heart)."],
+        "lab": ["lend (amy cohort heart <Till>)."],
+    }
+    assert [(f.name, f.kind) for f in form.needed("lab")] == [("Till", "time")]
+
+
 def test_in_brane_the_hospital_authorises_and_does_not_waive():
     found = ways(BRANE, WORK, asset=TOTAL, reader="dan", Task="peek")
     assert not any("executed" in form.text("hospital") for form in found)
@@ -165,6 +176,37 @@ def test_a_grant_is_for_this_reader_even_where_a_waiver_is_shorter(body, opens):
     proper = "O says (share N with R) and O says (R has been briefed on N) and bob says (R is fit)"
     form, opens = narrowest(ways(reading(body, proper), STATED), "lab")
     assert opens is None and "share cohort with amy." in form.text("lab")
+
+
+def test_a_value_that_is_spelled_like_the_reader_or_the_asset_hides_no_waiver():
+    for body, value in [
+        ("O says (N is open for P) and O says (R is in)", "amy"),
+        ("O says (R is staff for P) and O says (publish N)", "cohort"),
+    ]:
+        found = ways(reading(f"R says (aim P) and {body}"), STATED, P=value)
+        assert "names both" in narrowest(found, "lab")[1]
+
+
+def test_a_value_that_turns_a_word_into_an_effect_needs_force():
+    agreement = (
+        GUARDS
+        + """R reads (lab N) if actor R and R says (I Verb) and lab says (R Verb N).
+        error if Who says (_ writes _) and diff { Who lab }."""
+    )
+    assert "amy writes cohort" in what_else(ways(agreement, Verb="writes")[0], "lab")
+    assert what_else(ways(agreement, Verb="studies")[0], "lab") is None
+
+
+def test_rules_whose_patterns_grow_for_ever_may_help_towards_anything():
+    basis = Statement("consortium", reading("R says (I Verb) and O says (R Verb N)"))
+    helped = fields_of(basis).helped_by("lab", [("amy", "studies", "cohort")])
+    assert helped == [(0, "reads", 1), (0, "writes", 1)]
+
+
+def test_a_search_that_runs_out_of_work_counts_against_the_grant(monkeypatch):
+    form = ways(BRANE, WORKFLOW, WORK, asset=TOTAL)[0]
+    monkeypatch.setattr("justact.search.reach.work_for", lambda _: 50)
+    assert "might also allow" in what_else(form, "hospital")
 
 
 def test_a_projects_approval_needs_force_only_once_it_opens_a_second_asset():

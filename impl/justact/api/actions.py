@@ -236,7 +236,9 @@ def cite(
     if not ended:
         words = flag("--effect", show_atom(effect))
         advice = [f"enact one: {command('enact', *words)}"] if command else []
-        if verb == "read" and asset not in node.knows.holders and nearest(node.knows, asset):
+        if verb == "read" and asset in node.knows.holders:
+            advice[:0] = ["--justify enacts one first, or says how to ask"] if command else []
+        elif verb == "read" and nearest(node.knows, asset):
             advice.insert(0, unknown(node.knows, asset))
         reason = "it knows no action with that effect"
         node.journal.refuse(f"{verb} {show_atom(asset)}", reason, advice)

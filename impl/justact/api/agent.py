@@ -1,6 +1,7 @@
 """One agent of a system, for a program to drive. Every operating command calls this."""
 
 import dataclasses
+import io
 import logging
 import os
 import threading
@@ -12,7 +13,6 @@ from typing import Any, TypeVar, Unpack, overload
 from justact.api import (
     actions,
     consents,
-    dataframes,
     duties,
     explanations,
     governance,
@@ -563,11 +563,21 @@ class Agent(AgentRequests):
     ) -> Any:
         """Read CSV or Parquet as `read` does with `justify`, and give a `pyarrow.Table`.
 
-        The columns of a CSV are all text, so that nothing is lost.
+        The columns of a CSV are all text, so that nothing is lost. Give its `encoding` if that is
+        not Unicode.
         """
-        dataframes.arrow()
-        data = self.read(asset, holder=holder, justify=True)
-        return dataframes.table_of(data, show_atom(fact_of(asset, "ASSET")), encoding)
+        from justact.tables import require_arrow, to_arrow
+
+        # A read goes on the holder's record, so it should not fail afterwards for an import.
+        require_arrow()
+        name, data = (
+            show_atom(fact_of(asset, "ASSET")),
+            self.read(asset, holder=holder, justify=True),
+        )
+        try:
+            return to_arrow(io.BytesIO(data.decode(encoding).encode() if encoding else data), name)
+        except (UnicodeError, LookupError):
+            raise InputError.at(name, "its text cannot be read; name its `encoding=`") from None
 
     def status(self, *, latest: int | None = None, show: MessageRef | None = None) -> status.Status:
         """What this agent knows. It tells of a missing broker or a fork, and does not raise.

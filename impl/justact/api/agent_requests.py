@@ -1,6 +1,5 @@
 """The part of an `Agent` that finds, asks for and grants assets."""
 
-
 from justact.api import catalog, grants, requests
 from justact.api.agent_base import AgentBase
 from justact.api.catalog import Catalog

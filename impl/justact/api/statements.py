@@ -199,6 +199,10 @@ def withdraw(node: Node, messages: Sequence[MessageRef]) -> tuple[str | None, li
     knows = node.knows
 
     def found(meant: MessageRef) -> Statement:
+        # The id of a request stands for its grant.
+        case = knows.requests.case(meant) if isinstance(meant, str) else None
+        if case and (decision := case.decision_of(node.name)) and decision.statement:
+            return knows.texts[decision.statement]
         named = _matching(knows, meant, own=True) if isinstance(meant, str | os.PathLike) else []
         own = [each for each in named if knows.own_copies(each)]
         live = [each for each in own if _counting_copies(knows, each)]

@@ -169,6 +169,7 @@ def status(host: Host, latest: int | None, show: MessageRef | None) -> Status:
             "assets": len(knows.holders),
             "notices": sum(file in knows.versions[of] for file, (_, of) in knows.notices.items()),
             "refusals": len(knows.refusals),
+            "waiting": knows.requests.unanswered(host.name),
         },
         _unlisted=None if node.identity.current else node.identity.why_unlisted(),
         _failure=failure,

@@ -61,6 +61,8 @@ def run_catalog(args: argparse.Namespace) -> int:
         lines.append(f"{show_atom(each.asset)}, held by {each.holder}: {agent.name} {may}")
         lines += [f"  description: {each.description}"] * bool(each.description)
         lines += [f"  columns: {', '.join(each.columns)}"] * bool(each.columns)
+    if closed := next((each for each in result.assets if not each.readable), None):
+        lines.append(f"ask for one: {agent._command('request', show_atom(closed.asset))}")
     nothing = "No asset matches." if args.search else f"{agent.name} has had word of no asset."
     answer(args, result, lines or [nothing])
     return 0

@@ -96,6 +96,8 @@ def _lines(status: Status, everything: bool) -> Iterator[str]:
     yield f"Ledger: at entry {status.position:,}, head {status.head[:16]}"
     if status.edition == 1:
         yield EDITION_1
+    if waiting := status._totals["waiting"]:
+        yield f"Requests: {waiting:,} to answer; `justact requests` lists them"
     for title, lines in sections.items():
         total = status._totals.get(_FIELDS.get(title, title.lower()), len(lines))
         yield from _section(title, lines, total, everything)

@@ -21,6 +21,7 @@ from justact.slick.reasoning.terms import (
     Budget,
     ExhaustedError,
     Term,
+    depth,
     is_ground,
     leaves,
     renumber,
@@ -38,6 +39,7 @@ Place: TypeAlias = tuple[int, int]
 _KINDS: dict[str, Kind] = {values.INSTANT: "time", values.NUMBER: "number", values.DURATION: "days"}
 _WORK = 500_000
 _LARGEST_PATTERN = 400
+_DEEPEST_PATTERN = 40
 
 
 class Need(NamedTuple):
@@ -125,10 +127,10 @@ class Fields:
         seen = {(effect, root, wanted)}
         while pending:
             effect, term, wanted, inherited = pending.popleft()
-            if size(term) > _LARGEST_PATTERN:
+            if size(term) > _LARGEST_PATTERN or depth((effect, term)) > _DEEPEST_PATTERN:
                 raise ExhaustedError
             for clause in self._concluding(term):
-                budget.spend(clause.cost * size(term))
+                budget.spend(clause.cost * size((effect, term)))
                 offset = len(clause.variables)
                 binding = unify(clause.head, shift(term, offset)) or {}
                 above = substitute(shift(effect, offset), binding)
