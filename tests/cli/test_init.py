@@ -65,6 +65,18 @@ def test_a_dozen_commands_lead_from_the_spreadsheet_to_a_withdrawal(cli):
     assert "Well-behaved" in outcomes[-1].out
 
 
+def test_a_study_needs_no_slick_from_its_users(cli):
+    cli("init", "study")
+    first, ending, asking = blocks()
+    printed = ""
+    for line in first[:-3] + asking + ending:
+        known = re.search(r"justact grant (\S+)", printed)
+        outcome = paste(cli, line.replace(" ID ", f" {known and known[1]} "))
+        assert outcome.code == 0, outcome
+        printed += outcome.out
+    assert printed.count("p002,") == 1 and "Blood pressure" in printed and "Well-behaved" in printed
+
+
 def test_the_reader_never_learns_who_consented(cli):
     for line in cli("init", "consent", "--json").json["commands"]:
         paste(cli, line)

@@ -52,7 +52,7 @@ class Indexed:
         if not consented:
             warn(f"no row of {name} has a consent, so none is served; see `justact consent sync`")
         if counts[""]:
-            warn(f"{counts['']:,} rows of {name} have no subject, and are never served")
+            warn(f"{name} has rows without a subject, which are never served: {counts['']:,}")
         if not any(map(has_rule_for_sees, node.knows.ledger.now.agreements)):
             warn("no agreement has a rule for `Reader sees Subject in Asset`, so no row is served")
         warn_of_near_misses(transfer.asset, counts.keys(), known.keys())

@@ -74,7 +74,8 @@ class Source:
             headers = headers_in(lines)
         fitting = [each for each in headers if sheets.places_of(column, headers[each].cells)]
         if not fitting:
-            raise sheets.no_header(name, list(headers.values()), [column])
+            error = sheets.no_header(name, list(headers.values()), [column])
+            raise InputError(f"{error}\nA table starts with its header.").placed(error.place)
         self._separator = max(fitting, key=lambda each: len(headers[each].cells))
         self._head = headers[self._separator]
         self._skipped = self._head.line - 1
