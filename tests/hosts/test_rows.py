@@ -436,11 +436,13 @@ def test_a_reader_is_told_once_and_only_of_what_is_taken_back(world):
     assert not world.register(p1="2026-05-01", p2="2026-04-01", p3="2026-04-01")
     assert not world.register(p1="2026-05-01", p2="2026-04-01")
     world.sandbox.now += 10 * DAY
-    world.register(p1="2026-01-05", p2="2026-04-01")
-    world.surf.consents.withdraw(["p1"])
+    assert world.register(p1="2026-01-05", p2="2026-04-01")
+    assert not world.surf.consents.withdraw(["p1"])
     assert world.notices() == [("p1",)]
     # Her own leave has run out by now, and she may still have the rows.
     world.sandbox.now += 300 * DAY
+    world.facts = {fact: 0 for fact in world.facts if fact[0] == "p2"}
+    assert not world.register(p2="2026-04-02")
     world.surf.consents.withdraw(["p2"])
     assert world.notices() == [("p2",), ("p1",)]
 

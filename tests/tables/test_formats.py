@@ -145,6 +145,17 @@ def test_parquet_is_the_same_whatever_was_left_out(stored, monkeypatch):
     assert to_arrow(io.BytesIO(served(stored(in_parquet(mixed))))).shape == (0, 5)
 
 
+def test_the_pages_of_parquet_do_not_show_where_a_row_went(stored):
+    def of(ids):
+        notes = [f"{number:0300}" for number, _ in enumerate(filter(None, ids))]
+        column = iter(notes)
+        table = pa.table({"id": ids, "note": [next(column) if each else "" for each in ids]})
+        pq.write_table(table, sink := io.BytesIO())
+        return served(stored(sink.getvalue()), "1")
+
+    assert of([1, 0, 0, 0, 0, 0, 0] * 8_000) == of([1] * 8_000)
+
+
 def test_a_parquet_subject_is_text_or_a_whole_number(stored):
     def with_ids(*ids):
         pq.write_table(pa.table({"id": ids}), sink := io.BytesIO())
