@@ -360,7 +360,7 @@ def test_a_waiver_for_everyone_needs_force_and_no_letter_gets_round_that(under):
     assert world.lab.preview(world.ask()).text == "share scans with amy for research.\n"
     id = world.forged({}).id
     refused = world("grant", "--as=lab", id)
-    assert refused.code == 1 and "<any-member> reads (lab scans)" in refused.err
+    assert refused.code == 1 and "would hold for every reader" in refused.err
     assert not world.dan.catalog().assets[0].readable
     assert "scans is for any disease." in world("grant", "--as=lab", id, "--force").out
 

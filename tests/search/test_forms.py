@@ -8,7 +8,8 @@ import pytest
 
 from justact.core.statements import Statement
 from justact.search.fields import fields_of
-from justact.search.forms import Setting, forms
+from justact.search.form_search import forms
+from justact.search.forms import Setting
 from justact.search.reach import narrowest, what_else
 from justact.search.ways_forward import ways_forward
 from justact.slick.reader import parse_fact
@@ -137,7 +138,7 @@ def test_in_brane_the_hospital_authorises_and_does_not_waive():
     }
     found = ways(BRANE, WORKFLOW, WORK, asset=TOTAL, reader="dan", Task="peek")
     [waiver] = [form for form in found if "authorise" not in form.text("hospital")]
-    assert "<any-member> reads" in what_else(waiver, "hospital")
+    assert "every reader" in what_else(waiver, "hospital")
 
 
 def test_an_input_that_a_reader_slips_into_its_task_is_noticed():
@@ -155,16 +156,16 @@ def test_several_approvers_are_named_by_the_agreement_and_never_the_reader():
 
 
 WAIVERS = {
-    "a waiver for everyone": ("O says (N is for any disease)", "<any-member> reads (lab cohort)"),
+    "a waiver for everyone": ("O says (N is for any disease)", "every reader"),
     "a rank": ("O says (R is an officer) and R says (want N)", "amy reads (lab <another>)"),
-    "a deputy": ("O says (bob is an officer) and bob says (let R see N)", "also allow"),
+    "a deputy": ("O says (bob is an officer) and bob says (let R see N)", "every reader"),
     "a rank, while there is one asset": (
         "O says (R is staff) and O says (publish N)",
         "names both",
     ),
     "a waiver, while there is one reader": (
         "O says (N is open) and O says (R is in)",
-        "names both",
+        "every reader",
     ),
 }
 STATED = Statement("lab", "publish cohort. amy is in.")
@@ -184,7 +185,7 @@ def test_a_value_that_is_spelled_like_the_reader_or_the_asset_hides_no_waiver():
         ("O says (R is staff for P) and O says (publish N)", "cohort"),
     ]:
         found = ways(reading(f"R says (aim P) and {body}"), STATED, P=value)
-        assert "names both" in narrowest(found, "lab")[1]
+        assert not found[0].is_tied and narrowest(found, "lab")[1]
 
 
 def test_a_value_that_turns_a_word_into_an_effect_needs_force():
@@ -209,12 +210,35 @@ def test_a_search_that_runs_out_of_work_counts_against_the_grant(monkeypatch):
     assert "might also allow" in what_else(form, "hospital")
 
 
+STUDIES = reading(
+    "R says (study Disease in Project) and O says (admit R to N for Project)"
+    " and bob says (approve Project) and O says (N is for Term) and Disease within Term"
+)
+STUDIES += "A within A if A is known. A within C if A under B and B within C. t0 is known."
+
+
+def test_a_reader_cannot_widen_what_an_asset_is_for_and_a_large_vocabulary_is_no_obstacle():
+    agreement = STUDIES + " ".join(f" t{n} is known. t{n} under t{n // 4}." for n in range(1, 60))
+    scope = Statement("lab", "cohort is for t1.")
+    form, opens = narrowest(ways(agreement, scope, Disease="t21", Project="p"))
+    assert opens is None and texts(form)["lab"] == ["admit amy to cohort for p."]
+    _, opens = narrowest(ways(STUDIES + " t9 is known.", scope, Disease="t9", Project="t9"), "lab")
+    assert opens == "`cohort is for t9` would hold for every reader"
+
+
 def test_a_projects_approval_needs_force_only_once_it_opens_a_second_asset():
     agreement = reading("O says (N is of Project) and O says (admit R to Project)")
     one, two = (Statement("lab", f"{name} is of heart.") for name in ("cohort", "scans"))
     form = ways(agreement, one)[0]
     assert (form.text("lab"), what_else(form, "lab")) == ("admit amy to heart.\n", None)
     assert "amy reads (lab scans)" in what_else(ways(agreement, one, two)[0], "lab")
+
+
+def test_a_release_to_a_project_needs_force_only_once_that_has_another_reader():
+    agreement = reading("R says (join P) and O says (release N for P) and bob says (R works on P)")
+    assert what_else(ways(agreement, P="heart")[0], "lab") is None
+    form = ways(agreement, Statement("bob", "dan works on heart."), P="heart")[0]
+    assert what_else(form, "lab") == "it would also allow `dan reads (lab cohort)`"
 
 
 @pytest.mark.parametrize("author", ["amy", "dan"])

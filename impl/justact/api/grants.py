@@ -99,7 +99,7 @@ def _got(knows: Knowledge, id: object) -> Case:
 
 def _ways(node: Node, request: documents.Request) -> "list[Way]":
     """Those in which this agent has a word. Of the letter, only the reader's own values count."""
-    from justact.search.forms import forms as ways_to
+    from justact.search.form_search import forms as ways_to
 
     knows, me, reader, setting = node.knows, node.name, request.reader, forms.setting(node)
     if reader not in setting.members:

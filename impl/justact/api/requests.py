@@ -140,7 +140,7 @@ def event_of(knows: Knowledge, record: Record) -> tuple[str, Request] | None:
 
 def _way(node: Node, asset: Fact, values: Mapping[str, str]) -> "Way | None":
     """The best way that has a place for all the values."""
-    from justact.search.forms import forms as ways_to
+    from justact.search.form_search import forms as ways_to
     from justact.search.reach import narrowest
 
     ways = [

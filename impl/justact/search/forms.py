@@ -1,20 +1,14 @@
-"""The agreement as a form: who must say what for a read, with the open values as fields.
+"""The agreement as a form: who must say what for a read, with the open values as fields."""
 
-Every word that a form asks for is an instance of one of the agreement's own `says` conditions.
-Statements give it facts and never rules, so nobody can put words in another's mouth.
-"""
-
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, product
 from typing import NamedTuple, cast
 
 from justact.core.payloads import payload_model
 from justact.core.statements import Action, Statement
 from justact.search import comparison_values
-from justact.search.abduction import Abduction
 from justact.search.confirming import named, shown
 from justact.search.fields import (
     Kind,
@@ -26,9 +20,8 @@ from justact.search.fields import (
     value_for,
     variables_in,
 )
-from justact.search.lookahead import Claimants
-from justact.search.payloads import Payloads, achieves
-from justact.search.plans import Claim, Goal, Plan
+from justact.search.payloads import achieves
+from justact.search.plans import Plan
 from justact.slick.printer import show_literal, show_policy
 from justact.slick.reasoning.clauses import Condition, outcome
 from justact.slick.reasoning.terms import (
@@ -45,14 +38,8 @@ from justact.slick.values import SECOND, as_fact, instant_of
 from justact_spec.slick.syntax import Atom, Bounds, Compare, Fact, Rule
 
 _WORK = 150_000
-_WORK_PER_FACT = 60
-_MOST_WORK = 2_000_000
 _LAST = 253_402_300_800 * SECOND
 """The end of the year 9999."""
-_MOST_WORDS = 12
-_MOST_PLANS = 48
-_MOST_ROUNDS = 12
-_MOST_CASTINGS = 32
 
 
 class Setting(NamedTuple):
@@ -86,90 +73,14 @@ class Field(NamedTuple):
         return term if isinstance(term, str) else None
 
 
-def gathering(
-    search_among: Callable[[list[Statement]], tuple[Abduction, bool]],
-    fitting: Callable[[Term], Iterable[Statement]],
-    given: Iterable[Statement],
-) -> None:
-    """Repeats a search with the statements that fit what it asked for, until it says to stop."""
-    statements, asked = dict.fromkeys(given), set[Term]()
-    for _ in range(_MOST_ROUNDS):
-        search, is_done = search_among(list(statements))
-        before = len(statements)
-        for pattern in () if is_done else search.asked:
-            if pattern not in asked:
-                asked.add(pattern)
-                statements |= dict.fromkeys(fitting(pattern))
-        if len(statements) == before:
-            return
-
-
-def work_for(statements: Iterable[Statement]) -> int:
-    return min(_WORK + _WORK_PER_FACT * sum(len(s.contents) for s in statements), _MOST_WORK)
-
-
 def subterms(term: Term) -> Iterator[Term]:
     yield term
     for part in term if isinstance(term, tuple) else ():
         yield from subterms(part)
 
 
-def _facts(statement: Statement) -> list[Term]:
+def facts_of(statement: Statement) -> list[Term]:
     return [cast("Term", rule.head) for rule in statement.contents if not rule.body]
-
-
-class _Search(Abduction):
-    """Abduction of what is said, with the reader's values put in as soon as their rule is used."""
-
-    def __init__(
-        self,
-        setting: Setting,
-        payloads: Payloads,
-        effect: Fact,
-        slots: Mapping[int, list[Slot]],
-        values: Mapping[str, str],
-    ) -> None:
-        statements = payloads.statements(payloads.candidates())
-        claimants = Claimants(members=frozenset(setting.members), only_said=True)
-        work = work_for([payloads.basis, *statements])
-        super().__init__(payloads, effect, claimants, _MOST_WORDS, work)
-        self._slots, self._values = slots, values
-        # To say a thing again would shed what its author has said along with it.
-        self.said = {
-            Claim(each.author, fact)
-            for each in statements
-            if each.author != payloads.actor
-            for fact in _facts(each)
-        }
-
-    def _achieves(self, plan: Plan) -> bool:
-        """By the plan's own way. Another that happens to work may have other values."""
-        model, numbers = self._plan_model(plan)
-        met = all(self._holds(goal, model, numbers) for goal in plan.goals)
-        return met and achieves(model.model, self._effect) and plan.typing(["days"]) is None
-
-    def _expand(self, plan: Plan) -> tuple[int, list[Plan]]:
-        return super()._expand(plan) if self.said.isdisjoint(plan.claims) else (0, [])
-
-    def _by_rules(self, plan: Plan, goal: Goal) -> Iterator[Plan]:
-        for child in super()._by_rules(plan, goal):
-            filled: Plan | None = child
-            clause, terms = (child.uses or ())[-1]
-            is_agreed = clause.part is self._payloads.fixed[0]
-            for slot in self._slots.get(clause.position, ()) if is_agreed else ():
-                is_own = substitute(slot.author, dict(enumerate(terms))) == self._payloads.actor
-                term = slot.among((filled.uses or ())[-1][1]) if filled else None
-                if (
-                    filled
-                    and term is not None
-                    and slot.is_readers
-                    and is_own
-                    and slot.name in self._values
-                ):
-                    value = value_for(slot.kind, self._values[slot.name])
-                    filled = None if value is None else filled.equate(term, value)
-            if filled:
-                yield filled
 
 
 @dataclass(frozen=True)
@@ -179,7 +90,9 @@ class Form:
     setting: Setting
     reader: str
     asset: Fact
+    agreement: Statement
     basis: Statement
+    """The agreement as it was searched, perhaps with less of its vocabulary."""
     messages: tuple[Statement, ...]
     plan: Plan
     slots: Mapping[int, list[Slot]]
@@ -195,6 +108,11 @@ class Form:
         """The other agents whose word is missing."""
         authors = (cast("str", claim.author) for claim in self.plan.claims)
         return tuple(name for name in dict.fromkeys(authors) if name != self.reader)
+
+    @property
+    def approvers(self) -> set[str]:
+        """The other agents whose word it needs, missing or not."""
+        return set(self.setting.members).intersection(map(author_of, self._goals)) - {self.reader}
 
     def words(self, author: str) -> list[Term]:
         return [claim.term for claim in self.plan.claims if claim.author == author]
@@ -218,14 +136,14 @@ class Form:
         """The author's statements whose word this way rests on."""
         goals = set(self._goals)
         own = (each for each in self.messages if each.author == author)
-        return [each for each in own if any((author, "says", f) in goals for f in _facts(each))]
+        return [each for each in own if any((author, "says", f) in goals for f in facts_of(each))]
 
     def needs_all_of(self, statement: Statement) -> bool:
         said = {(statement.author, "says", rule.head) for rule in statement.contents}
         return said <= set(self._goals) and not any(rule.body for rule in statement.contents)
 
     def is_for_reader(self, statement: Statement) -> bool:
-        return any((statement.author, "says", fact) in self._tied for fact in _facts(statement))
+        return any((statement.author, "says", fact) in self._tied for fact in facts_of(statement))
 
     def uses(self, values: Iterable[str]) -> bool:
         """Whether the reader has a field of each of these names."""
@@ -282,13 +200,13 @@ class Form:
         if isinstance(term, str) or slot.kind == "days":
             return is_signed
         # What is no constant can come only from the reader's own statement.
-        own = tuple(f for each in self.messages if each.author == author for f in _facts(each))
+        own = tuple(f for each in self.messages if each.author == author for f in facts_of(each))
         return not (slot.has_parts and term in subterms(own))
 
     def _hearsay(self, author: str) -> set[Term]:
         """The values in the reader's facts, and in those that count whoever states them."""
         goals = set(self._goals)
-        stated = [(each.author, fact) for each in self.messages for fact in _facts(each)]
+        stated = [(each.author, fact) for each in self.messages for fact in facts_of(each)]
         stated += [(cast("str", who), word) for who, word, _ in self.plan.claims]
         facts = [f for who, f in stated if who == self.reader or (who != author and f in goals)]
         return set(subterms(tuple(facts))).difference(subterms(self.effect))
@@ -338,7 +256,7 @@ class Form:
         new = [Statement(author, show_policy(tuple(each))) for author, each in rules.items()]
         if any(each.contents != tuple(rules[each.author]) for each in new):
             return None
-        action = Action(self.reader, self.basis, (*self.messages, *new))
+        action = Action(self.reader, self.agreement, (*self.messages, *new))
         works = achieves(payload_model(action, self.setting.bounds, now), self.effect)
         return action if works else None
 
@@ -354,7 +272,7 @@ class Form:
 
     def ends(self, author: str) -> int | None:
         """The first moment at which a comparison with one of the author's values ends the read."""
-        said = [fact for each in self.already_said(author) for fact in _facts(each)]
+        said = [fact for each in self.already_said(author) for fact in facts_of(each)]
         own, ends = set(leaves((*self.words(author), *said))), []
         for term, holds, _ in self.plan.demands:
             if own.intersection(leaves(term)) and outcome(term, _LAST) is (not holds):
@@ -398,6 +316,31 @@ class Form:
             and (goal in about or projects.intersection(subterms(goal)))
         }
 
+    def general(self, author: str) -> list[Term]:
+        """The author's words that would hold for every reader, such as `cohort is for research`.
+
+        Those name neither this reader, nor a value that another word ties to it. A number that
+        the author gives, as in `cohort covers 120 patients`, waives nothing.
+        """
+        conditions = fields_of(self.basis).conditions(self.reader, self.asset)
+        personal = [each for each in conditions if _mentions(each, self.reader, self.asset)]
+        fixed = {*self.setting.members, *subterms(self.asset)}
+        values: dict[Term, set[tuple[str, Term]]] = {}
+        for clause, terms in self.plan.uses or ():
+            for written in clause.positives:
+                named = {(name_of(clause, at), terms[at]) for at in variables_in(written)}
+                goal = substitute(written, dict(enumerate(terms)))
+                if author_of(goal) not in (None, self.reader):
+                    values[goal] = {each for each in named if each[1] not in fixed}
+
+        def is_personal(goal: Term) -> bool:
+            return any(match(each, goal, {}) for each in personal)
+
+        tied = {value for goal in filter(is_personal, values) for value in values[goal]}
+        tied |= {(f.name, f.term) for f in self.fields_of(author) if f.kind == "number"}
+        goals = ((author, "says", word) for word in self.words(author))
+        return [g[2] for g in goals if not is_personal(g) and tied.isdisjoint(values.get(g, ()))]
+
     @property
     def is_tied(self) -> bool:
         """If not, whatever is granted would also do for the next reader, or the next asset."""
@@ -409,6 +352,7 @@ class Form:
         suggested = [f for name in self.asked for f in self.needed(name) if is_ground(f.term)]
         return (
             not self.is_tied,
+            sum(len(self.general(name)) for name in self.asked),
             sum(claim.heads[1] not in self._tied for claim in claims),
             len(self.needed(self.reader)),
             len(suggested),
@@ -424,76 +368,3 @@ def _mentions(term: Term, name: str, outside: Term) -> bool:
     if isinstance(term, tuple) and term != outside:
         return any(_mentions(part, name, outside) for part in term)
     return term == name
-
-
-def forms(
-    setting: Setting,
-    reader: str,
-    asset: Fact,
-    values: Mapping[str, str],
-    part: Collection[Statement] | None = None,
-) -> list[Form]:
-    """The ways under all agreements, the best first. Only the reader's own `values` are used.
-
-    With a `part`, no other statement of the reader's counts.
-    """
-
-    def counts(statement: Statement) -> bool:
-        if statement.author != reader:
-            return statement.author in setting.members and statement not in setting.agreements
-        is_plain = not any(rule.body for rule in statement.contents)
-        return is_plain and (part is None or statement in part)
-
-    def fitting(pattern: Term) -> Iterable[Statement]:
-        return filter(counts, setting.fitting(pattern))
-
-    given, near = list(filter(counts, part or ())), setting._replace(fitting=fitting)
-    found = (
-        replace(form, setting=setting)
-        for basis in setting.agreements
-        for form in _forms(near, basis, reader, asset, values, given)
-    )
-    return sorted(found, key=Form.rank)
-
-
-def _forms(
-    setting: Setting,
-    basis: Statement,
-    reader: str,
-    asset: Fact,
-    values: Mapping[str, str],
-    given: Sequence[Statement],
-) -> list[Form]:
-    slots, found = fields_of(basis).slots(reader, asset), list[Form]()
-    filled = frozenset((reader, name) for name in values)
-
-    def search_among(statements: list[Statement]) -> tuple[Abduction, bool]:
-        whole = {
-            Statement(s.author, "", s.name, rules=tuple(r for r in s.contents if not r.body)): s
-            for s in reversed(statements)
-        }
-        payloads = Payloads(reader, basis, reversed(whole), setting.bounds, setting.now)
-        search = _Search(setting, payloads, (reader, "reads", asset), slots, values)
-        found.clear()
-        for plan in islice(search.open_solutions(), _MOST_PLANS):
-            messages = tuple(whole[each] for each in payloads.statements(plan.parts))
-            for cast_plan in _castings(plan, setting, reader, asset):
-                form = Form(setting, reader, asset, basis, messages, cast_plan, slots, filled)
-                if search.said.isdisjoint(cast_plan.claims) and form.example:
-                    found.append(form)
-                    break
-        return search, False
-
-    gathering(search_among, setting.fitting, given)
-    return found
-
-
-def _castings(plan: Plan, setting: Setting, reader: str, asset: Fact) -> Iterator[Plan]:
-    """Where any agent's word would do, the holder's is asked first, and the reader's never."""
-    holder, authors = setting.holder_of(asset), tuple(claim.author for claim in plan.claims)
-    others = sorted((n for n in setting.members if n != reader), key=lambda n: (n != holder, n))
-    unnamed = tuple(variables_in(authors))
-    for names in islice(product(others, repeat=len(unnamed)), _MOST_CASTINGS):
-        chosen = plan.equate(unnamed, names)
-        if chosen and all(claim.author in setting.members for claim in chosen.claims):
-            yield chosen

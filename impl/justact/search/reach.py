@@ -7,8 +7,10 @@ from typing import cast
 from justact.core.payloads import assess
 from justact.core.statements import Statement
 from justact.search.abduction import Abduction
+from justact.search.confirming import shown
 from justact.search.fields import fields_of, variables_in
-from justact.search.forms import Form, gathering, work_for
+from justact.search.form_search import gathering, near, work_for
+from justact.search.forms import Form
 from justact.search.lookahead import Claimants
 from justact.search.payloads import Payloads
 from justact.slick.printer import show_atom
@@ -42,7 +44,8 @@ def what_else(form: Form, author: str) -> str | None:
     """
     if not form.words(author):
         return None
-    assert form.example
+    if general := form.general(author):
+        return f"`{shown(general[0], form.plan)}` would hold for every reader"
     reach = _Reach(form, author)
     for basis in form.setting.agreements:
         for pattern in fields_of(basis).helped_by(author, reach.facts):
@@ -67,12 +70,15 @@ class _Reach:
         self._allies = [n for n in self._setting.members if n in named and n != author]
         effects = assess(action, self._setting.bounds, self._now).effects
         others = sorted((effect[2] for effect in effects), key=repr)
-        self._assets = [form.asset, *others, *_twins(form.asset, self._setting.members)]
+        self._twins = list(_twins(form.asset, self._setting.members))
+        self._assets = [form.asset, *others, *self._twins]
 
     def opened(self, basis: Statement, pattern: Term) -> str | None:
         """A search that runs out of work counts against the grant: a reader could make it so."""
         who, verb, what = cast("tuple[Term, str, Term]", pattern)
-        everyone = [_STRANGER, *(n for n in self._setting.members if n != self._author)]
+        # That an approver could also approve itself is the agreement's doing, and not the grant's.
+        approvers = {self._author, *self._form.approvers}
+        everyone = [_STRANGER, *(n for n in self._setting.members if n not in approvers)]
         for actor in [who] if isinstance(who, str) else everyone:
             asked = substitute(what, {who: actor} if isinstance(who, int) else {})
             for asset in self._candidates(basis, actor, verb, asked):
@@ -91,6 +97,7 @@ class _Reach:
     def _search(
         self, basis: Statement, effect: tuple[str, str, Term], statements: list[Statement]
     ) -> Abduction:
+        basis, *statements = near([basis, *statements], self._form.effect)
         payloads = Payloads(effect[0], basis, statements, self._setting.bounds, self._now)
         claimants = Claimants(tuple(dict.fromkeys([effect[0], *self._allies])))
         work = work_for([basis, *statements])
@@ -114,7 +121,8 @@ class _Reach:
             if is_ground(pattern) or own.isdisjoint(leaves(pattern)):
                 made_up = substitute(pattern, dict.fromkeys(variables_in(pattern), _OTHER))
                 found[cast("Fact", made_up)] = None
-        return (each for each in found if self._setting.holder_of(each) not in own)
+        holder_of, like = self._setting.holder_of, dict.fromkeys(self._twins, self._form.asset)
+        return (each for each in found if holder_of(like.get(each, each)) not in own)
 
     def _can(
         self, basis: Statement, effect: tuple[str, str, Fact], given: list[Statement]
