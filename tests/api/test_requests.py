@@ -190,6 +190,8 @@ def test_after_a_refusal_the_same_request_takes_another_way(under):
     world = under(WRITES + reading("O says (share N with R)", "bob says (let R see N of O)"))
     world.lab.refuse(first := world.amy.request(SCANS), "no")
     assert (first.asked, world.amy.request(SCANS).asked) == (("lab",), ("bob",))
+    world.lab.roster(remove="amy")
+    assert world.bob.requests().requests == (), "amy had left before it arrived"
 
 
 def test_a_refusal_is_signed_and_only_those_concerned_learn_of_it(world):
@@ -329,6 +331,8 @@ def test_a_replay_reopens_nothing_and_only_one_who_is_asked_can_answer(world):
     world.lab.withdraw(world.lab.grant(id, END))
     with world.host("amy") as host:
         request, (refusal, _) = host.node.knows.requests.case(id)
+    with world.host("lab") as host:
+        assert not [*host.node.knows.requests.grants(0, None, None)], "no page has to skip it"
     world.send("amy", "lab", request=request)
     assert (world.lab.requests().waiting, world.lab.grants().grants) == (0, ())
     world.send("lab", "amy", decision=refusal)
@@ -444,6 +448,9 @@ def test_an_audit_takes_no_request_that_its_reader_did_not_sign(world):
 def test_a_service_is_told_of_requests_and_of_answers_to_its_own(world):
     world.lab.refuse(id := world.ask(), "no")
     world.lab.grant(id, END)
+    for _ in range(2):
+        world.ask("twice")
+    world.lab.status()
 
     def events(name):
         with world.host(name) as host:
@@ -451,7 +458,7 @@ def test_a_service_is_told_of_requests_and_of_answers_to_its_own(world):
             found = (requests.event_of(host.node.knows, x.event) for x in host.store.lines())
             return [(kind, row.status) for kind, row in filter(None, found)]
 
-    assert events("lab") == [("request", "pending")]
+    assert events("lab") == [("request", "pending")] * 2
     assert events("amy") == [("refusal", "refused"), ("grant", "granted")]
 
 

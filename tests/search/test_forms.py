@@ -282,9 +282,12 @@ def test_only_the_part_that_a_request_names_counts_and_a_value_picks_its_own_way
     later = Statement("amy", "use (lab cohort) for marketing.")
     assert all(form.needed("amy") for form in ways(SHARING, later, part=[]))
     both = Statement("amy", "use (lab cohort) for research. use (lab cohort) for teaching.")
-    shared = Statement("lab", "share cohort with amy for research until 2200-01-01.")
-    assert ways(SHARING, both, shared, Purpose="research")[0].asked == ()
-    assert "for teaching until" in ways(SHARING, both, shared, Purpose="teaching")[0].text("lab")
+    agreement = reading("R says (use (O N) for P) and O says (publish N) and O says (lend N R P)")
+    shared = Statement("lab", "publish cohort. lend cohort amy research.")
+    assert ways(agreement, both, shared, P="research")[0].asked == ()
+    assert (
+        ways(agreement, both, shared, P="teaching")[0].text("lab") == "lend cohort amy teaching.\n"
+    )
 
 
 def test_a_value_can_call_for_one_more_approver():
