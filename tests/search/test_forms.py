@@ -282,12 +282,11 @@ def test_only_the_part_that_a_request_names_counts_and_a_value_picks_its_own_way
     later = Statement("amy", "use (lab cohort) for marketing.")
     assert all(form.needed("amy") for form in ways(SHARING, later, part=[]))
     both = Statement("amy", "use (lab cohort) for research. use (lab cohort) for teaching.")
-    agreement = reading("R says (use (O N) for P) and O says (publish N) and O says (lend N R P)")
-    shared = Statement("lab", "publish cohort. lend cohort amy research.")
+    agreement = reading("R says (use (O N) for P) and O says (publish N) and (O N) is lent for R P")
+    agreement += "".join(f"(O N) is lent for R P if O says (v{n} N R P). " for n in range(6))
+    shared = Statement("lab", "publish cohort. v0 cohort amy research.")
     assert ways(agreement, both, shared, P="research")[0].asked == ()
-    assert (
-        ways(agreement, both, shared, P="teaching")[0].text("lab") == "lend cohort amy teaching.\n"
-    )
+    assert "amy teaching" in ways(agreement, both, shared, P="teaching")[0].text("lab")
 
 
 def test_a_value_can_call_for_one_more_approver():
