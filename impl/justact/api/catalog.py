@@ -1,12 +1,13 @@
 """The assets that an agent has had word of, with what their holders say of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from justact.api import actions, searches
 from justact.api.paging import Paging
 from justact.core.documents import Listing
 from justact.core.knowledge import Holding, Knowledge
+from justact.core.statements import Statement
 from justact.node.node import Node
 from justact.slick.printer import show_atom
 from justact_spec.slick.syntax import Fact
@@ -60,5 +61,13 @@ def _is_readable(node: Node, asset: Fact) -> bool:
     if actions.standing(node, effect):
         return True
     bases, bounds = knows.usable(())[0], knows.ledger.now.bounds
-    given, _ = actions.worth_searching(node, effect, bases, now)
-    return searches.dutiful_action(effect, node.name, bases, given, bounds, now) is not None
+
+    def suffice(given: Sequence[Statement]) -> bool:
+        return searches.dutiful_action(effect, node.name, bases, given, bounds, now) is not None
+
+    # The latest grant mostly does, which spares a search among all the earlier requests.
+    if case := next(knows.requests.made_for(asset, "granted"), None):
+        digests = [*case.request.statements, *(each.statement for each in case.decisions)]
+        if suffice(knows.usable(knows.texts[each] for each in digests if each in knows.texts)[1]):
+            return True
+    return suffice(actions.worth_searching(node, effect, bases, now)[0])

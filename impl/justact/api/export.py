@@ -72,7 +72,7 @@ class Exportable(NamedTuple):
 
 def _in_requests(knows: Knowledge) -> tuple[dict[str, frozenset[str]], frozenset[str]]:
     concerned: dict[str, frozenset[str]] = {}
-    for case in filter(None, map(knows.requests.case, knows.requests.ids(None, None, None))):
+    for case in filter(None, map(knows.requests.case, knows.requests.ids(None, None))):
         agents = frozenset([case.request.reader, *case.request.asked])
         cited = [(case.request.reader, text) for text in case.request.statements]
         for author, text in cited + [(each.agent, each.statement) for each in case.decisions]:

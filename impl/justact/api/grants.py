@@ -280,7 +280,7 @@ def listed(
         raise InputError(f"{within!r} is not a number of days from 0 on")
     book, now = node.knows.requests, node.identity.clock() // SECOND
     until = None if within is None else now + int(min(within, 1e7) * 86_400)
-    found = book.grants(now, until, paging.finder) if id is None else filter(None, [book.grant(id)])
+    found = book.grants(now, until, paging.search) if id is None else filter(None, [book.grant(id)])
     page, more = paging.page(each for each in found if _is_in_force(node, each))
     most = None if paging.limit is None else _READS_ON_A_PAGE
     return Grants(tuple(_row(node.knows, each, most) for each in page), more)

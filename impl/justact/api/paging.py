@@ -1,12 +1,12 @@
 """Searching a list, and taking one page of it."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
+from justact.core.requests import folded
 from justact.errors import InputError
-from justact.slick.characters import normal
 
 T = TypeVar("T")
 
@@ -25,15 +25,10 @@ class Paging(NamedTuple):
         for name, number in (("offset", offset), ("limit", limit or 0)):
             if not (isinstance(number, int) and 0 <= number < sys.maxsize // 4):
                 raise InputError(f"the {name} is a whole number from 0 on, not {number!r}")
-        return cls(normal(search or "").strip().casefold(), offset, limit)
+        return cls(folded(search or "").strip(), offset, limit)
 
     def finds(self, *texts: str) -> bool:
-        return any(self.search in normal(text).casefold() for text in texts)
-
-    @property
-    def finder(self) -> Callable[..., bool] | None:
-        """Without a search, no text needs to be fetched."""
-        return self.finds if self.search else None
+        return any(self.search in folded(text) for text in texts)
 
     def page(self, items: Iterable[T]) -> tuple[list[T], bool]:
         """Its items, and whether more follow."""

@@ -120,7 +120,7 @@ def listed(
         raise InputError(f"a status is one of {', '.join(get_args(Status))}, not {status!r}")
     book = knows.requests
     ids, more = (
-        ([id], False) if id is not None else paging.page(book.ids(mine, status, paging.finder))
+        ([id], False) if id is not None else paging.page(book.ids(mine, status, paging.search))
     )
     rows = tuple(row(knows, find(knows, each)) for each in ids)
     return Requests(rows, more, book.unanswered(knows.name))

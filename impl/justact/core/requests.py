@@ -3,16 +3,21 @@
 No verdict rests on any of this. It lies in tables, so that a page of it reads only that page.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 from justact.core.documents import Decision, Listing, Receipt, Request
 from justact.core.tables import Postings, Tables
+from justact.slick.characters import normal
 from justact.slick.printer import show_atom
 from justact_spec.slick.syntax import Fact
 
 Status: TypeAlias = Literal["pending", "granted", "refused"]
-Search: TypeAlias = Callable[[str], bool] | None
+
+
+def folded(text: str) -> str:
+    """As a search compares it."""
+    return normal(text).casefold()
 
 
 class Case(NamedTuple):
@@ -44,7 +49,7 @@ class Case(NamedTuple):
 
 
 class RequestBook:
-    """Whatever it lists comes latest first. A `search` is asked about the words of a request."""
+    """Whatever it lists comes latest first. A `search` is `folded` already, and may be empty."""
 
     def __init__(self, name: str, tables: Tables) -> None:
         self._name = name
@@ -56,6 +61,8 @@ class RequestBook:
         # For each grant: the number of its request, and the second in which it ends, or 0.
         self._granted: list[int] = tables.log("granted")
         self._ends: list[int] = tables.log("ends of grants")
+        # Copies of these logs, from when they are first scanned.
+        self._folded_words, self._all_grants = list[str](), list[tuple[int, int]]()
         self._grants: dict[int, Decision] = tables.lookup("grants")
         self._grant_numbers: dict[str, int] = tables.lookup("grant numbers")
         self._in_force = Postings(tables, "grants in force")
@@ -108,12 +115,17 @@ class RequestBook:
         keys: list[Hashable] = [(side, each) for side in (None, mine) for each in (None, status)]
         return keys + [("for", case.request.asset, None)] * mine
 
-    def ids(self, mine: bool | None, status: Status | None, search: Search) -> Iterator[str]:
-        numbers = self._postings.under((mine, status))
-        return (self._ids[at] for at in numbers if not search or search(self._words[at]))
+    def ids(self, mine: bool | None, status: Status | None, search: str = "") -> Iterator[str]:
+        numbers, words = self._postings.under((mine, status)), self._words_for(search)
+        return (self._ids[at] for at in numbers if not search or search in words[at])
 
-    def made_for(self, asset: Fact) -> Iterator[Case]:
-        ids = (self._ids[at] for at in self._postings.under(("for", asset, None)))
+    def _words_for(self, search: str) -> list[str]:
+        new = range(len(self._folded_words), len(self._words)) if search else ()
+        self._folded_words += [folded(self._words[at]) for at in new]
+        return self._folded_words
+
+    def made_for(self, asset: Fact, status: Status | None = None) -> Iterator[Case]:
+        ids = (self._ids[at] for at in self._postings.under(("for", asset, None), (True, status)))
         return filter(None, map(self.case, ids))
 
     def end_grant(self, statement: str) -> None:
@@ -124,12 +136,14 @@ class RequestBook:
         number = self._grant_numbers.get(statement)
         return None if number is None else self._grants[number]
 
-    def grants(self, after: int, until: int | None, search: Search) -> Iterator[Decision]:
+    def grants(self, after: int, until: int | None, search: str) -> Iterator[Decision]:
         """Those that are not withdrawn, and end after one time. With `until`, by that one."""
+        words, known = self._words_for(search), self._all_grants
+        known += [(self._granted[at], self._ends[at]) for at in range(len(known), len(self._ends))]
         for grant in self._in_force.under(()):
-            ends = self._ends[grant]
+            request, ends = known[grant]
             fits = after < ends <= until if until is not None else not 0 < ends <= after
-            if fits and (not search or search(self._words[self._granted[grant]])):
+            if fits and (not search or search in words[request]):
                 yield self._grants[grant]
 
     @property

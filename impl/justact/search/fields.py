@@ -116,6 +116,8 @@ class Fields:
 
     def __init__(self, basis: Statement) -> None:
         self._author = basis.author
+        # A list of requests asks this for each row.
+        self.of_reader = lru_cache(256)(self._of_reader)
         self._rules = Rules([Part(basis.name, basis.contents, basis.author)])
         self._clauses = {
             c.position: c for c in self._rules.clauses if c.conditions and not c.reflected
@@ -189,7 +191,7 @@ class Fields:
                             variable, path, name, self.kind(place), author, is_readers, has_parts
                         )
 
-    def of_reader(self, reader: str, asset: Fact) -> dict[str, Kind]:
+    def _of_reader(self, reader: str, asset: Fact) -> Mapping[str, Kind]:
         """The fields that a reader may fill, in any of the ways."""
         fields: dict[str, Kind] = {}
         for slots in self.slots(reader, asset).values():
