@@ -134,6 +134,7 @@ def test_no_get_changes_anything(name, study, hospital, asked):
     hospital.grant(asked, {"End": "2200-01-01"})
     with justact.Agent("amy", study) as amy:
         amy.read_table(COHORT)
+        assert amy.form(COHORT).asked == ("hospital",), "a blank form ignores the earlier grant"
         waiting = amy.request(COHORT, {"Purpose": "teaching"}).id
     before, acts = journal(study, name), 0
     with admitted(study, name) as client:

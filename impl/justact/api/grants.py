@@ -223,7 +223,7 @@ def grant(
         raise RefusedError("\n".join([*lines, "Give --force if that is meant."]))
     node.requests.check_answerable(request.id)
     to = [n for n in (request.reader, *request.asked) if n != me and n in way.setting.members]
-    statement = way.statement(me, f"grant-{request.id}")
+    statement = way.statement(me, requests.GRANT + request.id)
     earlier = {each: _pass_on(node, way, each, to, command) for each in way.already_said(me)}
     if shown.grounds:
         stated = statements.vouch(node, statement, shown.grounds, to, ())

@@ -26,8 +26,8 @@ from justact_spec.slick.syntax import Fact
 if TYPE_CHECKING:
     from justact.search.forms import Form as Way
 
-_PART = "request-"
-"""How the name starts of a statement that `request` has made."""
+_PART, GRANT = "request-", "grant-"
+"""How the names start of the statements that `request` and `grant` make."""
 
 
 @dataclass(frozen=True)
@@ -138,14 +138,20 @@ def event_of(knows: Knowledge, record: Record) -> tuple[str, Request] | None:
     return None
 
 
-def _way(node: Node, asset: Fact, values: Mapping[str, str]) -> "Way | None":
-    """The best way that has a place for all the values."""
+def _way(node: Node, asset: Fact, values: Mapping[str, str], afresh: bool = False) -> "Way | None":
+    """The best way that has a place for all the values. `afresh` leaves earlier requests aside."""
     from justact.search.form_search import forms as ways_to
     from justact.search.reach import narrowest
 
+    setting = forms.setting(node)
+    if afresh:
+        fitting, made = setting.fitting, (_PART, GRANT)
+        setting = setting._replace(
+            fitting=lambda pattern: (s for s in fitting(pattern) if not s.name.startswith(made))
+        )
     ways = [
         way
-        for way in ways_to(forms.setting(node), node.name, asset, values)
+        for way in ways_to(setting, node.name, asset, values)
         if way.uses(values) or not way.plan.claims
     ]
     # To put the same question again to one who has said no is of no use, if another can answer.
@@ -189,7 +195,7 @@ def _no_way(node: Node, asset: Fact, values: Mapping[str, str]) -> RefusedError:
 
 def form(node: Node, asset: Fact) -> Form:
     asset_names.require_known(node.knows, asset)
-    way = _way(node, asset, {})
+    way = _way(node, asset, {}, afresh=True)
     if not (fields := _fields(node, asset, way, {})) and way is None:
         raise _no_way(node, asset, {})
     return Form(asset, tuple(fields), way.asked if way else ())

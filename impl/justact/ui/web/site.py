@@ -24,7 +24,7 @@ from justact.ui.web.guard import NotAdmittedError
 from justact.ui.wording import MARKS, listed
 
 T = TypeVar("T")
-ROWS = 25
+ROWS = 20
 _LAST_PAGE = 10**6
 _PROBLEMS: list[tuple[type[JustActError], int, str]] = [
     (InputError, 400, "That cannot be used"),
