@@ -462,6 +462,25 @@ def test_a_service_is_told_of_requests_and_of_answers_to_its_own(world):
     assert events("amy") == [("refusal", "refused"), ("grant", "granted")]
 
 
+@pytest.mark.parametrize(("name", "traced"), [("lab", True), ("lab", False), ("amy", False)])
+def test_a_restored_agent_gets_its_requests_and_grants_back(world, tmp_path, name, traced):
+    world.ok("backup", "-o", tmp_path / "saved")
+    world.lab.refuse(world.ask("marketing"), "no")
+    stated = world.lab.grant(id := world.ask(), END)
+    trace = world.export("amy")
+    for each in (world.amy, world.lab):
+        each.close()
+    shutil.rmtree(world.path / "agents" / name)
+    world.ok("restore", tmp_path / "saved", f"--as={name}", *["--trace", trace] * traced)
+    for each in [] if traced else [world.amy, world.lab] * 2:
+        each.status()
+    statuses = [each.status for each in getattr(world, name).requests().requests]
+    assert statuses == ["granted", "refused"]
+    assert [each.id for each in world.lab.grants().grants] == [stated.id]
+    world.lab.withdraw(id)
+    assert not world.amy.catalog().assets[0].readable and world.audit()["well_behaved"]
+
+
 def test_why_not_in_a_view_takes_another_actor(world):
     world.ask()
     question = ["why-not", "amy reads (lab scans)", "--as=lab"]

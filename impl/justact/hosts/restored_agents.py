@@ -148,6 +148,7 @@ class Recovery:
         """What bears this agent's signature is taken from any trace, the rest only from its own."""
         copies, own = dict[Citation, None](), dict[Line, int]()
         openings: dict[records.Opened, None] = {}
+        asking: dict[records.Requested | records.Decided, None] = {}
         for position, line in traces:
             event = line.event
             copies.update(dict.fromkeys(copies_in(event)))
@@ -155,6 +156,8 @@ class Recovery:
                 self._texts[event.message.digest] = event.message
             elif isinstance(event, records.Opened) and event.opening.actor == self._name:
                 openings[event] = None
+            elif isinstance(event, records.Requested | records.Decided):
+                asking[event] = None
             elif line.by == self._name and isinstance(event, _OWN):
                 own[Line(line.by, line.clock, event)] = position
         known = set(self._knows.all_copies())
@@ -170,6 +173,16 @@ class Recovery:
                 self._journal.record(event)
         for line in sorted(own, key=lambda line: (own[line], line.clock)):
             self._redo(own[line], line)
+        for event in filter(self._has_lost, asking):
+            self._journal.record(event)
+
+    def _has_lost(self, event: records.Requested | records.Decided) -> bool:
+        """Of the requests and answers that concern this agent. The audit has verified them."""
+        if isinstance(event, records.Requested):
+            concerned = self._name in (event.request.reader, *event.request.asked)
+            return concerned and not self._knows.requests.case(event.request.id)
+        concerned = self._name in (event.decision.agent, event.decision.reader)
+        return concerned and self._host.node.requests.is_news(event.decision)
 
     def _quote(self, copies: Sequence[Citation]) -> bool:
         """Says whether the journal now has all their texts."""

@@ -176,6 +176,8 @@ class Enclosure(msgspec.Struct, frozen=True, omit_defaults=True):
     request: Request | None = None
     decision: Decision | None = None
     listing: Listing | None = None
+    grant: Citation | None = None
+    """With a request that is sent again, the receiver's own, which it may have lost."""
 
     @property
     def text(self) -> Text:

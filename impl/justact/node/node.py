@@ -64,7 +64,7 @@ class Node:
         self.correspondence = Correspondence(self.identity, self.journal, self.post)
         self.deferred = Deferred(self.identity, self.journal, self.follower)
         self.consents = Consents(self.identity, self.journal, self.post, self.deferred)
-        self.requests = RequestDesk(self.identity, self.journal, self.post)
+        self.requests = RequestDesk(self.identity, self.journal, self.post, self.control)
         self.retracting = False
         """Whether a deferred entry, or a vouching's withdrawal, is on its way. All letters wait."""
         self._transport = transport

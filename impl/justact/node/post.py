@@ -124,17 +124,26 @@ class Post:
         texts = texts or tuple(Text.of(known[each]) for each in mailing.texts if each in known)
         marks = {"public": mailing.public, "relayed": mailing.relayed, "page": mailing.page}
         tally = replace(self.mailings.peer(receiver).tally(), span=span, **marks).text
-        sealed = self._sealed(receiver, mailing.content, (*texts, *self._enclosed(mailing), tally))
+        sealed = self._sealed(
+            receiver, mailing.content, (*texts, *self._enclosed(receiver, mailing), tally)
+        )
         self._queue(receiver, sealed, True, span)
         return len(sealed or b"")
 
-    def _enclosed(self, mailing: Mailing) -> list[Text]:
-        """Whoever passes on word of a write passes on its listing too."""
-        content, enclosure = mailing.content, mailing.enclosure
+    def _enclosed(self, receiver: str, mailing: Mailing) -> list[Text]:
+        """Word of a write brings its listing, and a request the receiver's own answer, if any."""
+        knows, content, enclosure = self._journal.knows, mailing.content, mailing.enclosure
         if isinstance(content, Offer) and content.write:
-            listing = self._journal.knows.requests.listings.get(content.write.commitment)
-            enclosure = Enclosure(listing=listing) if listing else None
-        return [enclosure.text] if enclosure else []
+            listing = knows.requests.listings.get(content.write.commitment)
+            return [Enclosure(listing=listing).text] if listing else []
+        case = enclosure and enclosure.request and knows.requests.case(enclosure.request.id)
+        if not (case and (decision := case.decision_of(receiver))):
+            return [enclosure.text] if enclosure else []
+        said = knows.texts.get(decision.statement)
+        copies = [c for c in knows.copies.get(said, ()) if not c.audience] if said else []
+        copy = next((c for c in reversed(copies) if c.message == decision.statement), None)
+        texts = [Text.of(said)] if said and copy else []
+        return [*texts, Enclosure(case.request, decision, grant=copy).text]
 
     def send_tally(self, receiver: str, tally: Tally) -> None:
         self.send([receiver], Greeting(), (tally.text,), durable=True)

@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 from justact.core.documents import Decision, Listing, Request, Signable, Writing
 from justact.core.requests import Case
 from justact.errors import InputError
+from justact.node.control import ControlPlane
 from justact.node.identity import Identity
 from justact.node.journal import Journal
-from justact.node.letters import Enclosure, Greeting, Letter, Offer
+from justact.node.letters import Enclosure, Greeting, Letter, News, Offer
 from justact.node.mailings import Mailing
 from justact.node.post import BadLetterError, Post, check_size
 from justact.signing.encoding import MALFORMED
@@ -27,12 +28,13 @@ _LONGEST_ASSET = 10_000
 
 
 class RequestDesk:
-    def __init__(self, me: Identity, journal: Journal, post: Post) -> None:
+    def __init__(self, me: Identity, journal: Journal, post: Post, control: ControlPlane) -> None:
         self._me = me
         self._journal = journal
         self._knows = journal.knows
         self._book = journal.knows.requests
         self._post = post
+        self._control = control
 
     def require_room(self, asset: Fact, asked: Sequence[str]) -> None:
         for name in asked:
@@ -86,7 +88,7 @@ class RequestDesk:
         told = request.reader, request.commitment, time, statement, ends and ends // SECOND, reason
         decision = me.signed(Decision(me.name, *told))
         self._journal.record(Decided(decision))
-        enclosure = Enclosure(decision=decision)
+        enclosure = Enclosure(request, decision)
         self._post.mail([request.reader], Mailing(Greeting(), enclosure=enclosure))
 
     def describe(self, write: Writing, description: str, columns: Sequence[str]) -> None:
@@ -98,12 +100,15 @@ class RequestDesk:
         self._journal.record(Described(listing))
 
     def on_letter(self, letter: Letter) -> None:
+        """Each side sends back what the other has signed, in case that was restored since."""
         try:
             enclosure = Enclosure.of(letter)
         except (*MALFORMED, ValueError):
             raise BadLetterError("what it encloses is malformed") from None
         if enclosure.request:
             self._on_request(letter.sender, enclosure.request)
+        if enclosure.grant:
+            self._control.on_news(letter, News(enclosure.grant, False), relayed=True)
         if enclosure.decision:
             self._on_decision(letter.sender, enclosure.decision)
         if enclosure.listing and isinstance(letter.content, Offer) and letter.content.write:
@@ -115,10 +120,11 @@ class RequestDesk:
             raise BadLetterError(f"it brings {what} that {agent} has not signed")
 
     def _on_request(self, sender: str, request: Request) -> None:
-        me, asked = self._me.name, request.asked
-        if request.reader != sender or me not in asked or sender in asked:
+        me, reader, asked = self._me.name, request.reader, request.asked
+        is_between = any(reader == a and b in asked for a, b in ((sender, me), (me, sender)))
+        if reader in asked or not is_between:
             raise BadLetterError("it brings a request between other agents")
-        self._require_signed(sender, request, "a request")
+        self._require_signed(reader, request, "a request")
         if self._book.case(request.id):
             return
         known = self._knows.ledger.now.keys
@@ -126,25 +132,29 @@ class RequestDesk:
             raise BadLetterError("it brings a request to agents who do not exist")
         if not _is_writable(request.asset):
             raise BadLetterError("it brings a request for what cannot name an asset")
-        if self._book.unanswered(me, sender) >= MOST_UNANSWERED:
+        if self._book.unanswered(me, reader) >= MOST_UNANSWERED:
             raise BadLetterError(f"{MOST_UNANSWERED} of its requests are unanswered already")
         self._journal.record(Requested(request))
 
     def _on_decision(self, sender: str, decision: Decision) -> None:
-        case = self._book.case(Request.id_of(decision.request))
-        if case is None:
-            return  # It was lost in a restore.
-        if not decision.answers(case.request) or (decision.agent, decision.reader) != (
-            sender,
-            self._me.name,
-        ):
+        case, agent = self._book.case(Request.id_of(decision.request)), decision.agent
+        is_between = {agent, decision.reader} == {sender, self._me.name}
+        if not (case and is_between and decision.answers(case.request)):
             raise BadLetterError("it answers a request between other agents")
-        self._require_signed(sender, decision, "an answer")
-        earlier = case.decision_of(sender)
-        if earlier is None or earlier.time < decision.time:
-            if _answers_by(sender, case) >= MOST_ANSWERS:
+        self._require_signed(agent, decision, "an answer")
+        if self.is_news(decision):
+            if _answers_by(agent, case) >= MOST_ANSWERS:
                 raise BadLetterError(f"it has answered that request {MOST_ANSWERS} times already")
             self._journal.record(Decided(decision))
+
+    def is_news(self, decision: Decision) -> bool:
+        """Whether it is its agent's latest. Of this agent's own grants, the text must be here."""
+        case = self._book.case(Request.id_of(decision.request))
+        is_own_grant = decision.agent == self._me.name and decision.statement
+        if case is None or (is_own_grant and decision.statement not in self._knows.texts):
+            return False
+        earlier = case.decision_of(decision.agent)
+        return earlier is None or earlier.time < decision.time
 
     def _on_listing(self, write: Writing, listing: Listing) -> None:
         if (listing.holder, listing.asset, listing.write) != (
