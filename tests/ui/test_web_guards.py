@@ -3,6 +3,7 @@
 import socket
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -11,7 +12,8 @@ import pytest
 import justact
 from justact.hosts.folder.layout import Folder
 from justact.hosts.host import Host
-from justact.ui.web import server, site
+from justact.ui.web import acts, server, site
+from justact.ui.web.acts import Act
 from tests.ui.stewards import COHORT, Client, admitted, served
 
 UNTIL = {"field.End": "2200-01-01"}
@@ -98,6 +100,8 @@ def test_a_form_that_comes_many_times_at_once_acts_once(steward, asked, monkeypa
     act, calls = steward.get("confirm-grant", id=asked, **UNTIL).act, []
     grant = justact.Agent.grant
     monkeypatch.setattr(justact.Agent, "grant", lambda *a, **k: calls.append(grant(*a, **k)))
+    # A pause between looking for the form and noting it invites the race.
+    monkeypatch.setattr(acts, "Act", lambda *fields: time.sleep(0.1) or Act(*fields))
     with ThreadPoolExecutor(4) as pool:
         pages = [each.words for each in pool.map(steward.do, [act] * 4)]
     assert len(calls) == 1 and all("You have granted" in page for page in pages)
@@ -136,7 +140,7 @@ def test_no_get_changes_anything(name, study, hospital, asked):
         amy.read_table(COHORT)
         assert amy.form(COHORT).asked == ("hospital",), "a blank form ignores the earlier grant"
         waiting = amy.request(COHORT, {"Purpose": "teaching"}).id
-    before, acts = journal(study, name), 0
+    before, forms = journal(study, name), 0
     with admitted(study, name) as client:
         path = client.link.path
         seen = set()
@@ -151,8 +155,8 @@ def test_no_get_changes_anything(name, study, hospital, asked):
                 page = client.send("GET", target)
                 assert page.status < 500
                 todo += page.links
-                acts += 'name="act"' in page.body
-    assert acts >= 2 and journal(study, name) == before
+                forms += 'name="act"' in page.body
+    assert forms >= 2 and journal(study, name) == before
 
 
 def test_mistakes_are_pages_and_lose_nothing_that_was_typed(steward, asked):
