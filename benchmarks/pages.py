@@ -109,14 +109,14 @@ def _screens(hospital: justact.Agent) -> dict[str, tuple[str, str, dict[str, str
     }
 
 
-def _browser(agent: justact.Agent) -> Callable[[str], None]:
+def _browser(agent: justact.Agent) -> Callable[[str, int], None]:
     """It calls the application in this process, so that no time for HTTP evens the ratio out."""
     app, link = application(agent, Standby(agent), 8400)
     client, home = app.test_client(), link.removesuffix(f"?{urlsplit(link).query}")
     client.get(link)
 
-    def load(address: str) -> None:
-        for _ in range(_LOADS):
+    def load(address: str, times: int) -> None:
+        for _ in range(times):
             if (answer := client.get(home + address)).status_code != 200:
                 raise SystemExit(f"{address} gave {answer.status}")
 
@@ -135,15 +135,15 @@ def _rows(systems: list[Path], repetitions: int) -> Iterator[list[str]]:
         browsers = [{name: _browser(agent) for name, agent in each.items()} for each in agents]
         screens = [_screens(each["hospital"]) for each in agents]
 
-        def seconds(title: str, at: int) -> float:
+        def seconds(title: str, at: int, times: int = _LOADS) -> float:
             name, path, arguments = screens[at][title]
-            return cpu_seconds(browsers[at][name], f"{path}?{urlencode(arguments)}") / _LOADS
+            return cpu_seconds(browsers[at][name], f"{path}?{urlencode(arguments)}", times) / times
 
         for title in screens[0]:
-            _, *runs = ([seconds(title, at) for at in (0, 1)] for _ in range(repetitions + 1))
-            times = Samples(runs)
+            first = [milliseconds(seconds(title, at, 1)) for at in (0, 1)]
+            times = Samples([seconds(title, at) for at in (0, 1)] for _ in range(repetitions))
             figures = [milliseconds(times.typical(at)) for at in (0, 1)]
-            yield [title, *figures, f"{times.ratio(1, 0):.2f}"]
+            yield [title, *figures, f"{times.ratio(1, 0):.2f}", " / ".join(first)]
 
 
 def pages(folder: Path, repetitions: int) -> None:
@@ -155,5 +155,7 @@ def pages(folder: Path, repetitions: int) -> None:
         build(path, *size)
     header = ["{:,} requests, {:,} subjects".format(*size) for size in sizes]
     print_table(
-        "A screen of the steward's page", ["Screen", *header, "Ratio"], _rows(systems, repetitions)
+        "A screen of the steward's page",
+        ["Screen", *header, "Ratio", "First load"],
+        _rows(systems, repetitions),
     )

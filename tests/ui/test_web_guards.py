@@ -106,6 +106,8 @@ def test_a_form_that_comes_many_times_at_once_acts_once(steward, asked, monkeypa
         pages = [each.words for each in pool.map(steward.do, [act] * 4)]
     assert len(calls) == 1 and all("You have granted" in page for page in pages)
     assert sum("came twice" in page for page in pages) == 3
+    for screen in ("confirm-grant", "confirm-refusal"):
+        assert "has its answer already" in steward.get(screen, id=asked, reason="x", **UNTIL).words
 
 
 def test_it_signs_nothing_but_what_it_showed(steward, hospital, asked, study):

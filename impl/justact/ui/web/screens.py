@@ -14,6 +14,7 @@ from justact.ui.web.acts import Act
 from justact.ui.web.site import Listing, Site, address
 
 _FIELD = "field."
+_ANSWERED = "This request has its answer already."
 _REQUESTS: dict[str, tuple[Status | None, bool]] = {
     "waiting": ("pending", False),
     "received": (None, False),
@@ -103,6 +104,8 @@ class Screens:
             preview = self._agent.preview(_given("id"), fields)
         except (InputError, RefusedError) as error:
             return self._request(str(error)), 400
+        if preview.request.status != "pending":
+            return self._request(_ANSWERED), 409
         if preview.needs_force:
             return self._request(preview.needs_force), 400
         if not preview.complete:
@@ -115,6 +118,8 @@ class Screens:
 
     def confirm_refusal(self) -> str | tuple[str, int]:
         (row,) = self._agent.requests(id=_given("id")).requests
+        if row.status != "pending":
+            return self._request(_ANSWERED), 409
         if not (reason := _given("reason")):
             return self._request("Please give a reason."), 400
         done = f"You have refused the request of {row.reader} for {show_atom(row.asset)}."
