@@ -91,16 +91,16 @@ LOWEST_TESTS := tests/editors/test_completion.py tests/ui/test_commands.py \
     tests/authoring/importing/test_tables.py tests/hosts/test_watching.py \
     tests/editors/test_lsp.py tests/hosts/test_access_to_nats.py tests/ui/test_web_guards.py \
     tests/tables/test_formats.py
+LOWEST_PICKS := every_shell or real_terminal or always_writes or a_workbook or metrics \
+    or out_of_turn or wss or test_web_guards or parquet
 lowest:  ## run the demo, and a command that uses each library, on the lowest versions allowed
 	$(PYTHON) -m venv --clear $(LOWEST)
 	grep -oE '"[a-z][][a-z0-9-]*>=[0-9.]+"' pyproject.toml | tr -d '"' \
 	    | sed -E 's/\[.*\]//; s/>=/==/' | grep -v ^hatchling > $(LOWEST)/pins.txt
 	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check -c $(LOWEST)/pins.txt \
-	    -e '.[cluster,tables,web,xlsx]' hypothesis pytest pyyaml
+	    -e '.[proofs,cluster,tables,web,xlsx]' pyyaml
 	$(MAKE) demo BASE= JUSTACT=$(LOWEST)/bin/justact > $(LOWEST)/demo.log
-	$(LOWEST)/bin/python -m pytest -q $(LOWEST_TESTS) \
-	    -k 'every_shell or real_terminal or always_writes or a_workbook or metrics or out_of_turn or wss \
-	        or test_web_guards or parquet'
+	$(LOWEST)/bin/python -m pytest -q $(LOWEST_TESTS) -k '$(LOWEST_PICKS)'
 
 lint: $(DEV)
 	$(PY) -m ruff check .
