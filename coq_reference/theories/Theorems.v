@@ -714,8 +714,8 @@ Section Ledger.
   Proof. by_computing. Qed.
 
   (** A holder who may give this answer serves what it wrote itself, as an entry of the history
-      shows, under the very asset that the reader's action lets it read. A write of edition 1 is in
-      no ledger. An attested receipt that it may not give is its fault. *)
+      shows, or rows of that, under the very asset that the reader's action lets it read. A write of
+      edition 1 is in no ledger, and is no table. An attested receipt that it may not give is its fault. *)
   Theorem served_is_what_was_asked : forall founding history receipt contents,
     let ledger := extend dialect (founded founding) history in
     let asked := content (Receipt.request (content receipt)) in
@@ -731,9 +731,10 @@ Section Ledger.
           let signed := Build_Signed _ key system (inr write) in
           history = before ++ Does signed :: later /\ position = S (length before) /\
           acts (extend dialect (founded founding) before) holder signed = true /\
-          Write.contents write = contents /\
+          (Receipt.rows (content receipt) = None -> Write.contents write = contents) /\
           erasure dialect (Write.effect write) = erasure dialect (Request.effect asked)
     | None =>
+        Receipt.rows (content receipt) = None /\
         exists since old,
           In (since, old) (rosters ledger) /\ edition old = 1 /\ Roster.member old holder = true
     end.
@@ -1133,8 +1134,9 @@ Section Blame.
 
   (** Whatever else is audited with it, a trace that shows a prohibited action that has not lapsed
       has its actor blamed. Under [enforce], a receipt for an unjustified read has its holder
-      blamed, if any trace keeps it and any trace shows the ledger that it names. The exception is
-      a key that a fork puts in dispute. An agent with no such key is also blamed for each late
+      blamed, if any trace keeps it and any trace shows the ledger that it names. In either mode,
+      so has a receipt for a row that its reader does not see. The exception is a key that a fork
+      puts in dispute. An agent with no such key is also blamed for each late
       duty, leak and groundless fact that a trace shows, and for a duty that is overdue in a trace
       from which none parts. *)
   Theorem blame_is_complete : forall founding traces trace,
@@ -1151,6 +1153,19 @@ Section Blame.
        attested dialect ledger receipt = true -> Receipt.contents answer <> None ->
        justified_at dialect ledger (content (Receipt.request answer)) (Receipt.mark answer) =
          false ->
+       disputed dialect founding traces (holder_of answer) (key receipt) = false ->
+       blames dialect founding traces (holder_of answer) = true) /\
+    (forall other receipt rows subject signed,
+       let answer := content receipt in
+       let asked := content (Receipt.request answer) in
+       let there := at_mark dialect ledger (Receipt.mark answer) in
+       In other traces -> In receipt (receipts (content other)) ->
+       attested dialect ledger receipt = true -> Receipt.contents answer <> None ->
+       Receipt.rows answer = Some rows -> In subject (Selection.subjects rows) ->
+       enactment_at there (Request.action asked) = Some signed ->
+       sees dialect (bounds (current there)) (time (Receipt.mark answer))
+         (action_of dialect (opening (content signed))) (Request.effect asked) (holder_of answer)
+         (registered there (holder_of answer) rows) subject = false ->
        disputed dialect founding traces (holder_of answer) (key receipt) = false ->
        blames dialect founding traces (holder_of answer) = true) /\
     forall agent, (forall key, disputed dialect founding traces agent key = false) ->
@@ -1171,11 +1186,17 @@ Section Blame.
        groundless dialect ledger grounds fact = true ->
        misvouched dialect founding traces agent = true).
   Proof.
-    intros founding traces trace ledger audited. split; [| split; [| intros agent sure; repeat split]].
+    intros founding traces trace ledger audited.
+    split; [| split; [| split; [| intros agent sure; repeat split]]].
     - intros position signed **.
       now apply (actor_is_blamed dialect founding traces _ trace position signed).
     - intros other receipt **.
       now apply (holder_is_blamed dialect founding traces _ trace other receipt).
+    - intros other receipt rows subject signed answer asked there ? ? ? ? selected served found unseen ?.
+      apply (unconsented_is_blamed dialect founding traces _ trace other receipt); trivial.
+      unfold consented. fold answer ledger there asked. rewrite selected, found.
+      apply andb_false_intro2, not_true_is_false. rewrite forallb_forall.
+      intros all. unfold holder_of in unseen. fold asked in unseen. now rewrite all in unseen.
     - intros action owed now ? ? [[] | []].
       + now apply (late_is_blamed dialect founding traces agent sure trace action owed).
       + now apply (overdue_is_blamed dialect founding traces agent sure trace action owed).
@@ -1195,3 +1216,98 @@ Section Blame.
     justified_at toy served (content bob_asks) (Receipt.mark (content late_receipt)) = false.
   Proof. cbv zeta. by_computing. Qed.
 End Blame.
+
+(** * Rows
+
+    For Slick. The examples speak of the study in [Support.Study]. *)
+
+From JustAct Require Import Support.Study Proofs.Consents.
+
+(** A holder who may give this answer serves a subject's rows only to the actor of a justified read,
+    and only on some facts of that subject in its register, none of which it has ever withdrawn.
+    On those, a rule of the agreement in force concludes [sees], and [error] is not true. Every fact
+    that is true there is the agreement's own conclusion, names the actor, was said by another and
+    true in the action, or is one of those facts. A receipt that it may not give is its fault. *)
+Theorem no_row_without_consent : forall founding history receipt rows subject,
+  let ledger := extend Dialect.SlickDialect (founded founding) history in
+  let asked := content (Receipt.request (content receipt)) in
+  let holder := Request.holder asked in
+  let reader := Request.reader asked in
+  let now := time (Receipt.mark (content receipt)) in
+  let limits := bounds (current ledger) in
+  well_formed founding = true -> edition (current ledger) = 2 ->
+  attested Dialect.SlickDialect ledger receipt = true ->
+  seen (Receipt.mark (content receipt)) = history -> Receipt.contents (content receipt) <> None ->
+  Receipt.rows (content receipt) = Some rows -> In subject (Selection.subjects rows) ->
+  holder_at_fault Dialect.SlickDialect ledger receipt = true \/
+  exists signed verb asset facts,
+    let action := action_of Dialect.SlickDialect (opening (content signed)) in
+    let agreement := Messages.basis action in
+    let meaning := Rows.afresh limits (Some now) action holder facts in
+    let concluded := concludes (Some now) false (true_in meaning) (false_in meaning) in
+    enactment_at ledger (Request.action asked) = Some signed /\ Messages.actor action = reader /\
+    Request.effect asked = Node [reader; verb; asset] /\
+    justified Dialect.SlickDialect ledger (Request.action asked) (reader, Request.effect asked) now =
+      true /\
+    in_force Dialect.SlickDialect founding history agreement /\
+    facts <> [] /\
+    (forall fact, In fact facts -> exists tag,
+       In (Consent.Build_Consent subject fact tag) (Selection.register rows) /\
+       ~ withdrew Dialect.SlickDialect founding history holder tag) /\
+    (exists rule, In rule (Messages.contents agreement) /\
+       concluded rule (Node [reader; Word "sees"; subject; Word "in"; asset])) /\
+    ~ true_in meaning (Word "error") /\
+    forall fact, true_in meaning fact ->
+      (exists rule, In rule (Messages.extract agreement) /\ concluded rule fact) \/
+      fact = Node [Word "actor"; reader] \/
+      (exists agent said, fact = says agent said /\ agent <> Messages.author agreement /\
+         Semantics.truth (flat_map Messages.extract (Messages.payload action)) fact limits (Some now)) \/
+      exists said, fact = says holder said /\ In said facts.
+Proof. exact served_rows_are_consented. Qed.
+
+(** The lab serves Bob the rows of [p1]. It may not serve those of [p2], who has no consent, nor
+    those of [p1] once it has withdrawn that one. *)
+Example no_row_without_consent_premises :
+  let ledger more := extend Dialect.SlickDialect (founded study_roster) (study ++ more) in
+  let at_fault more subject :=
+    holder_at_fault Dialect.SlickDialect (ledger more) (lab_selects (study ++ more) subject) in
+  well_formed study_roster = true /\ edition (current (ledger [])) = 2 /\
+  attested Dialect.SlickDialect (ledger []) (lab_selects study "p1") = true /\
+  at_fault [] "p1" = false /\ at_fault [] "p2" = true /\ at_fault [p1_withdraws] "p1" = true.
+Proof. cbv zeta. by_computing. Qed.
+
+(** Take two actions by one actor on one basis, and two registers. Let the same [says] facts, of all
+    but the basis's author, be true in both actions, and the same be unknown. Let one subject have
+    the same facts in both registers. Then it is seen under both or under neither: whatever else
+    the actions' rules derive, whatever the others' consents are, and in whatever order or however
+    often the facts are listed. *)
+Theorem consents_are_independent : forall limits now one other holder asset ours theirs subject,
+  let meaning action := model (flat_map Messages.extract (Messages.payload action)) limits now in
+  Messages.actor one = Messages.actor other -> Messages.basis one = Messages.basis other ->
+  (forall agent said, agent <> Messages.author (Messages.basis one) ->
+     let fact := says agent said in
+     (In fact (trues (meaning one)) <-> In fact (trues (meaning other))) /\
+     (In fact (unknowns (meaning one)) <-> In fact (unknowns (meaning other)))) ->
+  (forall fact, In (subject, fact) ours <-> In (subject, fact) theirs) ->
+  Rows.sees limits now one holder asset ours subject =
+  Rows.sees limits now other holder asset theirs subject.
+Proof. exact sight_is_independent. Qed.
+
+(** The two actions differ in what is true, but not in what anyone but the lab says. *)
+Example consents_are_independent_premises :
+  let meaning action := model (flat_map Messages.extract (Messages.payload action)) study_bounds None in
+  let said := filter (fun fact => Rows.said_by_another fact (Word "lab")) in
+  let one := meaning (Messages.Build_Action (Word "bob") protocol []) in
+  let other := meaning (boasting "lab") in
+  same_set (trues one) (trues other) = false /\ said (trues one) = said (trues other) /\
+  unknowns one = unknowns other /\ bound_exceeded other = false.
+Proof. cbv zeta. by_computing. Qed.
+
+(** Bob states that he sees [p2], which is then true in his action. He does not see it. *)
+Example a_reader_cannot_state_its_sight :
+  let policy := flat_map Messages.extract (Messages.payload (boasting "bob")) in
+  let register := [(Word "p1", consents (Word "p1")); (Word "p2", Word "undecided")] in
+  let bob_sees := Rows.sees study_bounds None (boasting "bob") (Word "lab") (Word "scans") register in
+  Prelude.member (eval policy study_bounds None) (sight (Word "bob") (Word "p2")) = true /\
+  bob_sees (Word "p1") = true /\ bob_sees (Word "p2") = false.
+Proof. cbv zeta. by_computing. Qed.

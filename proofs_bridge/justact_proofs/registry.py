@@ -168,6 +168,9 @@ ENTRIES = (
     Entry(theorems.duties_are_chosen, (ledger.only_actors_owe,)),
     Entry(theorems.overdue_opens_nothing, (ledger.deadlines_end_access,)),
     Entry(theorems.honest_never_leaks, (updates.steps_keep_secrets,)),
+    Entry(theorems.no_row_without_consent, out_of_reach=_FIXPOINT),
+    Entry(theorems.consents_are_independent, out_of_reach=_FIXPOINT),
+    Entry(theorems.rows_match_spec, out_of_reach=_FIXPOINT, in_coq=False),
     *(Entry(d.claim, out_of_reach="it has no harness", in_coq=d.in_coq) for d in DECLARED.values()),
 )
 HARNESSES = {harness.__name__: harness for entry in ENTRIES for harness in entry.harnesses}

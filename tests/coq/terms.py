@@ -48,6 +48,9 @@ Proof. compare_parts. Defined.
 #[local] Instance ledgers : Equality (History.Ledger Agent M F). Proof. compare_parts. Defined.
 #[local] Instance requests : Equality (Accesses.Request.Request Agent M F).
 Proof. compare_parts. Defined.
+#[local] Instance consents : Equality (Receipts.Consent.Consent M F). Proof. compare_parts. Defined.
+#[local] Instance selections : Equality (Receipts.Selection.Selection M F).
+Proof. compare_parts. Defined.
 #[local] Instance answers : Equality (Receipts.Receipt.Receipt Agent M F).
 Proof. compare_parts. Defined.
 #[local] Instance letters : Equality (Confidence.Disclosure.Disclosure Agent (Copy M)).

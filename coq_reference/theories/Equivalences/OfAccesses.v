@@ -19,6 +19,8 @@ From JustAct.Generated.ledger Require accesses receipts confidence.
 #[global] Arguments write_lapsed : simpl never.
 #[global] Arguments attested : simpl never.
 #[global] Arguments faithful : simpl never.
+#[global] Arguments registered : simpl never.
+#[global] Arguments consented : simpl never.
 #[global] Arguments may_answer : simpl never.
 #[global] Arguments justified_at : simpl never.
 #[global] Arguments confidential : simpl never.
@@ -31,7 +33,8 @@ Proof. reflexivity. Qed.
 Theorem accesses_defaults : returns ledger.accesses.defaults (item py_None nothing).
 Proof. reflexivity. Qed.
 
-Theorem receipts_defaults : returns receipts.defaults (item py_None (item py_None nothing)).
+Theorem receipts_defaults :
+  returns receipts.defaults (item py_None (item py_None (item py_None nothing))).
 Proof. reflexivity. Qed.
 
 Section Accesses.
@@ -103,6 +106,14 @@ Section Accesses.
 
   #[global] Instance receipts_faithful ledger receipt : Founded ledger ->
     returns (receipts.faithful dialect ledger receipt) (faithful dialect ledger receipt).
+  Proof. run. Qed.
+
+  #[global] Instance receipts_registered ledger agent rows :
+    returns (receipts.registered ledger agent rows) (registered ledger agent rows).
+  Proof. run. Qed.
+
+  #[global] Instance receipts_consented ledger receipt : Founded ledger ->
+    returns (receipts.consented dialect ledger receipt) (consented dialect ledger receipt).
   Proof. run. Qed.
 
   #[global] Instance receipts_may_answer ledger receipt : Founded ledger ->

@@ -33,8 +33,8 @@ Ltac unfold_builtins :=
     py_iter py_bool py_Eq py_In py_Add py_Sub py_Mult py_getitem py_slice py_part py_sequence
     its_actor its_basis its_payload its_extra its_stated its_enacted its_agreed its_truth
     its_valid its_affects its_extract its_at its_author its_readable its_compose its_possible
-    its_duty its_erasure its_writer its_audience as_change fact_atom atom_fact text_fact text_atom
-    items_fact items_atom list_atom operand_atom operator_text fact_str fact_tuple atom_str
+    its_duty its_erasure its_sight its_writer its_audience as_change fact_atom atom_fact text_fact
+    text_atom items_fact items_atom list_atom operand_atom operator_text fact_str fact_tuple atom_str
     atom_tuple slice_fact py_str its_atoms iterate_bounds its_trues its_unknowns py_dict py_get
     py_set py_number py_instant py_duration atom_size fact_size signed_entry change_entry
     as_signed enactment_claim write_claim fulfilment_claim request_claim receipt_claim

@@ -4,7 +4,7 @@ From Coq Require Import ZArith.
 From JustAct.Support Require Import Prelude Trees Tokens.
 From JustAct.Slick Require Import Syntax Safety Semantics.
 From JustAct Require Import Runtime.Messages Proofs.Lists Proofs.Decisions.
-From JustAct Require Slick.Deadlines Ledger.Entries.
+From JustAct Require Slick.Deadlines Runtime.Rows Ledger.Entries.
 
 Definition runnable_slick (bounds : Bounds) (now : option Z) : Runnable Fact Message Policy Fact :=
   Build_Runnable _ _ _ _ (Slick bounds now)
@@ -27,6 +27,14 @@ Definition duty (fact : Fact) (time : Z) : option (Entries.Duty.Duty Fact Fact) 
   option_map (fun '(agent, deed, due) => Entries.Duty.Build_Duty agent deed due)
     (Deadlines.demand fact time).
 
+Definition sees (bounds : Bounds) (now : Z) (action : Action) (effect holder : Fact)
+    (register : list (Fact * Fact)) (subject : Fact) : bool :=
+  match effect with
+  | Node [reader; _; asset] =>
+      (reader == actor action) && Rows.sees bounds (Some now) action holder asset register subject
+  | _ => false
+  end.
+
 Definition SlickDialect : Entries.Dialect Fact Message Policy Fact Action := {|
   Entries.at_ := runnable_slick;
   Entries.author := author;
@@ -35,4 +43,5 @@ Definition SlickDialect : Entries.Dialect Fact Message Policy Fact Action := {|
   Entries.possible := possible;
   Entries.duty := duty;
   Entries.erasure := Deadlines.erasure;
+  Entries.sees := sees;
 |}.

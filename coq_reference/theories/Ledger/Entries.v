@@ -25,6 +25,7 @@ Record Dialect (Agent M P F A : Type) := {
   possible : Syntax.Bounds -> Z -> list M -> list F;
   duty : F -> Z -> option (Duty Agent F);
   erasure : F -> F;
+  sees : Syntax.Bounds -> Z -> A -> F -> Agent -> list (F * F) -> F -> bool;
 }.
 
 (** A message as its author signs it. A [draft] is signed only to be agreed. *)

@@ -81,6 +81,19 @@ Section Innocence.
     now rewrite rewound_history, (proj2 (founders_stay _)), mode, andb_false_r.
   Qed.
 
+  Lemma unconsented_is_blamed trace other receipt :
+    let there := at_mark dialect (ledger_of trace) (Receipt.mark (content receipt)) in
+    In trace traces -> In other traces -> In receipt (receipts (content other)) ->
+    holder_of (content receipt) = agent -> attested dialect (ledger_of trace) receipt = true ->
+    Receipt.contents (content receipt) <> None ->
+    consented dialect there (content receipt) = false -> disputed (key receipt) = false ->
+    blames dialect founding traces agent = true.
+  Proof.
+    intros there audited ? ? ? signed served unconsented sure. apply (convicted trace audited).
+    right. exists other, receipt. repeat split; try assumption. unfold holder_at_fault, may_answer.
+    fold there. now rewrite signed, unconsented, (proj2 (decided_false _) served), andb_false_r.
+  Qed.
+
   (** A key that a branch gives, and that the agent's own sealed branch does not, is disputed. *)
   Lemma disowned own trace since roster key :
     In own traces -> keeper (content own) = agent -> vouches (ledger_of own) agent own = true ->

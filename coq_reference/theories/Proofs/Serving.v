@@ -105,9 +105,11 @@ Section Served.
         exists before key system write later,
           let signed := Build_Signed _ key system (inr write) in
           history = before ++ Does signed :: later /\ position = S (length before) /\
-          acts (after before) holder signed = true /\ Write.contents write = contents /\
+          acts (after before) holder signed = true /\
+          (Receipt.rows receipt = None -> Write.contents write = contents) /\
           erasure dialect (Write.effect write) = erasure dialect (Request.effect asked)
     | None =>
+        Receipt.rows receipt = None /\
         exists since old,
           In (since, old) (rosters ledger) /\ edition old = 1 /\ member old holder = true
     end.
@@ -121,8 +123,10 @@ Section Served.
         apply write_is_deed in found
           as (key & system & (before & later & ? & ? & accepted)%deed_is_entered).
         exists before, key, system, write, later. destruct write. cbn [accepts content] in accepted.
-        read_out. cbn in *. subst. repeat split; assumption || congruence.
-      + apply existsb_exists in same as ([since old] & ? & [?%decided_true ?]%andb_true_iff). eauto.
+        read_out. cbn in *. subst. repeat split; try (assumption || congruence).
+        intros whole. rewrite whole in *. cbn in *. read_out. congruence.
+      + destruct (Receipt.rows receipt); [easy |].
+        apply existsb_exists in same as ([since old] & ? & [?%decided_true ?]%andb_true_iff). eauto 6.
   Qed.
 End Served.
 

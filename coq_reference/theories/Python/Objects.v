@@ -66,6 +66,8 @@ Section Protocols.
   #[global] Instance its_possible : Attribute "possible" Dialect _ := method3 possible.
   #[global] Instance its_duty : Attribute "duty" Dialect _ := method2 duty.
   #[global] Instance its_erasure : Attribute "erasure" Dialect _ := method1 erasure.
+  #[global] Instance its_sight : Attribute "sees" Dialect _ :=
+    fun self => Ok (fun a b c d e f g => Ok (sees self a b c d e f g)).
 
   #[global] Instance its_writer : Attribute "author" Addressing _ | 0 :=
     method1 Confidence.Addressing.author.

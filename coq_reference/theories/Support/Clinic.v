@@ -40,6 +40,7 @@ Definition toy : Dialect string Note (list string) string Plan := {|
   possible _ _ := flat_map snd;
   duty fact _ := if fact == "bob must report" then Some bobs_duty else None;
   erasure _ := "erase";
+  sees _ _ _ _ _ register subject := (subject, "consents") among register;
 |}.
 
 Notation Step := (Entry string Note string).

@@ -11,7 +11,7 @@ Definition withdrawn_since := so_far ++ [Withdraws labs_withdrawal].
 (** The lab serves Bob although it has withdrawn its consent. Bob had asked before that. *)
 Definition late_receipt : Signed (Receipt string Note string) :=
   signed_with labs_key
-    (Receipt.Build_Receipt bob_asks {| seen := withdrawn_since; time := 0%Z |} (Some 7) None).
+    (Receipt.Build_Receipt bob_asks {| seen := withdrawn_since; time := 0%Z |} (Some 7) None None).
 
 Definition bobs_trace := signed_with bobs_key (journal "bob" withdrawn_since [late_receipt]).
 
@@ -38,7 +38,8 @@ Definition lab_writes : list Step :=
      inr (Write.Build_Write "lab" 0 "lab writes scans" 3 7 mark)].
 
 Definition lab_serves (seen : list Step) : Signed (Receipt string Note string) :=
-  signed_with labs_key (Receipt.Build_Receipt bob_asks {| seen := seen; time := 0%Z |} (Some 7) (Some 4)).
+  signed_with labs_key
+    (Receipt.Build_Receipt bob_asks {| seen := seen; time := 0%Z |} (Some 7) (Some 4) None).
 
 Definition bob_asks_under (action : nat) (seen : list Step) : Signed (Request string Note string) :=
   signed_with bobs_key

@@ -22,6 +22,13 @@ Section Past.
       acts (after before) author signed = true /\ Withdrawal.author (content signed) = author /\
       In copy (Withdrawal.copies (content signed)).
 
+  (** At some point in edition 2, the agent named the tag in a withdrawal, with its key of that time. *)
+  Definition withdrew history agent (tag : Copy M) : Prop :=
+    exists before signed later,
+      history = before ++ Withdraws signed :: later /\ edition (current (after before)) = 2 /\
+      acts (after before) agent signed = true /\ Withdrawal.author (content signed) = agent /\
+      In tag (Withdrawal.copies (content signed)).
+
   (** The administrators of the time approved a list with this message, and it is still in force. *)
   Definition in_force history (agreement : M) : Prop :=
     exists before change later copies,

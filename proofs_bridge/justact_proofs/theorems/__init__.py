@@ -41,6 +41,11 @@ from justact_proofs.theorems.ledger import (
     served_needs_permission,
     verdicts_are_final,
 )
+from justact_proofs.theorems.rows import (
+    consents_are_independent,
+    no_row_without_consent,
+    rows_match_spec,
+)
 from justact_proofs.theorems.runs import (
     access_needs_permission,
     audit_is_exact,

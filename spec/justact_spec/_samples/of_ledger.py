@@ -61,6 +61,9 @@ class Dialect:
     def erasure(self, effect: str) -> str:
         return "erase"
 
+    def sees(self, *_: object) -> bool:
+        return False
+
 
 def by(agent: str, content: T) -> Signed[T]:
     return Signed(f"{agent}'s key", "here", content)

@@ -82,7 +82,7 @@ though her mark shows that she saw it withdrawn. The ledger takes the entry, and
 1. What enters the ledger: `signatures`, `roster`, `entries`, `dialect`, `history`.
 2. What it permits and serves: `verdicts`, `duties`, `accesses`.
 3. What agents keep from each other: `confidence`, `vouching`.
-4. Whom an audit blames: `receipts`, `conduct`, `blame`, `findings`.
+4. What a holder signs, and whom an audit blames: `receipts`, `conduct`, `blame`, `findings`.
 
 `examples` has each rule at its edges.
 """

@@ -4,9 +4,12 @@ Theorems: `ledger_matches_spec`.
 """
 
 from collections.abc import Sequence
+from typing import cast
 
 from justact_spec.framework.ontology import Agent
 from justact_spec.ledger.entries import Duty
+from justact_spec.runtime import rows
+from justact_spec.runtime.configs import ComposedAction
 from justact_spec.runtime.messages import Action, Message, Slick
 from justact_spec.slick import deadlines, semantics
 from justact_spec.slick.safety import comparisons, safe
@@ -44,3 +47,21 @@ class SlickDialect:
 
     def erasure(self, effect: Fact, /) -> Fact:
         return deadlines.erasure(effect)
+
+    def sees(
+        self,
+        bounds: Bounds,
+        now: int,
+        action: ComposedAction[Message],
+        effect: Fact,
+        holder: Agent,
+        register: Sequence[tuple[Fact, Fact]],
+        subject: Fact,
+        /,
+    ) -> bool:
+        slick, composed, owner = Slick(bounds, now), cast("Action", action), cast("Fact", holder)
+        match effect:
+            case (reader, _, asset):
+                is_actor = reader == composed.actor
+                return is_actor and rows.sees(slick, composed, owner, asset, register, subject)
+        return False

@@ -50,6 +50,19 @@ class Dialect(Protocol[M, P, F]):
     def erasure(self, effect: F, /) -> F:
         """The deed that erases the asset of this effect."""
 
+    def sees(
+        self,
+        bounds: Bounds,
+        now: int,
+        action: ComposedAction[M],
+        effect: F,
+        holder: Agent,
+        register: Sequence[tuple[F, F]],
+        subject: F,
+        /,
+    ) -> bool:
+        """Whether a read with this effect gets a subject's rows. Only the actor's ever does."""
+
 
 @dataclass(frozen=True)
 class Statement(Generic[M]):

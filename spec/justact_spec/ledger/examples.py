@@ -50,7 +50,9 @@ from justact_spec.ledger.entries import (
     Write,
 )
 from justact_spec.ledger.history import accepts, append, current, founded, is_office, on_record
-from justact_spec.ledger.receipts import Receipt, attested, faithful, justified_at, may_answer
+from justact_spec.ledger.receipts import (
+ Consent, Receipt, Selection, attested, consented, faithful, justified_at, may_answer,
+)
 from justact_spec.ledger.roster import Roster, may_follow, well_formed
 from justact_spec.ledger.signatures import Signed
 from justact_spec.ledger.verdicts import counts, had_effect, lapsed, permits, was_permitted
@@ -875,6 +877,62 @@ def an_honest_agent_keeps_to_one_history_and_keeps_only_good_receipts() -> bool:
 def no_rule_speaks_of_a_fulfilment_or_of_a_deed_of_edition_1() -> bool:
     claims: list[Any] = [Fulfilment("dan", (), Mark((), 0)), Enactment("dan", opening(FORGED))]
     return all([follows_rules(SLICK, ROSTER, (), claim) for claim in claims])
+
+
+# Rows. Dan's table is the write at position 4, and his action is at position 3.
+
+STUDY = says(
+    "amy",
+    """A reads scans and A writes scans if actor A and bob says consent.
+    bob reads scans. bob writes scans. dan reads notes if { now > 1970-01-01 }.
+    A sees S in scans if actor A and dan says (S consents).""",
+)
+REGISTER = tuple([Consent[Message, Fact](s, (s, "consents"), says("dan", s + ".")) for s in "pq"])
+
+
+def studying(*steps: Step, roster: Roster = ROSTER, written: Fact = WRITES) -> Ledger:
+    def act(ledger: Ledger) -> Signed[Enactment[Message, Fact]]:
+        return by("dan", Enactment("dan", Opening("dan", 0, STUDY, (CONSENT,)), mark(ledger)))
+
+    def keep(ledger: Ledger) -> Signed[Write[Message, Fact]]:
+        return by("dan", Write("dan", 0, written, 3, "table", mark(ledger)))
+
+    return after(change((STUDY,)), act, keep, *steps, roster=roster)
+
+
+def selects(ledger: Ledger, *subjects: str, **asked: Any) -> Receipt[Message, Fact]:
+    request = by("dan", replace(replace(ask(ledger).content, action=3), **asked))
+    return Receipt(request, mark(ledger), "rows", 4, Selection(REGISTER, subjects))
+
+
+@ensure(lambda result: result)
+def one_row_without_consent_blames_its_holder_and_one_left_out_does_not() -> bool:
+    ledger = studying()
+    receipts = [by("dan", selects(ledger, *subjects)) for subjects in ("pq", "p", "pr")]
+    return [blamed(trace("amy", ledger, each)) for each in receipts] == [[], [], ["dan"]]
+
+
+@ensure(lambda result: result)
+def only_its_holder_withdraws_a_consent() -> bool:
+    ledger = studying(withdraw("dan", REGISTER[0].tag), withdraw("bob", REGISTER[1].tag))
+    return [consented(SLICK, ledger, selects(ledger, subject)) for subject in "pq"] == [False, True]
+
+
+@ensure(lambda result: result)
+def rows_go_only_to_the_actor_of_a_justified_read_even_under_observe() -> bool:
+    ledger, ended = studying(), studying(REGRET, roster=OBSERVING)
+    others = selects(ledger, "p", reader="bob", effect=("bob", "reads", "scans"))
+    later = replace(selects(ledger, effect=("dan", "reads", "notes")), mark=mark(ledger, time=1))
+    found = [consented(SLICK, ledger, each) for each in (selects(ledger, action=1), others, later)]
+    return not any(found) and not consented(SLICK, ended, selects(ended))
+
+
+@ensure(lambda result: result)
+def rows_name_a_write_by_their_holder() -> bool:
+    ledger = studying(written=("bob", "writes", "scans"))
+    upgraded = after(change(ROSTER), roster=OLD)
+    others, unwritten = selects(ledger, holder="bob"), replace(selects(upgraded), write=None)
+    return not faithful(SLICK, ledger, others) and not faithful(SLICK, upgraded, unwritten)
 
 
 # The findings on duties, leaks and vouching. Dan's `SECRET` is for Bob alone.

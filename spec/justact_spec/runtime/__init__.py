@@ -1,4 +1,4 @@
 """The data exchange runtime.
 
-Read `messages`, `configs`, `updates`, then `accesses`. `examples` has their edges.
+Read `messages`, `configs`, `updates`, `accesses`, then `rows`. `examples` has their edges.
 """

@@ -14,6 +14,7 @@ from justact_spec.runtime.configs import (
     reconfigure,
 )
 from justact_spec.runtime.messages import Action, Message, Slick, affects, effects
+from justact_spec.runtime.rows import sees
 from justact_spec.runtime.updates import (
     Forget,
     Gossip,
@@ -26,7 +27,7 @@ from justact_spec.runtime.updates import (
     view,
 )
 from justact_spec.slick.examples import rules
-from justact_spec.slick.syntax import Fact, Rule
+from justact_spec.slick.syntax import Bounds, Fact, Rule
 
 SLICK = Slick()
 RULES = Message("amy", rules("A reads scans if actor A. error if bob says veto."))
@@ -126,3 +127,58 @@ def enforce_asks_for_permission_then_and_some_agreement_now() -> bool:
     times = [(READY, amended), (READY, halted), (READY, READY), (FORGED, DONE), (halted, DONE)]
     allowed = [enforce_allows(SLICK, then, now, ACTION, READING) for then, now in times]
     return allowed == [True, False, False, False, False]
+
+
+# Rows. Amy's rules let Bob see who consents. The lab holds the scans, and the register.
+
+STUDY = "A sees S in scans if actor A and S is covered. S is covered if lab says (S consents)."
+REGISTER: list[tuple[Fact, Fact]] = [
+    ("p1", ("p1", "consents")),
+    ("p2", ("p2", "consents")),
+    ("p2", ("p2", "objects")),
+    ("p3", ("p3", "asked")),
+    ("p3", ("p4", "consents")),
+]
+
+
+def seen(agreed: str = STUDY, slick: Slick = SLICK, **said: str) -> list[str]:
+    extra = tuple([Message(author, rules(text)) for author, text in said.items()])
+    action, subjects = Action("bob", Message("amy", rules(agreed)), extra), ["p1", "p2", "p3", "p4"]
+    return [each for each in subjects if sees(slick, action, "lab", "scans", REGISTER, each)]
+
+
+@ensure(lambda result: result)
+def a_subject_is_seen_on_its_own_facts_and_never_without_any() -> bool:
+    others = f"{STUDY} error if lab says (_ objects)."
+    everyone = "bob sees p3 in scans. bob sees p4 in scans."
+    return [seen(), seen(others), seen(everyone)] == [["p1", "p2"], ["p1"], ["p3"]]
+
+
+@ensure(lambda result: result)
+def a_reader_gains_no_row_by_stating_what_the_agreement_derives() -> bool:
+    return seen(bob="p3 is covered. bob sees p3 in scans.") == ["p1", "p2"]
+
+
+@ensure(lambda result: result)
+def what_others_say_is_carried_over_but_not_what_the_basis_author_says() -> bool:
+    vouched = f"{STUDY} S is covered if _ says (S is known)."
+    return [seen(vouched, dan="p3 is known."), seen(vouched, amy="p3 is known.")] == [
+        ["p1", "p2", "p3"],
+        ["p1", "p2"],
+    ]
+
+
+@ensure(lambda result: result)
+def an_unknown_word_stays_unknown() -> bool:
+    either = "bob sees p1 in scans if dan says yes. bob sees p2 in scans if not dan says yes."
+    fog = "fog if not fog. yes if fog."
+    others = "bob sees p1 in scans if not fog. bob sees p2 in scans if not amy says fog."
+    found = [seen(either), seen(either, dan="yes."), seen(either, dan=fog), seen(others, amy=fog)]
+    return found == [["p2"], ["p1"], [], ["p1", "p2"]]
+
+
+@ensure(lambda result: result)
+def only_what_the_agreement_adds_counts_towards_the_bound() -> bool:
+    copying = f"{STUDY} S noted if lab says (S consents)."
+    found = [seen(copying, Slick(Bounds(facts)), bob=pad) for facts in (5, 6) for pad in ("", "a.")]
+    return found == [[], [], ["p1", "p2"], ["p1", "p2"]]

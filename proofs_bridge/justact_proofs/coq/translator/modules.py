@@ -9,7 +9,7 @@ from justact_proofs.coq.translator.bodies import Scope, assigned, branch, fields
 from justact_proofs.coq.translator.sources import PRIMITIVES, Module, code, defined_by
 from justact_proofs.coq.translator.types import RECORDS, UNIONS, coq_type, qualifier, unquoted
 
-_ABOUT_SLICK = ("slick.", "runtime.messages", "ledger.dialect")
+_ABOUT_SLICK = ("slick.", "runtime.messages", "runtime.rows", "ledger.dialect")
 _GENERIC = """Context {Agent M N P F A C : Type}.
 Context `{Equality Agent} `{Equality M} `{Equality F} `{Equality A}.
 Context `{Ontology.Action A Agent M} `{Configs.ComposedAction A M} `{Finite C A M}."""

@@ -33,6 +33,8 @@ RECORDS = {
     "ledger.history.Fulfilled": "History.Fulfilled.Fulfilled Agent M F",
     "ledger.history.Ledger": "History.Ledger Agent M F",
     "ledger.accesses.Request": "Accesses.Request.Request Agent M F",
+    "ledger.receipts.Consent": "Receipts.Consent.Consent M F",
+    "ledger.receipts.Selection": "Receipts.Selection.Selection M F",
     "ledger.receipts.Receipt": "Receipts.Receipt.Receipt Agent M F",
     "ledger.conduct.Journal": "Conduct.Journal Agent M F",
     "ledger.confidence.Addressing": "Confidence.Addressing.Addressing Agent M",
@@ -64,6 +66,7 @@ _SPELLED = UNIONS | {
     "Mapping[Var, Fact]": "Matching.Binding",
     "Addressing[Copy[M]]": "Confidence.Addressing.Addressing Agent (Entries.Copy M)",
     "Disclosure[Copy[M]]": "Confidence.Disclosure.Disclosure Agent (Entries.Copy M)",
+    "ComposedAction[Message]": "Messages.Action",
     "Ledger[Any, Any]": "History.Ledger Agent N F",
     "tuple[object, ...]": "Agent * Entries.Opening.Opening Agent M + Agent * nat * F * nat * nat",
 }
