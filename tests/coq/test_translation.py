@@ -18,7 +18,7 @@ from hypothesis.errors import UnsatisfiedAssumption
 from justact_proofs.coq.project import REFERENCE
 from justact_proofs.coq.translator.bodies import call, fit
 from justact_proofs.properties.checks import settings
-from justact_proofs.strategies import annotations, comparisons, disputes
+from justact_proofs.strategies import annotations, comparisons, disputes, rows
 from justact_proofs.strategies.annotations import _Reader, arguments
 from justact_proofs.strategies.scenes import Scene
 from justact_spec.framework.ontology import M
@@ -28,6 +28,7 @@ from justact_spec.ledger.entries import Copy
 from justact_spec.ledger.history import Ledger
 from justact_spec.ledger.receipts import Receipt
 from justact_spec.runtime import updates
+from justact_spec.runtime.rows import sees
 from justact_spec.slick import semantics, values
 from tests.coq.terms import ADDRESSING, PREAMBLE, Terms
 
@@ -176,6 +177,18 @@ def test_policies_with_comparisons(reference):
     assert any(model.unknowns for model in models) and any(model.bound_exceeded for model in models)
     names = ("policy", "bounds", "now")
     calls = [(semantics.model, dict(zip(names, case, strict=True))) for case in cases]
+    assert_agreement(reference, calls)
+
+
+def test_rows(reference):
+    calls = [
+        (sees, {name: getattr(read, name) for name in names} | {"subject": subject})
+        for names in [("slick", "action", "holder", "asset", "register")]
+        for read in drawn(rows.readings(), 12)
+        if "\0" not in read.subjects
+        for subject in read.subjects[:2]
+    ]
+    assert {function(**given) for function, given in calls} == {True, False}
     assert_agreement(reference, calls)
 
 

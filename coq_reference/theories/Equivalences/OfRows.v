@@ -34,15 +34,18 @@ Proof. run. Qed.
     (afresh bounds now action holder facts).
 Proof.
   intros safety. assert (readable : all_safe (contents (basis action))) by (apply safety; now left).
-  run. apply semantics_model.
-  now apply Forall_forall, afresh_is_safe, Forall_forall.
+  run. rewrite semantics_model; [reflexivity |].
+  red. now apply Forall_forall, afresh_is_safe, Forall_forall.
 Qed.
 
 #[global] Instance rows_sees bounds now action holder asset register subject :
   safe_messages (payload action) ->
   returns (rows.sees (slick bounds now) action holder asset register subject)
     (sees bounds now action holder asset register subject).
-Proof. run. Qed.
+Proof.
+  open. advance. change (map (fun x => snd x) ?l) with (map snd l).
+  rewrite <- (any_chosen snd). destruct (facts_of register subject); go.
+Qed.
 
 #[global] Instance dialect_SlickDialect_sees bounds now action effect holder register subject :
   safe_messages (payload action) ->

@@ -14,7 +14,7 @@ from justact.slick.engine import evaluate
 from justact.slick.printer import show_policy
 from justact_proofs import adapters
 from justact_proofs.playing import CORE
-from justact_proofs.properties import disputes, duties, ledgers, sides
+from justact_proofs.properties import disputes, duties, ledgers, rows, sides
 from justact_proofs.properties.acting import acting_check_of
 from justact_proofs.properties.checks import Check
 from justact_proofs.properties.instances import Instance, check_of, theorem_checks
@@ -133,6 +133,7 @@ def _properties() -> dict[str, Check]:
         "verify_is_sound[impl]": Check(verifying.verify_is_sound, claims.cases()),
         **duties.PROPERTIES,
         **disputes.CHECKS,
+        **rows.CHECKS,
         **{f"{name}[spec]": Check(d.claim, arguments(d.claim)) for name, d in DECLARED.items()},
     }
 
@@ -148,5 +149,5 @@ WEIGHTS: dict[str, float] = {
 # One history of a ledger holds many cases.
 WEIGHTS |= {f"{check}[{side}]": 0.4 for check in ledgers.CHECKS for side in ("spec", "impl")}
 WEIGHTS["verify_is_sound[impl]"] = 0.2
-WEIGHTS |= duties.WEIGHTS
+WEIGHTS |= duties.WEIGHTS | rows.WEIGHTS
 WEIGHTS |= dict.fromkeys(disputes.CHECKS, 0.15) | {"blame_matches_spec[impl]": 0.35}

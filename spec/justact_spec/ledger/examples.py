@@ -51,7 +51,14 @@ from justact_spec.ledger.entries import (
 )
 from justact_spec.ledger.history import accepts, append, current, founded, is_office, on_record
 from justact_spec.ledger.receipts import (
- Consent, Receipt, Selection, attested, consented, faithful, justified_at, may_answer,
+    Consent,
+    Receipt,
+    Selection,
+    attested,
+    consented,
+    faithful,
+    justified_at,
+    may_answer,
 )
 from justact_spec.ledger.roster import Roster, may_follow, well_formed
 from justact_spec.ledger.signatures import Signed
