@@ -30,6 +30,7 @@ from justact_proofs.machines.governed import Governed
 from justact_proofs.machines.histories import NETWORK
 from justact_proofs.machines.indexed import Indexed
 from justact_proofs.machines.lockstep import Lockstep
+from justact_proofs.machines.registers import Registers
 from justact_proofs.machines.scenarios import Diced, Written, message_of
 from justact_proofs.machines.twins import ADMINISTRATOR, AGENTS
 from justact_proofs.machines.unsigned import UnsignedRun
@@ -265,6 +266,7 @@ _CONFIDING = (
     *["show", "whisper", "write", "propose", "withdraw", "restart"],
 )
 _INDEXING = (*["state", "use", "restore", "drop"] * 2, "vouch", "govern", "crash", "lend", "damage")
+_REGISTERING = (*["read", "sync"] * 4, *["wait", "withdraw"] * 2, "enact", "crash", "lie")
 _QUARRELLING = (*["lie"] * 7, *["behave"] * 6, *["misbehave"] * 4, *["race"] * 3)
 
 
@@ -358,6 +360,15 @@ MACHINES = {
     "indexed": Machine(
         partial(SeededMachine, lambda dice: Indexed(dice.choice([1, 2, 2])), _INDEXING),
         (theorems.index_matches_journal,),
+    ),
+    "registers": Machine(
+        partial(SeededMachine, lambda dice: Registers(dice.random() < 0.7), _REGISTERING),
+        (
+            theorems.no_row_without_consent,
+            theorems.consents_are_independent,
+            theorems.rows_match_spec,
+        ),
+        0.3,
     ),
     "liars": Machine(
         partial(SeededMachine, _quarrel, _QUARRELLING),

@@ -26,7 +26,7 @@ _AGENTS = (*stock.FOUNDERS, stock.NEWCOMER)
 _OF_DUTIES = {"late-duty", "overdue-duty"}
 _OF_BLAMES = {
     *("prohibited-action", "unjustified-access", "false-receipt"),
-    *("false-request", "forgery", "two-histories"),
+    *("false-request", "forgery", "two-histories", "unconsented-row"),
 }
 KINDS = _OF_BLAMES | _OF_DUTIES
 """The findings on symbolic traces that the spec has a rule for. It has none on unreadable texts."""

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 
+from hypothesis.strategies import SearchStrategy
+
 from justact.core.rows import Profile, Sight, pattern_of
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_policy
 from justact_proofs import theorems
-from justact_proofs.properties.checks import Check
+from justact_proofs.properties.checks import Check, Theorem
 from justact_proofs.strategies.rows import pairs, readings
 from justact_proofs.theorems.rows import Reading
 
@@ -31,7 +33,7 @@ def _shared(read: Reading) -> set[str]:
 
 
 _READINGS = readings().map(lambda read: {"read": read})
-_CASES = {theorems.no_row_without_consent: _READINGS, theorems.consents_are_independent: pairs()}
+_CASES: dict[Theorem, SearchStrategy[object]] = {theorems.no_row_without_consent: _READINGS, theorems.consents_are_independent: pairs()}
 CHECKS = {
     f"{theorem.__name__}[{side}]": Check(theorem, cases, given)
     for theorem, cases in _CASES.items()

@@ -71,6 +71,8 @@ class _Framing(Chronicle):
 
 
 class _Quarrel(Debts):
+    agreements = tuple(replace(m, contents=m.contents + stock.SEEING) for m in stock.AGREEMENTS)
+
     def step(self, dice: Random) -> None:
         """A step about duties may follow, and takes no other's place."""
         Chronicle.step(self, dice)
@@ -88,6 +90,12 @@ class _Quarrel(Debts):
         at, request, now = self.askings.pop()
         asked = replace(request.content, effect=(*request.content.effect[:2], stock.ASSETS[1]))
         self.askings.append(Asking(at, replace(request, content=asked), now))
+
+    def unregister(self) -> None:
+        """Each writer so far takes back one fact of its register."""
+        writes = [signed.content for _, signed in self.ledger.deeds]
+        for writer in [each.writer for each in writes if isinstance(each, Write)]:
+            self.add(self.sign(writer, Withdrawal(writer, (self.dice.choice(stock.REGISTER).tag,))))
 
     def omission(self) -> tuple[Trace, ...]:
         """An agent takes on a duty and fulfils it. One of two traces leaves that last entry out."""
@@ -130,8 +138,12 @@ class _Quarrel(Debts):
         seen = max(asking.position, at or 0) + dice.choice([0, 0, 0, 1, 3, -1])
         mark = self.mark(seen, asking.now)
         contents = write.contents if write and not self.flaw() else "other"
-        for served in [contents, None] if self.chance(0.85) else [None]:
-            receipt = self.sign(asked.holder, receipts.Receipt(request, mark, served, at))
+        subjects = dice.sample(["p1", "p1", "p2", "p3", "p4"], dice.choice([0, 1, 1, 1, 2]))
+        rows = receipts.Selection[Message, Fact](stock.REGISTER, tuple(sorted({*subjects})))
+        whole = receipts.Receipt(request, mark, contents, at)
+        answers = [replace(whole, contents="rows", rows=rows)] * self.chance(0.4) + [whole]
+        for answer in [*answers * self.chance(0.85), replace(whole, contents=None)]:
+            receipt = self.sign(asked.holder, answer)
             if self._can_exist(request) and self._can_exist(receipt):
                 yield receipt
                 return
@@ -174,6 +186,8 @@ def records(
     if founding.edition == 1:
         quarrel.upgrade()
     quarrel.write()
+    if quarrel.chance(0.4):
+        quarrel.unregister()
     if quarrel.chance(0.6):
         quarrel.pry()
     for number in [number for number in range(steps) if drawn[number]]:

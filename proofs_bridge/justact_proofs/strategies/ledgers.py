@@ -77,6 +77,8 @@ class History:
 class Chronicle:
     """A history that grows by one step at a time. `dice` makes all the choices."""
 
+    agreements: Sequence[Message] = stock.AGREEMENTS
+
     def __init__(self, founding: Roster, dice: Random) -> None:
         self.dice = dice
         self.ledgers: list[Ledger] = [founded(founding)]
@@ -188,7 +190,7 @@ class Chronicle:
         return list(messages) if self.flaw() or not usable else usable
 
     def agree(self) -> None:
-        pool = self._usable(stock.AGREEMENTS)
+        pool = self._usable(self.agreements)
         chosen = [self.dice.choice(pool) for _ in range(self.dice.choice([0, 1, 1, 1, 1, 2, 2]))]
         if self.chance(0.2):
             chosen.append(stock.UNREADABLE if self.flaw() else self.dice.choice(stock.HARMLESS[:3]))
@@ -217,7 +219,7 @@ class Chronicle:
         seen = self._recent() if seen is None else seen
         agreed, actor = self.ledgers[seen].agreed, self.member()
         basis = self.copy(
-            self.dice.choice(agreed if agreed and not self.flaw() else stock.AGREEMENTS)
+            self.dice.choice(agreed if agreed and not self.flaw() else self.agreements)
         )
         extra = [*carrying, *(self.extra() for _ in range(self.dice.choice([0, 1, 1, 2])))]
         if self.flaw():

@@ -16,6 +16,7 @@ from justact_proofs.theorems.rows import Reading
 from justact_spec.runtime.messages import Action, Message, Slick
 from justact_spec.runtime.rows import afresh, carried_over
 from justact_spec.slick import semantics
+from justact_spec.slick.safety import leaves
 from justact_spec.slick.syntax import Bounds, Fact, Rule
 
 _ROOMY = Bounds(facts=60, depth=4, leaves=12)
@@ -115,7 +116,9 @@ def _reading(dice: Random) -> Reading:
     register, is_tight = _register(dice, subjects), dice.random() < 0.4
     stated = dice.sample(_STATEMENTS, dice.choice([0, 1] if is_tight else [0, 1, 2, 3]))
     extra = [Message(author, _parse(text)) for author, text in stated]
-    extra += [Message("lab", (Rule(fact),)) for _, fact in register if dice.random() < 0.03]
+    # No text can hold the character of which the stand-ins are made, though a spreadsheet can.
+    printable = [fact for _, fact in register if "\0" not in leaves(fact)]
+    extra += [Message("lab", (Rule(fact),)) for fact in printable if dice.random() < 0.03]
     slick = Slick(_ROOMY, DEADLINE - dice.choice([0, 0, 1]))
     action = Action("amy", _agreement(dice, is_tight), tuple(extra))
     read = Reading(slick, action, "lab", "data", register, subjects)

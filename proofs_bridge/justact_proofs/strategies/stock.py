@@ -1,6 +1,9 @@
 """The agents, times and messages that ledger histories are made of."""
 
 from justact.slick.reader import parse
+from justact_spec.ledger.entries import Statement
+from justact_spec.ledger.receipts import Consent
+from justact_spec.ledger.signatures import Signed
 from justact_spec.runtime.messages import Message
 from justact_spec.slick.syntax import Bounds, Fact, Rule, Var
 
@@ -53,3 +56,10 @@ SPOILING = (
     _by(OFFICE, "dan is trusted."),
 )
 ASSETS: tuple[Fact, ...] = ("data", ("data", "a"))
+
+SEEING = parse("A sees S in data if actor A and H says (S consents) and not H says (S objects).")
+REGISTER = tuple(
+    Consent[Message, Fact](who, (who, verb), Signed(None, HOME, Statement(Message(who, ()), verb)))
+    for who, verb in [("p1", "consents"), ("p2", "consents"), ("p2", "objects"), ("p3", "consents")]
+)
+"""That of every holder, until it withdraws some of it."""

@@ -72,6 +72,9 @@ class _Numbers:
     def erasure(self, effect: int, /) -> int:
         return -effect
 
+    def sees(self, *_: object) -> bool:
+        return False
+
 
 def _signed(key: int, content: T) -> Signed[T]:
     return Signed(key, 0, content)

@@ -17,11 +17,11 @@ from justact_spec.ledger.confidence import Addressing, leaked_by, leaks
 from justact_spec.ledger.duties import in_default
 from justact_spec.ledger.entries import Copy, Dialect, Entry, Mark
 from justact_spec.ledger.findings import starts
-from justact_spec.ledger.history import Ledger, extend, founded, rewound, vouches
-from justact_spec.ledger.receipts import attested, holder_of, justified_at
+from justact_spec.ledger.history import Ledger, current, extend, founded, rewound, vouches
+from justact_spec.ledger.receipts import Receipt, at_mark, attested, holder_of, justified_at
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Key, Signed
-from justact_spec.ledger.verdicts import enactment_at, lapsed, was_permitted
+from justact_spec.ledger.verdicts import action_of, enactment_at, lapsed, was_permitted
 from justact_spec.ledger.vouching import grounded, groundless
 
 T = TypeVar("T")
@@ -139,8 +139,19 @@ def past_administrators_cannot_frame(
     )
 
 
+def _has_unseen_row(dialect: Dialect[M, P, F], ledger: Ledger[M, F], answer: Receipt[M, F]) -> bool:
+    asked, then = answer.request.content, at_mark(dialect, ledger, answer.mark)
+    if answer.rows is None or (signed := enactment_at(then, asked.action)) is None:
+        return False
+    gone = [tag for agent, tag in then.withdrawn if agent == asked.holder]
+    facts = [(each.subject, each.fact) for each in answer.rows.register if each.tag not in gone]
+    read = current(then).bounds, answer.mark.time, action_of(dialect, signed.content.opening)
+    seen = [dialect.sees(*read, asked.effect, asked.holder, facts, s) for s in answer.rows.subjects]
+    return not all(seen)
+
+
 def _signed_a_fault(audit: Audit[M, P, F], trace: Trace[M, F], agent: Agent) -> bool:
-    """A prohibited action that has not lapsed, or a receipt for an unjustified read."""
+    """A prohibited action that has not lapsed, or a receipt for an unjustified read or row."""
     dialect, ledger = audit.dialect, audit.ledger(trace)
     actions = [
         signed.key
@@ -154,8 +165,12 @@ def _signed_a_fault(audit: Audit[M, P, F], trace: Trace[M, F], agent: Agent) -> 
         for other in audit.traces
         for receipt in other.content.receipts
         if holder_of(answer := receipt.content) == agent and answer.contents is not None
-        if audit.founding.enforcing and attested(dialect, ledger, receipt)
-        if not justified_at(dialect, ledger, answer.request.content, answer.mark)
+        if attested(dialect, ledger, receipt)
+        if _has_unseen_row(dialect, ledger, answer)
+        or (
+            audit.founding.enforcing
+            and not justified_at(dialect, ledger, answer.request.content, answer.mark)
+        )
     ]
     return not all(audit.disputed(agent, key) for key in actions + receipts)
 
@@ -180,7 +195,7 @@ def _was_negligent(audit: Audit[M, P, F], trace: Trace[M, F], agent: Agent) -> b
 
 
 def blame_is_complete(audit: Audit[M, P, F], agent: Agent) -> bool:
-    """A prohibited action, unjustified read, broken duty, leak or groundless fact is blamed.
+    """A prohibited action, unjustified read or row, broken duty, leak or groundless fact is blamed.
 
     It is enough that one trace shows it, unless a fork puts the agent's key in dispute.
     """

@@ -29,7 +29,7 @@ class Reading:
         """What all but the basis's author say in the action: what is true, and what is unknown."""
         slick, author = self.slick, self.action.basis.author
         model = semantics.model(slick.extract(self.action.payload), slick.bounds, slick.now)
-        said = {
+        said: set[Fact] = {
             fact
             for fact in model.trues | model.unknowns
             if isinstance(fact, tuple) and len(fact) == 3 and fact[1] == "says"

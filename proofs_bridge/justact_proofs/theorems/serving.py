@@ -28,9 +28,11 @@ def _as_asked(dialect: Dialect[M, P, F], ledger: Ledger[M, F], answer: Receipt[M
     if not had_effect(dialect, ledger, asked.action, (asked.reader, asked.effect)):
         return False
     if answer.write is None:
-        return any(old.edition == 1 and member(old, asked.holder) for _, old in ledger.rosters)
+        olds = [old for _, old in ledger.rosters if old.edition == 1]
+        return answer.rows is None and any(member(old, asked.holder) for old in olds)
     return any(
-        (write.writer, write.contents) == (asked.holder, answer.contents)
+        write.writer == asked.holder
+        and (answer.rows is not None or write.contents == answer.contents)
         and dialect.erasure(write.effect) == dialect.erasure(asked.effect)
         for at, signed in ledger.deeds
         if at == answer.write and isinstance(write := signed.content, Write)
@@ -38,7 +40,7 @@ def _as_asked(dialect: Dialect[M, P, F], ledger: Ledger[M, F], answer: Receipt[M
 
 
 def served_is_what_was_asked(audit: Audit[M, P, F], receipt: Signed[Receipt[M, F]]) -> bool:
-    """A holder serves what it wrote under the very asset that the action opens, or is blamed.
+    """A holder serves what it wrote under the asset that is opened, or rows of it, or is blamed.
 
     A write of edition 1 is in no ledger, so only its holder's own journal can show it.
     """

@@ -81,6 +81,8 @@ def _shown(answer: object) -> str:
     if isinstance(answer, frozenset):
         items = (each if isinstance(each, str) else show_atom(each) for each in answer)
         return ", ".join(sorted(items)) or "none"
+    if type(answer) is int:
+        return str(answer)
     return {True: "yes", False: "no", None: "undecided"}.get(answer, str(answer))  # type: ignore[call-overload, no-any-return]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cache, cached_property, partial
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from justact.auditing.recheck.dialect import SLICK
 from justact.auditing.recheck.questions import NoRuleError, Question, effects_of, name_of
@@ -29,7 +29,15 @@ from justact_spec.runtime.messages import Action, Message
 from justact_spec.slick.syntax import Fact
 
 R = TypeVar("R", bound=records.Record)
+_Judged: TypeAlias = tuple[bool | None, frozenset[Hashable]]
+"""Whether an access is justified, and whom it blames."""
 _DUTIES = ("late-duty", "overdue-duty")
+
+
+def _is_for_the_spec(access: AuditedAccess) -> bool:
+    """It is decided, or else may lack only the opening of its rows."""
+    of_rows = isinstance(proof := access.event.proof, documents.Receipt) and proof.rows
+    return access.justified is not None or bool(of_rows and access.cited and access.cited.permitted)
 
 
 class OfSigned:
@@ -73,7 +81,7 @@ class OfSigned:
         for row in report.actions:
             yield from self._of_action(row) if row.known and row.permitted is not None else ()
         for access in report.accesses:
-            yield from self._of_access(access) if access.justified is not None else ()
+            yield from self._of_access(access) if _is_for_the_spec(access) else ()
         for each in report.vouched:
             if each.grounded is not None:
                 yield Question(each.name, "grounded", each.grounded, partial(self._grounded, each))
@@ -160,7 +168,10 @@ class OfSigned:
     def _of_access(self, access: AuditedAccess) -> Iterator[Question]:
         proof, kinds = access.event.proof, ["unjustified-access"]
         if isinstance(proof, documents.Receipt):
-            judge, kinds = partial(self._receipt, proof), [*kinds, "false-receipt"]
+            judge, kinds = (
+                partial(self._receipt, proof),
+                [*kinds, "false-receipt", "unconsented-row"],
+            )
         elif isinstance(proof, documents.Writing):
             judge = partial(self._write, proof)
         else:
@@ -168,8 +179,9 @@ class OfSigned:
             judge = partial(self._testimony, proof.request)
 
         @cache
-        def judged() -> list[tuple[bool, frozenset[Hashable]]]:
-            return [each for ledger in self._ledgers() for each in judge(ledger)]
+        def judged() -> list[_Judged]:
+            found = [each for ledger in self._ledgers() for each in judge(ledger)]
+            return found or [(None, frozenset())] * (access.justified is None)
 
         yield Question(
             name_of(access), "justified", access.justified, lambda: [j for j, _ in judged()]
@@ -181,10 +193,17 @@ class OfSigned:
             blamed,
             lambda: [frozenset().union(*(b for _, b in judged()))],
         )
+        if access.subjects is not None:
+            assert isinstance(proof, documents.Receipt)
+            yield Question(
+                name_of(access), "subjects", access.subjects, partial(self._count, proof)
+            )
 
-    def _write(
-        self, write: documents.Writing, ledger: Ledger
-    ) -> Iterator[tuple[bool, frozenset[Hashable]]]:
+    def _count(self, receipt: documents.Receipt) -> list[int]:
+        opened = self._spec.opened.get(receipt.rows)
+        return [len(opened.subjects)] if opened else []
+
+    def _write(self, write: documents.Writing, ledger: Ledger) -> Iterator[_Judged]:
         if (at := self._spec.position_of_write(ledger, write)) and self._shows(
             ledger, write.action
         ):
@@ -192,9 +211,7 @@ class OfSigned:
             keys = [(write.writer, dict(ledger.deeds)[at].key)] * at_fault
             yield accesses.write_justified(SLICK, ledger, at), self._undisputed(keys)
 
-    def _receipt(
-        self, real: documents.Receipt, ledger: Ledger
-    ) -> Iterator[tuple[bool, frozenset[Hashable]]]:
+    def _receipt(self, real: documents.Receipt, ledger: Ledger) -> Iterator[_Judged]:
         receipt = self._spec.receipt(ledger, real)
         request, mark = receipt.content.request, receipt.content.mark
         if not (attested(SLICK, ledger, receipt) and self._shows(ledger, real.request.action)):
@@ -203,15 +220,16 @@ class OfSigned:
             raise NoRuleError("no trace shows the action of the write that was served")
         if real.write is None and self._blames(real, "false-receipt"):
             raise NoRuleError("the spec knows no write of edition 1")
+        if not real.rows and self._blames(real, "unconsented-row"):
+            raise NoRuleError("the spec does not know which writes are tables")
         genuine = accesses.genuine(at_mark(SLICK, ledger, mark), request)
         justified = genuine and justified_at(SLICK, ledger, request.content, mark)
         keys = [(real.request.holder, receipt.key)] * blame.holder_at_fault(SLICK, ledger, receipt)
         keys += [(real.request.agent, request.key)] * blame.reader_at_fault(SLICK, ledger, receipt)
-        yield justified, self._undisputed(keys)
+        is_concealed = justified and real.rows and real.rows not in self._spec.opened
+        yield None if is_concealed else justified, self._undisputed(keys)
 
-    def _testimony(
-        self, real: documents.AccessRequest, ledger: Ledger
-    ) -> Iterator[tuple[bool, frozenset[Hashable]]]:
+    def _testimony(self, real: documents.AccessRequest, ledger: Ledger) -> Iterator[_Judged]:
         """In edition 1, a holder's line is judged where it stands, and a reader's by less."""
         request, access = self._spec.request(ledger, real), (real.agent, real.effect)
         cited, words = request.content.action, []

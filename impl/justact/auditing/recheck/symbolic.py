@@ -7,8 +7,11 @@ from functools import cache, cached_property, lru_cache
 from typing import TypeAlias, TypeVar, cast
 
 from justact.auditing.recheck.dialect import SLICK
+from justact.auditing.recheck.selections import Opened, opened_in
 from justact.core import documents
+from justact.core.register import Amendment, Selection
 from justact.core.roster import Roster
+from justact.core.rows import filled
 from justact.core.statements import Statement
 from justact.errors import InputError
 from justact.signing.keys import verifies
@@ -82,7 +85,7 @@ class Symbolic:
         self._writings: dict[tuple[str, str], documents.Writing] = {}
         self._tagged: dict[str, documents.Citation] = {}
         self._beyond: dict[int, int] = {}
-        self.copy = cache(self._copy)
+        self.copy, self._selection = cache(self._copy), cache(self._selection_of)
         for trace in traces:
             for position, line in self.lines(trace):
                 if isinstance(line.event, records.Logged):
@@ -143,6 +146,9 @@ class Symbolic:
     def _unknown(self, digest: str) -> Copy:
         return Signed(None, self._system, entries.Statement(_unreadable("", digest)))
 
+    def _named(self, tag: str) -> Copy:
+        return self.copy(self._tagged[tag]) if tag in self._tagged else self._unknown(tag)
+
     def _opening(self, actor: str, commitment: str) -> Opening:
         opening = self._openings.get((actor, commitment))
         basis, *extra = map(self.copy, opening.citations) if opening else [self._unknown("")]
@@ -184,11 +190,8 @@ class Symbolic:
             case documents.AgreementsChange(serial, cited):
                 return self._change(entry, entries.Proposal(serial, tuple(map(self.copy, cited))))
             case documents.Withdrawal(author, tags):
-                copies = [
-                    self.copy(self._tagged[tag]) if tag in self._tagged else self._unknown(tag)
-                    for tag in tags
-                ]
-                return self.signed(author, entry, entries.Withdrawal(author, tuple(copies)))
+                copies = tuple(map(self._named, tags))
+                return self.signed(author, entry, entries.Withdrawal(author, copies))
             case documents.Enactment(actor, commitment, _, mark):
                 opening, at = self._opening(actor, commitment), self.mark(mark) if mark else None
                 return self.signed(actor, entry, entries.Enactment(actor, opening, at))
@@ -245,10 +248,31 @@ class Symbolic:
         request, write = receipt.request, receipt.write
         contents = receipt.contents and documents.Writing.salted(receipt.contents, receipt.salt)
         at = self.position_of_write(ledger, write) if write else None
+        rows = self._selection(receipt.rows) if receipt.rows and contents else None
         answer = receipts.Receipt(
-            self.request(ledger, request), self.mark(receipt.mark), contents, at
+            self.request(ledger, request), self.mark(receipt.mark), contents, at, rows
         )
         return self.signed(request.holder, receipt, answer)
+
+    @cached_property
+    def opened(self) -> dict[str, Opened]:
+        """By the commitment in a receipt for rows."""
+        journals: defaultdict[tuple[int, str], list[Amendment | Selection]] = defaultdict(list)
+        for number, trace in enumerate(self.traces):
+            for _, line in self.lines(trace):
+                match line.event:
+                    case records.Registered(change) | records.Selected(change):
+                        journals[number, line.by].append(change)
+        return {rows: each for journal in journals.values() for rows, each in opened_in(journal)}
+
+    def _selection_of(self, rows: str) -> receipts.Selection[Message, Fact]:
+        """One that no trace opens stands as one without subjects."""
+        subjects, consents = self.opened.get(rows, Opened([], []))
+        register = [
+            receipts.Consent[Message, Fact](s, filled(each.pattern, s), self._named(each.tag(s)))
+            for s, each in consents
+        ]
+        return receipts.Selection(tuple(register), tuple(subjects))
 
     @staticmethod
     def position_of_write(ledger: Ledger, write: documents.Writing) -> int:
