@@ -1223,7 +1223,7 @@ End Blame.
 
 From JustAct Require Import Support.Study Proofs.Consents.
 
-(** A holder who may give this answer serves a subject's rows only to the actor of a justified read,
+(** A holder who may give this answer serves a subject's rows only on a justified read,
     and only on some facts of that subject in its register, none of which it has ever withdrawn.
     On those, a rule of the agreement in force concludes [sees], and [error] is not true. Every fact
     that is true there is the agreement's own conclusion, names the actor, was said by another and
@@ -1245,7 +1245,7 @@ Theorem no_row_without_consent : forall founding history receipt rows subject,
     let agreement := Messages.basis action in
     let meaning := Rows.afresh limits (Some now) action holder facts in
     let concluded := concludes (Some now) false (true_in meaning) (false_in meaning) in
-    enactment_at ledger (Request.action asked) = Some signed /\ Messages.actor action = reader /\
+    enactment_at ledger (Request.action asked) = Some signed /\
     Request.effect asked = Node [reader; verb; asset] /\
     justified Dialect.SlickDialect ledger (Request.action asked) (reader, Request.effect asked) now =
       true /\
@@ -1259,7 +1259,7 @@ Theorem no_row_without_consent : forall founding history receipt rows subject,
     ~ true_in meaning (Word "error") /\
     forall fact, true_in meaning fact ->
       (exists rule, In rule (Messages.extract agreement) /\ concluded rule fact) \/
-      fact = Node [Word "actor"; reader] \/
+      fact = Node [Word "actor"; Messages.actor action] \/
       (exists agent said, fact = says agent said /\ agent <> Messages.author agreement /\
          Semantics.truth (flat_map Messages.extract (Messages.payload action)) fact limits (Some now)) \/
       exists said, fact = says holder said /\ In said facts.
@@ -1281,7 +1281,7 @@ Proof. cbv zeta. by_computing. Qed.
     the same facts in both registers. Then it is seen under both or under neither: whatever else
     the actions' rules derive, whatever the others' consents are, and in whatever order or however
     often the facts are listed. *)
-Theorem consents_are_independent : forall limits now one other holder asset ours theirs subject,
+Theorem consents_are_independent : forall limits now one other reader holder asset ours theirs subject,
   let meaning action := model (flat_map Messages.extract (Messages.payload action)) limits now in
   Messages.actor one = Messages.actor other -> Messages.basis one = Messages.basis other ->
   (forall agent said, agent <> Messages.author (Messages.basis one) ->
@@ -1289,8 +1289,8 @@ Theorem consents_are_independent : forall limits now one other holder asset ours
      (In fact (trues (meaning one)) <-> In fact (trues (meaning other))) /\
      (In fact (unknowns (meaning one)) <-> In fact (unknowns (meaning other)))) ->
   (forall fact, In (subject, fact) ours <-> In (subject, fact) theirs) ->
-  Rows.sees limits now one holder asset ours subject =
-  Rows.sees limits now other holder asset theirs subject.
+  Rows.sees limits now one reader holder asset ours subject =
+  Rows.sees limits now other reader holder asset theirs subject.
 Proof. exact sight_is_independent. Qed.
 
 (** The two actions differ in what is true, but not in what anyone but the lab says. *)
@@ -1307,7 +1307,8 @@ Proof. cbv zeta. by_computing. Qed.
 Example a_reader_cannot_state_its_sight :
   let policy := flat_map Messages.extract (Messages.payload (boasting "bob")) in
   let register := [(Word "p1", consents (Word "p1")); (Word "p2", Word "undecided")] in
-  let bob_sees := Rows.sees study_bounds None (boasting "bob") (Word "lab") (Word "scans") register in
+  let bob_sees :=
+    Rows.sees study_bounds None (boasting "bob") (Word "bob") (Word "lab") (Word "scans") register in
   Prelude.member (eval policy study_bounds None) (sight (Word "bob") (Word "p2")) = true /\
   bob_sees (Word "p1") = true /\ bob_sees (Word "p2") = false.
 Proof. cbv zeta. by_computing. Qed.

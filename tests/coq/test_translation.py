@@ -183,7 +183,7 @@ def test_policies_with_comparisons(reference):
 def test_rows(reference):
     calls = [
         (sees, {name: getattr(read, name) for name in names} | {"subject": subject})
-        for names in [("slick", "action", "holder", "asset", "register")]
+        for names in [("slick", "action", "reader", "holder", "asset", "register")]
         for read in drawn(rows.readings(), 12)
         if "\0" not in read.subjects
         for subject in read.subjects[:2]

@@ -38,10 +38,10 @@ Proof.
   red. now apply Forall_forall, afresh_is_safe, Forall_forall.
 Qed.
 
-#[global] Instance rows_sees bounds now action holder asset register subject :
+#[global] Instance rows_sees bounds now action reader holder asset register subject :
   safe_messages (payload action) ->
-  returns (rows.sees (slick bounds now) action holder asset register subject)
-    (sees bounds now action holder asset register subject).
+  returns (rows.sees (slick bounds now) action reader holder asset register subject)
+    (sees bounds now action reader holder asset register subject).
 Proof.
   open. advance. change (map (fun x => snd x) ?l) with (map snd l).
   rewrite <- (any_chosen snd). destruct (facts_of register subject); go.

@@ -31,7 +31,7 @@ Definition sees (bounds : Bounds) (now : Z) (action : Action) (effect holder : F
     (register : list (Fact * Fact)) (subject : Fact) : bool :=
   match effect with
   | Node [reader; _; asset] =>
-      (reader == actor action) && Rows.sees bounds (Some now) action holder asset register subject
+      Rows.sees bounds (Some now) action reader holder asset register subject
   | _ => false
   end.
 

@@ -55,7 +55,7 @@ Proof.
   - now exists (subject, fact).
 Qed.
 
-Lemma sight_is_independent limits now one other holder asset ours theirs subject :
+Lemma sight_is_independent limits now one other reader holder asset ours theirs subject :
   let meaning action := model (flat_map extract (payload action)) limits now in
   actor one = actor other -> basis one = basis other ->
   (forall agent said, agent <> author (basis one) ->
@@ -63,7 +63,8 @@ Lemma sight_is_independent limits now one other holder asset ours theirs subject
      (In fact (trues (meaning one)) <-> In fact (trues (meaning other))) /\
      (In fact (unknowns (meaning one)) <-> In fact (unknowns (meaning other)))) ->
   (forall fact, In (subject, fact) ours <-> In (subject, fact) theirs) ->
-  sees limits now one holder asset ours subject = sees limits now other holder asset theirs subject.
+  sees limits now one reader holder asset ours subject =
+  sees limits now other reader holder asset theirs subject.
 Proof.
   intros meaning same_actor same_basis same_words same_facts.
   assert (own : same_members (facts_of ours subject) (facts_of theirs subject)).
@@ -78,7 +79,7 @@ Proof.
   { pose proof (same_app _ _ _ _ carried (same_map (fun f => fact_rule (says holder f)) _ _ own)) as given.
     unfold afresh, says in *. rewrite (same_count _ _ (same_map head _ _ given)), same_basis.
     now apply model_alike, same_app. }
-  unfold sees. rewrite !(member_same _ _ truths), same_actor. clear - own.
+  unfold sees. rewrite !(member_same _ _ truths). clear - own.
   destruct (facts_of ours subject) as [| a], (facts_of theirs subject) as [| b]; trivial; exfalso.
   - apply (own b). now left.
   - apply (own a). now left.
@@ -187,7 +188,7 @@ Section Served.
       let agreement := basis action in
       let meaning := afresh limits (Some now) action holder facts in
       let concluded := concludes (Some now) false (true_in meaning) (false_in meaning) in
-      enactment_at ledger (Request.action asked) = Some signed /\ actor action = reader /\
+      enactment_at ledger (Request.action asked) = Some signed /\
       Request.effect asked = Node [reader; verb; asset] /\
       justified slick ledger (Request.action asked) (reader, Request.effect asked) now = true /\
       in_force slick founding history agreement /\
@@ -200,7 +201,7 @@ Section Served.
       ~ true_in meaning (Word "error") /\
       forall fact, true_in meaning fact ->
         (exists rule, In rule (extract agreement) /\ concluded rule fact) \/
-        fact = Node [Word "actor"; reader] \/
+        fact = Node [Word "actor"; actor action] \/
         (exists agent said, fact = says agent said /\ agent <> author agreement /\
            truth (flat_map extract (payload action)) fact limits (Some now)) \/
         exists said, fact = says holder said /\ In said facts.
@@ -219,15 +220,15 @@ Section Served.
       destruct had as [? ?]. match goal with it : Ontology.affects _ _ _ |- _ =>
         destruct it as (verb & asset & _ & ?); now exists verb, asset end. }
     specialize (all _ served). cbn [Entries.sees slick] in all. rewrite effect in all.
-    apply andb_true_iff in all as [acting%decided_true is_seen]. unfold sees in is_seen.
+    rename all into is_seen. unfold Dialect.sees, sees in is_seen.
     set (facts := facts_of _ subject) in is_seen. exists signed, verb, asset, facts.
     assert (facts <> []) by now destruct facts.
     destruct facts eqn:listed in is_seen; [easy |]. rewrite <- listed in is_seen.
     apply andb_true_iff in is_seen as [sight%member_true no_error%negb_true_iff%member_false].
-    cbv zeta. repeat apply conj; try solve [trivial | now symmetry | now apply agreed_is_in_force].
+    cbv zeta. repeat apply conj; try solve [trivial | now apply agreed_is_in_force].
     - intros fact ([] & [= <- <-] & [? kept%negb_true_iff%member_false]%filter_In)%in_facts%in_map_iff.
       eexists. split; [eassumption |]. now intros ?%withdrawal_is_kept.
-    - unfold reader in *. rewrite acting. now apply sight_is_concluded.
-    - unfold reader in *. rewrite acting. now apply truths_have_origins.
+    - now apply sight_is_concluded.
+    - now apply truths_have_origins.
   Qed.
 End Served.

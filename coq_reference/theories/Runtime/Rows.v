@@ -1,4 +1,4 @@
-(** Which rows of a table the actor of an action sees. *)
+(** Which rows of a table a reader sees. *)
 
 From JustAct Require Import Support.Prelude Support.Trees Runtime.Messages.
 From JustAct.Slick Require Import Syntax Safety Values Semantics Reflection.
@@ -32,10 +32,10 @@ Definition afresh (bounds : Bounds) (now : Moment) (action : Action) (holder : A
     (Build_Bounds room (Syntax.depth bounds) (Syntax.leaves bounds)) now.
 
 (** The subject has facts in the register, and on those [sees] is true and [error] is not. *)
-Definition sees (bounds : Bounds) (now : Moment) (action : Action) (holder : Agent) (asset : Fact)
-    (register : list (Fact * Fact)) (subject : Fact) : bool :=
+Definition sees (bounds : Bounds) (now : Moment) (action : Action) (reader holder : Agent)
+    (asset : Fact) (register : list (Fact * Fact)) (subject : Fact) : bool :=
   let facts := map snd (filter (fun each => fst each == subject) register) in
   let truths := trues (afresh bounds now action holder facts) in
   if facts then false
-  else member truths (Node [actor action; Word "sees"; subject; Word "in"; asset]) &&
+  else member truths (Node [reader; Word "sees"; subject; Word "in"; asset]) &&
        negb (member truths (Word "error")).

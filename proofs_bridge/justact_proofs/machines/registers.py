@@ -152,11 +152,11 @@ class Registers(Diced, Cluster):
         action = action_of("amy", _AGREEMENT, [("amy", self.purposes[name])])
         register = tuple(each for facts in self.registers.values() for each in facts)
         if chosen:
-            seen = [sees(slick, action, "lab", "data", register, each) for each in served]
+            seen = [sees(slick, action, "amy", "lab", "data", register, each) for each in served]
             self.lies.append(not all(seen))
             return
         self.lies.append(False)
-        read = Reading(slick, action, "lab", "data", register, (*_SUBJECTS, "p5"))
+        read = Reading(slick, action, "amy", "lab", "data", register, (*_SUBJECTS, "p5"))
         self.served[read] = served
         self.claim(theorems.no_row_without_consent, read, self.served.get)
         self.claim(theorems.rows_match_spec, read, self.served.get)

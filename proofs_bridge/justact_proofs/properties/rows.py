@@ -25,7 +25,7 @@ def _shared(read: Reading) -> set[str]:
         facts = sorted({pattern_of(fact, subject) for fact in read.facts(subject)}, key=repr)
         profiles[tuple(facts)].append(subject)
     for moment in (now - 1, now):
-        sight = Sight(action, read.holder, read.asset, read.slick.bounds, moment)
+        sight = Sight(action, read.holder, read.asset, read.slick.bounds, moment, read.reader)
         seen = sight.among(profiles)
         if now <= sight.span.last:
             break

@@ -1,7 +1,7 @@
 """Reads of a table, made to trouble a holder that lets subjects share an evaluation.
 
-The lab holds the table and Amy reads it. Subjects come in groups whose facts have one form, and
-many are named as something else is: an agent, a purpose, a date, a number or `error`.
+The lab holds the table, and Amy acts and mostly reads. Subjects come in groups whose facts have one
+form, and many are named as something else is: an agent, a purpose, a date, a number or `error`.
 """
 
 from dataclasses import replace
@@ -121,7 +121,8 @@ def _reading(dice: Random) -> Reading:
     extra += [Message("lab", (Rule(fact),)) for fact in printable if dice.random() < 0.03]
     slick = Slick(_ROOMY, DEADLINE - dice.choice([0, 0, 1]))
     action = Action("amy", _agreement(dice, is_tight), tuple(extra))
-    read = Reading(slick, action, "lab", "data", register, subjects)
+    reader = dice.choice(["amy"] * 9 + ["bob"])
+    read = Reading(slick, action, reader, "lab", "data", register, subjects)
     return replace(read, slick=_tight(dice, read)) if is_tight else read
 
 

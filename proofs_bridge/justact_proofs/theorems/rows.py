@@ -17,6 +17,7 @@ class Reading:
 
     slick: Slick
     action: Action
+    reader: str
     holder: str
     asset: Fact
     register: Sequence[tuple[str, Fact]]
@@ -42,7 +43,7 @@ Served: TypeAlias = Callable[[Reading], Collection[str]]
 
 
 def _by_the_spec(read: Reading) -> set[str]:
-    given = read.slick, read.action, read.holder, read.asset, read.register
+    given = read.slick, read.action, read.reader, read.holder, read.asset, read.register
     return {subject for subject in read.subjects if sees(*given, subject)}
 
 
@@ -60,7 +61,7 @@ def no_row_without_consent(read: Reading, served: Served = _by_the_spec) -> bool
         given = (*map(Rule, [("actor", action.actor), *trues, *own]), *in_doubt)
         bounds = slick.bounds._replace(facts=slick.bounds.facts + len(given))
         truths = semantics.eval(extract(action.basis) + given, bounds, slick.now)
-        seen = (action.actor, "sees", subject, "in", read.asset) in truths
+        seen = (read.reader, "sees", subject, "in", read.asset) in truths
         return bool(own) and seen and "error" not in truths
 
     return implies(bool(subjects), all(map(has_consented, subjects)))
@@ -69,9 +70,11 @@ def no_row_without_consent(read: Reading, served: Served = _by_the_spec) -> bool
 def consents_are_independent(one: Reading, other: Reading, served: Served = _by_the_spec) -> bool:
     """Whether a subject is served depends on no other's facts, and on the action only by `says`.
 
-    The two reads have one actor, basis, table and moment, and the subject has the same facts.
+    The two reads have one actor, basis, reader, table and moment, and the subject has the same facts.
     """
-    settings = [(r.slick, r.action.actor, r.action.basis, r.holder, r.asset) for r in (one, other)]
+    settings = [
+        (r.slick, r.action.actor, r.action.basis, r.reader, r.holder, r.asset) for r in (one, other)
+    ]
     alike = {s for s in one.subjects if s in other.subjects and one.facts(s) == other.facts(s)}
     return implies(
         settings[0] == settings[1] and one.words() == other.words() and any(map(one.facts, alike)),

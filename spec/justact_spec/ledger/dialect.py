@@ -62,6 +62,5 @@ class SlickDialect:
         slick, composed, owner = Slick(bounds, now), cast("Action", action), cast("Fact", holder)
         match effect:
             case (reader, _, asset):
-                is_actor = reader == composed.actor
-                return is_actor and rows.sees(slick, composed, owner, asset, register, subject)
+                return rows.sees(slick, composed, reader, owner, asset, register, subject)
         return False

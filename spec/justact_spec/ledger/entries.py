@@ -61,7 +61,7 @@ class Dialect(Protocol[M, P, F]):
         subject: F,
         /,
     ) -> bool:
-        """Whether a read with this effect gets a subject's rows. Only the actor's ever does."""
+        """Whether a read with this effect gets a subject's rows, given each subject's facts."""
 
 
 @dataclass(frozen=True)

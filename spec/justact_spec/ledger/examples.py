@@ -926,7 +926,7 @@ def only_its_holder_withdraws_a_consent() -> bool:
 
 
 @ensure(lambda result: result)
-def rows_go_only_to_the_actor_of_a_justified_read_even_under_observe() -> bool:
+def rows_go_only_to_a_justified_read_even_under_observe_and_by_who_reads() -> bool:
     ledger, ended = studying(), studying(REGRET, roster=OBSERVING)
     others = selects(ledger, "p", reader="bob", effect=("bob", "reads", "scans"))
     later = replace(selects(ledger, effect=("dan", "reads", "notes")), mark=mark(ledger, time=1))

@@ -144,7 +144,7 @@ REGISTER: list[tuple[Fact, Fact]] = [
 def seen(agreed: str = STUDY, slick: Slick = SLICK, **said: str) -> list[str]:
     extra = tuple([Message(author, rules(text)) for author, text in said.items()])
     action, subjects = Action("bob", Message("amy", rules(agreed)), extra), ["p1", "p2", "p3", "p4"]
-    return [each for each in subjects if sees(slick, action, "lab", "scans", REGISTER, each)]
+    return [each for each in subjects if sees(slick, action, "bob", "lab", "scans", REGISTER, each)]
 
 
 @ensure(lambda result: result)

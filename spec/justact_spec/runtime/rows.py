@@ -1,4 +1,4 @@
-"""Which rows of a table the actor of an action sees.
+"""Which rows of a table a reader sees.
 
 Each row is about a *subject*, and the table's holder keeps a *register* of facts about subjects.
 For each subject the agreement is evaluated afresh, on little more than who says what. Were the
@@ -57,6 +57,7 @@ def afresh(slick: Slick, action: Action, holder: Agent, facts: Sequence[Fact]) -
 def sees(
     slick: Slick,
     action: Action,
+    reader: Agent,
     holder: Agent,
     asset: Fact,
     register: Sequence[tuple[Fact, Fact]],
@@ -64,11 +65,11 @@ def sees(
 ) -> bool:
     """The subject has facts in the register, and on those `sees` is true and `error` is not.
 
-    The register pairs each fact with its subject. Whether the action lets its actor read the
+    The register pairs each fact with its subject. Whether the action lets the reader read the
     asset at all is another question: see `ledger.receipts.consented`.
     """
     facts = [fact for about, fact in register if about == subject]
     if not facts:
         return False
     truths = afresh(slick, action, holder, facts).trues
-    return (action.actor, "sees", subject, "in", asset) in truths and "error" not in truths
+    return (reader, "sees", subject, "in", asset) in truths and "error" not in truths
