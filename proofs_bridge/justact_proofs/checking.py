@@ -36,7 +36,11 @@ class Result:
     """There was no counterexample, and the premise held. That is a test, and no proof."""
     cases: int
     premise_held: int
-    """In how many of the cases. All of them, if the claim has no premise."""
+    """In how many of the cases. All of them, if the claim has no premise.
+
+    Without `implies` or `@require`, it is how often the least used call or comparison in the
+    claim's own body was reached. So `not premise or conclusion` is counted too.
+    """
     counterexample: Mapping[str, Any] | None
     """The arguments of which the claim is false, by name."""
     crosshair: str

@@ -44,8 +44,9 @@ class Instance(Generic[M, P, F]):
 
     language: Language[M, P, F]
     messages: st.SearchStrategy[M]
+    """They need only `==`."""
     compose: Callable[[Any, M, tuple[M, ...]], ComposedAction[M]]
-    """Makes an action from its actor, basis and extras."""
+    """Makes an action from its actor, basis and extras. It has those, and a `payload`."""
     candidate_effects: Callable[[Any], Sequence[Effect[F]]]
     """For an action, at least one effect to try, and among them all that it has."""
     operators: Operators[M, F] | None = None

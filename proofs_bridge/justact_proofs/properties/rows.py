@@ -33,7 +33,10 @@ def _shared(read: Reading) -> set[str]:
 
 
 _READINGS = readings().map(lambda read: {"read": read})
-_CASES: dict[Theorem, SearchStrategy[object]] = {theorems.no_row_without_consent: _READINGS, theorems.consents_are_independent: pairs()}
+_CASES: dict[Theorem, SearchStrategy[object]] = {
+    theorems.no_row_without_consent: _READINGS,
+    theorems.consents_are_independent: pairs(),
+}
 CHECKS = {
     f"{theorem.__name__}[{side}]": Check(theorem, cases, given)
     for theorem, cases in _CASES.items()
