@@ -70,7 +70,7 @@ def no_row_without_consent(read: Reading, served: Served = _by_the_spec) -> bool
 def consents_are_independent(one: Reading, other: Reading, served: Served = _by_the_spec) -> bool:
     """Whether a subject is served depends on no other's facts, and on the action only by `says`.
 
-    The two reads have one actor, basis, reader, table and moment, and the subject has the same facts.
+    The reads share actor, basis, reader, table and moment, and the subject has the same facts.
     """
     settings = [
         (r.slick, r.action.actor, r.action.basis, r.reader, r.holder, r.asset) for r in (one, other)
