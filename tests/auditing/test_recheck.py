@@ -6,12 +6,18 @@ import time
 import pytest
 
 import justact
+from justact.auditing import auditor
 from justact.auditing.recheck.questions import Question
 from justact.auditing.recheck.run import recheck
 from justact.brane import SCENARIOS
 from justact.core import blame, standing
+from justact.core.register import Register
+from justact.core.rows import Sight
 from justact.errors import InputError
+from justact.trace.records import Selected
+from justact.trace.writer import trace_lines
 from tests.auditing import authors
+from tests.hosts.test_rows import COHORT, Study
 
 
 @pytest.fixture
@@ -46,6 +52,58 @@ def test_an_auditor_that_lets_every_access_pass_is_caught(played, monkeypatch):
     monkeypatch.setattr(standing.KnownAction, "justifies", lambda *_: standing.Ruling(True, ""))
     found = justact.audit([trace], recheck=True).recheck.differences
     assert ("justified", "yes", "no") in {(each.question, each.audit, each.spec) for each in found}
+
+
+@pytest.fixture
+def study(tmp_path):
+    return Study(tmp_path)
+
+
+def rechecked(study, *left_out):
+    """The audit without some kinds of record, and each difference from the spec."""
+    sandbox, path = study.sandbox, study.path / "rechecked.jsonl"
+    journals = [
+        [line for line in store.lines() if not isinstance(line.event, left_out)]
+        for store in sandbox.stores.values()
+    ]
+    path.write_bytes(b"".join(trace_lines(sandbox.roster, journals, sandbox.keys, 3)))
+    audit = justact.audit(path, recheck=True)
+    return audit, [(each.question, each.audit, each.spec) for each in audit.recheck.differences]
+
+
+def test_each_row_is_worked_out_again(study, monkeypatch):
+    study.surf.consents.withdraw(["p2"])
+    study.read()
+    with monkeypatch.context() as patch:
+        patch.setattr(Sight, "among", lambda *_: {"p1", "p2"})
+        study.register(p1="2026-05-01")
+        assert study.read() == ["p1", "p2"]
+    audit, differences = rechecked(study)
+    assert [finding.kind for finding in audit.findings] == ["unconsented-row"]
+    assert (differences, audit.recheck.not_rechecked) == ([], ())
+    monkeypatch.setattr(Register, "unconsented", lambda *_: set())
+    assert rechecked(study)[1] == [("blamed", "none", "surf")]
+
+
+def test_rows_that_no_trace_opens_are_undecided_for_both(study, monkeypatch):
+    study.read()
+    audit, differences = rechecked(study, Selected)
+    assert (audit.accesses[-1].justified, differences) == (None, [])
+    with monkeypatch.context() as patch:
+        patch.setattr(auditor, "with_rows", lambda verdict, *_: verdict)
+        assert rechecked(study, Selected)[1] == [("justified", "yes", "undecided")]
+    monkeypatch.setattr(auditor, "rows_in", lambda _: {})
+    assert rechecked(study)[1] == [("justified", "undecided", "yes")]
+
+
+def test_the_spec_has_no_rule_on_a_table_that_is_served_whole(study):
+    del study.surf.knows.tables[COHORT]
+    study.read()
+    audit, differences = rechecked(study)
+    assert differences == []
+    assert {each.reason for each in audit.recheck.not_rechecked} == {
+        "the spec does not know which writes are tables"
+    }
 
 
 def test_the_authors_format_is_rechecked(saved):

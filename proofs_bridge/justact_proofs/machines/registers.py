@@ -5,6 +5,7 @@ Each public method is a step, and its seed makes all its choices.
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from functools import lru_cache
 from tempfile import NamedTemporaryFile
 from unittest.mock import patch
 
@@ -26,6 +27,7 @@ from justact_proofs.sealing import as_file
 from justact_proofs.theorems.rows import Reading
 from justact_spec.runtime.messages import Slick
 from justact_spec.runtime.rows import sees
+from justact_spec.slick import semantics
 from justact_spec.slick.syntax import Fact
 
 _AGREEMENT = (
@@ -39,6 +41,7 @@ _PURPOSES = ("use for care.", "use for trade.", "use for care. p1 allows care. p
 _SUBJECTS = ("p1", "p2", "p3", "p4", "care")
 _TABLE = "who,what\n" + "".join(f"{each},x\n" for each in (*_SUBJECTS, "p5", "", "p1"))
 _DATES = (*(f"2026-01-0{day}" for day in range(2, 6)), "2030-01-01", "2030-01-01")
+_model = lru_cache(maxsize=512)(semantics.model)
 
 
 class Registers(Diced, Cluster):
@@ -59,7 +62,9 @@ class Registers(Diced, Cluster):
 
     @contextmanager
     def stepping(self) -> Iterator[None]:
-        yield
+        # Most subjects are as they were at the last read, and the recheck asks it all again.
+        with patch.object(semantics, "model", _model):
+            yield
         self.settle()
 
     def check(self) -> None:

@@ -361,21 +361,21 @@ MACHINES = {
         partial(SeededMachine, lambda dice: Indexed(dice.choice([1, 2, 2])), _INDEXING),
         (theorems.index_matches_journal,),
     ),
-    "registers": Machine(
-        partial(SeededMachine, lambda dice: Registers(dice.random() < 0.7), _REGISTERING),
-        (
-            theorems.no_row_without_consent,
-            theorems.consents_are_independent,
-            theorems.rows_match_spec,
-        ),
-        0.3,
-    ),
     "liars": Machine(
         partial(SeededMachine, _quarrel, _QUARRELLING),
         (
             theorems.honest_never_blamed,
             theorems.blame_is_complete,
             theorems.audit_order_independent,
+        ),
+        0.3,
+    ),
+    "registers": Machine(
+        partial(SeededMachine, lambda dice: Registers(dice.random() < 0.7), _REGISTERING),
+        (
+            theorems.no_row_without_consent,
+            theorems.consents_are_independent,
+            theorems.rows_match_spec,
         ),
         0.3,
     ),
