@@ -106,6 +106,23 @@ def test_the_spec_has_no_rule_on_a_table_that_is_served_whole(study):
     }
 
 
+def test_a_trace_with_a_request_and_its_grant_is_rechecked(cli, tmp_path, monkeypatch):
+    cli("init", "study", tmp_path / "study")
+    monkeypatch.chdir(tmp_path / "study")
+    cli("keys", "amy", "hospital")
+    cli("found", "amy.pub", "hospital.pub", "--admin=hospital", "--office=consortium")
+    cli("agree", "--as=hospital", "agreement.slick")
+    cli("enact", "--as=hospital", "--state=publish.slick")
+    cli("write", "--as=hospital", "hospital cohort", "cohort.csv", "--subject=Patient")
+    asked = cli("request", "--as=amy", "hospital cohort", "--set=Purpose=research", "--json")
+    assert cli("grant", "--as=hospital", asked.json["id"], "--set=End=2200-01-01").code == 0
+    assert cli("read", "--as=amy", "hospital cohort", "--justify").code == 0
+    cli("export", "-o", "trace.jsonl")
+    done = cli("audit", "trace.jsonl", "--recheck", "--json")
+    found = done.json["recheck"]
+    assert (done.code, found["differences"], found["not_rechecked"]) == (0, [], [])
+
+
 def test_the_authors_format_is_rechecked(saved):
     terms = authors.message("amy", "A reads x if actor A. error if actor dan.")
     deeds = [authors.enact(name, name, terms) for name in ("amy", "dan")]

@@ -39,6 +39,7 @@ THROUGH_CALLERS = {
     *("chain", "enabled", "step", "subject", "gave", "disputed", "add", "outcome", "passes"),
     *("instances", "match_atom", "substitute", "check_holds", "ground", "consequences", "gamma"),
     *("operand_value", "side_value", "some_fact"),
+    "carried_over",  # Its rules come in the order of a set.
 }
 
 
