@@ -21,7 +21,7 @@ from justact_spec.ledger.history import Ledger, current, extend, founded, rewoun
 from justact_spec.ledger.receipts import Receipt, at_mark, attested, holder_of, justified_at
 from justact_spec.ledger.roster import Roster
 from justact_spec.ledger.signatures import Key, Signed
-from justact_spec.ledger.verdicts import action_of, enactment_at, lapsed, was_permitted
+from justact_spec.ledger.verdicts import action_of, enactment_at, lapsed, legible, was_permitted
 from justact_spec.ledger.vouching import grounded, groundless
 
 T = TypeVar("T")
@@ -143,6 +143,8 @@ def _has_unseen_row(dialect: Dialect[M, P, F], ledger: Ledger[M, F], answer: Rec
     asked, then = answer.request.content, at_mark(dialect, ledger, answer.mark)
     if answer.rows is None or (signed := enactment_at(then, asked.action)) is None:
         return False
+    if not legible(dialect, then, signed.content.opening):
+        return True
     gone = [tag for agent, tag in then.withdrawn if agent == asked.holder]
     facts = [(each.subject, each.fact) for each in answer.rows.register if each.tag not in gone]
     read = current(then).bounds, answer.mark.time, action_of(dialect, signed.content.opening)
