@@ -1,4 +1,4 @@
-"""What a script can do. Every method is awaited. docs/scripts.md is the reference."""
+"""What a script can do. Every method is awaited. docs/scripts.md shows it at work."""
 
 from collections.abc import Callable, Generator
 from contextlib import closing
