@@ -93,7 +93,8 @@ class Reader:
         more, fewer = frozenset(selection.more), frozenset(selection.fewer)
         self.reads.append(selection)
         self._changes.append((more, fewer))
-        self.latest = (self.latest | more) - fewer
+        self.latest |= more
+        self.latest -= fewer
 
     def served(self, subjects: Set[str] | None = None) -> Iterator[tuple[Selection, Set[str]]]:
         """Each read, with its subjects, or with those among the given ones."""
