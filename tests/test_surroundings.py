@@ -59,6 +59,7 @@ EXCUSED = {
         "values.py parse_value: strip",
     ],
     "it is the clock that callers pass in": ["node.py __init__: time", "values.py clock: time"],
+    "it serves only a search among requests": ["requests.py folded: casefold"],
     "it only limits how much is rechecked": ["run.py _within: time", "run.py recheck: time"],
     "it only chooses which process verifies": ["verifier_process.py _can_start: lower"],
 }

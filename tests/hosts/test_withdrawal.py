@@ -31,7 +31,7 @@ def test_a_withdrawal_ends_access_and_shows_everywhere(system):
     assert [row["withdrawn"] for row in status["statements"]] == [False, False, True]
     assert (status["actions"][-1]["permitted"], status["actions"][-1]["stands"]) == (True, False)
     assert status["withdrawals"][0]["statements"] == ["leave.slick"]
-    assert "an unseen statement by surf" in system("status", "--as=bob").out
+    assert "an unseen statement or consent by surf" in system("status", "--as=bob").out
     report = system.audit()
     assert report["well_behaved"] and report["withdrawals"] == status["withdrawals"]
     assert [row["word_of"] for row in report["refusals"] if row["by"] == "surf"] == [None]
