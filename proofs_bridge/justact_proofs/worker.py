@@ -136,10 +136,12 @@ def run_check(check: str, order: Order) -> Outcome:
         return Outcome(check, *try_definition(check, seconds or 5, _crosshair))
     from justact_proofs.properties.catalogue import PROPERTIES
     from justact_proofs.properties.checks import Counterexample, Vacuous
+    from justact_proofs.remembering import remembering_ledgers
 
     try:
         if check in PROPERTIES:
-            return _property(check, order, seconds)
+            with remembering_ledgers():
+                return _property(check, order, seconds)
         from justact_proofs.machines.rules import MACHINES
         from justact_proofs.registry import HARNESSES
 
@@ -147,7 +149,8 @@ def run_check(check: str, order: Order) -> Outcome:
             return read_crosshair(check, _crosshair(f"{HARNESSES[check].__module__}.{check}"))
         # Under one seed, the machines for the two modes would take the same steps.
         seed = order.seed + list(MACHINES).index(check)
-        tallies = MACHINES[check](order.runs, seed, shrink=not order.file and seconds is None)
+        with remembering_ledgers():
+            tallies = MACHINES[check](order.runs, seed, shrink=not order.file and seconds is None)
     except AssertionError as error:
         said = "".join(traceback.format_exception_only(error))
         return Outcome(
