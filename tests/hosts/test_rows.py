@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import os
 import sqlite3
 import warnings
 from contextlib import closing
@@ -270,6 +271,21 @@ def test_a_sync_that_is_killed_at_any_commit_leaves_the_old_register_or_the_new(
         if finished:
             break
     assert finished and outcomes == {False, True} and len(knows.ledger.withdrawn) > 2
+
+
+def test_an_interrupted_read_of_rows_resumes(study):
+    def interrupt(done):
+        if done:
+            raise KeyboardInterrupt
+
+    rows = {"Patient": (SEEN + HIDDEN) * 10_000, "Value": [os.urandom(40) for _ in range(60_000)]}
+    pq.write_table(pyarrow.table(rows), sink := io.BytesIO())
+    assert write(study, sink.getvalue()).code == 0
+    with Agent("amy", study.path) as amy:
+        with pytest.raises(KeyboardInterrupt):
+            amy.read(COHORT, output=study.path / "copy", progress=interrupt)
+        assert amy.read(COHORT, output=study.path / "copy").resumed
+    assert pq.ParquetFile(study.path / "copy").read()["Patient"].to_pylist() == SEEN * 10_000
 
 
 def test_the_methods_do_as_the_commands(study):

@@ -177,12 +177,15 @@ def test_claims_and_omittable_find_the_five_loopholes_of_the_papers_agreement():
     assert omittable >= {"Checker controls Variable", "Task has input Source"}
 
 
-def test_ctrl_c_inside_the_solvers_bindings_is_not_lost(monkeypatch):
+def test_ctrl_c_inside_the_solvers_bindings_is_not_lost(monkeypatch, request):
     def destroy(self, free=z3.AstRef.__del__):
         monkeypatch.undo()
         signal.raise_signal(signal.SIGINT)
         free(self)
 
+    # A shell has its background jobs ignore the signal.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     monkeypatch.setattr(z3.AstRef, "__del__", destroy)
     with pytest.raises(KeyboardInterrupt):
         verified(SHARE, NEEDS_SHARE)
