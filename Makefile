@@ -7,7 +7,7 @@ BASE := .venv/.base-installed
 DEV := .venv/.dev-installed
 PINS := pyproject.toml requirements/constraints.txt
 
-.PHONY: lowest mutate bench bench-cluster fault-run fuzz demo install test prove prove-deep watch docs coq unit verdicts lint clean images
+.PHONY: lowest mutate bench bench-cluster fault-run fuzz demo install test prove prove-deep watch docs coq translator unit verdicts lint clean images
 
 demo: $(BASE)  ## play the case study, and audit its traces
 	@mkdir -p build/traces
@@ -21,12 +21,19 @@ demo: $(BASE)  ## play the case study, and audit its traces
 
 install: $(DEV)  ## set up .venv for development
 
-test: unit prove coq  ## all tests, theorems and proofs
+# The translator's tests use one core, and the others often wait. So those run side by side.
+test: $(DEV)  ## all tests, theorems and proofs
+	$(PY) -m justact_proofs.coq --optional
+	$(MAKE) -j2 unit translator
+	$(MAKE) prove
 
-# Asked for by name, this needs Coq. As part of `make test` it says what it left out.
+# This needs Coq. Without it, `make test` says what it left out.
 coq: $(DEV)  ## translate the spec to Coq, check the proofs, and test the translator
-	$(PY) -m justact_proofs.coq $(if $(filter coq,$(MAKECMDGOALS)),,--optional)
-	$(PY) -m pytest tests/coq
+	$(PY) -m justact_proofs.coq
+	$(MAKE) translator
+
+translator: $(DEV)
+	$(PY) -m pytest -q tests/coq
 
 prove: $(DEV)  ## check every theorem against the running code; THEOREMS="a b" picks some
 	$(PY) -m justact_proofs $(THEOREMS)
