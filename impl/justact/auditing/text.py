@@ -22,7 +22,7 @@ _NOUNS = {
     "duties": ("duty", "duties"),
     "vouched": ("vouched fact",),
 }
-UNSHOWN = "a statement or consent that no trace shows"
+UNSHOWN = "consents, or a statement that no trace shows"
 EDITION_1 = "Edition 1: no statement, replaced agreement or permitted action can be taken back."
 Speaker: TypeAlias = Callable[[str, str], str]
 
