@@ -16,7 +16,7 @@ from justact.node.node import Node
 from justact.search.polarity import Polarity
 from justact.slick.garbage_collector import CollectorPaused
 from justact.slick.printer import show_atom
-from justact.slick.values import SECOND, show_instant
+from justact.slick.values import show_second
 from justact.terminal import listed
 from justact_spec.slick.syntax import Fact
 
@@ -185,7 +185,7 @@ def withdraw(node: Node, typed: Sequence[str]) -> Ended:
 def subject(node: Node, typed: str) -> Subject:
     register, name = node.knows.register, _meant(node, typed)
     reads = [
-        (read.time, RowsRead(agent, asset, _when(read.time), read.request.action, is_told))
+        (read.time, RowsRead(agent, asset, show_second(read.time), read.request.action, is_told))
         for (agent, asset), reader in register.readers.items()
         for number, (read, served) in enumerate(reader.served(frozenset([name])))
         for is_told in [number < reader.told.get(name, 0)]
@@ -198,10 +198,6 @@ def subject(node: Node, typed: str) -> Subject:
     return Subject(name, tuple(consents), tuple(sorted(ended, key=show_atom)), assets, in_order)
 
 
-def _when(time: int) -> str:
-    return show_instant(time - time % SECOND)
-
-
 def notice_in(node: Node, file: Blob) -> Notice | None:
     """Unless it has gone with its asset."""
     holder, asset = node.knows.notices[file]
@@ -210,7 +206,7 @@ def notice_in(node: Node, file: Blob) -> Notice | None:
     except OSError:
         warn(f"a notice on {show_atom(asset)} is missing or damaged; ask {holder} what it said")
         return None
-    return Notice(asset, notice.subjects, holder, _when(notice.time)) if notice else None
+    return Notice(asset, notice.subjects, holder, show_second(notice.time)) if notice else None
 
 
 def notices(node: Node) -> Iterator[Notice]:

@@ -10,7 +10,7 @@ from justact.api import forms, requests, statements
 from justact.api.forms import Field, Values
 from justact.api.messages import Message
 from justact.api.paging import ALL, Paging
-from justact.api.requests import Request, shown_time
+from justact.api.requests import Request
 from justact.api.statements import SHORT_ID, Stated, described
 from justact.core import documents
 from justact.core.grounds import follows
@@ -24,7 +24,7 @@ from justact.search.fields import author_of
 from justact.search.restrictions import meets
 from justact.signing.encoding import digest
 from justact.slick.printer import show_atom
-from justact.slick.values import SECOND, show_instant
+from justact.slick.values import SECOND, show_instant, show_second
 from justact_spec.slick.syntax import Fact
 
 if TYPE_CHECKING:
@@ -173,7 +173,7 @@ def preview(node: Node, id: object, fields: Values | None) -> Preview:
         complete=complete,
         needs_force=opens,
         grounds=grounds,
-        ends=None if ends is None else shown_time(ends),
+        ends=None if ends is None else show_second(ends),
         token=digest("preview", case.request.commitment, *told),
         _way=way,
     )
@@ -295,7 +295,7 @@ def _row(knows: Knowledge, decision: documents.Decision, most_reads: int | None)
         reader=request.reader,
         asset=request.asset,
         text=knows.texts[id].text,
-        granted=shown_time(decision.time),
+        granted=show_second(decision.time),
         ends=None if decision.ends is None else show_instant(decision.ends * SECOND),
         times_read=book.times_read(id),
         reads=_reads(knows, islice(book.read_numbers(id), most_reads)),
@@ -304,7 +304,7 @@ def _row(knows: Knowledge, decision: documents.Decision, most_reads: int | None)
 
 def _reads(knows: Knowledge, numbers: Iterable[int]) -> tuple[Read, ...]:
     rows = (knows.requests.reads[number] for number in numbers)
-    return tuple(Read(who, what, shown_time(time), *rest) for who, what, time, *rest in rows)
+    return tuple(Read(who, what, show_second(time), *rest) for who, what, time, *rest in rows)
 
 
 def reads(knows: Knowledge, paging: Paging) -> Reads:

@@ -19,7 +19,7 @@ from justact.node.node import Node
 from justact.node.requests import MOST_UNANSWERED
 from justact.slick.printer import show_atom
 from justact.slick.source import clipped
-from justact.slick.values import SECOND, show_instant
+from justact.slick.values import show_second
 from justact.trace.records import Decided, Record, Requested
 from justact_spec.slick.syntax import Fact
 
@@ -68,10 +68,6 @@ class Form:
     asked: tuple[str, ...]
 
 
-def shown_time(time: int) -> str:
-    return show_instant(time - time % SECOND)
-
-
 def values_in(request: documents.Request, agreements: Sequence[Statement]) -> dict[str, str]:
     """Those that are the reader's to give. A letter may have any others."""
     kinds, values = (
@@ -100,7 +96,7 @@ def row(knows: Knowledge, case: Case) -> Request:
         # Only the reader is told of the others' answers.
         awaited=tuple(name for name in case.awaited if mine or name == knows.name),
         refused_by=refusal.agent if refusal else None,
-        time=shown_time(request.time),
+        time=show_second(request.time),
     )
 
 

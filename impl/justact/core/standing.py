@@ -15,7 +15,7 @@ from justact.core.ledger import Fulfilled, Ledger, Slot, Texts
 from justact.core.payloads import Assessment, Memory
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom, sorted_facts
-from justact.slick.values import SECOND, Span, show_instant
+from justact.slick.values import SECOND, Span, show_second
 from justact_spec.slick.syntax import Fact
 
 SKEW = 300 * SECOND
@@ -188,7 +188,7 @@ class KnownAction:
             if now is None or (later.valid and effects <= later.effects):
                 ending = self._breach(later, effects, position, now)
             else:
-                when = f"at {show_instant(now - now % SECOND)}"
+                when = f"at {show_second(now)}"
                 if later.valid is None:
                     return Ruling(None, f"whether {self.name} stands {when} is undecided")
                 loss = "it has lost an effect" if later.valid else "it is not valid"

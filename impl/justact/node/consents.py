@@ -69,17 +69,18 @@ class Consents:
         self, removed: Mapping[str, Entries], added: Entries, barred: Sequence[str] = ()
     ) -> Sequence[Told]:
         """`added` are for the one register that `removed` then names."""
-        consents, salt = self._knows.register.consents, self._me.nonce()
+        consents = self._knows.register.consents
         ending = {(s, name, pattern) for name, facts in removed.items() for s, pattern in facts}
         changed = dict.fromkeys([*(s for s, _, _ in ending), *(s for s, _ in added)])
         before = {subject: consents[subject] for subject in changed if subject in consents}
         after = {s: tuple(c for c in own if (s, *c[:2]) not in ending) for s, own in before.items()}
         for subject, pattern in added:
             if subject in after:
-                after[subject] += (Consent("", pattern, salt),)
+                after[subject] += (Consent("", pattern, ""),)
         told = list(self._to_tell(before, after))
-        for last, (name, facts) in enumerate(removed.items(), 1 - len(removed)):
-            more = (tuple(barred), tuple(told)) if last == 0 else ((), ())
+        *_, last = removed
+        for name, facts in removed.items():
+            more = (tuple(barred), tuple(told)) if name == last else ((), ())
             amendment = Amendment(name, self._me.nonce(), grouped(added), grouped(facts), *more)
             self._journal.record(Registered(amendment))
         tags = sorted(c.tag(s) for s, own in before.items() for c in own if (s, *c[:2]) in ending)

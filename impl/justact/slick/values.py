@@ -288,6 +288,11 @@ def show_instant(instant: int) -> str:
     return f"{text}T{clock_face}{decimals}Z" if rest else text
 
 
+def show_second(instant: int) -> str:
+    """As `show_instant`, rounded down to the second."""
+    return show_instant(instant - instant % SECOND)
+
+
 def as_fact(value: Value) -> Fact:
     """A fact that holds the value, if that is within the limits. An instant is rounded down."""
     if value.kind == INSTANT:

@@ -10,7 +10,7 @@ from justact.core.documents import Receipt, Writing
 from justact.core.judge import Verdict
 from justact.core.statements import Action, Statement
 from justact.slick.printer import show_atom
-from justact.slick.values import SECOND, show_instant
+from justact.slick.values import show_second
 from justact.trace import events
 from justact.trace.events import Event
 from justact.ui.history import Entry, History, Status
@@ -86,7 +86,7 @@ def branch_letter(branch: int) -> str:
 
 def moment(time: int) -> str:
     """To the second: `2026-01-31 12:00:00 UTC`."""
-    day, _, clock = show_instant(time - time % SECOND).removesuffix("Z").partition("T")
+    day, _, clock = show_second(time).removesuffix("Z").partition("T")
     return f"{day} {clock or '00:00:00'} UTC"
 
 
